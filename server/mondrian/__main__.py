@@ -1,0 +1,3 @@
+from mondrian.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,36 @@
+"""The public Python API: text in, a score out."""
+
+import os
+
+from mondrian.language.compiler import compile_sources
+from mondrian.language.limits import DEFAULT_MAX_TRACK
+from mondrian.language.problems import Problem, Refused
+from mondrian.language.score import Event, Score
+from mondrian.language.source import Place, Source
+from mondrian.midifile.writer import to_midi
+
+__all__ = ["Event", "Place", "Problem", "Refused", "Score", "read", "read_file", "to_midi"]
+
+
+def read(
+    text: str,
+    *,
+    path: str | os.PathLike[str] | None = None,
+    strict: bool = False,
+    max_track: int = DEFAULT_MAX_TRACK,
+) -> Score:
+    """The score of `text`. `path` names it in problems, and includes are found beside it.
+
+    Raises Refused past a limit and, if `strict`, at the first error or warning.
+    """
+    source = Source(text, None if path is None else os.fspath(path))
+    return compile_sources([source], strict=strict, max_track=max_track)
+
+
+def read_file(
+    path: str | os.PathLike[str], *, strict: bool = False, max_track: int = DEFAULT_MAX_TRACK
+) -> Score:
+    """Like `read`, for a file in any encoding that Mondrian takes. May raise OSError."""
+    with open(path, "rb") as file:
+        source = Source.from_file(file, os.fspath(path))
+    return compile_sources([source], strict=strict, max_track=max_track)

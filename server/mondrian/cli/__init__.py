@@ -1,0 +1,103 @@
+"""The command line. Each command's module is loaded only when it is asked for."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+
+from mondrian.errors import MondrianError
+from mondrian.version import __version__
+
+# Each command's module, and what it does. The module's `declare_NAME(parser)` adds the
+# arguments and its `run_NAME(options)` gives the exit status.
+COMMANDS = {
+    "compile": ("compiling", "write a MIDI file"),
+    "check": ("compiling", "print the problems in a text"),
+    "play": ("playing", "play a piece to its end"),
+    "edit": ("editing", "open Vim, Neovim or Emacs with the plugin loaded"),
+    "serve": ("serving", "run the server that editors talk to"),
+    "send": ("clients", "play a text on the server"),
+    "stop": ("clients", "stop a loop, or everything"),
+    "panic": ("clients", "silence everything at once"),
+    "status": ("clients", "show what the server is doing"),
+    "quit": ("clients", "end the server"),
+    "ports": ("devices", "list the MIDI ports"),
+    "doctor": ("devices", "check the set-up, and print the cure for each lack"),
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    return guarded(lambda: _dispatch(words))
+
+
+def guarded(command: Callable[[], int]) -> int:
+    """Runs a command so that every failure is one line, and none is a traceback."""
+    try:
+        status = command()
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        _drop_standard_output()
+        return 141
+    except MondrianError as error:
+        print(error.report(), file=sys.stderr)
+    except MemoryError:
+        print("mondrian: out of memory", file=sys.stderr)
+    except OSError as error:
+        _drop_standard_output()
+        subject = f"{error.filename}: " if error.filename else ""
+        print(f"mondrian: {subject}{error.strerror or error}", file=sys.stderr)
+    except Exception as error:
+        if os.environ.get("MONDRIAN_DEBUG"):
+            raise
+        print(f"mondrian: internal error: {error!r}; MONDRIAN_DEBUG=1 shows where", file=sys.stderr)
+    else:
+        return status
+    return 1
+
+
+def _drop_standard_output() -> None:
+    """Or Python would try again at exit to write what could not be written."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+def _dispatch(words: list[str]) -> int:
+    if words == ["--version"]:
+        print(f"mondrian {__version__}")
+        return 0
+    if words[:1] in (["-h"], ["--help"], ["help"]) or (not words and sys.stdin.isatty()):
+        print(_overview())
+        return 0 if words else 2
+    if words and words[0] in COMMANDS:
+        return run_command(words[0], words[1:], f"mondrian {words[0]}")
+    if words and words[0].isalpha() and not os.path.exists(words[0]):
+        from difflib import get_close_matches
+
+        nearest = get_close_matches(words[0], COMMANDS, 1)
+        advice = f"did you mean '{nearest[0]}'?" if nearest else "see mondrian --help"
+        print(f"mondrian: no command or file is called '{words[0]}'; {advice}", file=sys.stderr)
+        return 2
+    return run_command("compile", words, "mondrian", is_bare=True)
+
+
+def run_command(name: str, words: list[str], program: str, **defaults: object) -> int:
+    module_name, summary = COMMANDS[name]
+    module = import_module(f"mondrian.cli.{module_name}")
+    parser = argparse.ArgumentParser(
+        prog=program, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+    )
+    getattr(module, f"declare_{name}")(parser)
+    parser.set_defaults(usage_error=parser.error, **defaults)
+    return int(getattr(module, f"run_{name}")(parser.parse_intermixed_args(words)))
+
+
+def _overview() -> str:
+    commands = "\n".join(f"  {name:<9}{summary}" for name, (_, summary) in COMMANDS.items())
+    return (
+        "usage: mondrian COMMAND [--help] ...\n"
+        "       mondrian [-s] [-o OUT] FILE...   compile; to standard output if redirected\n"
+        f"       mondrian --version\n\ncommands:\n{commands}"
+    )

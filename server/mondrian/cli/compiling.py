@@ -1,0 +1,36 @@
+"""`compile` and `check`."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from mondrian.cli.reading import declare_sources, output_path, read_score, write_output
+from mondrian.midifile.writer import to_midi
+
+
+def declare_compile(parser: ArgumentParser) -> None:
+    declare_sources(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="the MIDI file; - is standard output (default: beside the first file)",
+    )
+    parser.set_defaults(is_bare=False)
+
+
+def run_compile(options: Namespace) -> int:
+    is_piped = options.is_bare and not options.output and not sys.stdout.isatty()
+    path = "-" if is_piped else output_path(options, ".mid")
+    if path == "-" and sys.stdout.isatty():
+        options.usage_error("a MIDI file is not written to a terminal; give -o OUT, or redirect")
+    score = read_score(options)
+    write_output(path, to_midi(score), score.paths)
+    return 0
+
+
+def declare_check(parser: ArgumentParser) -> None:
+    declare_sources(parser, strict=False)
+
+
+def run_check(options: Namespace) -> int:
+    return int(any(problem.is_fault for problem in read_score(options).problems))

@@ -1,0 +1,86 @@
+"""What the commands that read .mon files share."""
+
+import gc
+import os
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+
+from mondrian.errors import MondrianError
+from mondrian.files import write_whole
+from mondrian.language.compiler import compile_sources
+from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK
+from mondrian.language.score import Score
+from mondrian.language.source import Source
+
+
+def declare_sources(parser: ArgumentParser, *, strict: bool = True) -> None:
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="read in a row; none, or -, is standard input"
+    )
+    if strict:
+        parser.add_argument(
+            "-s", "--strict", action="store_true", help="stop at the first error or warning"
+        )
+    parser.add_argument(
+        "--stdin-name",
+        default="<stdin>",
+        metavar="PATH",
+        help="the file that standard input stands for, in problems and for includes",
+    )
+    parser.add_argument(
+        "--max-track",
+        type=_track_bound,
+        default=DEFAULT_MAX_TRACK,
+        metavar="N",
+        help=f"the highest track allowed (default: {DEFAULT_MAX_TRACK})",
+    )
+
+
+def _track_bound(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= HIGHEST_MAX_TRACK:
+        raise ArgumentTypeError(f"{text!r} is not a number in 1..{HIGHEST_MAX_TRACK}")
+    return int(text)
+
+
+def read_sources(options: Namespace) -> list[Source]:
+    sources = []
+    for path in options.files or ["-"]:
+        if path == "-":
+            sources.append(Source.from_file(sys.stdin.buffer, options.stdin_name))
+            continue
+        try:
+            with open(path, "rb") as file:
+                sources.append(Source.from_file(file, path))
+        except OSError as error:
+            raise MondrianError(f"cannot read {path}: {error.strerror}") from error
+    return sources
+
+
+def read_score(options: Namespace, sources: list[Source] | None = None) -> Score:
+    """The score of the files named, once its problems are printed."""
+    gc.disable()  # A score has no cycles, and searching it for them doubles the time.
+    score = compile_sources(
+        sources or read_sources(options),
+        strict=getattr(options, "strict", False),
+        max_track=options.max_track,
+    )
+    gc.freeze()
+    gc.enable()
+    for problem in score.problems:
+        print(problem, file=sys.stderr)
+    return score
+
+
+def output_path(options: Namespace, suffix: str) -> str:
+    """-o, else beside the first file, else `-` for standard output."""
+    if options.output:
+        return str(options.output)
+    first = (options.files or ["-"])[0]
+    return "-" if first == "-" else os.path.splitext(first)[0] + suffix
+
+
+def write_output(path: str, data: bytes, inputs: list[str]) -> None:
+    if path == "-":
+        sys.stdout.buffer.write(data)
+    else:
+        write_whole(path, data, inputs)

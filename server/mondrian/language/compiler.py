@@ -1,0 +1,66 @@
+"""Whole texts to a finished score."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from mondrian.language.includes import Includes
+from mondrian.language.interpreter import Interpreter
+from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK, MAX_TICKS, TOO_LONG
+from mondrian.language.notes import pair_releases
+from mondrian.language.problems import WARNING, Problems, Refused, refusal
+from mondrian.language.reader import Reader
+from mondrian.language.score import Score
+from mondrian.language.source import Place, Source
+from mondrian.language.time import Time, to_ticks
+
+
+def compile_sources(
+    sources: Sequence[Source],
+    *,
+    strict: bool = False,
+    max_track: int = DEFAULT_MAX_TRACK,
+    resolver: Includes | None = None,
+) -> Score:
+    """The texts, read in a row. Raises Refused past a limit and, if `strict`, at any fault."""
+    if not 1 <= max_track <= HIGHEST_MAX_TRACK:
+        raise ValueError(f"max_track is {max_track}, outside 1..{HIGHEST_MAX_TRACK}")
+    problems = Problems()
+    reader, music = Reader(problems, resolver), Interpreter(problems, max_track=max_track)
+    for phrase in [reader.read(source) for source in sources]:
+        music.run(phrase)
+    score = finish_score(music)
+    score.problems = problems.in_order(sources)
+    score.paths = [*(source.path for source in sources if source.path), *reader.included]
+    for count, problem in enumerate(score.problems if strict else (), 1):
+        if problem.is_fault:
+            raise Refused(score.problems[:count])
+    return score
+
+
+def finish_score(music: Interpreter) -> Score:
+    """Ends the piece, as a file needs it: no bracket open and no note held."""
+    end = piece_end(music, music.finish())
+    for note in pair_releases(music.holds_and_releases):
+        message = f"note {note.message[1]} is still held at the end; 'N' releases it"
+        music.problems.add(WARNING, message, note.place)
+        note.length = end - note.time
+    end_tick = to_ticks(end, music.resolution)
+    # A note that starts on the last tick still sounds for one.
+    notes = (event for event in music.events if event.length is not None)
+    if last := max(notes, key=lambda note: note.time, default=None):
+        end_tick = max(end_tick, last.last_tick(music.resolution))
+        if end_tick > MAX_TICKS:
+            raise refusal(TOO_LONG, last.place)
+    return Score(music.events, end, end_tick, music.resolution)
+
+
+def piece_end(music: Interpreter, clock: Time) -> Time:
+    """The clock's last position or the last event, whichever is later. Raises Refused."""
+    events, resolution = music.events, music.resolution
+    end = max(clock, max((event.time + (event.length or 0) for event in events), default=0))
+    if to_ticks(end, resolution) > MAX_TICKS:
+        beyond = (event.place for event in events if event.last_tick(resolution) > MAX_TICKS)
+        place = next(beyond, None) or music.last_rest
+        raise refusal(TOO_LONG, place or Place(music.passes.phrase.source, 0, 0))
+    return end

@@ -1,0 +1,76 @@
+"""Makes a word of one item's spelling."""
+
+from __future__ import annotations
+
+from mondrian.language import controls, macros, notes, repeats
+from mondrian.language.commands import COMMANDS, NOTHING, SEND_A_MESSAGE, TAKE_A_LENGTH
+from mondrian.language.limits import MAX_DIGITS
+from mondrian.language.problems import quote
+from mondrian.language.spelling import normal
+from mondrian.language.time import written_length
+from mondrian.language.words import CALL, FAULT, NOTE, REPEAT, Word
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from mondrian.language.interpreter import Interpreter
+
+MISPLACED_TICKS = "' counts ticks only in a length, as in 113', 7'r, 40'h, 5'g or 5'w"
+_STRAYS = {
+    "'": MISPLACED_TICKS,
+    "*": "'*' needs a count directly before it, as in 4*2",
+    "@": "'@' needs a part's name directly after it, as in @bass",
+    "}": "'}' closes nothing; it needs a '{' before it",
+}
+
+
+class BadItem(Exception):
+    pass
+
+
+def split_item(spelling: str) -> tuple[str, bool, str]:
+    """Its digits, whether they count ticks, and the rest."""
+    rest = spelling.lstrip("0123456789")
+    digits = spelling[: len(spelling) - len(rest)]
+    in_ticks = bool(digits) and rest.startswith("'")
+    return digits, in_ticks, rest[in_ticks:]
+
+
+def make_word(digits: str, in_ticks: bool, rest: str, is_call: bool = False) -> Word:
+    """A note, a command, a repeat or a call. Raises BadItem."""
+    size = len(digits) + in_ticks + len(rest)
+    if len(digits) > MAX_DIGITS:
+        raise BadItem(
+            f"{quote(digits)} has {len(digits)} digits; a number has at most {MAX_DIGITS}"
+        )
+    if not rest:
+        word = Word(NOTE, notes.play, size)
+        word.events = 2
+    elif rest in COMMANDS and not is_call:
+        command = COMMANDS[rest]
+        if not digits and command.alone == NOTHING:
+            return Word(rest, controls.do_nothing, size)
+        word = Word(rest, command.run, size, digits)
+        word.events = (rest in SEND_A_MESSAGE) + (rest == "h" and bool(digits))
+    elif rest == "*" and digits:
+        word = Word(REPEAT, repeats.repeat, size)
+    elif rest[0] == "_" or (rest[0].isalnum() and not rest[0].isdecimal()):
+        hidden_command = make_word(digits, in_ticks, rest) if rest in COMMANDS else None
+        word = Word(CALL, macros.call, size, (normal(rest), hidden_command))
+    else:
+        raise BadItem(
+            _STRAYS.get(rest) or f"{quote(rest)} means nothing here; '#' starts a comment"
+        )
+    if digits:
+        word.number = int(digits)
+        if word.key == NOTE or word.key in TAKE_A_LENGTH:
+            word.length, word.in_ticks = written_length(digits), in_ticks
+    return word
+
+
+def fault(size: int) -> Word:
+    """Stands where an item was skipped, so that a loop knows that it holds an error."""
+    return Word(FAULT, _note_fault, size)
+
+
+def _note_fault(music: Interpreter, word: Word) -> None:
+    music.part.has_error = True

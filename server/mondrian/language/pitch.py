@@ -1,0 +1,47 @@
+"""Moving the note: by scale steps, by semitones, or to a key."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from itertools import pairwise
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from mondrian.language.interpreter import Interpreter
+    from mondrian.language.words import Word
+
+
+def stepped(note: int, steps: int, scale: tuple[int, ...]) -> int:
+    """From outside the scale, the first step goes to the nearest scale note in its direction."""
+    if not steps:
+        return note
+    octave, pitch_class = divmod(note, 12)
+    degree = bisect_right(scale, pitch_class) - 1 if steps > 0 else bisect_left(scale, pitch_class)
+    octaves, degree = divmod(degree + steps, len(scale))
+    return 12 * (octave + octaves) + scale[degree]
+
+
+def step(music: Interpreter, word: Word) -> None:
+    state = music.state
+    steps = 1 if word.number is None else word.number
+    state.note = stepped(state.note, steps if word.key == ">" else -steps, state.scale)
+
+
+def transpose(music: Interpreter, word: Word) -> None:
+    semitones = 1 if word.number is None else word.number
+    music.state.note += semitones if word.key == "+" else -semitones
+
+
+def scale_offsets(text: str) -> tuple[int, ...] | None:
+    """What stands between two `$`, if it is a scale: ascending numbers from 0 to 11."""
+    numbers = text.split()
+    if not numbers or not all(n.isascii() and n.isdigit() and len(n) <= 12 for n in numbers):
+        return None
+    offsets = tuple(map(int, numbers))
+    return offsets if all(low < high for low, high in pairwise((*offsets, 12))) else None
+
+
+def set_scale(music: Interpreter, word: Word) -> None:
+    """The scale counts from the current note, and stays put when the note moves on."""
+    state = music.state
+    state.scale = tuple(sorted((state.note + offset) % 12 for offset in word.value))

@@ -1,0 +1,95 @@
+"""Works out from the counts how much a text would run, to refuse an oversized one unrun."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+
+from mondrian.language.limits import MAX_COMMANDS, MAX_EVENTS, TOO_MANY_COMMANDS, TOO_MANY_EVENTS
+from mondrian.language.macros import Macro, Macros
+from mondrian.language.nesting import unwind
+from mondrian.language.problems import refusal
+from mondrian.language.words import CALL, DEFINITION, INCLUDE, REPEAT, Phrase
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_STRUCTURE = frozenset((CALL, REPEAT, INCLUDE, DEFINITION, "(", ")"))
+_FAR_TOO_MANY = 10 * MAX_COMMANDS  # Sizes stop here, to keep the numbers small.
+
+
+class Sizer:
+    def __init__(self, macros: Macros, commands: int, events: int) -> None:
+        self._macros = macros.copy()
+        self._commands = commands
+        self._events = events
+        self._sizes: dict[Macro | Phrase, tuple[int, int]] = {}
+
+    def check(self, phrase: Phrase, end: int) -> None:
+        """Raises Refused at the item that goes over a limit."""
+        unwind(self._walk(phrase, end))
+
+    def _walk(self, phrase: Phrase, end: int) -> Generator[Any, Any, None]:
+        """The top level, where definitions come and go."""
+        words, resume = phrase.words, 0
+        for index in range(end):
+            if index < resume:
+                continue
+            word = words[index]
+            key = word.key
+            self._commands += 1
+            self._events += word.events
+            if key not in _STRUCTURE:
+                pass
+            elif key == "(":
+                self._macros.save()
+            elif key == ")":
+                if self._macros.restore():
+                    self._sizes.clear()
+            elif key == DEFINITION:
+                self._macros.define(word.value)
+                self._sizes.clear()
+            elif key == INCLUDE and word.value.defines:
+                yield self._walk(word.value, len(word.value.words))
+            elif (item_end := phrase.repeat_ends.get(index, index + 1)) <= end:
+                commands, events = yield self._measure(phrase, index, item_end)
+                self._commands += commands - 1
+                self._events += events
+                resume = item_end
+            if self._commands > MAX_COMMANDS:
+                raise refusal(TOO_MANY_COMMANDS, phrase.place(index))
+            if self._events > MAX_EVENTS:
+                raise refusal(TOO_MANY_EVENTS, phrase.place(index))
+
+    def _measure(
+        self, phrase: Phrase, index: int, end: int
+    ) -> Generator[Any, Any, tuple[int, int]]:
+        """The commands and events of words among which no definition occurs."""
+        commands = events = 0
+        while index < end:
+            word = phrase.words[index]
+            count = 1 if word.number is None else word.number
+            index += 1
+            commands += 1
+            events += word.events
+            if word.key == REPEAT:
+                first, index = index, phrase.repeat_ends[index - 1]
+                size = (yield self._measure(phrase, first, index)) if count else (0, 0)
+            elif word.key == INCLUDE:
+                size = yield from self._measure_once(word.value, word.value)
+            elif word.key == CALL and count and (macro := self._macros.by_name.get(word.value[0])):
+                size = yield from self._measure_once(macro, macro.body)
+                commands += count - 1
+            else:
+                continue
+            commands += count * size[0]
+            events += count * size[1]
+        return min(commands, _FAR_TOO_MANY), min(events, _FAR_TOO_MANY)
+
+    def _measure_once(
+        self, owner: Macro | Phrase, phrase: Phrase
+    ) -> Generator[Any, Any, tuple[int, int]]:
+        if owner not in self._sizes:
+            self._sizes[owner] = (0, 0)  # A macro's call of itself is skipped.
+            self._sizes[owner] = yield self._measure(phrase, 0, len(phrase.words))
+        return self._sizes[owner]

@@ -1,0 +1,92 @@
+"""Stacks, which touch only the clock, and parentheses, which touch all but the clock."""
+
+from __future__ import annotations
+
+from mondrian.language.limits import MAX_NESTING, too_deep
+from mondrian.language.problems import refusal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from mondrian.language.interpreter import Interpreter
+    from mondrian.language.source import Place
+    from mondrian.language.time import Time
+    from mondrian.language.words import Phrase, Word
+
+CLOSERS = {"(": ")", "[": "]"}
+
+
+class Stack:
+    __slots__ = ("latest", "place", "start")
+
+    def __init__(self, start: Time, place: Place) -> None:
+        self.start = self.latest = start
+        self.place = place
+
+
+def open_stack(music: Interpreter, word: Word) -> None:
+    if len(music.stacks) >= MAX_NESTING:
+        raise refusal(too_deep("stacks"), music.place())
+    music.stacks.append(Stack(music.clock, music.place()))
+
+
+def next_line(music: Interpreter, word: Word) -> None:
+    """`|` puts the clock back to where the stack began."""
+    if not music.stacks:
+        music.unpaired("'|' stands outside any stack; it needs a '[' before it", music.place())
+        return
+    stack = music.stacks[-1]
+    stack.latest = max(stack.latest, music.clock)
+    music.clock = stack.start
+
+
+def close_stack(music: Interpreter, word: Word) -> None:
+    """`]` goes on from where the longest line ended."""
+    if music.stacks:
+        music.clock = max(music.stacks.pop().latest, music.clock)
+    else:
+        music.unpaired("']' closes nothing; it needs a '[' before it", music.place())
+
+
+def save_state(music: Interpreter, word: Word) -> None:
+    if len(music.saved) >= MAX_NESTING:
+        raise refusal(too_deep("parentheses"), music.place())
+    music.saved.append((music.state.copy(), music.place()))
+    music.macros.save()
+
+
+def restore_state(music: Interpreter, word: Word) -> None:
+    if music.saved:
+        music.state = music.saved.pop()[0]
+        music.macros.restore()
+    else:
+        music.unpaired("')' closes nothing; it needs a '(' before it", music.place())
+
+
+def close_all(music: Interpreter) -> None:
+    while music.stacks:
+        stack = music.stacks.pop()
+        music.clock = max(stack.latest, music.clock)
+        music.unpaired("'[' is never closed; it needs a ']'", stack.place)
+    while music.saved:
+        music.state, place = music.saved.pop()
+        music.macros.restore()
+        music.unpaired("'(' is never closed; it needs a ')'", place)
+
+
+def partners(phrase: Phrase) -> dict[int, int]:
+    """For each bracket and `|` that pairs up within the phrase, the index of its partner."""
+    found: dict[int, int] = {}
+    open_ones: dict[str, list[int]] = {")": [], "]": []}
+    for index, word in enumerate(phrase.words):
+        key = word.key
+        if key in CLOSERS:
+            open_ones[CLOSERS[key]].append(index)
+        elif key == "|" and open_ones["]"]:
+            found[index] = open_ones["]"][-1]
+        elif open_ones.get(key):
+            found[index] = open_ones[key].pop()
+            found[found[index]] = index
+    return found
+
+
+HANDLERS = {"[": open_stack, "|": next_line, "]": close_stack, "(": save_state, ")": restore_state}

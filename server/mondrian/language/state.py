@@ -1,0 +1,50 @@
+"""The properties that `(` saves and `)` restores. Macros, which go with them, are in `macros`."""
+
+from __future__ import annotations
+
+from mondrian.language.time import Time, to_beats
+from mondrian.midi import note_name
+
+C_MAJOR = (0, 2, 4, 5, 7, 9, 11)
+
+
+class State:
+    def __init__(self) -> None:
+        self.note = 60
+        self.velocity = 64
+        self.off_velocity = 64
+        self.controller = 0
+        self.channel = 0
+        self.track = 1
+        self.scale: tuple[int, ...] = C_MAJOR  # pitch classes, ascending
+        self.gap: Time = 0
+        self.offset: Time = 0
+        self.time_shift = 0
+        self.tuplet = (1, 1)
+        # What tuplet and time shift together do to a length; None while they do nothing.
+        self.stretch: tuple[int, int] | None = None
+
+    def copy(self) -> State:
+        twin = State.__new__(State)
+        twin.__dict__ = self.__dict__.copy()
+        return twin
+
+    def set_pace(self, tuplet: tuple[int, int], time_shift: int) -> None:
+        self.tuplet, self.time_shift = tuplet, time_shift
+        longer, shorter = tuplet[0] << max(-time_shift, 0), tuplet[1] << max(time_shift, 0)
+        self.stretch = None if longer == shorter else (longer, shorter)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, State) and self.__dict__ == other.__dict__
+
+    def scale_names(self) -> str:
+        return " ".join(note_name(60 + pitch_class)[:-1] for pitch_class in self.scale)
+
+    def __str__(self) -> str:
+        return (
+            f"note {self.note} ({note_name(self.note)}), velocity {self.velocity}, "
+            f"off velocity {self.off_velocity}, channel {self.channel}, track {self.track}, "
+            f"controller {self.controller}, scale {self.scale_names()}, "
+            f"gap {to_beats(self.gap) / 4}, offset {to_beats(self.offset) / 4}, "
+            f"time shift {self.time_shift}, tuplet {self.tuplet[0]}/{self.tuplet[1]}"
+        )

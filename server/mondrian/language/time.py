@@ -1,0 +1,48 @@
+"""Exact time, in whole units.
+
+A beat holds so many units that every length, tuplet and time shift is a whole number of them.
+Only ticks at an odd resolution fall between two units, and are then kept as fractions.
+"""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fractions import Fraction
+    from typing import TypeAlias
+
+Time: TypeAlias = "int | Fraction"
+
+BEAT = 2**23 * 63_000
+WHOLE = 4 * BEAT
+DEFAULT_RESOLUTION = 96
+
+
+def divide(dividend: int, divisor: int) -> Time:
+    whole, rest = divmod(dividend, divisor)
+    if not rest:
+        return whole
+    from fractions import Fraction
+
+    return Fraction(dividend, divisor)
+
+
+def to_beats(time: Time) -> Fraction:
+    from fractions import Fraction
+
+    return Fraction(time) / BEAT
+
+
+def to_ticks(time: Time, resolution: int) -> int:
+    """The nearest tick, halves up."""
+    return (time * resolution + BEAT // 2) // BEAT
+
+
+def split_digits(digits: str) -> tuple[int, int]:
+    """The digits before the last (1 if there are none), and the last: lengths and tuplets."""
+    return int(digits[:-1] or 1), int(digits[-1])
+
+
+def written_length(digits: str) -> int:
+    multiplier, exponent = split_digits(digits)
+    return multiplier * WHOLE >> exponent

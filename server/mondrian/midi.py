@@ -1,0 +1,59 @@
+"""MIDI's own numbers. A message is its bytes; a meta event is FF, its type, then its data."""
+
+NOTE_OFF = 0x80
+NOTE_ON = 0x90
+KEY_PRESSURE = 0xA0
+CONTROL = 0xB0
+PROGRAM = 0xC0
+CHANNEL_PRESSURE = 0xD0
+BEND = 0xE0
+SYSEX = 0xF0
+SYSEX_END = 0xF7
+CLOCK = b"\xf8"
+START = b"\xfa"
+STOP = b"\xfc"
+META = 0xFF
+
+TRACK_NAME = b"\xff\x03"
+END_OF_TRACK = b"\xff\x2f"
+TEMPO = b"\xff\x51"
+METER = b"\xff\x58"
+KEY = b"\xff\x59"
+
+SUSTAIN = 64
+HOLDING_PEDALS = (SUSTAIN, 66, 69)  # sustain, sostenuto, hold 2
+ALL_SOUND_OFF = 120
+ALL_NOTES_OFF = 123
+
+DEFAULT_TEMPO = 120
+DRUM_CHANNEL = 9
+SLOWEST_MICROSECONDS = 0xFFFFFF
+
+_PITCH_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
+
+
+def note_name(note: int) -> str:
+    """60 is C4."""
+    return f"{_PITCH_NAMES[note % 12]}{note // 12 - 1}"
+
+
+def bend_message(channel: int, amount: int) -> bytes:
+    value = amount + 8192
+    return bytes((BEND | channel, value & 0x7F, value >> 7))
+
+
+def tempo_message(tempo: float) -> bytes:
+    """The meta event nearest to `tempo` quarters a minute."""
+    microseconds = min(max(int(60_000_000 / tempo + 0.5), 1), SLOWEST_MICROSECONDS)
+    return TEMPO + microseconds.to_bytes(3, "big")
+
+
+def meter_message(count: int, unit: int) -> bytes:
+    return METER + bytes((count, unit.bit_length() - 1, 24, 8))
+
+
+def meter_of(message: bytes) -> tuple[int, int] | None:
+    """(6, 8) for a time signature of 6/8; None for any message that gives no usable bar."""
+    if message.startswith(METER) and len(message) >= 4 and message[2] and message[3] <= 8:
+        return message[2], 1 << message[3]
+    return None

@@ -1,0 +1,42 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from rig.device import Device
+from rig.jack_server import JackServer
+from rig.studio import Studio
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=150,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def jack():
+    with JackServer() as server:
+        yield server
+
+
+@pytest.fixture
+def device(jack):
+    with Device(jack) as device:
+        yield device
+
+
+@pytest.fixture
+def studio(jack, device):
+    """A server started in it plays to `device`, through a real MIDI port."""
+    with Studio(jack, f"port:{device.port}") as studio:
+        yield studio
+
+
+@pytest.fixture
+def silent_studio():
+    """No JACK server, and the output `none`."""
+    with Studio() as studio:
+        yield studio

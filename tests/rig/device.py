@@ -1,0 +1,134 @@
+"""A MIDI device on JACK, in a process of its own. It records what comes in, and can send."""
+
+import itertools
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections import deque
+
+_numbers = itertools.count()
+
+
+class Device:
+    """`port` is the name of its input port, and `keys` of its output port."""
+
+    def __init__(self, jack, name=None):
+        self.name = name or f"device{os.getpid()}x{next(_numbers)}x"
+        self.port, self.keys = f"{self.name}:in", f"{self.name}:keys"
+        self.timed = []  # (frame, message)
+        self.arrivals = []  # for each of `timed`, the monotonic time of its JACK period
+        self._news = threading.Condition()
+        self._process = subprocess.Popen(
+            [sys.executable, __file__, self.name],
+            env={**os.environ, **jack.env},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+        assert self._process.stdout.readline() == "ready\n"
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
+
+    def _listen(self):
+        for line in self._process.stdout:
+            frame, seconds, message = line.split()
+            with self._news:
+                self.timed.append((int(frame), bytes.fromhex(message)))
+                self.arrivals.append(float(seconds))
+                self._news.notify_all()
+
+    @property
+    def messages(self):
+        return [message for _, message in self.timed]
+
+    @property
+    def notes(self):
+        """The keys struck, in order."""
+        return [m[1] for m in self.messages if m[0] & 0xF0 == 0x90 and m[2]]
+
+    @property
+    def sounding(self):
+        """The (channel, key) pairs that have had no note-off: controller 123 does not count."""
+        keys = set()
+        for status, *data in self.messages:
+            if status & 0xF0 == 0x90 and data[1]:
+                keys.add((status & 15, data[0]))
+            elif status & 0xE0 == 0x80:
+                keys.discard((status & 15, data[0]))
+        return keys
+
+    @property
+    def pedals(self):
+        """The channels whose sustain pedal is down."""
+        last = {m[0] & 15: m[2] for m in self.messages if m[0] & 0xF0 == 0xB0 and m[1] == 64}
+        return {channel for channel, value in last.items() if value >= 64}
+
+    def wait_for(self, condition, seconds=20):
+        with self._news:
+            is_met = self._news.wait_for(condition, seconds)
+        assert is_met, f"the last to arrive: {[m.hex() for m in self.messages[-40:]]}"
+
+    def wait_for_notes(self, count):
+        """The keys struck, once there are at least `count`."""
+        self.wait_for(lambda: len(self.notes) >= count)
+        return self.notes
+
+    def wait_for_silence(self):
+        self.wait_for(lambda: not self.sounding and not self.pedals)
+
+    def clear(self):
+        with self._news:
+            self.timed.clear()
+            self.arrivals.clear()
+
+    def send(self, *message):
+        print(bytes(message).hex(), file=self._process.stdin, flush=True)
+
+    def close(self):
+        self._process.stdin.close()
+        self._process.wait(20)
+        self._listener.join()
+        self._process.stdout.close()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+
+def _serve(name):
+    import queue
+
+    import jack
+
+    jack.set_error_function(lambda _: None)
+    client = jack.Client(name, use_exact_name=True, no_start_server=True)
+    inlet, keys = client.midi_inports.register("in"), client.midi_outports.register("keys")
+    arrived, to_send = queue.SimpleQueue(), deque()
+
+    @client.set_process_callback
+    def process(frames):
+        for offset, data in inlet.incoming_midi_events():
+            arrived.put(f"{client.last_frame_time + offset} {time.monotonic()} {bytes(data).hex()}")
+        keys.clear_buffer()
+        while to_send:
+            keys.write_midi_event(0, to_send.popleft())
+
+    def report():
+        while True:
+            print(arrived.get(), flush=True)
+
+    client.activate()
+    print("ready", flush=True)
+    threading.Thread(target=report, daemon=True).start()
+    for line in sys.stdin:
+        to_send.append(bytes.fromhex(line))
+    client.close()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1])
