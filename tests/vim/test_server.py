@@ -1,0 +1,80 @@
+"""Starting the server, and living through its faults."""
+
+import os
+import signal
+import sys
+
+from rig import MONDRIAN, is_running, wait_until
+
+
+def test_the_command_may_be_a_path_with_spaces_or_a_list_of_words(launch, studio, device):
+    program = studio.folder / "my $tools" / "mon drian"
+    program.parent.mkdir()
+    program.symlink_to(MONDRIAN)
+    for count, command in enumerate([str(program), [sys.executable, "-m", "mondrian"]], 1):
+        editor = launch(f"let g:mondrian_command = {command!r}")
+        editor.write("5")
+        editor.press("<C-e>")
+        assert device.wait_for_notes(count) == [60] * count
+
+
+def test_a_missing_program_is_named_with_its_cure(launch):
+    editor = launch("let g:mondrian_command = 'no-such-program'")
+    editor.enter("MondrianPlay")
+    editor.wait_for_screen("cannot run 'no-such-program'; put mondrian on PATH")
+
+
+def test_what_stopped_a_start_is_shown(launch, silent_studio):
+    config = silent_studio.configure("nonsense = 1\n")
+    editor = launch("let g:mondrian_check = 0")
+    editor.enter("MondrianPlay")
+    editor.wait_for_message("nonsense")
+    config.write_text('[[output]]\nto = "none"\n')
+    editor.enter("MondrianReset")
+    editor.wait_for_message("back to the starting state")
+
+
+def test_a_notice_is_shown(launch, silent_studio):
+    silent_studio.configure("")
+    editor = launch()
+    editor.enter("MondrianPlay")
+    notice = silent_studio.start()
+    notice.call("subscribe", events=["notice"])
+    editor.wait_for_message(notice.notified("notice")["message"].split("\n")[0])
+
+
+def test_a_dead_server_is_reported_once_and_the_next_key_starts_another(editor, studio, device):
+    editor.write("990")
+    editor.press("<C-e>")
+    device.wait_for_notes(1)
+    os.kill(studio.server_pid(), signal.SIGKILL)
+    editor.wait_for_screen("the server has gone")
+    device.wait_for_silence()
+    editor.press("cc70n 5<C-e>")
+    assert device.wait_for_notes(2) == [60, 70]
+    assert editor.messages.count("the server has gone") == 1
+
+
+def test_a_hung_server_is_reported_and_replaced(editor, studio, device):
+    editor.write("5\n\n" + "# more than a socket can hold\n" * 30_000)
+    editor.press("<C-e>")
+    device.wait_for_notes(1)
+    hung = studio.server_pid()
+    os.kill(hung, signal.SIGSTOP)
+    editor.press("<C-e>I70n <Esc>")
+    editor.wait_for("getline(1) ==# '70n 5'")
+    editor.wait_for_message("the server has stopped answering")
+    editor.press("<C-e>")
+    assert device.wait_for_notes(2) == [60, 70]
+    assert not is_running(hung)
+    assert editor.messages.count("the next key starts a new one") == 1
+
+
+def test_a_killed_editor_leaves_no_note_and_no_server(editor, studio, device):
+    editor.write("990")
+    editor.press("<C-e>")
+    device.wait_for_notes(1)
+    editor.kill()
+    wait_until(lambda: not studio.server_pid(), "the server to exit")
+    device.wait_for_silence()
+    assert not studio.socket.exists()

@@ -1,0 +1,47 @@
+" Highlights that stay on their text: text properties in Vim, extmarks in Neovim.
+
+" Where layers overlap, the higher priority shows.
+let s:LAYERS = {
+      \ 'flash': {'priority': 210, 'groups': ['MondrianFlash']},
+      \ }
+
+function! s:define_highlights() abort
+  highlight default link MondrianFlash Visual
+endfunction
+
+" Replaces a layer's marks with these, each [highlight group, span].
+function! mondrian#marks#set(buffer, layer, marks) abort
+  if bufloaded(a:buffer)
+    call call(has('nvim') ? 's:set_extmarks' : 's:set_properties', [a:buffer, a:layer, a:marks])
+  endif
+endfunction
+
+function! s:set_extmarks(buffer, layer, marks) abort
+  let l:namespace = nvim_create_namespace('mondrian-' . a:layer)
+  call nvim_buf_clear_namespace(a:buffer, l:namespace, 0, -1)
+  for [l:group, l:span] in a:marks
+    call nvim_buf_set_extmark(a:buffer, l:namespace, l:span[0] - 1, l:span[1] - 1, {
+          \ 'end_row': l:span[2] - 1, 'end_col': l:span[3] - 1,
+          \ 'hl_group': l:group, 'priority': s:LAYERS[a:layer].priority,
+          \ })
+  endfor
+endfunction
+
+function! s:set_properties(buffer, layer, marks) abort
+  call prop_remove({'types': s:LAYERS[a:layer].groups, 'bufnr': a:buffer, 'all': 1})
+  for [l:group, l:span] in a:marks
+    call prop_add(l:span[0], l:span[1], {'end_lnum': l:span[2], 'end_col': l:span[3], 'type': l:group, 'bufnr': a:buffer})
+  endfor
+endfunction
+
+call s:define_highlights()
+augroup mondrian_highlights
+  autocmd!
+  autocmd ColorScheme * call s:define_highlights()
+augroup END
+
+for s:layer in has('nvim') ? [] : values(s:LAYERS)
+  for s:group in filter(copy(s:layer.groups), {_, group -> empty(prop_type_get(group))})
+    call prop_type_add(s:group, {'highlight': s:group, 'priority': s:layer.priority})
+  endfor
+endfor

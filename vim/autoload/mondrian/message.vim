@@ -1,0 +1,85 @@
+" Tells the user something, and never leaves a "Press ENTER" prompt in the way of their typing.
+
+let s:HIGHLIGHTS = {'error': 'ErrorMsg', 'warning': 'WarningMsg'}
+let s:MOST_POPUP_LINES = 12
+let s:POPUP_MS = 8000
+
+let s:popup = 0
+let s:popup_timer = -1
+
+" Kept in :messages. What the message area cannot hold is shown in a popup above it.
+function! mondrian#message#show(severity, text) abort
+  let l:lines = split(a:text, "\n")
+  if empty(l:lines)
+    return
+  elseif has_key(s:HIGHLIGHTS, a:severity) && l:lines[0] !~? '^mondrian'
+    let l:lines[0] = 'Mondrian: ' . l:lines[0]
+  endif
+  call map(l:lines, {_, line -> strtrans(line)})
+  call s:close_popup()
+  redraw
+  execute 'echohl' get(s:HIGHLIGHTS, a:severity, 'None')
+  for l:line in l:lines
+    echomsg l:line
+  endfor
+  echohl None
+  " Outside Normal mode, the mode's name or the command line takes the message area back.
+  if len(l:lines) > 1 || strdisplaywidth(l:lines[0]) > v:echospace || mode() !=# 'n'
+    redraw
+    echo ''
+    call s:open_popup(l:lines[: s:MOST_POPUP_LINES - 1])
+  endif
+endfunction
+
+" One line, cut to fit, and not kept.
+function! mondrian#message#glance(severity, text) abort
+  let l:text = strtrans(a:text)
+  if strdisplaywidth(l:text) > v:echospace
+    let l:text = matchstr(l:text, '^.*\%<' . max([v:echospace - 2, 2]) . 'v') . '...'
+  endif
+  execute 'echohl' get(s:HIGHLIGHTS, a:severity, 'None')
+  echo l:text
+  echohl None
+endfunction
+
+function! s:open_popup(lines) abort
+  let l:bottom = max([&lines - &cmdheight - (&laststatus > 1 || winnr('$') > 1), 1])
+  if has('nvim')
+    let l:buffer = nvim_create_buf(0, 1)
+    call nvim_buf_set_lines(l:buffer, 0, -1, 0, a:lines)
+    call setbufvar(l:buffer, '&bufhidden', 'wipe')
+    let l:height = 0
+    for l:line in a:lines
+      let l:height += max([(strdisplaywidth(l:line) + &columns - 1) / &columns, 1])
+    endfor
+    let s:popup = nvim_open_win(l:buffer, 0, {
+          \ 'relative': 'editor', 'anchor': 'SW', 'row': l:bottom, 'col': 0,
+          \ 'width': &columns, 'height': min([l:height, l:bottom]),
+          \ 'style': 'minimal', 'focusable': v:false, 'noautocmd': v:true,
+          \ })
+    call setwinvar(s:popup, '&wrap', 1)
+    call setwinvar(s:popup, '&winhighlight', 'Normal:Pmenu')
+  else
+    let s:popup = popup_create(a:lines, {'pos': 'botleft', 'line': l:bottom, 'col': 1, 'minwidth': &columns})
+  endif
+  redraw
+  let s:popup_timer = timer_start(s:POPUP_MS, {_ -> s:close_popup()})
+  augroup mondrian_popup
+    autocmd CursorMoved,InsertEnter,CmdlineEnter * call s:close_popup()
+  augroup END
+endfunction
+
+function! s:close_popup() abort
+  " No window can be closed from the command-line window.
+  if !s:popup || !empty(getcmdwintype())
+    return
+  endif
+  autocmd! mondrian_popup
+  call timer_stop(s:popup_timer)
+  if !has('nvim')
+    call popup_close(s:popup)
+  elseif nvim_win_is_valid(s:popup)
+    call nvim_win_close(s:popup, 1)
+  endif
+  let s:popup = 0
+endfunction

@@ -1,0 +1,126 @@
+" The connection: starts the server, pairs answers with requests, and notices when it is gone.
+
+" Seconds of silence, with an answer due, before a ping and before giving up.
+let s:PING_AFTER = 2
+let s:GIVE_UP_AFTER = 6
+let s:GIVE_UP_STARTING_AFTER = 30
+
+let s:socket = v:null
+let s:start = v:null
+" Typing may start the server once. After that, only the user's keys and commands do.
+let s:has_tried = 0
+let s:unsent = []
+let s:unanswered = {}
+let s:last_id = 0
+let s:last_background_error = ''
+let s:watch = v:null
+let s:silent_seconds = 0
+
+" What the user asked for. The optional callback gets the result; an error is shown instead.
+function! mondrian#server#request(method, params, ...) abort
+  call s:submit({'method': a:method, 'params': a:params, 'Done': get(a:, 1, {_ -> 0}), 'asked': 1})
+endfunction
+
+" What typing brings about. It is dropped if the server has failed.
+function! mondrian#server#request_in_background(method, params, Done) abort
+  if s:socket isnot v:null || s:start isnot v:null || !s:has_tried
+    call s:submit({'method': a:method, 'params': a:params, 'Done': a:Done, 'asked': 0})
+  endif
+endfunction
+
+function! mondrian#server#notify(method, params) abort
+  if s:socket isnot v:null
+    call mondrian#socket#send(s:socket, {'jsonrpc': '2.0', 'method': a:method, 'params': a:params})
+  endif
+endfunction
+
+function! mondrian#server#owes(method) abort
+  return !empty(filter(s:unsent + values(s:unanswered), {_, request -> request.method ==# a:method}))
+endfunction
+
+function! s:submit(request) abort
+  if s:watch is v:null
+    let s:silent_seconds = 0
+    let s:watch = timer_start(1000, {_ -> s:count_second()}, {'repeat': -1})
+  endif
+  if s:socket isnot v:null
+    return s:send(a:request)
+  endif
+  call add(s:unsent, a:request)
+  if s:start is v:null
+    let s:has_tried = 1
+    let s:start = {}
+    call mondrian#program#run(['serve', '--detach'], [], function('s:connect', [s:start]))
+  endif
+endfunction
+
+function! s:send(request) abort
+  let s:last_id += 1
+  let s:unanswered[s:last_id] = a:request
+  call mondrian#socket#send(s:socket,
+        \ {'jsonrpc': '2.0', 'id': s:last_id, 'method': a:request.method, 'params': a:request.params})
+endfunction
+
+function! s:connect(start, run) abort
+  if a:start isnot s:start
+    return
+  elseif !a:run.ok
+    return s:give_up(a:run.err)
+  endif
+  let l:path = trim(a:run.out, "\n")
+  try
+    let s:socket = mondrian#socket#open(l:path, function('s:receive'),
+          \ {-> s:give_up('the server has gone; the next key starts a new one')})
+  catch
+    return s:give_up(printf("cannot connect to '%s': %s", l:path, v:exception))
+  endtry
+  let [s:start, s:silent_seconds] = [v:null, 0]
+  call mondrian#server#request('subscribe', {'events': mondrian#events#names()})
+  while !empty(s:unsent)
+    call s:send(remove(s:unsent, 0))
+  endwhile
+  call mondrian#events#connected()
+endfunction
+
+function! s:receive(message) abort
+  let s:silent_seconds = 0
+  if has_key(a:message, 'method')
+    return mondrian#events#notified(a:message.method, a:message.params)
+  endif
+  " An error has no id if the server could not read the request.
+  let l:request = a:message.id is v:null ? {'asked': 0} : remove(s:unanswered, a:message.id)
+  if !has_key(a:message, 'error')
+    call l:request.Done(a:message.result)
+  elseif l:request.asked
+    call mondrian#message#show('error', a:message.error.message)
+  elseif a:message.error.message !=# s:last_background_error
+    let s:last_background_error = a:message.error.message
+    call mondrian#message#show('error', a:message.error.message)
+  endif
+endfunction
+
+" Counts ticks and not the clock, so that a suspended editor does not blame the server.
+function! s:count_second() abort
+  let s:silent_seconds += 1
+  if s:start isnot v:null
+    if s:silent_seconds >= s:GIVE_UP_STARTING_AFTER
+      call s:give_up('the server did not start; `mondrian doctor` may say why')
+    endif
+  elseif empty(s:unanswered)
+    call timer_stop(s:watch)
+    let s:watch = v:null
+  elseif s:silent_seconds == s:PING_AFTER
+    call mondrian#server#request('ping', {})
+  elseif s:silent_seconds >= s:GIVE_UP_AFTER
+    call s:give_up('the server has stopped answering; the next key starts a new one')
+  endif
+endfunction
+
+function! s:give_up(reason) abort
+  if s:socket isnot v:null
+    call mondrian#socket#close(s:socket)
+  endif
+  let [s:socket, s:start, s:unsent, s:unanswered, s:silent_seconds] = [v:null, v:null, [], {}, 0]
+  call mondrian#events#disconnected()
+  call mondrian#message#show('error', a:reason)
+endfunction

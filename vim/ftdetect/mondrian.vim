@@ -1,0 +1,2 @@
+" vint: -ProhibitAutocmdWithNoGroup
+autocmd BufNewFile,BufRead *.mon setfiletype mondrian
