@@ -1,0 +1,54 @@
+"""`render`."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+
+from mondrian.cli.reading import declare_sources, output_path, read_score
+from mondrian.config import load_config
+from mondrian.files import whole_file
+from mondrian.render import Progress, performance_of, write_wav
+from mondrian.soundfont import find_soundfont, load_fluidsynth
+
+
+def declare_render(parser: ArgumentParser) -> None:
+    declare_sources(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="the WAV file; - is standard output (default: beside the first file)",
+    )
+    parser.add_argument(
+        "--soundfont",
+        metavar="FILE",
+        help="an .sf2 or .sf3 file (default: the config's, else one in the usual places)",
+    )
+
+
+def run_render(options: Namespace) -> int:
+    path = output_path(options, ".wav")
+    if path == "-" and sys.stdout.isatty():
+        options.usage_error("a WAV file is not written to a terminal; give -o OUT, or redirect")
+    load_fluidsynth()
+    soundfont = find_soundfont(options.soundfont or load_config().soundfont)
+    score = read_score(options)
+    performance = performance_of(score)
+    inputs = [*score.paths, soundfont]
+    output = nullcontext(sys.stdout.buffer) if path == "-" else whole_file(path, inputs)
+    with output as file, _progress_bar() as progress:
+        write_wav(performance, soundfont, file, progress)
+    return 0
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from tqdm import tqdm
+
+    layout = "rendering {percentage:3.0f}%|{bar}| {remaining} left"
+    with tqdm(total=1000, bar_format=layout, leave=False) as bar:
+        yield lambda done: bar.update(int(1000 * done) - bar.n)

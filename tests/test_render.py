@@ -1,0 +1,176 @@
+"""`mondrian render`, judged by the samples that it writes."""
+
+import io
+import os
+import pty
+import termios
+import wave
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mondrian import soundfont
+from mondrian.errors import MondrianError
+from rig import ROOT
+
+RATE = 44_100
+FLUTE, ORGAN, BELLS = "73P", "16P", "14P"
+
+
+def samples_of(data):
+    """One row a frame, with 1 as full scale."""
+    with wave.open(io.BytesIO(data)) as file:
+        assert (file.getnchannels(), file.getsampwidth(), file.getframerate()) == (2, 2, RATE)
+        assert len(data) == 44 + 4 * file.getnframes()
+        return np.frombuffer(file.readframes(file.getnframes()), "<i2").reshape(-1, 2) / 32768
+
+
+@pytest.fixture
+def render(silent_studio):
+    def render(text):
+        done = silent_studio.run("render", input=text.encode(), text=False)
+        assert (done.returncode, done.stderr) == (0, b"")
+        return samples_of(done.stdout)
+
+    silent_studio.env["CI"] = "1"  # which makes pyfluidsynth print as it loads
+    return render
+
+
+def key_at(samples, second):
+    """The pitch of the quarter of a second from there, by its period."""
+    sound = samples[int(second * RATE) :][: RATE // 4].sum(axis=1)
+    likeness = np.fft.irfft(abs(np.fft.rfft(sound, 2 * len(sound))) ** 2)[:600]
+    peaks = (likeness[1:-1] > likeness[:-2]) & (likeness[1:-1] > likeness[2:])
+    period = 1 + np.flatnonzero(peaks & (likeness[1:-1] > 0.9 * likeness[0]))[0]
+    return round(69 + 12 * np.log2(RATE / period / 440))
+
+
+def level(samples, start=0, end=None):
+    return abs(samples[int(start * RATE) : end and int(end * RATE)]).max()
+
+
+def test_notes_sound_at_their_pitches_and_times_through_tempo_changes(render):
+    samples = render(f"{FLUTE} 69n 2 72n 2 60T 76n 2 8191b 2")
+    assert [key_at(samples, second) for second in (0.15, 0.65, 1.6, 2.6)] == [69, 72, 76, 78]
+    assert 3 < len(samples) / RATE < 6
+
+
+def test_a_note_starts_on_time_after_rests(render):
+    samples = render("90T 32r 9c 37n 2")
+    assert np.flatnonzero(abs(samples[:, 0]) > 0.001)[0] / RATE == pytest.approx(2, abs=0.005)
+
+
+def test_the_last_notes_decay_is_there_and_dies_away(render):
+    samples = render(f"{BELLS} 127v 72n 4")
+    assert level(samples, 0.3) > 0.01
+    assert level(samples, -0.05) < 0.001
+
+
+def test_closing_rests_count(render):
+    assert len(render("2 30r")) / RATE == pytest.approx(6.5, abs=0.15)
+
+
+@pytest.mark.parametrize("text", ["64C 127V 2", "h N 2r"])
+def test_nothing_is_left_sounding(render, text):
+    samples = render(f"{ORGAN} {text}")
+    assert len(samples) / RATE < 4
+    assert level(samples, -0.05) < 0.001
+
+
+def test_a_repeated_note_is_not_cut_by_the_end_of_the_one_before(render):
+    assert level(render(f"{ORGAN} 100v [2r 0 | 2]"), 2, 2.4) > 0.02
+
+
+def test_controllers_and_sysex_reach_the_synthesizer(render):
+    left = render(f"{FLUTE} 10C 0V 2")
+    assert left[:, 0].std() > 3 * left[:, 1].std()
+    assert level(render("7C 0V 2")) < 0.001 < level(render("7C 0V {sysex 7e 7f 09 01} 2 a p"))
+
+
+def test_the_loudest_chord_does_not_clip_and_a_soft_one_stays_soft(render):
+    loud = " ".join(f"({channel}c 61P 7C 127V 36n 12*[1h 2>])" for channel in range(8))
+    assert 0.85 < level(render(f"127v {loud}")) < 0.92
+    assert 0 < level(render("20v 2")) < 0.05
+
+
+def test_a_text_with_no_notes_gives_a_moment_of_silence(render):
+    samples = render("")
+    assert len(samples) < RATE
+    assert level(samples) < 0.001
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.mon")), ids=lambda path: path.name)
+def test_an_example_is_heard_and_does_not_clip(silent_studio, path):
+    done = silent_studio.run("render", "-o", "song.wav", path)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+    assert 0.1 < level(samples_of((silent_studio.folder / "song.wav").read_bytes())) < 0.92
+
+
+def test_progress_shows_at_a_terminal(silent_studio):
+    (silent_studio.folder / "song.mon").write_text("0")
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    process = silent_studio.spawn("render", "song.mon", stderr=theirs)
+    os.close(theirs)
+    shown = b""
+    with open(ours, "rb", buffering=0) as terminal, suppress(OSError):  # Linux's end of file
+        while chunk := terminal.read(1024):
+            shown += chunk
+    assert process.wait() == 0
+    assert b"rendering" in shown
+    assert (silent_studio.folder / "song.wav").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "words"),
+    [
+        ("4T 99990", [], "limit of 2 hours"),
+        ("2 %", ["--strict"], "song.mon:1:3: error"),
+        ("2", ["--soundfont", "absent.sf2"], "absent.sf2: No such file"),
+        ("2", ["--soundfont", "song.mon"], "not an .sf2 or .sf3 file"),
+        ("2", ["--soundfont", "."], "not a regular file"),
+        ("2", ["--soundfont", "cut.sf2"], "FluidSynth cannot read it"),
+        ("2", ["-o", "song.mon"], "is an input"),
+        ("2", ["-o", "absent/song.wav"], "cannot write"),
+    ],
+)
+def test_a_failure_is_one_line_and_leaves_the_files_alone(silent_studio, text, flags, words):
+    cut = Path(soundfont.find_soundfont()).read_bytes()[:4000]
+    files = {"song.mon": text.encode(), "song.wav": b"earlier", "cut.sf2": cut}
+    for name, data in files.items():
+        (silent_studio.folder / name).write_bytes(data)
+    done = silent_studio.run("render", *flags, "song.mon")
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1), done.stderr
+    assert words in done.stderr
+    assert {path.name: path.read_bytes() for path in silent_studio.folder.iterdir()} == files
+
+
+def test_the_configs_soundfont_is_the_default_and_the_flag_wins(silent_studio):
+    silent_studio.configure('soundfont = "/absent/mine.sf2"')
+    assert "mine.sf2" in silent_studio.run("render", "-o", "a.wav", input="2").stderr
+    flags = ["--soundfont", soundfont.find_soundfont()]
+    assert silent_studio.run("render", "-o", "a.wav", *flags, input="2").returncode == 0
+
+
+def test_the_users_own_soundfont_comes_first_and_a_lack_gives_the_cure(tmp_path, monkeypatch):
+    monkeypatch.setattr("platformdirs.user_data_dir", lambda name: str(tmp_path / name))
+    monkeypatch.setattr(soundfont, "_SYSTEM_FOLDERS", [str(tmp_path / "system")])
+    with pytest.raises(MondrianError, match=f"no SoundFont found; .* in {tmp_path}/soundfonts"):
+        soundfont.find_soundfont()
+    for name in ["system/cello.sf2", "system/TimGM6mb.sf2", "soundfonts/mine.sf2"]:
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.with_name("default.sf2").write_bytes(b"broken")
+        path.write_bytes(b"RIFF\0\0\0\0sfbk")
+        assert soundfont.find_soundfont() == str(path)
+
+
+def test_a_missing_fluidsynth_gives_the_cure(silent_studio):
+    (silent_studio.folder / "fluidsynth.py").write_text("raise ImportError('no C library')")
+    silent_studio.env["PYTHONPATH"] = str(silent_studio.folder)
+    done = silent_studio.run("render", "-o", "a.wav", input="2")
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "the FluidSynth library is missing" in done.stderr
+    assert "install" in done.stderr
