@@ -9,19 +9,28 @@ from importlib import import_module
 from mondrian.errors import MondrianError
 from mondrian.version import __version__
 
-# Each command's module, and what it does. The module's `declare_NAME(parser)` adds the
+# Each command's module, and what it does. The module's `declare_NAME(parser)` adds any
 # arguments and its `run_NAME(options)` gives the exit status.
 COMMANDS = {
     "compile": ("compiling", "write a MIDI file"),
     "check": ("compiling", "print the problems in a text"),
     "play": ("playing", "play a piece to its end"),
     "edit": ("editing", "open Vim, Neovim or Emacs with the plugin loaded"),
+    "tutorial": ("editing", "print the tutorial"),
     "serve": ("serving", "run the server that editors talk to"),
     "send": ("clients", "play a text on the server"),
     "stop": ("clients", "stop a loop, or everything"),
+    "mute": ("clients", "silence a loop, which keeps its place"),
+    "solo": ("clients", "silence the other loops"),
+    "hold": ("clients", "set the keys that are down, for the arpeggiator"),
+    "output": ("clients", "show or change the server's outputs"),
+    "save": ("clients", "write all that has sounded as a MIDI file"),
+    "reset": ("clients", "stop, and go back to the starting state"),
     "panic": ("clients", "silence everything at once"),
     "status": ("clients", "show what the server is doing"),
     "quit": ("clients", "end the server"),
+    "render": ("rendering", "write a WAV file, through FluidSynth"),
+    "paint": ("painting", "draw a piece as an SVG picture"),
     "ports": ("devices", "list the MIDI ports"),
     "doctor": ("devices", "check the set-up, and print the cure for each lack"),
 }
@@ -43,19 +52,20 @@ def guarded(command: Callable[[], int]) -> int:
         _drop_standard_output()
         return 141
     except MondrianError as error:
-        print(error.report(), file=sys.stderr)
+        report = error.report()
     except MemoryError:
-        print("mondrian: out of memory", file=sys.stderr)
+        report = "mondrian: out of memory"  # Printed below, once that memory is free again.
     except OSError as error:
         _drop_standard_output()
         subject = f"{error.filename}: " if error.filename else ""
-        print(f"mondrian: {subject}{error.strerror or error}", file=sys.stderr)
+        report = f"mondrian: {subject}{error.strerror or error}"
     except Exception as error:
         if os.environ.get("MONDRIAN_DEBUG"):
             raise
-        print(f"mondrian: internal error: {error!r}; MONDRIAN_DEBUG=1 shows where", file=sys.stderr)
+        report = f"mondrian: internal error: {error!r}; MONDRIAN_DEBUG=1 shows where"
     else:
         return status
+    print(report, file=sys.stderr)
     return 1
 
 
@@ -89,7 +99,8 @@ def run_command(name: str, words: list[str], program: str, **defaults: object) -
     parser = argparse.ArgumentParser(
         prog=program, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
     )
-    getattr(module, f"declare_{name}")(parser)
+    if declare := getattr(module, f"declare_{name}", None):
+        declare(parser)
     parser.set_defaults(usage_error=parser.error, **defaults)
     return int(getattr(module, f"run_{name}")(parser.parse_intermixed_args(words)))
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 
 from mondrian import midi
+from mondrian.language.limits import BYTES_AN_EVENT
 from mondrian.language.problems import quote
 from mondrian.language.rhythm import change_resolution
 from mondrian.language.words import BRACES, Word
@@ -58,7 +59,7 @@ def read_braces(spelling: str) -> Word:
     elif message.startswith(midi.TEMPO) and len(message) == 5 and any(message[2:]):
         tempo = 60_000_000 / int.from_bytes(message[2:], "big")
     word = Word(BRACES, _send, len(spelling), (message, tempo))
-    word.events = 1
+    word.events = 1 + len(message) // BYTES_AN_EVENT
     return word
 
 

@@ -64,10 +64,13 @@ def change_control(music: Interpreter, word: Word) -> None:
 
 
 def show(music: Interpreter, word: Word) -> None:
-    place = music.place()
-    if music.problems.wants(INFO, place):
+    if music.problems.is_full(INFO):
+        return
+    shown = music.passes.phrase, music.index, *vars(music.state).values()
+    if shown not in music.shown:
+        music.shown.add(shown)
         label = "" if word.number is None else f"{word.number}: "
-        music.problems.add(INFO, f"{label}{music.state}", place)
+        music.problems.add(INFO, f"{label}{music.state}", music.place())
 
 
 def do_nothing(music: Interpreter, word: Word) -> None:

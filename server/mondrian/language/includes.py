@@ -32,6 +32,8 @@ class Includes:
 
     def find(self, name: str, including: Source) -> str:
         """The path of the regular file that `name` means. Raises BadInclude."""
+        if not name.strip():
+            raise BadInclude('this include is empty; it names a file, as in "gm.mon"')
         # A name is typed in one Unicode form, and may be stored in the other.
         spellings = dict.fromkeys((name, normal(name), normal(name, "NFD")))
         irregular = None
@@ -49,12 +51,12 @@ class Includes:
             "in the working directory or in the library"
         )
 
-    def names(self, including: Source) -> list[str]:
-        """The .mon files that could be included by their bare names."""
+    def names(self, including: Source, subfolder: str = "") -> list[str]:
+        """The .mon files that could be included, less their subfolder."""
         found: set[str] = set()
-        for folder in self.folders(including):
-            if os.path.isdir(folder or ".") and os.access(folder or ".", os.R_OK):
-                found.update(name for name in os.listdir(folder or ".") if name.endswith(".mon"))
+        for folder in (os.path.join(f or ".", subfolder) for f in self.folders(including)):
+            if os.path.isdir(folder) and os.access(folder, os.R_OK):
+                found.update(name for name in os.listdir(folder) if name.endswith(".mon"))
         return sorted(found - {os.path.basename(including.path or "")})
 
     @staticmethod

@@ -23,6 +23,8 @@ from mondrian.language.state import State
 from mondrian.language.time import BEAT, DEFAULT_RESOLUTION, Time, divide
 from mondrian.language.words import Passes, Phrase, Word
 
+_MOST_CALL_PLACES = 100_000
+
 
 class Interpreter:
     passes: Passes  # the words being run
@@ -54,16 +56,19 @@ class Interpreter:
         self.running: set[Macro] = set()
         self.defined: set[str] = set()
         self.suggestions = 0
+        self.shown: set[object] = set()  # what `s` has said
+        self.skipped_calls: set[tuple[Phrase, int]] = set()
+        self._call_places: dict[object, Place] = {}
         # For a selection: macros changed since it was sent, and brackets that pair outside it.
         self.redefined: Container[str] = ()
         self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
         self._commands_run = 0
 
-    def run(self, phrase: Phrase, end: int | None = None) -> None:
-        """Runs the phrase, or its first `end` words. Raises Refused past a limit."""
+    def run(self, phrase: Phrase, end: int | None = None, first: int = 0) -> None:
+        """Runs the phrase, or its words up to `end`. Raises Refused past a limit."""
         end = len(phrase.words) if end is None else end
-        Sizer(self.macros, self._commands_run, len(self.events)).check(phrase, end)
-        pending = [Passes(phrase, 0, end)]
+        Sizer(self.macros, self._commands_run, len(self.events)).check(phrase, first, end)
+        pending = [Passes(phrase, first, end)]
         commands_run = self._commands_run
         while pending:
             passes = self.passes = pending[-1]
@@ -102,6 +107,13 @@ class Interpreter:
 
     def place(self) -> Place:
         return self.passes.phrase.place(self.index, self.passes.caller)
+
+    def call_place(self) -> Place:
+        """Events keep their calls alive, so a call that is reached the same way is shared."""
+        key = self.passes.caller, self.passes.phrase, self.index
+        if len(self._call_places) > _MOST_CALL_PLACES:
+            self._call_places.clear()
+        return self._call_places.get(key) or self._call_places.setdefault(key, self.place())
 
     def send(self, message: bytes, track: int | None = None) -> Event:
         state = self.state

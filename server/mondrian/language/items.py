@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from mondrian.language import controls, macros, notes, repeats
 from mondrian.language.commands import COMMANDS, NOTHING, SEND_A_MESSAGE, TAKE_A_LENGTH
 from mondrian.language.limits import MAX_DIGITS
@@ -35,6 +37,7 @@ def split_item(spelling: str) -> tuple[str, bool, str]:
     return digits, in_ticks, rest[in_ticks:]
 
 
+@lru_cache(4096)
 def make_word(digits: str, in_ticks: bool, rest: str, is_call: bool = False) -> Word:
     """A note, a command, a repeat or a call. Raises BadItem."""
     size = len(digits) + in_ticks + len(rest)
@@ -67,6 +70,7 @@ def make_word(digits: str, in_ticks: bool, rest: str, is_call: bool = False) -> 
     return word
 
 
+@lru_cache(256)
 def fault(size: int) -> Word:
     """Stands where an item was skipped, so that a loop knows that it holds an error."""
     return Word(FAULT, _note_fault, size)

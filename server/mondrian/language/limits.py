@@ -6,6 +6,7 @@ MAX_COMMANDS = 10_000_000
 MAX_EVENTS = 2_000_000
 MAX_TICKS = 2**28 - 1
 MAX_DIGITS = 12
+BYTES_AN_EVENT = 64  # A long text or sysex counts as several events, which bounds the file.
 DEFAULT_MAX_TRACK = 256
 HIGHEST_MAX_TRACK = 65_534
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 from mondrian.language.limits import MAX_NESTING, too_deep
 from mondrian.language.problems import ERROR, quote, refusal
@@ -75,21 +75,31 @@ def call(music: Interpreter, word: Word) -> Passes | None:
     count = 1 if word.number is None else word.number
     if macro is None and hidden_command:  # The macro that hid it went with its parentheses.
         return hidden_command.run(music, hidden_command)  # type: ignore[no-any-return]
-    if macro is None:
-        music.error(f"unknown macro {quote(name)}{_suggestion(music, name)}")
-    elif macro in music.running:
-        music.error(f"macro {quote(name)} calls itself; to repeat it, give it a count")
+    if macro is None or macro in music.running:
+        _skip_call(music, name, macro)
     elif len(music.running) >= MAX_NESTING:
         raise refusal(too_deep("macro calls"), music.place())
     elif count:
-        passes = Passes(macro.body, 0, len(macro.body.words), count, music.place())
+        passes = Passes(macro.body, 0, len(macro.body.words), count, music.call_place())
         passes.macro = macro
         return passes
     return None
 
 
+def _skip_call(music: Interpreter, name: str, macro: Macro | None) -> None:
+    music.part.has_error = True
+    if (music.passes.phrase, music.index) in music.skipped_calls:
+        return
+    if not music.problems.is_full(ERROR):
+        music.skipped_calls.add((music.passes.phrase, music.index))
+    if macro:
+        music.error(f"macro {quote(name)} calls itself; to repeat it, give it a count")
+    else:
+        music.error(f"unknown macro {quote(name)}{_suggestion(music, name)}")
+
+
 def _suggestion(music: Interpreter, name: str) -> str:
-    if music.suggestions >= _MOST_SUGGESTIONS or not music.problems.wants(ERROR, music.place()):
+    if music.suggestions >= _MOST_SUGGESTIONS:
         return ""
     from difflib import get_close_matches
 
@@ -100,15 +110,20 @@ def _suggestion(music: Interpreter, name: str) -> str:
     return "; a macro is defined as !text!name before it is called"
 
 
-def definitions_in(phrases: Iterable[Phrase]) -> Iterator[Macro]:
-    """Every macro that the phrases and their includes define, in the order written."""
+def definitions_in(phrase: Phrase, *, local_too: bool = False) -> Iterator[Macro]:
+    """The macros that a phrase and its includes define, in the order written."""
     seen: set[Phrase] = set()
-    pending = [iter(phrase.words) for phrase in reversed(list(phrases))]
+    pending, depth = [iter(phrase.words)] if phrase.defines else [], 0
     while pending:
         for word in pending[-1]:
-            if word.key == DEFINITION:
+            key = word.key
+            if key == "(":
+                depth += 1
+            elif key == ")":
+                depth = max(depth - 1, 0)
+            elif key == DEFINITION and (local_too or not depth):
                 yield word.value
-            elif word.key == INCLUDE and word.value.defines and word.value not in seen:
+            elif key == INCLUDE and word.value.defines and word.value not in seen:
                 seen.add(word.value)
                 pending.append(iter(word.value.words))
                 break

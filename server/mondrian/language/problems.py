@@ -71,22 +71,21 @@ class Problems:
         self._found: dict[object, Problem] = {}
         self._counts = dict.fromkeys((ERROR, WARNING, HINT, INFO), 0)
 
-    @staticmethod
-    def _key(severity: str, place: Place, message: str = "") -> object:
-        # `s` has something new to say whenever the state differs.
-        return place.source, place.start, severity, message if severity == INFO else ""
+    def copy(self) -> Problems:
+        twin = Problems()
+        twin._found, twin._counts = dict(self._found), dict(self._counts)
+        return twin
 
-    def wants(self, severity: str, place: Place) -> bool:
-        """Whether a problem here would be news: worth asking before a costly message."""
-        is_new = self._key(severity, place) not in self._found
-        return is_new and self._counts[severity] <= MOST_OF_A_SEVERITY
+    def is_full(self, severity: str) -> bool:
+        return self._counts[severity] > MOST_OF_A_SEVERITY
 
     def add(self, severity: str, message: str, place: Place) -> None:
-        key = self._key(severity, place, message)
-        if key in self._found or self._counts[severity] > MOST_OF_A_SEVERITY:
+        # `s` has something new to say whenever the state differs.
+        key = place.source, place.start, severity, message if severity == INFO else ""
+        if key in self._found or self.is_full(severity):
             return
         self._counts[severity] += 1
-        if self._counts[severity] > MOST_OF_A_SEVERITY:
+        if self.is_full(severity):
             message = f"over {MOST_OF_A_SEVERITY:,} of this severity; the rest are not shown"
         self._found[key] = Problem(severity, message + _calls(place), place)
 

@@ -29,6 +29,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_NUMBER = re.compile("[0-9]{1,12}")
+
 
 class _File:
     """A file, as far as it has been read."""
@@ -74,6 +76,12 @@ class Reader:
         phrase = unwind(self._read_file(file, start, len(source.text) if end is None else end))
         self.hiding = file.hiding
         return phrase
+
+    def start_over(self, problems: Problems, hiding: Iterable[str]) -> None:
+        """To read a piece of a text again: the names stay known, and problems count anew."""
+        self.problems, self.hiding, self._size = problems, set(hiding), 0
+        self._finished.clear()
+        self._words.clear()
 
     def _count(self, size: int, place: Place) -> None:
         self._size += size
@@ -160,6 +168,8 @@ class Reader:
                         word = self._new_word(file, spelling, at, end)
                 except (BadItem, BadBraces, BadInclude) as error:
                     self._skip(phrase, at, len(spelling), str(error))
+                    if self.problems.is_full(ERROR):  # No more are shown, so none need be made.
+                        self._words[spelling] = items.fault(len(spelling))
                     continue
                 if word.key == REPEAT:
                     counts.append(len(phrase.words))
@@ -202,7 +212,7 @@ class Reader:
         if in_ticks and not word.in_ticks:
             self.problems.add(ERROR, items.MISPLACED_TICKS, Place(file.source, at, word.size))
         elif is_bare_letter:
-            if number := re.match("[0-9]+", text[after : min(after + 12, end)]):
+            if number := _NUMBER.match(text, after, end):
                 message = (
                     f"{quote(rest + number[0])} is no macro, so it is {quote(rest)} alone and then "
                     f"a number; a command's number goes first: {quote(number[0] + rest)}"

@@ -5,6 +5,8 @@ from __future__ import annotations
 from itertools import accumulate
 
 from mondrian.language.commands import COMMANDS
+from mondrian.language.limits import MAX_NESTING, too_deep
+from mondrian.language.problems import refusal
 from mondrian.language.stacks import CLOSERS, partners
 from mondrian.language.words import (
     CALL,
@@ -40,13 +42,17 @@ def find_items(phrase: Phrase, repeats: list[int]) -> dict[int, str]:
     words, ends = phrase.words, phrase.repeat_ends
     closers = partners(phrase)
     definitions = list(accumulate(map(_defines, words), initial=0)) if phrase.defines else None
-    faults = {}
+    faults, in_a_row = {}, 0
     for index in reversed(repeats):
         key = words[index + 1].key if index + 1 < len(words) else ""
+        in_a_row = in_a_row if key == REPEAT else 0
         if key in COMMANDS or key in (NOTE, CALL, FAULT):
             ends[index] = index + 2
         elif key == REPEAT:
             ends[index] = ends.get(index + 1, index + 2)
+            in_a_row += 1
+            if in_a_row >= MAX_NESTING:
+                raise refusal(too_deep("repeats"), phrase.place(index))
         elif key not in CLOSERS or index + 1 not in closers:
             faults[index] = _NO_ITEM
         elif definitions and definitions[closers[index + 1]] > definitions[index]:

@@ -25,14 +25,14 @@ class Sizer:
         self._events = events
         self._sizes: dict[Macro | Phrase, tuple[int, int]] = {}
 
-    def check(self, phrase: Phrase, end: int) -> None:
+    def check(self, phrase: Phrase, first: int, end: int) -> None:
         """Raises Refused at the item that goes over a limit."""
-        unwind(self._walk(phrase, end))
+        unwind(self._walk(phrase, first, end))
 
-    def _walk(self, phrase: Phrase, end: int) -> Generator[Any, Any, None]:
+    def _walk(self, phrase: Phrase, first: int, end: int) -> Generator[Any, Any, None]:
         """The top level, where definitions come and go."""
         words, resume = phrase.words, 0
-        for index in range(end):
+        for index in range(first, end):
             if index < resume:
                 continue
             word = words[index]
@@ -50,7 +50,7 @@ class Sizer:
                 self._macros.define(word.value)
                 self._sizes.clear()
             elif key == INCLUDE and word.value.defines:
-                yield self._walk(word.value, len(word.value.words))
+                yield self._walk(word.value, 0, len(word.value.words))
             elif (item_end := phrase.repeat_ends.get(index, index + 1)) <= end:
                 commands, events = yield self._measure(phrase, index, item_end)
                 self._commands += commands - 1

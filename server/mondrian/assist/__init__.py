@@ -1,0 +1,8 @@
+"""Help while typing. None of it makes a sound or changes the server's state."""
+
+from mondrian.assist.checking import check
+from mondrian.assist.completion import complete
+from mondrian.assist.description import describe
+from mondrian.assist.items import definition
+
+__all__ = ["check", "complete", "definition", "describe"]

@@ -1,0 +1,104 @@
+"""Follows a buffer's edits, so that a note sent earlier is still found where its text now is."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from itertools import accumulate
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+from mondrian.language.source import Place, Source
+
+_MOST_LINES_COMPARED = 20_000
+
+
+class Stretch(NamedTuple):
+    """Text that an edit left alone."""
+
+    was_at: int
+    is_at: int
+    size: int
+
+
+@dataclass(frozen=True)
+class View:
+    """A buffer at one version, and how each earlier text that may still sound lies in it."""
+
+    source: Source = field(default_factory=lambda: Source(""))
+    label: dict[str, Any] = field(default_factory=dict)
+    stretches: WeakKeyDictionary[Source, list[Stretch]] = field(default_factory=WeakKeyDictionary)
+
+    def start_of(self, place: Place) -> int | None:
+        """None if its text is gone, or was never in this buffer."""
+        stretches = self.stretches.get(place.source, [])
+        index = bisect_right(stretches, place.start, key=lambda stretch: stretch.was_at) - 1
+        if index < 0 or place.end > stretches[index].was_at + stretches[index].size:
+            return None
+        return place.start + stretches[index].is_at - stretches[index].was_at
+
+
+class Buffer:
+    def __init__(self) -> None:
+        self.view = View()  # Replaced whole, as another thread reads it.
+
+    def update(self, source: Source, label: dict[str, Any], will_sound: bool) -> None:
+        old, new = self.view, View(source, label)
+        kept = unchanged(old.source.text, source.text) if old.stretches else []
+        for earlier, stretches in list(old.stretches.items()):
+            new.stretches[earlier] = _compose(stretches, kept)
+        if will_sound:
+            new.stretches[source] = [Stretch(0, 0, len(source.text))]
+        self.view = new
+
+
+def unchanged(old: str, new: str, by_lines: bool = True) -> list[Stretch]:
+    head = _shared(old, new)
+    tail = _shared(old[head:][::-1], new[head:][::-1])
+    stretches = [Stretch(0, 0, head)]
+    old_lines = old[head : len(old) - tail].splitlines(keepends=True)
+    new_lines = new[head : len(new) - tail].splitlines(keepends=True)
+    if by_lines and all(1 < len(lines) <= _MOST_LINES_COMPARED for lines in (old_lines, new_lines)):
+        was = list(accumulate(map(len, old_lines), initial=head))
+        now = list(accumulate(map(len, new_lines), initial=head))
+        for _, a, a_end, b, b_end in SequenceMatcher(None, old_lines, new_lines).get_opcodes():
+            inner = unchanged(old[was[a] : was[a_end]], new[now[b] : now[b_end]], by_lines=False)
+            stretches += (Stretch(was[a] + s.was_at, now[b] + s.is_at, s.size) for s in inner)
+    return _joined([*stretches, Stretch(len(old) - tail, len(new) - tail, tail)])
+
+
+def _shared(one: str, other: str) -> int:
+    """The length of their common start, by halving: comparing slices is quick."""
+    low, high = 0, min(len(one), len(other))
+    while low < high:
+        middle = (low + high + 1) // 2
+        if one[low:middle] == other[low:middle]:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+def _joined(stretches: list[Stretch]) -> list[Stretch]:
+    joined: list[Stretch] = []
+    for stretch in stretches:
+        last = joined[-1] if joined else None
+        if last and (last.was_at + last.size, last.is_at + last.size) == stretch[:2]:
+            joined[-1] = last._replace(size=last.size + stretch.size)
+        elif stretch.size:
+            joined.append(stretch)
+    return joined
+
+
+def _compose(first: list[Stretch], second: list[Stretch]) -> list[Stretch]:
+    """What both edits left alone."""
+    composed = []
+    for one in first:
+        index = max(bisect_right(second, one.is_at, key=lambda stretch: stretch.was_at) - 1, 0)
+        while index < len(second) and (other := second[index]).was_at < one.is_at + one.size:
+            start = max(one.is_at, other.was_at)
+            size = min(one.is_at + one.size, other.was_at + other.size) - start
+            if size > 0:
+                was_at, is_at = one.was_at + start - one.is_at, other.is_at + start - other.was_at
+                composed.append(Stretch(was_at, is_at, size))
+            index += 1
+    return _joined(composed)

@@ -1,0 +1,67 @@
+"""Completes macro names, include files and brace keywords."""
+
+import os
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from mondrian.language.braces import MEANINGS
+from mondrian.language.includes import Includes
+from mondrian.language.macros import Macro, definitions_in
+from mondrian.language.problems import Problems, Refused
+from mondrian.language.spelling import CLOSED_BRACES, QUOTES, normal, spelling_of
+from mondrian.live.passage import Text, read_buffer
+
+
+class Completion(NamedTuple):
+    text: str
+    kind: str
+    detail: str
+
+
+def brief(macro: Macro, most: int = 60) -> str:
+    """A macro's text on one line."""
+    text = " ".join(re.sub(rf"({CLOSED_BRACES})|#.*", r"\1", macro.text[: 40 * most]).split())
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def complete(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[int, list[Completion]]:
+    """Where the word before `offset` starts, and what may take its place."""
+    source = text.source.text
+    spelling = spelling_of(source)
+    line_start = source.rfind("\n", 0, offset) + 1
+    items = [m for m in spelling.item.finditer(source, line_start, offset) if m[1]]
+    last = items[-1][1] if items and items[-1].end() == offset else " "
+    start = offset - len(last)
+    if last[0] in QUOTES and (len(last) == 1 or last[-1] not in QUOTES):
+        folder, typed = os.path.split(last[1:])
+        files = Includes(text.directory).names(text.source, folder)
+        return offset - len(typed), _matching(typed, "include", dict.fromkeys(files, ""))
+    if re.fullmatch(r"\{\w*", last):
+        return start + 1, _matching(last[1:], "keyword", MEANINGS)
+    if last[0] in "#@" or (last[0] == "{" and not last.endswith("}")):
+        return offset, []
+    known = dict(macros)
+    with suppress(Refused):  # `check` is what tells of the limit.
+        whole = read_buffer(text, macros, Problems())[1]
+        known |= {macro.name: macro for macro in definitions_in(whole, local_too=True)}
+    typed = _name_before(source[line_start:offset], spelling.name_pattern, last, known)
+    names = {name: brief(macro) for name, macro in known.items()}
+    return offset - len(typed), _matching(typed, "macro", names)
+
+
+def _name_before(line: str, name_pattern: str, last: str, known: Mapping[str, Macro]) -> str:
+    """An unfinished `a1` reads as a command and a number, so try the longer spellings first."""
+    run = re.search(f"{name_pattern}$", line[-200:])
+    for start in range(len(run[0]) if run else 0):
+        typed = run[0][start:] if run else ""
+        if len(typed) > len(last) and any(name.startswith(normal(typed)) for name in known):
+            return typed
+    own = re.search(f"{name_pattern}$", last)
+    return own[0] if own else ""
+
+
+def _matching(typed: str, kind: str, details: Mapping[str, str]) -> list[Completion]:
+    names = sorted(name for name in details if normal(name).startswith(normal(typed)))
+    return [Completion(name, kind, details[name]) for name in names]

@@ -1,0 +1,84 @@
+"""Finds the item under the cursor, and the music as it stands when that item runs."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from contextlib import suppress
+
+from mondrian.language.interpreter import Interpreter
+from mondrian.language.macros import Macro
+from mondrian.language.problems import Problems, Refused
+from mondrian.language.source import Place
+from mondrian.language.words import CALL, DEFINITION, INCLUDE, Phrase, Word
+from mondrian.live.passage import Text, own_macros, read_buffer
+
+
+class _Reached(Exception):
+    pass
+
+
+class Item:
+    def __init__(self, whole: Phrase, macros: Mapping[str, Macro], outer: int, inner: int | None):
+        """`outer` is its index in the buffer or, with `inner`, that of the definition around it."""
+        self._whole = whole
+        self._macros = {**macros, **own_macros(whole)}
+        self._outer = outer
+        self.phrase: Phrase = whole if inner is None else whole.words[outer].value.body
+        self.index = outer if inner is None else inner
+        self.word = self.phrase.words[self.index]
+        self.place = self.phrase.place(self.index)
+
+    def reach(self) -> Interpreter:
+        """The interpreter just before the item first runs. Raises Refused past a limit.
+
+        A macro that is never called is run where it is defined.
+        """
+        phrase, word = self.phrase, self.word
+        phrase.words[self.index] = Word(word.key, _stop, word.size, word.value)
+        phrase.words[self.index].number = word.number
+        try:
+            with suppress(_Reached):
+                music = Interpreter(Problems(), self._macros, is_live=True)
+                # What stands below a word of the buffer itself cannot matter to it.
+                music.run(self._whole, self._outer + 1 if phrase is self._whole else None)
+                music = Interpreter(Problems(), self._macros, is_live=True)
+                music.run(self._whole, self._outer)
+                music.run(phrase, self.index + 1)
+        finally:
+            phrase.words[self.index] = word
+        return music
+
+
+def _stop(music: Interpreter, word: Word) -> None:
+    raise _Reached
+
+
+def _index_at(phrase: Phrase, offset: int) -> int | None:
+    """The word that the cursor is on, or just behind."""
+    index = bisect_right(phrase.starts, offset) - 1
+    return index if index >= 0 and offset <= phrase.place(index).end else None
+
+
+def item_at(text: Text, offset: int, macros: Mapping[str, Macro]) -> Item | None:
+    """Raises Refused past a limit."""
+    whole = read_buffer(text, macros, Problems())[1]
+    outer = _index_at(whole, offset)
+    if outer is None:
+        return None
+    word = whole.words[outer]
+    if word.key == DEFINITION and word.value.text_place.start <= offset < word.value.text_place.end:
+        inner = _index_at(word.value.body, offset)
+        return None if inner is None else Item(whole, macros, outer, inner)
+    return Item(whole, macros, outer, None)
+
+
+def definition(text: Text, offset: int, macros: Mapping[str, Macro]) -> Place | None:
+    try:
+        item = item_at(text, offset, macros)
+        if item and item.word.key == CALL:
+            macro = item.reach().macros.by_name.get(item.word.value[0])
+            return macro.name_place if macro else None
+    except Refused:  # `check` is what tells of the limit.
+        return None
+    if item and item.word.key == INCLUDE:
+        return Place(item.word.value.source, 0, 0)
+    return item.word.value.name_place if item and item.word.key == DEFINITION else None

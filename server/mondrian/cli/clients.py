@@ -1,0 +1,158 @@
+"""The small clients of a running server."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+
+from mondrian.rpc.client import Client
+from mondrian.socket_file import socket_path
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def _declare_socket(parser: ArgumentParser) -> None:
+    parser.add_argument("--socket", metavar="P", help="where the server listens")
+
+
+declare_panic = declare_reset = declare_quit = _declare_socket
+
+
+def _call(options: Namespace, method: str, **params: object) -> Any:
+    with Client(socket_path(options.socket)) as client:
+        return client.call(method, **params)
+
+
+def declare_send(parser: ArgumentParser) -> None:
+    _declare_socket(parser)
+    parser.add_argument("text", metavar="TEXT", help="Mondrian; - is standard input")
+    how = parser.add_mutually_exclusive_group()
+    how.add_argument("--loop", metavar="NAME", help="loop it, under that name")
+    how.add_argument("--queue", metavar="NAME", help="queue it, behind what that loop has waiting")
+    how.add_argument("--arp", choices=("keys", "chord"), help="arm the arpeggiator with it")
+    parser.add_argument("--fresh", action="store_true", help="start from the starting state")
+
+
+def run_send(options: Namespace) -> int:
+    text = options.text
+    if text == "-":
+        from mondrian.language.source import decode
+
+        text = decode(sys.stdin.buffer.read())
+    method = next((name for name in ("loop", "queue", "arp") if getattr(options, name)), "play")
+    answer = _call(
+        options,
+        method,
+        text=text,
+        directory=os.getcwd(),
+        state="fresh" if options.fresh else "live",
+        name=options.loop or options.queue,
+        mode=options.arp,
+    )
+    for problem in answer["problems"]:
+        start = problem["range"]["start"]
+        place = f"{problem['path'] or '<text>'}:{start['line'] + 1}:{start['character'] + 1}"
+        print(f"{place}: {problem['severity']}: {problem['message']}", file=sys.stderr)
+    return int(any(problem["severity"] == "error" for problem in answer["problems"]))
+
+
+def declare_stop(parser: ArgumentParser) -> None:
+    _declare_socket(parser)
+    parser.add_argument("name", nargs="?", metavar="NAME", help="a loop, or arp")
+    parser.add_argument("--once", action="store_true", help="stop all but the loops")
+
+
+def run_stop(options: Namespace) -> int:
+    _call(options, "stop", name=options.name, once=options.once)
+    return 0
+
+
+def declare_mute(parser: ArgumentParser) -> None:
+    _declare_socket(parser)
+    parser.add_argument("name", metavar="NAME", help="a loop")
+    parser.add_argument("--off", action="store_true", help="undo it")
+
+
+declare_solo = declare_mute
+
+
+def run_mute(options: Namespace) -> int:
+    _call(options, "mute", name=options.name, on=not options.off)
+    return 0
+
+
+def run_solo(options: Namespace) -> int:
+    _call(options, "solo", name=options.name, on=not options.off)
+    return 0
+
+
+def declare_hold(parser: ArgumentParser) -> None:
+    _declare_socket(parser)
+    parser.add_argument("notes", nargs="*", metavar="NOTE", help="60 or C4; none lets go")
+
+
+def run_hold(options: Namespace) -> int:
+    _call(options, "hold", notes=options.notes)
+    return 0
+
+
+def declare_output(parser: ArgumentParser) -> None:
+    _declare_socket(parser)
+    parser.add_argument("outputs", nargs="*", metavar="O", help="as for serve --output")
+
+
+def run_output(options: Namespace) -> int:
+    for output in _call(options, "outputs", outputs=options.outputs or None)["outputs"]:
+        print(output["to"] + ("" if output["connected"] else " (away)"))
+    return 0
+
+
+def declare_save(parser: ArgumentParser) -> None:
+    _declare_socket(parser)
+    parser.add_argument("path", metavar="OUT", help="the MIDI file")
+
+
+def run_save(options: Namespace) -> int:
+    answer = _call(options, "save", path=os.path.abspath(options.path))
+    print(f"{answer['notes']} notes saved in {options.path}")
+    return 0
+
+
+def run_panic(options: Namespace) -> int:
+    _call(options, "panic")
+    return 0
+
+
+def run_reset(options: Namespace) -> int:
+    _call(options, "reset")
+    return 0
+
+
+def declare_status(parser: ArgumentParser) -> None:
+    _declare_socket(parser)
+    parser.add_argument("--json", action="store_true", help="all of it, as the protocol gives it")
+
+
+def run_status(options: Namespace) -> int:
+    status = _call(options, "status")
+    if options.json:
+        print(json.dumps(status, indent=2))
+    else:
+        priority = "real-time" if status["realtime"] else "normal"
+        print(status["summary"])
+        print(
+            f"mondrian {status['version']}: server {status['pid']}, "
+            f"player {status['playerPid']} at {priority} priority"
+        )
+    return 0
+
+
+def run_quit(options: Namespace) -> int:
+    with Client(socket_path(options.socket)) as client:
+        client.call("shutdown")
+        client.wait_for_goodbye()
+    return 0

@@ -1,0 +1,73 @@
+"""`serve`."""
+
+import os
+import sys
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from contextlib import suppress
+
+from mondrian import socket_file
+from mondrian.errors import MondrianError
+from mondrian.rpc.starter import READY, ensure_server
+
+
+def declare_outputs(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--output",
+        action="append",
+        metavar="O",
+        help="synth, port:NAME, virtual, jack, jack:PORT or none; may be given several times",
+    )
+    parser.add_argument("--config", metavar="F", help="the config file")
+
+
+def declare_serve(parser: ArgumentParser) -> None:
+    parser.add_argument("--socket", metavar="P", help="where to listen")
+    declare_outputs(parser)
+    parser.add_argument("--input", metavar="NAME", help="the MIDI input, for the arpeggiator")
+    parser.add_argument(
+        "--detach",
+        action="store_true",
+        help="as editors do: start one in the background unless one runs, and print its socket",
+    )
+    parser.add_argument("--inherit-lock", type=int, help=SUPPRESS)
+
+
+def run_serve(options: Namespace) -> int:
+    path = socket_file.socket_path(options.socket)
+    if options.detach:
+        flags = [f"--output={output}" for output in options.output or ()]
+        flags += [f"--{name}={v}" for name in ("input", "config") if (v := getattr(options, name))]
+        ensure_server(path, flags)
+        sys.stdout.buffer.write(os.fsencode(path) + b"\n")
+        return 0
+    is_for_editors = options.inherit_lock is not None
+    lock = options.inherit_lock if is_for_editors else socket_file.take_lock(path)
+    if lock is None:
+        pid = socket_file.holder(path)
+        raise MondrianError(f"a server (process {pid}) runs on {path}; `mondrian quit` ends it")
+    try:
+        os.write(lock, b"%d\n" % os.getpid())
+        from mondrian.config import load_config
+        from mondrian.rpc.server import Server
+
+        config = load_config(options.config).overridden(options.output, options.input)
+    except BaseException:
+        socket_file.release(path, lock)
+        raise
+    on_ready = _leave_starter if is_for_editors else lambda: _say(f"listening on {path}")
+    server = Server(path, lock, config, is_for_editors=is_for_editors)
+    server.run(on_ready, lambda notice: _say(notice[1]))
+    return 0
+
+
+def _say(news: str) -> None:
+    with suppress(OSError):  # A terminal that has gone must not stop the music.
+        os.write(2, f"mondrian: {news}\n".encode(errors="replace"))
+
+
+def _leave_starter() -> None:
+    with suppress(OSError):  # The editor has quit meanwhile; the server will then exit unused.
+        os.write(1, READY.encode())
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for stream in (1, 2):
+        os.dup2(nowhere, stream)

@@ -1,0 +1,1 @@
+"""What sounds when: from text to the orders that the player gets."""

@@ -1,0 +1,1 @@
+"""The real-time process: the clock, the sounding notes, the devices. It knows no language."""

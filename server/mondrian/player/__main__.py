@@ -1,0 +1,127 @@
+"""The player's process: `python -m mondrian.player FD [SOCKET]`, with msgpack both ways on FD.
+
+SOCKET is the server's, which the player removes if the server was killed.
+"""
+
+import gc
+import os
+import select
+import signal
+import socket
+import sys
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+
+import msgpack
+
+from mondrian.player.clock import Clock
+from mondrian.player.engine import Engine, Report
+from mondrian.player.patchbay import Patchbay
+from mondrian.player.priority import take_realtime_priority
+
+_MOST_UNSENT = 64 * 2**20
+_LONGEST_SLEEP = 1.0
+_TIME_TO_CLOSE = 3
+
+
+class Player:
+    def __init__(self, server: socket.socket) -> None:
+        self._server = server
+        self._unsent = bytearray()
+        self._orders = msgpack.Unpacker(strict_map_key=False, max_buffer_size=2**31 - 1)
+        self._pack = msgpack.Packer().pack
+        self._posted: deque[Callable[[], None]] = deque()
+        self._bell, self._bell_pull = socket.socketpair()
+        self._is_leaving = self._has_server_gone = False
+        clock = Clock()
+        self._engine = Engine(clock, self._report)
+        self._patchbay = Patchbay(self._engine, clock, self._post, self._report)
+
+    def run(self) -> None:
+        for channel in (self._server, self._bell, self._bell_pull):
+            channel.setblocking(False)
+        signal.set_wakeup_fd(self._bell_pull.fileno(), warn_on_full_buffer=False)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, lambda *_: self._post(self._leave))
+        self._patchbay.thread.start()
+        gc.freeze()
+        try:
+            while self._patchbay.thread.is_alive():
+                self._wait(self._engine.step())
+        finally:
+            if not self._is_leaving:  # A bug must not leave a note sounding either.
+                self._engine.router.panic()
+                select.select([], [], [], 0.1)
+
+    def _leave(self) -> None:
+        if not self._is_leaving:
+            self._is_leaving = True
+            signal.alarm(_TIME_TO_CLOSE)  # A driver that hangs does not keep the process.
+            if not self._engine.is_silent:
+                self._engine.panic()
+            self._patchbay.close()
+
+    def _wait(self, seconds: float) -> None:
+        readers = [self._bell] if self._has_server_gone else [self._bell, self._server]
+        writers = [self._server] if self._unsent and not self._has_server_gone else []
+        # Linux lets a sleep run over by a thousandth of its length, so a long one stops short.
+        seconds = min(max(seconds, 0), 0.01 if self._is_leaving else _LONGEST_SLEEP)
+        readable, writable, _ = select.select(readers, writers, [], seconds * 0.998)
+        if self._bell in readable:
+            self._bell.recv(4096)
+        while self._posted:
+            self._posted.popleft()()
+        if writable:
+            self._send()
+        if self._server in readable:
+            self._receive()
+
+    def _receive(self) -> None:
+        try:
+            data = self._server.recv(2**16)
+        except ConnectionError:
+            data = b""
+        if not data:
+            self._has_server_gone = True
+            self._leave()
+        self._orders.feed(data)
+        for order in self._orders:
+            if self._is_leaving:
+                return
+            if order["do"] == "connect":
+                self._patchbay.obey(order)
+            elif order["do"] == "hasten":
+                self._engine.is_realtime = take_realtime_priority()
+                self._engine.answer(order["id"], {"result": None})
+            else:
+                self._engine.obey(order)
+
+    def _post(self, action: Callable[[], None]) -> None:
+        self._posted.append(action)
+        with suppress(BlockingIOError):  # Then it has been rung already.
+            self._bell_pull.send(b"\0")
+
+    def _report(self, report: Report) -> None:
+        """Never waits for the server. One that has long stopped reading gets only its answers."""
+        if len(self._unsent) < _MOST_UNSENT or "id" in report:
+            self._unsent += self._pack(report)
+            self._send()
+
+    def _send(self) -> None:
+        try:
+            del self._unsent[: self._server.send(self._unsent)]
+        except BlockingIOError:
+            return
+        except ConnectionError:  # Reading is what notices that the server has gone.
+            self._unsent.clear()
+
+
+if __name__ == "__main__":
+    sys.setswitchinterval(0.0001)
+    Player(socket.socket(fileno=int(sys.argv[1]))).run()
+    if len(sys.argv) > 2:
+        from mondrian.socket_file import sweep
+
+        sweep(sys.argv[2])
+    os._exit(0)  # Audio threads may still be about, and must not meet a dying interpreter.

@@ -1,0 +1,151 @@
+"""JACK MIDI ports, with each message on its exact frame."""
+
+import sys
+import time
+from collections import deque
+from typing import Any
+
+from mondrian.midi import NOTE_ON
+from mondrian.player.clock import Clock
+from mondrian.player.devices.output import OWN_PORT, DeviceAbsent, Output, choose_port
+
+CLIENT_NAME = "mondrian"
+_MARGIN = 0.02  # seconds, beyond a period, by which the player may wake late
+_WRAP = 2**32  # JACK counts frames in 32 bits: a day at 48 kHz
+
+
+class _Client:
+    """All `jack` outputs are ports of one client."""
+
+    shared: "_Client | None" = None
+
+    def __init__(self) -> None:
+        try:
+            import jack
+        except OSError as error:
+            raise DeviceAbsent(f"JACK is not installed: {error}") from error
+        try:
+            self.jack: Any = jack.Client(CLIENT_NAME, no_start_server=True)
+        except jack.JackError as error:
+            raise DeviceAbsent("JACK is not running") from error
+        self.error: type[Exception] = jack.JackError
+        self.outputs: tuple[JackOutput, ...] = ()
+        self.is_alive = True
+        self.rate: int = self.jack.samplerate
+        self.period: int = self.jack.blocksize
+        self._period_start: int = self.jack.frame_time
+        self.jack.set_process_callback(self._process)
+        self.jack.set_shutdown_callback(self._on_shutdown)
+        self.jack.activate()
+
+    def inlets(self) -> list[str]:
+        ports = self.jack.get_ports(is_midi=True, is_input=True)
+        return [port.name for port in ports if not OWN_PORT.match(port.name)]
+
+    def _unwrapped(self, frame: int) -> int:
+        near = self._period_start
+        return near + (frame - near + _WRAP // 2) % _WRAP - _WRAP // 2
+
+    def seconds(self) -> float | None:
+        if not self.is_alive:
+            return None
+        return max(self._unwrapped(self.jack.frame_time), self._period_start) / self.rate
+
+    def _process(self, frames: int) -> None:
+        self._period_start, self.period = self._unwrapped(self.jack.last_frame_time), frames
+        for output in self.outputs:
+            output.fill(self._period_start, frames)
+
+    def _on_shutdown(self, status: object, reason: str) -> None:
+        self.is_alive = False
+
+
+def port_names() -> list[str]:
+    """The ports that take MIDI."""
+    client = _Client()
+    names = client.inlets()
+    client.jack.close()
+    return names
+
+
+class JackOutput(Output):
+    def __init__(self, wanted: str | None, clock: Clock) -> None:
+        client = self._client = _Client.shared = _Client.shared or _Client()
+        self._clock = clock
+        self._waiting: deque[tuple[int, bytes]] = deque()  # with their frames
+        self._hurried = 0  # how many messages, counted from the first ever sent
+        self._sent = self._written = 0
+        self._port: Any = None
+        self._target = None
+        try:
+            if wanted is not None:
+                self._target = choose_port(wanted, client.inlets(), "JACK MIDI port")
+            taken = {port.shortname for port in client.jack.midi_outports}
+            names = ("out", *(f"out_{number}" for number in range(2, len(taken) + 2)))
+            self._port = client.jack.midi_outports.register(
+                next(n for n in names if n not in taken)
+            )
+            client.outputs += (self,)
+            if self._target:
+                self._port.connect(self._target)
+                time.sleep(2 * client.period / client.rate)  # until the new graph is in force
+        except client.error as error:
+            self.close()
+            raise DeviceAbsent(f"JACK refuses the port: {error}") from error
+        except Exception:
+            self.close()
+            raise
+        self.lead = client.period / client.rate + _MARGIN
+        self.pace = client.seconds
+
+    def send(self, message: bytes, seconds: float) -> None:
+        frame = round((seconds - self._clock.source_offset) * self._client.rate)
+        self._waiting.append((frame, message))
+        self._sent += 1
+
+    def hurry(self) -> None:
+        self._hurried = self._sent
+
+    def fill(self, start: int, frames: int) -> None:
+        """In JACK's thread: the messages of the period that begins at frame `start`."""
+        waiting, port, offset = self._waiting, self._port, 0
+        port.clear_buffer()
+        is_empty = True
+        while waiting:
+            frame, message = waiting[0]
+            is_hurried = self._written < self._hurried
+            if not is_hurried:
+                if frame >= start + frames:
+                    return
+                offset = max(frame - start, offset)  # JACK takes them only in order.
+            if not is_hurried or message[0] & 0xF0 != NOTE_ON:
+                try:
+                    port.write_midi_event(offset, message)
+                except self._client.error:
+                    if not is_empty:
+                        return  # The buffer is full; the next period takes the rest.
+                    print(f"JACK has no room for {len(message)} bytes", file=sys.stderr)
+                is_empty = False
+            waiting.popleft()
+            self._written += 1
+
+    def is_there(self) -> bool:
+        client = self._client
+        if not client.is_alive or not self._port:
+            return False
+        return not self._target or bool(self._port.is_connected_to(self._target))
+
+    def close(self) -> None:
+        client = self._client
+        if self._port and client.is_alive:
+            deadline = time.monotonic() + 1
+            while self._waiting and time.monotonic() < deadline:
+                time.sleep(0.005)
+            time.sleep(2 * client.period / client.rate)
+        client.outputs = tuple(output for output in client.outputs if output is not self)
+        if not client.outputs:
+            _Client.shared = None
+            client.jack.close()
+        elif self._port and client.is_alive:
+            time.sleep(2 * client.period / client.rate)  # until `fill` is done with the port
+            self._port.unregister()

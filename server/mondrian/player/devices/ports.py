@@ -1,0 +1,161 @@
+"""MIDI ports through RtMidi: ALSA, JACK or CoreMIDI."""
+
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from mondrian.player.devices.output import OWN_PORT, Device, DeviceAbsent, Output, choose_port
+
+CLIENT_NAME = "Mondrian"
+NO_MIDI_SYSTEM = "there is no MIDI system (no ALSA sequencer, and JACK is not running)"
+_ALSA_NUMBERS = re.compile(r" \d+:\d+$")
+_TIME_TO_ARRIVE = 0.06
+
+
+class Client:
+    """RtMidi's connection to one MIDI system. It reports trouble by callback, not by raising."""
+
+    def __init__(self, library: Any, system: Any, is_input: bool) -> None:
+        self.rtmidi = (library.MidiIn if is_input else library.MidiOut)(system, CLIENT_NAME)
+        self.system = system
+        self.trouble: list[str] = []
+        trouble = self.trouble
+        self.rtmidi.set_error_callback(lambda _kind, text, _data=None: trouble.append(text))
+        self.names = self.list_ports()
+
+    def name_at(self, index: int) -> str:
+        """Without ALSA's numbers, which change each time a device is plugged in."""
+        return _ALSA_NUMBERS.sub("", self.rtmidi.get_port_name(index) or "")
+
+    def list_ports(self) -> list[str]:
+        return [self.name_at(index) for index in range(self.rtmidi.get_port_count())]
+
+    def close(self) -> None:
+        self.rtmidi.close_port()
+        self.rtmidi = None
+
+
+def _library() -> tuple[Any, list[Any]]:
+    try:
+        if sys.version_info >= (3, 13):  # python-rtmidi has no wheels for it.
+            import supriya_midi
+
+            return supriya_midi, supriya_midi.get_compiled_apis()
+        else:  # noqa: RET505
+            import rtmidi
+
+            return rtmidi, rtmidi.get_compiled_api()
+    except ImportError as error:
+        cure = "; install ALSA's library (libasound2)" if "asound" in str(error) else ""
+        raise DeviceAbsent(f"RtMidi cannot be loaded: {error}{cure}") from error
+
+
+@contextmanager
+def _clients(is_input: bool) -> Iterator[list[Client]]:
+    """One for each MIDI system that works. Those left in the list are closed."""
+    library, systems = _library()
+    clients = []
+    for system in systems:
+        try:
+            client = Client(library, system, is_input)
+        except Exception as error:  # The two bindings raise different types.
+            print(f"MIDI system {system}: {error}", file=sys.stderr)
+            continue
+        if client.trouble:
+            client.close()
+        else:
+            clients.append(client)
+    if not clients:
+        raise DeviceAbsent(NO_MIDI_SYSTEM)
+    try:
+        yield clients
+    finally:
+        for client in clients:
+            client.close()
+
+
+def _others(clients: list[Client]) -> list[str]:
+    return [name for client in clients for name in client.names if not OWN_PORT.match(name)]
+
+
+def port_names(*, is_input: bool) -> list[str]:
+    with _clients(is_input) as clients:
+        return _others(clients)
+
+
+class Port(Device):
+    """`_client` sends or receives. `_lookout` lists the port named `_name` while all is well."""
+
+    def __init__(self, wanted: str, *, is_input: bool) -> None:
+        with _clients(is_input) as clients:
+            kind = "MIDI input" if is_input else "MIDI output"
+            self._name = choose_port(wanted, _others(clients), kind)
+            client = next(client for client in clients if self._name in client.names)
+            self._index = client.names.index(self._name)
+            client.rtmidi.open_port(self._index, "in" if is_input else "out")
+            self._client = self._lookout = _keep(client, clients)
+
+    def is_there(self) -> bool:
+        """Sending to a port that has gone is no error to RtMidi, so look for it."""
+        if self._client.trouble:
+            print(*self._client.trouble, sep="\n", file=sys.stderr)
+            self._client.trouble.clear()
+        lookout, index = self._lookout, self._index
+        if index < lookout.rtmidi.get_port_count() and lookout.name_at(index) == self._name:
+            return True
+        names = lookout.list_ports()
+        if self._name in names:
+            self._index = names.index(self._name)
+        return self._name in names
+
+    def close(self) -> None:
+        time.sleep(_TIME_TO_ARRIVE)
+        for client in {self._client, self._lookout}:
+            client.close()
+
+
+def _keep(client: Client, clients: list[Client]) -> Client:
+    if client.trouble:
+        raise DeviceAbsent(f"cannot open a MIDI port: {client.trouble[0]}")
+    clients.remove(client)
+    return client
+
+
+class PortOutput(Port, Output):
+    plays_on_receipt = True
+
+    def __init__(self, wanted: str) -> None:
+        super().__init__(wanted, is_input=False)
+
+    def send(self, message: bytes, seconds: float) -> None:
+        self._client.rtmidi.send_message(message)
+
+
+class VirtualOutput(PortOutput):
+    """A new port, for others to connect to. It goes when its MIDI system does."""
+
+    def __init__(self) -> None:
+        with _clients(is_input=False) as clients:
+            clients[0].rtmidi.open_virtual_port(CLIENT_NAME)
+            self._client = _keep(clients[0], clients)
+        # Only an input lists an output's port.
+        self._lookout = Client(_library()[0], self._client.system, is_input=True)
+        own = [name for name in self._lookout.names if name.endswith(CLIENT_NAME)]
+        self._name, self._index = own[-1] if own else "", 0
+
+    def is_there(self) -> bool:
+        return not self._name or super().is_there()
+
+
+class PortInput(Port):
+    def __init__(self, wanted: str, on_message: Callable[[bytes], None]) -> None:
+        super().__init__(wanted, is_input=True)
+
+        def receive(first: Any, *_: object) -> None:
+            # python-rtmidi passes (message, delay) as one argument; supriya-midi as two.
+            on_message(bytes(first[0] if isinstance(first, tuple) else first))
+
+        self._client.rtmidi.set_callback(receive)

@@ -1,0 +1,94 @@
+"""What the voices hold down: notes, pedals and the bend wheel."""
+
+from collections.abc import Callable
+
+from mondrian.midi import BEND, CONTROL, HOLDING_PEDALS, NOTE_OFF, bend_message
+from mondrian.player.voices import ARP, LOOP, Item, Note, Voice
+
+_MOST_STRUCK_KEPT = 256
+
+
+def rest_position(message: bytes) -> bytes | None:
+    """For a pedal or the bend wheel: the message that lets it go."""
+    kind = message[0] & 0xF0
+    if kind == CONTROL and message[1] in HOLDING_PEDALS:
+        return message[:2] + b"\0"
+    return bend_message(message[0] & 0x0F, 0) if kind == BEND else None
+
+
+class Hands:
+    def __init__(self) -> None:
+        self.items: list[Item] = []  # to go out at this instant
+        self.notes: dict[Note, None] = {}  # oldest first
+        self.timed_notes = 0
+        self.struck: list[Note] = []  # since the editors were last told
+        self.has_moved = False
+        self._held: dict[tuple[int, int], list[Note]] = {}
+        self._pressed: dict[tuple[int, bytes], set[Voice]] = {}  # by track and rest position
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.notes and not self._pressed
+
+    def strike(self, note: Note, message: bytes) -> None:
+        if note.is_held:
+            # A loop that holds a note on every pass holds it once.
+            for earlier in self._held.get(note.key, ()):
+                if earlier.clip is note.clip and earlier.index == note.index:
+                    self.end(earlier)
+                    break
+            self._held.setdefault(note.key, []).append(note)
+        else:
+            self.timed_notes += 1
+        self.notes[note] = None
+        if len(self.struck) < _MOST_STRUCK_KEPT:
+            self.struck.append(note)
+        self.has_moved = True
+        self.items.append((note.track, message, note))
+
+    def end(self, note: Note, off_velocity: int | None = None) -> None:
+        if note not in self.notes:
+            return
+        del self.notes[note]
+        if note.is_held:
+            self._held[note.key].remove(note)
+        else:
+            self.timed_notes -= 1
+        if off_velocity is None:
+            off_velocity = note.clip.off_velocities[note.index]
+        channel, key = note.key
+        self.has_moved = True
+        self.items.append((note.track, bytes((NOTE_OFF | channel, key, off_velocity)), note))
+
+    def release(self, voice: Voice, track: int, message: bytes) -> None:
+        """`N` ends the oldest held note on its key: the voice's own, else one that a play left."""
+        key = message[0] & 0x0F, message[1]
+        held = self._held.get(key, ())
+        own = [note for note in held if note.voice is voice]
+        left = [note for note in held if note.voice.kind not in (LOOP, ARP)]
+        notes = (own or left)[:1] or [n for n in self.notes if n.key == key and n.voice is voice]
+        for note in notes:
+            self.end(note, message[2])
+        if not notes:
+            self.items.append((track, message, None))
+
+    def control(self, voice: Voice, track: int, message: bytes) -> None:
+        if rest := rest_position(message):
+            if voice.is_silenced:
+                return
+            if message == rest:
+                self._pressed.pop((track, rest), None)
+            else:
+                self._pressed.setdefault((track, rest), set()).add(voice)
+        self.items.append((track, message, None))
+
+    def let_go(self, is_meant: Callable[[Voice], bool], *, only_held: bool = False) -> None:
+        """Ends those voices' notes, and lets go of what no other voice presses too."""
+        for note in list(self.notes):
+            if is_meant(note.voice) and (note.is_held or not only_held):
+                self.end(note)
+        for (track, rest), voices in list(self._pressed.items()):
+            voices -= {voice for voice in voices if is_meant(voice)}
+            if not voices:
+                del self._pressed[track, rest]
+                self.items.append((track, rest, None))

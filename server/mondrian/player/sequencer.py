@@ -1,0 +1,190 @@
+"""Goes through what is due, instant by instant, a little ahead of when it is to be heard."""
+
+import heapq
+from bisect import bisect_left
+from collections.abc import Callable
+from itertools import count
+from typing import Any
+
+from mondrian import midi
+from mondrian.player.clip import BEAT, NO_LENGTH, Clip, tempo_of
+from mondrian.player.hands import Hands
+from mondrian.player.timeline import COMMON_TIME, Bars, TempoMap
+from mondrian.player.voices import Item, Note, Pass, Voice
+
+# Within an instant: notes end, passes under way go on, and only then do new passes begin.
+_ENDINGS, _EVENTS, TURNS, _TICKS = range(4)
+_MOST_AT_A_GO = 500  # then requests get their turn, however dense the music
+_FAR_FUTURE = float("inf")
+
+
+class Sequencer:
+    def __init__(self, seconds: float, emit: Callable[[int, float, list[Item]], None]) -> None:
+        self.tempo_map = TempoMap(seconds)
+        self.bars = Bars()
+        self.hands = Hands()
+        self.now = 0  # the pulse in hand
+        self.active: set[Voice] = set()  # the voices that play, or wait to
+        self.is_running = False
+        self.sends_clock = False
+        self.has_news = False  # for the status
+        self.conducted: list[tuple[int, int, bytes]] = []  # tempo and meter, for the recorder
+        self._emit = emit
+        self._agenda: list[tuple[int, int, int, Callable[[Any], None], Any]] = []
+        self._order = count()
+        self._is_late = False
+        self._is_clocking = False
+        self._last_emitted = 0
+        self._budget = 0
+
+    def at(self, pulse: int, rank: int, action: Callable[[Any], None], subject: object) -> None:
+        heapq.heappush(self._agenda, (pulse, rank, next(self._order), action, subject))
+
+    @property
+    def next_seconds(self) -> float:
+        return self.tempo_map.seconds_at(self._agenda[0][0]) if self._agenda else _FAR_FUTURE
+
+    def advance(self, horizon: float, stale: float) -> None:
+        """Plays up to `horizon`. Notes that should have begun before `stale` are dropped."""
+        agenda, self._budget = self._agenda, _MOST_AT_A_GO
+        while self._budget > 0 and (seconds := self.next_seconds) <= horizon:
+            self.now, self._is_late = agenda[0][0], seconds < stale
+            while agenda and agenda[0][0] == self.now and self._budget > 0:
+                self._budget -= 1
+                _, _, _, action, subject = heapq.heappop(agenda)
+                action(subject)
+            self.flush()
+
+    def move_to(self, horizon: float) -> None:
+        """Before a request: `now` becomes the earliest pulse that can still be heard on time."""
+        self.now = max(self.now, self.tempo_map.pulse_at(horizon))
+
+    def flush(self) -> None:
+        if self.is_running and not self.active and not self.hands.timed_notes:
+            self._halt()
+        if items := self.hands.items:
+            self.hands.items = []
+            self._last_emitted = max(self.now, self._last_emitted)
+            self._emit(self._last_emitted, self.tempo_map.seconds_at(self.now), items)
+
+    def wake(self) -> None:
+        """Out of silence, now is the first beat of a bar, so recordings lie on the grid."""
+        if self.is_running:
+            return
+        seconds = self.tempo_map.seconds_at(self.now)
+        # Time in which nothing sounds is cut short, to between one and two bars.
+        soonest = self._last_emitted + self.bars.section_at(self.now).bar
+        self.now = self.bars.line_from(self.now if self.hands.notes else min(self.now, soonest))
+        self._last_emitted = self.now
+        self.tempo_map.pin(self.now, seconds, self.tempo_map.tempo)
+        self.bars.restart(self.now)
+        self.run_on()
+
+    def run_on(self) -> None:
+        self.is_running = self.has_news = True
+        self.at(self.bars.beat_after(self.now), _TICKS, self._beat, None)
+        self.at(self.bars.line_from(self.now), _TICKS, self._start_clock, None)
+
+    def _halt(self) -> None:
+        self.is_running, self.has_news = False, True
+        self._last_emitted = max(self.now, self._last_emitted)
+        self._agenda.clear()
+        if self._is_clocking:
+            self._is_clocking = False
+            self.hands.items.append((0, midi.STOP, None))
+
+    def _beat(self, _: None) -> None:
+        self.has_news = True
+        self.at(self.bars.beat_after(self.now), _TICKS, self._beat, None)
+
+    def _start_clock(self, _: None) -> None:
+        """On a bar line: at the start, or the first after an output has asked for a clock."""
+        if not self.sends_clock:
+            self.at(self.bars.line_from(self.now + 1), _TICKS, self._start_clock, None)
+        elif self.active:
+            self._is_clocking = True
+            self.hands.items.append((0, midi.START, None))
+            self._tick(None)
+
+    def _tick(self, _: None) -> None:
+        if self.active or self.hands.timed_notes:
+            self.hands.items.append((0, midi.CLOCK, None))
+        self.at(self.now + BEAT // 24, _TICKS, self._tick, None)
+
+    def play_once(self, kind: str, clip: Clip, start: int) -> None:
+        voice = Voice(kind)
+        self.active.add(voice)
+        self.begin_pass(voice, clip, start)
+        self.at(start + clip.extent, TURNS, self.active.discard, voice)
+
+    def begin_pass(self, voice: Voice, clip: Clip, start: int, *, midway: bool = False) -> Pass:
+        """With `midway`, the events up to now are left out."""
+        begun = Pass(voice, clip, start)
+        if midway:
+            begun.index = bisect_left(clip.pulses, self.now - start + 1)
+        if begun.index < len(clip.pulses):
+            self.at(start + clip.pulses[begun.index], _EVENTS, self._go_on, begun)
+        return begun
+
+    def _go_on(self, going: Pass) -> None:
+        if going.is_cut or going.voice.is_stopped:
+            return
+        pulses, index, due = going.clip.pulses, going.index, self.now - going.start
+        last = min(len(pulses), index + max(self._budget, 1))
+        while index < last and pulses[index] == due:
+            self._perform(going.voice, going.clip, index)
+            index += 1
+        self._budget -= index - going.index
+        going.index = index
+        if index < len(pulses):
+            self.at(going.start + pulses[index], _EVENTS, self._go_on, going)
+
+    def _perform(self, voice: Voice, clip: Clip, index: int) -> None:
+        message = clip.message(index)
+        kind = message[0] & 0xF0
+        if kind == midi.NOTE_ON:
+            if not self._is_late and not voice.is_silenced:
+                length = clip.lengths[index]
+                note = Note(voice, clip, index, message, length == NO_LENGTH)
+                self.hands.strike(note, message)
+                if not note.is_held:
+                    self.at(self.now + length, _ENDINGS, self.hands.end, note)
+        elif kind == midi.NOTE_OFF:
+            if not voice.is_silenced:
+                self.hands.release(voice, clip.tracks[index], message)
+        elif message[0] != midi.META:
+            self.hands.control(voice, clip.tracks[index], message)
+        elif tempo := tempo_of(message):
+            self._change_tempo(tempo)
+        elif meter := midi.meter_of(message):
+            self._change_meter(meter)
+
+    def _change_tempo(self, tempo: float) -> None:
+        before = self.tempo_map.tempo
+        self.tempo_map.change_tempo(self.now, tempo)
+        if self.tempo_map.tempo != before:
+            self.has_news = True
+            self.conducted.append((self.now, 0, midi.tempo_message(self.tempo_map.tempo)))
+
+    def _change_meter(self, meter: tuple[int, int]) -> None:
+        if (line := self.bars.change_meter(self.now, meter)) is not None:
+            self.has_news = True
+            self.conducted.append((line, 0, midi.meter_message(*meter)))
+
+    def restart_bars(self, _: None = None) -> None:
+        """Makes now a bar line, if it is none."""
+        if self.bars.line_from(self.now) != self.now:
+            self.bars.restart(self.now)
+            self.conducted.append((self.now, 0, midi.meter_message(*self.bars.meter_at(self.now))))
+
+    def reset(self) -> None:
+        self.wake()
+        self._change_tempo(midi.DEFAULT_TEMPO)
+        self._change_meter(COMMON_TIME)
+
+    def stop(self, is_meant: Callable[[Voice], bool]) -> None:
+        for voice in list(filter(is_meant, self.active)):
+            voice.is_stopped = True
+            self.active.remove(voice)
+        self.hands.let_go(is_meant)
+        self.has_news = True

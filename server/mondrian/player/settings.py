@@ -1,0 +1,38 @@
+"""What a device must be told to sound as it does by now: programs, controllers, bend."""
+
+from mondrian import midi
+
+_PARAMETER_CHOICES = (101, 100, 99, 98)
+_DATA_ENTRY = (6, 38)
+_FIRST_MODE_MESSAGE = 120
+_RESET_CONTROLLERS = 121
+
+
+class Settings:
+    def __init__(self) -> None:
+        self._latest: dict[tuple[object, ...], tuple[int, list[bytes]]] = {}
+        self._choices: dict[tuple[int, int], list[bytes]] = {}
+
+    def note(self, track: int, message: bytes) -> None:
+        status = message[0]
+        kind, before = status & 0xF0, []
+        if kind in (midi.PROGRAM, midi.BEND):
+            key: tuple[object, ...] = (track, status)
+        elif kind == midi.CONTROL and (
+            message[1] < _FIRST_MODE_MESSAGE or message[1] == _RESET_CONTROLLERS
+        ):
+            key = (track, status, message[1])
+            choice = self._choices.setdefault((track, status), [])
+            if message[1] in _PARAMETER_CHOICES:
+                choice[:] = [*(m for m in choice if m[1] != message[1]), message][-2:]
+            elif message[1] in _DATA_ENTRY:  # A value belongs to the parameter last chosen.
+                before = list(choice)
+                key += tuple(sorted(choice))
+        else:
+            return
+        self._latest.pop(key, None)
+        self._latest[key] = track, [*before, message]
+
+    def messages(self) -> list[tuple[int, bytes]]:
+        """Tracks and messages, in the order last sent."""
+        return [(track, m) for track, messages in self._latest.values() for m in messages]

@@ -1,0 +1,1 @@
+"""JSON-RPC on a Unix socket: framing, the server, its methods, a client."""

@@ -1,0 +1,73 @@
+"""A small blocking client, for the command line."""
+
+from __future__ import annotations
+
+import json
+import socket
+
+from mondrian.errors import MondrianError
+from mondrian.rpc.framing import frame, read_body
+from mondrian.rpc.peers import is_same_user
+from mondrian.socket_file import check_socket
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class NoServer(MondrianError):
+    def __init__(self) -> None:
+        super().__init__("no server is running; `mondrian serve` starts one, and so does an editor")
+
+
+class NoAnswer(MondrianError):
+    pass
+
+
+class Client:
+    def __init__(self, path: str, patience: float = 60) -> None:
+        if not check_socket(path):
+            raise NoServer
+        self._socket = socket.socket(socket.AF_UNIX)
+        self._socket.settimeout(patience)
+        self._stream = self._socket.makefile("rb")
+        self._last_id = 0
+        try:
+            self._socket.connect(path)
+        except (ConnectionRefusedError, FileNotFoundError) as error:
+            self.close()
+            raise NoServer from error
+        if not is_same_user(self._socket):
+            self.close()
+            raise MondrianError(f"another user's program listens on {path}, so it is not trusted")
+
+    def call(self, method: str, **params: object) -> Any:
+        self._last_id += 1
+        request = {"jsonrpc": "2.0", "id": self._last_id, "method": method, "params": params}
+        try:
+            self._socket.sendall(frame(request))
+            body = read_body(self._stream)
+        except TimeoutError as error:
+            raise NoAnswer("the server does not answer") from error
+        except ConnectionError as error:
+            raise NoServer from error
+        if body is None:
+            raise NoServer
+        answer = json.loads(body)
+        if "error" in answer:
+            raise MondrianError(answer["error"]["message"])
+        return answer["result"]
+
+    def wait_for_goodbye(self) -> None:
+        """Until the server hangs up, which it does last of all."""
+        self._stream.read()
+
+    def close(self) -> None:
+        self._stream.close()
+        self._socket.close()
+
+    def __enter__(self) -> Client:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

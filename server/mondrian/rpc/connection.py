@@ -1,0 +1,169 @@
+"""One client's connection. It has threads of its own, so that it can hold up no other."""
+
+import json
+import queue
+import socket
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from mondrian.errors import MondrianError
+from mondrian.log import log, log_path
+from mondrian.rpc.framing import BadFraming, frame, read_body
+from mondrian.rpc.params import BadParams, Json, Params
+
+PARSE_ERROR, INVALID_REQUEST, UNKNOWN_METHOD, INVALID_PARAMS = -32700, -32600, -32601, -32602
+INTERNAL_ERROR, FAILED = -32603, -32000
+
+# A request's lane. AT_ONCE is the reading thread itself.
+AT_ONCE, IN_ORDER, ASIDE = range(3)
+
+_MOST_UNSENT_BYTES = 64 * 2**20
+_MOST_UNSENT_MESSAGES = 10_000
+_MOST_WAITING = 256  # requests a lane; then the client is no longer read
+
+Work = Callable[[], object]
+# Given the connection, a method's name and its params: the lane, and the work. None if unknown.
+Dispatch = Callable[["Connection", str, Params], tuple[int, Work] | None]
+
+
+class Connection:
+    def __init__(
+        self, peer: socket.socket, dispatch: Dispatch, on_close: Callable[["Connection"], None]
+    ) -> None:
+        self.events: set[str] = set()  # what it has subscribed to
+        self._socket = peer
+        self._dispatch = dispatch
+        self._on_close = on_close
+        self._unsent: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._unsent_bytes = 0
+        self._unsent_lock = threading.Lock()
+        self._is_dropped = False
+        self._lanes: dict[int, tuple[queue.Queue[Work | None], threading.Thread]] = {}
+        self._writer = threading.Thread(target=self._write, daemon=True)
+
+    def start(self) -> None:
+        self._writer.start()
+        threading.Thread(target=self._read, daemon=True).start()
+
+    def notify(self, method: str, params: Json) -> None:
+        if method in self.events:
+            self._send({"method": method, "params": params})
+
+    def _send(self, message: Json) -> None:
+        data = frame({"jsonrpc": "2.0", **message})
+        with self._unsent_lock:
+            if self._is_dropped:
+                return
+            self._unsent_bytes += len(data)
+            self._unsent.put(data)
+        if self._unsent_bytes > _MOST_UNSENT_BYTES or self._unsent.qsize() > _MOST_UNSENT_MESSAGES:
+            log.warning("a client that does not read is disconnected")
+            self._drop()
+
+    def _drop(self) -> None:
+        self._is_dropped = True
+        with suppress(OSError):  # It has hung up already.
+            self._socket.shutdown(socket.SHUT_RDWR)
+
+    def _write(self) -> None:
+        while data := self._unsent.get():
+            try:
+                self._socket.sendall(data)
+            except OSError:  # The client has left; what it sent before that still counts.
+                self._is_dropped = True
+                return
+            with self._unsent_lock:
+                self._unsent_bytes -= len(data)
+
+    def _read(self) -> None:
+        try:
+            with self._socket.makefile("rb") as stream:
+                while (body := read_body(stream)) is not None:
+                    self._receive(body)
+        except BadFraming as error:
+            self._fail(None, INVALID_REQUEST, str(error))
+        except OSError as error:
+            log.info("a client's connection broke: %s", error)
+        finally:
+            for waiting, thread in self._lanes.values():
+                waiting.put(None)
+                thread.join()
+            self._unsent.put(None)
+            self._writer.join(5)
+            self._drop()
+            self._socket.close()
+            self._on_close(self)
+
+    def _receive(self, body: bytes) -> None:
+        try:
+            # Vim passes on whatever bytes a buffer holds.
+            request = json.loads(body.decode("utf-8", "replace"))
+        except (ValueError, RecursionError) as error:
+            self._fail(None, PARSE_ERROR, f"broken JSON: {error}")
+            return
+        if not isinstance(request, dict) or type(request.get("id")) not in (int, str, type(None)):
+            self._fail(
+                None, INVALID_REQUEST, "a request is one object, its id a number or a string"
+            )
+        elif request.get("jsonrpc") != "2.0" or not isinstance(request.get("method"), str):
+            self._fail(
+                request.get("id"), INVALID_REQUEST, 'a request has "jsonrpc": "2.0" and a method'
+            )
+        else:
+            self._guard(request, lambda: self._accept(request))
+
+    def _accept(self, request: Json) -> None:
+        found = self._dispatch(self, request["method"], Params(request.get("params")))
+        if not found:
+            self._refuse(request, UNKNOWN_METHOD, f"unknown method {request['method'][:80]!r}")
+            return
+        lane, work = found
+
+        def answer() -> None:
+            result = work()
+            if "id" in request:
+                self._send({"id": request["id"], "result": result})
+
+        if lane == AT_ONCE:
+            answer()
+        else:
+            self._lane(lane).put(lambda: self._guard(request, answer))
+
+    def _lane(self, lane: int) -> "queue.Queue[Work | None]":
+        if lane not in self._lanes:
+            waiting: queue.Queue[Work | None] = queue.Queue(_MOST_WAITING)
+            thread = threading.Thread(target=_work_through, args=[waiting], daemon=True)
+            self._lanes[lane] = waiting, thread
+            thread.start()
+        return self._lanes[lane][0]
+
+    def _guard(self, request: Json, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except BadParams as error:
+            self._refuse(request, INVALID_PARAMS, str(error))
+        except MondrianError as error:
+            self._refuse(request, FAILED, str(error))
+        except MemoryError:
+            self._refuse(request, FAILED, "out of memory")
+        except Exception as error:
+            log.exception("%s failed", request["method"])
+            self._refuse(request, INTERNAL_ERROR, f"internal error: {error!r}; see {log_path()}")
+
+    def _refuse(self, request: Json, code: int, message: str) -> None:
+        if "id" in request:
+            self._fail(request["id"], code, message)
+        else:  # A notification gets no answer, but its sender may still be listening.
+            log.warning("%s: %s", request["method"][:80], message)
+            self.notify("notice", {"severity": "error", "message": message})
+
+    def _fail(self, request_id: Any, code: int, message: str) -> None:
+        self._send({"id": request_id, "error": {"code": code, "message": message}})
+
+
+def _work_through(waiting: "queue.Queue[Work | None]") -> None:
+    while work := waiting.get():
+        work()
+        del work  # Or a whole buffer would stay in memory until the next request.

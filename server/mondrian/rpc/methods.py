@@ -1,0 +1,194 @@
+"""The protocol's methods."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+
+from mondrian import assist
+from mondrian.config import BadSetting, output_tables
+from mondrian.live import tickets
+from mondrian.live.arpeggiator import CHORD, KEYS
+from mondrian.live.passage import BUFFER, FRESH, LIVE, Text
+from mondrian.live.session import Session
+from mondrian.live.status import status_of
+from mondrian.live.tickets import Ticket
+from mondrian.rpc.audience import EVENTS, Audience
+from mondrian.rpc.connection import ASIDE, AT_ONCE, IN_ORDER, Connection, Work
+from mondrian.rpc.params import (
+    BadParams,
+    Json,
+    Params,
+    path_of,
+    place_range,
+    range_of,
+    spell_problems,
+)
+
+_STATES = (LIVE, BUFFER, FRESH)
+_LANES = {
+    **dict.fromkeys(("stop", "panic", "ping", "shutdown"), AT_ONCE),
+    **dict.fromkeys(("check", "complete", "describe", "definition"), ASIDE),
+    **dict.fromkeys(("play", "loop", "queue", "arp", "hold", "mute", "solo", "reset"), IN_ORDER),
+    **dict.fromkeys(("status", "outputs", "subscribe", "save", "changed"), IN_ORDER),
+}
+_TICKETS = {
+    "play": tickets.PLAY,
+    "loop": tickets.LOOP,
+    "queue": tickets.LOOP,
+    "arp": tickets.ARP,
+    "hold": tickets.ARP,
+}
+
+
+class Methods:
+    """The method NAME is `_NAME(client, params)`; those that make sound also take a ticket."""
+
+    def __init__(self, session: Session, audience: Audience, shut_down: Callable[[], None]) -> None:
+        self._session = session
+        self._audience = audience
+        self._shut_down = shut_down
+
+    def dispatch(self, client: Connection, method: str, params: Params) -> tuple[int, Work] | None:
+        if method not in _LANES:
+            return None
+        work = partial(getattr(self, f"_{method}"), client, params)
+        if method in _TICKETS:
+            work = partial(self._with_ticket, work, self._session.tickets.take(_TICKETS[method]))
+        return _LANES[method], work
+
+    def _with_ticket(self, work: Callable[[Ticket], Json], ticket: Ticket) -> Json:
+        try:
+            return work(ticket)
+        finally:
+            self._session.tickets.hand_in(ticket)
+            self._audience.send_status()
+
+    def _sounding_text(self, client: Connection, params: Params) -> Text:
+        text = params.text()
+        self._audience.follow(client, params, text.source, will_sound=True)
+        return text
+
+    def _play(self, client: Connection, params: Params, ticket: Ticket) -> Json:
+        state, text = params.choice("state", _STATES), self._sounding_text(client, params)
+        return {"problems": spell_problems(self._session.play(text, state, ticket), text)}
+
+    def _loop(
+        self, client: Connection, params: Params, ticket: Ticket, queue: bool = False
+    ) -> Json:
+        state, name = params.choice("state", _STATES), params.optional("name", str) or None
+        text = self._sounding_text(client, params)
+        problems, names = self._session.loop(text, state, name, ticket, queue=queue)
+        return {"problems": spell_problems(problems, text), "loops": names}
+
+    def _queue(self, client: Connection, params: Params, ticket: Ticket) -> Json:
+        return self._loop(client, params, ticket, queue=True)
+
+    def _arp(self, client: Connection, params: Params, ticket: Ticket) -> Json:
+        state, mode = params.choice("state", _STATES), params.choice("mode", (KEYS, CHORD))
+        text = self._sounding_text(client, params)
+        return {"problems": spell_problems(self._session.arp(text, state, mode, ticket), text)}
+
+    def _hold(self, client: Connection, params: Params, ticket: Ticket) -> Json:
+        self._session.hold(params.keys(), ticket)
+        return {}
+
+    def _stop(self, client: Connection, params: Params) -> Json:
+        name, once = params.optional("name", str) or None, params.optional("once", bool)
+        self._session.stop(name, once=bool(once))
+        return {}
+
+    def _switch(self, what: str, params: Params) -> Json:
+        name, on = params.required("name", str), params.optional("on", bool, str)
+        if isinstance(on, str):
+            params.choice("on", ["toggle"])
+        return {"on": self._session.switch(what, name, None if on == "toggle" else on is not False)}
+
+    def _mute(self, client: Connection, params: Params) -> Json:
+        return self._switch("mute", params)
+
+    def _solo(self, client: Connection, params: Params) -> Json:
+        return self._switch("solo", params)
+
+    def _panic(self, client: Connection, params: Params) -> Json:
+        self._session.panic()
+        return {}
+
+    def _reset(self, client: Connection, params: Params) -> Json:
+        self._session.reset()
+        return {}
+
+    def _save(self, client: Connection, params: Params) -> Json:
+        params.required("path", str)
+        path = os.path.join(params.path("directory") or "", params.path("path") or "")
+        return self._session.save(path)
+
+    def _status(self, client: Connection, params: Params) -> Json:
+        self._session.stage.ask({"do": "report"})
+        return status_of(self._session)
+
+    def _outputs(self, client: Connection, params: Params) -> Json:
+        from mondrian.survey import available_outputs
+
+        stage = self._session.stage
+        if (outputs := params.optional("outputs", list)) is not None:
+            # What this method answers can be changed and sent back.
+            outputs = [_without_connected(output) for output in outputs]
+            try:
+                stage.set_outputs(output_tables(outputs))
+            except BadSetting as error:
+                raise BadParams(str(error)) from error
+        return {"outputs": stage.state["outputs"], "available": available_outputs()}
+
+    def _subscribe(self, client: Connection, params: Params) -> Json:
+        events = params.required("events", list)
+        if not all(isinstance(event, str) and event in EVENTS for event in events):
+            raise BadParams(f"'events' takes any of {', '.join(EVENTS)}")
+        self._audience.subscribe(client, set(events))
+        return {}
+
+    def _changed(self, client: Connection, params: Params) -> Json:
+        self._audience.follow(client, params, params.text().source, will_sound=False)
+        return {}
+
+    def _ping(self, client: Connection, params: Params) -> Json:
+        return {}
+
+    def _shutdown(self, client: Connection, params: Params) -> Json:
+        self._shut_down()
+        return {}
+
+    def _check(self, client: Connection, params: Params) -> Json:
+        text = params.text()
+        return {"problems": spell_problems(assist.check(text), text)}
+
+    def _complete(self, client: Connection, params: Params) -> Json:
+        text = params.text()
+        offset = params.offset("position", text.source)
+        start, items = assist.complete(text, offset, self._session.memory.macros)
+        return {
+            "range": range_of(text.source, start, offset),
+            "items": [i._asdict() for i in items],
+        }
+
+    def _describe(self, client: Connection, params: Params) -> Json | None:
+        text = params.text()
+        offset = params.offset("position", text.source)
+        found = assist.describe(text, offset, self._session.memory.macros)
+        return {"text": found[0], "range": place_range(found[1])} if found else None
+
+    def _definition(self, client: Connection, params: Params) -> Json | None:
+        text = params.text()
+        offset = params.offset("position", text.source)
+        place = assist.definition(text, offset, self._session.memory.macros)
+        if not place or not (place.path or place.source is text.source):
+            return None
+        in_text = place.source is text.source
+        return {"path": path_of(place, text), "range": place_range(place), "inText": in_text}
+
+
+def _without_connected(output: object) -> object:
+    return (
+        {k: v for k, v in output.items() if k != "connected"}
+        if isinstance(output, dict)
+        else output
+    )

@@ -1,0 +1,122 @@
+"""Checks what a client sends, and spells what it gets back."""
+
+import os
+import re
+from collections.abc import Collection
+from typing import Any
+
+from mondrian.language.problems import Problem, quote
+from mondrian.language.source import Place, Source
+from mondrian.live.passage import Text
+
+Json = dict[str, Any]
+
+_TYPE_NAMES = {str: "a string", int: "a whole number", bool: "true or false", list: "a list"}
+_PITCH_CLASSES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
+
+
+class BadParams(Exception):
+    pass
+
+
+class Params:
+    """A field that is null counts as absent: editors differ in how they leave one out."""
+
+    def __init__(self, fields: object) -> None:
+        if not isinstance(fields, dict) and fields not in (None, []):
+            raise BadParams("params is an object, with its fields by name")
+        self._fields: Json = fields if isinstance(fields, dict) else {}
+
+    def optional(self, name: str, *types: type) -> Any:
+        value = self._fields.get(name)
+        if value is not None and type(value) not in types:
+            allowed = " or ".join(_TYPE_NAMES.get(kind, "an object") for kind in types)
+            raise BadParams(f"{name!r} is {quote(str(value))}; it takes {allowed}")
+        return value
+
+    def required(self, name: str, *types: type) -> Any:
+        value = self.optional(name, *types)
+        if value is None:
+            raise BadParams(f"{name!r} is missing")
+        return value
+
+    def choice(self, name: str, choices: Collection[str]) -> str:
+        """The first is the default."""
+        value = self.optional(name, str)
+        if value is not None and value not in choices:
+            raise BadParams(f"{name!r} is {quote(value)}; it takes {', '.join(choices)}")
+        return str(value or next(iter(choices)))
+
+    def path(self, name: str) -> str | None:
+        path = self.optional(name, str)
+        if path and re.search("[\0\ud800-\udc7f\udd00-\udfff]", path):
+            raise BadParams(f"{name!r} is {quote(path)}, which no file can be called")
+        return os.path.expanduser(path) if path else None
+
+    def offset(self, name: str, source: Source) -> int:
+        position = Params(self.required(name, dict))
+        line, character = position.required("line", int), position.required("character", int)
+        if line < 0 or character < 0:
+            raise BadParams(f"{name!r} is line {line}, character {character}; both count from 0")
+        return source.offset(line, character)
+
+    def text(self) -> Text:
+        source, span = Source(self.required("text", str), self.path("path")), None
+        if (given := self.optional("range", dict)) is not None:
+            span = Params(given).offset("start", source), Params(given).offset("end", source)
+            if span[0] > span[1]:
+                raise BadParams("'range' ends before it starts")
+        return Text(source, span, self.path("directory") or "")
+
+    def keys(self) -> dict[int, int]:
+        velocity = self.optional("velocity", int)
+        if velocity is not None and not 1 <= velocity <= 127:
+            raise BadParams(f"'velocity' is {velocity}; it takes 1..127")
+        return dict.fromkeys(map(_key, self.required("notes", list)), velocity or 64)
+
+
+def _key(note: object) -> int:
+    number = note
+    if isinstance(note, str) and re.fullmatch("[0-9]{1,3}", note):
+        number = int(note)
+    elif isinstance(note, str) and (match := re.fullmatch("([A-Ga-g])([#b]?)(-1|[0-9])", note)):
+        accidental = {"#": 1, "b": -1, "": 0}[match[2]]
+        number = _PITCH_CLASSES[match[1].upper()] + accidental + 12 * (int(match[3]) + 1)
+    if type(number) is not int or not 0 <= number <= 127:
+        raise BadParams(f"{quote(str(note))} is no note; write 0..127, or a name such as C4 or F#3")
+    return number
+
+
+def range_of(source: Source, start: int, end: int) -> Json:
+    return {
+        name: dict(zip(("line", "character"), source.position(offset), strict=True))
+        for name, offset in (("start", start), ("end", end))
+    }
+
+
+def place_range(place: Place) -> Json:
+    return range_of(place.source, place.start, place.end)
+
+
+def path_of(place: Place, text: Text) -> str | None:
+    """The buffer's own path goes back as it came."""
+    return place.path if place.source is text.source else place.path and os.path.abspath(place.path)
+
+
+def spell_problems(problems: list[Problem], text: Text) -> list[Json]:
+    return [_spell_problem(problem, text) for problem in problems]
+
+
+def _spell_problem(problem: Problem, text: Text) -> Json:
+    place = problem.place
+    spelled = {
+        "path": path_of(place, text),
+        "range": place_range(place),
+        "severity": problem.severity,
+        "message": problem.message,
+    }
+    if place.source is not text.source:
+        start = text.span[0] if text.span else 0
+        ways = (way for way in (*place.trail(), place.outermost()) if way.source is text.source)
+        spelled["via"] = place_range(next(ways, Place(text.source, start, 0)))
+    return spelled

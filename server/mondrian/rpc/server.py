@@ -1,0 +1,134 @@
+"""The server's life: from the lock to the last recording."""
+
+import gc
+import os
+import select
+import signal
+import socket
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from mondrian import socket_file
+from mondrian.config import Config
+from mondrian.errors import MondrianError
+from mondrian.live.archive import keep_recording
+from mondrian.live.link import PlayerProcess
+from mondrian.live.session import Session
+from mondrian.live.stage import Notice, Stage
+from mondrian.log import log, open_log
+from mondrian.rpc.audience import Audience
+from mondrian.rpc.connection import Connection
+from mondrian.rpc.methods import Methods
+from mondrian.rpc.peers import is_same_user
+
+_TIME_FOR_FIRST_CLIENT = 15
+_TIME_AFTER_LAST_CLIENT = 3
+_SWEEP_INTERVAL = 60
+
+
+class Server:
+    """`lock` is held on `path`. With `is_for_editors`, it exits soon after its last client."""
+
+    def __init__(self, path: str, lock: int, config: Config, *, is_for_editors: bool) -> None:
+        self._path = path
+        self._lock = lock
+        self._config = config
+        self._is_for_editors = is_for_editors
+        self._is_leaving = False
+        self._deadline = time.monotonic() + _TIME_FOR_FIRST_CLIENT
+        self._bell, self._bell_pull = socket.socketpair()
+
+    def run(self, on_ready: Callable[[], None], on_notice: Callable[[Notice], None]) -> None:
+        self._bell_pull.setblocking(False)
+        signal.set_wakeup_fd(self._bell_pull.fileno(), warn_on_full_buffer=False)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, lambda *_: self.shut_down())
+        # A thread that reads a long text gives way at once to one that has a panic to pass on.
+        sys.setswitchinterval(0.0002)
+        no_log = open_log()
+        stage = Stage(partial(PlayerProcess, server_socket=self._path), self._config)
+        try:
+            stage.open()
+            session = Session(stage)
+            audience = Audience(session)
+            audience.standing_notices += [("warning", no_log)] if no_log else []
+            stage.on_notice = lambda notice: _tell_both(notice, audience.send_notice, on_notice)
+            with self._listen() as listener:
+                log.info("listening on %s", self._path)
+                on_ready()
+                for notice in stage.notices + audience.standing_notices:
+                    on_notice(notice)
+                self._serve(listener, audience, Methods(session, audience, self.shut_down))
+        finally:
+            stage.close()
+            socket_file.release(self._path, self._lock)
+        keep_recording(stage)
+
+    def shut_down(self) -> None:
+        self._is_leaving = True
+        self._ring()
+
+    def _ring(self) -> None:
+        with suppress(BlockingIOError):  # Then it has been rung already.
+            self._bell_pull.send(b"\0")
+
+    def _listen(self) -> socket.socket:
+        if socket_file.check_socket(self._path):
+            os.unlink(self._path)  # It is stale, since the lock is ours.
+        listener, mask = socket.socket(socket.AF_UNIX), os.umask(0o177)
+        try:
+            listener.bind(self._path)
+        except OSError as error:
+            raise MondrianError(f"cannot listen on {self._path}: {error.strerror}") from error
+        finally:
+            os.umask(mask)
+        listener.listen(128)
+        return listener
+
+    def _serve(self, listener: socket.socket, audience: Audience, methods: Methods) -> None:
+        def part_with(client: Connection) -> None:
+            self._deadline = time.monotonic() + _TIME_AFTER_LAST_CLIENT
+            audience.remove(client)
+            self._ring()
+
+        # Searching a growing score for cycles would stop every thread, again and again.
+        gc.freeze()
+        gc.disable()
+        next_sweep = time.monotonic() + _SWEEP_INTERVAL
+        while not self._is_leaving:
+            now, is_unwanted = time.monotonic(), self._is_for_editors and not audience
+            if is_unwanted and now >= self._deadline:
+                return
+            if now >= next_sweep:
+                gc.collect()
+                next_sweep = now + _SWEEP_INTERVAL
+            wake = min(next_sweep, self._deadline) if is_unwanted else next_sweep
+            readable = select.select([listener, self._bell], [], [], max(wake - now, 0))[0]
+            if self._bell in readable:
+                self._bell.recv(4096)
+            if listener in readable and (peer := _accept(listener)):
+                client = Connection(peer, methods.dispatch, part_with)
+                audience.add(client)
+                client.start()
+
+
+def _tell_both(notice: Notice, *listeners: Callable[[Notice], None]) -> None:
+    for listener in listeners:
+        listener(notice)
+
+
+def _accept(listener: socket.socket) -> socket.socket | None:
+    try:
+        peer = listener.accept()[0]
+    except OSError as error:  # Out of descriptors, say. Those who are here play on.
+        log.warning("cannot take a client: %s", error)
+        time.sleep(0.1)
+        return None
+    if is_same_user(peer):
+        return peer
+    log.warning("a client of another user was turned away")
+    peer.close()
+    return None

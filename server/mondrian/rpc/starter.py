@@ -1,0 +1,67 @@
+"""Makes sure that a server answers on a socket: `mondrian serve --detach`."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+from mondrian import socket_file
+from mondrian.errors import MondrianError
+from mondrian.rpc.client import Client, NoAnswer, NoServer
+
+READY = "ready"
+_TIME_TO_ANSWER = 3
+_TIME_TO_START = 40
+
+
+def ensure_server(path: str, flags: list[str]) -> None:
+    """Whoever gets the lock starts the server, and the others wait for it."""
+    deadline = time.monotonic() + _TIME_TO_START
+    while not _answers(path):
+        lock = socket_file.take_lock(path)
+        if lock is not None:
+            _start(path, lock, flags)
+            return
+        if time.monotonic() > deadline:
+            pid = socket_file.holder(path)
+            raise MondrianError(f"a server (process {pid}) holds {path}, but does not listen there")
+        time.sleep(0.02)
+
+
+def _answers(path: str) -> bool:
+    pid = socket_file.holder(path)
+    try:
+        with Client(path, _TIME_TO_ANSWER) as client:
+            client.call("ping")
+    except NoServer:
+        return False
+    except (NoAnswer, BlockingIOError):  # The latter: it has long stopped accepting.
+        lock = socket_file.take_lock(path)
+        if lock is not None:
+            os.close(lock)
+            raise MondrianError(f"something other than Mondrian listens on {path}") from None
+        if pid and pid == socket_file.holder(path):
+            with suppress(ProcessLookupError):  # Its player then leaves silence by itself.
+                os.kill(pid, signal.SIGKILL)
+        return False
+    return True
+
+
+def _start(path: str, lock: int, flags: list[str]) -> None:
+    words = ["serve", "--socket", path, "--inherit-lock", str(lock), *flags]
+    server = subprocess.Popen(
+        [sys.executable, "-P", "-m", "mondrian", *words],
+        pass_fds=[lock],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        start_new_session=True,
+    )
+    os.close(lock)
+    assert server.stdout
+    with server.stdout:  # It lets go of the pipe when it listens, or when it fails.
+        said = server.stdout.read().decode(errors="replace").strip()
+    if not said.endswith(READY):
+        raise MondrianError(said.removeprefix("mondrian: ") or "the server ended as it started")
