@@ -1,0 +1,101 @@
+;;; mondrian-play.el --- Play and loop Mondrian text  -*- lexical-binding: t; -*-
+
+;; SPDX-License-Identifier: MIT
+
+;;; Commentary:
+
+;; The commands that send a piece of the buffer to be heard.
+
+;;; Code:
+
+(require 'mondrian-connection)
+(require 'mondrian-marks)
+(require 'mondrian-problems)
+(require 'mondrian-source)
+
+(defcustom mondrian-carry-on nil
+  "Non-nil means that a passage starts from the server's state, as in a REPL.
+Otherwise it starts from the state that the text above it leaves,
+and so sounds the same each time.  A prefix argument to a play
+command does the opposite of this option."
+  :type 'boolean
+  :safe #'booleanp
+  :group 'mondrian)
+
+(defun mondrian--paragraph ()
+  "Return the bounds of the lines around point, between blank ones.
+The blank line just below a paragraph counts as in it."
+  (save-excursion
+    (let ((blank (rx bol (* blank) eol)))
+      (forward-line 0)
+      (when (looking-at-p blank)
+        (forward-line -1))
+      (when (looking-at-p blank)
+        (user-error "No paragraph here"))
+      (cons (save-excursion
+              (if (re-search-backward blank nil t) (line-beginning-position 2) (point-min)))
+            (if (re-search-forward blank nil t) (line-end-position 0) (point-max))))))
+
+(defun mondrian--region ()
+  "Return the bounds of the region."
+  (when (bound-and-true-p rectangle-mark-mode)
+    (user-error "A rectangle cannot be played; select a run of text"))
+  (cons (region-beginning) (region-end)))
+
+(defun mondrian--selection ()
+  "Return the bounds of the active region, or else of the paragraph."
+  (if (use-region-p) (mondrian--region) (mondrian--paragraph)))
+
+(defun mondrian--state (&optional opposite)
+  "Return the state for a passage, by `mondrian-carry-on' or its OPPOSITE."
+  (if (xor mondrian-carry-on opposite) "live" "buffer"))
+
+(defun mondrian--send (method bounds params &optional summarize)
+  "Send the text within BOUNDS to METHOD with PARAMS, and flash it.
+If the answer has no problems, say what SUMMARIZE makes of it."
+  (let ((version (buffer-chars-modified-tick)))
+    (mondrian--request
+     method `(,@params :range ,(mondrian--range (car bounds) (cdr bounds)) ,@(mondrian--source))
+     :then (mondrian--in-this-buffer (answer)
+             (unless (mondrian--show-problems (plist-get answer :problems) version)
+               (when summarize
+                 (mondrian--say "%s" (funcall summarize answer)))))))
+  (mondrian--flash (car bounds) (cdr bounds))
+  (setq deactivate-mark t))
+
+(defun mondrian--play (bounds carry-on)
+  "Play the text within BOUNDS.  CARRY-ON inverts `mondrian-carry-on'."
+  (mondrian--send :play bounds (list :state (mondrian--state carry-on))))
+
+(defun mondrian-play (&optional carry-on)
+  "Play the active region, or else the paragraph.
+It sounds as it does in the piece.  With a prefix argument CARRY-ON,
+it starts from the server's state instead; see `mondrian-carry-on'."
+  (interactive "P")
+  (mondrian--play (mondrian--selection) carry-on))
+
+(defun mondrian-play-region (start end &optional carry-on)
+  "Play the text from START to END.  For CARRY-ON, see `mondrian-play'."
+  (interactive (let ((region (mondrian--region)))
+                 (list (car region) (cdr region) current-prefix-arg)))
+  (mondrian--play (cons (min start end) (max start end)) carry-on))
+
+(defun mondrian-play-line (&optional carry-on)
+  "Play this line.  For CARRY-ON, see `mondrian-play'."
+  (interactive "P")
+  (mondrian--play (cons (line-beginning-position) (line-end-position)) carry-on))
+
+(defun mondrian-play-paragraph (&optional carry-on)
+  "Play this paragraph.  For CARRY-ON, see `mondrian-play'."
+  (interactive "P")
+  (mondrian--play (mondrian--paragraph) carry-on))
+
+(defun mondrian-play-buffer (&optional carry-on)
+  "Play the whole buffer, as its MIDI file would sound.
+With a prefix argument CARRY-ON, start from the server's state."
+  (interactive "P")
+  (mondrian--send :play (cons 1 (1+ (buffer-size)))
+                  (list :state (if carry-on "live" "fresh"))))
+
+(provide 'mondrian-play)
+;;; mondrian-play.el ends here

@@ -1,0 +1,92 @@
+;;; mondrian-program.el --- Run the mondrian program  -*- lexical-binding: t; -*-
+
+;; SPDX-License-Identifier: MIT
+
+;;; Commentary:
+
+;; Runs the command line in the background, and tells the user things.
+
+;;; Code:
+
+(require 'subr-x)
+
+(defgroup mondrian nil
+  "Play the Mondrian music language."
+  :group 'languages
+  :group 'multimedia
+  :prefix "mondrian-")
+
+(defcustom mondrian-command "mondrian"
+  "The mondrian program: its name or path, or a list of words that run it."
+  :type '(choice (string :tag "Program") (repeat :tag "Words" string))
+  :risky t)
+
+(defun mondrian--say (template &rest objects)
+  "Show OBJECTS in the echo area, as `format' puts them into TEMPLATE."
+  (message "Mondrian: %s" (apply #'format template objects)))
+
+(defun mondrian--directory ()
+  "Return this buffer's directory, or the home one if that is remote or gone."
+  (expand-file-name
+   (if (and (not (file-remote-p default-directory))
+            (file-accessible-directory-p default-directory))
+       default-directory
+     "~/")))
+
+(defun mondrian--words ()
+  "Return `mondrian-command' as a list, with the program's path first."
+  (let* ((words (if (listp mondrian-command)
+                    mondrian-command
+                  (list mondrian-command)))
+         (program (and words (executable-find (car words)))))
+    (unless program
+      (error "Cannot find the program %s; install it, or set `mondrian-command'"
+             (car words)))
+    (cons program (cdr words))))
+
+(defun mondrian--run (arguments then &optional input)
+  "Start the program with ARGUMENTS, and return its process.
+When it ends, call THEN with whether it succeeded, its output and
+its standard error.  INPUT is a string for its standard input."
+  (let* ((default-directory (mondrian--directory))
+         (command (append (mondrian--words) arguments))
+         (output nil)
+         (complaints nil)
+         (pipe (make-pipe-process
+                :name "mondrian-stderr" :noquery t :coding 'utf-8-unix
+                :filter (lambda (_pipe text) (push text complaints))
+                :sentinel #'ignore))
+         (finish
+          (lambda (process event)
+            (unless (process-live-p process)
+              (while (accept-process-output pipe 0 nil 0))
+              (delete-process pipe)
+              (let ((success (and (eq (process-status process) 'exit)
+                                  (zerop (process-exit-status process))))
+                    (errors (string-trim (string-join (nreverse complaints)))))
+                (funcall then success (string-join (nreverse output))
+                         (if (or success (not (string-empty-p errors)))
+                             (string-remove-prefix "mondrian: " errors)
+                           (concat (car command) " " (string-trim event))))))))
+         (process nil))
+    ;; A pipe always comes with a buffer, which the filter leaves unused.
+    (let ((buffer (process-buffer pipe)))
+      (set-process-buffer pipe nil)
+      (kill-buffer buffer))
+    (unwind-protect
+        (setq process (make-process
+                       :name "mondrian" :command command :noquery t
+                       :connection-type 'pipe :coding 'utf-8-unix :stderr pipe
+                       :filter (lambda (_process text) (push text output))
+                       :sentinel finish))
+      (unless process (delete-process pipe)))
+    (condition-case failure
+        (progn (when input (process-send-string process input))
+               (process-send-eof process))
+      ;; A program that ends without reading says why through THEN.
+      (error (when (process-live-p process)
+               (signal (car failure) (cdr failure)))))
+    process))
+
+(provide 'mondrian-program)
+;;; mondrian-program.el ends here

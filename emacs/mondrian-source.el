@@ -1,0 +1,103 @@
+;;; mondrian-source.el --- Buffers as the Mondrian server sees them  -*- lexical-binding: t; -*-
+
+;; SPDX-License-Identifier: MIT
+
+;;; Commentary:
+
+;; The protocol's sources, positions and ranges.  They always refer to the
+;; whole buffer, however it is narrowed.
+
+;;; Code:
+
+(require 'cl-lib)
+(require 'mondrian-program)
+
+(defvar mondrian--buffer-numbers (make-hash-table :test #'eq :weakness 'key)
+  "The number by which the server knows each buffer.")
+
+(defvar mondrian--last-buffer-number 0
+  "The number that was last given to a buffer.")
+
+(defun mondrian--buffer-number ()
+  "Return the number by which the server knows this buffer."
+  (or (gethash (current-buffer) mondrian--buffer-numbers)
+      (puthash (current-buffer) (cl-incf mondrian--last-buffer-number)
+               mondrian--buffer-numbers)))
+
+(defun mondrian--numbered-buffer (number)
+  "Return the live buffer that has NUMBER, or nil."
+  (cl-loop for buffer being the hash-keys of mondrian--buffer-numbers
+           using (hash-values its-number)
+           when (and (eql its-number number) (buffer-live-p buffer))
+           return buffer))
+
+(defmacro mondrian--in-this-buffer (arguments &rest body)
+  "Make a function of ARGUMENTS that has BODY run in the buffer now current.
+Once that buffer is killed, the function does nothing."
+  (declare (indent 1) (debug (sexp body)))
+  (let ((buffer (make-symbol "buffer")))
+    `(let ((,buffer (current-buffer)))
+       (lambda ,arguments
+         (when (buffer-live-p ,buffer)
+           (with-current-buffer ,buffer ,@body))))))
+
+(defun mondrian--text ()
+  "Return the whole buffer as Unicode, character for character.
+What Emacs could not decode is read as Windows-1252, as the compiler would."
+  (let ((text (string-to-multibyte
+               (save-restriction
+                 (widen)
+                 (buffer-substring-no-properties (point-min) (point-max))))))
+    (if (= (length text) (string-bytes text))
+        text
+      (replace-regexp-in-string
+       "[^\0-\x7f\u00a0-\ud7ff\ue000-\U0010ffff]"
+       (lambda (stray)
+         (let* ((code (aref stray 0))
+                (byte (if (< code 256) code (encode-char code 'eight-bit))))
+           (string (or (and byte (decode-char 'windows-1252 byte)) #xfffd))))
+       text t t))))
+
+(defun mondrian--path ()
+  "Return the absolute name of this buffer's file, if it has a local one."
+  (let ((file (buffer-file-name (buffer-base-buffer))))
+    (and file (not (file-remote-p file)) (expand-file-name file))))
+
+(defun mondrian--source ()
+  "Return this buffer as a source."
+  (let ((path (mondrian--path)))
+    `(:text ,(mondrian--text)
+            :buffer ,(mondrian--buffer-number)
+            :version ,(buffer-chars-modified-tick)
+            :directory ,(mondrian--directory)
+            ,@(and path `(:path ,path)))))
+
+(defun mondrian--position (point)
+  "Return POINT as a position."
+  (save-excursion
+    (save-restriction
+      (widen)
+      (goto-char point)
+      (forward-line 0)
+      (list :line (1- (line-number-at-pos)) :character (- point (point))))))
+
+(defun mondrian--point (position)
+  "Return the point at POSITION, or the nearest that the text has."
+  (save-excursion
+    (save-restriction
+      (widen)
+      (goto-char (point-min))
+      (forward-line (plist-get position :line))
+      (min (+ (point) (plist-get position :character)) (line-end-position)))))
+
+(defun mondrian--range (start end)
+  "Return the range from START to END."
+  (list :start (mondrian--position start) :end (mondrian--position end)))
+
+(defun mondrian--bounds (range)
+  "Return the points of RANGE, as a pair."
+  (cons (mondrian--point (plist-get range :start))
+        (mondrian--point (plist-get range :end))))
+
+(provide 'mondrian-source)
+;;; mondrian-source.el ends here

@@ -1,0 +1,174 @@
+"""Real Emacs in a real terminal: keys go in through tmux, and emacsclient looks inside."""
+
+import base64
+import itertools
+import json
+import os
+import re
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from rig import DEADLINE, ROOT, is_running, wait_until
+
+INIT = Path(__file__).with_name("init.el")
+LISP_ERROR = re.compile(
+    r"Error running timer|error in process|Error during redisplay|Error in \S+-hook|eldoc error"
+    r"|Wrong type argument|Symbol.s (value|function)|Args out of range"
+)
+_numbers = itertools.count()
+
+
+def lisp(value):
+    if isinstance(value, list):
+        return f"(list {' '.join(map(lisp, value))})"
+    if isinstance(value, int):
+        return str(value)
+    return '"' + "".join(c if c.isalnum() and c.isascii() else f"\\U{ord(c):08x}"
+                         for c in str(value)) + '"'  # fmt: skip
+
+
+class Emacs:
+    def __init__(self, studio, load=("-L", ROOT / "emacs", "-l", "mondrian")):
+        self.folder = studio.folder
+        name = f"emacs{next(_numbers)}"
+        self._socket = self.folder / name
+        self._tmux = ["tmux", "-u", "-f", os.devnull, "-S", self.folder / f"{name}.tmux"]
+        self._env = {
+            **{k: v for k, v in studio.env.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY")},
+            "TEST_EMACS_SOCKET": str(self._socket),
+            "EMACS_INHIBIT_AUTOMATIC_NATIVE_COMPILATION": "1",
+        }
+        command = ["emacs", "-nw", "-Q", *load, "-l", INIT]
+        window = ["-x", "160", "-y", "40", "-c", self.folder]
+        self.pid = int(self.tmux("new-session", "-dPF", "#{pane_pid}", *window, *command))
+        wait_until(self._socket.exists, "Emacs to start")
+
+    def _run(self, command):
+        done = subprocess.run(
+            command, env=self._env, capture_output=True, text=True, timeout=DEADLINE
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    def tmux(self, *words):
+        return self._run([*self._tmux, *words])
+
+    def eval(self, form, *values):
+        """The value of `form`, whose each {} stands for one of `values`. Nil is None."""
+        form = form.format(*map(lisp, values)) if values else form
+        printed = self._run(["emacsclient", "-s", self._socket, "-e", f"(test-eval '{form})"])
+        return json.loads(base64.b64decode(printed))[0]
+
+    def do(self, form, *values):
+        self.eval(f"(ignore {form})", *values)
+
+    def keys(self, keys):
+        self.tmux("send-keys", *keys.split())
+
+    def type(self, text):
+        self.tmux("send-keys", "-l", "--", text.replace("\n", "\r"))
+
+    def command(self, name, *answers):
+        """M-x, and the answers to its prompts."""
+        self.type("\x1bx" + "".join(f"{line}\n" for line in (name, *answers)))
+
+    def open(self, text, name="song.mon"):
+        path = self.folder / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        self.do("(find-file {})", path)
+        return path
+
+    def go(self, line, column=0):
+        self.do("(goto-char (point-min)) (forward-line {}) (forward-char {})", line - 1, column)
+
+    @property
+    def text(self):
+        return self.eval("(buffer-string)")
+
+    @property
+    def place(self):
+        """Buffer, line from 1, and characters before point on it."""
+        form = "(vector (buffer-name) (line-number-at-pos) (- (point) (line-beginning-position)))"
+        return tuple(self.eval(form))
+
+    @property
+    def screen(self):
+        return self.tmux("capture-pane", "-p")
+
+    @property
+    def messages(self):
+        return self.eval("(test-messages)")
+
+    @property
+    def marks(self):
+        lit = self.eval("(test-lit 'mondrian-red 'mondrian-blue 'mondrian-yellow)")
+        return [(face.removeprefix("mondrian-"), line, text) for face, line, text in lit]
+
+    @property
+    def diagnostics(self):
+        return self.eval("(test-diagnostics)")
+
+    def wait_for(self, condition):
+        try:
+            return wait_until(condition)
+        except AssertionError as error:
+            raise AssertionError(f"{error}; the screen:\n{self.screen}") from None
+
+    def said(self, part):
+        """The first message with `part` in it, once there is one."""
+        return self.wait_for(lambda: next((m for m in self.messages if part in m), None))
+
+    def shows(self, part):
+        self.wait_for(lambda: part in self.screen)
+
+    def settle(self):
+        """Waits until the keys sent so far are handled, and their requests answered."""
+        self.do("(setq test-is-idle nil)")
+        self.keys("F12")
+        self.wait_for(
+            lambda: self.eval(
+                "(and test-is-idle (not (and mondrian--link (mondrian--link-open mondrian--link))))"
+            )
+        )
+
+    def kill(self, how=signal.SIGKILL):
+        os.kill(self.pid, how)
+        wait_until(lambda: not is_running(self.pid), "Emacs to exit")
+
+    def close(self):
+        if is_running(self.pid):
+            try:
+                assert not [m for m in self.messages if LISP_ERROR.search(m)]
+                # A server that came up after its studio had closed would be left over.
+                self.wait_for(lambda: not self.eval("(test-is-starting)"))
+            finally:
+                self.kill()
+
+
+@pytest.fixture
+def start_emacs():
+    """Name the studio before this fixture, so that Emacs is closed first."""
+    started = []
+
+    def start(studio, **options):
+        started.append(Emacs(studio, **options))
+        return started[-1]
+
+    yield start
+    for emacs in started:
+        emacs.close()
+
+
+@pytest.fixture
+def emacs(studio, start_emacs):
+    """It plays to `device`."""
+    return start_emacs(studio)
+
+
+@pytest.fixture
+def silent_emacs(silent_studio, start_emacs):
+    return start_emacs(silent_studio)

@@ -1,0 +1,50 @@
+;;; init.el --- What the tests look through  -*- lexical-binding: t; -*-
+
+(require 'cl-lib)
+(require 'server)
+
+(setq inhibit-startup-screen t
+      message-log-max t
+      create-lockfiles nil
+      auto-save-default nil
+      native-comp-deferred-compilation nil
+      native-comp-jit-compilation nil
+      flymake-no-changes-timeout 0.05
+      eldoc-idle-delay 0.05
+      server-name (getenv "TEST_EMACS_SOCKET"))
+
+(defun test-eval (form)
+  "Return FORM's value in the selected window, as JSON in base 64."
+  (let ((value (with-current-buffer (window-buffer) (eval form t))))
+    (base64-encode-string
+     (encode-coding-string (json-serialize (vector value) :null-object nil) 'utf-8) t)))
+
+(defun test-messages ()
+  (with-current-buffer (messages-buffer)
+    (vconcat (split-string (buffer-string) "\n" t))))
+
+(defun test-lit (&rest faces)
+  "Return [FACE LINE TEXT] for each overlay that has one of FACES."
+  (vconcat
+   (cl-loop for overlay in (cl-sort (overlays-in (point-min) (point-max)) #'< :key #'overlay-start)
+            for face = (overlay-get overlay 'face)
+            when (memq face faces)
+            collect (vector (symbol-name face) (line-number-at-pos (overlay-start overlay))
+                            (buffer-substring (overlay-start overlay) (overlay-end overlay))))))
+
+(defun test-diagnostics ()
+  "Return [TYPE TEXT MESSAGE] for each of Flymake's diagnostics."
+  (vconcat
+   (cl-loop for it in (cl-sort (flymake-diagnostics) #'< :key #'flymake-diagnostic-beg)
+            collect (vector (symbol-name (flymake-diagnostic-type it))
+                            (buffer-substring (flymake-diagnostic-beg it)
+                                              (flymake-diagnostic-end it))
+                            (flymake-diagnostic-text it)))))
+
+(defun test-is-starting ()
+  (and (boundp 'mondrian--link) mondrian--link (not (mondrian--link-rpc mondrian--link))))
+
+(defvar test-is-idle nil)
+(global-set-key [f12] (lambda () (interactive) (setq test-is-idle t)))
+
+(server-start)

@@ -1,0 +1,131 @@
+"""The package as Emacs's own tools see it, and the parts of the mode that need no server."""
+
+import json
+import subprocess
+
+import pytest
+
+from mondrian.language.commands import COMMANDS
+from mondrian.version import __version__
+from rig import ROOT
+
+PACKAGE = ROOT / "emacs"
+FILES = sorted(map(str, PACKAGE.glob("*.el")))
+
+
+@pytest.fixture
+def batch(silent_studio):
+    def run(form, *arguments):
+        done = subprocess.run(
+            ["emacs", "--batch", "-Q", "-L", PACKAGE, "--eval", f"(progn {form})", *arguments],
+            env=silent_studio.env | {"EMACS_INHIBIT_AUTOMATIC_NATIVE_COMPILATION": "1"},
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def in_mode(batch, tmp_path):
+    """The value of a form, in a buffer that holds a text."""
+
+    def run(text, form):
+        (tmp_path / "song.mon").write_text(text)
+        visit = "(require 'mondrian) (find-file (pop command-line-args-left))"
+        done = batch(f"{visit} (princ (json-serialize (vector {form})))", tmp_path / "song.mon")
+        return json.loads(done.stdout)[0]
+
+    return run
+
+
+def test_package_lint_finds_nothing(batch):
+    lint = """
+        (package-initialize) (require 'package-lint)
+        (setq package-lint-main-file (locate-library "mondrian.el"))
+        (while command-line-args-left
+          (find-file (pop command-line-args-left))
+          (dolist (finding (package-lint-buffer))
+            (princ (format "%s: %s\\n" (buffer-name) (nth 3 finding)))))"""
+    system = '(require \'package) (push "/usr/share/emacs/site-lisp/elpa" package-directory-list)'
+    excused = {
+        # The project has no public address to put there.
+        "mondrian.el: Package should have a Homepage or URL header.",
+        # Said of Emacs 28 by Debian 12's package-lint, which is older than that.
+        "mondrian.el: This makes the package uninstallable in all released Emacs versions.",
+    }
+    assert set(batch(system + lint, *FILES).stdout.splitlines()) - excused == set()
+
+
+def test_checkdoc_finds_nothing(batch):
+    check = "(require 'mondrian) (while argv (checkdoc-file (pop argv)))"
+    assert batch(check, *FILES).stderr == ""
+
+
+def test_the_package_has_the_version_of_the_program():
+    assert f";; Version: {__version__}\n" in (PACKAGE / "mondrian.el").read_text()
+
+
+FACES = """(progn (font-lock-ensure)
+  (vconcat (cl-loop for (start . end) being the intervals property 'face
+                    for face = (get-text-property start 'face)
+                    when face collect (vector (string-trim (buffer-substring start end))
+                                              (substring (symbol-name face) 10 -5)))))"""
+
+
+def test_colours(in_mode):
+    text = (
+        '"a#(.mon" @bass $0 3 7$ # "not !this\n'
+        "!hat 33 # still!inside\n"
+        "0h2>7'! thème-2 3thème-2 {text #1 !\\} [} 8*bass\n"
+    )
+    assert in_mode(text, FACES) == [
+        ['"a#(.mon"', "string"],
+        ["@bass", "keyword"],
+        ["$0 3 7$", "type"],
+        ["#", "comment-delimiter"],
+        ['"not !this', "comment"],
+        ["!", "keyword"],
+        ["hat", "variable-name"],
+        ["33", "constant"],
+        ["#", "comment-delimiter"],
+        ["still!inside", "comment"],
+        ["0h2>", "builtin"],
+        ["7'", "constant"],
+        ["!", "keyword"],
+        ["thème-2", "function-name"],
+        ["3thème-2", "variable-name"],
+        ["{text", "builtin"],
+        ["#1 !\\} [", "string"],
+        ["}", "builtin"],
+        ["8*", "builtin"],
+        ["bass", "variable-name"],
+    ]
+
+
+def test_every_command_and_no_other_letter_is_coloured_as_one(in_mode):
+    keys = sorted({*COMMANDS, *"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"})
+    faces = in_mode(" ".join(keys), FACES)
+    assert {key for key, face in faces if face == "builtin"} == set(COMMANDS)
+
+
+def test_brackets_match_past_comments_braces_and_includes(in_mode):
+    items = ['(2 # )\n{text )} ")" [2|2])', "!2 {text !} # !\n2!", "{lyric (}"]
+    walk = "(vconcat (cl-loop repeat 3 collect (buffer-substring (point) (progn (forward-sexp) \
+            (point)))))"
+    assert in_mode("".join(items), walk) == items
+
+
+def test_comment_commands(in_mode):
+    toggle = "(progn (comment-or-uncomment-region 1 (point-max)) (buffer-string))"
+    assert in_mode("2 >\n2\n", f"(vector {toggle} {toggle})") == ["# 2 >\n# 2\n", "2 >\n2\n"]
+
+
+def test_indentation(in_mode):
+    tidy = "@lead\n  2 [ 0 (2\n         2)\n    | 0\n    ]\n!\n  (\n    2\n  )\n!name\n"
+    flat = "  @lead\n  2 [ 0 (2\n2)\n| 0\n]\n!\n(\n2\n)\n     !name\n"
+    assert in_mode(flat, "(progn (indent-region 1 (point-max)) (buffer-string))") == tidy
+    new_line = "(progn (goto-char (point-max)) (newline-and-indent) (current-column))"
+    assert in_mode("@lead\n  (2\n   2)", new_line) == 2
