@@ -4,6 +4,7 @@
 let s:PING_AFTER = 2
 let s:GIVE_UP_AFTER = 6
 let s:GIVE_UP_STARTING_AFTER = 30
+let s:FLUSH_MS = 4
 
 let s:socket = v:null
 let s:start = v:null
@@ -15,6 +16,7 @@ let s:last_id = 0
 let s:last_background_error = ''
 let s:watch = v:null
 let s:silent_seconds = 0
+let s:flusher = -1
 
 " What the user asked for. The optional callback gets the result; an error is shown instead.
 function! mondrian#server#request(method, params, ...) abort
@@ -28,9 +30,11 @@ function! mondrian#server#request_in_background(method, params, Done) abort
   endif
 endfunction
 
+" The ping's answer shows that the notification has arrived.
 function! mondrian#server#notify(method, params) abort
   if s:socket isnot v:null
     call mondrian#socket#send(s:socket, {'jsonrpc': '2.0', 'method': a:method, 'params': a:params})
+    call mondrian#server#request_in_background('ping', {}, {_ -> 0})
   endif
 endfunction
 
@@ -59,6 +63,18 @@ function! s:send(request) abort
   let s:unanswered[s:last_id] = a:request
   call mondrian#socket#send(s:socket,
         \ {'jsonrpc': '2.0', 'id': s:last_id, 'method': a:request.method, 'params': a:request.params})
+  if !has('nvim')
+    call s:flush()
+  endif
+endfunction
+
+" Only an answer shows that all of a request has left Vim.
+function! s:flush() abort
+  call timer_stop(s:flusher)
+  if !empty(s:unanswered)
+    call mondrian#socket#flush(s:socket)
+    let s:flusher = timer_start(s:FLUSH_MS, {_ -> s:flush()})
+  endif
 endfunction
 
 function! s:connect(start, run) abort

@@ -32,6 +32,15 @@ function! mondrian#socket#send(socket, message) abort
   endtry
 endfunction
 
+" Vim keeps what the socket had no room for, and tries again only at the next write.
+function! mondrian#socket#flush(socket) abort
+  try
+    call ch_sendraw(a:socket.channel, '')
+  catch /:E63[01]:\|:E906:/
+    call s:hung_up(a:socket)
+  endtry
+endfunction
+
 function! mondrian#socket#close(socket) abort
   if !a:socket.is_open
     return
