@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from mondrian.config import Config, config_path, load_config
@@ -16,6 +17,7 @@ from mondrian.survey import survey
 from mondrian.version import __version__
 
 _MIDI_CURE = "load ALSA's sequencer with `sudo modprobe snd-seq`, or start JACK"
+_PORT_CURE = "plug it in, or take a name from `mondrian ports`"
 _PRIORITY_CURE = "optional: join a group that has rtprio in /etc/security/limits.d, often audio"
 
 
@@ -26,17 +28,17 @@ class Finding(NamedTuple):
     cure: str = ""
 
 
-def _try(name: str, look: Callable[[], str], cure: str = "") -> Finding:
-    """Our errors give the cause and then, after a semicolon, the cure."""
+def _try(
+    name: str, look: Callable[[], str], cure: str, *, is_cured_within: bool = False
+) -> Finding:
+    """With `is_cured_within`, an error may give its own cure, after a semicolon."""
     try:
         return Finding(name, True, look())
     except MondrianError as error:
         cause, _, own_cure = str(error).partition("; ")
-        return (
-            Finding(name, False, str(error), cure)
-            if cure
-            else Finding(name, False, cause, own_cure)
-        )
+        if own_cure and is_cured_within:
+            return Finding(name, False, cause, own_cure)
+        return Finding(name, False, str(error), cure)
 
 
 def examine() -> tuple[list[Finding], bool]:
@@ -51,7 +53,7 @@ def examine() -> tuple[list[Finding], bool]:
     basics = [
         Finding("mondrian", True, f"{__version__}, on Python {sys.version.split()[0]}"),
         _try("config", read_config, "correct it, or move it away"),
-        _try("server", _server),
+        _try("server", _server, "the next key in an editor replaces it", is_cured_within=True),
     ]
     answers = survey("synth", "outputs", "inputs", "jack", "realtime", soundfont=config.soundfont)
 
@@ -60,24 +62,25 @@ def examine() -> tuple[list[Finding], bool]:
             raise MondrianError(answers[question]["lack"])
         return list(answers[question]["found"] or ())
 
+    try_synth = partial(_try, cure="correct `soundfont` in the config", is_cured_within=True)
     synth = [
-        _try("FluidSynth", lambda: load_fluidsynth() and "installed"),
-        _try("SoundFont", lambda: find_soundfont(config.soundfont)),
+        try_synth("FluidSynth", lambda: load_fluidsynth() and "installed"),
+        try_synth("SoundFont", lambda: find_soundfont(config.soundfont)),
     ]
     if all(finding.ok for finding in synth):
-        synth.append(_try("audio", lambda: "".join(found("synth")) or "the synth can be heard"))
+        synth.append(
+            try_synth("audio", lambda: "".join(found("synth")) or "the synth can be heard")
+        )
     midi = _try("MIDI", lambda: f"output ports: {len(found('outputs'))}", _MIDI_CURE)
     wanted = [(f"output {t['to']}", *t["to"].partition(":")[::2]) for t in config.outputs]
     wanted += [(f"input {config.input}", "input", config.input)] if config.input else []
     questions = {"port": "outputs", "jack": "jack", "input": "inputs"}
+
+    def port(kind: str, name: str) -> str:
+        return choose_port(name, found(questions[kind]), "port")
+
     devices = [
-        _try(
-            title,
-            lambda kind=kind, name=name: choose_port(name, found(questions[kind]), "port"),  # type: ignore[misc]
-            "plug it in, or take a name from `mondrian ports`",
-        )
-        for title, kind, name in wanted
-        if name
+        _try(title, partial(port, kind, name), _PORT_CURE) for title, kind, name in wanted if name
     ]
     is_granted = answers["realtime"]["found"]
     editors = [name for name in ("vim", "nvim", "emacs") if shutil.which(name)]

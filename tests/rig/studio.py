@@ -156,8 +156,8 @@ class Studio:
             os.kill(pid, signal.SIGTERM)
             wait_until(lambda: not is_running(pid), "the server to exit")
         for process in self._processes:
-            process.kill()
-            process.communicate()
+            with process:
+                process.kill()
         shutil.rmtree(self.folder)
 
     def __enter__(self):

@@ -30,7 +30,6 @@ COMMANDS = {
     "status": ("clients", "show what the server is doing"),
     "quit": ("clients", "end the server"),
     "render": ("rendering", "write a WAV file, through FluidSynth"),
-    "paint": ("painting", "draw a piece as an SVG picture"),
     "ports": ("devices", "list the MIDI ports"),
     "doctor": ("devices", "check the set-up, and print the cure for each lack"),
 }

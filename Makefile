@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint clean demo-packages test-packages
+
+demo: demo-packages .venv/installed
+	@$(BIN)/python scripts/demo.py
+
+test: lint
+	$(BIN)/pytest
+
+lint: test-packages .venv/installed-test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/vint vim
+	mkdir -p build/emacs && cp emacs/*.el build/emacs
+	emacs -Q --batch -L build/emacs --eval '(setq byte-compile-error-on-warn t)' \
+		-f batch-byte-compile build/emacs/*.el; status=$$?; rm -r build/emacs; exit $$status
+
+demo-packages test-packages:
+	@PYTHON=$(PYTHON) sh scripts/system-packages $(@:-packages=)
+
+.venv/installed: pyproject.toml | demo-packages
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Mondrian needs Python 3.11 or later; try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-%: .venv/installed
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	@touch $@
+
+clean:
+	rm -rf .venv build dist

@@ -1,0 +1,48 @@
+"""`make demo`: plays the round through the server, then opens it in an editor."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from mondrian.cli import guarded, main
+from mondrian.errors import MondrianError
+from mondrian.rpc.client import Client
+from mondrian.rpc.starter import ensure_server
+from mondrian.socket_file import socket_path
+
+ROUND = Path(__file__).resolve().parents[1] / "examples" / "frere-jacques.mon"
+
+
+def demo() -> int:
+    ensure_server(socket_path(), [])
+    with Client(socket_path()) as server:
+        outputs = [output["to"] for output in server.call("status")["outputs"]]
+        if outputs in (["none"], ["virtual"]):
+            return leave_files()
+        print(f"Playing Frère Jacques on {', '.join(outputs)}. Ctrl-C skips it.", flush=True)
+        server.call("play", text=ROUND.read_text("utf-8"), path=str(ROUND), state="fresh")
+        try:
+            while server.call("status")["playing"]:
+                time.sleep(0.2)
+        except KeyboardInterrupt:
+            with Client(socket_path()) as another:  # The first may be in the middle of an answer.
+                another.call("stop", once=True)
+    if sys.stdin.isatty() and sys.stdout.isatty():
+        subprocess.run([sys.executable, "-m", "mondrian", "edit", ROUND], check=False)
+    return 0
+
+
+def leave_files() -> int:
+    print("There is no audio device here; `.venv/bin/mondrian doctor` says what would bring sound.")
+    Path("build").mkdir(exist_ok=True)
+    for command, suffix in (("compile", ".mid"), ("render", ".wav")):
+        path = Path("build", ROUND.stem + suffix)
+        if main([command, "-o", str(path), str(ROUND)]):
+            raise MondrianError(f"{path} was not written")
+        print(f"The round is in {path}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(guarded(demo))

@@ -1,0 +1,9 @@
+import pytest
+
+from rig.rehearsal import Rehearsal
+
+
+@pytest.fixture
+def live():
+    """At 120 bpm a quarter lasts half a second, and a bar two."""
+    return Rehearsal()

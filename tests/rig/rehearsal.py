@@ -1,0 +1,183 @@
+"""The real session and the real scheduler in one thread, on a clock that a test winds."""
+
+import io
+import os
+
+import mido
+import msgpack
+
+from mondrian.config import Config
+from mondrian.language.source import Source
+from mondrian.live import tickets
+from mondrian.live.passage import Text
+from mondrian.live.session import Session
+from mondrian.live.stage import Stage
+from mondrian.live.status import status_of
+from mondrian.player.clock import Clock
+from mondrian.player.devices.output import Output
+from mondrian.player.engine import Engine
+from mondrian.player.routes import EARLY, Route
+
+
+class WoundClock(Clock):
+    def __init__(self):
+        super().__init__()
+        self.seconds = 1000.0
+
+    def system(self):
+        return self.seconds
+
+    def spin_until(self, seconds):
+        self.seconds = max(self.seconds, seconds)
+
+
+def spell(message):
+    """+60 and -60 are note-on and note-off; /9 follows for a channel other than 0."""
+    status, *data = message
+    channel = f"/{status & 15}" if status & 15 else ""
+    match status >> 4:
+        case 0x9:
+            return f"+{data[0]}{channel}"
+        case 0x8:
+            return f"-{data[0]}{channel}"
+        case 0xB:
+            return f"cc{data[0]}={data[1]}{channel}"
+        case 0xC:
+            return f"program{data[0]}{channel}"
+        case 0xE:
+            return f"bend{(data[1] << 7 | data[0]) - 8192}{channel}"
+    return {0xF8: "clock", 0xFA: "start", 0xFC: "stop"}.get(status) or message.hex()
+
+
+class Tape(Output):
+    """Notes the moment at which each message is handed to it."""
+
+    plays_on_receipt = True
+
+    def __init__(self, rehearsal):
+        self.timed = []
+        self._rehearsal = rehearsal
+
+    def send(self, message, seconds):
+        self.timed.append((self._rehearsal.seconds - EARLY, message))
+
+    def times(self, spelled):
+        return [round(at, 4) for at, message in self.timed if spell(message) == spelled]
+
+    def heard(self, only=""):
+        """As `0:+60 0.5:-60`, in seconds. `only` is the first characters to keep, such as `+`."""
+        words = ((round(at, 4) + 0.0, spell(message)) for at, message in self.timed)
+        return " ".join(f"{at:g}:{word}" for at, word in words if word[0] in (only or word))
+
+    @property
+    def sounding(self):
+        """Fails if a key ever got two note-ons in a row."""
+        keys = set()
+        for _, (status, *data) in self.timed:
+            if status >> 4 == 0x9:
+                assert (status & 15, data[0]) not in keys
+                keys.add((status & 15, data[0]))
+            elif status >> 4 == 0x8:
+                keys.discard((status & 15, data[0]))
+        return keys
+
+
+class _Link:
+    pid = os.getpid()
+
+    def __init__(self, rehearsal, on_report, on_exit):
+        self.on_exit = on_exit
+        self.engine = Engine(rehearsal.clock, lambda report: on_report(_carried(report)))
+        self._rehearsal = rehearsal
+
+    def send(self, order):
+        order = _carried(order)
+        if order["do"] == "connect":
+            tapes = self._rehearsal.tapes
+            routes = [
+                Route(table, tapes.setdefault(table["to"], Tape(self._rehearsal)))
+                for table in order["outputs"]
+            ]
+            self.engine.reroute(routes)
+            self.engine.answer(order["id"], {"result": []})
+        else:
+            # A request takes no time here, though a real one spins for its first note.
+            before = self._rehearsal.clock.seconds
+            self.engine.obey(order)
+            self._rehearsal.clock.seconds = before
+
+
+def _carried(message):
+    return msgpack.unpackb(msgpack.packb(message), strict_map_key=False)
+
+
+class Rehearsal:
+    def __init__(self, *outputs):
+        self.clock, self.tapes = WoundClock(), {}
+        self._start = self.clock.seconds
+        config = Config(list(outputs) or [{"to": "tape"}], realtime=False)
+        self.stage = Stage(self._launch, config)
+        self.stage.open()
+        self.session = Session(self.stage)
+        self.tape = next(iter(self.tapes.values()))
+
+    def _launch(self, on_report, on_exit):
+        self._link = _Link(self, on_report, on_exit)
+        return self._link
+
+    @property
+    def seconds(self):
+        return self.clock.seconds - self._start
+
+    def until(self, seconds, lateness=lambda: 0):
+        """Lets the music run, with the player waking `lateness()` seconds late each time."""
+        end = self._start + seconds
+        while (wait := self._link.engine.step()) + self.clock.seconds < end - 1e-7:
+            self.clock.seconds += max(wait, 1e-9) + lateness()
+        self.clock.seconds = max(self.clock.seconds, end)
+        return self
+
+    def stall(self, seconds):
+        self.clock.seconds += seconds
+
+    def kill_player(self):
+        self._link.on_exit()
+
+    def _send(self, kind, text, send):
+        """In `text`, the marks « and » enclose the range."""
+        span = (text.index("«"), text.index("»") - 1) if "«" in text else None
+        source = Source(text.replace("«", "").replace("»", ""))
+        ticket = self.session.tickets.take(kind)
+        problems = send(Text(source, span), ticket)
+        self.session.tickets.hand_in(ticket)
+        return [f"{problem.severity}: {problem.message}" for problem in problems]
+
+    def play(self, text, state="live"):
+        return self._send(tickets.PLAY, text, lambda t, k: self.session.play(t, state, k))
+
+    def loop(self, text, name=None, state="live", queue=False):
+        def send(text, ticket):
+            return self.session.loop(text, state, name, ticket, queue=queue)[0]
+
+        return self._send(tickets.LOOP, text, send)
+
+    def queue(self, text, name=None, state="live"):
+        return self.loop(text, name, state, queue=True)
+
+    def arp(self, text, mode="keys", state="live"):
+        return self._send(tickets.ARP, text, lambda t, k: self.session.arp(t, state, mode, k))
+
+    def key(self, *message):
+        self.stage.on_key(bytes(message))
+
+    def status(self):
+        self.stage.ask({"do": "report"})
+        return status_of(self.session)
+
+    def loops(self):
+        return {loop["name"]: loop["state"] for loop in self.status()["loops"]}
+
+    def recording(self):
+        self.status()
+        data, _ = self.stage.recorder.to_midi(self.stage.state["pulse"])
+        return mido.MidiFile(file=io.BytesIO(data))

@@ -1,0 +1,85 @@
+"""From a request to a real port, and to the synthesizer's audio."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from rig import wait_until
+from rig.device import Device
+from rig.jack_server import RATE
+from rig.studio import Studio
+
+
+def position(line, character):
+    return {"line": line, "character": character}
+
+
+def test_just_the_range_arrives_and_a_macro_lasts(studio, device):
+    client = studio.start()
+    span = {"start": position(1, 0), "end": position(1, 99)}
+    client.call("play", text="72n 4\n!4 >!up 2up\n4", range=span, state="buffer")
+    device.wait_for_notes(2)
+    client.call("play", text="48n up")
+    assert device.wait_for_notes(3) == [72, 74, 48]
+    device.wait_for_silence()
+
+
+def test_a_problem_is_placed_in_code_points_and_the_next_request_plays(studio, device):
+    client = studio.start()
+    text = "# é𝄞\n{text e\u0301𝄞} 3hat"
+    (problem,) = client.call("play", text=text, path="/music/a.mon")["problems"]
+    assert problem["range"] == {"start": position(1, 11), "end": position(1, 15)}
+    assert (problem["path"], problem["severity"]) == ("/music/a.mon", "error")
+    client.call("play", text="4")
+    assert device.wait_for_notes(1) == [60]
+
+
+@pytest.mark.parametrize("command", ["stop", "panic", "reset", "quit"])
+def test_each_way_to_end_leaves_silence(studio, device, command):
+    studio.start()
+    assert studio.run("send", "64C 127V 990").returncode == 0
+    device.wait_for(lambda: device.sounding and device.pedals)
+    assert studio.run(command).returncode == 0
+    device.wait_for_silence()
+
+
+def test_virtual_makes_a_port_for_others(jack, device):
+    with Studio(jack, "virtual") as studio:
+        client = studio.start()
+        subprocess.run(
+            ["jack_connect", "Mondrian:Mondrian", device.port], env=studio.env, check=True
+        )
+        wait_until(lambda: client.call("play", text="72n 5") and device.notes)
+        assert device.notes[0] == 72
+
+
+def test_two_matching_ports_are_an_error_that_lists_both(jack):
+    with Device(jack, "twin-a"), Device(jack, "twin-b"), Studio(jack, "port:TWIN") as studio:
+        done = studio.run("serve", "--detach")
+    assert done.returncode == 1
+    assert "'twin-a:in', 'twin-b:in'" in done.stderr
+
+
+def record_synth(jack, text, seconds):
+    with Studio(jack, "synth") as studio:
+        client, path = studio.start(), studio.folder / "audio"
+        script = Path(__file__).parents[1] / "rig" / "microphone.py"
+        words = [sys.executable, script, "mondrian-synth", str(seconds), path]
+        with subprocess.Popen(words, env=studio.env, stdout=subprocess.PIPE) as microphone:
+            assert microphone.stdout.readline() == b"ready\n"
+            client.call("play", text=text)
+        audio = np.fromfile(path, np.float32)
+    return audio[np.argmax(np.abs(audio) > 1e-3) :]
+
+
+def test_the_synth_sounds_the_right_pitches(jack):
+    audio = record_synth(jack, "73P 100v 69n 2 76n 2 8191b 2", 4)
+    for beat, note in enumerate([69, 76, 78]):
+        window = audio[int((beat / 2 + 0.15) * RATE) :][: int(0.25 * RATE)]
+        spectrum = np.abs(np.fft.rfft(window * np.hanning(len(window)), RATE))
+        # The lowest strong partial is the pitch.
+        hertz = np.argmax(spectrum > spectrum.max() / 2)
+        assert 69 + 12 * np.log2(hertz / 440) == pytest.approx(note, abs=0.4)

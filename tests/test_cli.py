@@ -1,0 +1,153 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+
+import mido
+import pytest
+
+import mondrian
+from mondrian.cli import COMMANDS
+from rig import MONDRIAN
+
+
+@pytest.fixture
+def cli(silent_studio):
+    (silent_studio.folder / "song.mon").write_text("2 > 2")
+    return silent_studio
+
+
+def keys_in(path):
+    return [message.note for message in mido.MidiFile(path) if message.type == "note_on"]
+
+
+def is_one_line(done, status, words):
+    assert (done.returncode, done.stderr.count("\n")) == (status, 1), done.stderr
+    assert words in done.stderr
+
+
+def test_version(cli):
+    assert cli.run("--version").stdout == f"mondrian {mondrian.__version__}\n"
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_has_help_and_refuses_wrong_usage(cli, command):
+    assert cli.run(command, "--help").stdout.startswith(f"usage: mondrian {command}")
+    assert cli.run(command, "--no-such-flag").returncode == 2
+
+
+def test_a_mistyped_command_gets_the_nearest(cli):
+    is_one_line(cli.run("compiel"), 2, "did you mean 'compile'?")
+
+
+def test_compile_writes_beside_the_first_file_and_reads_in_a_row(cli):
+    assert cli.run("compile", "song.mon", "-", input="> 2").returncode == 0
+    assert keys_in(cli.folder / "song.mid") == [60, 62, 64]
+
+
+@pytest.mark.parametrize(
+    "words", [["song.mon"], [], ["compile"], ["compile", "-o", "-", "song.mon"]]
+)
+def test_a_pipe_gets_the_midi_file(cli, words):
+    done = cli.run(*words, input=b"2 > 2", text=False)
+    assert done.stdout == mondrian.to_midi(mondrian.read("2 > 2"))
+    assert not (cli.folder / "song.mid").exists()
+
+
+def test_a_terminal_never_gets_it(cli):
+    _, terminal = pty.openpty()
+    options = {"capture_output": False, "stdout": terminal, "stderr": subprocess.PIPE}
+    assert cli.run("compile", "-o", "-", "song.mon", **options).returncode == 2
+    assert cli.run("song.mon", **options).returncode == 0
+    assert keys_in(cli.folder / "song.mid") == [60, 62]
+
+
+def test_strict_writes_nothing_where_the_default_recovers(cli):
+    is_one_line(cli.run("compile", "-s", "-o", "a.mid", input="2 § §"), 1, "<stdin>:1:3: error")
+    assert not (cli.folder / "a.mid").exists()
+    assert cli.run("compile", "-o", "a.mid", input="2 §").returncode == 0
+    assert keys_in(cli.folder / "a.mid") == [60]
+
+
+@pytest.mark.parametrize(("text", "status"), [("2", 0), ("c1 s", 0), ("200v", 1), ("oops", 1)])
+def test_check_fails_on_errors_and_warnings_alone(cli, text, status):
+    assert cli.run("check", input=text).returncode == status
+
+
+def test_an_input_is_never_written_over(cli):
+    (cli.folder / "link.mid").symlink_to("song.mon")
+    is_one_line(cli.run("compile", "-o", "link.mid", "song.mon"), 1, "is an input")
+    is_one_line(cli.run("compile", "-o", "song.mon", input='"song.mon"'), 1, "is an input")
+    assert (cli.folder / "song.mon").read_text() == "2 > 2"
+
+
+def test_what_cannot_be_read_or_written_gives_one_line(cli):
+    is_one_line(cli.run("compile", "gone.mon"), 1, "cannot read gone.mon")
+    is_one_line(cli.run("compile", "-o", "no/a.mid", "song.mon"), 1, "cannot write no/a.mid")
+    cli.run("compile", "song.mon")
+    is_one_line(cli.run("compile", "-o", "b.mid", "song.mid"), 1, "mondrian import")
+
+
+def test_a_write_that_fails_half_way_leaves_the_old_file(cli):
+    (cli.folder / "song.mid").write_text("the old one")
+    words = ["sh", "-c", 'ulimit -f 1; exec "$0" compile -o song.mid', MONDRIAN]
+    done = subprocess.run(words, input="5000*2", cwd=cli.folder, capture_output=True, text=True)
+    is_one_line(done, 1, "cannot write song.mid")
+    assert (cli.folder / "song.mid").read_text() == "the old one"
+    assert sorted(path.name for path in cli.folder.iterdir()) == ["song.mid", "song.mon"]
+
+
+def test_a_closed_pipe_shows_no_traceback(cli):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = cli.run("song.mon", capture_output=False, stdout=writer, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (141, "")
+
+
+def test_play_goes_to_the_end(studio, device):
+    assert studio.run("play", input="4 > 4 > h").returncode == 0
+    assert device.wait_for_notes(3) == [60, 62, 64]
+    device.wait_for_silence()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_play_leaves_silence_when_it_is_ended(studio, device, number):
+    (studio.folder / "long.mon").write_text("64C 127V 990")
+    playing = studio.spawn("play", "long.mon")
+    device.wait_for(lambda: device.sounding)
+    playing.send_signal(number)
+    device.wait_for_silence()
+    assert playing.communicate()[1] == ""
+
+
+@pytest.mark.parametrize("command", [["send", "2"], ["stop"], ["panic"], ["status"], ["quit"]])
+def test_a_client_with_no_server_says_how_to_get_one(cli, command):
+    is_one_line(cli.run(*command), 1, "mondrian serve")
+
+
+def test_send_prints_problems_and_status_shows_the_state(cli):
+    cli.start()
+    is_one_line(cli.run("send", "72n 90T oops"), 1, "<text>:1:9: error: unknown macro 'oops'")
+    assert cli.run("status").stdout.startswith("90 bpm | C5 | none\n")
+    status = json.loads(cli.run("status", "--json").stdout)
+    assert (status["pid"], status["state"]["note"]) == (cli.server_pid(), 72)
+
+
+def test_ports_lists_what_can_be_chosen(studio, device):
+    lines = studio.run("ports").stdout.split()
+    assert {f"port:{device.port}", f"jack:{device.port}", device.keys} <= set(lines)
+
+
+def test_doctor_gives_a_cure_for_each_lack(studio):
+    assert studio.run("doctor").returncode == 0
+    studio.configure('soundfont = "gone.sf2"\n[[output]]\nto = "port:unplugged"')
+    done = studio.run("doctor", "--json")
+    lacks = {item["name"]: item["cure"] for item in json.loads(done.stdout) if not item["ok"]}
+    assert done.returncode == 1
+    assert {"SoundFont", "output port:unplugged"} <= lacks.keys()
+    assert all(lacks.values())
+
+
+def test_edit_names_an_editor_that_it_cannot_use(cli):
+    is_one_line(cli.run("edit", "--editor", "cat"), 1, "'cat' is not Vim, Neovim or Emacs")
