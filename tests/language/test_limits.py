@@ -39,6 +39,8 @@ OVERSIZED = {
     "open parentheses": (lambda: "(" * 200_000, LEVELS, "song.mon:1:1001"),
     "open stacks": (lambda: "[" * 200_000, LEVELS, "song.mon:1:1001"),
     "parentheses opened by a macro": (lambda: "!(!m 2000m", LEVELS, "song.mon:1:2"),
+    "repeats in a row": (lambda: "1*" * 200_000 + "2", LEVELS, r"song.mon:1:\d+"),
+    "a long text repeated": (lambda: f"2000*({{text {'a' * 10**6}}})", EVENTS, "song.mon:1:1"),
     "calls": (lambda: calls(1001), LEVELS, "song.mon:1:8"),
     "includes": (lambda: includes(1001), LEVELS, "1000.mon:1:1"),
     "includes that double": (lambda: includes(60, 2), "16 MiB", r"\d+.mon:1:\d+"),
@@ -85,10 +87,11 @@ def test_the_most_notes_allowed_fit():
     [
         lambda: "(" * 1000 + "2" + ")" * 1000,
         lambda: "[" * 1000 + "2" + "]" * 1000,
+        lambda: "1*" * 1000 + "2",
         lambda: calls(1000),
         lambda: includes(1000),
     ],
-    ids=["parentheses", "stacks", "calls", "includes"],
+    ids=["parentheses", "stacks", "repeats", "calls", "includes"],
 )
 def test_the_deepest_nesting_allowed_plays(make):
     assert keys_of(make()) == [60]
