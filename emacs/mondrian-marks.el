@@ -4,7 +4,7 @@
 
 ;;; Commentary:
 
-;; The flash of what was sent.
+;; The flash of what was sent, and the marks on the notes that sound.
 
 ;;; Code:
 
@@ -16,8 +16,46 @@
   "Face for the text that has just been sent."
   :group 'mondrian)
 
+;; Each sets both colours, so that it is legible whatever the theme.
+(defface mondrian-red
+  '((((min-colors 88)) :background "#d70000" :foreground "#ffffff")
+    (((class color)) :background "red" :foreground "white" :weight bold)
+    (t :inverse-video t))
+  "Face for the sounding notes of the first part or loop, and each third after."
+  :group 'mondrian)
+
+(defface mondrian-blue
+  '((((min-colors 88)) :background "#005fd7" :foreground "#ffffff")
+    (((class color)) :background "blue" :foreground "white" :weight bold)
+    (t :inverse-video t))
+  "Face for the sounding notes of the second part or loop, and each third after."
+  :group 'mondrian)
+
+(defface mondrian-yellow
+  '((((min-colors 88)) :background "#ffd700" :foreground "#000000")
+    (((class color)) :background "yellow" :foreground "black")
+    (t :inverse-video t))
+  "Face for the sounding notes of the third part or loop, and each third after."
+  :group 'mondrian)
+
+(defconst mondrian--colours [mondrian-red mondrian-blue mondrian-yellow]
+  "The face for each of the protocol's colours.")
+
 (defvar mondrian--flash-seconds 0.2
   "How long the flash lasts.")
+
+(defconst mondrian--follow-seconds 0.1
+  "How long edits gather before the server hears of them.")
+
+(defvar-local mondrian--marks nil
+  "The overlays on what sounds in this buffer.")
+(put 'mondrian--marks 'permanent-local t)
+
+(defvar-local mondrian--follow-timer nil
+  "The timer that will tell the server of this buffer's edits.")
+
+(defvar-local mondrian--told-version nil
+  "The version of the text that `changed' last carried.")
 
 (defun mondrian--light (start end face priority)
   "Return a new overlay from START to END, with FACE and PRIORITY.
@@ -32,6 +70,49 @@ It does not grow over text typed beside it, and goes with its text."
   "Light the text from START to END for a moment."
   (run-at-time mondrian--flash-seconds nil #'delete-overlay
                (mondrian--light start end 'mondrian-flash 100)))
+
+(defun mondrian--draw-marks (sounding)
+  "Light the ranges in SOUNDING, in place of what is lit in this buffer."
+  (mapc #'delete-overlay mondrian--marks)
+  (setq mondrian--marks
+        (mapcar (lambda (mark)
+                  (let ((bounds (mondrian--bounds (plist-get mark :range))))
+                    (mondrian--light (car bounds) (cdr bounds)
+                                     (aref mondrian--colours (plist-get mark :colour))
+                                     101)))
+                sounding)))
+
+(defun mondrian--follow-edits ()
+  "Send the server this buffer's text soon, unless it has been sent."
+  (unless (or mondrian--follow-timer
+              (eql mondrian--told-version (buffer-chars-modified-tick)))
+    (setq mondrian--follow-timer
+          (run-at-time mondrian--follow-seconds nil
+                       (mondrian--in-this-buffer ()
+                         (setq mondrian--follow-timer nil
+                               mondrian--told-version (buffer-chars-modified-tick))
+                         (mondrian--request :changed (mondrian--source)
+                                            :quiet t :notification t))))))
+
+(defun mondrian--update-marks (method params)
+  "Bring what is lit in line with the notification METHOD and its PARAMS."
+  (pcase method
+    ('sounding
+     (let ((buffer (mondrian--numbered-buffer (plist-get params :buffer)))
+           (marks (plist-get params :marks)))
+       (when buffer
+         (with-current-buffer buffer
+           (if (or (zerop (length marks))
+                   (eql (plist-get params :version) (buffer-chars-modified-tick)))
+               (mondrian--draw-marks marks)
+             (mondrian--follow-edits))))))
+    ('lost
+     (dolist (buffer (buffer-list))
+       (when (buffer-local-value 'mondrian--marks buffer)
+         (with-current-buffer buffer
+           (mondrian--draw-marks nil)))))))
+
+(add-hook 'mondrian--notification-functions #'mondrian--update-marks)
 
 (provide 'mondrian-marks)
 ;;; mondrian-marks.el ends here

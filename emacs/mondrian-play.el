@@ -11,6 +11,7 @@
 (require 'mondrian-connection)
 (require 'mondrian-marks)
 (require 'mondrian-problems)
+(require 'mondrian-server)
 (require 'mondrian-source)
 
 (defcustom mondrian-carry-on nil
@@ -96,6 +97,43 @@ With a prefix argument CARRY-ON, start from the server's state."
   (interactive "P")
   (mondrian--send :play (cons 1 (1+ (buffer-size)))
                   (list :state (if carry-on "live" "fresh"))))
+
+(defun mondrian--send-to-loop (method name verb)
+  "Send the selection to METHOD, for the loop NAME.  Report it with VERB."
+  (let* ((bounds (mondrian--selection))
+         (whole (and (use-region-p) (= (- (cdr bounds) (car bounds)) (buffer-size)))))
+    (mondrian--send method bounds
+                    `(:state ,(if whole "fresh" (mondrian--state)) ,@(and name `(:name ,name)))
+                    (lambda (answer)
+                      (let ((names (append (plist-get answer :loops) nil)))
+                        (if names
+                            (concat verb " " (string-join names ", "))
+                          "nothing to loop"))))))
+
+(defun mondrian-loop (&optional name)
+  "Loop the active region, or else the paragraph, in place of what was looping.
+Each @part goes to the loop of its name, and other text to the loop
+NAME, by default \"main\".  With a prefix argument, ask for NAME.
+If the region is the whole buffer, parts that have left it stop."
+  (interactive (list (and current-prefix-arg (mondrian--read-loop "Loop as" "main"))))
+  (mondrian--send-to-loop :loop name "looping"))
+
+(defun mondrian-queue (&optional name)
+  "Loop the active region, or else the paragraph, after what is waiting.
+For NAME and the prefix argument, see `mondrian-loop'."
+  (interactive (list (and current-prefix-arg (mondrian--read-loop "Queue on" "main"))))
+  (mondrian--send-to-loop :queue name "queued on"))
+
+(defun mondrian-arp (&optional chord)
+  "Arm the arpeggiator with the active region, or else the paragraph.
+Each key that is down repeats it.  With a prefix argument CHORD,
+the keys become its scale instead.  Keys come from a MIDI input or
+from `mondrian-hold'."
+  (interactive "P")
+  (let ((hint (substitute-command-keys "armed; press keys, or use \\[mondrian-hold]")))
+    (mondrian--send :arp (mondrian--selection)
+                    (list :state (mondrian--state) :mode (if chord "chord" "keys"))
+                    (lambda (_) hint))))
 
 (provide 'mondrian-play)
 ;;; mondrian-play.el ends here

@@ -4,12 +4,13 @@
 
 ;;; Commentary:
 
-;; Problems come from playing.
-;; `next-error' visits them.
+;; Problems come from playing, and from the checks that Flymake asks for.
+;; `next-error' visits both kinds.
 
 ;;; Code:
 
 (require 'cl-lib)
+(require 'flymake)
 (require 'seq)
 (require 'mondrian-connection)
 (require 'mondrian-source)
@@ -28,6 +29,9 @@
 
 (defvar-local mondrian--problem-index -1
   "Which problem `next-error' visited last.")
+
+(defvar-local mondrian--flymake-report nil
+  "The function that takes the result of the latest check.")
 
 (defun mondrian--info-p (problem)
   "Return non-nil if PROBLEM is only what `s' prints."
@@ -95,6 +99,32 @@ Return non-nil if there was anything to show."
         (widen))
       (goto-char marker)
       (mondrian--say "%s: %s" (plist-get problem :severity) (plist-get problem :message)))))
+
+(defun mondrian--diagnostic (problem)
+  "Return PROBLEM as a Flymake diagnostic."
+  (pcase-let ((`(,start . ,end) (mondrian--problem-bounds problem)))
+    (flymake-make-diagnostic
+     (current-buffer) start (max end (1+ start))
+     (pcase (plist-get problem :severity) ("error" :error) ("warning" :warning) (_ :note))
+     (if (plist-get problem :via)
+         (mondrian--problem-line problem)
+       (plist-get problem :message)))))
+
+(defun mondrian--flymake (report &rest _)
+  "Have the server check this buffer, and call REPORT.  A Flymake backend."
+  (setq mondrian--flymake-report report)
+  (let* ((version (buffer-chars-modified-tick))
+         (finish
+          (mondrian--in-this-buffer (&optional answer)
+            (when (and flymake-mode (eq report mondrian--flymake-report))
+              (let ((problems (plist-get answer :problems)))
+                ;; After an edit, the check knows better than the last play.
+                (unless (eql version mondrian--played-version)
+                  (setq mondrian--played-problems nil
+                        mondrian--problem-index -1))
+                (setq mondrian--checked-problems (mondrian--pin-problems problems))
+                (funcall report (mapcar #'mondrian--diagnostic problems)))))))
+    (mondrian--request :check (mondrian--source) :quiet t :then finish :else finish)))
 
 (provide 'mondrian-problems)
 ;;; mondrian-problems.el ends here

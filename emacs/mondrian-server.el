@@ -4,13 +4,41 @@
 
 ;;; Commentary:
 
-;; The commands that need no text, and so work from any buffer.
+;; The commands that need no text, and so work from any buffer; and the
+;; status in the mode line.
 
 ;;; Code:
 
 (require 'seq)
 (require 'mondrian-connection)
 (require 'mondrian-source)
+
+(defvar mondrian--status nil
+  "The server's latest status, or nil.")
+
+;; A string that is a variable's value shows verbatim: its % means nothing.
+(defvar mondrian--mode-line nil
+  "What the mode line says of the server.")
+
+(defun mondrian--update-status (method params)
+  "Keep the status, if that is the notification METHOD with PARAMS."
+  (when (memq method '(status lost))
+    (setq mondrian--status params)
+    (let ((line (and params (format "[%s]" (plist-get params :summary)))))
+      (unless (equal line mondrian--mode-line)
+        (setq mondrian--mode-line line)
+        (force-mode-line-update t)))))
+
+(add-hook 'mondrian--notification-functions #'mondrian--update-status)
+
+(defun mondrian--read-loop (prompt &optional default &rest more)
+  "Ask with PROMPT for a loop's name, offering those that exist and MORE.
+Without a DEFAULT, it is the first of them."
+  (let* ((names (append (mapcar (lambda (loop) (plist-get loop :name))
+                                (plist-get mondrian--status :loops))
+                        more))
+         (default (or default (car names) "main")))
+    (completing-read (format-prompt prompt default) names nil nil nil nil default)))
 
 (defun mondrian--order (method params done)
   "Send METHOD with PARAMS, and say DONE when it is."
@@ -25,6 +53,13 @@
     (mondrian--order :stop nil "stopped")))
 
 ;;;###autoload
+(defun mondrian-stop-loop (name)
+  "Stop the loop called NAME.  The name \"arp\" stands for the arpeggiator."
+  (interactive (list (apply #'mondrian--read-loop "Stop loop" nil
+                            (and (plist-get mondrian--status :arp) '("arp")))))
+  (mondrian--order :stop (list :name name) (concat "stopped " name)))
+
+;;;###autoload
 (defun mondrian-panic ()
   "Silence every channel at once.  Macros and state stay."
   (interactive)
@@ -35,6 +70,108 @@
   "Stop, forget the macros, and go back to the starting state and tempo."
   (interactive)
   (mondrian--order :reset nil "reset"))
+
+(defun mondrian--toggle (method name on off)
+  "Toggle METHOD for the loop NAME, and say that it is now ON or OFF."
+  (mondrian--request
+   method (list :name name :on "toggle")
+   :then (lambda (answer)
+           (mondrian--say "%s is %s" name (if (eq (plist-get answer :on) t) on off)))))
+
+;;;###autoload
+(defun mondrian-mute (name)
+  "Silence the loop called NAME, or bring it back in its place."
+  (interactive (list (mondrian--read-loop "Mute or unmute")))
+  (mondrian--toggle :mute name "muted" "no longer muted"))
+
+;;;###autoload
+(defun mondrian-solo (name)
+  "Silence all loops but the one called NAME, or bring them back."
+  (interactive (list (mondrian--read-loop "Solo or unsolo")))
+  (mondrian--toggle :solo name "solo" "no longer solo"))
+
+;;;###autoload
+(defun mondrian-hold (notes)
+  "Hold down NOTES for the arpeggiator, in place of a keyboard.
+NOTES is a string of names or numbers, such as \"C4 E4 67\".
+An empty one lets go."
+  (interactive "sHold (such as C4 E4 G4; nothing lets go): ")
+  (let ((keys (split-string notes "[ \t,]+" t)))
+    (mondrian--order
+     :hold
+     (list :notes (vconcat (mapcar (lambda (key)
+                                     (if (string-match-p "\\`[0-9]\\{1,9\\}\\'" key)
+                                         (string-to-number key)
+                                       key))
+                                   keys)))
+     (if keys (concat "holding " (string-join keys " ")) "let go"))))
+
+(defun mondrian--describe-outputs (outputs)
+  "Return the names of OUTPUTS, in one line."
+  (mapconcat (lambda (output)
+               (concat (if (stringp output) output (plist-get output :to))
+                       (and (consp output) (eq (plist-get output :connected) :json-false)
+                            " (lost)")))
+             outputs ", "))
+
+(defun mondrian--describe-loop (loop)
+  "Return a line about LOOP."
+  (concat (format "%s: %s" (plist-get loop :name) (plist-get loop :state))
+          (and (> (plist-get loop :queued) 0) (format ", %d queued" (plist-get loop :queued)))
+          (and (eq (plist-get loop :muted) t) ", muted")
+          (and (eq (plist-get loop :solo) t) ", solo")))
+
+(defun mondrian--show-status (status)
+  "Show STATUS in a help window."
+  (let ((state (plist-get status :state))
+        (arp (plist-get status :arp)))
+    (with-help-window "*Mondrian status*"
+      (pcase-dolist
+          (`(,label ,text)
+           `(("tempo" ,(format "%g, in %s" (plist-get status :tempo)
+                               (mapconcat #'number-to-string (plist-get status :meter) "/")))
+             ("output" ,(mondrian--describe-outputs (plist-get status :outputs)))
+             ,@(mapcar (lambda (loop) (list "loop" (mondrian--describe-loop loop)))
+                       (plist-get status :loops))
+             ,@(and arp `(("arp" ,(format "%s %s" (plist-get arp :mode) (plist-get arp :keys)))))
+             ,@(mapcar (lambda (key) (list (substring (symbol-name key) 1) (plist-get state key)))
+                       '(:note :velocity :channel :track :scale))
+             ("server" ,(format "%s, process %s" (plist-get status :version)
+                                (plist-get status :pid)))))
+        (princ (format "%-9s %s\n" label text))))))
+
+;;;###autoload
+(defun mondrian-status ()
+  "Show the tempo, the outputs, the loops and the state."
+  (interactive)
+  (mondrian--request :status nil :then #'mondrian--show-status))
+
+;;;###autoload
+(defun mondrian-output (output)
+  "Send the music to OUTPUT from now on, such as \"synth\" or \"port:NAME\"."
+  (interactive
+   (let ((answer (mondrian--await :outputs nil)))
+     (list (completing-read
+            (format "Output (now %s): " (mondrian--describe-outputs (plist-get answer :outputs)))
+            (append (plist-get answer :available) nil)))))
+  (when (string-empty-p output)
+    (user-error "The output stays as it is"))
+  (mondrian--request
+   :outputs (list :outputs (vector output))
+   :then (lambda (answer)
+           (mondrian--say "playing to %s"
+                          (mondrian--describe-outputs (plist-get answer :outputs))))))
+
+;;;###autoload
+(defun mondrian-save (file)
+  "Write all that has sounded to FILE, as MIDI."
+  (interactive (list (mondrian--read-new-file "Save the recording as" "-live.mid")))
+  (mondrian--request
+   :save (list :path (mondrian--local-file file))
+   :then (lambda (answer)
+           (let ((notes (plist-get answer :notes)))
+             (mondrian--say "saved %d note%s in %s" notes (if (= notes 1) "" "s")
+                            (abbreviate-file-name (plist-get answer :path)))))))
 
 (provide 'mondrian-server)
 ;;; mondrian-server.el ends here

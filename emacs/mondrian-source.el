@@ -99,5 +99,23 @@ What Emacs could not decode is read as Windows-1252, as the compiler would."
   (cons (mondrian--point (plist-get range :start))
         (mondrian--point (plist-get range :end))))
 
+(defun mondrian--local-file (file)
+  "Return the absolute name of FILE, which the program must be able to reach."
+  (let ((name (expand-file-name file)))
+    (when (file-remote-p name)
+      (user-error "Mondrian cannot reach the remote file %s" name))
+    name))
+
+(defun mondrian--read-new-file (prompt ending)
+  "Ask with PROMPT for a file to write; by default this buffer's, with ENDING."
+  (let* ((default (concat (file-name-base (or (mondrian--path) "mondrian")) ending))
+         (file (read-file-name (format-prompt prompt default) nil (expand-file-name default))))
+    (when (file-directory-p file)
+      (setq file (expand-file-name default file)))
+    (when (and (file-exists-p file)
+               (not (y-or-n-p (format "Overwrite %s? " file))))
+      (user-error "Nothing written"))
+    file))
+
 (provide 'mondrian-source)
 ;;; mondrian-source.el ends here

@@ -7,13 +7,18 @@
 
 ;;; Commentary:
 
-;; Type Mondrian in a .mon file, press a key, and hear it.
+;; Type Mondrian in a .mon file, press a key, and hear it.  Notes light
+;; up as they sound, and Flymake, Eldoc, Xref and completion know the
+;; language.  Start with M-x mondrian-tutorial.
 ;;
 ;; The work is done by the `mondrian' program, which this package starts
 ;; when it is needed; see `mondrian-command'.
 
 ;;; Code:
 
+(require 'easymenu)
+(require 'mondrian-files)
+(require 'mondrian-help)
 (require 'mondrian-play)
 (require 'mondrian-problems)
 (require 'mondrian-server)
@@ -26,17 +31,51 @@
     (define-key map (kbd "C-c C-e") #'mondrian-play-line)
     (define-key map (kbd "C-c C-p") #'mondrian-play-paragraph)
     (define-key map (kbd "C-c C-b") #'mondrian-play-buffer)
+    (define-key map (kbd "C-c C-l") #'mondrian-loop)
+    (define-key map (kbd "C-c C-q") #'mondrian-queue)
     (define-key map (kbd "C-c C-s") #'mondrian-stop)
     (define-key map (kbd "C-c C-k") #'mondrian-panic)
     map)
   "Keymap of `mondrian-mode'.")
 
+(easy-menu-define mondrian--menu mondrian-mode-map
+  "Menu of `mondrian-mode'."
+  '("Mondrian"
+    ["Play Region or Paragraph" mondrian-play]
+    ["Play Line" mondrian-play-line]
+    ["Play Buffer" mondrian-play-buffer]
+    ["Carry On from the Server's State"
+     (customize-set-variable 'mondrian-carry-on (not mondrian-carry-on))
+     :style toggle :selected mondrian-carry-on]
+    "--"
+    ["Loop" mondrian-loop]
+    ["Queue" mondrian-queue]
+    ["Mute a Loop..." mondrian-mute]
+    ["Solo a Loop..." mondrian-solo]
+    ["Arm the Arpeggiator" mondrian-arp]
+    ["Hold Keys..." mondrian-hold]
+    "--"
+    ["Stop" mondrian-stop]
+    ["Stop a Loop..." mondrian-stop-loop]
+    ["Panic" mondrian-panic]
+    ["Reset" mondrian-reset]
+    "--"
+    ["Status" mondrian-status]
+    ["Choose the Output..." mondrian-output]
+    ["Save the Recording..." mondrian-save]
+    ["Export as MIDI or WAV..." mondrian-export]
+    ["Paint" mondrian-paint]
+    ["Import a MIDI File..." mondrian-import]
+    "--"
+    ["Tutorial" mondrian-tutorial]
+    ["Customize" (customize-group 'mondrian)]))
+
 ;;;###autoload
 (define-derived-mode mondrian-mode prog-mode "Mondrian"
   "Major mode for writing and playing the Mondrian music language.
 \\<mondrian-mode-map>\\[mondrian-play] plays the region or the paragraph, \
-and
-\\[mondrian-panic] brings silence.
+\\[mondrian-loop] loops it, and
+\\[mondrian-panic] brings silence.  \\[mondrian-tutorial] teaches the language.
 
 \\{mondrian-mode-map}"
   :group 'mondrian
@@ -49,7 +88,15 @@ and
               indent-tabs-mode nil
               standard-indent 2
               electric-indent-chars (append "|)]" electric-indent-chars)
-              next-error-function #'mondrian--next-problem))
+              mode-line-process '("" mondrian--mode-line)
+              next-error-function #'mondrian--next-problem
+              flymake-diagnostic-functions (list #'mondrian--flymake)
+              ;; A problem at point shows together with what the item does.
+              eldoc-documentation-strategy #'eldoc-documentation-compose)
+  (add-hook 'completion-at-point-functions #'mondrian--complete nil t)
+  (add-hook 'eldoc-documentation-functions #'mondrian--eldoc nil t)
+  (add-hook 'xref-backend-functions #'mondrian--xref-backend nil t)
+  (flymake-mode))
 
 ;;;###autoload
 (add-to-list 'auto-mode-alist '("\\.mon\\'" . mondrian-mode))

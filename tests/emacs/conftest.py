@@ -38,6 +38,7 @@ class Emacs:
         self._tmux = ["tmux", "-u", "-f", os.devnull, "-S", self.folder / f"{name}.tmux"]
         self._env = {
             **{k: v for k, v in studio.env.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY")},
+            "TMPDIR": str(self.folder),
             "TEST_EMACS_SOCKET": str(self._socket),
             "EMACS_INHIBIT_AUTOMATIC_NATIVE_COMPILATION": "1",
         }
@@ -135,8 +136,12 @@ class Emacs:
             )
         )
 
-    def kill(self, how=signal.SIGKILL):
-        os.kill(self.pid, how)
+    def quit(self):
+        self.keys("C-x C-c")
+        wait_until(lambda: not is_running(self.pid), "Emacs to exit")
+
+    def kill(self):
+        os.kill(self.pid, signal.SIGKILL)
         wait_until(lambda: not is_running(self.pid), "Emacs to exit")
 
     def close(self):

@@ -5,6 +5,7 @@
 
 (setq inhibit-startup-screen t
       message-log-max t
+      suggest-key-bindings nil          ; With these hints, Emacs 28 drops keys typed ahead.
       create-lockfiles nil
       auto-save-default nil
       native-comp-deferred-compilation nil
@@ -43,6 +44,9 @@
 
 (defun test-is-starting ()
   (and (boundp 'mondrian--link) mondrian--link (not (mondrian--link-rpc mondrian--link))))
+
+(defvar test-checks 0)
+(advice-add 'mondrian--flymake :after (lambda (&rest _) (cl-incf test-checks)))
 
 (defvar test-is-idle nil)
 (global-set-key [f12] (lambda () (interactive) (setq test-is-idle t)))

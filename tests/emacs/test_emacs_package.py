@@ -129,3 +129,19 @@ def test_indentation(in_mode):
     assert in_mode(flat, "(progn (indent-region 1 (point-max)) (buffer-string))") == tidy
     new_line = "(progn (goto-char (point-max)) (newline-and-indent) (current-column))"
     assert in_mode("@lead\n  (2\n   2)", new_line) == 2
+
+
+def test_the_menu_and_the_manual_have_every_command_and_option(in_mode):
+    public = """(let (names)
+        (mapatoms (lambda (it)
+                    (when (and (string-match-p "\\\\`mondrian-[^-]" (symbol-name it))
+                               (or (commandp it) (custom-variable-p it) (facep it)))
+                      (push (vector (symbol-name it)
+                                    (and (commandp it)
+                                         (not (where-is-internal it mondrian-mode-map))))
+                            names))))
+        (vconcat names))"""
+    names = dict(in_mode("", public))
+    assert [name for name, is_out_of_reach in names.items() if is_out_of_reach] == ["mondrian-mode"]
+    manual = (ROOT / "docs" / "emacs.md").read_text()
+    assert [name for name in names if f"{name}`" not in manual] == []

@@ -1,6 +1,10 @@
 """From a key in Emacs to notes at a MIDI port."""
 
+import subprocess
+
 import pytest
+
+from rig import ROOT
 
 PIECE = "60n 5 61n 5\n\n62n 5 63n 5\n64n 5\n\n65n 5\n"
 LONG_NOTE = "64C 127V 990\n"
@@ -164,3 +168,21 @@ def test_files_play_as_people_save_them(studio, start_emacs, device, locale):
         emacs.keys("C-c C-b")
         assert heard(emacs, device) == [80], encoding
     assert not [m for m in emacs.messages if "error" in m]
+
+
+def test_the_package_plays_once_package_el_has_installed_it(studio, start_emacs, device):
+    install = f'(progn (package-initialize) (package-install-file "{ROOT / "emacs"}"))'
+    done = subprocess.run(
+        ["emacs", "--batch", "-Q", "--eval", install],
+        env=studio.env | {"EMACS_INHIBIT_AUTOMATIC_NATIVE_COMPILATION": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+    emacs = start_emacs(studio, load=("-f", "package-initialize"))
+    emacs.command("mondrian-panic")  # This loads only a part of the package.
+    emacs.said("silence")
+    emacs.open("70n 990\n")
+    emacs.keys("C-c C-c")
+    assert device.wait_for_notes(1) == [70]
+    emacs.wait_for(lambda: emacs.marks)

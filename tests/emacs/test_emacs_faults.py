@@ -1,0 +1,88 @@
+"""A server that will not start, dies or hangs."""
+
+import os
+import signal
+
+import pytest
+
+from rig import MONDRIAN
+
+LARGE = "70n 990\n\n" + "# More than any socket holds without a reader.\n" * 20_000
+
+
+def complaints(emacs):
+    """Emacs logs a repeated message as one line that ends in [2 times]."""
+    return [m for m in emacs.messages if m.startswith("Mondrian: ")]
+
+
+def type_and_wait_for_a_check(emacs):
+    emacs.do("(setq test-checks 0)")
+    emacs.type(" ")
+    emacs.wait_for(lambda: emacs.eval("(> test-checks 0)"))
+    emacs.settle()
+
+
+def test_a_missing_program_is_named_once_and_a_list_of_words_works(emacs, device):
+    emacs.do("(setq mondrian-command {})", "no such %s program")
+    emacs.open("70n 5\n")
+    emacs.said("no such %s program")
+    type_and_wait_for_a_check(emacs)
+    [complaint] = complaints(emacs)
+    assert complaint.endswith("mondrian-command\u2019")
+    emacs.do("(setq mondrian-command {})", ["env", "A=b c", MONDRIAN])
+    emacs.keys("C-c C-c")
+    assert device.wait_for_notes(1) == [70]
+
+
+def test_what_stopped_a_start_is_shown(silent_studio, start_emacs):
+    silent_studio.configure("colour = 1\n")
+    emacs = start_emacs(silent_studio)
+    emacs.open("5\n")
+    assert "colour" in emacs.said("cannot start the server")
+    emacs.do("(with-current-buffer (messages-buffer) (let ((inhibit-read-only t)) (erase-buffer)))")
+    emacs.command("mondrian-output")
+    assert "colour" in emacs.said("cannot start the server")
+    assert emacs.eval("(minibuffer-depth)") == 0
+
+
+def test_a_dead_server_is_reported_once_and_the_next_key_plays(studio, emacs, device):
+    emacs.open("70n 990\n")
+    emacs.keys("C-c C-c")
+    emacs.wait_for(lambda: emacs.marks)
+    os.kill(studio.server_pid(), signal.SIGKILL)
+    emacs.said("has gone")
+    device.wait_for_silence()
+    type_and_wait_for_a_check(emacs)
+    assert complaints(emacs) == ["Mondrian: the server has gone; the next command starts a new one"]
+    assert not studio.server_pid()
+    assert emacs.marks == []
+    assert "Mondrian[" not in emacs.screen
+    emacs.keys("C-c C-c")
+    assert device.wait_for_notes(2) == [70, 70]
+
+
+@pytest.mark.parametrize("hangs_in_mid_write", [False, True])
+def test_a_hung_server_is_given_up_and_replaced(studio, emacs, device, hangs_in_mid_write):
+    emacs.open(LARGE)
+    emacs.keys("C-c C-c")
+    device.wait_for_notes(1)
+    emacs.settle()
+    hung = studio.server_pid()
+    os.kill(hung, signal.SIGSTOP)
+    if hangs_in_mid_write:
+        emacs.do("(setq mondrian--short-text most-positive-fixnum mondrian--answer-seconds 1)")
+        emacs.keys("C-c C-c")
+    else:
+        emacs.do("(setq mondrian--answer-seconds 1000)")
+        emacs.keys("C-c C-c C-e")
+        emacs.type(" # typing goes on")
+        emacs.shows("# typing goes on")
+        emacs.do("(setq mondrian--answer-seconds 1)")
+    emacs.said("does not answer")
+    type_and_wait_for_a_check(emacs)
+    [complaint] = complaints(emacs)
+    assert complaint.endswith("starts a new one")
+    emacs.do("(setq mondrian--answer-seconds 20)")
+    emacs.keys("C-c C-c")
+    assert device.wait_for_notes(2) == [70, 70]
+    assert studio.server_pid() != hung

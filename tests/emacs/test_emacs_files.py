@@ -1,0 +1,63 @@
+"""Export, paint, import and the tutorial."""
+
+import wave
+from pathlib import Path
+from xml.etree import ElementTree
+
+import mido
+
+from rig import wait_until
+
+
+def keys_in(path):
+    return [message.note for message in mido.MidiFile(path) if message.type == "note_on"]
+
+
+def test_export_writes_the_unsaved_text(silent_emacs):
+    emacs = silent_emacs
+    (emacs.folder / "high.mon").write_text("!80n!high")
+    emacs.open('"high.mon" high 4', "-é %s.mon")
+    emacs.keys("M->")
+    emacs.type(" + 4 oops")
+    emacs.command("mondrian-export", "")
+    emacs.said("1:23: error: unknown macro 'oops'")
+    assert keys_in(emacs.folder / "-é %s.mid") == [80, 81]
+
+    emacs.command("mondrian-export", "song.wav")
+    emacs.said("wrote ~/song.wav")
+    with wave.open(str(emacs.folder / "song.wav")) as sound:
+        assert any(sound.readframes(sound.getnframes()))
+
+    emacs.command("mondrian-export", "song.ogg")
+    emacs.said("must end in .mid or .wav")
+    emacs.command("mondrian-export", "nowhere/song.mid")
+    emacs.said("No such file")
+
+
+def test_paint_names_the_picture_or_opens_it(silent_emacs):
+    emacs = silent_emacs
+    emacs.open("[2 2 | 7> 1]\n")
+    emacs.command("mondrian-paint")
+    picture = Path(emacs.said("wrote ").partition("wrote ")[2].replace("~", str(emacs.folder)))
+    painting = picture.read_text()
+    assert ElementTree.fromstring(painting).tag.endswith("svg")
+
+    opener, opened = emacs.folder / "xdg-open", emacs.folder / "opened.svg"
+    opener.write_text(f'#!/bin/sh\ncp "$1" {opened}.part && mv {opened}.part {opened}\n')
+    opener.chmod(0o755)
+    emacs.do('(push {} exec-path) (setenv "DISPLAY" "none")', emacs.folder)
+    emacs.keys("C-u")
+    emacs.command("mondrian-paint")
+    wait_until(opened.exists)
+    assert opened.read_text() == picture.read_text() != painting
+    emacs.quit()
+    assert not picture.exists()
+
+
+def test_the_tutorial_opens_and_plays(studio, emacs, device):
+    emacs.command("mondrian-tutorial")
+    emacs.wait_for(lambda: emacs.place == ("*Mondrian tutorial*", 1, 0))
+    assert emacs.text == studio.run("tutorial").stdout
+    emacs.do('(re-search-forward "^[^#\\n]")')
+    emacs.keys("C-c C-c")
+    assert device.wait_for_notes(1)[0] == 60

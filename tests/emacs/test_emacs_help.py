@@ -1,0 +1,68 @@
+"""Flymake, completion, Eldoc and Xref."""
+
+
+def test_problems_show_while_typing_and_make_no_sound(studio, emacs, device):
+    (emacs.folder / "part.mon").write_text("\n 999n")
+    emacs.open('70n 5 "part.mon"\n{text é🎹} ')
+    emacs.keys("M->")
+    emacs.type("200v c1 oops")
+    expected = [[":error", '"part.mon"'], [":warning", "200v"], [":note", "c1"], [":error", "oops"]]
+    emacs.wait_for(lambda: [found[:2] for found in emacs.diagnostics] == expected)
+    assert emacs.diagnostics[0][2].startswith("part.mon:2:2: error: ")
+    assert studio.connect().call("status")["state"]["note"] == 60
+    assert device.messages == []
+    emacs.keys("C-a C-k")
+    emacs.wait_for(lambda: len(emacs.diagnostics) == 1)
+    emacs.keys("M-g n")
+    emacs.wait_for(lambda: emacs.place == ("part.mon", 2, 1))
+
+
+def test_completion(silent_emacs):
+    emacs = silent_emacs
+    emacs.open('"gm.mon" !2!thème\n')
+    emacs.keys("M->")
+    emacs.settle()
+    for typed, whole in [
+        ("2thè", "2thème"),
+        ("vibrap", "vibraphone"),
+        ("{tem", "{tempo"),
+        ('"scal', '"scales.mon'),
+    ]:
+        emacs.type(f"\n{typed}")
+        emacs.keys("C-M-i")
+        emacs.wait_for(lambda whole=whole: emacs.text.endswith(f"\n{whole}"))
+
+
+def test_eldoc_says_what_an_item_does_and_what_is_wrong(silent_emacs):
+    emacs = silent_emacs
+    emacs.open("{text 🎹} 2> ")
+    emacs.keys("C-e")
+    emacs.type("33")
+    emacs.shows("E4, dotted quarter")
+    emacs.keys("C-b C-b C-b C-b")
+    emacs.shows("up 2 steps")
+    emacs.keys("C-e")
+    emacs.type(" oops")
+    emacs.wait_for(lambda: emacs.diagnostics)
+    emacs.keys("C-b")
+    emacs.shows("unknown macro 'oops'")
+
+
+def test_xref_finds_definitions_here_and_in_includes(silent_emacs):
+    emacs = silent_emacs
+    (emacs.folder / "part.mon").write_text("\n{text é}\t!2!far")
+    emacs.open('"part.mon"\n!2!near\n3near far\n')
+    for start, goal in [
+        ((3, 2), ("song.mon", 2, 3)),
+        ((3, 9), ("part.mon", 2, 12)),
+        ((1, 3), ("part.mon", 1, 0)),
+    ]:
+        emacs.go(*start)
+        emacs.keys("M-.")
+        emacs.wait_for(lambda goal=goal: emacs.place == goal)
+        emacs.keys("M-,")
+        emacs.wait_for(lambda start=start: emacs.place == ("song.mon", *start))
+    emacs.keys("C-u M-.")
+    emacs.shows("Find definitions of")
+    emacs.type("fa\t\n")
+    emacs.wait_for(lambda: emacs.place == ("part.mon", 2, 12))
