@@ -1,0 +1,39 @@
+"""`paint`."""
+
+import os
+from argparse import ArgumentParser, Namespace
+
+from mondrian.cli.reading import (
+    declare_sources,
+    output_path,
+    read_score,
+    read_sources,
+    write_output,
+)
+from mondrian.paint.painting import painting
+from mondrian.paint.roll import piano_roll
+
+
+def declare_paint(parser: ArgumentParser) -> None:
+    declare_sources(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="the SVG file; - is standard output (default: beside the first file)",
+    )
+    parser.add_argument(
+        "--roll", action="store_true", help="a piano roll, in place of the piece's structure"
+    )
+
+
+def run_paint(options: Namespace) -> int:
+    sources = read_sources(options)
+    score = read_score(options, sources)
+    title = os.path.basename(sources[0].path or "")
+    if options.roll:
+        picture = piano_roll(score, title)
+    else:
+        picture = painting(score, sources, options.max_track, title)
+    write_output(output_path(options, ".svg"), picture.encode(), score.paths)
+    return 0

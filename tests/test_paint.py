@@ -1,0 +1,203 @@
+"""`mondrian paint`, judged by the shapes in its SVG."""
+
+from itertools import combinations
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mondrian
+from mondrian.language.source import Source
+from mondrian.paint.painting import painting
+from mondrian.paint.roll import piano_roll
+from mondrian.paint.svg import BLACK, BLUE, RED, WHITE, YELLOW
+from rig import ROOT
+
+SVG = "{http://www.w3.org/2000/svg}"
+ROUND = ROOT / "examples" / "frere-jacques.mon"
+TWICE = " \N{MULTIPLICATION SIGN}2"
+RULE = 14
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+    colour: str
+    name: str
+
+
+def boxes(element):
+    found = []
+    for rect in element.findall(f"{SVG}rect"):
+        x, y, width, height = (float(rect.get(key)) for key in ("x", "y", "width", "height"))
+        name = rect.findtext(f"{SVG}title", "")
+        found.append(Box(x, y, x + width, y + height, rect.get("fill"), name))
+    return found
+
+
+def paint(text):
+    return ElementTree.fromstring(painting(mondrian.read(text), [Source(text)], 256, "song"))
+
+
+def roll(text):
+    return ElementTree.fromstring(piano_roll(mondrian.read(text), "song"))
+
+
+def fields(text):
+    """The canvas, and the fields of macros from left to right."""
+    _, canvas, *others = boxes(paint(text))
+    return canvas, sorted((box for box in others if box.name), key=lambda box: box[:2])
+
+
+def words(picture):
+    return [element.text for element in picture.iter(f"{SVG}text")]
+
+
+def test_time_runs_from_left_to_right():
+    canvas, (short, long) = fields("!2!short !32!long short long")
+    assert (short.left, long.right) == (canvas.left, canvas.right)
+    assert (short.right + long.left) / 2 == canvas.left + (canvas.right - canvas.left) / 4
+    assert long.left - short.right == RULE
+
+
+def test_a_stack_splits_its_rectangle_into_its_lines():
+    canvas, (first, upper, lower) = fields("!1!first !1!upper !2!lower first [upper | lower]")
+    assert (first.name, upper.name, lower.name) == ("first", "upper", "lower")
+    assert (first.top, first.bottom) == (canvas.top, canvas.bottom) == (upper.top, lower.bottom)
+    assert upper.left == lower.left > first.right
+    assert lower.top - upper.bottom == pytest.approx(RULE, abs=0.2)
+    assert lower.right < upper.right
+
+
+def test_parts_are_rows_with_their_names_and_carry_on_where_they_stopped():
+    text = "!1!one !0!two !1!three @tune one @bass two @tune three"
+    _, (one, two, three) = fields(text)
+    assert one.top == three.top < two.top
+    assert one.right < three.left
+    assert {"tune", "bass"} <= set(words(paint(text)))
+
+
+def test_a_phrase_of_the_round_has_one_colour_and_a_label_in_every_voice():
+    text = ROUND.read_text("utf-8")
+    colours = {"frère": RED, "dormez": WHITE, "sonnez": YELLOW, "ding": BLUE}
+    found = sorted((box.name, box.colour) for box in fields(text)[1])
+    assert found == sorted(4 * [(name + TWICE, colour) for name, colour in colours.items()])
+    assert len(words(paint(text))) == 16
+
+
+def test_a_macro_is_opened_up_and_labelled_only_where_there_is_room():
+    macros = "!2!up !> 2!down !4*[up down]!verse "
+    assert {box.name for box in fields(macros + "verse")[1]} == {"up", "down"}
+    assert [box.name for box in fields(macros + "verse 300r")[1]] == ["verse"]
+    assert words(paint("!0!a_rather_long_name a_rather_long_name 200r")) == []
+
+
+def test_a_bare_tune_shows_its_outline_and_its_rests():
+    _, _, *shapes = boxes(paint("4*[3 2>] 1r"))
+    notes = sorted(box for box in shapes if box.colour != WHITE)
+    assert len(notes) == 4
+    assert [note.top for note in notes] == sorted((note.top for note in notes), reverse=True)
+    assert max(shapes).colour == WHITE
+
+
+@pytest.mark.parametrize("text", ["h 0r N", "0h", "0h 0r"])
+def test_a_held_note_is_no_rest(text):
+    assert [box.colour for box in boxes(paint(text))[2:]] == [RED]
+
+
+PIECES = ["[", "|", "]", "(", ")", "@one", "@two", "2*", "0", "2", "7", "1r", "2h", "h", "N", "2w"]
+MACROS = "!2|>!line ![!open !]!close !1 3 [2|> 3]!bar !bar open bar!half !!none "
+CALLS = ["2line", "open", "close", "3bar", "half", "none"]
+TEXTS = st.lists(st.sampled_from([*PIECES, *CALLS, "60"]), max_size=25)
+
+
+@given(TEXTS.map(" ".join))
+def test_however_brackets_and_macros_cross_the_fields_tile_the_canvas(text):
+    _, canvas, *shapes = boxes(paint(MACROS + text))
+    for box in shapes:
+        assert canvas.left - 0.2 < box.left <= box.right < canvas.right + 0.2
+        assert canvas.top - 0.2 < box.top < box.bottom < canvas.bottom + 0.2
+    for a, b in combinations(shapes, 2):
+        assert a.right < b.left or b.right < a.left or a.bottom < b.top or b.bottom < a.top
+    if mondrian.read(MACROS + text).beats:
+        area = sum((box.right - box.left + RULE) * (box.bottom - box.top + RULE) for box in shapes)
+        assert area > 0.98 * (canvas.right - canvas.left) * (canvas.bottom - canvas.top)
+    assert roll(MACROS + text).tag == f"{SVG}svg"
+
+
+def test_the_roll_has_each_note_at_its_time_and_pitch_in_its_tracks_colour():
+    picture = roll("@tune 2 7> h 2r N @bass 12- 0")
+    bass, low, high = sorted(boxes(picture.find(f"{SVG}g")), key=lambda box: -box.top)
+    assert (low.colour, high.colour, bass.colour) == (RED, RED, BLUE)
+    assert bass.top - low.top == pytest.approx(low.top - high.top, abs=0.2)
+    quarter = (bass.right - bass.left) / 4
+    assert [low.right, high.left, high.right] == [bass.left + n * quarter for n in (1, 1, 2)]
+    assert {"tune", "bass", "C3", "C4", "C5"} <= set(words(picture))
+
+
+def test_the_rolls_bar_lines_follow_the_meter():
+    picture = roll("0 {meter 3/4} 32 32 {meter 4/8} 1 1")
+    lines = [box.left for box in boxes(picture) if box.right - box.left == 1]
+    assert [round((x - lines[0]) / 100) for x in lines] == [0, 4, 7, 10, 12]
+    assert [word for word in words(picture) if word.isdigit()] == ["1", "2", "3", "4", "5"]
+
+
+@pytest.mark.parametrize("draw", [paint, roll])
+def test_names_and_lyrics_stay_text(draw):
+    hostile = r'{name <b>&"}{marker <script/>]]>}{lyric a\x00\x1b\xe9} 0 {lyric ' + "\ufffe} 0"
+    picture = draw(f"{hostile} !0!frère frère")
+    assert {"<script/>]]>", r"a\x00\x1bé", r"\ufffe"} <= set(words(picture))
+    assert ("frère" if draw is paint else '<b>&"') in words(picture)
+    assert {e.tag.removeprefix(SVG) for e in picture.iter()} <= {
+        "svg",
+        "title",
+        "rect",
+        "g",
+        "text",
+    }
+
+
+HUGE = {
+    "notes": "!(24n 50*[7 >])!run 300run",
+    "stacks": "300*[" + "|".join(["(3 > 3 2r)"] * 30) + "]",
+    "lines": "[20000*(2|)]",
+    "parts": " ".join(f"@part{n} {n % 128}n 40*[2 2r]" for n in range(256)),
+    "deep stacks": "[2|" * 1000 + "2" + "]" * 1000,
+    "deep calls": "!2!m0 " + " ".join(f"!m{n} 2!m{n + 1}" for n in range(999)) + " m999",
+    "bars": "{meter 1/256} 268435455'",
+    "meters and lyrics": "10000*({meter 3/4}{lyric la}{marker here} 2)",
+    "long names": f"!0!{'m' * 10**5} {{lyric {'a' * 10**5}}} @{'p' * 10**5} {'m' * 10**5}",
+}
+
+
+@pytest.mark.parametrize("text", HUGE.values(), ids=HUGE)
+@pytest.mark.parametrize("draw", [paint, roll])
+def test_a_huge_piece_gives_a_picture_of_bounded_size(draw, text):
+    picture = draw(text)
+    assert len(ElementTree.tostring(picture)) < 1_000_000
+    assert float(picture.get("width")) < 1800
+    assert float(picture.get("height")) < 1000
+    fills = {shape.get("fill") for shape in picture.iter(f"{SVG}rect")}
+    assert fills & {RED, BLUE, YELLOW}
+    assert BLACK in fills
+
+
+def test_the_command_writes_beside_the_file_or_down_a_pipe(silent_studio):
+    (silent_studio.folder / "song.mon").write_text("2 % 2")
+    done = silent_studio.run("paint", "song.mon")
+    assert (done.returncode, done.stderr.count("\n")) == (0, 1)
+    assert (
+        ElementTree.parse(silent_studio.folder / "song.svg").findtext(f"{SVG}title") == "song.mon"
+    )
+    piped = silent_studio.run("paint", "--roll", input="2")
+    assert "track 1" in words(ElementTree.fromstring(piped.stdout))
+    assert "is an input" in silent_studio.run("paint", "-o", "song.mon", "song.mon").stderr
+
+
+def test_the_picture_in_the_docs_is_what_paint_makes_of_the_round(silent_studio):
+    painted = silent_studio.run("paint", "-o", "-", ROUND, text=False).stdout
+    assert painted == (ROOT / "docs" / "round.svg").read_bytes()
