@@ -122,7 +122,7 @@ class Editor:
 
     def wait(self, condition, what):
         try:
-            return wait_until(condition, what)
+            return wait_until(condition, what, 6)
         except AssertionError as error:
             raise AssertionError(f"{error}, with this on screen:\n{self.screen()}") from None
 

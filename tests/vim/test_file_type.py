@@ -47,3 +47,47 @@ def test_keys_belong_to_the_file_type_and_can_be_switched_off(idle_editor):
     assert not any(idle_editor.eval(keys))
     idle_editor.command("let g:mondrian_keys = 0 | edit other.mon")
     assert not any(idle_editor.eval(keys))
+
+
+INDENTED = """\
+# An open ( in a comment, {text [} and "(" count for nothing.
+[ (hi_hat 3 3)
+| (kick 2
+   snare 2)
+]
+2*[
+  2 2
+|
+  (
+    3
+  )
+]
+
+!2 > 2
+ 2 [2!open
+{text (} "[.mon"
+@bass
+2"""
+
+
+def test_lines_are_indented_by_what_is_open(launch):
+    editor = launch("let g:mondrian_check = 0", "set shiftwidth=2 expandtab")
+    lines = INDENTED.split("\n")
+    editor.write("\n".join(f"     {line.strip()}".rstrip() for line in lines))
+    editor.command("silent normal! gg=G")
+    assert editor.call("getline", 1, "$") == lines
+    editor.write("")
+    editor.press("i2 [ 1<CR>2<CR>| 3<CR>]<CR>4<Esc>")
+    assert editor.call("getline", 1, "$") == ["2 [ 1", "    2", "  | 3", "  ]", "4"]
+
+
+def test_brackets_match_and_comments_are_known(launch):
+    editor = launch("let g:mondrian_check = 0", "packadd! matchit")
+    editor.write("[ 1 # ]\n| 2\n]")
+    for line in 2, 3, 1:
+        editor.press("%")
+        editor.wait_for(f"getpos('.')[1 : 2] == [{line}, 1]")
+    editor.write("# one two")
+    editor.command("setlocal textwidth=6 | normal! gqq")
+    assert editor.call("getline", 1, "$") == ["# one", "# two"]
+    assert editor.eval("&commentstring") == "# %s"

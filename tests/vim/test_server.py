@@ -78,3 +78,17 @@ def test_a_killed_editor_leaves_no_note_and_no_server(editor, studio, device):
     wait_until(lambda: not studio.server_pid(), "the server to exit")
     device.wait_for_silence()
     assert not studio.socket.exists()
+
+
+def test_typing_tries_to_start_a_server_only_once(launch, silent_studio):
+    program = silent_studio.folder / "failing"
+    program.write_text("#!/bin/sh\necho >> attempts\necho 'no luck at 100%s' >&2\nexit 1\n")
+    program.chmod(0o755)
+    editor = launch(f"let g:mondrian_command = '{program}'")
+    editor.wait_for_screen("no luck at 100%s")
+    editor.press("i2 oops<C-x><C-o><Esc>")
+    editor.command("call timer_start(700, {_ -> execute('let g:checks_are_over = 1')})")
+    editor.wait_for("exists('g:checks_are_over')")
+    assert (silent_studio.folder / "attempts").read_text() == "\n"
+    editor.press("<C-e>")
+    editor.wait(lambda: editor.messages.count("no luck") == 2, "the key to try again")

@@ -10,19 +10,48 @@ command! -bar -bang MondrianPlayParagraph
 command! -bar -bang MondrianPlayBuffer
       \ call mondrian#play#once(mondrian#selection#buffer(), <bang>0)
 
-command! -bar -bang -nargs=? MondrianStop call mondrian#control#stop(<q-args>, <bang>0)
+command! -bar -bang -range -nargs=? -complete=customlist,mondrian#arguments#loops MondrianLoop
+      \ call mondrian#play#loop(mondrian#selection#command(<range>, <line1>, <line2>, 'paragraph'), <bang>0, <q-args>)
+command! -bar -bang -range -nargs=? -complete=customlist,mondrian#arguments#loops MondrianQueue
+      \ call mondrian#play#queue(mondrian#selection#command(<range>, <line1>, <line2>, 'paragraph'), <bang>0, <q-args>)
+command! -bar -bang -range -nargs=? -complete=customlist,mondrian#arguments#modes MondrianArp
+      \ call mondrian#play#arp(mondrian#selection#command(<range>, <line1>, <line2>, 'paragraph'), <bang>0, <q-args>)
+command! -bar -nargs=* MondrianHold call mondrian#control#hold([<f-args>])
+
+command! -bar -nargs=? -complete=customlist,mondrian#arguments#loops MondrianMute
+      \ call mondrian#control#toggle('mute', <q-args>)
+command! -bar -nargs=? -complete=customlist,mondrian#arguments#loops MondrianSolo
+      \ call mondrian#control#toggle('solo', <q-args>)
+command! -bar -bang -nargs=? -complete=customlist,mondrian#arguments#loops MondrianStop
+      \ call mondrian#control#stop(<q-args>, <bang>0)
 command! -bar MondrianPanic call mondrian#control#panic()
 command! -bar MondrianReset call mondrian#control#reset()
+command! -bar MondrianStatus call mondrian#status#report()
+" No -bar: a port's name may hold any character.
+command! -nargs=? -complete=customlist,mondrian#arguments#outputs MondrianOutput
+      \ call mondrian#control#output(<q-args>)
+
+command! -bar -bang -nargs=1 -complete=file MondrianSave call mondrian#files#save(<q-args>, <bang>0)
+command! -bar -bang -nargs=? -complete=file MondrianExport call mondrian#files#export(<q-args>, <bang>0)
+command! -bar -nargs=? -complete=customlist,mondrian#arguments#pictures MondrianPaint
+      \ call mondrian#files#paint(<q-args>)
+command! -bar -nargs=1 -complete=file MondrianImport call mondrian#files#import(<q-args>)
+command! -bar MondrianTutor call mondrian#files#tutor()
 
 nnoremap <Plug>(mondrian-play) <Cmd>MondrianPlayParagraph<CR>
 inoremap <Plug>(mondrian-play) <Cmd>MondrianPlayParagraph<CR>
 xnoremap <Plug>(mondrian-play) <Esc><Cmd>call mondrian#play#once(mondrian#selection#visual(), 0)<CR>
 nnoremap <Plug>(mondrian-play-line) <Cmd>call mondrian#play#lines(v:count1)<CR>
 nnoremap <Plug>(mondrian-play-motion) <Cmd>set operatorfunc=mondrian#play#motion<CR>g@
+nnoremap <Plug>(mondrian-loop) <Cmd>MondrianLoop<CR>
+inoremap <Plug>(mondrian-loop) <Cmd>MondrianLoop<CR>
+xnoremap <Plug>(mondrian-loop) <Esc><Cmd>call mondrian#play#loop(mondrian#selection#visual(), 0, '')<CR>
 noremap  <Plug>(mondrian-stop) <Cmd>MondrianStop<CR>
 inoremap <Plug>(mondrian-stop) <Cmd>MondrianStop<CR>
 noremap  <Plug>(mondrian-panic) <Cmd>MondrianPanic<CR>
 inoremap <Plug>(mondrian-panic) <Cmd>MondrianPanic<CR>
+nnoremap <Plug>(mondrian-describe) <Cmd>call mondrian#lookup#describe()<CR>
+nnoremap <Plug>(mondrian-definition) <Cmd>call mondrian#lookup#definition()<CR>
 
 augroup mondrian_command_line
   autocmd!

@@ -6,17 +6,57 @@ let s:KEYS = [
       \ ['n', '<LocalLeader>p', 'play-motion'],
       \ ['n', '<LocalLeader>pp', 'play-line'],
       \ ['x', '<LocalLeader>p', 'play'],
+      \ ['nxi', '<F6>', 'loop'],
       \ ['nxi', '<F7>', 'stop'],
       \ ['nxi', '<F8>', 'panic'],
       \ ['n', '<LocalLeader>k', 'panic'],
+      \ ['n', 'K', 'describe'],
+      \ ['n', 'gd', 'definition'],
+      \ ['n', 'gf', 'definition'],
       \ ]
 
 function! mondrian#buffer#attach() abort
+  setlocal comments=:# commentstring=#\ %s formatoptions-=t formatoptions+=cqj
+  setlocal omnifunc=mondrian#complete#omnifunc
+  let b:match_words = '\[:|:\]'
   call s:map_keys()
+  augroup mondrian_buffer
+    autocmd! * <buffer>
+    autocmd TextChanged,TextChangedI,TextChangedP <buffer> call s:changed()
+    autocmd BufWinEnter,BufWritePost <buffer> call mondrian#check#soon(bufnr())
+    autocmd CursorMoved <buffer> call mondrian#check#explain_line()
+    autocmd BufEnter,BufWinEnter <buffer> call mondrian#statusline#enter()
+    autocmd BufLeave <buffer> call mondrian#statusline#leave()
+  augroup END
+  call mondrian#check#soon(bufnr())
+  call mondrian#statusline#enter()
+  call timer_start(0, function('s:read_properly', [bufnr()]))
 endfunction
 
 function! mondrian#buffer#detach() abort
+  setlocal comments< commentstring< formatoptions< omnifunc<
+  unlet! b:match_words
   call s:unmap_keys()
+  autocmd! mondrian_buffer * <buffer>
+  call mondrian#check#forget(bufnr())
+  call mondrian#statusline#remove()
+endfunction
+
+" Lines and columns hold only if the editor reads the file as the server does.
+function! s:read_properly(buffer, timer) abort
+  if bufnr() != a:buffer || &modified || !filereadable(expand('%'))
+    return
+  elseif line('$') == 1 && &fileformat !=# 'mac' && getline(1) =~# '\r.'
+    silent edit ++fileformat=mac
+  endif
+  if &encoding !=# 'utf-8' && search('[^\x01-\x7f]', 'cnw')
+    call mondrian#message#show('warning', 'this text needs `set encoding=utf-8` in your vimrc')
+  endif
+endfunction
+
+function! s:changed() abort
+  call mondrian#sounding#edited(bufnr())
+  call mondrian#check#soon(bufnr())
 endfunction
 
 function! s:map_keys() abort

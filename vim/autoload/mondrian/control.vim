@@ -1,5 +1,27 @@
 " The commands that send no text. They work from any buffer.
 
+function! mondrian#control#hold(words) abort
+  let l:notes = map(copy(a:words), {_, word -> word =~# '^\d\+$' ? str2nr(word) : word})
+  call mondrian#server#request('hold', {'notes': l:notes})
+endfunction
+
+" a:method is 'mute' or 'solo'.
+function! mondrian#control#toggle(method, name) abort
+  let l:name = empty(a:name) ? 'main' : a:name
+  call mondrian#server#request(a:method, {'name': l:name, 'on': 'toggle'},
+        \ {answer -> mondrian#message#show('info', printf('%s: %s %s', l:name, a:method, answer.on ? 'on' : 'off'))})
+endfunction
+
+function! mondrian#control#output(output) abort
+  let l:params = empty(a:output) ? {} : {'outputs': [trim(a:output)]}
+  call mondrian#server#request('outputs', l:params, function('s:show_outputs', [empty(a:output)]))
+endfunction
+
+function! s:show_outputs(lists_choices, answer) abort
+  let l:choices = a:lists_choices ? "\navailable: " . join(a:answer.available, ', ') : ''
+  call mondrian#message#show('info', mondrian#status#outputs(a:answer.outputs) . l:choices)
+endfunction
+
 function! mondrian#control#stop(name, spare_loops) abort
   let l:params = !empty(a:name) ? {'name': a:name} : a:spare_loops ? {'once': v:true} : {}
   call mondrian#server#request('stop', l:params)

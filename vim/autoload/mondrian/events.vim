@@ -2,6 +2,8 @@
 
 let s:HANDLERS = {
       \ 'notice': {notice -> mondrian#message#show(notice.severity, notice.message)},
+      \ 'sounding': {sounding -> mondrian#sounding#show(sounding)},
+      \ 'status': {status -> mondrian#status#update(status)},
       \ }
 
 function! mondrian#events#names() abort
@@ -13,7 +15,11 @@ function! mondrian#events#notified(name, params) abort
 endfunction
 
 function! mondrian#events#connected() abort
+  call mondrian#check#soon(bufnr())
 endfunction
 
 function! mondrian#events#disconnected() abort
+  call mondrian#sounding#clear()
+  call mondrian#check#forget_all()
+  call mondrian#status#update({})
 endfunction

@@ -3,10 +3,25 @@
 " Where layers overlap, the higher priority shows.
 let s:LAYERS = {
       \ 'flash': {'priority': 210, 'groups': ['MondrianFlash']},
+      \ 'sounding': {'priority': 220, 'groups': ['MondrianRed', 'MondrianBlue', 'MondrianYellow']},
+      \ 'problems': {'priority': 200, 'groups': ['MondrianError', 'MondrianWarning', 'MondrianHint']},
       \ }
 
+" The painter's colours set both text and ground, so they read on any theme.
 function! s:define_highlights() abort
+  if has('gui_running') || str2nr(&t_Co) >= 256
+    highlight default MondrianRed    ctermfg=231 ctermbg=160 guifg=#ffffff guibg=#d7191c
+    highlight default MondrianBlue   ctermfg=231 ctermbg=26  guifg=#ffffff guibg=#1a56d6
+    highlight default MondrianYellow ctermfg=16  ctermbg=220 guifg=#000000 guibg=#ffd500
+  else
+    highlight default MondrianRed    ctermfg=7 ctermbg=1 guifg=#ffffff guibg=#d7191c
+    highlight default MondrianBlue   ctermfg=7 ctermbg=4 guifg=#ffffff guibg=#1a56d6
+    highlight default MondrianYellow ctermfg=0 ctermbg=3 guifg=#000000 guibg=#ffd500
+  endif
   highlight default link MondrianFlash Visual
+  highlight default MondrianError   cterm=underline ctermfg=Red gui=undercurl guisp=Red
+  highlight default MondrianWarning cterm=underline gui=undercurl guisp=Orange
+  highlight default MondrianHint    cterm=underline gui=underline
 endfunction
 
 " Replaces a layer's marks with these, each [highlight group, span].

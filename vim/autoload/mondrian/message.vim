@@ -65,7 +65,8 @@ function! s:open_popup(lines) abort
   redraw
   let s:popup_timer = timer_start(s:POPUP_MS, {_ -> s:close_popup()})
   augroup mondrian_popup
-    autocmd CursorMoved,InsertEnter,CmdlineEnter * call s:close_popup()
+    autocmd CursorMoved,InsertEnter * call s:close_popup()
+    autocmd CmdlineEnter : call s:close_popup() | redraw
   augroup END
 endfunction
 

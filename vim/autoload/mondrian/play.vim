@@ -1,4 +1,4 @@
-" Sends a selection to be played.
+" Sends a selection to be played, looped, queued or arpeggiated.
 
 let s:FLASH_MS = 150
 
@@ -6,6 +6,18 @@ let s:flash_timers = {}
 
 function! mondrian#play#once(selection, bang) abort
   call s:send('play', a:selection, a:bang, {})
+endfunction
+
+function! mondrian#play#loop(selection, bang, name) abort
+  call s:send('loop', a:selection, a:bang, empty(a:name) ? {} : {'name': a:name})
+endfunction
+
+function! mondrian#play#queue(selection, bang, name) abort
+  call s:send('queue', a:selection, a:bang, empty(a:name) ? {} : {'name': a:name})
+endfunction
+
+function! mondrian#play#arp(selection, bang, mode) abort
+  call s:send('arp', a:selection, a:bang, empty(a:mode) ? {} : {'mode': a:mode})
 endfunction
 
 function! mondrian#play#lines(count) abort
@@ -34,11 +46,12 @@ function! s:state(selection, bang) abort
   return (get(g:, 'mondrian_state', 'buffer') ==# 'live') != a:bang ? 'live' : 'buffer'
 endfunction
 
+" Only what is in view, however long the selection.
 function! s:flash(spans) abort
   let [l:buffer, l:top, l:bottom] = [bufnr(), line('w0'), line('w$') + 1]
   let l:marks = []
   for [l:first, l:start, l:last, l:end] in a:spans
-    for l:line in range(max([l:first, l:top]), max([min([l:last, l:bottom]), max([l:first, l:top]) - 1]))
+    for l:line in l:first > l:bottom || l:last < l:top ? [] : range(max([l:first, l:top]), min([l:last, l:bottom]))
       let l:span = [l:line, l:line == l:first ? l:start : 1, l:line, l:line == l:last ? l:end : col([l:line, '$'])]
       call add(l:marks, ['MondrianFlash', l:span])
     endfor

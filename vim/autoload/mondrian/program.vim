@@ -23,6 +23,15 @@ function! mondrian#program#run(arguments, input_lines, Done) abort
   call call(has('nvim') ? 's:start_in_neovim' : 's:start_in_vim', [l:run, l:words, a:input_lines])
 endfunction
 
+" Starts another program, which may outlive the editor.
+function! mondrian#program#detach(words) abort
+  if has('nvim')
+    call jobstart(a:words, {'detach': 1})
+  else
+    call job_start(a:words, {'stoponexit': '', 'in_io': 'null', 'out_io': 'null', 'err_io': 'null'})
+  endif
+endfunction
+
 function! s:collect(run, stream, text) abort
   let a:run[a:stream] .= a:text
 endfunction

@@ -22,7 +22,7 @@ endfunction
 function! mondrian#socket#send(socket, message) abort
   try
     if has('nvim')
-      let l:body = json_encode(a:message)
+      let l:body = s:encode(a:message)
       call chansend(a:socket.channel, printf("Content-Length: %d\r\n\r\n", len(l:body)) . l:body)
     else
       call ch_sendexpr(a:socket.channel, a:message)
@@ -51,6 +51,16 @@ function! mondrian#socket#close(socket) abort
   elseif ch_status(a:socket.channel) !=# 'closed'
     call ch_close(a:socket.channel)
   endif
+endfunction
+
+" Neovim refuses a byte that is not UTF-8. Vim takes it for Latin-1, and so does this.
+function! s:encode(message) abort
+  try
+    return json_encode(a:message)
+  catch /:E474:/
+    let l:params = map(copy(a:message.params), {_, each -> type(each) == v:t_string ? list2str(str2list(each)) : each})
+    return json_encode(extend({'params': l:params}, a:message, 'keep'))
+  endtry
 endfunction
 
 function! s:deliver(socket, message) abort

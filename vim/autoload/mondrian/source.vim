@@ -15,6 +15,12 @@ function! mondrian#source#at_cursor() abort
   return extend(mondrian#source#of(bufnr()), {'position': mondrian#source#position(line('.'), col('.'))})
 endfunction
 
+" Whether an answer to mondrian#source#at_cursor() is still what the user is waiting for.
+function! mondrian#source#is_at_cursor(source) abort
+  return a:source.buffer == bufnr() && a:source.version == b:changedtick
+        \ && a:source.position == mondrian#source#position(line('.'), col('.'))
+endfunction
+
 function! mondrian#source#path(buffer) abort
   let l:is_file = !empty(bufname(a:buffer)) && empty(getbufvar(a:buffer, '&buftype'))
   return l:is_file ? fnamemodify(bufname(a:buffer), ':p') : ''
@@ -27,10 +33,6 @@ function! mondrian#source#text(lines) abort
     let l:text = join(map(copy(a:lines), {_, line -> tr(line, "\n", ' ')}), "\n") . "\n"
   endif
   return l:text
-endfunction
-
-function! mondrian#source#is_current(source) abort
-  return bufloaded(a:source.buffer) && getbufvar(a:source.buffer, 'changedtick') == a:source.version
 endfunction
 
 function! mondrian#source#position(line, column) abort

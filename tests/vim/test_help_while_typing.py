@@ -1,0 +1,97 @@
+"""Problems, completion, descriptions and definitions."""
+
+import re
+
+DIAGNOSTICS = """vim.tbl_map(function(d)
+  return {d.lnum + 1, d.col + 1, d.end_col + 1, ({"E", "W", "I", "N"})[d.severity], d.message}
+end, vim.diagnostic.get(0))"""
+
+
+def problems(editor):
+    """[line, column, end column, type, message] for each."""
+    if editor.is_vim:
+        fields = "lnum", "col", "end_col", "type", "text"
+        return [[entry[field] for field in fields] for entry in editor.call("getloclist", 0)]
+    return editor.call("luaeval", DIAGNOSTICS)
+
+
+def test_problems_come_and_go_while_typing_with_no_sound(editor, studio, device):
+    editor.press("i72n 2<CR>{text e\u0301} oops 200v")
+    editor.wait(lambda: len(problems(editor)) == 2, "two problems")
+    assert [p[:4] for p in problems(editor)] == [[2, 12, 16, "E"], [2, 17, 21, "W"]]
+    if editor.is_vim:
+        underlines = [(p["type"], p["col"], p["length"]) for p in editor.call("prop_list", 2)]
+        assert underlines == [("MondrianError", 12, 4), ("MondrianWarning", 17, 4)]
+    editor.press("<Esc>0")
+    editor.wait(lambda: editor.screen().splitlines()[1][0] in "EW", "a sign")
+    editor.wait(lambda: "unknown macro 'oops'" in editor.screen().splitlines()[-1], "its message")
+    editor.press("dd")
+    editor.wait(lambda: not problems(editor), "no problems")
+    editor.wait(lambda: not re.search("^[EW]", editor.screen(), re.M), "no signs")
+    assert device.notes == []
+    assert studio.connect().call("status")["state"]["note"] == 60
+
+
+def test_a_problem_inside_an_include_shows_on_the_include(launch, silent_studio):
+    (silent_studio.folder / "kit.mon").write_text("2\n2 ?")
+    (silent_studio.folder / "song.mon").write_text('2 "kit.mon"')
+    editor = launch()
+    [problem] = editor.wait(lambda: problems(editor), "a problem")
+    assert problem[:4] == [1, 3, 12, "E"]
+    assert problem[4].startswith("kit.mon:2:3: ")
+
+
+def test_files_as_people_save_them_get_the_right_columns(launch, silent_studio):
+    text = "# one\n{text é} ?\n2\n"
+    files = {
+        "bom.mon": text.encode("utf-8-sig"),
+        "wide.mon": text.encode("utf-16"),
+        "windows.mon": text.replace("\n", "\r\n").encode("cp1252"),
+        "mac.mon": text.replace("\n", "\r").encode(),
+        "stray.mon": text.encode().replace(b"one", b"\xff \0"),
+    }
+    editor = launch()
+    for name, content in files.items():
+        (silent_studio.folder / name).write_bytes(content)
+        editor.command(f"silent edit {'++bad=keep ++enc=utf-8' * (name == 'stray.mon')} {name}")
+        editor.wait_for("line('$') == 3")
+        editor.enter("2MondrianPlay")
+        editor.wait(lambda name=name: editor.quickfix == [(name, 2, 11, "E")], name)
+
+
+def test_macros_includes_and_keywords_are_completed(editor):
+    for typed, completed in [
+        ("!2!thème_a {text e\u0301} 2thè", "me_a"),
+        ('"gm.mon" tambo', "urine"),
+        ('"scal', "es.mon"),
+        ("{lyr", "ic"),
+    ]:
+        editor.press(f"o{typed}<C-x><C-o>")
+        editor.wait(
+            lambda whole=typed + completed: editor.eval("getline('.')").startswith(whole), typed
+        )
+        editor.press("<Esc>")
+
+
+def test_k_says_what_an_item_does_there(editor):
+    editor.write("{text e\u0301} 80v 2> 33")
+    editor.press("$K")
+    editor.wait_for_screen("E4, dotted quarter")
+    editor.press("F>K")
+    editor.wait_for_screen("up 2 steps, to E4")
+
+
+def test_gd_and_gf_go_to_definitions_and_back(editor):
+    (editor.folder / "my %kit.mon").write_text("# drums\n{text é} !36n 2!boom\n")
+    editor.write('"my %kit.mon"\n!2!tick\nboom tick')
+    here = "[expand('%:t'), line('.'), getline('.')[col('.') - 1 :]]"
+    for keys, place in [
+        ("G$gd", ["song.mon", 2, "tick"]),
+        ("G0gd", ["my %kit.mon", 2, "boom"]),
+        ("<C-o>", ["song.mon", 3, "boom tick"]),
+        ("gglgf", ["my %kit.mon", 1, "# drums"]),
+    ]:
+        editor.press(keys)
+        editor.wait(lambda place=place: editor.eval(here) == place, place)
+    editor.press("gd")
+    editor.wait_for_message("no definition found")

@@ -1,0 +1,49 @@
+"""setup() and :checkhealth."""
+
+import json
+
+import pytest
+from pynvim import NvimError
+
+from rig import MONDRIAN
+from vim.editor import NEOVIMS
+
+pytestmark = pytest.mark.parametrize("kind", NEOVIMS)
+
+
+def test_setup_sets_the_options_even_for_an_open_buffer(launch, device):
+    editor = launch("let g:mondrian_command = 'absent'", "let g:mondrian_check = 0")
+    options = f"command = {{'{MONDRIAN}'}}, state = 'live', keys = false, statusline = false"
+    editor.command(f"lua require('mondrian').setup({{{options}}})")
+    assert editor.eval("[maparg('<F5>', 'n'), &statusline =~# 'mondrian']") == ["", 0]
+    editor.write("5 >")
+    editor.enter("MondrianPlay | MondrianPlay")
+    assert sorted(device.wait_for_notes(2)) == [60, 62]
+
+
+def test_setup_names_a_wrong_option(idle_editor):
+    for options, complaint in [
+        ("kyes = false", "unknown option 'kyes'"),
+        ("state = 'x'", "'state' takes"),
+    ]:
+        with pytest.raises(NvimError, match=complaint):
+            idle_editor.command(f"lua require('mondrian').setup({{{options}}})")
+
+
+def health(editor, text):
+    editor.enter("checkhealth mondrian")
+    editor.wait_for(f"search('\\V{text}', 'nw')")
+    return "\n".join(editor.call("getline", 1, "$"))
+
+
+def test_health_gives_the_doctors_findings_and_cures(idle_editor, silent_studio):
+    findings = json.loads(silent_studio.run("doctor", "--json").stdout)
+    report = health(idle_editor, findings[-1]["name"] + ":")
+    for finding in findings:
+        assert f"{finding['name']}: " in report
+        assert finding["ok"] or finding["cure"] in report
+
+
+def test_health_says_that_the_program_is_missing(launch):
+    editor = launch("let g:mondrian_command = 'absent'", file="notes.txt")
+    assert "g:mondrian_command" in health(editor, "cannot run")

@@ -1,0 +1,86 @@
+" The commands that write a file, or bring a text into a new buffer.
+
+let s:EXPORTERS = {'mid': 'compile', 'midi': 'compile', 'wav': 'render'}
+
+function! mondrian#files#save(name, bang) abort
+  let l:path = fnamemodify(a:name, ':p')
+  if s:may_write(l:path, a:bang)
+    call mondrian#server#request('save', {'path': l:path},
+          \ {answer -> mondrian#message#show('info', printf('wrote %s, %d notes', s:short(answer.path), answer.notes))})
+  endif
+endfunction
+
+function! mondrian#files#export(name, bang) abort
+  let l:path = fnamemodify(empty(a:name) ? fnamemodify(s:own_name(), ':r') . '.mid' : a:name, ':p')
+  let l:command = get(s:EXPORTERS, tolower(fnamemodify(l:path, ':e')), '')
+  if empty(l:command)
+    call mondrian#message#show('error', printf("'%s' must end in .mid or .wav", a:name))
+  elseif s:may_write(l:path, a:bang)
+    call s:convert([l:command], l:path, {-> 'wrote ' . s:short(l:path)})
+  endif
+endfunction
+
+function! mondrian#files#paint(kind) abort
+  if a:kind !~# '^\%(roll\)\=$'
+    return mondrian#message#show('error', printf("'%s' is no kind of picture; give 'roll' or nothing", a:kind))
+  endif
+  let l:path = tempname() . '.svg'
+  call s:convert(['paint'] + (empty(a:kind) ? [] : ['--roll']), l:path, {-> s:view(l:path)})
+endfunction
+
+function! mondrian#files#import(name) abort
+  call mondrian#program#run(['import', fnamemodify(a:name, ':p')], [], function('s:open', [0]))
+endfunction
+
+function! mondrian#files#tutor() abort
+  call mondrian#program#run(['tutorial'], [], function('s:open', [1]))
+endfunction
+
+function! s:short(path) abort
+  return fnamemodify(a:path, ':~:.')
+endfunction
+
+function! s:own_name() abort
+  let l:path = mondrian#source#path(bufnr())
+  return empty(l:path) ? fnamemodify('untitled.mon', ':p') : l:path
+endfunction
+
+function! s:may_write(path, bang) abort
+  if a:bang || empty(getftype(a:path))
+    return 1
+  endif
+  call mondrian#message#show('error', printf("'%s' exists; add ! to write over it", s:short(a:path)))
+  return 0
+endfunction
+
+" Gives the buffer as it stands to a command. a:Written returns what to tell the user.
+function! s:convert(command, path, Written) abort
+  call mondrian#message#glance('info', 'writing ' . s:short(a:path))
+  call mondrian#program#run(a:command + ['--stdin-name', s:own_name(), '-o', a:path, '-'], getline(1, '$'),
+        \ {run -> mondrian#message#show(run.ok ? 'info' : 'error', (run.ok ? a:Written() . "\n" : '') . run.err)})
+endfunction
+
+function! s:view(path) abort
+  let l:opener = has('mac') ? 'open' : empty($DISPLAY . $WAYLAND_DISPLAY) ? '' : 'xdg-open'
+  if executable(l:opener)
+    call mondrian#program#detach([l:opener, a:path])
+  endif
+  return 'the picture is ' . a:path
+endfunction
+
+function! s:open(is_scratch, run) abort
+  if !a:run.ok
+    return mondrian#message#show('error', a:run.err)
+  endif
+  if !empty(bufname()) || &modified || line('$') > 1 || !empty(getline(1))
+    tabnew
+  endif
+  call setline(1, split(a:run.out, "\n"))
+  if a:is_scratch
+    setlocal buftype=nofile noswapfile nomodified
+    execute 'silent file mondrian-tutorial' . (bufexists('mondrian-tutorial') ? '-' . bufnr() : '')
+  endif
+  setlocal filetype=mondrian
+  redraw
+  call mondrian#message#show('warning', a:run.err)
+endfunction

@@ -1,0 +1,38 @@
+" What the server last said of itself.
+
+let s:latest = {}
+
+" Empty while there is no server.
+function! mondrian#status#latest() abort
+  return s:latest
+endfunction
+
+function! mondrian#status#update(status) abort
+  let l:is_news = get(a:status, 'summary', '') !=# get(s:latest, 'summary', '')
+  let s:latest = a:status
+  if l:is_news
+    call mondrian#statusline#refresh()
+  endif
+endfunction
+
+function! mondrian#status#report() abort
+  call mondrian#server#request('status', {}, function('s:report'))
+endfunction
+
+function! mondrian#status#outputs(outputs) abort
+  return 'output: ' . join(map(copy(a:outputs), {_, each -> each.to . (get(each, 'connected', 1) ? '' : ' (away)')}), ', ')
+endfunction
+
+function! s:report(status) abort
+  let l:lines = [a:status.summary]
+  for l:loop in a:status.loops
+    let l:facts = [l:loop.state] + filter(['muted', 'solo'], {_, flag -> l:loop[flag]})
+    call add(l:lines, l:loop.name . ': ' . join(l:facts + (l:loop.queued ? [l:loop.queued . ' queued'] : []), ', '))
+  endfor
+  if !empty(a:status.arp)
+    call add(l:lines, printf('arp: %s, holding %s', a:status.arp.mode, string(a:status.arp.keys)))
+  endif
+  call add(l:lines, mondrian#status#outputs(a:status.outputs))
+  call add(l:lines, printf('server: version %s, process %d', a:status.version, a:status.pid))
+  call mondrian#message#show('info', join(l:lines, "\n"))
+endfunction

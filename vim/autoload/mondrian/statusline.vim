@@ -1,0 +1,46 @@
+" Shows the server's summary in a Mondrian window, unless the user has a status line of their own.
+
+" The summary comes through %{}, whose result is never read as a format.
+let s:FORMAT = '%t %m%r %<%{mondrian#statusline()}%= %l,%c '
+
+let s:has_raised_laststatus = 0
+
+function! mondrian#statusline#enter() abort
+  let l:default = has('nvim') ? nvim_get_option_info('statusline').default : ''
+  let l:is_free = &g:statusline ==# l:default && index(['', l:default, s:FORMAT], &l:statusline) >= 0
+  if !l:is_free || !get(g:, 'mondrian_statusline', 1)
+    return mondrian#statusline#remove()
+  elseif &l:statusline !=# s:FORMAT
+    let &l:statusline = s:FORMAT
+  endif
+  " By default Vim gives a lone window no status line.
+  if &laststatus == 1
+    set laststatus=2
+    let s:has_raised_laststatus = 1
+  endif
+endfunction
+
+function! mondrian#statusline#leave() abort
+  if s:has_raised_laststatus && &laststatus == 2
+    set laststatus=1
+  endif
+  let s:has_raised_laststatus = 0
+endfunction
+
+function! mondrian#statusline#remove() abort
+  if &l:statusline ==# s:FORMAT
+    setlocal statusline=
+    let s:has_raised_laststatus = s:has_raised_laststatus && empty(&g:statusline)
+    call mondrian#statusline#leave()
+  endif
+endfunction
+
+function! mondrian#statusline#refresh() abort
+  " A status-line plugin may have loaded since ours was set.
+  if &l:statusline ==# s:FORMAT
+    call mondrian#statusline#enter()
+  endif
+  if mode() !~# '^[cr]'
+    redrawstatus!
+  endif
+endfunction
