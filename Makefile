@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint clean demo-packages test-packages
+.PHONY: demo test lint benchmark clean demo-packages test-packages
 
 demo: demo-packages .venv/installed
 	@$(BIN)/python scripts/demo.py
@@ -30,6 +30,10 @@ demo-packages test-packages:
 .venv/installed-%: .venv/installed
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	@touch $@
+
+benchmark: test-packages .venv/installed-benchmark
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/timing.py
 
 clean:
 	rm -rf .venv build dist

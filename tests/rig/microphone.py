@@ -1,24 +1,45 @@
-"""usage: microphone.py CLIENT SECONDS FILE. Records a JACK client's first audio port, as floats."""
+"""Records the built-in synthesizer through JACK, in a process of its own."""
 
+import subprocess
 import sys
 import threading
 from pathlib import Path
 
-import jack
+import numpy as np
 
-if __name__ == "__main__":
-    name, seconds, path = sys.argv[1:]
+
+def record_synth(jack, text, seconds):
+    """The left channel, from its first sound on."""
+    from rig.studio import Studio
+
+    with Studio(jack, "synth") as studio:
+        client, path = studio.start(), studio.folder / "audio"
+        words = [sys.executable, __file__, str(seconds), path]
+        with subprocess.Popen(words, env=studio.env, stdout=subprocess.PIPE) as microphone:
+            assert microphone.stdout.readline() == b"ready\n"
+            client.call("play", text=text)
+        audio = np.fromfile(path, np.float32)
+    return audio[np.argmax(np.abs(audio) > 1e-3) :]
+
+
+def _record(seconds, path):
+    import jack
+
     client = jack.Client("microphone", no_start_server=True)
     port, audio, is_full = client.inports.register("in"), bytearray(), threading.Event()
 
     @client.set_process_callback
     def process(frames):
         audio.extend(port.get_buffer())
-        if len(audio) >= 4 * float(seconds) * client.samplerate:
+        if len(audio) >= 4 * seconds * client.samplerate:
             is_full.set()
 
     with client:
-        port.connect(client.get_ports(name, is_audio=True, is_output=True)[0])
+        port.connect(client.get_ports("mondrian-synth", is_audio=True, is_output=True)[0])
         print("ready", flush=True)
         is_full.wait(60)
     Path(path).write_bytes(audio)
+
+
+if __name__ == "__main__":
+    _record(float(sys.argv[1]), sys.argv[2])

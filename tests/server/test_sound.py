@@ -1,8 +1,6 @@
 """From a request to a real port, and to the synthesizer's audio."""
 
 import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +8,7 @@ import pytest
 from rig import wait_until
 from rig.device import Device
 from rig.jack_server import RATE
+from rig.microphone import record_synth
 from rig.studio import Studio
 
 
@@ -61,18 +60,6 @@ def test_two_matching_ports_are_an_error_that_lists_both(jack):
         done = studio.run("serve", "--detach")
     assert done.returncode == 1
     assert "'twin-a:in', 'twin-b:in'" in done.stderr
-
-
-def record_synth(jack, text, seconds):
-    with Studio(jack, "synth") as studio:
-        client, path = studio.start(), studio.folder / "audio"
-        script = Path(__file__).parents[1] / "rig" / "microphone.py"
-        words = [sys.executable, script, "mondrian-synth", str(seconds), path]
-        with subprocess.Popen(words, env=studio.env, stdout=subprocess.PIPE) as microphone:
-            assert microphone.stdout.readline() == b"ready\n"
-            client.call("play", text=text)
-        audio = np.fromfile(path, np.float32)
-    return audio[np.argmax(np.abs(audio) > 1e-3) :]
 
 
 def test_the_synth_sounds_the_right_pitches(jack):

@@ -1,5 +1,6 @@
 """Follows a buffer's edits, so that a note sent earlier is still found where its text now is."""
 
+import re
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
@@ -9,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 from mondrian.language.source import Place, Source
 
-_MOST_LINES_COMPARED = 20_000
+_PIECES = ((r".*\n|.+", 20_000), (r"\S+|\s+", 1_000))  # and the most of them that are compared
 
 
 class Stretch(NamedTuple):
@@ -51,18 +52,21 @@ class Buffer:
         self.view = new
 
 
-def unchanged(old: str, new: str, by_lines: bool = True) -> list[Stretch]:
+def unchanged(old: str, new: str, level: int = 0) -> list[Stretch]:
+    """Their common start and end and, between those, the common lines and then words."""
     head = _shared(old, new)
     tail = _shared(old[head:][::-1], new[head:][::-1])
     stretches = [Stretch(0, 0, head)]
-    old_lines = old[head : len(old) - tail].splitlines(keepends=True)
-    new_lines = new[head : len(new) - tail].splitlines(keepends=True)
-    if by_lines and all(1 < len(lines) <= _MOST_LINES_COMPARED for lines in (old_lines, new_lines)):
-        was = list(accumulate(map(len, old_lines), initial=head))
-        now = list(accumulate(map(len, new_lines), initial=head))
-        for _, a, a_end, b, b_end in SequenceMatcher(None, old_lines, new_lines).get_opcodes():
-            inner = unchanged(old[was[a] : was[a_end]], new[now[b] : now[b_end]], by_lines=False)
-            stretches += (Stretch(was[a] + s.was_at, now[b] + s.is_at, s.size) for s in inner)
+    middles = old[head : len(old) - tail], new[head : len(new) - tail]
+    if all(middles) and level < len(_PIECES):
+        pattern, most = _PIECES[level]
+        before, after = (re.findall(pattern, middle) for middle in middles)
+        if max(len(before), len(after)) <= most:
+            was = list(accumulate(map(len, before), initial=head))
+            now = list(accumulate(map(len, after), initial=head))
+            for _, a, a_end, b, b_end in SequenceMatcher(None, before, after).get_opcodes():
+                inner = unchanged(old[was[a] : was[a_end]], new[now[b] : now[b_end]], level + 1)
+                stretches += (Stretch(was[a] + s.was_at, now[b] + s.is_at, s.size) for s in inner)
     return _joined([*stretches, Stretch(len(old) - tail, len(new) - tail, tail)])
 
 

@@ -30,6 +30,8 @@ COMMANDS = {
     "status": ("clients", "show what the server is doing"),
     "quit": ("clients", "end the server"),
     "render": ("rendering", "write a WAV file, through FluidSynth"),
+    "paint": ("painting", "draw a piece as an SVG picture"),
+    "import": ("importing", "turn a MIDI file into text"),
     "ports": ("devices", "list the MIDI ports"),
     "doctor": ("devices", "check the set-up, and print the cure for each lack"),
 }
@@ -38,6 +40,11 @@ COMMANDS = {
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     return guarded(lambda: _dispatch(words))
+
+
+def demondrian() -> int:
+    """The original's name for `mondrian import`."""
+    return guarded(lambda: run_command("import", sys.argv[1:], "demondrian"))
 
 
 def guarded(command: Callable[[], int]) -> int:

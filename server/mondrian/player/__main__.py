@@ -92,6 +92,8 @@ class Player:
             if order["do"] == "connect":
                 self._patchbay.obey(order)
             elif order["do"] == "hasten":
+                # The patchbay too: put aside while it holds Python's lock, it would hold us up.
+                take_realtime_priority(self._patchbay.thread.native_id, below_music=True)
                 self._engine.is_realtime = take_realtime_priority()
                 self._engine.answer(order["id"], {"result": None})
             else:
@@ -104,6 +106,8 @@ class Player:
 
     def _report(self, report: Report) -> None:
         """Never waits for the server. One that has long stopped reading gets only its answers."""
+        if self._is_leaving:  # Whoever follows us carries on from the state before our silence.
+            report = {"played": report.get("played", [])}
         if len(self._unsent) < _MOST_UNSENT or "id" in report:
             self._unsent += self._pack(report)
             self._send()

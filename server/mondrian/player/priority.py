@@ -6,12 +6,12 @@ import sys
 _PRIORITY = 4  # just below JACK's clients
 
 
-def take_realtime_priority() -> bool:
-    """For the calling thread alone."""
+def take_realtime_priority(thread: int | None = None, *, below_music: bool = False) -> bool:
+    """For one thread: by default the calling one."""
     if sys.platform != "linux":
         return False
     try:
-        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
+        os.sched_setscheduler(thread or 0, os.SCHED_FIFO, os.sched_param(_PRIORITY - below_music))
     except PermissionError:
         return False
     return True

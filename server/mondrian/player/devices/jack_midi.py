@@ -14,33 +14,51 @@ _MARGIN = 0.02  # seconds, beyond a period, by which the player may wake late
 _WRAP = 2**32  # JACK counts frames in 32 bits: a day at 48 kHz
 
 
-class _Client:
-    """All `jack` outputs are ports of one client."""
+class Lookout:
+    """A client that watches JACK. It knows when the server has gone, which RtMidi does not."""
 
-    shared: "_Client | None" = None
-
-    def __init__(self) -> None:
+    def __init__(self, name: str = "mondrian-lookout") -> None:
         try:
             import jack
         except OSError as error:
             raise DeviceAbsent(f"JACK is not installed: {error}") from error
         try:
-            self.jack: Any = jack.Client(CLIENT_NAME, no_start_server=True)
+            self.jack: Any = jack.Client(name, no_start_server=True)
         except jack.JackError as error:
             raise DeviceAbsent("JACK is not running") from error
         self.error: type[Exception] = jack.JackError
-        self.outputs: tuple[JackOutput, ...] = ()
         self.is_alive = True
-        self.rate: int = self.jack.samplerate
-        self.period: int = self.jack.blocksize
-        self._period_start: int = self.jack.frame_time
-        self.jack.set_process_callback(self._process)
         self.jack.set_shutdown_callback(self._on_shutdown)
-        self.jack.activate()
+
+    def _on_shutdown(self, status: object, reason: str) -> None:
+        self.is_alive = False
+
+    def is_connected_to_us(self, name: str) -> bool:
+        """A port that left and came back between two looks is there, but not connected."""
+        try:
+            ports = self.jack.get_all_connections(name) if self.is_alive else ()
+        except self.error:
+            return False
+        return any(OWN_PORT.match(port.name) for port in ports)
 
     def inlets(self) -> list[str]:
         ports = self.jack.get_ports(is_midi=True, is_input=True)
         return [port.name for port in ports if not OWN_PORT.match(port.name)]
+
+
+class _Client(Lookout):
+    """All `jack` outputs are ports of one client."""
+
+    shared: "_Client | None" = None
+
+    def __init__(self) -> None:
+        super().__init__(CLIENT_NAME)
+        self.outputs: tuple[JackOutput, ...] = ()
+        self.rate: int = self.jack.samplerate
+        self.period: int = self.jack.blocksize
+        self._period_start: int = self.jack.frame_time
+        self.jack.set_process_callback(self._process)
+        self.jack.activate()
 
     def _unwrapped(self, frame: int) -> int:
         near = self._period_start
@@ -56,15 +74,11 @@ class _Client:
         for output in self.outputs:
             output.fill(self._period_start, frames)
 
-    def _on_shutdown(self, status: object, reason: str) -> None:
-        self.is_alive = False
-
 
 def port_names() -> list[str]:
-    """The ports that take MIDI."""
-    client = _Client()
-    names = client.inlets()
-    client.jack.close()
+    lookout = Lookout()
+    names = lookout.inlets()
+    lookout.jack.close()
     return names
 
 
@@ -133,7 +147,7 @@ class JackOutput(Output):
         client = self._client
         if not client.is_alive or not self._port:
             return False
-        return not self._target or bool(self._port.is_connected_to(self._target))
+        return not self._target or client.is_connected_to_us(self._target)
 
     def close(self) -> None:
         client = self._client

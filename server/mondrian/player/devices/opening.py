@@ -16,9 +16,9 @@ def open_output(to: str, clock: Clock, soundfont: str | None) -> Output:
 
         return JackOutput(name or None, clock)
     if kind in ("port", "virtual"):
-        from mondrian.player.devices.ports import PortOutput, VirtualOutput
+        from mondrian.player.devices.ports import PortOutput
 
-        return PortOutput(name) if kind == "port" else VirtualOutput()
+        return PortOutput(name or None)
     return Output()
 
 

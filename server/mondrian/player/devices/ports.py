@@ -7,12 +7,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from mondrian.player.devices.jack_midi import Lookout
 from mondrian.player.devices.output import OWN_PORT, Device, DeviceAbsent, Output, choose_port
 
 CLIENT_NAME = "Mondrian"
 NO_MIDI_SYSTEM = "there is no MIDI system (no ALSA sequencer, and JACK is not running)"
 _ALSA_NUMBERS = re.compile(r" \d+:\d+$")
-_TIME_TO_ARRIVE = 0.06
+_TIME_TO_ARRIVE = 0.05
+_JACK = 3  # RtMidi's number for it
 
 
 class Client:
@@ -87,67 +89,59 @@ def port_names(*, is_input: bool) -> list[str]:
 
 
 class Port(Device):
-    """`_client` sends or receives. `_lookout` lists the port named `_name` while all is well."""
-
-    def __init__(self, wanted: str, *, is_input: bool) -> None:
+    def __init__(self, wanted: str | None, *, is_input: bool) -> None:
+        """With no name wanted, a new port for others to connect to."""
+        self._name, self._index, self._lookout = "", 0, None
         with _clients(is_input) as clients:
-            kind = "MIDI input" if is_input else "MIDI output"
-            self._name = choose_port(wanted, _others(clients), kind)
-            client = next(client for client in clients if self._name in client.names)
-            self._index = client.names.index(self._name)
-            client.rtmidi.open_port(self._index, "in" if is_input else "out")
-            self._client = self._lookout = _keep(client, clients)
+            client = clients[0]
+            if wanted is None:
+                client.rtmidi.open_virtual_port(CLIENT_NAME)
+            else:
+                kind = "MIDI input" if is_input else "MIDI output"
+                self._name = choose_port(wanted, _others(clients), kind)
+                client = next(client for client in clients if self._name in client.names)
+                self._index = client.names.index(self._name)
+                client.rtmidi.open_port(self._index, "in" if is_input else "out")
+            if client.trouble:
+                raise DeviceAbsent(f"cannot open a MIDI port: {client.trouble[0]}")
+            if client.system == _JACK:
+                self._lookout = Lookout()
+                time.sleep(_TIME_TO_ARRIVE)  # JACK connects from its next period on.
+            clients.remove(client)
+        self._client = client
 
     def is_there(self) -> bool:
         """Sending to a port that has gone is no error to RtMidi, so look for it."""
-        if self._client.trouble:
-            print(*self._client.trouble, sep="\n", file=sys.stderr)
-            self._client.trouble.clear()
-        lookout, index = self._lookout, self._index
-        if index < lookout.rtmidi.get_port_count() and lookout.name_at(index) == self._name:
+        client, name, index = self._client, self._name, self._index
+        if client.trouble:
+            print(*client.trouble, sep="\n", file=sys.stderr)
+            client.trouble.clear()
+        if self._lookout:
+            return self._lookout.is_connected_to_us(name) if name else self._lookout.is_alive
+        if not name or (index < client.rtmidi.get_port_count() and client.name_at(index) == name):
             return True
-        names = lookout.list_ports()
-        if self._name in names:
-            self._index = names.index(self._name)
-        return self._name in names
+        names = client.list_ports()
+        if name in names:
+            self._index = names.index(name)
+        return name in names
 
     def close(self) -> None:
         time.sleep(_TIME_TO_ARRIVE)
-        for client in {self._client, self._lookout}:
-            client.close()
-
-
-def _keep(client: Client, clients: list[Client]) -> Client:
-    if client.trouble:
-        raise DeviceAbsent(f"cannot open a MIDI port: {client.trouble[0]}")
-    clients.remove(client)
-    return client
+        self._client.close()
+        if self._lookout:
+            self._lookout.jack.close()
 
 
 class PortOutput(Port, Output):
     plays_on_receipt = True
 
-    def __init__(self, wanted: str) -> None:
+    def __init__(self, wanted: str | None) -> None:
         super().__init__(wanted, is_input=False)
 
     def send(self, message: bytes, seconds: float) -> None:
-        self._client.rtmidi.send_message(message)
-
-
-class VirtualOutput(PortOutput):
-    """A new port, for others to connect to. It goes when its MIDI system does."""
-
-    def __init__(self) -> None:
-        with _clients(is_input=False) as clients:
-            clients[0].rtmidi.open_virtual_port(CLIENT_NAME)
-            self._client = _keep(clients[0], clients)
-        # Only an input lists an output's port.
-        self._lookout = Client(_library()[0], self._client.system, is_input=True)
-        own = [name for name in self._lookout.names if name.endswith(CLIENT_NAME)]
-        self._name, self._index = own[-1] if own else "", 0
-
-    def is_there(self) -> bool:
-        return not self._name or super().is_there()
+        # Once JACK has gone nothing empties RtMidi's buffer, and it would wait for ever for room.
+        if not self._lookout or self._lookout.is_alive:
+            self._client.rtmidi.send_message(message)
 
 
 class PortInput(Port):

@@ -1,0 +1,81 @@
+"""What the benchmarks share. They use the tests' rig: a JACK server and a device of their own."""
+
+import os
+import platform
+import re
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+sys.path.insert(0, str(HERE.parent / "tests"))
+
+from rig import MONDRIAN, wait_until  # noqa: E402
+from rig.device import Device  # noqa: E402
+from rig.jack_server import PERIOD, RATE, JackServer  # noqa: E402
+from rig.studio import Studio  # noqa: E402
+
+__all__ = ["MONDRIAN", "PERIOD", "RATE", "Device", "JackServer", "Studio", "wait_until"]
+
+
+def machine():
+    cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    name = cpu[1] if cpu else platform.machine()
+    return f"{os.cpu_count()} cores of {name}, Python {platform.python_version()}"
+
+
+def percentile(values, share):
+    return sorted(values)[min(int(share * len(values)), len(values) - 1)]
+
+
+def spread(seconds):
+    """Median, 99th percentile and worst, in milliseconds."""
+    return (
+        " / ".join(f"{1000 * percentile(seconds, share):.3f}" for share in (0.5, 0.99, 1)) + " ms"
+    )
+
+
+def tune(notes):
+    """That many notes, with a step between each two, eight notes to the line."""
+    return "(4 > 4 > 4 2> 4 < 4 2< 4 < 4 3> 4)\n" * (notes // 8)
+
+
+def processes(client):
+    status = client.call("status")
+    return status["pid"], status["playerPid"]
+
+
+def cpu_seconds(pid):
+    tasks = Path(f"/proc/{pid}/task").iterdir()
+    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+
+
+def megabytes(pid):
+    return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
+
+
+class Probed:
+    """A server that plays to a port. Once it has quit, `sent` and `received` hold the times."""
+
+    def __init__(self, studio, client):
+        self.studio, self.client = studio, client
+        self.sent, self.received = [], []
+
+    def note_ons(self):
+        return [at for at, message in self.sent if message[0] >> 4 == 9]
+
+
+@contextmanager
+def probed(jack, device, *, realtime=True, flags=()):
+    with Studio(jack) as studio:
+        studio.configure(f"realtime = {str(realtime).lower()}")
+        record = studio.folder / "probe"
+        studio.env |= {"PYTHONPATH": str(HERE / "probe"), "PROBE_FILE": str(record)}
+        server = Probed(studio, studio.start("--output", f"port:{device.port}", *flags))
+        if server.client.call("status")["realtime"] != realtime:
+            print("(real-time priority was not granted)")
+        yield server
+        studio.run("quit")
+        for at, way, message in map(str.split, record.read_text().splitlines()):
+            noted = server.sent if way == "out" else server.received
+            noted.append((float(at), bytes.fromhex(message)))

@@ -1,0 +1,36 @@
+"""Loaded into the player through PYTHONPATH: notes when each message is handed to a MIDI port.
+
+The product has no such hook. The notes are written to $PROBE_FILE as the port closes.
+"""
+
+import os
+import sys
+import time
+
+if "mondrian.player" in sys.orig_argv:
+    from mondrian.player.devices.ports import PortInput, PortOutput
+
+    noted = []
+    send, close, listen = PortOutput.send, PortOutput.close, PortInput.__init__
+
+    def noting_send(self, message, seconds):
+        noted.append((time.monotonic(), "out", message))
+        send(self, message, seconds)
+
+    def noting_listen(self, wanted, on_message):
+        def receive(message):
+            noted.append((time.monotonic(), "in", message))
+            on_message(message)
+
+        listen(self, wanted, receive)
+
+    def writing_close(self):
+        close(self)
+        with open(os.environ["PROBE_FILE"], "w") as file:
+            file.writelines(f"{at!r} {way} {message.hex()}\n" for at, way, message in noted)
+
+    PortOutput.send, PortOutput.close, PortInput.__init__ = (
+        noting_send,
+        writing_close,
+        noting_listen,
+    )

@@ -1,0 +1,218 @@
+"""usage: timing.py [jitter] [response] [panic] [dense] [cpu] [drift]
+
+With no names, all but the ten minutes of `drift`. `jitter` also draws build/timing.svg. Linux only.
+"""
+
+import subprocess
+import sys
+import threading
+import time
+from bisect import bisect_left
+from contextlib import contextmanager
+from statistics import median
+
+from bench import (
+    HERE,
+    PERIOD,
+    RATE,
+    Device,
+    JackServer,
+    Studio,
+    cpu_seconds,
+    machine,
+    percentile,
+    probed,
+    processes,
+    spread,
+    tune,
+    wait_until,
+)
+from plot import plot
+
+NOTES, STEP = 1000, 0.025
+PRIORITIES = {"Mondrian, real-time": True, "Mondrian, normal priority": False}
+GROOVE = """"gm.mon" 120T
+@drums drums [4*(kick 2) | 2*(2r snare 2) | 42n 16*4]
+@bass 33P 36n 2*(3 3 7> 3 7< 3)
+@chords 4P 2*([1 | 2> 1 | 2> 1])
+@lead 80P 72n 2*(3 > 4 > 4 2> 3 < 3)"""
+
+
+def grid_errors(times, step):
+    """How far each time is from an even grid, laid where it fits best."""
+    offsets = [at - number * step for number, at in enumerate(times)]
+    middle = median(offsets)
+    return [abs(offset - middle) for offset in offsets]
+
+
+def wait_for_end(client, seconds):
+    time.sleep(seconds)
+    wait_until(lambda: not client.call("status")["playing"])
+    time.sleep(0.3)
+
+
+@contextmanager
+def checking(studio, text):
+    """Another client has the server check `text`, over and over."""
+    client, is_over = studio.connect(), threading.Event()
+    client.socket.settimeout(None)
+
+    def check():
+        while not is_over.is_set():
+            assert not client.call("check", text=text)["problems"]
+
+    thread = threading.Thread(target=check)
+    if text:
+        thread.start()
+    yield
+    is_over.set()
+    if text:
+        thread.join()
+
+
+def jitter(jack, device):
+    errors = {}
+    for load, title in (("idle", "Idle"), ("busy", "Busy")):
+        found = errors[title] = {}
+        for name, realtime in PRIORITIES.items():
+            with (
+                probed(jack, device, realtime=realtime) as server,
+                checking(server.studio, tune(10_000) if load == "busy" else ""),
+            ):
+                server.client.call("play", text=f"150T 7g 7r {NOTES}*6")
+                wait_for_end(server.client, NOTES * STEP)
+            found[name] = grid_errors(server.note_ons(), STEP)
+        with Studio(jack) as studio:
+            for peer in ("mido", "isobar"):
+                words = [sys.executable, HERE / "peers.py", peer, str(NOTES), load, device.port]
+                said = subprocess.run(words, env=studio.env, capture_output=True, check=True).stdout
+                found[peer] = grid_errors(list(map(float, said.splitlines()[-1].split())), STEP)
+        best = min(percentile(found[peer], 0.99) for peer in ("mido", "isobar"))
+        for name, values in found.items():
+            ratio = percentile(values, 0.99) / best
+            print(f"{load}, {name}: {spread(values)}; {ratio:.3f} of best peer")
+    (HERE.parent / "build").mkdir(exist_ok=True)
+    (HERE.parent / "build" / "timing.svg").write_text(plot(errors), "utf-8")
+
+
+def delays(causes, effects):
+    return [effects[bisect_left(effects, cause)] - cause for cause in causes]
+
+
+def last_line(text):
+    line = text.count("\n")
+    return {"start": {"line": line, "character": 0}, "end": {"line": line, "character": 999}}
+
+
+def response(jack, device):
+    buffers = {
+        "a paragraph of a 100-note buffer": (tune(96), 300),
+        "the same, with gm.mon included": ('"gm.mon" flute\n' + tune(96), 300),
+        "the end of a 10,000-note buffer": (tune(10_000), 50),
+    }
+    for label, realtime in PRIORITIES.items():
+        for name, (above, count) in buffers.items():
+            text, asked = above + "\n" + tune(8).strip().replace("4", "9"), []
+            with probed(jack, device, realtime=realtime) as server:
+                server.client.call("subscribe", events=["sounding", "status"])
+                for _ in range(count):
+                    asked.append(time.monotonic())
+                    server.client.call("play", text=text, range=last_line(text), state="buffer")
+                    time.sleep(0.04)
+            print(f"{label}, first note, {name}: {spread(delays(asked, server.note_ons()))}")
+        with probed(jack, device, realtime=realtime, flags=["--input", device.keys]) as server:
+            server.client.call("arp", text="4 2> 4 2> 4 3> 4")
+            for _ in range(100):
+                for status in (0x90, 0x80):
+                    device.send(status, 60, 64)
+                    time.sleep(0.04)
+        keys = [at for at, message in server.received if message[0] == 0x90]
+        print(f"{label}, key down to first note: {spread(delays(keys, server.note_ons()))}")
+
+
+def panic(jack, device):
+    for name, text in (("idle", ""), ("500,000 notes being checked", tune(500_000))):
+        asked = []
+        device.clear()
+        with probed(jack, device) as server, checking(server.studio, text):
+            for _ in range(100):
+                server.client.call("play", text="990")
+                time.sleep(0.05)
+                asked.append(time.monotonic())
+                server.client.call("panic")
+                time.sleep(0.05)
+        last = b"\xef\x00\x40"
+        sent = [at for at, message in server.sent if message == last]
+        arrived = [at for at, m in zip(device.arrivals, device.messages, strict=True) if m == last]
+        print(f"panic, {name}: handed over {spread(delays(asked, sent))}")
+        print(f"  received ({1000 * PERIOD / RATE:.1f} ms period) {spread(delays(asked, arrived))}")
+
+
+def dense(jack, device):
+    """32 loops of 64th notes at 234.375 bpm: 62.5 notes a second each."""
+    text = "{tempo 234.375} 7g " + " ".join(f"@p{n} {40 + n}n 64*6" for n in range(32))
+
+    def run(client):
+        device.clear()
+        client.call("loop", text=text)
+        time.sleep(20)
+        client.call("stop")
+        wait_for_end(client, 0)
+        counts = {device.notes.count(40 + n) for n in range(32)}
+        offs = sum(message[0] >> 4 == 8 for message in device.messages)
+        return f"{len(device.notes)} notes and {offs} note-offs arrived, {sorted(counts)} a loop"
+
+    for name, realtime in PRIORITIES.items():
+        with probed(jack, device, realtime=realtime) as server:
+            arrived = run(server.client)
+        times = server.note_ons()
+        start = median(at - number * 0.016 for number, at in enumerate(times[::32]))
+        errors = [abs(at - start - number // 32 * 0.016) for number, at in enumerate(times)]
+        print(f"dense, port, {name}: {len(times)} sent; {arrived}; {spread(errors)}")
+    with Studio(jack, f"jack:{device.port}") as studio:
+        arrived = run(studio.start())
+    frames = [frame for frame, message in device.timed if message[0] >> 4 == 9]
+    worst = max(abs(f - frames[0] - n // 32 * 0.016 * RATE) for n, f in enumerate(frames))
+    print(f"dense, jack: {arrived}; at worst {worst:.2f} samples off")
+
+
+def cpu(jack, device):
+    for kind in ("port", "jack"):
+        with Studio(jack, f"{kind}:{device.port}") as studio:
+            client = studio.start()
+            client.call("subscribe", events=["sounding", "status"])
+            pids = processes(client)
+            for name in ("silence", "groove"):
+                if name == "groove":
+                    assert not client.call("loop", text=GROOVE)["problems"]
+                before = sum(map(cpu_seconds, pids))
+                time.sleep(15)
+                share = (sum(map(cpu_seconds, pids)) - before) / 15
+                print(f"cpu, {kind}, {name}: {share:.2%} of a core")
+
+
+def drift(jack, device):
+    device.clear()
+    with Studio(jack, f"jack:{device.port}") as studio:
+        studio.start().call("loop", text="133T 47x 7*4")
+        time.sleep(600)
+    frames = [frame for frame, message in device.timed if message[0] >> 4 == 9]
+    step = RATE * 60 / 133 / 7
+    errors = grid_errors(frames, step)
+    ends = frames[-1] - frames[0] - (len(frames) - 1) * step
+    print(
+        f"drift: {len(frames)} septuplets, {sum(error > 1 for error in errors)} over a sample off, "
+        f"at worst {max(errors):.2f}; the last is {ends:.2f} samples from where the first puts it"
+    )
+
+
+if __name__ == "__main__":
+    usual = {run.__name__: run for run in (jitter, response, panic, dense, cpu)}
+    known = usual | {"drift": drift}
+    if not set(sys.argv[1:]) <= known.keys():
+        sys.exit(__doc__)
+    print(f"{machine()}. Times are median / 99th percentile / worst.")
+    with JackServer() as server, Device(server) as receiver:
+        for chosen in sys.argv[1:] or usual:
+            known[chosen](server, receiver)
+            sys.stdout.flush()

@@ -1,0 +1,167 @@
+"""Help while typing, and the lit notes. ¦ is the cursor."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mondrian.assist.buffers import Buffer
+from mondrian.language.source import Place, Source
+from rig.studio import Studio
+
+
+@pytest.fixture(scope="module")
+def ask():
+    with Studio() as studio:
+        client = studio.start()
+        client.call("play", text="!3!on_server")
+        (studio.folder / "lib.mon").write_text("\n !2 200v!riff")
+
+        def ask(method, text):
+            above = text.partition("¦")[0].split("\n")
+            position = {"line": len(above) - 1, "character": len(above[-1])}
+            path = str(studio.folder / "song.mon")
+            return client.call(method, text=text.replace("¦", ""), position=position, path=path)
+
+        yield ask
+
+
+def columns(span):
+    return span["start"]["line"], span["start"]["character"], span["end"]["character"]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("80v 2> 0 0 2 ¦33", "E4, dotted quarter, bar 3 beat 2, velocity 80, channel 0"),
+        ("2> 2¦>", "up 2 steps, to G4"),
+        ("¦-", "down a semitone, to B3"),
+        ("{meter 6/8} 32 33 4 23x ¦3", "C4, triplet eighth, bar 2 beat 4 + 1/2, velocity 64"),
+        ("!2 > # up\n 3!m ¦2m", "m = 2 > 3 (2 times, 3 beats), bar 1 beat 1"),
+        ("!2 2 2!¦m", "m = 2 2 2 (3 beats)"),
+        ("!¦2!m 72n 0r m", "C5, quarter, bar 2 beat 1"),
+        ("48n !> ¦2!never", "D3, quarter"),
+        ("3*(> ¦2) 999999*999999*9", "D4, quarter, bar 1 beat 1"),
+        ("¦3*(> 2)", "the next item 3 times, 3 beats in all"),
+        ("0 [2 ¦| 1]", "the stack's next line, back at bar 2 beat 1"),
+        ("@a 2 ¦@b", "part b: track 2, channel 1, bar 1 beat 1"),
+        ("57n ¦$0 3 7$", "scale C E A"),
+        ("¦54r", "rest, 5/4 beats, bar 1 beat 1"),
+        ("¦h", "C4, held until N"),
+        ("¦/", "velocity up by 16, to 80"),
+        ("¦v", "does nothing without a number"),
+        ("¦on_server", "on_server = 3 (1/2 beat)"),
+        ("¦oops", "unknown macro 'oops'"),
+        ("¦{key Eb}", "key: key signature"),
+    ],
+)
+def test_describe(ask, text, said):
+    assert ask("describe", text)["text"].startswith(said)
+
+
+@pytest.mark.parametrize("text", ["¦", "2  ¦  2", "# ¦2", "¦§", "!2  ¦  2!m"])
+def test_there_is_nothing_to_describe(ask, text):
+    assert ask("describe", text) is None
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "names"),
+    [
+        ("2fr¦ !2!frère (!3!fry)", 1, ["fry", "frère"]),
+        ('"lib.mon" 2 ri¦', 12, ["riff"]),
+        ("on_¦", 0, ["on_server"]),
+        ("!2!a12 3a1¦", 8, ["a12"]),
+        ("!2!up 0h2>u¦", 10, ["up"]),
+        ("!2!up ¦", 6, ["on_server", "up"]),
+        ('"l¦', 1, ["lib.mon"]),
+        ('"g¦.mon"', 1, ["gm.mon"]),
+        ("{me¦", 1, ["meta", "meter"]),
+        ("{text on_¦", 9, []),
+        ("# on_¦", 5, []),
+    ],
+)
+def test_complete(ask, text, start, names):
+    answer = ask("complete", text)
+    assert answer["range"]["start"]["character"] == start
+    assert [item["text"] for item in answer["items"]] == names
+
+
+@pytest.mark.parametrize(
+    ("text", "file", "place"),
+    [
+        ("!2!m !3!m 2¦m !4!m", "song.mon", (0, 8, 9)),
+        ("!¦later!m\n!2!later", "song.mon", (1, 3, 8)),
+        ('"lib.mon" ri¦ff', "lib.mon", (1, 9, 13)),
+        ('"lib¦.mon"', "lib.mon", (0, 0, 0)),
+    ],
+)
+def test_definition(ask, text, file, place):
+    answer = ask("definition", text)
+    assert (answer["path"].rpartition("/")[2], columns(answer["range"])) == (file, place)
+    assert answer["inText"] == (file == "song.mon")
+
+
+def test_check_sees_the_buffer_alone_and_changes_nothing(ask):
+    missing, in_include = ask("check", '72n !2!new on_server "lib.mon" riff')["problems"]
+    assert missing["message"].startswith("unknown macro 'on_server'")
+    assert (columns(in_include["range"]), columns(in_include["via"])) == ((1, 4, 8), (0, 31, 35))
+    assert ask("complete", "ne¦")["items"] == []
+    status = ask("status", "")
+    assert (status["state"]["note"], status["playing"]) == (60, False)
+
+
+def marks(sounding):
+    return [(*columns(mark["range"]), mark["kind"], mark["colour"]) for mark in sounding["marks"]]
+
+
+def test_sounding_notes_and_their_calls_light_up_follow_edits_and_go(silent_studio):
+    client, other = silent_studio.start(), silent_studio.connect()
+    for listener in (client, other):
+        listener.call("subscribe", events=["sounding"])
+    client.call("loop", text="!990!m\n@a m\n@b 990", buffer=4, version=1, state="fresh")
+    sounding = client.notified("sounding")
+    assert (sounding["buffer"], sounding["version"]) == (4, 1)
+    assert marks(sounding) == [(0, 1, 4, "note", 0), (1, 3, 4, "call", 0), (2, 3, 6, "note", 1)]
+    client.call("changed", text="# é\n!990!m\n@a   m\n@b 2", buffer=4, version=2)
+    assert marks(client.notified("sounding")) == [(1, 1, 4, "note", 0), (2, 5, 6, "call", 0)]
+    client.call("stop")
+    assert marks(client.notified("sounding")) == []
+    other.call("ping")
+    assert other.notifications == []
+
+
+def test_dense_music_gives_fewer_updates_than_30_a_second_of_its_length(silent_studio):
+    client = silent_studio.start()
+    client.call("subscribe", events=["sounding", "status"])
+    client.call("play", text="9 " * 512)  # 2 seconds
+    updates = 0
+    while (message := client.notifications.pop(0) if client.notifications else client.read()) and (
+        message["method"] == "status" or message["params"]["marks"]
+    ):
+        updates += message["method"] == "sounding"
+    assert 5 < updates <= 61
+
+
+def test_status_comes_on_each_beat(silent_studio):
+    client = silent_studio.start()
+    client.call("subscribe", events=["status"])
+    client.call("loop", text="300T {meter 3/4} 32", name="waltz")
+    status = client.notified("status", lambda status: (status["bar"], status["beat"]) == (2, 3))
+    assert status["summary"] == "300 bpm | 2:3 | waltz | C4 | none"
+
+
+EDITS = st.lists(st.tuples(st.integers(0, 60), st.integers(0, 4), st.text("2 >\n", max_size=5)))
+
+
+@given(EDITS)
+def test_a_mark_stays_on_its_text_through_edits_around_it(edits):
+    above, below = "2 > 2\n3 3\n2 ", " 2\n> 3\n2 2\n"
+    first = Source(f"{above}MARK{below}")
+    buffer, place = Buffer(), Place(first, len(above), 4)
+    buffer.update(first, {}, will_sound=True)
+    for at, size, new in edits:
+        if at % 2:
+            above = above[: at // 2] + new + above[at // 2 + size :]
+        else:
+            below = below[: at // 2] + new + below[at // 2 + size :]
+        buffer.update(Source(f"{above}MARK{below}"), {}, will_sound=False)
+    assert buffer.view.start_of(place) == len(above)

@@ -1,0 +1,81 @@
+import os
+
+import pytest
+
+from mondrian.config import load_config
+from mondrian.errors import MondrianError
+from mondrian.socket_file import socket_path
+
+GOOD = 'input = "Flûte"\n\n[[output]]\nto = "none"\ntracks = [2, 3]\nlatency_ms = 1.5\n'
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_the_config_as_people_save_it(tmp_path, encoding, ending):
+    (tmp_path / "c.toml").write_bytes(GOOD.replace("\n", ending).encode(encoding))
+    config = load_config(str(tmp_path / "c.toml"))
+    assert config.input == "Flûte"
+    assert config.outputs == [{"to": "none", "tracks": [2, 3], "latency_ms": 1.5}]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("# hello\nimput = 'x'", ":2: unknown key 'imput'; the keys are input, "),
+        ("\n\nrealtime = 1", ":3: 'realtime' is 1; it takes true or false"),
+        ("\n[output]\nto = 'none'", ":2: 'output' is {'to': 'none'}; it takes tables, each headed"),
+        (GOOD + "[[output]]\n# to\nto = 'snth'", ":9: 'snth' is no output; write synth, port:NAME"),
+        (GOOD + "[[output]]\nto = 'jack'\ntracks = [0]", ":9: 'tracks' is [0]; it takes a list"),
+        (GOOD + "[[output]]\nclock = true", ":7: an output needs 'to'"),
+        (GOOD + "[[output]]\nto = 'none'", ":8: output none is named twice"),
+        (GOOD + "input = 'x'", ":7: unknown key 'input'; the keys are to, "),
+        ("\noutput = [{to = 'none', clok = true}]", ":2: unknown key 'clok'"),
+        ("\ninput = keystep", "not valid TOML: Invalid value (at line 2, column 9)"),
+    ],
+)
+def test_a_wrong_key_or_value_is_named_with_its_line(tmp_path, text, message):
+    (tmp_path / "c.toml").write_text(text)
+    with pytest.raises(MondrianError) as raised:
+        load_config(str(tmp_path / "c.toml"))
+    assert message in str(raised.value)
+
+
+def test_a_flag_wins_over_its_variable_and_that_over_the_config(silent_studio):
+    silent_studio.configure('[[output]]\nto = "port:from-config"')
+
+    def output(*flags):
+        to = silent_studio.start(*flags).call("status")["outputs"][0]["to"]
+        silent_studio.run("quit")
+        return to
+
+    assert output() == "port:from-config"
+    silent_studio.env["MONDRIAN_OUTPUT"] = "none"
+    assert output() == "none"
+    silent_studio.env["MONDRIAN_OUTPUT"] = "nonsense"
+    assert output("--output", "none") == "none"
+
+
+def test_a_bad_config_is_what_a_failed_start_says(silent_studio):
+    path = silent_studio.configure("\nvolume = 11")
+    assert silent_studio.run("serve", "--detach").stderr.startswith(f"mondrian: {path}:2: unknown")
+
+
+def test_a_home_too_long_for_a_socket_path(tmp_path, monkeypatch):
+    home = tmp_path / ("long name é " * 10)
+    home.mkdir()
+    monkeypatch.delenv("MONDRIAN_SOCKET", raising=False)
+    for name in ("HOME", "XDG_RUNTIME_DIR", "TMPDIR"):
+        monkeypatch.setenv(name, str(home))
+    assert socket_path() == f"/tmp/mondrian-{os.getuid()}/socket"
+    with pytest.raises(MondrianError, match="limit of 10"):
+        socket_path(str(home / "socket"))
+
+
+def test_accents_in_paths_and_text_under_the_c_locale(silent_studio):
+    folder = silent_studio.folder / "mes pièces"
+    folder.mkdir()
+    (folder / "thème.mon").write_text("!72n!frère", "utf-8")
+    silent_studio.env |= {"LC_ALL": "C", "LANG": "C", "XDG_STATE_HOME": str(folder)}
+    client = silent_studio.start()
+    assert silent_studio.run("send", '"thème.mon" frère', cwd=folder).stderr == ""
+    assert client.call("status")["state"]["note"] == 72

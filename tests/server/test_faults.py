@@ -1,0 +1,109 @@
+"""Whatever is killed, nothing is left sounding, and the next request plays."""
+
+import os
+import signal
+
+import pytest
+
+from rig import is_running, wait_until
+from rig.device import Device
+from rig.jack_server import JackServer
+from rig.studio import Studio
+
+SIGNALS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL]
+
+
+@pytest.fixture(params=["port", "jack"])
+def studio(request, jack, device):
+    with Studio(jack, f"{request.param}:{device.port}") as studio:
+        yield studio
+
+
+def in_mid_note(studio, device):
+    client = studio.start()
+    client.call("play", text="(64C 127V 990)")
+    device.wait_for(lambda: device.sounding and device.pedals)
+    return client, client.call("status")
+
+
+def plays_again(studio, device):
+    studio.start().call("play", text="72n 4")
+    device.wait_for(lambda: 72 in device.notes)
+
+
+@pytest.mark.parametrize("number", SIGNALS)
+def test_the_server_is_ended(studio, device, number):
+    _, status = in_mid_note(studio, device)
+    os.kill(status["pid"], number)
+    device.wait_for_silence()
+    wait_until(lambda: not is_running(status["pid"]) and not is_running(status["playerPid"]))
+    assert not list(studio.folder.glob("socket*"))
+    plays_again(studio, device)
+
+
+@pytest.mark.parametrize("number", SIGNALS)
+def test_the_player_is_ended_and_the_loops_resume(studio, device, number):
+    client, status = in_mid_note(studio, device)
+    client.call("subscribe", events=["notice"])
+    client.call("loop", text="400T 1c 48n 2")
+    device.wait_for(lambda: 48 in device.notes)
+    os.kill(status["playerPid"], number)
+    assert "another has taken over" in client.notified("notice")["message"]
+    device.wait_for(lambda: (0, 60) not in device.sounding and not device.pedals)
+    assert device.wait_for_notes(len(device.notes) + 3)[-3:] == [48] * 3
+    assert not is_running(status["playerPid"])
+    plays_again(studio, device)
+
+
+def test_a_request_that_meets_a_dying_player_still_plays(studio, device):
+    client, status = in_mid_note(studio, device)
+    os.kill(status["playerPid"], signal.SIGKILL)
+    client.call("play", text="72n 4")
+    device.wait_for(lambda: 72 in device.notes and not device.sounding)
+
+
+def test_a_player_that_hangs_is_replaced(jack, device):
+    with Studio(jack, f"port:{device.port}") as studio:
+        client, status = in_mid_note(studio, device)
+        os.kill(status["playerPid"], signal.SIGSTOP)
+        client.call("panic")
+        device.wait_for_silence()
+
+
+def test_the_loops_outlast_a_server_that_hangs_and_the_next_start_replaces_it(jack, device):
+    with Studio(jack, f"port:{device.port}") as studio:
+        client = studio.start()
+        client.call("loop", text="4")
+        pid = client.call("status")["pid"]
+        os.kill(pid, signal.SIGSTOP)
+        device.wait_for_notes(len(device.notes) + 5)
+        plays_again(studio, device)
+        assert not is_running(pid)
+        device.wait_for_silence()
+
+
+def test_a_client_that_leaves_does_not_take_the_music_along(studio, device):
+    leaver, stayer = studio.start(), studio.connect()
+    leaver.call("loop", text="4")
+    leaver.close()
+    device.wait_for_notes(len(device.notes) + 32)  # for longer than a server outlives its clients
+    assert stayer.call("status")["playing"]
+
+
+@pytest.mark.parametrize("output", ["port:comeback", "jack:comeback", "virtual", "synth"])
+def test_jack_stops_and_starts_again(output):
+    with JackServer() as jack, Studio(jack, output) as studio:
+        with Device(jack, "comeback"):
+            client = studio.start()
+            client.call("subscribe", events=["notice"])
+            client.call("play", text="(48n h)")
+            client.call("loop", text="3")
+            jack.stop()
+        client.notified("notice", lambda notice: output in notice["message"])
+        jack.start()
+        with Device(jack, "comeback") as device:
+            client.notified("notice", lambda notice: notice["message"].endswith("is back"))
+            assert client.call("status")["loops"][0]["state"] == "running"
+            if ":" in output:
+                assert device.wait_for_notes(2)[:2] == [60, 60]
+                assert b"\x80\x30\x40" in device.messages

@@ -1,0 +1,143 @@
+"""One of each live feature, through real JACK ports."""
+
+from itertools import pairwise
+from statistics import median
+
+import mido
+import pytest
+
+from rig import wait_until
+from rig.device import Device
+from rig.jack_server import PERIOD, RATE
+from rig.microphone import record_synth
+from rig.studio import RpcError, Studio
+
+
+def starts(device, key=None):
+    return [frame for frame, m in device.timed if m[0] >> 4 == 9 and key in (None, m[1])]
+
+
+def assert_mostly(frames, expected=None):
+    """To a sample. A busy test machine may make a few notes late; no stamps would make all so."""
+    expected = median(frames) if expected is None else expected
+    assert sum(abs(frame - expected) <= 1 for frame in frames) >= 0.7 * len(frames), frames
+
+
+def test_jack_puts_septuplets_on_their_samples(jack, device):
+    with Studio(jack, f"jack:{device.port}") as studio:
+        studio.start().call("loop", text="133T 47x 4")
+        device.wait_for_notes(50)
+    frames, step = starts(device)[:50], RATE * 60 / 133 / 7
+    assert_mostly([frame - n * step for n, frame in enumerate(frames)])
+
+
+def test_loops_from_the_command_line(studio, device):
+    studio.start()
+
+    def heard_after(*words):
+        assert studio.run(*words).returncode == 0
+        device.clear()
+        return set(device.wait_for_notes(24)[-8:])
+
+    assert heard_after("send", "--loop", "a", "600T !60n!key key 4") == {60}
+    assert heard_after("send", "--loop", "b", "62n 4") == {60, 62}
+    assert heard_after("mute", "a") == {62}
+    assert heard_after("mute", "--off", "a") == {60, 62}
+    assert heard_after("solo", "a") == {60}
+    assert heard_after("send", "!64n!key") == {64}
+    assert heard_after("send", "--queue", "a", "65n 4") == {65}
+    assert heard_after("stop", "a") == {62}
+    assert "no loop is called 'a'; the loops are b" in studio.run("stop", "a").stderr
+    assert studio.run("save", "take.mid").returncode == 0
+    saved = {m.note for m in mido.MidiFile(studio.folder / "take.mid") if m.type == "note_on"}
+    assert saved == {60, 62, 64, 65}
+
+
+def test_the_arpeggiator_follows_a_real_input_and_hold(studio, device):
+    studio.start("--input", device.keys)
+    assert studio.run("send", "--arp", "keys", "4 12+ 4").returncode == 0
+    device.send(0x90, 50, 99)
+    assert device.wait_for_notes(3)[:3] == [50, 62, 50]
+    device.send(0x80, 50, 0)
+    client = studio.connect()
+    wait_until(lambda: not client.call("status")["playing"])
+    device.wait_for_silence()
+    studio.run("send", "--arp", "chord", "4 > 4 > 4")
+    device.clear()
+    studio.run("hold", "F#3", "A3", "61")
+    assert device.wait_for_notes(4)[:4] == [54, 57, 61, 54]
+
+
+def test_tracks_go_to_their_devices_with_latency_and_clock(jack, device):
+    with Device(jack) as slow, Studio(jack) as studio:
+        studio.configure(
+            f'[[output]]\nto = "jack:{device.port}"\n'
+            f'[[output]]\nto = "jack:{slow.port}"\ntracks = [2]\nlatency_ms = 12\nclock = true'
+        )
+        studio.start().call("play", text="2r @one 4*4 90T 4*4 @two 72n 8*4")
+        slow.wait_for(lambda: b"\xfc" in slow.messages)
+        assert (device.notes, slow.notes) == ([60] * 8, [72] * 8)
+    offsets = [a - b for a, b in zip(starts(device), starts(slow), strict=True)]
+    assert_mostly(offsets, 0.012 * RATE)
+    assert (slow.messages[0], slow.messages.count(b"\xf8")) == (b"\xfa", 72)
+
+
+def test_the_output_changes_under_a_running_loop(jack, studio, device):
+    client = studio.start()
+    client.call("loop", text="5P 2")
+    device.wait_for_notes(1)
+    with Device(jack) as other:
+        assert f"jack:{other.port}" in client.call("outputs")["available"]
+        with pytest.raises(RpcError, match="no MIDI output has 'nowhere'"):
+            client.call("outputs", outputs=["port:nowhere"])
+        assert studio.run("output").stdout == f"port:{device.port}\n"
+        assert studio.run("output", f"jack:{other.port}").returncode == 0
+        other.wait_for_notes(2)
+        assert other.messages[0] == b"\xc0\x05"
+        device.wait_for_silence()
+
+
+@pytest.mark.parametrize("kind", ["port", "jack"])
+def test_a_lost_device_is_reported_once_and_found_again_under_another_number(jack, device, kind):
+    with Studio(jack) as studio:
+        with Device(jack, "unplugged") as synth:
+            client = studio.start(
+                "--output", f"{kind}:unplugged", "--output", f"{kind}:{device.port}"
+            )
+            client.call("subscribe", events=["notice"])
+            client.call("loop", text="[3 | 72n h]")
+            synth.wait_for_notes(2)
+        assert client.notified("notice")["message"].startswith(f"output {kind}:unplugged is gone")
+        assert [output["connected"] for output in client.call("status")["outputs"]] == [False, True]
+        device.wait_for_notes(len(device.notes) + 10)
+        with Device(jack), Device(jack, "unplugged") as synth:
+            assert client.notified("notice")["message"] == f"output {kind}:unplugged is back"
+            synth.wait_for_notes(2)
+            assert synth.messages[:2] == [b"\x80\x3c\x40", b"\x80\x48\x40"]
+
+
+def test_a_device_in_the_config_may_come_later(jack):
+    with Studio(jack) as studio:
+        studio.configure('input = "latecomer"\n[[output]]\nto = "port:latecomer"')
+        client = studio.start()
+        client.call("subscribe", events=["notice"])
+        client.call("arp", text="4")
+        assert "waiting" in client.notified("notice")["message"]
+        with Device(jack, "latecomer") as device:
+            client.notified(
+                "notice", lambda notice: notice["message"] == "output port:latecomer is back"
+            )
+            wait_until(lambda: device.send(0x90, 55, 64) or device.notes)
+            assert device.notes[0] == 55
+
+
+def test_the_synth_spaces_its_notes_more_evenly_than_jacks_periods(jack):
+    audio = abs(record_synth(jack, "91C 0V 9c 91C 0V 75n 127v 133T 9*2", 5.5))
+    onsets, at = [], 0
+    while len(onsets) < 8:
+        at += int((audio[at:] > audio.max() / 4).argmax())
+        onsets.append(at)
+        at += RATE // 3
+    gaps = sorted(abs(b - a - RATE * 60 / 133) for a, b in pairwise(onsets))
+    # One gap may hold a drop-out of the test machine's. Unstamped, most would be far off.
+    assert gaps[-3] < PERIOD / 8
