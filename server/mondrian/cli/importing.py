@@ -1,0 +1,86 @@
+"""`import`, which is also `demondrian`."""
+
+import gc
+import os
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+
+from mondrian.cli.reading import write_output
+from mondrian.errors import MondrianError
+from mondrian.importer.importing import import_midi
+from mondrian.importer.rounding import FINEST_GRID
+from mondrian.midifile.contents import MAX_FILE_BYTES, BadMidi
+
+
+def declare_import(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        nargs="?",
+        default="-",
+        metavar="FILE",
+        help="a .mid, .kar or .rmi file; none, or -, is standard input",
+    )
+    parser.add_argument(
+        "-c", "--compress", action="store_true", help="write what recurs as macros and repeats"
+    )
+    parser.add_argument(
+        "-q",
+        "--quantize",
+        type=_number_in(0, FINEST_GRID),
+        metavar="N",
+        help="round starts and lengths to multiples of the length N: 4 is sixteenths",
+    )
+    parser.add_argument(
+        "-v",
+        "--velocity",
+        type=_number_in(1, 127),
+        metavar="M",
+        help="round velocities to multiples of M",
+    )
+    parser.add_argument(
+        "-o", "--output", default="-", metavar="OUT", help="the text (default: standard output)"
+    )
+
+
+def _number_in(low: int, high: int) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not text.isdecimal() or not low <= int(text) <= high:
+            raise ArgumentTypeError(f"{text!r} is not a number in {low}..{high}")
+        return int(text)
+
+    return number
+
+
+def run_import(options: Namespace) -> int:
+    is_piped = options.file == "-"
+    if is_piped and sys.stdin.isatty():
+        options.usage_error("a MIDI file is not read from a terminal; give FILE, or redirect")
+    shown = "<stdin>" if is_piped else options.file
+    data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if is_piped else _read(options.file)
+    gc.disable()  # Little of what an import builds is garbage, and searching it takes long.
+    try:
+        imported = import_midi(
+            data,
+            "" if is_piped else os.path.basename(options.file),
+            compress=options.compress,
+            grid=options.quantize,
+            velocity_step=options.velocity,
+        )
+    except BadMidi as error:
+        raise MondrianError(f"{shown}: {error}") from error
+    finally:
+        gc.enable()
+    write_output(options.output, imported.text.encode(), ["/dev/stdin" if is_piped else shown])
+    for warning in imported.warnings:
+        print(f"{shown}: warning: {warning}", file=sys.stderr)
+    return 0
+
+
+def _read(path: str) -> bytes:
+    """Only enough of an oversized file to know that it is."""
+    try:
+        with open(path, "rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise MondrianError(f"cannot read {path}: {error.strerror}") from error

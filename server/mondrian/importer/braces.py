@@ -1,0 +1,68 @@
+"""Spells the events that have no channel, and makes a file's own words safe to print."""
+
+import re
+
+from mondrian import midi
+from mondrian.language.braces import MAJOR_KEYS, MINOR_KEYS, TEXT_TYPES
+from mondrian.language.commands import COMMANDS
+from mondrian.midifile.track import is_possible_key
+
+_KEYWORDS = {number: keyword for keyword, number in TEXT_TYPES.items()}
+_ESCAPES = {"}": r"\}", "\\": "\\\\", "\n": r"\n"}
+# The last character of what Vim or Emacs would take for settings to apply to the buffer.
+_EDITOR_SETTINGS = re.compile(
+    r"(\b(?:vi|ex|vim[<=>]?\d*|local variables))(:)|(-\*)(-)", re.IGNORECASE
+)
+_LONGEST_COMMENT = 70
+
+
+def spell_braces(message: bytes) -> str:
+    if message[0] == midi.SYSEX:
+        return f"{{sysex {message[1:-1].hex(' ')}}}"
+    if keyword := _KEYWORDS.get(message[1]):
+        return f"{{{keyword} {_escaped(message[2:])}}}" if message[2:] else f"{{{keyword}}}"
+    if message.startswith(midi.TEMPO) and len(message) == 5 and any(message[2:]):
+        return _tempo(message)
+    if (meter := midi.meter_of(message)) and message == midi.meter_message(*meter):
+        return f"{{meter {meter[0]}/{meter[1]}}}"
+    if message.startswith(midi.KEY) and is_possible_key(message):
+        index = (message[2] + 7) % 256
+        return f"{{key {MINOR_KEYS[index] + 'm' if message[3] else MAJOR_KEYS[index]}}}"
+    return f"{{meta {message[1:].hex(' ')}}}"
+
+
+def _tempo(message: bytes) -> str:
+    """With the fewest decimals that give the same microseconds."""
+    microseconds = int.from_bytes(message[2:], "big")
+    tempo = 60_000_000 / microseconds
+    if round(tempo) <= COMMANDS["T"].bounds[1] and midi.tempo_message(round(tempo)) == message:
+        return f"{round(tempo)}T"
+    for decimals in range(9):
+        digits = f"{tempo:.{decimals}f}"
+        if abs(60_000_000 / float(digits) - microseconds) < 0.499:
+            break
+    return f"{{tempo {digits}}}"
+
+
+def _escaped(data: bytes) -> str:
+    """UTF-8 stays readable. Any other byte, and anything invisible, is written in hex."""
+    pieces = []
+    for character in data.decode("utf-8", "surrogateescape"):
+        if character in _ESCAPES or character.isprintable():
+            pieces.append(_ESCAPES.get(character, character))
+        else:
+            pieces += (f"\\x{byte:02x}" for byte in character.encode("utf-8", "surrogateescape"))
+    return _EDITOR_SETTINGS.sub(
+        lambda match: f"{match[0][:-1]}\\x{ord(match[0][-1]):02x}", "".join(pieces)
+    )
+
+
+def readable(data: bytes) -> str:
+    """A name for a comment: short, on one line, and with no meaning to an editor."""
+    try:
+        text = data.decode("utf-8")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    text = "".join(c if c.isprintable() else " " for c in text[: 4 * _LONGEST_COMMENT])
+    text = _EDITOR_SETTINGS.sub(lambda match: match[0][:-1] + " ", " ".join(text.split()))
+    return text[:_LONGEST_COMMENT].strip()

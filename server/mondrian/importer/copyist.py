@@ -1,0 +1,151 @@
+"""Writes out the bars of one voice as figures."""
+
+from collections import Counter
+from itertools import groupby
+
+from mondrian.importer.bars import Bars, Passage
+from mondrian.importer.figures import (
+    CONTROLLER,
+    CUT,
+    ENTRY,
+    TUPLET,
+    Figure,
+    chain,
+    enclosed,
+    item,
+    with_own,
+    with_own_note,
+)
+from mondrian.importer.lengths import (
+    STRAIGHT,
+    TICK,
+    Length,
+    Notation,
+    exact_times,
+    spell,
+    tuplets_among,
+)
+from mondrian.importer.lines import Line, stack_of
+from mondrian.importer.names import Names
+from mondrian.importer.piece import Event
+from mondrian.importer.repeats import fold
+from mondrian.importer.rhythm import shortfall, values_of
+from mondrian.importer.sounds import Sounds
+
+# A line starts and ends in straight time, so that it can be read by itself.
+_STRAIGHT_TIME = item("", {TUPLET: STRAIGHT})
+_BRACKETS = {sign: Figure((CUT, ENTRY, sign)) for sign in "[|]"}
+_FINEST_PLAIN = 5
+
+
+class Copyist:
+    def __init__(
+        self, events: list[Event], bars: Bars, names: Names, *, grid: int | None, compress: bool
+    ) -> None:
+        self.sounds = Sounds(events, names)
+        self._bars = bars
+        self._compress = compress
+        self._whole = bars.whole_ticks * TICK
+        notes = [event for event in events if event.ticks]
+        self._is_played = grid is None and self._are_played(notes)
+        self._finest = 3 if self._is_played else max(_FINEST_PLAIN, grid or 0)
+        self._steady_gap = None if self._is_played else self._usual_gap(notes)
+
+    def _are_played(self, notes: list[Event]) -> bool:
+        """Whether most notes start off the grid of sixteenths and their triplets."""
+        near = TICK * (self._bars.whole_ticks > 1000)
+        cells = (self._whole // 16, self._whole // 24)
+        starts = [(note.tick - self._bars.at(note.tick).start) * TICK for note in notes]
+        on_grid = sum(any((start + near) % cell <= 2 * near for cell in cells) for start in starts)
+        return 5 * on_grid < 2 * len(notes)
+
+    def _usual_gap(self, notes: list[Event]) -> int:
+        gaps = Counter(shortfall(note.ticks * TICK, self._whole) for note in notes)
+        gap, count = max(gaps.items(), key=lambda pair: pair[1], default=(0, 0))
+        is_usual = 2 * count > len(notes) and gap % TICK == 0
+        # Thirty-seconds and triplets are short of a sixteenth too, with no gap.
+        return gap if is_usual and (gap % (self._whole // 96) or gap < self._whole // 48) else 0
+
+    def rest(self, passage: Passage, *, in_bars: bool) -> Figure:
+        ticks, bar = passage.end - passage.start, passage.bar
+        count, left = divmod(ticks, bar.end - bar.start)
+        is_counted = in_bars and count > 1 and not left and passage.start == bar.start
+        length = spell(ticks // (count if is_counted else 1) * TICK, self._notation())
+        assert length
+        return item(f"{count}*" * is_counted + f"{length.word}r", {TUPLET: STRAIGHT})
+
+    def bar(self, passage: Passage, scale: tuple[int, ...]) -> Figure:
+        stack = stack_of(passage.events, self._is_played)
+        times, notation = self._times(passage)
+        figures = []
+        for index, line in enumerate(stack.lines):
+            is_main = index == stack.main
+            figure = self._line(line, passage, times, notation, scale, is_main)
+            if figure.first and figure.first.drum:
+                figure = with_own_note(figure)
+            elif figure.first and not is_main:
+                figure = enclosed(figure if self._compress else with_own_note(figure))
+            figures += (_BRACKETS["|" if index else "["], figure)
+        return figures[1] if len(figures) == 2 else chain((*figures, _BRACKETS["]"]))
+
+    def _notation(self, tuplets: tuple[str, ...] = ()) -> Notation:
+        return Notation(self._whole, self._finest, tuplets)
+
+    def _times(self, passage: Passage) -> tuple[dict[int, int], Notation]:
+        """Each tick in the passage as an exact time from the bar line."""
+        origin = passage.bar.start
+        edges = passage.start - origin, passage.end - origin
+        starts = {event.tick - origin for event in passage.events}
+        ticks = {*edges, *starts, *(event.end - origin for event in passage.events)}
+        tuplets = () if self._is_played else tuplets_among(starts, self._whole)
+        exact = None if self._is_played else exact_times(ticks, edges, self._whole)
+        if not exact:
+            return {origin + tick: tick * TICK for tick in ticks}, self._notation(tuplets)
+        times, tuplet = exact
+        if tuplet not in (STRAIGHT, *tuplets) and any(time % TICK for time in times.values()):
+            tuplets += (tuplet,)
+        return {origin + tick: time for tick, time in times.items()}, self._notation(tuplets)
+
+    def _line(
+        self,
+        line: Line,
+        passage: Passage,
+        times: dict[int, int],
+        notation: Notation,
+        scale: tuple[int, ...],
+        is_main: bool,
+    ) -> Figure:
+        starts = [*(times[chord[0].tick] for chord in line), times[passage.end]]
+        spans = tuple(
+            (times[chord[0].end] - starts[index], starts[index + 1] - starts[index])
+            for index, chord in enumerate(line)
+        )
+        timed: list[tuple[int, Figure]] = []
+        if opening := starts[0] - times[passage.start]:
+            timed.append((passage.start, _rest(spell(opening, notation))))
+        has_controller = False
+        for chord, value in zip(line, values_of(spans, notation, self._steady_gap), strict=True):
+            if value.length:
+                figure = self.sounds.chord(chord, value, scale)
+            else:
+                figure = self.sounds.message(chord[0], scale)
+                if not has_controller and CONTROLLER in figure.needs:
+                    figure, has_controller = with_own(CONTROLLER, figure), True
+            timed.append((chord[0].tick, figure))
+            if value.rest and (is_main or chord is not line[-1]):
+                timed.append((chord[0].tick, _rest(value.rest)))
+        return self._in_beats(timed, passage)
+
+    def _in_beats(self, timed: list[tuple[int, Figure]], passage: Passage) -> Figure:
+        origin = passage.bar.start - self._bars.early_ticks
+        beats = [
+            [figure for _, figure in beat]
+            for _, beat in groupby(timed, lambda pair: (pair[0] - origin) // passage.bar.beat_ticks)
+        ]
+        figures = fold(beats) if self._compress else [chain(beat) for beat in beats]
+        return chain((_STRAIGHT_TIME, chain(figures, cuts=True), _STRAIGHT_TIME))
+
+
+def _rest(length: Length | None) -> Figure:
+    assert length
+    return item(f"{length.word}r", {TUPLET: length.tuplet})

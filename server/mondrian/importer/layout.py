@@ -1,0 +1,97 @@
+"""Puts rows on lines: indented, wrapped at beats, with a bar number now and then."""
+
+from dataclasses import replace
+
+from mondrian.importer.figures import CUT, MARKS, Words, text_of
+from mondrian.importer.rows import Row
+
+WIDTH = 88
+INDENT = "  "
+_BARS_A_NUMBER = 4
+_CALLS_A_LINE = 4
+
+
+def lay_out(rows: list[Row], indent: str, *, numbered: bool) -> list[str]:
+    """A numbered bar names its first note, so that reading, or a slip, need not go further."""
+    lines: list[str] = []
+    next_number, calls = 1, 0
+    for row in _short_repeats_closed(rows):
+        if row.body == (")",):
+            indent = indent.removesuffix(INDENT)
+        joined = f"{lines[-1]} {text_of(row.lead + row.body)}" if calls else ""
+        if row.is_call and 0 < calls < _CALLS_A_LINE and len(joined) <= WIDTH:
+            lines[-1], calls = joined, calls + 1
+            continue
+        lead = row.lead
+        if numbered and row.bar >= next_number:
+            lines.append(f"{indent}# bar {row.bar}")
+            lead = row.anchored_lead
+            next_number = row.bar + _BARS_A_NUMBER - (row.bar - 1) % _BARS_A_NUMBER
+        lines += wrap(lead + row.body, indent)
+        calls = int(row.is_call)
+        if _opens(row):
+            indent += INDENT
+    return lines
+
+
+def _opens(row: Row) -> bool:
+    return next((word for word in reversed(row.body) if word not in MARKS), "") == "("
+
+
+def _short_repeats_closed(rows: list[Row]) -> list[Row]:
+    """A repeat of one row needs no lines of its own for its parentheses."""
+    closed: list[Row] = []
+    for row in rows:
+        if text_of(row.body) != ")":
+            closed.append(row)
+        elif _opens(closed[-2]):
+            inside, opening = closed.pop(), closed.pop()
+            body = (*opening.body, *inside.lead, *inside.body, ")")
+            closed.append(replace(opening, body=body, is_call=inside.is_call))
+        else:
+            closed.append(Row((), (")",)))
+    return closed
+
+
+def wrap(words: Words, indent: str) -> list[str]:
+    """What is too long for a line breaks before each `|`, then between beats, then anywhere."""
+    text = text_of(words)
+    if len(indent) + len(text) <= WIDTH:
+        return [indent + text] if text else []
+    lines: list[str] = []
+    for beat in _beats(words):
+        text = text_of(beat)
+        is_long = len(indent) + len(text) > WIDTH - 2 * len(INDENT)
+        for piece in _unbreakable(beat) if is_long else [text]:
+            if not lines:
+                lines.append(indent + piece)
+            elif piece[0] in ")]" or lines[-1][-1] in "([*":
+                lines[-1] += piece
+            elif piece[0] == "|":
+                lines.append(indent + piece)
+            elif len(lines[-1]) + len(piece) < WIDTH or lines[-1][-1] == "|":
+                lines[-1] += " " + piece
+            else:
+                lines.append(indent + INDENT + piece)
+    return lines
+
+
+def _beats(words: Words) -> list[list[str]]:
+    beats: list[list[str]] = [[]]
+    for word in words:
+        if word == CUT:
+            beats.append([])
+        elif word not in MARKS:
+            beats[-1].append(word)
+    return [beat for beat in beats if beat]
+
+
+def _unbreakable(words: list[str]) -> list[str]:
+    """A controller stays on one line with its value."""
+    pieces: list[str] = []
+    for word in words:
+        if pieces and word[-1] == "V" and pieces[-1][-1] not in "Vr|([*":
+            pieces[-1] += " " + word
+        else:
+            pieces.append(word)
+    return pieces

@@ -1,0 +1,162 @@
+"""Names what comes back: phrases of whole bars, then motifs of whole beats, then chords.
+
+A macro stands for exactly the words that it replaces, so it cannot change the music. The commands
+that lead to a phrase stay outside it, which lets the phrase come back at another pitch.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import accumulate, pairwise
+
+from mondrian.importer.figures import CUT, ENTRY, Words
+from mondrian.importer.repeats import size_of
+from mondrian.importer.rows import Row
+
+Macros = dict[str, list[Row]]
+
+_LONGEST = 48  # bars, or beats
+_CALL_SIZE = 7
+_DEFINITION_SIZE = 12  # with a little more, as a name is one more thing to remember
+_DEPTHS = {"(": 1, "[": 1, ")": -1, "]": -1}
+
+
+def name_phrases(voices: list[list[Row]]) -> tuple[list[list[Row]], Macros]:
+    counts: Counter[str] = Counter()
+
+    def name(kind: str) -> str:
+        counts[kind] += 1
+        return f"{kind}{counts[kind]}"
+
+    def name_bars(rows: list[Row]) -> str:
+        return name("bar" if len(rows) == 1 else "tune")
+
+    voices, phrases = _extract(voices, name_bars)
+    texts = [*voices, *phrases.values()]
+    beats, motifs = _extract([_beats(row) for rows in texts for row in rows], lambda _: name("fig"))
+    bodies = iter(beats)
+    texts = [[replace(row, body=_joined(next(bodies))) for row in rows] for rows in texts]
+    texts += ([Row((), _joined(motif))] for motif in motifs.values())
+    chords = {chord: name("chord") for chord in _common_chords(texts)}
+    texts = [
+        [replace(row, body=tuple(chords.get(word, word) for word in row.body)) for row in rows]
+        for rows in texts
+    ]
+    named = dict(zip((*phrases, *motifs), texts[len(voices) :], strict=True))
+    macros = {name: [Row((), (chord,))] for chord, name in chords.items()}
+    macros |= {name: named[name] for name in (*motifs, *sorted(phrases, key=lambda n: n[0]))}
+    return texts[: len(voices)], macros
+
+
+def _beats(row: Row) -> list[Row]:
+    cuts = [0, *(index for index, word in enumerate(row.body) if word == CUT), len(row.body)]
+    beats = []
+    for start, end in pairwise(cuts):
+        words = tuple(word for word in row.body[start:end] if word != CUT)
+        entry = words.index(ENTRY) if ENTRY in words else -1
+        if words:
+            beats.append(Row(words[: max(entry, 0)], words[entry + 1 :]))
+    return beats
+
+
+def _joined(beats: list[Row]) -> Words:
+    return tuple(word for beat in beats for word in (CUT, *beat.lead, ENTRY, *beat.body))
+
+
+def _common_chords(texts: list[list[Row]]) -> list[str]:
+    words = Counter(word for rows in texts for row in rows for word in row.body if word[0] == "(")
+    return [word for word, count in words.items() if _saving(len(word) + 1, count) > 0]
+
+
+def _saving(size: int, count: int) -> int:
+    return (count - 1) * size - count * _CALL_SIZE - _DEFINITION_SIZE
+
+
+def _extract(
+    texts: list[list[Row]], name: Callable[[list[Row]], str]
+) -> tuple[list[list[Row]], Macros]:
+    """The texts with calls in place of what recurs, and the macros, named in order of use."""
+    rows = [row for text in texts for row in text]
+    ends = list(accumulate(map(len, texts)))
+    calls = _choose(rows, ends)
+    names: dict[tuple[int, int], str] = {}
+    macros: Macros = {}
+
+    def rewritten(start: int, end: int, longest: int) -> list[Row]:
+        result, index = [], start
+        while index < end:
+            fitting = (call for call in calls.get(index, ()) if index > start or call[1] <= longest)
+            if call := next(fitting, None):
+                first, length = call
+                if call not in names:
+                    body = rewritten(first, first + length, length - 1)
+                    names[call] = name(rows[first : first + length])
+                    macros[names[call]] = [replace(body[0], lead=()), *body[1:]]
+                result.append(replace(rows[index], body=(names[call],), is_call=True))
+                index += length
+            else:
+                result.append(rows[index])
+                index += 1
+        return result
+
+    return [rewritten(start, end, _LONGEST) for start, end in pairwise((0, *ends))], macros
+
+
+def _choose(rows: list[Row], ends: list[int]) -> dict[int, list[tuple[int, int]]]:
+    """For each row at which calls start: where each macro's text is, and its length.
+
+    The longest phrases go first. Shorter ones are still found inside the one copy that is kept.
+    """
+    walls = bytearray(len(rows) + 1)  # between rows, where no later phrase may cross
+    for end in ends:
+        walls[end] = 1
+    is_gone = bytearray(len(rows))
+    calls: dict[int, list[tuple[int, int]]] = {}
+    for length, groups in reversed(list(enumerate(_recurring(rows, walls), 1))):
+        for group in groups:
+            starts: list[int] = []
+            for start in group:
+                is_free = not is_gone[start] and walls.find(1, start + 1, start + length) < 0
+                if is_free and (not starts or start >= starts[-1] + length):
+                    starts.append(start)
+            if len(starts) < 2 or not _is_worth_a_name(
+                rows[starts[0] : starts[0] + length], len(starts)
+            ):
+                continue
+            for start in starts:
+                calls.setdefault(start, []).append((starts[0], length))
+                walls[start] = walls[start + length] = 1
+                if start != starts[0]:
+                    is_gone[start : start + length] = b"\1" * length
+    return calls
+
+
+def _recurring(rows: list[Row], walls: bytearray) -> Iterator[list[list[int]]]:
+    """For lengths from 1 up, the groups of starts of equal phrases."""
+    numbers: dict[object, int] = {}
+    bodies = [numbers.setdefault(row.body, len(numbers)) for row in rows]
+    whole_rows = [numbers.setdefault((row.lead, row.body), len(numbers)) for row in rows]
+    groups = [list(range(len(rows)))]
+    for offset in range(_LONGEST):
+        symbols = whole_rows if offset else bodies
+        longer: list[list[int]] = []
+        for group in groups:
+            split: dict[int, list[int]] = {}
+            for start in group:
+                if not offset or not walls[start + offset]:
+                    split.setdefault(symbols[start + offset], []).append(start)
+            longer += (starts for starts in split.values() if len(starts) > 1)
+        if not (groups := longer):
+            return
+        yield sorted(groups, key=len, reverse=True)
+
+
+def _is_worth_a_name(phrase: list[Row], count: int) -> bool:
+    """It must save something, and close the brackets that it opens."""
+    words = [word for row in phrase for word in row.lead + row.body][len(phrase[0].lead) :]
+    depth = 0
+    for word in words:
+        depth += _DEPTHS.get(word, 0)
+        if depth < 0 or (word == "|" and not depth):
+            return False
+    return not depth and _saving(size_of(words), count) > 0

@@ -1,0 +1,111 @@
+"""A MIDI file's messages as music: notes that know their length, and one conductor."""
+
+from collections import defaultdict, deque
+from dataclasses import dataclass
+
+from mondrian import midi
+from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK
+from mondrian.midifile.contents import BadMidi, Contents, Repairs, Timed
+
+PLAIN_RELEASE = 64
+
+
+@dataclass(slots=True)
+class Event:
+    """A message. A note-on that its track ends has a `release`, and stands for its note-off too."""
+
+    tick: int
+    message: bytes
+    ticks: int = 0
+    release: int | None = None
+
+    @property
+    def end(self) -> int:
+        return self.tick + self.ticks
+
+    @property
+    def kind(self) -> int:
+        status = self.message[0]
+        return status & 0xF0 if status < midi.SYSEX else status
+
+    @property
+    def channel(self) -> int | None:
+        status = self.message[0]
+        return status & 0x0F if status < midi.SYSEX else None
+
+    @property
+    def key(self) -> int:
+        return self.message[1]
+
+
+@dataclass(frozen=True)
+class Piece:
+    resolution: int
+    conductor: list[Event]  # tempo, meter and key
+    tracks: dict[int, list[Event]]  # by their numbers in the text; none is empty
+    end_tick: int
+
+    def notes(self) -> list[Event]:
+        return [e for track in self.tracks.values() for e in track if e.kind == midi.NOTE_ON]
+
+
+def piece_of(contents: Contents, repairs: Repairs) -> Piece:
+    conductor: list[Event] = []
+    tracks = [_pair_notes(track, conductor) for track in contents.tracks]
+    conductor.sort(key=lambda event: event.tick)
+    _end_held_notes(tracks, contents.end_tick, repairs)
+    return Piece(contents.resolution, conductor, _numbered(tracks), contents.end_tick)
+
+
+def _pair_notes(track: list[Timed], conductor: list[Event]) -> list[Event]:
+    """A note-off ends the oldest note on its key. One that ends none stays an event."""
+    events = []
+    sounding: defaultdict[tuple[int, int], deque[Event]] = defaultdict(deque)
+    for tick, message in track:
+        kind, channel = message[0] & 0xF0, message[0] & 0x0F
+        if kind == midi.NOTE_ON and message[2]:
+            events.append(Event(tick, message))
+            sounding[channel, message[1]].append(events[-1])
+        elif kind in (midi.NOTE_ON, midi.NOTE_OFF):
+            release = message[2] if kind == midi.NOTE_OFF else PLAIN_RELEASE
+            if notes := sounding[channel, message[1]]:
+                note = notes.popleft()
+                note.ticks, note.release = tick - note.tick, release
+            else:
+                events.append(Event(tick, bytes((midi.NOTE_OFF | channel, message[1], release))))
+        elif message.startswith((midi.TEMPO, midi.METER, midi.KEY)):
+            conductor.append(Event(tick, message))
+        else:
+            events.append(Event(tick, message))
+    return events
+
+
+def _end_held_notes(tracks: list[list[Event]], end_tick: int, repairs: Repairs) -> None:
+    """A note that another track ends stays held. Any other lasts to the end of the piece."""
+    loose = [
+        (event, number)
+        for number, track in enumerate(tracks)
+        for event in track
+        if event.release is None and event.kind in (midi.NOTE_ON, midi.NOTE_OFF)
+    ]
+    held: defaultdict[tuple[int | None, int], deque[tuple[Event, int]]] = defaultdict(deque)
+    for event, number in sorted(loose, key=lambda pair: (pair[0].tick, pair[0].kind)):
+        waiting = held[event.channel, event.key]
+        if event.kind == midi.NOTE_ON:
+            waiting.append((event, number))
+        elif waiting:
+            waiting.popleft()
+    for waiting in held.values():
+        for note, number in waiting:
+            note.ticks, note.release = end_tick - note.tick, PLAIN_RELEASE
+            repairs.add("a note is never ended; it now ends with the piece", number)
+
+
+def _numbered(tracks: list[list[Event]]) -> dict[int, list[Event]]:
+    """Track 0 is the conductor's alone, so if it holds anything else, all move up by one."""
+    numbered = {n: track for n, track in enumerate(tracks, 1 if tracks[0] else 0) if track}
+    if max(numbered, default=0) > DEFAULT_MAX_TRACK:
+        numbered = dict(enumerate(numbered.values(), 1))
+    if len(numbered) > HIGHEST_MAX_TRACK:
+        raise BadMidi(f"the file is over the limit of {HIGHEST_MAX_TRACK:,} tracks with events")
+    return numbered

@@ -1,0 +1,160 @@
+"""A voice as rows of text: its set-up, then a bar a row."""
+
+from dataclasses import dataclass
+from itertools import groupby, takewhile
+
+from mondrian import midi
+from mondrian.importer.bars import Bars, Passage
+from mondrian.importer.copyist import Copyist
+from mondrian.importer.figures import (
+    CHANNEL,
+    CONTROLLER,
+    GAP,
+    RELEASE,
+    TUPLET,
+    VELOCITY,
+    Figure,
+    Pen,
+    Pitch,
+    Words,
+    chain,
+    item,
+)
+from mondrian.importer.keys import Key, Keys
+from mondrian.importer.lengths import STRAIGHT
+from mondrian.importer.names import SCALES, Names
+from mondrian.importer.piece import Event
+from mondrian.importer.repeats import runs, size_of
+from mondrian.importer.rhythm import NO_GAP
+from mondrian.language.state import C_MAJOR
+
+# A voice always states its channel, controller and first note, so they start as nothing real.
+_OPENING = {CHANNEL: "", CONTROLLER: "", VELOCITY: "64v", RELEASE: "64o", GAP: NO_GAP}
+_NO_NOTE = Pitch(-128)
+_MIDDLE_C = 60
+_MODES = {False: C_MAJOR, True: (0, 2, 3, 5, 7, 8, 10)}
+_LEAST_REPEAT = 8  # characters saved
+_SEMITONES_MUST_SAVE = 0.15
+_MOST_COUNTED_BARS = 1_000_000  # Each bar of `n*0r` is a command run, and those are limited.
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    lead: Words  # from the state that the row above leaves
+    body: Words
+    bar: int = 0  # none for a row that takes no time
+    anchored_lead: Words = ()  # the same, but naming the note outright
+    is_call: bool = False
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What the voices of a piece share."""
+
+    bars: Bars
+    keys: Keys
+    names: Names
+    end_tick: int
+    voices: int
+    grid: int | None
+    compress: bool
+
+    def scale_words(self, key: Key) -> Words:
+        offsets = " ".join(map(str, _MODES[key.is_minor]))
+        return f"{_MIDDLE_C + key.tonic}n", self.names.of(f"${offsets}$", SCALES)
+
+
+def rows_of(events: list[Event], setting: Setting, *, fills_piece: bool) -> list[Row]:
+    """The first row is the voice's set-up: what it sends before its first note, at tick 0."""
+    copyist = Copyist(
+        events, setting.bars, setting.names, grid=setting.grid, compress=setting.compress
+    )
+    set_up = list(takewhile(lambda e: not e.tick and e.kind != midi.NOTE_ON, events))
+    passages = list(setting.bars.passages(events[len(set_up) :], setting.end_tick))
+    clock = passages[-1].end if passages else 0
+    if fills_piece and clock < setting.end_tick:
+        passages.append(Passage(setting.bars.at(clock), clock, setting.end_tick, []))
+    keys = _keys_of(passages, setting.keys)
+    figures = _figures(copyist, passages, [key.scale for key in keys], setting)
+    has_steps = True
+    if setting.compress and any(figure.first for figure in figures):
+        # A riff that moves by semitones keeps its spelling only if it is written in them.
+        chromatic = _figures(copyist, passages, [()] * len(keys), setting)
+        if _distinct_size(chromatic) < (1 - _SEMITONES_MUST_SAVE) * _distinct_size(figures):
+            figures, has_steps = chromatic, False
+
+    staff = _Staff(setting.compress)
+    opening = setting.keys.at(0)
+    touch = {name: word for name, word in chain(figures).needs.items() if name != CONTROLLER}
+    heading = [copyist.sounds.message(event, opening.scale) for event in set_up]
+    staff.write_heading([*heading, item("", touch)])
+    scale = opening.scale
+    bars = zip(keys, figures, (passage.bar.number for passage in passages), strict=True)
+    for key, section in groupby(bars, lambda bar: bar[0]):
+        if has_steps and key.scale != scale:
+            words, scale = setting.scale_words(key), key.scale
+            staff.write(Figure(words, last=Pitch(_MIDDLE_C + key.tonic)), 0)
+        staff.write_bars([(figure, number) for _, figure, number in section])
+    return staff.rows
+
+
+def _keys_of(passages: list[Passage], keys: Keys) -> list[Key]:
+    """A voice takes up a new key when it next has a pitch to write."""
+    found, key = [], keys.at(0)
+    for passage in passages:
+        if any(e.ticks and e.channel != midi.DRUM_CHANNEL for e in passage.events):
+            key = keys.at(passage.bar.start)
+        found.append(key)
+    return found
+
+
+def _figures(
+    copyist: Copyist, passages: list[Passage], scales: list[tuple[int, ...]], setting: Setting
+) -> list[Figure]:
+    in_bars = setting.bars.at(setting.end_tick).number * setting.voices <= _MOST_COUNTED_BARS
+    return [
+        copyist.bar(passage, scale) if passage.events else copyist.rest(passage, in_bars=in_bars)
+        for passage, scale in zip(passages, scales, strict=True)
+    ]
+
+
+def _distinct_size(figures: list[Figure]) -> int:
+    return sum(map(size_of, {figure.words for figure in figures}))
+
+
+class _Staff:
+    def __init__(self, compress: bool) -> None:
+        self.rows: list[Row] = []
+        self._compress = compress
+        self._pen = Pen(_OPENING | {TUPLET: STRAIGHT}, _NO_NOTE)
+
+    def write(self, figure: Figure, bar: int) -> None:
+        lead, move = self._pen.lead_to(figure)
+        anchor = (figure.first.word,) if figure.first else ()
+        self.rows.append(
+            Row((*lead, move) if move else (*lead,), figure.words, bar, (*lead, *anchor))
+        )
+        self._pen.follow(figure)
+
+    def write_heading(self, figures: list[Figure]) -> None:
+        for figure in figures:
+            self.write(figure, 0)
+        self.rows = [Row((), tuple(word for row in self.rows for word in row.lead + row.body))]
+
+    def write_bars(self, bars: list[tuple[Figure, int]]) -> None:
+        if not self._compress:
+            for figure, number in bars:
+                self.write(figure, number)
+            return
+        figures = [figure for figure, _ in bars]
+        for start, period, count in runs(figures, _LEAST_REPEAT):
+            if count == 1:
+                self.write(*bars[start])
+                continue
+            phrase = chain(figures[start : start + period])
+            opening = Figure((f"{count}*", "("), phrase.needs, phrase.needs, phrase.first)
+            self.write(opening, bars[start][1])
+            saved = Pen(self._pen.settings, self._pen.pitch)
+            self.write_bars(bars[start : start + period])
+            self._pen = saved
+            self.rows.append(Row((), (")",)))
