@@ -13,20 +13,22 @@
 
 (declare-function mondrian-mode "mondrian")
 
-(defun mondrian--convert (arguments file then)
+(defun mondrian--convert (arguments file &optional then)
   "Have the program, run with ARGUMENTS, make FILE from this buffer.
-If it does, call THEN with the problems that it printed."
-  (mondrian--run `(,@arguments ,(concat "--stdin-name=" (or (mondrian--path) (buffer-name)))
-                               "-o" ,file "-")
-                 (lambda (success _output errors)
-                   (if success
-                       (funcall then errors)
-                     (mondrian--say "%s" errors)))
-                 (mondrian--text)))
-
-(defun mondrian--say-written (file problems)
-  "Say that FILE is written, in spite of PROBLEMS."
-  (mondrian--say "%s" (string-trim (format "wrote %s\n%s" (abbreviate-file-name file) problems))))
+If it does, call THEN.  Either way, say how it went."
+  (let ((directory (mondrian--directory)))
+    (mondrian--run
+     `(,@arguments ,(concat "--stdin-name=" (or (mondrian--path) (buffer-name))) "-o" ,file "-")
+     (lambda (success _output errors)
+       (let ((lines (mapcar (apply-partially #'string-remove-prefix directory)
+                            (split-string errors "\n" t))))
+         (if (not success)
+             (mondrian--say "%s" (string-remove-prefix "mondrian: " (car (last lines))))
+           (when then (funcall then))
+           (mondrian--say "wrote %s%s%s" (abbreviate-file-name file)
+                          (if lines (concat "\n" (car lines)) "")
+                          (if (cdr lines) (format " (and %d more)" (length (cdr lines))) "")))))
+     (mondrian--text))))
 
 (defun mondrian-export (file)
   "Write this buffer to FILE: MIDI if that ends in .mid, sound if in .wav."
@@ -37,7 +39,7 @@ If it does, call THEN with the problems that it printed."
                    ("wav" "render")
                    (_ (user-error "The name must end in .mid or .wav")))))
     (mondrian--say "writing %s..." (abbreviate-file-name file))
-    (mondrian--convert (list command) file (apply-partially #'mondrian--say-written file))))
+    (mondrian--convert (list command) file)))
 
 (defvar mondrian--picture nil
   "The temporary file that `mondrian-paint' draws in, or nil.")
@@ -46,8 +48,8 @@ If it does, call THEN with the problems that it printed."
   "Delete the file of `mondrian-paint'."
   (delete-file mondrian--picture))
 
-(defun mondrian--show-picture (problems)
-  "Show the picture: here, else on the desktop.  Say where it is, and PROBLEMS."
+(defun mondrian--show-picture ()
+  "Show the picture: here, else on the desktop, if there is one."
   (let ((opener (if (eq system-type 'darwin)
                     (executable-find "open")
                   (and (or (getenv "DISPLAY") (getenv "WAYLAND_DISPLAY"))
@@ -60,8 +62,7 @@ If it does, call THEN with the problems that it printed."
                (insert-file-contents mondrian--picture))
              (display-buffer (current-buffer))
              (image-mode)))
-          (opener (call-process opener nil 0 nil mondrian--picture))))
-  (mondrian--say-written mondrian--picture problems))
+          (opener (call-process opener nil 0 nil mondrian--picture)))))
 
 (defun mondrian-paint (&optional roll)
   "Show this buffer as a painting; with a prefix argument ROLL, as a piano roll."

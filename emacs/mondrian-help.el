@@ -9,7 +9,7 @@
 ;;; Code:
 
 (require 'cl-lib)
-(require 'seq)
+(require 'flymake)
 (require 'xref)
 (require 'mondrian-connection)
 (require 'mondrian-source)
@@ -50,7 +50,10 @@
      :describe (mondrian--question (mondrian--item-point)) :quiet t
      :then (mondrian--in-this-buffer (answer)
              (when (and (= place (point)) (= version (buffer-chars-modified-tick)))
-               (funcall report (plist-get answer :text)))))
+               (let ((text (plist-get answer :text))
+                     (shown (mapcar #'flymake-diagnostic-text (flymake-diagnostics place))))
+                 ;; A faulty item is described by its problem, which Flymake has shown.
+                 (funcall report (unless (member text shown) text))))))
     ;; With no server, Eldoc must not wait for this before it shows the rest.
     (and mondrian--link t)))
 
@@ -58,7 +61,7 @@
   "Return the Xref backend of `mondrian-mode'."
   'mondrian)
 
-(cl-defmethod xref-backend-identifier-at-point ((_backend (eql mondrian)))
+(cl-defmethod xref-backend-identifier-at-point ((_backend (eql 'mondrian)))
   "Return the word at point, with its place for the server."
   (propertize (or (thing-at-point 'symbol t) "this place")
               'mondrian--point (mondrian--item-point)))
@@ -75,12 +78,12 @@
                     :directory ,(plist-get source :directory)
                     ,@(and (plist-get source :path) `(:path ,(plist-get source :path)))))))
 
-(cl-defmethod xref-backend-identifier-completion-table ((_backend (eql mondrian)))
+(cl-defmethod xref-backend-identifier-completion-table ((_backend (eql 'mondrian)))
   "Return the names of the macros that this buffer can call."
   (mapcar (lambda (item) (plist-get item :text))
           (plist-get (mondrian--ask-about-name :complete "") :items)))
 
-(cl-defmethod xref-backend-definitions ((_backend (eql mondrian)) identifier)
+(cl-defmethod xref-backend-definitions ((_backend (eql 'mondrian)) identifier)
   "Return where the macro IDENTIFIER is defined, or the file that it includes."
   (let* ((point (get-text-property 0 'mondrian--point identifier))
          (answer (if point

@@ -44,9 +44,6 @@
 (defvar mondrian--flash-seconds 0.2
   "How long the flash lasts.")
 
-(defconst mondrian--follow-seconds 0.1
-  "How long edits gather before the server hears of them.")
-
 (defvar-local mondrian--marks nil
   "The overlays on what sounds in this buffer.")
 (put 'mondrian--marks 'permanent-local t)
@@ -83,16 +80,18 @@ It does not grow over text typed beside it, and goes with its text."
                 sounding)))
 
 (defun mondrian--follow-edits ()
-  "Send the server this buffer's text soon, unless it has been sent."
+  "Send the server this buffer's text at the next pause, unless it has been sent.
+Sending a long text sets off a garbage collection, which would be felt
+between keys: so the longer the text, the longer the pause."
   (unless (or mondrian--follow-timer
               (eql mondrian--told-version (buffer-chars-modified-tick)))
     (setq mondrian--follow-timer
-          (run-at-time mondrian--follow-seconds nil
-                       (mondrian--in-this-buffer ()
-                         (setq mondrian--follow-timer nil
-                               mondrian--told-version (buffer-chars-modified-tick))
-                         (mondrian--request :changed (mondrian--source)
-                                            :quiet t :notification t))))))
+          (run-with-idle-timer (min 0.25 (/ (buffer-size) 400000.0)) nil
+                               (mondrian--in-this-buffer ()
+                                 (setq mondrian--follow-timer nil
+                                       mondrian--told-version (buffer-chars-modified-tick))
+                                 (mondrian--request :changed (mondrian--source)
+                                                    :quiet t :notification t))))))
 
 (defun mondrian--update-marks (method params)
   "Bring what is lit in line with the notification METHOD and its PARAMS."

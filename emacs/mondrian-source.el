@@ -81,13 +81,26 @@ What Emacs could not decode is read as Windows-1252, as the compiler would."
       (forward-line 0)
       (list :line (1- (line-number-at-pos)) :character (- point (point))))))
 
+(defvar-local mondrian--landmark nil
+  "The line last looked up, as (VERSION LINE POINT).
+Positions come in clusters, so the next one is quickest found from it.")
+
+(defun mondrian--go-to-line (line)
+  "Move to the start of LINE, counted from 0, or to the end of the text."
+  (let ((version (buffer-chars-modified-tick)))
+    (pcase-let ((`(,_ ,known-line ,known-point)
+                 (if (eql version (car mondrian--landmark)) mondrian--landmark '(nil 0 1))))
+      (goto-char known-point)
+      (forward-line (- line known-line))
+      (unless (eobp)
+        (setq mondrian--landmark (list version line (point)))))))
+
 (defun mondrian--point (position)
   "Return the point at POSITION, or the nearest that the text has."
   (save-excursion
     (save-restriction
       (widen)
-      (goto-char (point-min))
-      (forward-line (plist-get position :line))
+      (mondrian--go-to-line (plist-get position :line))
       (min (+ (point) (plist-get position :character)) (line-end-position)))))
 
 (defun mondrian--range (start end)

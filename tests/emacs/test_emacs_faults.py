@@ -3,8 +3,6 @@
 import os
 import signal
 
-import pytest
-
 from rig import MONDRIAN
 
 LARGE = "70n 990\n\n" + "# More than any socket holds without a reader.\n" * 20_000
@@ -61,23 +59,23 @@ def test_a_dead_server_is_reported_once_and_the_next_key_plays(studio, emacs, de
     assert device.wait_for_notes(2) == [70, 70]
 
 
-@pytest.mark.parametrize("hangs_in_mid_write", [False, True])
-def test_a_hung_server_is_given_up_and_replaced(studio, emacs, device, hangs_in_mid_write):
+def hang_the_server(studio, emacs):
+    """Gives its pid."""
     emacs.open(LARGE)
     emacs.keys("C-c C-c")
-    device.wait_for_notes(1)
     emacs.settle()
-    hung = studio.server_pid()
-    os.kill(hung, signal.SIGSTOP)
-    if hangs_in_mid_write:
-        emacs.do("(setq mondrian--short-text most-positive-fixnum mondrian--answer-seconds 1)")
-        emacs.keys("C-c C-c")
-    else:
-        emacs.do("(setq mondrian--answer-seconds 1000)")
-        emacs.keys("C-c C-c C-e")
-        emacs.type(" # typing goes on")
-        emacs.shows("# typing goes on")
-        emacs.do("(setq mondrian--answer-seconds 1)")
+    os.kill(pid := studio.server_pid(), signal.SIGSTOP)
+    return pid
+
+
+def test_a_hung_server_stops_no_typing_and_is_replaced(studio, emacs, device):
+    hung = hang_the_server(studio, emacs)
+    device.wait_for_notes(1)
+    emacs.do("(setq mondrian--answer-seconds 1000)")
+    emacs.keys("C-c C-c C-e")
+    emacs.type(" # typing goes on")
+    emacs.shows("# typing goes on")
+    emacs.do("(setq mondrian--answer-seconds 1)")
     emacs.said("does not answer")
     type_and_wait_for_a_check(emacs)
     [complaint] = complaints(emacs)
@@ -86,3 +84,15 @@ def test_a_hung_server_is_given_up_and_replaced(studio, emacs, device, hangs_in_
     emacs.keys("C-c C-c")
     assert device.wait_for_notes(2) == [70, 70]
     assert studio.server_pid() != hung
+
+
+def test_a_server_that_hangs_in_mid_write_does_not_freeze_emacs(silent_studio, silent_emacs):
+    emacs = silent_emacs
+    hang_the_server(silent_studio, emacs)
+    # With no ping before it, the text meets a full socket.
+    emacs.do("(setq mondrian--short-text most-positive-fixnum mondrian--answer-seconds 1)")
+    emacs.keys("C-c C-c")
+    emacs.said("does not answer")
+    type_and_wait_for_a_check(emacs)
+    [complaint] = complaints(emacs)
+    assert complaint.endswith("starts a new one")

@@ -61,3 +61,14 @@ def test_the_tutorial_opens_and_plays(studio, emacs, device):
     emacs.do('(re-search-forward "^[^#\\n]")')
     emacs.keys("C-c C-c")
     assert device.wait_for_notes(1)[0] == 60
+
+
+def test_import_opens_a_midi_file_as_text_that_plays(studio, emacs, device):
+    studio.run("compile", "-o", "./-é %s.mid", input="70n 4 75n 4")
+    emacs.command("mondrian-import", "-é %s.mid")
+    emacs.wait_for(lambda: emacs.place == ("-é %s.mon", 1, 0))
+    emacs.keys("C-c C-b")
+    assert device.wait_for_notes(2) == [70, 75]
+    emacs.command("mondrian-import", str(emacs.open("2 2 2")))
+    assert "MIDI" in emacs.said("song.mon")
+    assert emacs.place[0] == "song.mon"

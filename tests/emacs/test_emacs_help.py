@@ -46,6 +46,8 @@ def test_eldoc_says_what_an_item_does_and_what_is_wrong(silent_emacs):
     emacs.wait_for(lambda: emacs.diagnostics)
     emacs.keys("C-b")
     emacs.shows("unknown macro 'oops'")
+    emacs.wait_for(lambda: emacs.eval("(not (mondrian--link-open mondrian--link))"))
+    assert emacs.screen.count("unknown macro") == 1
 
 
 def test_xref_finds_definitions_here_and_in_includes(silent_emacs):

@@ -56,8 +56,7 @@ def test_mute_solo_status_and_a_part_that_leaves_the_buffer(emacs, device):
 
 
 def test_the_arpeggiator_follows_held_keys(emacs, device):
-    emacs.open("600T\n\n3 > 3\n")
-    emacs.go(3)
+    emacs.open("5 > 5\n")
     emacs.keys("C-u")
     emacs.command("mondrian-arp")
     emacs.said("armed")

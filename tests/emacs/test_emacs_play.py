@@ -84,17 +84,13 @@ def test_a_macro_from_one_request_works_in_the_next_until_a_reset(emacs, device)
     emacs.said("1:1: error: unknown macro 'call'")
 
 
-@pytest.mark.parametrize("keys", ["C-c C-k", "C-c C-s", "C-u C-c C-s"])
-def test_panic_and_stop_end_a_long_note(emacs, device, keys):
+def test_panic_and_stop_end_a_long_note_from_any_buffer(emacs, device):
     emacs.open(LONG_NOTE)
-    emacs.keys("C-c C-c")
-    device.wait_for(lambda: device.sounding and device.pedals)
-    emacs.keys(keys)
-    device.wait_for_silence()
-
-
-def test_panic_works_from_any_buffer(emacs, device):
-    emacs.open(LONG_NOTE)
+    for keys in ["C-c C-k", "C-c C-s", "C-u C-c C-s"]:
+        emacs.keys("C-c C-c")
+        device.wait_for(lambda: device.sounding and device.pedals)
+        emacs.keys(keys)
+        device.wait_for_silence()
     emacs.keys("C-c C-c")
     device.wait_for(lambda: device.sounding)
     emacs.do("(kill-buffer)")
