@@ -37,14 +37,20 @@ class Item:
         phrase.words[self.index].number = word.number
         try:
             with suppress(_Reached):
-                music = Interpreter(Problems(), self._macros, is_live=True)
+                music = self._interpreter()
                 # What stands below a word of the buffer itself cannot matter to it.
                 music.run(self._whole, self._outer + 1 if phrase is self._whole else None)
-                music = Interpreter(Problems(), self._macros, is_live=True)
+                music = self._interpreter()
                 music.run(self._whole, self._outer)
                 music.run(phrase, self.index + 1)
         finally:
             phrase.words[self.index] = word
+        music.skips_notes = False
+        return music
+
+    def _interpreter(self) -> Interpreter:
+        music = Interpreter(Problems(), self._macros, is_live=True)
+        music.skips_notes = True
         return music
 
 

@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from importlib import import_module
 
 from mondrian.errors import MondrianError
@@ -35,6 +36,8 @@ COMMANDS = {
     "ports": ("devices", "list the MIDI ports"),
     "doctor": ("devices", "check the set-up, and print the cure for each lack"),
 }
+# Given no width, argparse loads shutil to ask for one: a tenth of the time that `panic` takes.
+_FORMATTER = partial(argparse.HelpFormatter, width=80)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -103,7 +106,10 @@ def run_command(name: str, words: list[str], program: str, **defaults: object) -
     module_name, summary = COMMANDS[name]
     module = import_module(f"mondrian.cli.{module_name}")
     parser = argparse.ArgumentParser(
-        prog=program, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        prog=program,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        allow_abbrev=False,
+        formatter_class=_FORMATTER,
     )
     if declare := getattr(module, f"declare_{name}", None):
         declare(parser)

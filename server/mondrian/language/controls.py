@@ -66,9 +66,9 @@ def change_control(music: Interpreter, word: Word) -> None:
 def show(music: Interpreter, word: Word) -> None:
     if music.problems.is_full(INFO):
         return
-    shown = music.passes.phrase, music.index, *vars(music.state).values()
-    if shown not in music.shown:
-        music.shown.add(shown)
+    item = music.passes.phrase, music.index
+    if music.shown.get(item) != music.state:
+        music.shown[item] = music.state.copy()
         label = "" if word.number is None else f"{word.number}: "
         music.problems.add(INFO, f"{label}{music.state}", music.place())
 

@@ -16,7 +16,7 @@ from mondrian.language.limits import (
 from mondrian.language.macros import Macro, Macros
 from mondrian.language.parts import Part
 from mondrian.language.problems import ERROR, WARNING, Problems, refusal
-from mondrian.language.score import Event
+from mondrian.language.score import Event, Events
 from mondrian.language.sizing import Sizer
 from mondrian.language.source import Place
 from mondrian.language.state import State
@@ -41,6 +41,7 @@ class Interpreter:
         self.problems = problems
         self.max_track = max_track
         self.is_live = is_live
+        self.skips_notes = False  # for a run that is only to find the state
         self.state = State()
         self.macros = Macros(macros)
         self.clock: Time = 0
@@ -50,13 +51,13 @@ class Interpreter:
         self.stacks: list[stacks.Stack] = []
         self.part = Part(None, self.state)
         self.parts: dict[str | None, Part] = {None: self.part}
-        self.events: list[Event] = []
+        self.events: list[Event] = Events()
         self.holds_and_releases: list[Event] = []
         self.last_rest: Place | None = None
         self.running: set[Macro] = set()
         self.defined: set[str] = set()
         self.suggestions = 0
-        self.shown: set[object] = set()  # what `s` has said
+        self.shown: dict[tuple[Phrase, int], State] = {}  # what each `s` last showed
         self.skipped_calls: set[tuple[Phrase, int]] = set()
         self._call_places: dict[object, Place] = {}
         # For a selection: macros changed since it was sent, and brackets that pair outside it.
@@ -67,7 +68,8 @@ class Interpreter:
     def run(self, phrase: Phrase, end: int | None = None, first: int = 0) -> None:
         """Runs the phrase, or its words up to `end`. Raises Refused past a limit."""
         end = len(phrase.words) if end is None else end
-        Sizer(self.macros, self._commands_run, len(self.events)).check(phrase, first, end)
+        sizer = Sizer(self.macros, self.redefined, self._commands_run, len(self.events))
+        sizer.check(phrase, first, end)
         pending = [Passes(phrase, first, end)]
         commands_run = self._commands_run
         while pending:

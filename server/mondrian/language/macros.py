@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 
 from mondrian.language.limits import MAX_NESTING, too_deep
 from mondrian.language.problems import ERROR, quote, refusal
@@ -42,10 +42,14 @@ class Macros:
         twin._undo = [dict(level) for level in self._undo]
         return twin
 
-    def define(self, macro: Macro) -> None:
+    def define(self, macro: Macro, redefined: Container[str]) -> bool:
+        """Whether it counts: outside parentheses, a macro `redefined` since stays as it is."""
         if self._undo:
             self._undo[-1].setdefault(macro.name, self.by_name.get(macro.name))
+        elif macro.name in redefined:
+            return False
         self.by_name[macro.name] = macro
+        return True
 
     def save(self) -> None:
         self._undo.append({})
@@ -63,8 +67,7 @@ class Macros:
 
 def define(music: Interpreter, word: Word) -> None:
     macro: Macro = word.value
-    if music.saved or macro.name not in music.redefined:
-        music.macros.define(macro)
+    if music.macros.define(macro, music.redefined):
         music.defined.add(macro.name)
 
 

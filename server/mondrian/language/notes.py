@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from functools import lru_cache
 
 from mondrian.language.score import Event
 from mondrian.midi import KEY_PRESSURE, NOTE_OFF, NOTE_ON
@@ -49,16 +50,32 @@ def press_key(music: Interpreter, word: Word) -> None:
 
 
 def _strike(music: Interpreter, length: Time | None) -> None:
-    state = music.state
+    """Most of a piece's time is spent here, so this does the work of `music.send` itself."""
+    state, passes = music.state, music.passes
     music.resolution_is_fixed = True
-    if not _is_on_keyboard(music) or not state.velocity:
+    if music.skips_notes or not (
+        (0 <= state.note <= 127 or _is_on_keyboard(music)) and state.velocity
+    ):
         return
-    note = music.send(bytes((NOTE_ON | state.channel, state.note, state.velocity)))
-    note.off_velocity = state.off_velocity
+    if length is not None and state.gap:
+        length = max(length - state.gap, 0)
+    note = Event(
+        music.clock + state.offset if state.offset else music.clock,
+        state.track,
+        _note_on(state.channel, state.note, state.velocity),
+        passes.phrase.place(music.index, passes.caller),
+        music.part.name,
+        length,
+        state.off_velocity,
+    )
+    music.events.append(note)
     if length is None:
         music.holds_and_releases.append(note)
-    else:
-        note.length = max(length - state.gap, 0) if state.gap else length
+
+
+@lru_cache(4096)
+def _note_on(channel: int, key: int, velocity: int) -> bytes:
+    return bytes((NOTE_ON | channel, key, velocity))
 
 
 def _is_on_keyboard(music: Interpreter) -> bool:

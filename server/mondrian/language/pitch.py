@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
+from functools import lru_cache
 from itertools import pairwise
 
 TYPE_CHECKING = False
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from mondrian.language.words import Word
 
 
+@lru_cache(4096)
 def stepped(note: int, steps: int, scale: tuple[int, ...]) -> int:
     """From outside the scale, the first step goes to the nearest scale note in its direction."""
     if not steps:

@@ -68,6 +68,7 @@ def _calls(place: Place) -> str:
 
 class Problems:
     def __init__(self) -> None:
+        self.met = 0  # repeats and those not shown too
         self._found: dict[object, Problem] = {}
         self._counts = dict.fromkeys((ERROR, WARNING, HINT, INFO), 0)
 
@@ -80,6 +81,7 @@ class Problems:
         return self._counts[severity] > MOST_OF_A_SEVERITY
 
     def add(self, severity: str, message: str, place: Place) -> None:
+        self.met += 1
         # `s` has something new to say whenever the state differs.
         key = place.source, place.start, severity, message if severity == INFO else ""
         if key in self._found or self.is_full(severity):

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _NUMBER = re.compile("[0-9]{1,12}")
+_libraries: dict[object, Phrase] = {}  # Reading gm.mon anew would double the time to a first note.
 
 
 class _File:
@@ -262,15 +263,31 @@ class Reader:
             self.included[real_path].included_at = place
         inner, size_before = _File(self.included[real_path]), self._size
         self._count(inner.source.size, place)
-        self._open.add(real_path)
-        self._depth += 1
-        phrase = yield self._read_file(inner, 0, len(inner.source.text))
-        self._depth -= 1
-        self._open.remove(real_path)
+        key = path, inner.source.text, frozenset(self._lookalikes)
+        if phrase := _libraries.get(key):
+            self._learn(word.value.name for word in phrase.words)
+        else:
+            problems_before = self.problems.met
+            self._open.add(real_path)
+            self._depth += 1
+            phrase = yield self._read_file(inner, 0, len(inner.source.text))
+            self._depth -= 1
+            self._open.remove(real_path)
+            if self.problems.met == problems_before and not inner.reached:
+                _keep_if_library(key, phrase)
         inner.size = self._size - size_before
         inner.cut.discard(real_path)
         self._finished[real_path, len(self._lookalikes)] = inner, phrase
         return inner, phrase
+
+
+def _keep_if_library(key: object, phrase: Phrase) -> None:
+    """A file of definitions alone is reached only by calls, so no trace of its includer matters."""
+    if phrase.source.size < 2**16 and all(word.key == DEFINITION for word in phrase.words):
+        if len(_libraries) >= 32:
+            _libraries.clear()
+        phrase.source.included_at = None
+        _libraries[key] = phrase
 
 
 def _read_scale(text: str, spelling: str, at: int, end: int) -> Word:

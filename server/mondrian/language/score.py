@@ -67,6 +67,14 @@ class Event:
         return f"<Event {self.message.hex(' ')} at beat {self.beat}, from {self.place}>"
 
 
+class Events(list[Event]):
+    """Freeing a long list in one go would stop every thread, and keep a panic waiting."""
+
+    def __del__(self) -> None:
+        while self:
+            del self[-2000:]
+
+
 class Score:
     """Events in the order written, and the problems met on the way."""
 

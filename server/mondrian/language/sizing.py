@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Container, Generator
 
 from mondrian.language.limits import MAX_COMMANDS, MAX_EVENTS, TOO_MANY_COMMANDS, TOO_MANY_EVENTS
 from mondrian.language.macros import Macro, Macros
@@ -19,14 +19,22 @@ _FAR_TOO_MANY = 10 * MAX_COMMANDS  # Sizes stop here, to keep the numbers small.
 
 
 class Sizer:
-    def __init__(self, macros: Macros, commands: int, events: int) -> None:
+    def __init__(
+        self, macros: Macros, redefined: Container[str], commands: int, events: int
+    ) -> None:
         self._macros = macros.copy()
+        self._redefined = redefined
         self._commands = commands
         self._events = events
         self._sizes: dict[Macro | Phrase, tuple[int, int]] = {}
 
     def check(self, phrase: Phrase, first: int, end: int) -> None:
         """Raises Refused at the item that goes over a limit."""
+        kinds = set(phrase.words)
+        if not any(word.key in (CALL, REPEAT, INCLUDE) for word in kinds):  # Each runs once.
+            most_events = self._events + end * max((word.events for word in kinds), default=0)
+            if self._commands + end <= MAX_COMMANDS and most_events <= MAX_EVENTS:
+                return
         unwind(self._walk(phrase, first, end))
 
     def _walk(self, phrase: Phrase, first: int, end: int) -> Generator[Any, Any, None]:
@@ -47,7 +55,7 @@ class Sizer:
                 if self._macros.restore():
                     self._sizes.clear()
             elif key == DEFINITION:
-                self._macros.define(word.value)
+                self._macros.define(word.value, self._redefined)
                 self._sizes.clear()
             elif key == INCLUDE and word.value.defines:
                 yield self._walk(word.value, 0, len(word.value.words))

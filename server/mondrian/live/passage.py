@@ -21,7 +21,6 @@ from mondrian.language.stacks import Stack, partners
 from mondrian.language.state import State
 from mondrian.language.time import DEFAULT_RESOLUTION, Time
 from mondrian.language.words import DEFINITION, PART, Phrase
-from mondrian.midi import NOTE_ON
 
 LIVE, BUFFER, FRESH = "live", "buffer", "fresh"
 
@@ -100,6 +99,7 @@ class Passage:
         as_compiled = start_from == FRESH and self.is_whole
         macros = {} if as_compiled else {**known, **own_macros(whole)}
         self._above = above = Interpreter(Problems(), macros, is_live=True)
+        above.skips_notes = True
         if not self.is_whole:
             above.run(whole, self._words_before(start))
             self._reading_problems = Problems()
@@ -108,7 +108,7 @@ class Passage:
             self._phrases = [reader.read(source, *piece) for piece in self._pieces(start, end)]
         if start_from == BUFFER:
             now = self._starting_time()
-            settings = (e for e in above.events if e.message[0] & 0xF0 != NOTE_ON and e.time <= now)
+            settings = (e for e in above.events if e.time <= now)
             self.chased = sorted(settings, key=lambda event: event.time)
         else:
             self._start_from(Memory() if start_from == FRESH else memory)

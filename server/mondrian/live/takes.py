@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
-from operator import attrgetter
 
 from mondrian import midi
 from mondrian.language import time
 from mondrian.language.interpreter import Interpreter
-from mondrian.language.score import Event
+from mondrian.language.score import Event, Events
 from mondrian.player import clip
 from mondrian.player.clip import NO_LENGTH, Entry, Packed, exact_tempo
 from mondrian.player.hands import rest_position
@@ -27,7 +26,8 @@ Setting = tuple[int, bytes]  # a track and a message
 @dataclass(frozen=True)
 class Take:
     packed: Packed
-    events: Sequence[Event | None]  # by index in the clip
+    events: Sequence[Event]
+    first_event: int  # its index in the clip
     colours: dict[str | None, int]  # by part
     keys: set[tuple[int, int]]  # channels and keys struck
 
@@ -60,7 +60,9 @@ def _in_playing_order(events: Iterable[Event]) -> list[Event]:
             held and held.time == event.time
         )
         (releases if is_first else rest).append(event)
-    return sorted(releases + rest, key=attrgetter("time"))
+    ordered = Events(releases + rest)
+    ordered.sort(key=lambda event: event.time)
+    return ordered
 
 
 def make_take(
@@ -101,7 +103,7 @@ def make_take(
                 yield max(pulse, length), NO_LENGTH, track, rest, 0
 
     packed = clip.pack(next(_serials), chunk, length, entries())
-    return Take(packed, [*[None] * len(settings), *ordered], colours, keys)
+    return Take(packed, ordered, len(settings), colours, keys)
 
 
 def settings_take(settings: Sequence[Setting]) -> Take:

@@ -84,7 +84,8 @@ class Audience:
         notes = []
         for serial, index in lit:
             take = self._session.stage.take(serial)
-            if take and (event := take.events[index]):
+            if take:
+                event = take.events[index - take.first_event]
                 notes.append((event.place, take.colours[event.part]))
         with self._lock:
             for client, buffers in self._clients.items():
