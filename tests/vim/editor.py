@@ -21,6 +21,7 @@ from rig import DEADLINE, MONDRIAN, ROOT, is_running, wait_until
 HAS_WHEEL = sys.platform == "darwin" or platform.machine() == "x86_64"
 NEOVIMS = ["nvim", "newer-nvim"] if HAS_WHEEL else ["nvim"]
 EDITORS = ["vim", *NEOVIMS]
+PLUGIN = ROOT / "vim"
 TMUX_KEYS = {"CR": "Enter", "Esc": "Escape", "BS": "BSpace"}
 
 
@@ -34,6 +35,11 @@ def program_of(kind):
     program = shutil.which(kind, path=os.pathsep.join(folders))
     assert program, f"{kind} is not installed"
     return program
+
+
+def _is_listening(address):
+    with socket.socket(socket.AF_UNIX) as caller:
+        return caller.connect_ex(address) == 0
 
 
 class VimChannel:
@@ -54,14 +60,15 @@ class VimChannel:
 
 
 class Editor:
-    def __init__(self, kind, studio, *settings, file="song.mon", size=(100, 24)):
+    def __init__(self, kind, studio, *settings, file="song.mon", size=(100, 24), plugin=PLUGIN):
         self.kind, self.is_vim, self.folder = kind, kind == "vim", studio.folder
         self._own = Path(tempfile.mkdtemp(dir=studio.folder))
         self._env = {k: v for k, v in studio.env.items() if k != "TMUX"}
+        self.tmux_command = ["tmux", "-u", "-f", os.devnull, "-S", str(self._own / "tmux")]
         address, startup = str(self._own / "control"), self._own / "init.vim"
         lines = [
             "set nocompatible noswapfile ttimeout ttimeoutlen=5 backspace=2",
-            f"let &runtimepath = '{ROOT / 'vim'},' . &runtimepath",
+            f"let &runtimepath = '{plugin},' . &runtimepath" if plugin else "",
             "filetype plugin indent on",
             "syntax on",
             *settings,
@@ -79,14 +86,14 @@ class Editor:
                 self._channel = VimChannel(listener)
         else:
             self.tmux(*start)
-            wait_until(Path(address).exists, "Neovim to listen")
+            wait_until(lambda: _is_listening(address), "Neovim to listen")
             self._channel = pynvim.attach("socket", path=address)
         self.wait_for("v:vim_did_enter")
         self.pid = self.call("getpid")
 
     def tmux(self, *words):
-        command = ["tmux", "-u", "-f", os.devnull, "-S", self._own / "tmux", *words]
-        done = subprocess.run(list(map(str, command)), env=self._env, capture_output=True)
+        command = [*self.tmux_command, *map(str, words)]
+        done = subprocess.run(command, env=self._env, capture_output=True)
         assert done.returncode == 0, done.stderr
         return done.stdout.decode()
 
@@ -122,7 +129,7 @@ class Editor:
 
     def wait(self, condition, what):
         try:
-            return wait_until(condition, what, 6)
+            return wait_until(condition, what)
         except AssertionError as error:
             raise AssertionError(f"{error}, with this on screen:\n{self.screen()}") from None
 

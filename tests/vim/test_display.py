@@ -1,6 +1,8 @@
 """Lit notes and the status line."""
 
+import os
 import re
+import signal
 
 RED, BLUE, YELLOW = "MondrianRed", "MondrianBlue", "MondrianYellow"
 
@@ -30,6 +32,18 @@ def test_marks_stay_on_their_text_and_go_with_it(editor):
     wait_for_marks(editor, (RED, 2, "33"))
     editor.press("<Esc>dd")
     wait_for_marks(editor)
+
+
+def test_a_buffer_goes_dark_with_its_server_whatever_another_does(editor, silent_studio):
+    editor.write("990")
+    editor.press("<C-e>:new other.mon<CR>i2<C-e><Esc>")
+    wait_for_marks(editor, (RED, 1, "2"))
+    wait_for_marks(editor)
+    editor.press("<C-w>w")
+    wait_for_marks(editor, (RED, 1, "990"))
+    os.kill(silent_studio.server_pid(), signal.SIGKILL)
+    wait_for_marks(editor)
+    assert editor.call("mondrian#statusline") == ""
 
 
 def test_undo_brings_no_old_light_back(editor):

@@ -102,7 +102,7 @@ def test_a_problem_is_shown_at_its_place_and_the_next_request_plays(editor, devi
     before = "{text é e\u0301 \U0001d11e} "
     editor.write(f"70n 5\n\n{before}nonsense 200v")
     editor.press("G<C-e>")
-    editor.wait_for_screen("line 3: unknown macro 'nonsense'")
+    editor.wait_for_message("line 3: unknown macro 'nonsense'")
     column = len(before.encode()) + 1
     assert editor.quickfix == [("song.mon", 3, column, "E"), ("song.mon", 3, column + 9, "W")]
     editor.press("gg<C-e>")
@@ -127,6 +127,16 @@ def test_s_prints_the_state_without_a_prompt(editor):
     editor.wait(lambda: editor.screen().count("velocity 99") == 2, "both states")
     assert "Press ENTER" not in editor.screen()
     assert editor.quickfix == []
+
+
+def test_a_long_message_is_shown_whole_without_hiding_the_cursor(editor):
+    editor.write("\n" * 40 + "s # the last line")
+    editor.press("GA<C-e>")
+    editor.wait_for_screen("tuplet 1/1")
+    assert "the last line" in editor.screen()
+    editor.press(" goes on<Esc>0")
+    editor.wait(lambda: "tuplet" not in editor.screen(), "the message to go")
+    assert "the last line goes on" in editor.screen()
 
 
 def test_what_was_sent_flashes(idle_editor):

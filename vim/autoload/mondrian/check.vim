@@ -28,8 +28,11 @@ endfunction
 
 " A sign does not say what is wrong, so the message area does when the cursor comes to its line.
 function! mondrian#check#explain_line() abort
+  if mode() !=# 'n'
+    return
+  endif
   let l:shown = get(s:shown, bufnr(), {'version': -1})
-  let l:entries = l:shown.version == b:changedtick && mode() ==# 'n' ? copy(l:shown.entries) : []
+  let l:entries = l:shown.version == b:changedtick ? copy(l:shown.entries) : []
   call filter(l:entries, 'v:val.lnum == ' . line('.'))
   let l:entry = get(filter(copy(l:entries), {_, entry -> entry.col <= col('.')}), -1, get(l:entries, 0, {}))
   if empty(l:entry) && !empty(s:explained)
@@ -66,4 +69,5 @@ function! s:show(buffer, version, answer) abort
   let l:entries = map(mondrian#problems#faults(a:answer.problems), {_, each -> mondrian#problems#entry(a:buffer, each)})
   let s:shown[a:buffer] = {'version': a:version, 'entries': l:entries}
   call mondrian#diagnostics#set(a:buffer, l:entries)
+  call mondrian#check#explain_line()
 endfunction

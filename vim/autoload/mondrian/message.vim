@@ -1,13 +1,13 @@
 " Tells the user something, and never leaves a "Press ENTER" prompt in the way of their typing.
 
 let s:HIGHLIGHTS = {'error': 'ErrorMsg', 'warning': 'WarningMsg'}
-let s:MOST_POPUP_LINES = 12
+let s:MOST_POPUP_ROWS = 12
 let s:POPUP_MS = 8000
 
 let s:popup = 0
 let s:popup_timer = -1
 
-" Kept in :messages. What the message area cannot hold is shown in a popup above it.
+" Kept in :messages. What the message area cannot hold is shown in a popup.
 function! mondrian#message#show(severity, text) abort
   let l:lines = split(a:text, "\n")
   if empty(l:lines)
@@ -27,7 +27,7 @@ function! mondrian#message#show(severity, text) abort
   if len(l:lines) > 1 || strdisplaywidth(l:lines[0]) > v:echospace || mode() !=# 'n'
     redraw
     echo ''
-    call s:open_popup(l:lines[: s:MOST_POPUP_LINES - 1])
+    call s:open_popup(l:lines)
   endif
 endfunction
 
@@ -42,25 +42,25 @@ function! mondrian#message#glance(severity, text) abort
   echohl None
 endfunction
 
+" At the foot of the screen, or at its head if it would hide the cursor there.
 function! s:open_popup(lines) abort
-  let l:bottom = max([&lines - &cmdheight - (&laststatus > 1 || winnr('$') > 1), 1])
+  let l:room = max([&lines - &cmdheight - (&laststatus > 1 || winnr('$') > 1), 1])
+  let l:rows = s:wrap(a:lines)[: min([s:MOST_POPUP_ROWS, l:room]) - 1]
+  let l:top = l:room - len(l:rows)
+  if win_screenpos(0)[0] + winline() - 1 > l:top
+    let l:top = 0
+  endif
   if has('nvim')
     let l:buffer = nvim_create_buf(0, 1)
-    call nvim_buf_set_lines(l:buffer, 0, -1, 0, a:lines)
+    call nvim_buf_set_lines(l:buffer, 0, -1, 0, l:rows)
     call setbufvar(l:buffer, '&bufhidden', 'wipe')
-    let l:height = 0
-    for l:line in a:lines
-      let l:height += max([(strdisplaywidth(l:line) + &columns - 1) / &columns, 1])
-    endfor
     let s:popup = nvim_open_win(l:buffer, 0, {
-          \ 'relative': 'editor', 'anchor': 'SW', 'row': l:bottom, 'col': 0,
-          \ 'width': &columns, 'height': min([l:height, l:bottom]),
-          \ 'style': 'minimal', 'focusable': v:false, 'noautocmd': v:true,
+          \ 'relative': 'editor', 'row': l:top, 'col': 0, 'width': &columns, 'height': len(l:rows),
+          \ 'style': 'minimal', 'border': 'none', 'focusable': v:false, 'noautocmd': v:true,
           \ })
-    call setwinvar(s:popup, '&wrap', 1)
     call setwinvar(s:popup, '&winhighlight', 'Normal:Pmenu')
   else
-    let s:popup = popup_create(a:lines, {'pos': 'botleft', 'line': l:bottom, 'col': 1, 'minwidth': &columns})
+    let s:popup = popup_create(l:rows, {'line': l:top + 1, 'col': 1, 'minwidth': &columns, 'wrap': 0})
   endif
   redraw
   let s:popup_timer = timer_start(s:POPUP_MS, {_ -> s:close_popup()})
@@ -68,6 +68,15 @@ function! s:open_popup(lines) abort
     autocmd CursorMoved,InsertEnter * call s:close_popup()
     autocmd CmdlineEnter : call s:close_popup() | redraw
   augroup END
+endfunction
+
+function! s:wrap(lines) abort
+  let l:row = printf('\%%(.\{1,%d}\%%( \|$\)\|.\{%d}\)\zs', &columns - 1, &columns)
+  let l:rows = []
+  for l:line in a:lines[: s:MOST_POPUP_ROWS - 1]
+    let l:rows += split(l:line, l:row)
+  endfor
+  return l:rows
 endfunction
 
 function! s:close_popup() abort

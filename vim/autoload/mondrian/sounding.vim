@@ -1,6 +1,7 @@
 " Lights the notes that are sounding, and the calls that led to them.
 
 let s:GROUPS = ['MondrianRed', 'MondrianBlue', 'MondrianYellow']
+let s:DRAW_MS = 10
 
 " By buffer, for those with something lit: the last version that the server was told of.
 let s:lit = {}
@@ -39,8 +40,13 @@ function! s:darken(buffer) abort
   call mondrian#marks#set(a:buffer, 'sounding', [])
 endfunction
 
+" A long buffer takes some milliseconds to send. The key that changed it is drawn first.
 function! s:tell_of_change(buffer) abort
-  if s:lit[a:buffer] != getbufvar(a:buffer, 'changedtick')
+  call timer_start(s:DRAW_MS, {_ -> s:send_change(a:buffer)})
+endfunction
+
+function! s:send_change(buffer) abort
+  if has_key(s:lit, a:buffer) && bufloaded(a:buffer) && s:lit[a:buffer] != getbufvar(a:buffer, 'changedtick')
     let s:lit[a:buffer] = getbufvar(a:buffer, 'changedtick')
     call mondrian#server#notify('changed', mondrian#source#of(a:buffer))
   endif

@@ -29,7 +29,7 @@ endfunction
 function! mondrian#source#text(lines) abort
   let l:text = join(a:lines, "\n") . "\n"
   " Vim holds a NUL as a newline, which would shift every line after it.
-  if match(a:lines, "\n") >= 0
+  if count(l:text, "\n") > len(a:lines)
     let l:text = join(map(copy(a:lines), {_, line -> tr(line, "\n", ' ')}), "\n") . "\n"
   endif
   return l:text

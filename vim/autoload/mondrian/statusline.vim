@@ -30,6 +30,7 @@ endfunction
 function! mondrian#statusline#remove() abort
   if &l:statusline ==# s:FORMAT
     setlocal statusline=
+    " A status line that has taken the place of ours needs the room too.
     let s:has_raised_laststatus = s:has_raised_laststatus && empty(&g:statusline)
     call mondrian#statusline#leave()
   endif

@@ -1,0 +1,68 @@
+"""Export, paint, import and the tutorial."""
+
+import wave
+from xml.etree import ElementTree
+
+import mido
+
+
+def test_the_unsaved_buffer_is_exported_by_the_names_ending(launch, silent_studio):
+    folder = silent_studio.folder / "new songs"
+    folder.mkdir()
+    (folder / "kit.mon").write_text("!72n 3!high")
+    editor = launch("let g:mondrian_check = 0", file=folder / "song.mon")
+    editor.write('"kit.mon" 3 high')
+    editor.enter("MondrianExport")
+    editor.wait_for_message("wrote new songs/song.mid")
+    assert [m.note for m in mido.MidiFile(folder / "song.mid") if m.type == "note_on"] == [60, 72]
+    editor.enter("MondrianExport")
+    editor.wait_for_message("exists; add !")
+    editor.enter("MondrianExport song.mp3")
+    editor.wait_for_message("'song.mp3' must end in .mid or .wav")
+    editor.enter("MondrianExport absent/song.mid")
+    editor.wait(lambda: "mondrian: " in editor.messages, "the program's complaint")
+    (editor.folder / "-é.wav").touch()
+    editor.enter("MondrianExport! -é.wav")
+    editor.wait_for_message("wrote -é.wav")
+    with wave.open(str(editor.folder / "-é.wav")) as sound:
+        assert any(sound.readframes(sound.getnframes()))
+
+
+def test_a_picture_is_handed_to_the_systems_opener(launch, silent_studio):
+    seen = silent_studio.folder / "seen.svg"
+    for name in "xdg-open", "open":
+        opener = silent_studio.folder / name
+        opener.write_text(f'#!/bin/sh\ncp "$1" {seen}.part && mv {seen}.part {seen}\n')
+        opener.chmod(0o755)
+    editor = launch(
+        "let g:mondrian_check = 0",
+        f"let [$DISPLAY, $PATH] = ['none', '{silent_studio.folder}:' . $PATH]",
+    )
+    editor.write("![2 | 2> 2]!pair pair")
+    pictures = set()
+    for command in "MondrianPaint", "MondrianPaint roll":
+        editor.enter(command)
+        editor.wait(seen.exists, "the opener")
+        assert ElementTree.parse(seen).getroot().tag.endswith("svg")
+        pictures.add(seen.read_text())
+        seen.unlink()
+    assert len(pictures) == 2
+    assert "the picture is " in editor.messages
+
+
+def test_a_midi_file_opens_as_text_that_plays(idle_editor, studio, device):
+    studio.run("compile", "-o", "a tune.mid", input="5 2> 5")
+    idle_editor.enter("MondrianImport absent.mid")
+    idle_editor.wait_for_message("absent.mid")
+    idle_editor.enter(r"MondrianImport a\ tune.mid")
+    idle_editor.wait_for("&modified && &filetype ==# 'mondrian' && empty(bufname())")
+    idle_editor.enter("MondrianPlayBuffer")
+    assert device.wait_for_notes(2) == [60, 64]
+
+
+def test_the_tutorial_opens_in_a_scratch_buffer_and_plays(idle_editor, studio, device):
+    idle_editor.enter("MondrianTutor")
+    idle_editor.wait_for("&buftype ==# 'nofile'")
+    assert idle_editor.call("getline", 1, "$") == studio.run("tutorial").stdout.splitlines()
+    idle_editor.press("/^[^#]<CR><C-e>")
+    assert device.wait_for_notes(1)
