@@ -56,6 +56,17 @@ class Bars:
         is_compound = unit >= 8 and count > 3 and count % 3 == 0
         return Bar(first + passed, start, end, self.whole_ticks * (3 if is_compound else 1) // unit)
 
+    def between(self, start: int, end: int) -> Iterator[tuple[int, int]]:
+        """The time in runs of equal bars, and pieces of bars: how many, and of how many ticks."""
+        while start < end:
+            bar, index = self.at(start), bisect_right(self._starts, start)
+            stop = min([end, *self._starts[index : index + 1]])
+            _, count, unit = self._meters[index - 1]
+            ticks = stop - start if count * self.whole_ticks % unit else min(bar.end, stop) - start
+            times = (stop - start) // ticks if start == bar.start else 1
+            yield times, ticks
+            start += times * ticks
+
     def passages(self, events: list[Event], end_tick: int) -> Iterator[Passage]:
         groups = self._by_bar(events)
         clock = 0

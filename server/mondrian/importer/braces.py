@@ -62,7 +62,9 @@ def readable(data: bytes) -> str:
     try:
         text = data.decode("utf-8")
     except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
+        # Only a name that is mostly ASCII is likely to be in a Western code page.
+        is_western = 3 * sum(byte > 127 for byte in data) <= len(data)
+        text = data.decode("cp1252", "replace") if is_western else ""
     text = "".join(c if c.isprintable() else " " for c in text[: 4 * _LONGEST_COMMENT])
     text = _EDITOR_SETTINGS.sub(lambda match: match[0][:-1] + " ", " ".join(text.split()))
     return text[:_LONGEST_COMMENT].strip()

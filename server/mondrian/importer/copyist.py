@@ -47,8 +47,8 @@ class Copyist:
         self._compress = compress
         self._whole = bars.whole_ticks * TICK
         notes = [event for event in events if event.ticks]
-        self._is_played = grid is None and self._are_played(notes)
-        self._finest = 3 if self._is_played else max(_FINEST_PLAIN, grid or 0)
+        self._is_played = grid is None and self._are_played(notes or events)
+        self._finest = max(_FINEST_PLAIN, grid or 0)
         self._steady_gap = None if self._is_played else self._usual_gap(notes)
 
     def _are_played(self, notes: list[Event]) -> bool:
@@ -67,21 +67,23 @@ class Copyist:
         return gap if is_usual and (gap % (self._whole // 96) or gap < self._whole // 48) else 0
 
     def rest(self, passage: Passage, *, in_bars: bool) -> Figure:
-        ticks, bar = passage.end - passage.start, passage.bar
-        count, left = divmod(ticks, bar.end - bar.start)
-        is_counted = in_bars and count > 1 and not left and passage.start == bar.start
-        length = spell(ticks // (count if is_counted else 1) * TICK, self._notation())
-        assert length
-        return item(f"{count}*" * is_counted + f"{length.word}r", {TUPLET: STRAIGHT})
+        start, end = passage.start, passage.end
+        words: list[str] = []
+        for count, ticks in self._bars.between(start, end) if in_bars else [(1, end - start)]:
+            length = spell(ticks * TICK, self._notation())
+            assert length
+            words += (f"{count}*", f"{length.word}r") if count > 1 else (f"{length.word}r",)
+        return Figure(tuple(words), _STRAIGHT_TIME.needs, _STRAIGHT_TIME.leaves)
 
     def bar(self, passage: Passage, scale: tuple[int, ...]) -> Figure:
         stack = stack_of(passage.events, self._is_played)
         times, notation = self._times(passage)
-        figures = []
+        figures: list[Figure] = []
         for index, line in enumerate(stack.lines):
             is_main = index == stack.main
             figure = self._line(line, passage, times, notation, scale, is_main)
-            if figure.first and figure.first.drum:
+            follows_messages = is_main and index > 0 and not self._compress
+            if figure.first and (figure.first.drum or follows_messages):
                 figure = with_own_note(figure)
             elif figure.first and not is_main:
                 figure = enclosed(figure if self._compress else with_own_note(figure))
@@ -102,7 +104,9 @@ class Copyist:
         if not exact:
             return {origin + tick: tick * TICK for tick in ticks}, self._notation(tuplets)
         times, tuplet = exact
-        if tuplet not in (STRAIGHT, *tuplets) and any(time % TICK for time in times.values()):
+        is_needed = any(time % TICK for time in times.values())
+        is_tied = passage.start != origin or passage.end != passage.bar.end
+        if tuplet not in (STRAIGHT, *tuplets) and (is_needed or is_tied):
             tuplets += (tuplet,)
         return {origin + tick: time for tick, time in times.items()}, self._notation(tuplets)
 

@@ -7,6 +7,7 @@ their states, so a figure's own words are the same wherever it stands, and at wh
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import count
 
 from mondrian.importer.lengths import STRAIGHT
 from mondrian.language.pitch import stepped
@@ -67,8 +68,8 @@ class Pen:
         self.needs: dict[str, str] = {}
         self.first: Pitch | None = None
 
-    def lead_to(self, figure: Figure) -> tuple[list[str], str]:
-        """The commands that set its properties, and the one that reaches its note."""
+    def lead_to(self, figure: Figure, *, names_note: bool = False) -> list[str]:
+        """The commands from the state so far to the state that the figure needs."""
         words, settings, needs = [], self.settings, figure.needs
         for name in () if needs.items() <= settings.items() else PROPERTIES:
             if (wanted := needs.get(name)) is None:
@@ -76,19 +77,24 @@ class Pen:
             if name not in settings:
                 self.needs[name] = wanted
             elif settings[name] != wanted:
-                if name == GAP and settings[TUPLET] != STRAIGHT:
+                if name == GAP and settings[TUPLET] != STRAIGHT:  # A tuplet would stretch it.
                     words.append(STRAIGHT)
                     settings[TUPLET] = STRAIGHT
                 words.append(wanted)
             settings[name] = wanted
-        move = ""
-        if figure.first:
+        if pitch := figure.first:
             if not self.pitch:
-                self.first = figure.first
-            elif self.pitch.key != figure.first.key:
-                move = _move(self.pitch.key, figure.first)
-            self.pitch = figure.first
-        return words, move
+                self.first = pitch
+            elif names_note or self.pitch.key != pitch.key:
+                words.append(pitch.word if names_note else _move(self.pitch.key, pitch))
+                # The end of a tuplet belongs to the note before, and the touch to the note after.
+                ranks = {STRAIGHT: 0, needs.get(CHANNEL): 1, words[-1]: 2}
+                words.sort(key=lambda word: ranks.get(word, 3))
+            self.pitch = pitch
+        return words
+
+    def copy(self) -> "Pen":
+        return Pen(self.settings, self.pitch)
 
     def follow(self, figure: Figure) -> None:
         self.settings.update(figure.leaves)
@@ -100,9 +106,7 @@ def chain(figures: Iterable[Figure], *, cuts: bool = False) -> Figure:
     pen = Pen()
     words: list[str] = []
     for figure in figures:
-        lead, move = pen.lead_to(figure)
-        if move:
-            lead.append(move)
+        lead = pen.lead_to(figure)
         words += (CUT, *lead, ENTRY) if cuts else lead
         words += figure.words
         pen.follow(figure)
@@ -119,7 +123,8 @@ def with_own_note(figure: Figure) -> Figure:
     """Naming its first note, so that it reads the same whatever came before."""
     if not figure.first:
         return figure
-    words = _after_marks(figure.first.word, figure.words)
+    at = int(figure.words[0] == CUT)  # Outside any macro, so that another drum can share it.
+    words = (*figure.words[:at], figure.first.word, *figure.words[at:])
     return Figure(words, figure.needs, figure.leaves, None, figure.last)
 
 
@@ -128,28 +133,32 @@ def with_own(name: str, figure: Figure) -> Figure:
     if name not in figure.needs:
         return figure
     needs = {other: word for other, word in figure.needs.items() if other != name}
-    words = _after_marks(figure.needs[name], figure.words)
+    words = (figure.needs[name], *figure.words)
     return Figure(words, needs, figure.leaves, figure.first, figure.last)
-
-
-def _after_marks(word: str, words: Words) -> Words:
-    at = 2 if words[:2] == MARKS else 0
-    return (*words[:at], word, *words[at:])
 
 
 @lru_cache(1 << 14)
 def _move(key: int, target: Pitch) -> str:
-    semitones = target.key - key
+    """A leap to a note outside the scale is steps and an accidental, as on a staff."""
+    semitones, scale = target.key - key, target.scale
     if target.drum or abs(semitones) > _WIDEST_LEAP:
         return target.word
-    count, signs = abs(semitones), "-+"
-    if target.key % 12 in target.scale:
+    if target.key % 12 in scale:
         way = 1 if semitones > 0 else -1
-        count = next(
-            n for n in range(count + 1) if stepped(key, way * n, target.scale) == target.key
-        )
-        signs = "<>"
-    return f"{count if count > 1 else ''}{signs[semitones > 0]}"
+        steps = next(n for n in count(way, way) if stepped(key, n, scale) == target.key)
+        return _counted(steps, "<>")
+    if not scale or abs(semitones) <= 2:
+        return _counted(semitones, "-+")
+    # The flat third and seventh of a major scale; the other three read better as sharps.
+    is_flat = (target.key + 7) % 12 in scale or (target.key + 14) % 12 in scale
+    natural = Pitch(target.key + (1 if is_flat else -1), scale)
+    if abs(natural.key - key) > _WIDEST_LEAP:
+        return target.word
+    return _move(key, natural) + ("-" if is_flat else "+")
+
+
+def _counted(distance: int, signs: str) -> str:
+    return f"{abs(distance) if abs(distance) > 1 else ''}{signs[distance > 0]}"
 
 
 def text_of(words: Iterable[str]) -> str:

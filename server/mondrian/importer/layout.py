@@ -1,5 +1,6 @@
 """Puts rows on lines: indented, wrapped at beats, with a bar number now and then."""
 
+import re
 from dataclasses import replace
 
 from mondrian.importer.figures import CUT, MARKS, Words, text_of
@@ -9,12 +10,13 @@ WIDTH = 88
 INDENT = "  "
 _BARS_A_NUMBER = 4
 _CALLS_A_LINE = 4
+_ITEM_END = re.compile(r"(\b\d+'?[rVPbBpTN]?|[)}\]])$")
 
 
 def lay_out(rows: list[Row], indent: str, *, numbered: bool) -> list[str]:
     """A numbered bar names its first note, so that reading, or a slip, need not go further."""
     lines: list[str] = []
-    next_number, calls = 1, 0
+    next_number, calls, margin = 1, 0, indent
     for row in _short_repeats_closed(rows):
         if row.body == (")",):
             indent = indent.removesuffix(INDENT)
@@ -23,7 +25,7 @@ def lay_out(rows: list[Row], indent: str, *, numbered: bool) -> list[str]:
             lines[-1], calls = joined, calls + 1
             continue
         lead = row.lead
-        if numbered and row.bar >= next_number:
+        if numbered and indent == margin and row.bar >= next_number:
             lines.append(f"{indent}# bar {row.bar}")
             lead = row.anchored_lead
             next_number = row.bar + _BARS_A_NUMBER - (row.bar - 1) % _BARS_A_NUMBER
@@ -39,15 +41,20 @@ def _opens(row: Row) -> bool:
 
 
 def _short_repeats_closed(rows: list[Row]) -> list[Row]:
-    """A repeat of one row needs no lines of its own for its parentheses."""
+    """A repeat of one row, or of a few calls, needs no lines of its own for its parentheses."""
     closed: list[Row] = []
+    opened: list[int] = []
     for row in rows:
         if text_of(row.body) != ")":
+            opened += [len(closed)] * _opens(row)
             closed.append(row)
-        elif _opens(closed[-2]):
-            inside, opening = closed.pop(), closed.pop()
-            body = (*opening.body, *inside.lead, *inside.body, ")")
-            closed.append(replace(opening, body=body, is_call=inside.is_call))
+            continue
+        start = opened.pop()
+        opening, *inside = closed[start:]
+        are_calls = len(inside) <= _CALLS_A_LINE and all(row.is_call for row in inside)
+        if len(inside) == 1 or are_calls:
+            body = (*opening.body, *(word for row in inside for word in row.lead + row.body), ")")
+            closed[start:] = [replace(opening, body=body, is_call=are_calls)]
         else:
             closed.append(Row((), (")",)))
     return closed
@@ -87,11 +94,12 @@ def _beats(words: Words) -> list[list[str]]:
 
 
 def _unbreakable(words: list[str]) -> list[str]:
-    """A controller stays on one line with its value."""
+    """A note stays on one line with its pitch and touch, and a controller with its value."""
     pieces: list[str] = []
     for word in words:
-        if pieces and word[-1] == "V" and pieces[-1][-1] not in "Vr|([*":
-            pieces[-1] += " " + word
+        is_open = pieces and len(pieces[-1]) < WIDTH // 3 and not _ITEM_END.search(pieces[-1])
+        if is_open and word[0] not in "{|":
+            pieces[-1] = text_of((pieces[-1], word))
         else:
             pieces.append(word)
     return pieces

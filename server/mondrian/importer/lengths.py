@@ -5,7 +5,8 @@ from functools import lru_cache
 
 # Time is counted in parts of a tick, so that 512th notes and their tuplets are whole numbers.
 TICK = 2**7 * 3 * 5 * 7
-STRAIGHT, TRIPLETS, QUINTUPLETS, SEPTUPLETS = "x", "23x", "45x", "47x"
+STRAIGHT = "x"
+TRIPLETS, QUINTUPLETS, SEPTUPLETS = TUPLETS = "23x", "45x", "47x"
 
 _RATIOS = {STRAIGHT: (1, 1), TRIPLETS: (2, 3), QUINTUPLETS: (4, 5), SEPTUPLETS: (4, 7)}
 # Parts of a whole note, and the tuplet that writes them.

@@ -1,4 +1,4 @@
-"""Names what comes back: phrases of whole bars, then motifs of whole beats, then chords.
+"""Names what comes back: chords, then phrases of whole bars, then motifs of whole beats.
 
 A macro stands for exactly the words that it replaces, so it cannot change the music. The commands
 that lead to a phrase stay outside it, which lets the phrase come back at another pitch.
@@ -7,9 +7,11 @@ that lead to a phrase stay outside it, which lets the phrase come back at anothe
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import accumulate, pairwise
 
 from mondrian.importer.figures import CUT, ENTRY, Words
+from mondrian.importer.lengths import STRAIGHT, TUPLETS
 from mondrian.importer.repeats import size_of
 from mondrian.importer.rows import Row
 
@@ -22,29 +24,26 @@ _DEPTHS = {"(": 1, "[": 1, ")": -1, "]": -1}
 
 
 def name_phrases(voices: list[list[Row]]) -> tuple[list[list[Row]], Macros]:
+    """The voices with calls in them, and the macros, the smallest kind first."""
     counts: Counter[str] = Counter()
 
     def name(kind: str) -> str:
         counts[kind] += 1
         return f"{kind}{counts[kind]}"
 
-    def name_bars(rows: list[Row]) -> str:
-        return name("bar" if len(rows) == 1 else "tune")
-
-    voices, phrases = _extract(voices, name_bars)
+    chords = {chord: name("chord") for chord in _common_chords(voices)}
+    voices = [
+        [replace(row, body=tuple(chords.get(word, word) for word in row.body)) for row in rows]
+        for rows in voices
+    ]
+    voices, phrases = _extract(voices, lambda length: name("bar" if length == 1 else "tune"))
     texts = [*voices, *phrases.values()]
     beats, motifs = _extract([_beats(row) for rows in texts for row in rows], lambda _: name("fig"))
     bodies = iter(beats)
     texts = [[replace(row, body=_joined(next(bodies))) for row in rows] for rows in texts]
-    texts += ([Row((), _joined(motif))] for motif in motifs.values())
-    chords = {chord: name("chord") for chord in _common_chords(texts)}
-    texts = [
-        [replace(row, body=tuple(chords.get(word, word) for word in row.body)) for row in rows]
-        for rows in texts
-    ]
-    named = dict(zip((*phrases, *motifs), texts[len(voices) :], strict=True))
     macros = {name: [Row((), (chord,))] for chord, name in chords.items()}
-    macros |= {name: named[name] for name in (*motifs, *sorted(phrases, key=lambda n: n[0]))}
+    macros |= {name: [Row((), _joined(motif))] for name, motif in motifs.items()}
+    macros |= sorted(zip(phrases, texts[len(voices) :], strict=True), key=lambda pair: pair[0][0])
     return texts[: len(voices)], macros
 
 
@@ -63,8 +62,10 @@ def _joined(beats: list[Row]) -> Words:
     return tuple(word for beat in beats for word in (CUT, *beat.lead, ENTRY, *beat.body))
 
 
-def _common_chords(texts: list[list[Row]]) -> list[str]:
-    words = Counter(word for rows in texts for row in rows for word in row.body if word[0] == "(")
+def _common_chords(voices: list[list[Row]]) -> list[str]:
+    """A bar that recurs will be written once, so its chords count once."""
+    bodies = dict.fromkeys(row.body for rows in voices for row in rows)
+    words = Counter(word for body in bodies for word in body if word[0] == "(")
     return [word for word, count in words.items() if _saving(len(word) + 1, count) > 0]
 
 
@@ -72,34 +73,40 @@ def _saving(size: int, count: int) -> int:
     return (count - 1) * size - count * _CALL_SIZE - _DEFINITION_SIZE
 
 
-def _extract(
-    texts: list[list[Row]], name: Callable[[list[Row]], str]
-) -> tuple[list[list[Row]], Macros]:
+def _extract(texts: list[list[Row]], name: Callable[[int], str]) -> tuple[list[list[Row]], Macros]:
     """The texts with calls in place of what recurs, and the macros, named in order of use."""
     rows = [row for text in texts for row in text]
     ends = list(accumulate(map(len, texts)))
     calls = _choose(rows, ends)
-    names: dict[tuple[int, int], str] = {}
+    uses = Counter(phrase for phrases in calls.values() for phrase in phrases)
     macros: Macros = {}
 
-    def rewritten(start: int, end: int, longest: int) -> list[Row]:
-        result, index = [], start
-        while index < end:
-            fitting = (call for call in calls.get(index, ()) if index > start or call[1] <= longest)
-            if call := next(fitting, None):
-                first, length = call
-                if call not in names:
-                    body = rewritten(first, first + length, length - 1)
-                    names[call] = name(rows[first : first + length])
-                    macros[names[call]] = [replace(body[0], lead=()), *body[1:]]
-                result.append(replace(rows[index], body=(names[call],), is_call=True))
-                index += length
+    @cache
+    def macro_for(first: int, length: int) -> str | None:
+        """None if the calls inside it have made it too short to be worth a name."""
+        body = rewritten(first, first, length, length - 1)
+        if _saving(size_of(_words(body)), uses[first, length]) <= 0:
+            return None
+        macros[new := name(length)] = [replace(body[0], lead=()), *body[1:]]
+        return new
+
+    def rewritten(start: int, kept: int, size: int, longest: int) -> list[Row]:
+        """The rows from `start`, with the calls that were found in their copy at `kept`."""
+        result, at = [], 0
+        while at < size:
+            fitting = (call for call in calls.get(kept + at, ()) if at or call[1] <= longest)
+            first, length = next(fitting, (-1, 1))
+            if first < 0:
+                result.append(rows[start + at])
+            elif called := macro_for(first, length):
+                result.append(replace(rows[start + at], body=(called,), is_call=True))
             else:
-                result.append(rows[index])
-                index += 1
+                result += rewritten(start + at, first, length, length - 1)
+            at += length
         return result
 
-    return [rewritten(start, end, _LONGEST) for start, end in pairwise((0, *ends))], macros
+    spans = pairwise((0, *ends))
+    return [rewritten(start, start, end - start, _LONGEST) for start, end in spans], macros
 
 
 def _choose(rows: list[Row], ends: list[int]) -> dict[int, list[tuple[int, int]]]:
@@ -151,12 +158,19 @@ def _recurring(rows: list[Row], walls: bytearray) -> Iterator[list[list[int]]]:
         yield sorted(groups, key=len, reverse=True)
 
 
+def _words(phrase: list[Row]) -> list[str]:
+    return [word for row in phrase for word in row.lead + row.body][len(phrase[0].lead) :]
+
+
 def _is_worth_a_name(phrase: list[Row], count: int) -> bool:
-    """It must save something, and close the brackets that it opens."""
-    words = [word for row in phrase for word in row.lead + row.body][len(phrase[0].lead) :]
-    depth = 0
+    """It must save something, and close the brackets and tuplets that it opens."""
+    words = _words(phrase)
+    if _saving(size_of(words), count) <= 0:
+        return False
+    depth, in_tuplet = 0, False
     for word in words:
         depth += _DEPTHS.get(word, 0)
-        if depth < 0 or (word == "|" and not depth):
+        if depth < 0 or (word == "|" and not depth) or (word == STRAIGHT and not in_tuplet):
             return False
-    return not depth and _saving(size_of(words), count) > 0
+        in_tuplet = word != STRAIGHT and (in_tuplet or word in TUPLETS)
+    return not depth and not in_tuplet

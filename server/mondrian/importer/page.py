@@ -1,7 +1,7 @@
 """The whole text: header, macros, and the voices as parts or as the lines of one stack."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass
 from itertools import groupby, takewhile
 
 from mondrian import midi
@@ -20,6 +20,16 @@ from mondrian.language.spelling import normal, spelling_of
 from mondrian.language.state import C_MAJOR
 from mondrian.language.time import DEFAULT_RESOLUTION
 
+# What programs call a first track that nobody named.
+_NO_TITLE = re.compile(r"|untitled|(control|conductor|tempo)( track)?|track ?\d*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Staff:
+    track: int
+    label: str
+    rows: list[Row]
+
 
 def write_page(piece: Piece, origin: str, *, grid: int | None, compress: bool) -> str:
     """`origin` is a sentence for the header, on where the piece came from."""
@@ -30,16 +40,18 @@ def write_page(piece: Piece, origin: str, *, grid: int | None, compress: bool) -
     setting = Setting(bars, Keys(piece), Names(), piece.end_tick, len(voices), grid, compress)
     # One voice rests to the end of the piece. Parts all do, so that they loop in step.
     longest = max(voices, key=lambda voice: max((e.end for e in voice.events), default=0))
-    staves = [
+    written = [
         rows_of(voice.events, setting, fills_piece=bool(parts) or voice is longest)
         for voice in voices
     ]
-    headings = [rows[0] for rows in staves]
-    bodies, macros = [rows[1:] for rows in staves], Macros()
+    bodies, macros = [rows[1:] for rows in written], Macros()
     if compress:
         bodies, macros = name_phrases(bodies)
-    staves = [[heading, *body] for heading, body in zip(headings, bodies, strict=True)]
-    music = _as_parts(voices, staves, parts) if parts else _as_stack(voices, staves, piece)
+    staves = [
+        Staff(voice.track, _label(voice, piece), [rows[0], *body])
+        for voice, rows, body in zip(voices, written, bodies, strict=True)
+    ]
+    music = _as_parts(staves, parts) if parts else _as_stack(staves)
     blocks = [_header(piece, bars, origin), _set_up(piece, opening, setting)]
     blocks += (*_definitions(macros), *music)
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
@@ -79,7 +91,8 @@ def _counted(count: int, thing: str) -> str:
 def _header(piece: Piece, bars: Bars, origin: str) -> list[str]:
     first = next(iter(piece.tracks.values()), [])
     is_title = len(piece.tracks) == 1 or all(event.channel is None for event in first)
-    lines = [f"# {title}"] if is_title and (title := _name_in(first)) else []
+    title = _name_in(first) if is_title else ""
+    lines = [] if _NO_TITLE.fullmatch(title) else [f"# {title}"]
     count = bars.at(piece.end_tick - 1).number if piece.end_tick else 0
     lines.append(f"# {origin}: {_counted(count, 'bar')}, {_counted(len(piece.notes()), 'note')}.")
     if (highest := max(piece.tracks, default=0)) > DEFAULT_MAX_TRACK:
@@ -119,50 +132,37 @@ def _definitions(macros: Macros) -> list[list[str]]:
     return blocks
 
 
-def _label(voice: Voice, track: list[Event]) -> str:
+def _label(voice: Voice, piece: Piece) -> str:
     if voice.track == CONDUCTOR:
         return "Tempo, meter and key"
-    label = _name_in(track) or f"Track {voice.track}"
-    channels = {event.channel for event in voice.events}
-    if len(voice.events) < len(track) - 1 and len(channels) == 1 and None not in channels:
-        return f"{label}, channel {channels.pop()}"
-    return label
+    name = _name_in(piece.tracks[voice.track]) or f"Track {voice.track}"
+    return f"{name}, {voice.role}" if voice.role else name
 
 
-def _stack(lines: list[tuple[str, list[Row]]]) -> list[list[str]]:
+def _stack(staves: list[Staff]) -> list[list[str]]:
     """Each voice is in parentheses, so that it starts from the state that the header leaves."""
-    if len(lines) == 1:
-        return [lay_out(lines[0][1], "", numbered=True)]
+    blocks = [lay_out(staff.rows, INDENT * (len(staves) > 1), numbered=True) for staff in staves]
+    if len(staves) == 1:
+        return blocks
     blocks = [
-        [f"{'|' if index else '['}(  # {label}", *lay_out(rows, INDENT, numbered=True), ")"]
-        for index, (label, rows) in enumerate(lines)
+        [f"{'|' if index else '['}(  # {staves[index].label}", *lines, ")"]
+        for index, lines in enumerate(blocks)
     ]
     blocks[-1][-1] += "]"
     return blocks
 
 
-def _as_stack(voices: list[Voice], staves: list[list[Row]], piece: Piece) -> list[list[str]]:
-    lines = []
-    for voice, (heading, *rows) in zip(voices, staves, strict=True):
-        if voice.track != CONDUCTOR:
-            heading = replace(heading, body=(f"{voice.track}t", *heading.body))
-        lines.append((_label(voice, piece.tracks.get(voice.track, [])), [heading, *rows]))
-    return _stack(lines)
+def _as_stack(staves: list[Staff]) -> list[list[str]]:
+    for staff in staves:
+        if staff.track != CONDUCTOR:
+            staff.rows[0] = Row((), (f"{staff.track}t", *staff.rows[0].body))
+    return _stack(staves)
 
 
-def _as_parts(voices: list[Voice], staves: list[list[Row]], names: list[str]) -> list[list[str]]:
+def _as_parts(staves: list[Staff], names: list[str]) -> list[list[str]]:
     """A part for the conductor would add a track, so the first part takes it in."""
-    blocks = []
-    pairs = zip(voices, staves, strict=True)
-    for track, members in groupby(pairs, lambda pair: max(pair[0].track, 1)):
-        lines = [(_label_in_part(voice), rows) for voice, rows in members]
-        part = _stack(lines)
-        blocks += ([f"@{names[track - 1]}", *part[0]], *part[1:])
+    blocks: list[list[str]] = []
+    for track, members in groupby(staves, lambda staff: max(staff.track, 1)):
+        first, *others = _stack(list(members))
+        blocks += ([f"@{names[track - 1]}", *first], *others)
     return blocks
-
-
-def _label_in_part(voice: Voice) -> str:
-    if voice.track == CONDUCTOR:
-        return "Tempo, meter and key"
-    channels = {event.channel for event in voice.events} - {None}
-    return f"Channel {channels.pop()}" if len(channels) == 1 else f"Track {voice.track}"

@@ -1,7 +1,7 @@
 """Finds what is played several times in a row, for `n*`."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from mondrian.importer.figures import MARKS, Figure, chain, enclosed
 
@@ -51,13 +51,22 @@ def fold(beats: list[list[Figure]]) -> list[Figure]:
 
 
 def _counted(items: list[Figure]) -> Figure:
-    """`4*3` for `3 3 3 3`. Braces cannot take a count."""
+    """`4*3` for `3 3 3 3`."""
     figures = []
     for figure, run in groupby(items):
-        count, words = len(list(run)), figure.words
-        if len(words) == 1 and words[0][0] != "{" and (count - 1) * size_of(words) > 3:
-            words = (f"{count}*", *words)
-            figures.append(Figure(words, figure.needs, figure.leaves, figure.first, figure.last))
-        else:
-            figures += [figure] * count
+        count = len(list(run))
+        counted = (count - 1) * size_of(figure.words) > 3 and with_count(figure, count)
+        figures += [counted] if counted else [figure] * count
     return chain(figures)
+
+
+def with_count(figure: Figure, count: int) -> Figure | None:
+    """The figure so many times, if it is one item or one repeat and needs no parentheses."""
+    words = [word for word in figure.words if word not in MARKS]
+    if len(words) > 1 and words[0].endswith("*"):
+        count *= int(words.pop(0)[:-1])
+    depths = list(accumulate((word == "(") - (word == ")") for word in words))
+    if words[0][0] == "{" or 0 in depths[:-1]:  # Braces cannot take a count.
+        return None
+    body = figure.words[figure.words.index(words[0]) :]
+    return Figure((f"{count}*", *body), figure.needs, figure.leaves, figure.first, figure.last)

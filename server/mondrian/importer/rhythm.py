@@ -6,7 +6,7 @@ from functools import lru_cache
 from mondrian.importer.lengths import Length, Notation, spell
 
 NO_GAP = "g"
-_CHANGE_COST = 4  # A gap should be steady: changing it costs more than its characters.
+_CHANGE_COST = 7  # A gap should be steady: changing it costs more than its characters.
 _MOST_READINGS = 4
 
 
@@ -68,9 +68,11 @@ def _likely_gaps(length: int, time: int, notation: Notation) -> tuple[int, ...]:
     """The note fills the time to the next one, or it is a little short of a plain length."""
     if not length or length > time:
         return ()
-    slot = spell(time, notation)
-    fills = slot and slot.is_plain and time - length <= notation.whole // 8
-    return (time - length if fills else 0, shortfall(length, notation.whole))
+    slot, silence = spell(time, notation), spell(time - length, notation) if time > length else None
+    is_staccato = silence and silence.is_plain and time - length <= min(length, notation.whole // 8)
+    fills = slot and slot.is_plain and (is_staccato or 3 * (time - length) <= length)
+    lack = shortfall(length, notation.whole)
+    return time - length if fills else 0, lack if 3 * lack <= length else 0
 
 
 @lru_cache(1 << 16)
@@ -86,4 +88,6 @@ def _value(length: int, time: int, gap: int, notation: Notation) -> Value | None
     if (written and not note) or (silence and not rest) or (gap and not gap_length):
         return None
     cost = (note.cost + 1 + is_held if note else 0) + (rest.cost + 2 if rest else 0)
+    if gap and is_held and length <= time:  # It is the gap alone that calls for `h`.
+        cost += _CHANGE_COST
     return Value(note, f"{gap_length.word}g" if gap_length else NO_GAP, is_held, rest, cost)

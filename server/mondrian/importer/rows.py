@@ -24,7 +24,7 @@ from mondrian.importer.keys import Key, Keys
 from mondrian.importer.lengths import STRAIGHT
 from mondrian.importer.names import SCALES, Names
 from mondrian.importer.piece import Event
-from mondrian.importer.repeats import runs, size_of
+from mondrian.importer.repeats import runs, size_of, with_count
 from mondrian.importer.rhythm import NO_GAP
 from mondrian.language.state import C_MAJOR
 
@@ -34,6 +34,7 @@ _NO_NOTE = Pitch(-128)
 _MIDDLE_C = 60
 _MODES = {False: C_MAJOR, True: (0, 2, 3, 5, 7, 8, 10)}
 _LEAST_REPEAT = 8  # characters saved
+_CHROMATIC_SHARE = 0.05
 _SEMITONES_MUST_SAVE = 0.15
 _MOST_COUNTED_BARS = 1_000_000  # Each bar of `n*0r` is a command run, and those are limited.
 
@@ -77,25 +78,25 @@ def rows_of(events: list[Event], setting: Setting, *, fills_piece: bool) -> list
     keys = _keys_of(passages, setting.keys)
     figures = _figures(copyist, passages, [key.scale for key in keys], setting)
     has_steps = True
-    if setting.compress and any(figure.first for figure in figures):
+    if setting.compress and _is_chromatic(passages, keys):
         # A riff that moves by semitones keeps its spelling only if it is written in them.
         chromatic = _figures(copyist, passages, [()] * len(keys), setting)
         if _distinct_size(chromatic) < (1 - _SEMITONES_MUST_SAVE) * _distinct_size(figures):
             figures, has_steps = chromatic, False
 
-    staff = _Staff(setting.compress)
+    writer = _RowWriter(setting.compress)
     opening = setting.keys.at(0)
     touch = {name: word for name, word in chain(figures).needs.items() if name != CONTROLLER}
     heading = [copyist.sounds.message(event, opening.scale) for event in set_up]
-    staff.write_heading([*heading, item("", touch)])
+    writer.write_heading([*heading, item("", touch)])
     scale = opening.scale
     bars = zip(keys, figures, (passage.bar.number for passage in passages), strict=True)
     for key, section in groupby(bars, lambda bar: bar[0]):
         if has_steps and key.scale != scale:
             words, scale = setting.scale_words(key), key.scale
-            staff.write(Figure(words, last=Pitch(_MIDDLE_C + key.tonic)), 0)
-        staff.write_bars([(figure, number) for _, figure, number in section])
-    return staff.rows
+            writer.write(Figure(words, last=Pitch(_MIDDLE_C + key.tonic)), 0)
+        writer.write_bars([(figure, number) for _, figure, number in section])
+    return writer.rows
 
 
 def _keys_of(passages: list[Passage], keys: Keys) -> list[Key]:
@@ -118,22 +119,27 @@ def _figures(
     ]
 
 
+def _is_chromatic(passages: list[Passage], keys: list[Key]) -> bool:
+    outside: list[bool] = []
+    for passage, scale in zip(passages, (key.scale for key in keys), strict=True):
+        pitched = (e for e in passage.events if e.ticks and e.channel != midi.DRUM_CHANNEL)
+        outside += (note.key % 12 not in scale for note in pitched)
+    return sum(outside) > _CHROMATIC_SHARE * len(outside)
+
+
 def _distinct_size(figures: list[Figure]) -> int:
     return sum(map(size_of, {figure.words for figure in figures}))
 
 
-class _Staff:
+class _RowWriter:
     def __init__(self, compress: bool) -> None:
         self.rows: list[Row] = []
         self._compress = compress
         self._pen = Pen(_OPENING | {TUPLET: STRAIGHT}, _NO_NOTE)
 
     def write(self, figure: Figure, bar: int) -> None:
-        lead, move = self._pen.lead_to(figure)
-        anchor = (figure.first.word,) if figure.first else ()
-        self.rows.append(
-            Row((*lead, move) if move else (*lead,), figure.words, bar, (*lead, *anchor))
-        )
+        anchored = self._pen.copy().lead_to(figure, names_note=True)
+        self.rows.append(Row(tuple(self._pen.lead_to(figure)), figure.words, bar, tuple(anchored)))
         self._pen.follow(figure)
 
     def write_heading(self, figures: list[Figure]) -> None:
@@ -152,9 +158,12 @@ class _Staff:
                 self.write(*bars[start])
                 continue
             phrase = chain(figures[start : start + period])
+            if period == 1 and (counted := with_count(phrase, count)):
+                self.write(counted, bars[start][1])
+                continue
             opening = Figure((f"{count}*", "("), phrase.needs, phrase.needs, phrase.first)
             self.write(opening, bars[start][1])
-            saved = Pen(self._pen.settings, self._pen.pitch)
+            saved = self._pen.copy()
             self.write_bars(bars[start : start + period])
             self._pen = saved
             self.rows.append(Row((), (")",)))

@@ -7,6 +7,8 @@ from mondrian import midi
 from mondrian.importer.piece import Event
 
 CONDUCTOR = 0
+_CURVES = (midi.CONTROL, midi.BEND, midi.CHANNEL_PRESSURE)
+_FEWEST_IN_A_CURVE = 64
 _SHARED = -1  # stands for a channel: the voice with a track's texts and sysex
 
 
@@ -14,10 +16,15 @@ _SHARED = -1  # stands for a channel: the voice with a track's texts and sysex
 class Voice:
     track: int
     events: list[Event]
+    role: str = ""  # what sets it apart from the track's other voices
 
 
 def voices_of(number: int, track: list[Event]) -> list[Voice]:
-    """Within a tick, voices sound in the order written, so the split must keep events in order."""
+    """Within a tick, voices sound in the order written, so a split must keep events in order."""
+    return [voice for share in _by_channel(number, track) for voice in _curves_apart(share)]
+
+
+def _by_channel(number: int, track: list[Event]) -> list[Voice]:
     channels = dict.fromkeys(e.channel for e in track if e.channel is not None)
     if len({event.channel for event in track if event.ticks}) < 2:
         return [Voice(number, track)]
@@ -28,7 +35,29 @@ def voices_of(number: int, track: list[Event]) -> list[Voice]:
         shared = _must_be_shared(moment, ranks)
         for index, event in enumerate(moment):
             shares[_SHARED if index in shared else ranks[event.channel]].append(event)
-    return [Voice(number, events) for events in shares.values() if events]
+    return [
+        Voice(number, shares[rank], "" if channel is None else f"channel {channel}")
+        for channel, rank in ranks.items()
+        if shares[rank]
+    ]
+
+
+def _curves_apart(voice: Voice) -> list[Voice]:
+    """A dense stream of controllers or bends would bury the notes, so it follows them."""
+    music: list[Event] = []
+    curves: list[Event] = []
+    for tick, group in groupby(voice.events, lambda event: event.tick):
+        moment = list(group)
+        cut = len(moment)
+        while tick and cut and moment[cut - 1].kind in _CURVES:
+            cut -= 1
+        music += moment[:cut]
+        curves += moment[cut:]
+    notes = sum(event.kind == midi.NOTE_ON for event in music)
+    if not notes or len(curves) < max(_FEWEST_IN_A_CURVE, notes * 2 // 3):
+        return [voice]
+    role = f"{voice.role}, controllers" if voice.role else "controllers"
+    return [Voice(voice.track, music, voice.role), Voice(voice.track, curves, role)]
 
 
 def _must_be_shared(moment: list[Event], ranks: dict[int | None, int]) -> set[int]:

@@ -1,0 +1,78 @@
+"""An import reads as if a musician had typed it."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from mondrian.importer.importing import import_midi
+from rig import MONDRIAN
+from rig.midi_files import differences, melody, meta, note, song, track
+
+SCALE = [60, 62, 64, 65]
+PHRASE = [60, 64, 62, 65, 64, 67, 65, 69, 67, 64, 62, 65, 64, 62, 59, 60]
+D_MAJOR = (0, meta(0x59, b"\2\0"))
+
+READINGS = {
+    "steps": (melody(SCALE), "2 > 2 > 2 > 2"),
+    "steps in the key": ([D_MAJOR, *melody([62, 64, 66, 67])], "2 > 2 > 2 > 2"),
+    "a dotted length": (note(0, 144, 60) + note(144, 48, 62), "33 > 3"),
+    "triplets": (melody(SCALE[:3], 32), "23x 3 > 3 > 3 x"),
+    "a steady gap": (melody(SCALE, sounding=84), "5g"),
+    "a chord": (note(0, 384, 60) + note(0, 384, 64) + note(0, 384, 67), "[0|2>0|2>0]"),
+    "a program": ([(0, b"\xc0\x49"), *melody(SCALE)], " flute"),
+    "a drum": (melody([38, 38], channel=9), "snare 2 2"),
+    "a bar a line": (melody([60] * 8, 192), "\n1 1\n1 1\n1 1"),
+    "bar numbers": (melody([60] * 6, 384), "# bar 5\n"),
+    "a header": ([(0, meta(3, b"An Air")), *melody(SCALE)], "# An Air\n# Imported from"),
+}
+
+
+@pytest.mark.parametrize(("events", "wanted"), READINGS.values(), ids=READINGS)
+def test_it_writes(events, wanted):
+    text = import_midi(song(track(events))).text
+    assert wanted in text
+    assert "'" not in text
+
+
+def test_named_tracks_become_parts():
+    tracks = (track([(0, meta(3, name)), *melody(SCALE)]) for name in (b"lead", b"bass"))
+    lines = import_midi(song(*tracks)).text.splitlines()
+    assert [line for line in lines if line.startswith("@")] == ["@lead", "@bass"]
+
+
+def test_c_counts_a_repeated_bar():
+    assert "8*(2 > 2 > 2 > 2)" in import_midi(song(track(melody(SCALE * 8))), compress=True).text
+
+
+def test_c_names_a_phrase_that_comes_back_transposed(there_and_back):
+    keys = [*PHRASE, *[key + 12 for key in PHRASE], *[48] * 8, *[key - 12 for key in PHRASE]]
+    data = song(track(melody(keys, 48)))
+    text = import_midi(data, compress=True).text
+    assert (text.count("!tune1"), text.count("tune1")) == (1, 4)
+    assert not differences(data, there_and_back(data, compress=True))
+
+
+def test_a_files_words_cannot_set_an_editors_options():
+    words = b"vim: set shell=x: -*- mode: sh -*- Local Variables:"
+    text = import_midi(song(track([(0, meta(3, words)), *melody(SCALE)])), "ex: a.mid").text
+    assert not any(trigger in text for trigger in ("vim:", "ex:", "-*-", "Variables:"))
+
+
+def test_demondrian_is_a_filter_with_the_originals_flags(silent_studio):
+    data = song(track(melody(SCALE * 8, sounding=95, velocity=81)))
+    words = [Path(MONDRIAN).with_name("demondrian"), "-c", "-q", "4", "-v", "10"]
+    text = subprocess.run(words, input=data, capture_output=True, check=True).stdout
+    back = silent_studio.run(input=text, text=False).stdout
+    assert not differences(song(track(melody(SCALE * 8, velocity=80))), back)
+
+
+def test_import_writes_a_file_but_never_over_its_input(silent_studio):
+    data = song(track(melody(SCALE)), count=2)
+    (silent_studio.folder / "in.mid").write_bytes(data)
+    done = silent_studio.run("import", "-o", "out.mon", "in.mid")
+    assert (done.returncode, done.stdout) == (0, "")
+    assert done.stderr.startswith("in.mid: warning: ")
+    assert "2 > 2 > 2 > 2" in (silent_studio.folder / "out.mon").read_text()
+    assert silent_studio.run("import", "-o", "in.mid", "in.mid").returncode == 1
+    assert (silent_studio.folder / "in.mid").read_bytes() == data
