@@ -24,12 +24,14 @@ from bench import (
     probed,
     processes,
     spread,
+    stolen_seconds,
     tune,
     wait_until,
 )
 from plot import plot
 
-NOTES, STEP = 1000, 0.025
+TURNS, NOTES, STEP = 10, 200, 0.025
+PEERS = ("mido", "isobar")
 PRIORITIES = {"Mondrian, real-time": True, "Mondrian, normal priority": False}
 GROOVE = """"gm.mon" 120T
 @drums drums [4*(kick 2) | 2*(2r snare 2) | 42n 16*4]
@@ -70,24 +72,34 @@ def checking(studio, text):
         thread.join()
 
 
+def own_times(jack, device, realtime, load):
+    with (
+        probed(jack, device, realtime=realtime) as server,
+        checking(server.studio, tune(10_000) if load == "busy" else ""),
+    ):
+        server.client.call("play", text=f"150T 7g 7r {NOTES}*6")
+        wait_for_end(server.client, NOTES * STEP)
+    return server.note_ons()
+
+
+def peer_times(jack, device, peer, load):
+    with Studio(jack) as studio:
+        words = [sys.executable, HERE / "peers.py", peer, str(NOTES), load, device.port]
+        said = subprocess.run(words, env=studio.env, capture_output=True, check=True).stdout
+    return list(map(float, said.splitlines()[-1].split()))
+
+
 def jitter(jack, device):
+    """The senders take turns, so that a noisy minute falls on all of them."""
     errors = {}
-    for load, title in (("idle", "Idle"), ("busy", "Busy")):
-        found = errors[title] = {}
-        for name, realtime in PRIORITIES.items():
-            with (
-                probed(jack, device, realtime=realtime) as server,
-                checking(server.studio, tune(10_000) if load == "busy" else ""),
-            ):
-                server.client.call("play", text=f"150T 7g 7r {NOTES}*6")
-                wait_for_end(server.client, NOTES * STEP)
-            found[name] = grid_errors(server.note_ons(), STEP)
-        with Studio(jack) as studio:
-            for peer in ("mido", "isobar"):
-                words = [sys.executable, HERE / "peers.py", peer, str(NOTES), load, device.port]
-                said = subprocess.run(words, env=studio.env, capture_output=True, check=True).stdout
-                found[peer] = grid_errors(list(map(float, said.splitlines()[-1].split())), STEP)
-        best = min(percentile(found[peer], 0.99) for peer in ("mido", "isobar"))
+    for load in ("idle", "busy"):
+        found = errors[load.title()] = {name: [] for name in (*PRIORITIES, *PEERS)}
+        for _ in range(TURNS):
+            for name, realtime in PRIORITIES.items():
+                found[name] += grid_errors(own_times(jack, device, realtime, load), STEP)
+            for peer in PEERS:
+                found[peer] += grid_errors(peer_times(jack, device, peer, load), STEP)
+        best = min(percentile(found[peer], 0.99) for peer in PEERS)
         for name, values in found.items():
             ratio = percentile(values, 0.99) / best
             print(f"{load}, {name}: {spread(values)}; {ratio:.3f} of best peer")
@@ -214,5 +226,7 @@ if __name__ == "__main__":
     print(f"{machine()}. Times are median / 99th percentile / worst.")
     with JackServer() as server, Device(server) as receiver:
         for chosen in sys.argv[1:] or usual:
+            stolen, start = stolen_seconds(), time.monotonic()
             known[chosen](server, receiver)
-            sys.stdout.flush()
+            share = (stolen_seconds() - stolen) / (time.monotonic() - start)
+            print(f"({chosen}: a hypervisor took {share:.1%} of a core)", flush=True)

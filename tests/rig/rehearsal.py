@@ -16,7 +16,7 @@ from mondrian.live.status import status_of
 from mondrian.player.clock import Clock
 from mondrian.player.devices.output import Output
 from mondrian.player.engine import Engine
-from mondrian.player.routes import EARLY, Route
+from mondrian.player.routes import PROMPT, Route
 
 
 class WoundClock(Clock):
@@ -59,7 +59,7 @@ class Tape(Output):
         self._rehearsal = rehearsal
 
     def send(self, message, seconds):
-        self.timed.append((self._rehearsal.seconds - EARLY, message))
+        self.timed.append((self._rehearsal.seconds - PROMPT, message))
 
     def times(self, spelled):
         return [round(at, 4) for at, message in self.timed if spell(message) == spelled]

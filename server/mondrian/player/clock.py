@@ -29,7 +29,7 @@ class Clock:
                 self._source, self.source_offset = source, now - seconds
 
     def spin_until(self, seconds: float) -> None:
-        """For the last fraction of a millisecond, which no sleep can hit."""
+        """For the last millisecond or so, which no sleep can hit."""
         deadline = seconds - self.now() + time.monotonic()
         while time.monotonic() < deadline:
             pass

@@ -12,7 +12,7 @@ from mondrian.player.clock import Clock
 from mondrian.player.hands import rest_position
 from mondrian.player.loop import Cue
 from mondrian.player.loops import Loops
-from mondrian.player.routes import TOO_LATE, Route, Router
+from mondrian.player.routes import EARLY, PROMPT, TOO_LATE, Route, Router
 from mondrian.player.sequencer import Sequencer
 from mondrian.player.timeline import Section
 from mondrian.player.voices import FRESH, PLAY
@@ -73,7 +73,7 @@ class Engine:
     def _catch_up(self) -> None:
         now = self._clock.now()
         self._sequencer.advance(now + self.router.lookahead, now - TOO_LATE)
-        self._sequencer.move_to(now + self.router.lookahead)
+        self._sequencer.move_to(now + self.router.lookahead - EARLY + PROMPT)
 
     def reroute(self, routes: list[Route]) -> None:
         self._catch_up()

@@ -2,7 +2,6 @@
 
 import queue
 import threading
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -14,8 +13,7 @@ from mondrian.player.devices.output import Device, DeviceAbsent, Output
 from mondrian.player.engine import Engine, Report
 from mondrian.player.routes import Route
 
-_LOOK_INTERVAL = 0.2
-_RETRY_INTERVAL = 0.5
+_LOOK_INTERVAL = 0.5
 
 
 class Patchbay:
@@ -36,7 +34,6 @@ class Patchbay:
         self._input_name: str | None = None
         self._input: Device | None = None
         self._soundfont: str | None = None
-        self._next_retry = 0.0
         self._orders: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
         self.thread = threading.Thread(target=self._run, daemon=True)
 
@@ -145,9 +142,8 @@ class Patchbay:
             self._input = None
             self._tell(key=b"", notice=("warning", f"input {self._input_name} is gone"))
         self._close(lost)
-        if not lost and time.monotonic() >= self._next_retry:
+        if not lost:
             self._retry()
-            self._next_retry = time.monotonic() + _RETRY_INTERVAL
 
     def _retry(self) -> None:
         """What is still away has been reported once, and is not reported again."""

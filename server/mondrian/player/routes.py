@@ -11,7 +11,10 @@ from mondrian.player.keyboard import Key, Keyboard, note_off, silence
 from mondrian.player.settings import Settings
 from mondrian.player.voices import Item
 
-EARLY = 0.0005  # The player wakes this many seconds early, prepares, and spins for the rest.
+# The player wakes this many seconds early, prepares, and spins for the rest. An idle core can take
+# a millisecond to wake.
+EARLY = 0.0015
+PROMPT = 0.0005  # For a request it is awake already, and needs only this long to prepare.
 TOO_LATE = 0.05  # A note later than this is dropped.
 _TRANSPORT = (midi.CLOCK, midi.START, midi.STOP)
 
