@@ -45,6 +45,7 @@ OVERSIZED = {
     "includes": (lambda: includes(1001), LEVELS, "1000.mon:1:1"),
     "includes that double": (lambda: includes(60, 2), "16 MiB", r"\d+.mon:1:\d+"),
     "an 18 MB file": (lambda: "2 " * 9_000_000, "16 MiB", "song.mon:1:1"),
+    "definitions": (lambda: "!!k " * 4_000_000, "500,000", "song.mon:1:2000001"),
     "a long note": (lambda: "2 268435360'", TICKS, "song.mon:1:3"),
     "a long rest": (lambda: "2 9999999990r", TICKS, "song.mon:1:3"),
     "a long offset": (lambda: "9999999990w 5P", TICKS, "song.mon:1:13"),

@@ -56,9 +56,10 @@ def test_every_keyword_of_the_braces_is_shown_in_a_form_that_works():
 
 
 def test_the_limits():
-    counts = (limits.MAX_NESTING, limits.MAX_COMMANDS, limits.MAX_EVENTS, limits.MAX_TICKS)
+    counts = [limits.MAX_NESTING, limits.MAX_COMMANDS, limits.MAX_EVENTS]
+    counts += [limits.MAX_DEFINITIONS, limits.MAX_TICKS]
     stated = [value for _, value in rows(LANGUAGE, "Limits")]
-    assert stated[:5] == [f"{limits.MAX_SOURCE_BYTES >> 20} MiB", *(f"{n:,}" for n in counts)]
+    assert stated[:6] == [f"{limits.MAX_SOURCE_BYTES >> 20} MiB", *(f"{n:,}" for n in counts)]
 
 
 def test_the_python_examples_run():

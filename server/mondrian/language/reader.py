@@ -11,7 +11,14 @@ from mondrian.language.braces import BadBraces, read_braces
 from mondrian.language.commands import COMMANDS, LETTERS
 from mondrian.language.includes import BadInclude, Includes
 from mondrian.language.items import BadItem
-from mondrian.language.limits import MAX_NESTING, MAX_SOURCE_BYTES, TOO_MUCH_SOURCE, too_deep
+from mondrian.language.limits import (
+    MAX_DEFINITIONS,
+    MAX_NESTING,
+    MAX_SOURCE_BYTES,
+    TOO_MANY_DEFINITIONS,
+    TOO_MUCH_SOURCE,
+    too_deep,
+)
 from mondrian.language.nesting import unwind
 from mondrian.language.problems import ERROR, HINT, Problems, quote, refusal
 from mondrian.language.source import Place, Source
@@ -59,7 +66,7 @@ class Reader:
         self._initials: set[str] = set()
         self._longest_lookalike = 0
         self._words: dict[str, Word] = {}
-        self._size = 0
+        self._size = self._definitions = 0
         self._open: set[str] = set()
         self._depth = 0
         self._finished: dict[tuple[str, int], tuple[_File, Phrase]] = {}
@@ -80,7 +87,8 @@ class Reader:
 
     def start_over(self, problems: Problems, hiding: Iterable[str]) -> None:
         """To read a piece of a text again: the names stay known, and problems count anew."""
-        self.problems, self.hiding, self._size = problems, set(hiding), 0
+        self.problems, self.hiding = problems, set(hiding)
+        self._size = self._definitions = 0
         self._finished.clear()
         self._words.clear()
 
@@ -100,7 +108,12 @@ class Reader:
 
     def _read_file(self, file: _File, start: int, end: int) -> Generator[Any, Any, Phrase]:
         phrase = Phrase(file.source)
-        definitions = find_definitions(file.source.text, start, end, file.spelling)
+        definitions = []
+        for definition in find_definitions(file.source.text, start, end, file.spelling):
+            definitions.append(definition)
+            self._definitions += 1
+            if self._definitions > MAX_DEFINITIONS:
+                raise refusal(TOO_MANY_DEFINITIONS, Place(file.source, definition.start, 1))
         self._learn(definition.name for definition in definitions)
         counts: list[int] = []
         for definition in definitions:
@@ -191,17 +204,20 @@ class Reader:
     def _new_word(self, file: _File, spelling: str, at: int, end: int) -> Word:
         first = spelling[0]
         if first == "$":
-            return _read_scale(file.source.text, spelling, at, end)
-        if first == "{":
+            word = _read_scale(file.source.text, spelling, at, end)
+        elif first == "{":
             if not re.fullmatch(CLOSED_BRACES, spelling):
                 raise BadItem("'{' is not closed on its line; it needs a '}'")
-            return read_braces(spelling)
-        if first in stacks.HANDLERS:
-            word = self._words[spelling] = Word(first, stacks.HANDLERS[first], 1)
-            return word
-        if first == "@" and len(spelling) > 1:
-            return Word(PART, parts.enter_part, len(spelling), normal(spelling[1:]))
-        return self._counted_word(file, spelling, at, end)
+            word = read_braces(spelling)
+        elif first in stacks.HANDLERS:
+            word = Word(first, stacks.HANDLERS[first], 1)
+        elif first == "@" and len(spelling) > 1:
+            word = Word(PART, parts.enter_part, len(spelling), normal(spelling[1:]))
+        else:
+            return self._counted_word(file, spelling, at, end)
+        if word.size == len(spelling):  # A scale over several lines is more than its spelling.
+            self._words[spelling] = word
+        return word
 
     def _counted_word(self, file: _File, spelling: str, at: int, end: int) -> Word:
         text = file.source.text

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 
 from mondrian.language.commands import LETTERS
@@ -69,10 +70,9 @@ class Definition:
         self.name = normal(name)
 
 
-def find_definitions(text: str, start: int, end: int, spelling: Spelling) -> list[Definition]:
-    found: list[Definition] = []
+def find_definitions(text: str, start: int, end: int, spelling: Spelling) -> Iterator[Definition]:
     if text.find("!", start, end) < 0:
-        return found
+        return
     outside = re.compile(f"!|{_OPAQUE}|{_SCALE}")
     inside = re.compile(rf"!([^\S\n]*)({spelling.name_pattern})?|{_OPAQUE}")
     opened = None
@@ -84,8 +84,7 @@ def find_definitions(text: str, start: int, end: int, spelling: Spelling) -> lis
             opened = match.start()
         else:
             name_start = match.start(2) if match[2] else match.start() + 1
-            found.append(Definition(opened, match.start(), name_start, match[2] or ""))
+            yield Definition(opened, match.start(), name_start, match[2] or "")
             opened = None
     if opened is not None:
-        found.append(Definition(opened, None, end, ""))
-    return found
+        yield Definition(opened, None, end, "")
