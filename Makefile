@@ -21,9 +21,11 @@ lint: test-packages .venv/installed-test
 demo-packages test-packages:
 	@PYTHON=$(PYTHON) sh scripts/system-packages $(@:-packages=)
 
-.venv/installed: pyproject.toml | demo-packages
+$(BIN)/pip: | demo-packages
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Mondrian needs Python 3.11 or later; try: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv --clear .venv
+
+.venv/installed: pyproject.toml $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
