@@ -77,6 +77,13 @@ def take_lock(path: str) -> int | None:
         os.close(lock)
 
 
+def sign(path: str, lock: int) -> None:
+    try:
+        os.write(lock, b"%d\n" % os.getpid())
+    except OSError as error:
+        raise MondrianError(f"cannot write {path}.lock: {error.strerror}") from error
+
+
 def holder(path: str) -> int | None:
     """The process id that the lock's holder wrote in it."""
     with suppress(FileNotFoundError, ValueError), open(f"{path}.lock") as file:

@@ -46,7 +46,7 @@ def run_serve(options: Namespace) -> int:
         pid = socket_file.holder(path)
         raise MondrianError(f"a server (process {pid}) runs on {path}; `mondrian quit` ends it")
     try:
-        os.write(lock, b"%d\n" % os.getpid())
+        socket_file.sign(path, lock)
         from mondrian.config import load_config
         from mondrian.rpc.server import Server
 
