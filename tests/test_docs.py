@@ -1,0 +1,50 @@
+"""The README and the manual, held against the product."""
+
+import re
+
+import pytest
+
+import mondrian
+from mondrian.cli import COMMANDS
+from mondrian.config import load_config
+from rig import ROOT
+
+PAGES = {path: path.read_text() for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+
+
+def blocks(kind):
+    return [b for text in PAGES.values() for b in re.findall(f"```{kind}\n(.*?)```", text, re.S)]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", PAGES[page], re.M)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
+def test_each_link_leads_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", PAGES[page], flags=re.S)
+    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose):
+        target = (page.parent / name).resolve() if name else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def test_the_readme_plays_its_theme_twice_and_once_an_octave_up():
+    text = re.search("```mondrian\n(.*?)```", PAGES[ROOT / "README.md"], re.S)[1]
+    keys = [event.message[1] for event in mondrian.read(text, strict=True).events]
+    assert keys == [60, 62, 64, 60] * 2 + [72, 74, 76, 72]
+
+
+@pytest.mark.parametrize("text", blocks("toml"))
+def test_each_config_holds(tmp_path, text):
+    (tmp_path / "config.toml").write_text(text)
+    assert len(load_config(str(tmp_path / "config.toml")).outputs) == text.count("[[output]]")
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_and_its_flags_are_in_the_manual(silent_studio, command):
+    usage = silent_studio.run(command, "--help").stdout.partition("\n\n")[0]
+    manual = PAGES[ROOT / "docs" / "command-line.md"]
+    assert f"`mondrian {command}" in manual
+    assert [flag for flag in re.findall(r"(?<=[\[ ])--?[a-z-]+", usage) if flag not in manual] == []
