@@ -37,9 +37,7 @@ def installed(tmp_path_factory):
 def test_it_compiles_with_a_library_include(installed, tmp_path):
     (tmp_path / "a.mon").write_text('"gm.mon" flute 2')
     subprocess.run([installed, "compile", "-s", "a.mon"], cwd=tmp_path, check=True)
-    assert [m.program for m in mido.MidiFile(tmp_path / "a.mid") if m.type == "program_change"] == [
-        73
-    ]
+    assert next(iter(mido.MidiFile(tmp_path / "a.mid"))).bytes() == [0xC0, 73]
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,12 @@
 """MIDI ports through RtMidi: ALSA, JACK or CoreMIDI."""
 
+import ctypes
 import re
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from mondrian.player.devices.jack_midi import Lookout
@@ -14,7 +16,7 @@ CLIENT_NAME = "Mondrian"
 NO_MIDI_SYSTEM = "there is no MIDI system (no ALSA sequencer, and JACK is not running)"
 _ALSA_NUMBERS = re.compile(r" \d+:\d+$")
 _TIME_TO_ARRIVE = 0.05
-_JACK = 3  # RtMidi's number for it
+_CORE_MIDI, _ALSA, _JACK = _SYSTEMS = 1, 2, 3  # RtMidi's numbers. Its dummy system goes nowhere.
 
 
 class Client:
@@ -40,7 +42,21 @@ class Client:
         self.rtmidi = None
 
 
+@cache
+def _prefer_the_systems_jack() -> None:
+    """RtMidi's Linux wheels bring a libjack of their own, which the user's JACK may not speak to.
+
+    Symbols that are global by the time the wheel is loaded win over that copy's.
+    """
+    if sys.platform == "linux":
+        try:
+            ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
+        except OSError as error:
+            print(f"no JACK: {error}", file=sys.stderr)
+
+
 def _library() -> tuple[Any, list[Any]]:
+    _prefer_the_systems_jack()
     try:
         if sys.version_info >= (3, 13):  # python-rtmidi has no wheels for it.
             import supriya_midi
@@ -60,7 +76,7 @@ def _clients(is_input: bool) -> Iterator[list[Client]]:
     """One for each MIDI system that works. Those left in the list are closed."""
     library, systems = _library()
     clients = []
-    for system in systems:
+    for system in (system for system in systems if system in _SYSTEMS):
         try:
             client = Client(library, system, is_input)
         except Exception as error:  # The two bindings raise different types.
@@ -83,6 +99,14 @@ def _others(clients: list[Client]) -> list[str]:
     return [name for client in clients for name in client.names if not OWN_PORT.match(name)]
 
 
+def _first_with(wanted: str, clients: list[Client]) -> list[Client]:
+    """PipeWire shows each ALSA device on JACK as well, and that is no second match."""
+    for client in clients:
+        if any(wanted.casefold() in name.casefold() for name in _others([client])):
+            return [client]
+    return clients
+
+
 def port_names(*, is_input: bool) -> list[str]:
     with _clients(is_input) as clients:
         return _others(clients)
@@ -98,7 +122,7 @@ class Port(Device):
                 client.rtmidi.open_virtual_port(CLIENT_NAME)
             else:
                 kind = "MIDI input" if is_input else "MIDI output"
-                self._name = choose_port(wanted, _others(clients), kind)
+                self._name = choose_port(wanted, _others(_first_with(wanted, clients)), kind)
                 client = next(client for client in clients if self._name in client.names)
                 self._index = client.names.index(self._name)
                 client.rtmidi.open_port(self._index, "in" if is_input else "out")
