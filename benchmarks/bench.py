@@ -4,6 +4,7 @@ import os
 import platform
 import re
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -50,9 +51,14 @@ def cpu_seconds(pid):
     return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
 
 
-def stolen_seconds():
-    """How long the cores of a virtual machine have been kept waiting by its host."""
-    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+def watch_hypervisor():
+    """A function for the share of a core that a virtual machine's host has withheld since."""
+
+    def stolen_seconds():
+        return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+    before, start = stolen_seconds(), time.monotonic()
+    return lambda: (stolen_seconds() - before) / (time.monotonic() - start)
 
 
 def megabytes(pid):

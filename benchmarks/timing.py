@@ -24,13 +24,14 @@ from bench import (
     probed,
     processes,
     spread,
-    stolen_seconds,
     tune,
     wait_until,
+    watch_hypervisor,
 )
 from plot import plot
 
-TURNS, NOTES, STEP = 10, 200, 0.025
+ROUNDS, NOTES, STEP = 15, 200, 0.025
+CALM = 0.005  # of a core, taken by a hypervisor
 PEERS = ("mido", "isobar")
 PRIORITIES = {"Mondrian, real-time": True, "Mondrian, normal priority": False}
 GROOVE = """"gm.mon" 120T
@@ -89,22 +90,38 @@ def peer_times(jack, device, peer, load):
     return list(map(float, said.splitlines()[-1].split()))
 
 
+def take_turns(jack, device, load):
+    """Each sender's errors, and the share of a core that a hypervisor took meanwhile."""
+    stolen = watch_hypervisor()
+    times = {name: own_times(jack, device, is_on, load) for name, is_on in PRIORITIES.items()}
+    times |= {peer: peer_times(jack, device, peer, load) for peer in PEERS}
+    return {name: grid_errors(sent, STEP) for name, sent in times.items()}, stolen()
+
+
+def compare(title, rounds):
+    pooled = {name: [error for errors in rounds for error in errors[name]] for name in rounds[0]}
+    best = min(percentile(pooled[peer], 0.99) for peer in PEERS)
+    print(f"{title} ({len(rounds)}):")
+    for name, errors in pooled.items():
+        print(f"  {name}: {spread(errors)}; {percentile(errors, 0.99) / best:.3f} of best peer")
+    return pooled
+
+
 def jitter(jack, device):
-    """The senders take turns, so that a noisy minute falls on all of them."""
-    errors = {}
-    for load in ("idle", "busy"):
-        found = errors[load.title()] = {name: [] for name in (*PRIORITIES, *PEERS)}
-        for _ in range(TURNS):
-            for name, realtime in PRIORITIES.items():
-                found[name] += grid_errors(own_times(jack, device, realtime, load), STEP)
-            for peer in PEERS:
-                found[peer] += grid_errors(peer_times(jack, device, peer, load), STEP)
-        best = min(percentile(found[peer], 0.99) for peer in PEERS)
-        for name, values in found.items():
-            ratio = percentile(values, 0.99) / best
-            print(f"{load}, {name}: {spread(values)}; {ratio:.3f} of best peer")
+    """A hypervisor's stalls swamp every sender's own error, so calm rounds are shown apart."""
+    rounds, plotted = {"idle": [], "busy": []}, {}
+    for _ in range(ROUNDS):
+        for load, taken in rounds.items():
+            taken.append(take_turns(jack, device, load))
+    for load, taken in rounds.items():
+        title = f"{load.title()}, all rounds"
+        pooled = compare(title, [errors for errors, _ in taken])
+        if calm := [errors for errors, stolen in taken if stolen < CALM]:
+            title = f"{load.title()}, calm rounds"
+            pooled = compare(title, calm)
+        plotted[title] = pooled
     (HERE.parent / "build").mkdir(exist_ok=True)
-    (HERE.parent / "build" / "timing.svg").write_text(plot(errors), "utf-8")
+    (HERE.parent / "build" / "timing.svg").write_text(plot(plotted), "utf-8")
 
 
 def delays(causes, effects):
@@ -226,7 +243,6 @@ if __name__ == "__main__":
     print(f"{machine()}. Times are median / 99th percentile / worst.")
     with JackServer() as server, Device(server) as receiver:
         for chosen in sys.argv[1:] or usual:
-            stolen, start = stolen_seconds(), time.monotonic()
+            stolen = watch_hypervisor()
             known[chosen](server, receiver)
-            share = (stolen_seconds() - stolen) / (time.monotonic() - start)
-            print(f"({chosen}: a hypervisor took {share:.1%} of a core)", flush=True)
+            print(f"({chosen}: a hypervisor took {stolen():.1%} of a core)", flush=True)
