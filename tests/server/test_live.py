@@ -97,6 +97,21 @@ def test_the_output_changes_under_a_running_loop(jack, studio, device):
         device.wait_for_silence()
 
 
+def test_ports_come_and_go_beside_a_jack_output(jack, device):
+    with Studio(jack, f"jack:{device.port}") as studio, Device(jack) as other:
+        client = studio.start()
+        client.call("loop", text="4")
+        player = client.call("status")["playerPid"]
+        for _ in range(4):
+            client.call("outputs", outputs=[f"jack:{device.port}", f"port:{other.port}"])
+            other.wait_for_notes(len(other.notes) + 1)
+            client.call("outputs", outputs=[f"jack:{device.port}"])
+            device.wait_for_notes(len(device.notes) + 1)
+        assert client.call("status")["playerPid"] == player
+        client.call("stop")
+        device.wait_for_silence()
+
+
 @pytest.mark.parametrize("kind", ["port", "jack"])
 def test_a_lost_device_is_reported_once_and_found_again_under_another_number(jack, device, kind):
     with Studio(jack) as studio:

@@ -107,7 +107,7 @@ class Patchbay:
     ) -> list[Route]:
         old = {route.table["to"]: route for route in self._routes if route.output}
         outputs: dict[str, Output | None] = {to: route.output for to, route in old.items()}
-        # RtMidi holds Python's lock while it waits for JACK, which would be waiting for our client.
+        # JACK last, or it would have to stand aside for each port.
         for to in sorted({table["to"] for table in tables} - old.keys(), key=_is_jack):
             try:
                 outputs[to] = open_output(to, self._clock, self._soundfont)

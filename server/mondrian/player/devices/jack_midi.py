@@ -3,6 +3,8 @@
 import sys
 import time
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from mondrian.midi import NOTE_ON
@@ -41,8 +43,9 @@ class Lookout:
             return False
         return any(OWN_PORT.match(port.name) for port in ports)
 
-    def inlets(self) -> list[str]:
-        ports = self.jack.get_ports(is_midi=True, is_input=True)
+    def others(self, *, is_input: bool = False) -> list[str]:
+        """The ports that we can play to or, as our input, listen to."""
+        ports = self.jack.get_ports(is_midi=True, is_input=not is_input, is_output=is_input)
         return [port.name for port in ports if not OWN_PORT.match(port.name)]
 
 
@@ -57,8 +60,21 @@ class _Client(Lookout):
         self.rate: int = self.jack.samplerate
         self.period: int = self.jack.blocksize
         self._period_start: int = self.jack.frame_time
+        self.is_holding_back = False
         self.jack.set_process_callback(self._process)
-        self.jack.activate()
+        try:
+            self.jack.activate()
+        except self.error as error:
+            self.jack.close()
+            raise DeviceAbsent(f"JACK does not answer: {error}") from error
+
+    @contextmanager
+    def noting_failure(self) -> Iterator[None]:
+        """An output that this leaves unconnected is reported by the next look at it."""
+        try:
+            yield
+        except self.error as error:
+            print(f"JACK: {error}", file=sys.stderr)
 
     def _unwrapped(self, frame: int) -> int:
         near = self._period_start
@@ -75,9 +91,37 @@ class _Client(Lookout):
             output.fill(self._period_start, frames)
 
 
-def port_names() -> list[str]:
+@contextmanager
+def standing_aside() -> Iterator[None]:
+    """Meanwhile JACK does not call into Python. The `jack` outputs lose only note-ons."""
+    client = _Client.shared
+    if not client or not client.is_alive:
+        yield
+        return
+    two_periods = 2 * client.period / client.rate
+    client.is_holding_back = True
+    time.sleep(two_periods)
+    ports, wires = client.jack.midi_outports, []
+    with client.noting_failure():
+        wires = [(port, other.name) for port in ports for other in port.connections]
+        client.jack.deactivate()
+    try:
+        yield
+    finally:
+        with client.noting_failure():
+            client.jack.activate()
+        for port, name in wires:
+            with client.noting_failure():
+                port.connect(name)
+        time.sleep(two_periods)  # until the connections are in force
+        for output in client.outputs:
+            output.hurry()  # No burst of old notes.
+        client.is_holding_back = False
+
+
+def port_names(*, is_input: bool = False) -> list[str]:
     lookout = Lookout()
-    names = lookout.inlets()
+    names = lookout.others(is_input=is_input)
     lookout.jack.close()
     return names
 
@@ -93,7 +137,7 @@ class JackOutput(Output):
         self._target = None
         try:
             if wanted is not None:
-                self._target = choose_port(wanted, client.inlets(), "JACK MIDI port")
+                self._target = choose_port(wanted, client.others(), "JACK MIDI port")
             taken = {port.shortname for port in client.jack.midi_outports}
             names = ("out", *(f"out_{number}" for number in range(2, len(taken) + 2)))
             self._port = client.jack.midi_outports.register(
@@ -125,7 +169,7 @@ class JackOutput(Output):
         waiting, port, offset = self._waiting, self._port, 0
         port.clear_buffer()
         is_empty = True
-        while waiting:
+        while waiting and not self._client.is_holding_back:
             frame, message = waiting[0]
             is_hurried = self._written < self._hurried
             if not is_hurried:

@@ -35,11 +35,14 @@ class Output(Device):
         """Drops the notes that it has not yet begun, and plays all else that waits at once."""
 
 
+def is_match(wanted: str, name: str) -> bool:
+    return wanted.casefold() in name.casefold()
+
+
 def choose_port(wanted: str, names: list[str], kind: str) -> str:
     """The one name that is `wanted`, or else contains it, in any case."""
-    matches = [name for name in names if name == wanted] or [
-        name for name in names if wanted.casefold() in name.casefold()
-    ]
+    exact = [name for name in names if name == wanted]
+    matches = exact or [name for name in names if is_match(wanted, name)]
     if len(matches) > 1:
         raise MondrianError(f"{wanted!r} matches several {kind}s: {', '.join(map(repr, matches))}")
     if not matches:

@@ -4,13 +4,22 @@ import ctypes
 import re
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
+from itertools import chain
 from typing import Any
 
+from mondrian.player.devices import jack_midi
 from mondrian.player.devices.jack_midi import Lookout
-from mondrian.player.devices.output import OWN_PORT, Device, DeviceAbsent, Output, choose_port
+from mondrian.player.devices.output import (
+    OWN_PORT,
+    Device,
+    DeviceAbsent,
+    Output,
+    choose_port,
+    is_match,
+)
 
 CLIENT_NAME = "Mondrian"
 NO_MIDI_SYSTEM = "there is no MIDI system (no ALSA sequencer, and JACK is not running)"
@@ -71,68 +80,82 @@ def _library() -> tuple[Any, list[Any]]:
         raise DeviceAbsent(f"RtMidi cannot be loaded: {error}{cure}") from error
 
 
-@contextmanager
-def _clients(is_input: bool) -> Iterator[list[Client]]:
-    """One for each MIDI system that works. Those left in the list are closed."""
-    library, systems = _library()
-    clients = []
-    for system in (system for system in systems if system in _SYSTEMS):
-        try:
-            client = Client(library, system, is_input)
-        except Exception as error:  # The two bindings raise different types.
-            print(f"MIDI system {system}: {error}", file=sys.stderr)
-            continue
-        if client.trouble:
-            client.close()
-        else:
-            clients.append(client)
-    if not clients:
-        raise DeviceAbsent(NO_MIDI_SYSTEM)
+def _connect(system: Any, is_input: bool) -> Client:
     try:
-        yield clients
-    finally:
-        for client in clients:
-            client.close()
+        client = Client(_library()[0], system, is_input)
+    except Exception as error:  # The two bindings raise different types.
+        raise DeviceAbsent(f"MIDI system {system}: {error}") from error
+    if client.trouble:
+        client.close()
+        raise DeviceAbsent(f"MIDI system {system}: {client.trouble[0]}")
+    return client
 
 
-def _others(clients: list[Client]) -> list[str]:
-    return [name for client in clients for name in client.names if not OWN_PORT.match(name)]
-
-
-def _first_with(wanted: str, clients: list[Client]) -> list[Client]:
-    """PipeWire shows each ALSA device on JACK as well, and that is no second match."""
-    for client in clients:
-        if any(wanted.casefold() in name.casefold() for name in _others([client])):
-            return [client]
-    return clients
+def _names_by_system(is_input: bool) -> dict[Any, list[str]]:
+    """For each system that works. JACK is asked directly: through RtMidi, the music would wait."""
+    found = {}
+    for system in _library()[1]:
+        try:
+            if system == _JACK:
+                found[system] = jack_midi.port_names(is_input=is_input)
+            elif system in _SYSTEMS:
+                client = _connect(system, is_input)
+                found[system] = [name for name in client.names if not OWN_PORT.match(name)]
+                client.close()
+        except DeviceAbsent as error:
+            print(error, file=sys.stderr)
+    if not found:
+        raise DeviceAbsent(NO_MIDI_SYSTEM)
+    return found
 
 
 def port_names(*, is_input: bool) -> list[str]:
-    with _clients(is_input) as clients:
-        return _others(clients)
+    return list(chain(*_names_by_system(is_input).values()))
+
+
+def _find(wanted: str | None, is_input: bool) -> tuple[Any, str]:
+    """The system and the port's name. PipeWire shows ALSA's ports on JACK too: the first wins."""
+    found = _names_by_system(is_input)
+    if wanted is None:
+        return next(iter(found)), ""
+    matching = (s for s, names in found.items() if any(is_match(wanted, name) for name in names))
+    system = next(matching, None)
+    names = list(chain(*found.values())) if system is None else found[system]
+    return system, choose_port(wanted, names, "MIDI input" if is_input else "MIDI output")
 
 
 class Port(Device):
     def __init__(self, wanted: str | None, *, is_input: bool) -> None:
         """With no name wanted, a new port for others to connect to."""
-        self._name, self._index, self._lookout = "", 0, None
-        with _clients(is_input) as clients:
-            client = clients[0]
-            if wanted is None:
-                client.rtmidi.open_virtual_port(CLIENT_NAME)
-            else:
-                kind = "MIDI input" if is_input else "MIDI output"
-                self._name = choose_port(wanted, _others(_first_with(wanted, clients)), kind)
-                client = next(client for client in clients if self._name in client.names)
-                self._index = client.names.index(self._name)
-                client.rtmidi.open_port(self._index, "in" if is_input else "out")
-            if client.trouble:
-                raise DeviceAbsent(f"cannot open a MIDI port: {client.trouble[0]}")
-            if client.system == _JACK:
-                self._lookout = Lookout()
-                time.sleep(_TIME_TO_ARRIVE)  # JACK connects from its next period on.
-            clients.remove(client)
-        self._client = client
+        system, self._name = _find(wanted, is_input)
+        self._index = 0
+        self._lookout = Lookout() if system == _JACK else None
+        try:
+            with self._out_of_jacks_way():
+                self._client = self._open(_connect(system, is_input), is_input)
+        except DeviceAbsent:
+            if self._lookout:
+                self._lookout.jack.close()
+            raise
+        if self._lookout:
+            time.sleep(_TIME_TO_ARRIVE)  # JACK connects from its next period on.
+
+    def _out_of_jacks_way(self) -> AbstractContextManager[None]:
+        """RtMidi holds Python's lock while it waits for JACK, which would be waiting for us."""
+        return jack_midi.standing_aside() if self._lookout else nullcontext()
+
+    def _open(self, client: Client, is_input: bool) -> Client:
+        if not self._name:
+            client.rtmidi.open_virtual_port(CLIENT_NAME)
+        elif self._name in client.names:
+            self._index = client.names.index(self._name)
+            client.rtmidi.open_port(self._index, "in" if is_input else "out")
+        else:
+            client.trouble.append(f"{self._name!r} has just gone")
+        if client.trouble:
+            client.close()
+            raise DeviceAbsent(f"cannot open a MIDI port: {client.trouble[0]}")
+        return client
 
     def is_there(self) -> bool:
         """Sending to a port that has gone is no error to RtMidi, so look for it."""
@@ -151,7 +174,8 @@ class Port(Device):
 
     def close(self) -> None:
         time.sleep(_TIME_TO_ARRIVE)
-        self._client.close()
+        with self._out_of_jacks_way():
+            self._client.close()
         if self._lookout:
             self._lookout.jack.close()
 
