@@ -76,6 +76,9 @@ class _Client(Lookout):
         except self.error as error:
             print(f"JACK: {error}", file=sys.stderr)
 
+    def wait_two_periods(self) -> None:
+        time.sleep(2 * self.period / self.rate)
+
     def _unwrapped(self, frame: int) -> int:
         near = self._period_start
         return near + (frame - near + _WRAP // 2) % _WRAP - _WRAP // 2
@@ -98,9 +101,8 @@ def standing_aside() -> Iterator[None]:
     if not client or not client.is_alive:
         yield
         return
-    two_periods = 2 * client.period / client.rate
     client.is_holding_back = True
-    time.sleep(two_periods)
+    client.wait_two_periods()
     ports, wires = client.jack.midi_outports, []
     with client.noting_failure():
         wires = [(port, other.name) for port in ports for other in port.connections]
@@ -113,7 +115,7 @@ def standing_aside() -> Iterator[None]:
         for port, name in wires:
             with client.noting_failure():
                 port.connect(name)
-        time.sleep(two_periods)  # until the connections are in force
+        client.wait_two_periods()  # until the connections are in force
         for output in client.outputs:
             output.hurry()  # No burst of old notes.
         client.is_holding_back = False
@@ -146,7 +148,7 @@ class JackOutput(Output):
             client.outputs += (self,)
             if self._target:
                 self._port.connect(self._target)
-                time.sleep(2 * client.period / client.rate)  # until the new graph is in force
+                client.wait_two_periods()  # until the new graph is in force
         except client.error as error:
             self.close()
             raise DeviceAbsent(f"JACK refuses the port: {error}") from error
@@ -199,11 +201,11 @@ class JackOutput(Output):
             deadline = time.monotonic() + 1
             while self._waiting and time.monotonic() < deadline:
                 time.sleep(0.005)
-            time.sleep(2 * client.period / client.rate)
+            client.wait_two_periods()
         client.outputs = tuple(output for output in client.outputs if output is not self)
         if not client.outputs:
             _Client.shared = None
             client.jack.close()
         elif self._port and client.is_alive:
-            time.sleep(2 * client.period / client.rate)  # until `fill` is done with the port
+            client.wait_two_periods()  # until `fill` is done with the port
             self._port.unregister()

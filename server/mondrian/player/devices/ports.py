@@ -33,7 +33,6 @@ class Client:
 
     def __init__(self, library: Any, system: Any, is_input: bool) -> None:
         self.rtmidi = (library.MidiIn if is_input else library.MidiOut)(system, CLIENT_NAME)
-        self.system = system
         self.trouble: list[str] = []
         trouble = self.trouble
         self.rtmidi.set_error_callback(lambda _kind, text, _data=None: trouble.append(text))
