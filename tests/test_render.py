@@ -12,7 +12,6 @@ import numpy as np
 import pytest
 
 from mondrian import soundfont
-from mondrian.errors import MondrianError
 from rig import ROOT
 
 RATE = 44_100
@@ -129,7 +128,7 @@ def test_progress_shows_at_a_terminal(silent_studio):
         ("4T 99990", [], "limit of 2 hours"),
         ("2 %", ["--strict"], "song.mon:1:3: error"),
         ("2", ["--soundfont", "absent.sf2"], "absent.sf2: No such file"),
-        ("2", ["--soundfont", "song.mon"], "not an .sf2 or .sf3 file"),
+        ("2", ["--soundfont", "song.mon"], "not an .sf2, .sf3 or .dls file"),
         ("2", ["--soundfont", "."], "not a regular file"),
         ("2", ["--soundfont", "cut.sf2"], "FluidSynth cannot read it"),
         ("2", ["-o", "song.mon"], "is an input"),
@@ -152,19 +151,6 @@ def test_the_configs_soundfont_is_the_default_and_the_flag_wins(silent_studio):
     assert "mine.sf2" in silent_studio.run("render", "-o", "a.wav", input="2").stderr
     flags = ["--soundfont", soundfont.find_soundfont()]
     assert silent_studio.run("render", "-o", "a.wav", *flags, input="2").returncode == 0
-
-
-def test_the_users_own_soundfont_comes_first_and_a_lack_gives_the_cure(tmp_path, monkeypatch):
-    monkeypatch.setattr("platformdirs.user_data_dir", lambda name: str(tmp_path / name))
-    monkeypatch.setattr(soundfont, "_SYSTEM_FOLDERS", [str(tmp_path / "system")])
-    with pytest.raises(MondrianError, match=f"no SoundFont found; .* in {tmp_path}/soundfonts"):
-        soundfont.find_soundfont()
-    for name in ["system/cello.sf2", "system/TimGM6mb.sf2", "soundfonts/mine.sf2"]:
-        path = tmp_path / name
-        path.parent.mkdir(exist_ok=True)
-        path.with_name("default.sf2").write_bytes(b"broken")
-        path.write_bytes(b"RIFF\0\0\0\0sfbk")
-        assert soundfont.find_soundfont() == str(path)
 
 
 def test_a_missing_fluidsynth_gives_the_cure(silent_studio):

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import sys
 from contextlib import redirect_stdout
 from importlib import import_module
 
 from mondrian.errors import MondrianError
+from mondrian.presets import DLS, DRUM_BANK, Damaged, Presets, form_of, read_presets
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,9 +24,25 @@ _SYSTEM_FOLDERS = (
     "/opt/homebrew/share/soundfonts",
     "/usr/local/share/fluid-synth/sf2",
     "/opt/homebrew/share/fluid-synth/sf2",
+    "/System/Library/Components/CoreAudio.component/Contents/Resources",  # macOS's own DLS
 )
 # How the names of General MIDI sets begin, best first. The system's own choice leads.
 _GENERAL_MIDI = ("default", "fluidr3_gm", "fluidr3mono", "generaluser", "musescore", "timgm")
+# Words in presets' names, and the programs at which General MIDI has such instruments.
+_FAMILIES = {
+    "piano": range(8),
+    "organ": range(16, 24),
+    "guitar|gtr": range(24, 32),
+    "bass(?!oon)": range(32, 44),
+    "violin|viola|cello|strings": range(40, 52),
+    "trumpet|trombone|tuba|brass": range(56, 64),
+    "sax|oboe|bassoon|clarinet": range(64, 72),
+    "piccolo|flute": range(72, 80),
+    "lead": range(80, 88),
+    "pad": range(88, 104),
+}
+_FEW_STRAYS = 8  # as "Bass & Lead" and "Guitar Fret Noise" are in any set
+_NEWER_FLUIDSYNTH = "FluidSynth 2.5 or later"
 # For each package manager: how it installs FluidSynth, and how a SoundFont.
 _PACKAGES = {
     "apt-get": ("sudo apt-get install fluidsynth", "sudo apt-get install timgm6mb-soundfont"),
@@ -35,23 +53,41 @@ _PACKAGES = {
 
 
 def find_soundfont(chosen: str | None = None) -> str:
-    """The path of the chosen SoundFont, else of one in the usual places. Raises MondrianError."""
+    """The path of the chosen SoundFont, else of the best in the usual places.
+
+    Raises MondrianError.
+    """
     if chosen:
         path = os.path.expanduser(chosen)
         if fault := _fault(path):
             raise MondrianError(f"cannot use the SoundFont {path}: {fault}")
         return path
-    from platformdirs import user_data_dir
+    others, damaged = [], []
+    for path in _candidates():
+        if not _fault(path):
+            try:
+                if not _unlike_general_midi(read_presets(path)):
+                    return path
+                others.append(path)
+            except (Damaged, OSError):  # If it is all there is, whoever loads it will say so.
+                damaged.append(path)
+    if others or damaged:
+        return (others or damaged)[0]
+    raise MondrianError(f"no SoundFont found; {_cure()}")
 
-    own = user_data_dir("soundfonts")
-    # What the user put there wins over what came with the system.
-    for folders in ((own, os.path.join(user_data_dir("sounds"), "sf2")), _SYSTEM_FOLDERS):
-        for path in sorted((path for folder in folders for path in _listed(folder)), key=_rank):
-            if not _fault(path):
-                return path
-    command = _install_commands()[1]
-    cure = f"run `{command}`, or put" if command else "put"
-    raise MondrianError(f"no SoundFont found; {cure} a General MIDI .sf2 file in {own}")
+
+def check_general_midi(path: str) -> None:
+    """Raises MondrianError, with a cure after its first "; ", unless this is a General MIDI set."""
+    try:
+        if not (fault := _fault(path)):
+            if not (difference := _unlike_general_midi(read_presets(path))):
+                return
+            fault = f"it is no General MIDI set, as {difference}"
+    except Damaged as error:
+        fault = f"it is damaged, as {error}"
+    except OSError as error:
+        fault = error.strerror or str(error)
+    raise MondrianError(f"{path}: {fault.partition('; ')[0]}; {_cure_for(path)}")
 
 
 def load_fluidsynth() -> Any:
@@ -69,10 +105,65 @@ def load_fluidsynth() -> Any:
         raise MondrianError(f"the FluidSynth library is missing; {cure}") from error
 
 
+def _unlike_general_midi(presets: Presets) -> str | None:
+    names = {key: name for (bank, key), name in sorted(presets.items()) if bank == 0 and key < 128}
+    if len(names) < 128:
+        return f"it has {len(names)} of the 128 instruments"
+    if (DRUM_BANK, 0) not in presets:
+        return "it has no standard drum kit"
+    # A full bank may still hold other sounds. Only the names tell, and those that name no family,
+    # as in another language, count for neither side.
+    at_home, strays = 0, []
+    for program, name in names.items():
+        homes = [home for words, home in _FAMILIES.items() if re.search(words, name.lower())]
+        if any(program in home for home in homes):
+            at_home += 1
+        elif homes:
+            strays.append(program)
+    if len(strays) > max(at_home, _FEW_STRAYS):
+        example = names[strays[0]].replace(";", ",")
+        return f"it has other sounds at the programs' numbers, such as {example!r} at {strays[0]}"
+    return None
+
+
+def _own_folder() -> str:
+    from platformdirs import user_data_dir
+
+    return user_data_dir("soundfonts")
+
+
+def _candidates() -> list[str]:
+    """What the user put there comes before what came with the system."""
+    own = _own_folder()
+    groups = ((own, os.path.join(os.path.dirname(own), "sounds", "sf2")), _SYSTEM_FOLDERS)
+    found = ([path for folder in folders for path in _listed(folder)] for folders in groups)
+    return [path for paths in found for path in sorted(paths, key=_rank)]
+
+
+def _cure() -> str:
+    put = f"put a General MIDI .sf2 file in {_own_folder()}"
+    if sys.platform == "darwin":
+        return f"get {_NEWER_FLUIDSYNTH} (`brew upgrade fluid-synth`) for macOS's own set, or {put}"
+    command = _install_commands()[1]
+    return f"run `{command}`, or {put}" if command else put
+
+
+def _cure_for(path: str) -> str:
+    """A file that the search would not have picked was chosen, and that choice must go too."""
+    unset = "take `soundfont` out of the config"
+    try:
+        best = find_soundfont()
+        if not _unlike_general_midi(read_presets(best)):
+            return f"{unset}, and {best} is used"
+    except (MondrianError, Damaged, OSError):  # Then there is no better one to name.
+        best = ""
+    return _cure() if best == path else f"{_cure()}, and {unset}"
+
+
 def _listed(folder: str) -> list[str]:
     if not os.path.isdir(folder) or not os.access(folder, os.R_OK):
         return []
-    names = (name for name in os.listdir(folder) if name.lower().endswith((".sf2", ".sf3")))
+    names = (name for name in os.listdir(folder) if name.lower().endswith((".sf2", ".sf3", ".dls")))
     return [os.path.join(folder, name) for name in names]
 
 
@@ -92,10 +183,31 @@ def _fault(path: str) -> str | None:
             head = file.read(12)
     except OSError as error:
         return error.strerror or str(error)
-    return None if head[:4] + head[8:] == b"RIFFsfbk" else "it is not an .sf2 or .sf3 file"
+    if not (form := form_of(head)):
+        return "it is not an .sf2, .sf3 or .dls file"
+    if form == DLS and not _reads_dls(path):
+        return f"this FluidSynth does not read DLS; take an .sf2 file, or get {_NEWER_FLUIDSYNTH}"
+    return None
+
+
+def _reads_dls(path: str) -> bool:
+    """That depends on how it was built: with libinstpatch, or from 2.5 with its own reader."""
+    from ctypes import c_char_p, c_int
+
+    try:
+        fluid = load_fluidsynth()
+    except MondrianError:  # That lack is reported by itself, and is no fault of the file.
+        return True
+    # Until a synthesizer has set libinstpatch up, FluidSynth cannot be asked about a file.
+    if fluid.cfunc("ipatch_init", None):
+        return True
+    is_soundfont = fluid.cfunc("fluid_is_soundfont", c_int, ("path", c_char_p, 1))
+    return bool(is_soundfont(os.fsencode(path)))
 
 
 def _install_commands() -> tuple[str, str]:
     from shutil import which
 
+    if sys.platform == "darwin":  # An editor that the Dock starts has no `brew` on its PATH.
+        return _PACKAGES["brew"]
     return next((commands for tool, commands in _PACKAGES.items() if which(tool)), ("", ""))
