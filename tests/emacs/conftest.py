@@ -7,11 +7,12 @@ import os
 import re
 import signal
 import subprocess
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 
-from rig import DEADLINE, ROOT, is_running, wait_until
+from rig import DEADLINE, ROOT, is_listening, is_running, wait_until
 
 INIT = Path(__file__).with_name("init.el")
 LISP_ERROR = re.compile(
@@ -32,12 +33,12 @@ def lisp(value):
 
 class Emacs:
     def __init__(self, studio, load=("-L", ROOT / "emacs", "-l", "mondrian")):
-        self.folder = studio.folder
+        self.studio, self.folder = studio, studio.folder
         name = f"emacs{next(_numbers)}"
         self._socket = self.folder / name
         self._tmux = ["tmux", "-u", "-f", os.devnull, "-S", self.folder / f"{name}.tmux"]
         self._env = {
-            **{k: v for k, v in studio.env.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY")},
+            **studio.env,
             "TMPDIR": str(self.folder),
             "TEST_EMACS_SOCKET": str(self._socket),
             "EMACS_INHIBIT_AUTOMATIC_NATIVE_COMPILATION": "1",
@@ -45,7 +46,7 @@ class Emacs:
         command = ["emacs", "-nw", "-Q", *load, "-l", INIT]
         window = ["-x", "160", "-y", "40", "-c", self.folder]
         self.pid = int(self.tmux("new-session", "-dPF", "#{pane_pid}", *window, *command))
-        wait_until(self._socket.exists, "Emacs to start")
+        wait_until(lambda: is_listening(self._socket), "Emacs to start")
 
     def _run(self, command):
         done = subprocess.run(
@@ -148,8 +149,6 @@ class Emacs:
         if is_running(self.pid):
             try:
                 assert not [m for m in self.messages if LISP_ERROR.search(m)]
-                # A server that came up after its studio had closed would be left over.
-                self.wait_for(lambda: not self.eval("(test-is-starting)"))
             finally:
                 self.kill()
 
@@ -157,15 +156,14 @@ class Emacs:
 @pytest.fixture
 def start_emacs():
     """Name the studio before this fixture, so that Emacs is closed first."""
-    started = []
+    with ExitStack() as stack:
 
-    def start(studio, **options):
-        started.append(Emacs(studio, **options))
-        return started[-1]
+        def start(studio, **options):
+            emacs = Emacs(studio, **options)
+            stack.callback(emacs.close)
+            return emacs
 
-    yield start
-    for emacs in started:
-        emacs.close()
+        yield start
 
 
 @pytest.fixture

@@ -42,9 +42,6 @@
                                               (flymake-diagnostic-end it))
                             (flymake-diagnostic-text it)))))
 
-(defun test-is-starting ()
-  (and (boundp 'mondrian--link) mondrian--link (not (mondrian--link-rpc mondrian--link))))
-
 (defvar test-checks 0)
 (advice-add 'mondrian--flymake :after (lambda (&rest _) (cl-incf test-checks)))
 

@@ -1,9 +1,11 @@
 """Real parts for tests and benchmarks: a JACK server, a receiver on it, a Mondrian server."""
 
-import os
+import socket
 import sys
 import time
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[2]
 MONDRIAN = str(Path(sys.executable).with_name("mondrian"))
@@ -21,8 +23,14 @@ def wait_until(condition, what="the condition", seconds=DEADLINE):
 
 def is_running(pid):
     try:
-        os.kill(pid, 0)
-        stat = Path(f"/proc/{pid}/stat")
-        return not stat.exists() or stat.read_text().rpartition(") ")[2][0] != "Z"
-    except (ProcessLookupError, FileNotFoundError):
+        process = psutil.Process(pid)
+        # Linux shows a zombie once the first thread has ended, while others still hold the files.
+        return process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
+    except psutil.NoSuchProcess:
         return False
+
+
+def is_listening(path):
+    """A socket's file is there a moment before it takes calls."""
+    with socket.socket(socket.AF_UNIX) as caller:
+        return caller.connect_ex(str(path)) == 0

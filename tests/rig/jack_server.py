@@ -4,11 +4,24 @@ import fcntl
 import itertools
 import os
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
+from rig import DEADLINE, wait_until
+
 RATE = 48_000
 PERIOD = 1024
+# In a process of its own, as every client is: libjack does not outlive its server well.
+_WAIT_FOR_SERVER = """
+import jack, os, time
+while True:
+    try:
+        jack.Client(f"waiter{os.getpid()}", no_start_server=True).close()
+        break
+    except jack.JackOpenError:
+        time.sleep(0.05)
+"""
 
 
 class JackServer:
@@ -29,14 +42,24 @@ class JackServer:
         env = {**os.environ, **self.env, "JACK_NO_AUDIO_RESERVATION": "1"}
         # -S: wait for a slow client, where the default would skip its period and lose its MIDI.
         driver = ["-d", "dummy", "-r", str(RATE), "-p", str(PERIOD)]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "env": env}
-        self.process = subprocess.Popen(["jackd", "-n", self.name, "-S", *driver], **quiet)
-        waiter = ["jack_wait", "-s", self.name, "-w", "-t", "20"]
-        subprocess.run(waiter, check=True, **quiet)
+        with tempfile.TemporaryFile() as log:
+            words = ["jackd", "-n", self.name, "-S", *driver]
+            self.process = subprocess.Popen(words, env=env, stdout=log, stderr=log)
+            words = [sys.executable, "-c", _WAIT_FOR_SERVER]
+            waiter = subprocess.Popen(words, env=env, stderr=subprocess.DEVNULL)
+            try:
+                wait_until(lambda: (waiter.poll(), self.process.poll()) != (None, None), "JACK")
+                assert waiter.returncode == 0, "JACK takes no client"
+            except AssertionError as error:
+                for process in (waiter, self.process):
+                    process.kill()
+                    process.wait()
+                log.seek(0)
+                raise AssertionError(f"{error}:\n{log.read().decode(errors='replace')}") from None
 
     def stop(self):
         self.process.terminate()
-        self.process.wait(20)
+        self.process.wait(DEADLINE)
 
     def __enter__(self):
         self.start()

@@ -7,9 +7,18 @@ import signal
 import socket
 import subprocess
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from rig import DEADLINE, MONDRIAN, is_running, wait_until
+
+# What would lead to the developer's own settings, desktop or sound.
+_NOT_INHERITED = (
+    *("MONDRIAN", "XDG_", "DISPLAY", "WAYLAND_", "DBUS_", "TMUX"),
+    *("ALSA_", "JACK_", "PIPEWIRE_", "PULSE_"),
+)
 
 
 class RpcError(Exception):
@@ -87,12 +96,15 @@ class Client:
 
 
 class Studio:
-    """Give `env` to whatever is to run in it. On closing, its server is ended."""
+    """Give `env` to whatever is to run in it. On closing, all of that is ended.
+
+    It has no sound system but `jack`, which is anything with an `env` that leads to one.
+    """
 
     def __init__(self, jack=None, output="none"):
         self.folder = Path(tempfile.mkdtemp(prefix="mon"))  # short, for the socket's sake
         self.socket = self.folder / "socket"
-        kept = {k: v for k, v in os.environ.items() if not k.startswith(("MONDRIAN", "XDG_"))}
+        kept = {k: v for k, v in os.environ.items() if not k.startswith(_NOT_INHERITED)}
         self.env = {
             **kept,
             "PATH": os.pathsep.join([os.path.dirname(MONDRIAN), os.environ["PATH"]]),
@@ -105,7 +117,12 @@ class Studio:
             "MONDRIAN_OUTPUT": output,
             "JACK_NO_START_SERVER": "1",
             "JACK_DEFAULT_SERVER": f"absent-{self.folder.name}",
+            "PULSE_SERVER": f"unix:{self.folder}/pulse/native",
+            "ALSA_CONFIG_PATH": os.devnull,
+            "DBUS_SESSION_BUS_ADDRESS": f"unix:path={self.folder}/no-bus",
+            "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={self.folder}/no-bus",
             **(jack.env if jack else {}),
+            "TEST_STUDIO": str(self.folder),
         }
         self._clients, self._processes = [], []
 
@@ -144,17 +161,52 @@ class Studio:
 
     def server_pid(self):
         """Of the server that now holds this studio's socket, if any."""
-        lock = Path(f"{self.socket}.lock")
-        pid = lock.read_text().strip() if lock.exists() else ""
+        try:
+            pid = Path(f"{self.socket}.lock").read_text().strip()
+        except FileNotFoundError:
+            return None
         return int(pid) if pid and is_running(int(pid)) else None
+
+    def _residents(self):
+        """The processes that were given `env`, and all that those have started."""
+        found = []
+        for pid in psutil.pids():
+            with suppress(psutil.NoSuchProcess, psutil.AccessDenied):  # Neither is ours.
+                process = psutil.Process(pid)
+                if process.environ().get("TEST_STUDIO") == str(self.folder):
+                    found.append(process)
+        return found
+
+    def _end_residents(self):
+        """Parents first, so that a server ends its player as it would for a user."""
+        told = set()
+
+        def is_empty():
+            # A second look, for a child that was born during the first, or was in mid-exec.
+            residents = self._residents() or self._residents()
+            for process in set(residents) - told:
+                with suppress(psutil.NoSuchProcess):
+                    process.send_signal(signal.SIGCONT)
+                    if process.parent() not in residents:
+                        told.add(process)
+                        process.terminate()
+            return not residents
+
+        try:
+            wait_until(is_empty)
+        except AssertionError:
+            stubborn = []
+            for process in self._residents():
+                with suppress(psutil.NoSuchProcess):
+                    stubborn.append(process.cmdline())
+                    process.kill()
+            raise AssertionError(f"these did not end when they were told to: {stubborn}") from None
 
     def close(self):
         for client in self._clients:
             client.close()
-        if pid := self.server_pid():
-            os.kill(pid, signal.SIGCONT)
-            os.kill(pid, signal.SIGTERM)
-            wait_until(lambda: not is_running(pid), "the server to exit")
+        # A player outlives its server, and an editor may have left a server that is just starting.
+        self._end_residents()
         for process in self._processes:
             with process:
                 process.kill()

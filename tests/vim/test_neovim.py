@@ -6,9 +6,8 @@ import pytest
 from pynvim import NvimError
 
 from rig import MONDRIAN
-from vim.editor import NEOVIMS
 
-pytestmark = pytest.mark.parametrize("kind", NEOVIMS)
+pytestmark = pytest.mark.parametrize("kind", ["nvim"])
 
 
 def test_setup_sets_the_options_even_for_an_open_buffer(launch, device):
