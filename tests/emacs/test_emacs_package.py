@@ -16,6 +16,8 @@ FILES = sorted(map(str, PACKAGE.glob("*.el")))
 @pytest.fixture
 def batch(silent_studio):
     def run(form, *arguments):
+        # Else advice on a primitive, such as package-lint's, needs a working C compiler.
+        form = f"(setq native-comp-enable-subr-trampolines nil) {form}"
         done = subprocess.run(
             ["emacs", "--batch", "-Q", "-L", PACKAGE, "--eval", f"(progn {form})", *arguments],
             env=silent_studio.env | {"EMACS_INHIBIT_AUTOMATIC_NATIVE_COMPILATION": "1"},
@@ -35,7 +37,9 @@ def in_mode(batch, tmp_path):
     def run(text, form):
         (tmp_path / "song.mon").write_text(text)
         visit = "(require 'mondrian) (find-file (pop command-line-args-left))"
-        done = batch(f"{visit} (princ (json-serialize (vector {form})))", tmp_path / "song.mon")
+        # Emacs 30 gives JSON as bytes, and the earlier ones as text.
+        answer = f"(decode-coding-string (json-serialize (vector {form})) 'utf-8)"
+        done = batch(f"{visit} (princ {answer})", tmp_path / "song.mon")
         return json.loads(done.stdout)[0]
 
     return run

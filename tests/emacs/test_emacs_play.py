@@ -7,6 +7,7 @@ import pytest
 from rig import ROOT
 
 PIECE = "60n 5 61n 5\n\n62n 5 63n 5\n64n 5\n\n65n 5\n"
+LAST = 127
 LONG_NOTE = "64C 127V 990\n"
 
 
@@ -16,8 +17,10 @@ def heard(emacs, device):
     emacs.wait_for(
         lambda: emacs.eval("(eq :json-false (plist-get (mondrian--await :status nil) :playing))")
     )
-    device.wait_for(lambda: device.notes and not device.sounding)
-    notes = device.notes
+    # The last notes may still be on their way. One of ours, sent after them, shows that all came.
+    emacs.studio.connect().call("play", text=f"(5r {LAST}n 6)")
+    device.wait_for(lambda: LAST in device.notes and not device.sounding)
+    notes = [note for note in device.notes if note != LAST]
     device.clear()
     return notes
 
@@ -174,7 +177,10 @@ def test_the_package_plays_once_package_el_has_installed_it(studio, start_emacs,
         capture_output=True,
         text=True,
     )
-    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+    assert done.returncode == 0, done.stderr
+    # Emacs 30 finds fault with mondrian-pkg.el, which it has written itself.
+    ours = [line for line in done.stderr.splitlines() if not line.startswith("mondrian-pkg.el:")]
+    assert not [line for line in ours if "Warning" in line], done.stderr
     emacs = start_emacs(studio, load=("-f", "package-initialize"))
     emacs.command("mondrian-panic")  # This loads only a part of the package.
     emacs.said("silence")
