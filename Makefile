@@ -1,13 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark clean demo-packages test-packages
+SYSTEM_TESTS := test-sound-systems test-new-editors test-new-fluidsynth test-new-python
+
+.PHONY: demo test test-systems $(SYSTEM_TESTS) lint benchmark clean demo-packages test-packages
+.NOTPARALLEL:
 
 demo: demo-packages .venv/installed
 	@$(BIN)/python scripts/demo.py
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto
+
+test-systems: $(SYSTEM_TESTS)
+
+$(SYSTEM_TESTS): test-packages .venv/installed-test
+	@sh scripts/test-systems $(@:test-%=%)
 
 lint: test-packages .venv/installed-test
 	$(BIN)/ruff check

@@ -7,6 +7,8 @@ from rig.device import Device
 from rig.jack_server import JackServer
 from rig.studio import Studio
 
+pytest_plugins = ["rig.versions", "rig.workers"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,
