@@ -8,8 +8,6 @@
       suggest-key-bindings nil          ; With these hints, Emacs 28 drops keys typed ahead.
       create-lockfiles nil
       auto-save-default nil
-      native-comp-deferred-compilation nil
-      native-comp-jit-compilation nil
       flymake-no-changes-timeout 0.05
       eldoc-idle-delay 0.05
       server-name (getenv "TEST_EMACS_SOCKET"))

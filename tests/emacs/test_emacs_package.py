@@ -16,7 +16,7 @@ FILES = sorted(map(str, PACKAGE.glob("*.el")))
 @pytest.fixture
 def batch(silent_studio):
     def run(form, *arguments):
-        # Else advice on a primitive, such as package-lint's, needs a working C compiler.
+        # Else advice on a primitive, such as package-lint's, needs a working C toolchain.
         form = f"(setq native-comp-enable-subr-trampolines nil) {form}"
         done = subprocess.run(
             ["emacs", "--batch", "-Q", "-L", PACKAGE, "--eval", f"(progn {form})", *arguments],
