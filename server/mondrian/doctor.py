@@ -3,22 +3,26 @@
 import os
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mondrian.config import Config, config_path, load_config
 from mondrian.errors import MondrianError
-from mondrian.player.devices.output import choose_port
+from mondrian.player.devices.names import choose_port
 from mondrian.rpc.client import Client, NoServer
 from mondrian.socket_file import socket_path
-from mondrian.soundfont import find_soundfont, load_fluidsynth
-from mondrian.survey import survey
+from mondrian.soundfont import check_general_midi, find_soundfont, load_fluidsynth
+from mondrian.survey import describe_audio, survey
 from mondrian.version import __version__
 
-_MIDI_CURE = "load ALSA's sequencer with `sudo modprobe snd-seq`, or start JACK"
+if sys.platform == "darwin":
+    _MIDI_CURE = "open Audio MIDI Setup, and see that its MIDI Studio works"
+else:
+    _MIDI_CURE = "load ALSA's sequencer with `sudo modprobe snd-seq`, or start JACK"
 _PORT_CURE = "plug it in, or take a name from `mondrian ports`"
 _PRIORITY_CURE = "optional: join a group that has rtprio in /etc/security/limits.d, often audio"
+_SYNTH_CURE = "correct `soundfont` in the config"
 
 
 class Finding(NamedTuple):
@@ -44,6 +48,7 @@ def _try(
 def examine() -> tuple[list[Finding], bool]:
     """The findings, and whether a server could start and be heard."""
     config = Config()
+    status: dict[str, Any] = {}
 
     def read_config() -> str:
         nonlocal config
@@ -53,55 +58,72 @@ def examine() -> tuple[list[Finding], bool]:
     basics = [
         Finding("mondrian", True, f"{__version__}, on Python {sys.version.split()[0]}"),
         _try("config", read_config, "correct it, or move it away"),
-        _try("server", _server, "the next key in an editor replaces it", is_cured_within=True),
+        _try(
+            "server",
+            partial(_server, status),
+            "the next key in an editor replaces it",
+            is_cured_within=True,
+        ),
     ]
-    answers = survey("synth", "outputs", "inputs", "jack", "realtime", soundfont=config.soundfont)
+    # A synth that is playing is the best witness, and may hold the only sound card.
+    known = {"synth": {"found": status["audio"]}} if status.get("audio") else {}
+    questions = [q for q in ("synth", "outputs", "inputs", "jack", "realtime") if q not in known]
+    answers = survey(*questions, soundfont=config.soundfont) | known
 
-    def found(question: str) -> list[str]:
+    def found(question: str) -> Any:
         if "lack" in answers[question]:
             raise MondrianError(answers[question]["lack"])
-        return list(answers[question]["found"] or ())
+        return answers[question]["found"]
 
-    try_synth = partial(_try, cure="correct `soundfont` in the config", is_cured_within=True)
-    synth = [
-        try_synth("FluidSynth", lambda: load_fluidsynth() and "installed"),
-        try_synth("SoundFont", lambda: find_soundfont(config.soundfont)),
-    ]
-    if all(finding.ok for finding in synth):
-        synth.append(
-            try_synth("audio", lambda: "".join(found("synth")) or "the synth can be heard")
-        )
+    synth, has_synth = _examine_synth(config, partial(found, "synth"))
     midi = _try("MIDI", lambda: f"output ports: {len(found('outputs'))}", _MIDI_CURE)
     wanted = [(f"output {t['to']}", *t["to"].partition(":")[::2]) for t in config.outputs]
     wanted += [(f"input {config.input}", "input", config.input)] if config.input else []
-    questions = {"port": "outputs", "jack": "jack", "input": "inputs"}
+    lists = {"port": "outputs", "jack": "jack", "input": "inputs"}
 
     def port(kind: str, name: str) -> str:
-        return choose_port(name, found(questions[kind]), "port")
+        return choose_port(name, found(lists[kind]), "port")
 
     devices = [
         _try(title, partial(port, kind, name), _PORT_CURE) for title, kind, name in wanted if name
     ]
-    is_granted = answers["realtime"]["found"]
-    editors = [name for name in ("vim", "nvim", "emacs") if shutil.which(name)]
-    comforts = [
-        Finding("priority", is_granted, "real-time" if is_granted else "normal", _PRIORITY_CURE),
-        Finding(
-            "editors", bool(editors), ", ".join(editors) or "none", "install Vim, Neovim or Emacs"
-        ),
-    ]
-    findings = [
-        f._replace(cure="") if f.ok else f for f in (*basics, *synth, midi, *devices, *comforts)
-    ]
-    can_sound = midi.ok or all(finding.ok for finding in synth)
-    return findings, can_sound and all(finding.ok for finding in basics + devices)
+    findings = [*basics, *synth, midi, *devices, *_comforts(found("realtime"))]
+    is_sound = (midi.ok or has_synth) and all(finding.ok for finding in basics + devices)
+    return [f._replace(cure="") if f.ok else f for f in findings], is_sound
 
 
-def _server() -> str:
+def _examine_synth(
+    config: Config, audio: Callable[[], dict[str, Any]]
+) -> tuple[list[Finding], bool]:
+    """The findings, and whether it can be heard. It can with the wrong instruments, too."""
+
+    def general_midi() -> str:
+        check_general_midi(path := find_soundfont(config.soundfont))
+        return path
+
+    look = partial(_try, cure=_SYNTH_CURE, is_cured_within=True)
+    library = look("FluidSynth", lambda: load_fluidsynth() and "installed")
+    font = look("SoundFont", lambda: find_soundfont(config.soundfont))
+    if not library.ok or not font.ok:
+        return [library, font], False
+    driver = look("audio", lambda: describe_audio(audio()))
+    return [library, look("SoundFont", general_midi), driver], driver.ok
+
+
+def _comforts(is_realtime: bool) -> Iterator[Finding]:
+    if sys.platform == "linux":  # Elsewhere the player asks for none.
+        detail = "real-time" if is_realtime else "normal"
+        yield Finding("priority", is_realtime, detail, _PRIORITY_CURE)
+    editors = ", ".join(name for name in ("vim", "nvim", "emacs") if shutil.which(name))
+    yield Finding("editors", bool(editors), editors or "none", "install Vim, Neovim or Emacs")
+
+
+def _server(status: dict[str, Any]) -> str:
+    """Fills `status` in, if a server runs."""
     path = socket_path()
     try:
         with Client(path, 3) as client:
-            status = client.call("status")
+            status |= client.call("status")
     except NoServer:
         return f"none runs; an editor will start one on {path}"
     if status["version"] != __version__:

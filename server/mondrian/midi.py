@@ -37,6 +37,10 @@ def note_name(note: int) -> str:
     return f"{_PITCH_NAMES[note % 12]}{note // 12 - 1}"
 
 
+def is_note_on(message: bytes) -> bool:
+    return message[0] & 0xF0 == NOTE_ON
+
+
 def bend_message(channel: int, amount: int) -> bytes:
     value = amount + 8192
     return bytes((BEND | channel, value & 0x7F, value >> 7))

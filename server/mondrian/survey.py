@@ -30,6 +30,11 @@ def survey(*questions: str, soundfont: str | None = None) -> dict[str, dict[str,
     return dict(json.loads(done.stdout.splitlines()[-1]))
 
 
+def describe_audio(audio: dict[str, Any]) -> str:
+    """The status's `audio`, in words."""
+    return f"the {audio['driver']} driver, with {audio['latencyMs']:g} ms of latency"
+
+
 def available_outputs() -> list[str]:
     """Values for an output's `to`."""
     answers = survey("outputs", "jack")
@@ -43,14 +48,25 @@ def available_outputs() -> list[str]:
 
 def _look(soundfont: str | None, questions: list[str]) -> dict[str, dict[str, Any]]:
     from mondrian.player.clock import Clock
-    from mondrian.player.devices import jack_midi, opening, ports
+    from mondrian.player.devices import errands, opening, ports, sound_servers
+    from mondrian.player.devices.output import Venue
     from mondrian.player.priority import take_realtime_priority
 
+    sound_servers.never_start_one()
+    venue = Venue(Clock(), soundfont)
+    if "synth" not in questions:  # A list of ports is not worth a long wait.
+        errands.patience = 1
+
+    def try_synth() -> object:
+        synth = opening.open_output("synth", venue)
+        errands.close_all([synth])
+        return synth.audio
+
     looks: dict[str, Callable[[], object]] = {
-        "outputs": lambda: ports.port_names(is_input=False),
-        "inputs": lambda: ports.port_names(is_input=True),
-        "jack": jack_midi.port_names,
-        "synth": lambda: opening.open_output("synth", Clock(), soundfont).close(),
+        "outputs": lambda: ports.port_names(venue, is_input=False),
+        "inputs": lambda: ports.port_names(venue, is_input=True),
+        "jack": lambda: ports.jack_port_names(venue),
+        "synth": try_synth,
         "realtime": take_realtime_priority,
     }
     answers: dict[str, dict[str, Any]] = {}

@@ -35,7 +35,7 @@ class JackServer:
                 break
             except BlockingIOError:
                 self._claim.close()
-        self.env = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1"}
+        self.env = {"JACK_DEFAULT_SERVER": self.name}
         self.process = None
 
     def start(self):

@@ -16,7 +16,8 @@ from mondrian.live.status import status_of
 from mondrian.player.clock import Clock
 from mondrian.player.devices.output import Output
 from mondrian.player.engine import Engine
-from mondrian.player.routes import PROMPT, Route
+from mondrian.player.route import Route
+from mondrian.player.router import PROMPT
 
 
 class WoundClock(Clock):
@@ -82,6 +83,45 @@ class Tape(Output):
         return keys
 
 
+class QueueTape(Tape):
+    """A device with a queue: it gets messages ahead of time, and notes when they are played.
+
+    It will not give back what is due in the next `grip` seconds.
+    """
+
+    plays_on_receipt = False
+    can_recall = True
+
+    def __init__(self, rehearsal, grip=0):
+        self.recalled = 0
+        self._rehearsal, self._grip, self._queue = rehearsal, grip, []
+
+    @property
+    def timed(self):
+        start = self._rehearsal.clock.seconds - self._rehearsal.seconds + PROMPT
+        return [(at - start, m) for at, m in self._queue if at <= self._rehearsal.clock.seconds]
+
+    def send(self, message, seconds):
+        after = self._queue[-1][0] if self._queue else 0
+        self._queue.append((max(seconds, self._rehearsal.clock.seconds, after), message))
+
+    def _take_back(self, count, grip):
+        firm = self._rehearsal.clock.seconds + grip
+        taken = [entry for entry in self._queue[len(self._queue) - count :] if entry[0] > firm]
+        del self._queue[len(self._queue) - len(taken) :]
+        return [message for _, message in taken]
+
+    def recall(self, count):
+        taken = len(self._take_back(count, self._grip))
+        self.recalled += taken
+        return taken
+
+    def hurry(self):
+        for message in self._take_back(len(self._queue), 0):
+            if message[0] >> 4 != 0x9:
+                self.send(message, 0)
+
+
 class _Link:
     pid = os.getpid()
 
@@ -95,11 +135,13 @@ class _Link:
         if order["do"] == "connect":
             tapes = self._rehearsal.tapes
             routes = [
-                Route(table, tapes.setdefault(table["to"], Tape(self._rehearsal)))
+                Route(
+                    table, tapes.setdefault(table["to"], self._rehearsal.new_tape(self._rehearsal))
+                )
                 for table in order["outputs"]
             ]
             self.engine.reroute(routes)
-            self.engine.answer(order["id"], {"result": []})
+            self.engine.answer(order["id"], {"result": None})
         else:
             # A request takes no time here, though a real one spins for its first note.
             before = self._rehearsal.clock.seconds
@@ -112,8 +154,8 @@ def _carried(message):
 
 
 class Rehearsal:
-    def __init__(self, *outputs):
-        self.clock, self.tapes = WoundClock(), {}
+    def __init__(self, *outputs, new_tape=Tape):
+        self.clock, self.tapes, self.new_tape = WoundClock(), {}, new_tape
         self._start = self.clock.seconds
         config = Config(list(outputs) or [{"to": "tape"}], realtime=False)
         self.stage = Stage(self._launch, config)

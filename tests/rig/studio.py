@@ -115,7 +115,6 @@ class Studio:
             "LC_ALL": "C.UTF-8",
             "MONDRIAN_SOCKET": str(self.socket),
             "MONDRIAN_OUTPUT": output,
-            "JACK_NO_START_SERVER": "1",
             "JACK_DEFAULT_SERVER": f"absent-{self.folder.name}",
             "PULSE_SERVER": f"unix:{self.folder}/pulse/native",
             "ALSA_CONFIG_PATH": os.devnull,

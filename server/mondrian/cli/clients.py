@@ -144,6 +144,10 @@ def run_status(options: Namespace) -> int:
     else:
         priority = "real-time" if status["realtime"] else "normal"
         print(status["summary"])
+        if audio := status.get("audio"):  # A server of an earlier version may be running.
+            from mondrian.survey import describe_audio
+
+            print(f"audio: {describe_audio(audio)}")
         print(
             f"mondrian {status['version']}: server {status['pid']}, "
             f"player {status['playerPid']} at {priority} priority"

@@ -66,4 +66,6 @@ def _play(stage: Stage, score: Score) -> None:
     if stage.player_pid != player:
         raise MondrianError("the player stopped before the end of the piece")
     has_synth = any(output["to"] == "synth" for output in stage.state["outputs"])
-    time.sleep(max(stage.state["seconds"] - time.monotonic(), 0) + has_synth * _SYNTH_DECAY)
+    stage.ask({"do": "report"})
+    end = max(stage.state["seconds"] + has_synth * _SYNTH_DECAY, stage.state["drained"])
+    time.sleep(max(end - time.monotonic(), 0))

@@ -58,6 +58,7 @@ class Stage:
         self._config = config
         self._takes: dict[int, tuple[int, Take]] = {}  # by serial, with the order that sent it
         self._keys: set[tuple[int, int]] = set()  # every key that the player may have down
+        self._peers: dict[str, list[str]] = {}  # what its devices are connected to
         self._answers: dict[int, Answer] = {}
         self._numbers = count(1)
         self._wire = threading.RLock()
@@ -72,28 +73,25 @@ class Stage:
 
     def open(self) -> None:
         """Raises what stopped the devices from opening."""
-        self.notices = self._set_up()
+        self._set_up()
         self._is_ready.set()
 
-    def _set_up(self) -> list[Notice]:
-        notices = self._connect(self._config)
+    def _set_up(self) -> None:
+        self._connect(self._config)
         if self._config.realtime:
             self._send({"do": "hasten"}).wait()
         self._send({"do": "lights", "on": self._sends_lights}).wait()
-        return notices
 
-    def _connect(self, config: Config) -> list[Notice]:
+    def _connect(self, config: Config) -> None:
         order: Message = {"do": "connect", "outputs": config.outputs, "input_name": config.input}
         order |= {"soundfont": config.soundfont, "may_wait": list(config.may_wait)}
-        notices = [(severity, text) for severity, text in self._send(order).wait(_TIME_TO_CONNECT)]
+        self._send({**order, "peers": self._peers}).wait(_TIME_TO_CONNECT)
         # A later player takes the same outputs, and waits for any that are away.
-        outputs = [{k: v for k, v in o.items() if k != "connected"} for o in self.state["outputs"]]
-        self._config = replace(config, outputs=outputs, may_wait=Config.may_wait)
-        return notices
+        self._config = replace(config, may_wait=Config.may_wait)
 
     def set_outputs(self, outputs: list[Table]) -> None:
         self._await_player()
-        self.notices = self._connect(replace(self._config, outputs=outputs, may_wait=frozenset()))
+        self._connect(replace(self._config, outputs=outputs, may_wait=frozenset()))
         for notice in self.notices:
             self.on_notice(notice)
 
@@ -145,6 +143,9 @@ class Stage:
     def _take_in(self, report: Message) -> None:
         if "played" in report:
             self.recorder.add(report["played"])
+        if "standing" in report:
+            self.notices = [(severity, text) for severity, text in report["standing"]]
+            self._peers = report["peers"]
         if "lit" in report:
             self.on_lit(report["lit"])
         if "state" in report:
@@ -188,7 +189,7 @@ class Stage:
                 time.sleep(1)
             try:
                 self._link = self._launch(self._take_in, self._player_ended)
-                notices = self._set_up()
+                self._set_up()
                 self._resume(state)
             except (MondrianError, OSError) as error:
                 self._announce("error", f"cannot start another player: {error}")
@@ -197,7 +198,8 @@ class Stage:
                 continue
             self._is_restarting = False
             self._is_ready.set()
-            for notice in [("warning", "the player stopped; another has taken over"), *notices]:
+            self._announce("warning", "the player stopped; another has taken over")
+            for notice in self.notices:
                 self._announce(*notice)
             self.on_state()
             return

@@ -32,6 +32,7 @@ def status_of(session: Session) -> dict[str, Any]:
         ],
         "arp": session.arpeggiator.describe(),
         "outputs": player["outputs"],
+        "audio": player["audio"],
         "realtime": player["realtime"],
     }
     return status | {"summary": _summary(status)}

@@ -9,14 +9,17 @@ import select
 import signal
 import socket
 import sys
+import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 
 import msgpack
 
+from mondrian.player.bulletin import Report
 from mondrian.player.clock import Clock
-from mondrian.player.engine import Engine, Report
+from mondrian.player.devices.sound_servers import never_start_one
+from mondrian.player.engine import Engine
 from mondrian.player.patchbay import Patchbay
 from mondrian.player.priority import take_realtime_priority
 
@@ -58,8 +61,7 @@ class Player:
         if not self._is_leaving:
             self._is_leaving = True
             signal.alarm(_TIME_TO_CLOSE)  # A driver that hangs does not keep the process.
-            if not self._engine.is_silent:
-                self._engine.panic()
+            self._engine.leave()
             self._patchbay.close()
 
     def _wait(self, seconds: float) -> None:
@@ -70,7 +72,7 @@ class Player:
         readable, writable, _ = select.select(readers, writers, [], seconds * 0.998)
         if self._bell in readable:
             self._bell.recv(4096)
-        while self._posted:
+        for _ in range(len(self._posted)):  # no more, or a busy input could keep us here
             self._posted.popleft()()
         if writable:
             self._send()
@@ -92,8 +94,9 @@ class Player:
             if order["do"] == "connect":
                 self._patchbay.obey(order)
             elif order["do"] == "hasten":
-                # The patchbay too: put aside while it holds Python's lock, it would hold us up.
-                take_realtime_priority(self._patchbay.thread.native_id, below_music=True)
+                # The others too: put aside while it holds Python's lock, one would hold us up.
+                for thread in threading.enumerate():
+                    take_realtime_priority(thread.native_id, below_music=True)
                 self._engine.is_realtime = take_realtime_priority()
                 self._engine.answer(order["id"], {"result": None})
             else:
@@ -123,6 +126,7 @@ class Player:
 
 if __name__ == "__main__":
     sys.setswitchinterval(0.0001)
+    never_start_one()
     Player(socket.socket(fileno=int(sys.argv[1]))).run()
     if len(sys.argv) > 2:
         from mondrian.socket_file import sweep

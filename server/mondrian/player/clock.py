@@ -1,35 +1,43 @@
 """The player's seconds: the system's, or an audio device's where one has to be followed."""
 
 import time
-from collections.abc import Callable
+from typing import Protocol
+
+
+class Pace(Protocol):
+    """A device's clock. It never jumps, and runs on with the system's while its device is still."""
+
+    offset: float  # its seconds, less the system's
 
 
 class Clock:
     def __init__(self) -> None:
-        self.source_offset = 0.0  # our seconds, less the source's
-        self._source: Callable[[], float | None] | None = None
-        self._system_offset = 0.0
+        self._pace: Pace | None = None
+        self._shift = 0.0  # our seconds, less the pace's
 
     def system(self) -> float:
         """Seconds that every process of this machine agrees on."""
         return time.monotonic()
 
-    def now(self) -> float:
-        if self._source and (seconds := self._source()) is not None:
-            seconds += self.source_offset
-            self._system_offset = seconds - self.system()
-            return seconds
-        return self.system() + self._system_offset
+    @property
+    def offset(self) -> float:
+        """Our seconds, less the system's."""
+        return self._shift + self._pace.offset if self._pace else self._shift
 
-    def follow(self, source: Callable[[], float | None] | None) -> None:
-        """Runs on, with no jump, at the pace of `source`, for as long as that gives a time."""
-        if source != self._source:
-            now, self._source = self.now(), None
-            if source and (seconds := source()) is not None:
-                self._source, self.source_offset = source, now - seconds
+    def now(self) -> float:
+        return self.system() + self.offset
+
+    def follow(self, pace: Pace | None) -> None:
+        """Runs on, with no jump, at that pace."""
+        if pace is not self._pace:
+            self._shift, self._pace = self.offset - (pace.offset if pace else 0), pace
+
+    def by(self, pace: Pace, seconds: float) -> float:
+        """A time of ours, as that clock will show it. Exact for the one that is followed."""
+        return seconds - (self._shift if pace is self._pace else self.offset - pace.offset)
 
     def spin_until(self, seconds: float) -> None:
         """For the last millisecond or so, which no sleep can hit."""
-        deadline = seconds - self.now() + time.monotonic()
+        deadline = seconds - self.offset
         while time.monotonic() < deadline:
             pass

@@ -1,28 +1,27 @@
 """The player, less its process: takes orders, keeps time, and reports. The clock is passed in."""
 
-from collections import deque
 from collections.abc import Callable
 from typing import Any
 from weakref import WeakValueDictionary
 
 from mondrian.errors import MondrianError
 from mondrian.player.arpeggios import Arpeggios
+from mondrian.player.bookmarks import Bookmarks
+from mondrian.player.bulletin import Bulletin, Report
 from mondrian.player.clip import Clip, Packed, pack
 from mondrian.player.clock import Clock
+from mondrian.player.devices.output import TOO_LATE, Output
 from mondrian.player.hands import rest_position
 from mondrian.player.loop import Cue
 from mondrian.player.loops import Loops
-from mondrian.player.routes import EARLY, PROMPT, TOO_LATE, Route, Router
-from mondrian.player.sequencer import Sequencer
+from mondrian.player.route import Route
+from mondrian.player.router import EARLY, PROMPT, Played, Router
+from mondrian.player.sequencer import MOST_AT_A_GO, Sequencer
 from mondrian.player.timeline import Section
 from mondrian.player.voices import FRESH, PLAY
 
-Report = dict[str, Any]
-
-_LIGHTS_INTERVAL = 1 / 29
-_MOST_LIT = 512
-_RECORD_INTERVAL = 0.25
-_STATE_INTERVAL = 0.03
+_BOOKMARK_INTERVAL = 0.001  # Instants that are closer than this share a bookmark.
+_ROUNDING = 1e-9
 _NEVER = float("inf")
 
 
@@ -30,63 +29,98 @@ class Engine:
     """An order `{"do": "play", …}` runs `_do_play(…)`. Its report carries the order's `id`."""
 
     def __init__(self, clock: Clock, report: Callable[[Report], None]) -> None:
-        self.router = Router(clock)
+        router = self.router = Router(clock)
         self.is_realtime = False
         self._clock = clock
         self._report = report
-        self._sequencer = Sequencer(clock.now(), self.router.emit)
-        self._loops = Loops(self._sequencer)
-        self._arpeggios = Arpeggios(self._sequencer)
+        sequencer = self._sequencer = Sequencer(clock.now(), router.emit, router.conduct)
+        loops = self._loops = Loops(sequencer)
+        self._arpeggios = Arpeggios(sequencer)
+        self._bookmarks = Bookmarks(router, lambda: sequencer.moving_parts() + loops.moving_parts())
+        self._bulletin = Bulletin(sequencer, router, self._state, self._take_played)
         self._clips: WeakValueDictionary[int, Clip] = WeakValueDictionary()
         self._last_order = 0
-        self._sends_lights = False
-        self._lights: deque[tuple[float, list[tuple[int, int]]]] = deque()  # with when to show
-        self._next_lights = self._next_record = self._next_state = 0.0
-
-    @property
-    def is_silent(self) -> bool:
-        return not self._sequencer.is_running and self._sequencer.hands.is_empty
+        self._reached = -_NEVER  # The music has been run as if it were this late.
 
     def step(self) -> float:
         """Does what is due, and gives the seconds until there is more."""
         now = self._clock.now()
-        self._sequencer.advance(now + self.router.lookahead, now - TOO_LATE)
-        wake = self.router.dispatch()
-        wake = min(wake, self._sequencer.next_seconds - self.router.lookahead, self._tell(now))
-        return wake - self._clock.now()
+        self._run_ahead(now)
+        wake = self.router.dispatch(self._sequencer.next_seconds)
+        self._bookmarks.expire(now)
+        news = self._bulletin.send(now, self._report)
+        return min(wake, news, self._next_moment() - self.router.cushion) - self._clock.now()
+
+    def _next_moment(self) -> float:
+        """When there would next be work, with no cushion."""
+        sooner = min(self._sequencer.next_seconds - self.router.lookahead, self._bulletin.next_look)
+        return max(sooner, self._reached)
+
+    def _run_ahead(self, now: float) -> None:
+        sequencer, router, work = self._sequencer, self.router, 0
+        while work < MOST_AT_A_GO:
+            moment = max(self._next_moment(), now)
+            if moment > now + router.cushion:
+                return
+            horizon = moment + router.lookahead + _ROUNDING
+            if moment > now and sequencer.next_seconds <= horizon:
+                self._bookmarks.add(sequencer.next_seconds)
+                horizon += _BOOKMARK_INTERVAL
+            work += 1 + sequencer.advance(horizon, now - TOO_LATE)
+            self._bulletin.look(moment)
+            self._reached = moment
 
     def obey(self, order: dict[str, Any]) -> None:
-        self._last_order = order.pop("id")
+        sequencer, self._last_order = self._sequencer, order.pop("id")
         self._catch_up()
         try:
             answer = {"result": getattr(self, f"_do_{order.pop('do')}")(**order)}
         except MondrianError as error:
             answer = {"error": str(error)}
-        self._sequencer.flush()
-        self._sequencer.advance(self._sequencer.tempo_map.seconds_at(self._sequencer.now), -_NEVER)
-        self.router.dispatch()
-        self.answer(self._last_order, answer)
+        sequencer.flush()
+        sequencer.advance(sequencer.tempo_map.seconds_at(sequencer.now), -_NEVER)
+        if self.router.cushion:  # What the devices have played meanwhile is not to be sent again.
+            self._play_what_is_due()
+        self.router.dispatch(sequencer.next_seconds)
+        self._answer(self._last_order, answer)
 
     def answer(self, order: int, answer: Report) -> None:
+        """For an order that the engine did not carry out itself."""
+        self._catch_up()
+        self._answer(order, answer)
+
+    def _answer(self, order: int, answer: Report) -> None:
         self._report({"id": order, **answer, "state": self._state(), "played": self._take_played()})
 
-    def _catch_up(self) -> None:
+    def _play_what_is_due(self) -> float:
         now = self._clock.now()
         self._sequencer.advance(now + self.router.lookahead, now - TOO_LATE)
-        self._sequencer.move_to(now + self.router.lookahead - EARLY + PROMPT)
+        return now
+
+    def _catch_up(self) -> None:
+        """Before any change: the music stands at the earliest time that can still be heard."""
+        now = self._reached = self._clock.now()
+        self._bookmarks.rewind(now)
+        self._bulletin.rewind(now)
+        self._sequencer.move_to(self._play_what_is_due() + self.router.lookahead - EARLY + PROMPT)
 
     def reroute(self, routes: list[Route]) -> None:
         self._catch_up()
         self.router.replace(routes, self._sequencer.now)
         self._sequencer.sends_clock = any(route.table.get("clock") for route in routes)
-        self.notice_change()
-
-    def notice_change(self) -> None:
         self._sequencer.has_news = True
 
-    def panic(self) -> None:
+    def plug(self, route: Route, output: Output | None) -> None:
         self._catch_up()
-        self._do_panic()
+        self.router.plug(route, output)
+        self._sequencer.has_news = True
+
+    def leave(self) -> None:
+        """Silences whatever sounds, and hands in the last of the record."""
+        self._catch_up()
+        if self._sequencer.is_running or not self._sequencer.hands.is_empty:
+            self._do_panic()
+        self._report({"played": self._take_played()})
 
     def _clip(self, packed: Packed) -> Clip:
         clip = self._clips[packed["serial"]] = Clip(packed)
@@ -152,7 +186,7 @@ class Engine:
         return self._loops.switch(self._loops.soloed, name, on)
 
     def _do_lights(self, on: bool) -> None:
-        self._sends_lights = self._sequencer.hands.has_moved = on
+        self._bulletin.sends_lights = self._sequencer.hands.has_moved = on
 
     def _do_report(self) -> None:
         """Nothing but the answer, which brings the state and the record up to date."""
@@ -169,9 +203,9 @@ class Engine:
             self.router.settings.note(track, rest_position(message) or message)
         for route in self.router.routes:
             self.router.clear_device(route, {(channel, key) for channel, key in keys})
-        sequencer, now = self._sequencer, self._clock.now()
+        sequencer = self._sequencer
         sequencer.tempo_map.pin(
-            state["pulse"], state["seconds"] - self._clock.system() + now, state["tempo"]
+            state["pulse"], state["seconds"] + self._clock.offset, state["tempo"]
         )
         sequencer.bars.current, sequencer.bars.coming = (
             Section(*state["bars"][0]),
@@ -181,56 +215,26 @@ class Engine:
         sequencer.run_on()
         self._loops.resume(state["loops"], {clip["serial"]: self._clip(clip) for clip in clips})
 
-    def _tell(self, now: float) -> float:
-        """Reports what is news and not too soon after the last. Says when to come back."""
-        sequencer, hands = self._sequencer, self._sequencer.hands
-        if not self._sends_lights:
-            hands.struck.clear()
-        elif hands.has_moved and now >= self._next_lights:
-            notes = list({**dict.fromkeys(hands.struck), **hands.notes})[:_MOST_LIT]
-            lit = [(note.clip.serial, note.index) for note in notes]
-            self._lights.append((now + self.router.lookahead, lit))
-            # A note too short to be seen stays lit until the next update.
-            hands.has_moved, hands.struck = len(notes) > len(hands.notes), []
-            self._next_lights = now + _LIGHTS_INTERVAL
-        report: Report = {}
-        while self._lights and self._lights[0][0] <= now + 0.002:
-            report["lit"] = self._lights.popleft()[1]
-        if sequencer.has_news and now >= self._next_state:
-            report["state"] = self._state()
-            self._next_state = now + _STATE_INTERVAL
-        if self.router.played and ("state" in report or now >= self._next_record):
-            report["played"] = self._take_played()
-            self._next_record = now + _RECORD_INTERVAL
-        if report:
-            self._report(report)
-        return min(
-            self._next_lights if self._sends_lights and hands.has_moved else _NEVER,
-            self._lights[0][0] if self._lights else _NEVER,
-            self._next_state if sequencer.has_news else _NEVER,
-            self._next_record if self.router.played else _NEVER,
-        )
-
-    def _take_played(self) -> list[tuple[int, int, bytes]]:
-        played = self._sequencer.conducted + self.router.played
-        self._sequencer.conducted, self.router.played = [], []
-        return played
+    def _take_played(self) -> list[Played]:
+        return self.router.take_played(self._bookmarks.firm_counts())
 
     def _state(self) -> Report:
         sequencer = self._sequencer
         sequencer.has_news, now = False, sequencer.now
-        heard = sequencer.tempo_map.seconds_at(now)
+        outputs = [route.output for route in self.router.routes if route.output]
         return {
             "order": self._last_order,
             "clips": list(self._clips),
             "playing": sequencer.is_running,
             "pulse": now,
-            "seconds": heard - self._clock.now() + self._clock.system(),
+            "seconds": sequencer.tempo_map.seconds_at(now) - self._clock.offset,
+            "drained": max((output.drained for output in outputs), default=0),
             "tempo": sequencer.tempo_map.tempo,
             "meter": sequencer.bars.meter_at(now),
             "position": sequencer.bars.position(now),
             "bars": [sequencer.bars.current, sequencer.bars.coming],
             "loops": self._loops.describe(),
             "outputs": [{**r.table, "connected": bool(r.output)} for r in self.router.routes],
+            "audio": next(filter(None, (output.audio for output in outputs)), None),
             "realtime": self.is_realtime,
         }

@@ -23,8 +23,8 @@ class Hands:
         self.timed_notes = 0
         self.struck: list[Note] = []  # since the editors were last told
         self.has_moved = False
-        self._held: dict[tuple[int, int], list[Note]] = {}
-        self._pressed: dict[tuple[int, bytes], set[Voice]] = {}  # by track and rest position
+        self._held: dict[tuple[int, int], tuple[Note, ...]] = {}
+        self._pressed: dict[tuple[int, bytes], frozenset[Voice]] = {}  # by track and rest position
 
     @property
     def is_empty(self) -> bool:
@@ -37,7 +37,7 @@ class Hands:
                 if earlier.clip is note.clip and earlier.index == note.index:
                     self.end(earlier)
                     break
-            self._held.setdefault(note.key, []).append(note)
+            self._held[note.key] = (*self._held.get(note.key, ()), note)
         else:
             self.timed_notes += 1
         self.notes[note] = None
@@ -51,7 +51,7 @@ class Hands:
             return
         del self.notes[note]
         if note.is_held:
-            self._held[note.key].remove(note)
+            self._held[note.key] = tuple(n for n in self._held[note.key] if n is not note)
         else:
             self.timed_notes -= 1
         if off_velocity is None:
@@ -79,7 +79,7 @@ class Hands:
             if message == rest:
                 self._pressed.pop((track, rest), None)
             else:
-                self._pressed.setdefault((track, rest), set()).add(voice)
+                self._pressed[track, rest] = self._pressed.get((track, rest), frozenset()) | {voice}
         self.items.append((track, message, None))
 
     def let_go(self, is_meant: Callable[[Voice], bool], *, only_held: bool = False) -> None:
@@ -88,7 +88,8 @@ class Hands:
             if is_meant(note.voice) and (note.is_held or not only_held):
                 self.end(note)
         for (track, rest), voices in list(self._pressed.items()):
-            voices -= {voice for voice in voices if is_meant(voice)}
-            if not voices:
+            if others := frozenset(voice for voice in voices if not is_meant(voice)):
+                self._pressed[track, rest] = others
+            else:
                 del self._pressed[track, rest]
                 self.items.append((track, rest, None))

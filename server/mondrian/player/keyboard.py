@@ -27,7 +27,9 @@ def silence() -> list[bytes]:
 class Keyboard:
     def __init__(self) -> None:
         self.touched: set[Key] = set()  # every key that a device could have been left with
-        self._down: dict[Key, tuple[int, set[Note]]] = {}  # the track that struck it, its notes
+        self.pressed: set[bytes] = set()  # the rest positions of its pedals and wheels
+        # For each key that is down: the track that struck it, and its notes.
+        self._down: dict[Key, tuple[int, frozenset[Note]]] = {}
 
     def play(self, items: list[Item]) -> list[Played]:
         """One instant's messages: the note-offs, then the rest in order."""
@@ -44,15 +46,14 @@ class Keyboard:
             elif note.key in struck:  # Notes that start together merge, at the higher velocity.
                 first_track, first = rest[struck[note.key]]
                 rest[struck[note.key]] = first_track, max(first, message)
-                self._down[note.key][1].add(note)
+                self._down[note.key] = first_track, self._down[note.key][1] | {note}
                 fresh.add(note)
             else:
-                earlier_track, notes = self._down.get(note.key, (track, set()))
+                earlier_track, notes = self._down.get(note.key, (track, frozenset()))
                 if notes:
                     offs.append((earlier_track, note_off(note.key)))
-                notes.add(note)
                 fresh.add(note)
-                self._down[note.key] = track, notes
+                self._down[note.key] = track, notes | {note}
                 self.touched.add(note.key)
                 struck[note.key] = len(rest)
                 rest.append((track, message))
@@ -67,16 +68,16 @@ class Keyboard:
         struck: dict[Key, int],
     ) -> None:
         key = message[0] & 0x0F, message[1]
-        striker, notes = self._down.get(key, (track, set()))
+        striker, notes = self._down.get(key, (track, frozenset()))
         if note is None:  # A bare `N` goes out, unless it would cut another voice's note.
             if not notes:
                 played.append((track, message))
+        elif notes == {note}:  # The key is released when the last of its notes ends.
+            del self._down[key]
+            struck.pop(key, None)
+            played.append((striker, message))
         elif note in notes:
-            notes.remove(note)
-            if not notes:  # The key is released when the last of its notes ends.
-                del self._down[key]
-                struck.pop(key, None)
-                played.append((striker, message))
+            self._down[key] = striker, notes - {note}
 
     def lift_all(self) -> list[Played]:
         offs = [(track, note_off(key)) for key, (track, _) in self._down.items()]

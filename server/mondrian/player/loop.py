@@ -8,7 +8,7 @@ from mondrian.player.sequencer import TURNS, Sequencer
 from mondrian.player.voices import LOOP, Pass, Voice
 
 
-@dataclass
+@dataclass(eq=False)
 class Cue:
     """A clip that waits. If it `cuts` it begins at `at`, else at the first pass end from there."""
 
@@ -39,6 +39,9 @@ class Loop(Voice):
     @property
     def has_company(self) -> bool:
         return any(v.kind == LOOP and v is not self for v in self._sequencer.active)
+
+    def moving_parts(self) -> list[object]:
+        return [self, *self.cues, *filter(None, [self.current])]
 
     def queue_end(self) -> int:
         """When all that waits will have played once."""

@@ -16,6 +16,9 @@ class Loops:
         self.soloed: set[str] = set()
         self._sequencer = sequencer
 
+    def moving_parts(self) -> list[object]:
+        return [self, *self.by_name.values()]
+
     def cue(self, cues: dict[str, Cue], intro: Clip | None, *, queue: bool) -> None:
         """Plays the intro once, and then all the cues begin together."""
         sequencer, bars = self._sequencer, self._sequencer.bars

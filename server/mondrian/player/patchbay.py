@@ -2,18 +2,31 @@
 
 import queue
 import threading
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from mondrian.errors import MondrianError
+from mondrian.player.bulletin import Report
 from mondrian.player.clock import Clock
-from mondrian.player.devices.opening import open_first_that_works, open_output
-from mondrian.player.devices.output import Device, DeviceAbsent, Output
-from mondrian.player.engine import Engine, Report
-from mondrian.player.routes import Route
+from mondrian.player.devices.errands import close_all
+from mondrian.player.devices.opening import open_output
+from mondrian.player.devices.output import Device, DeviceAbsent, Output, Venue
+from mondrian.player.engine import Engine
+from mondrian.player.fallback import Choice, Fallback
+from mondrian.player.route import Route
+from mondrian.player.wiring import Wiring
+
+Notice = tuple[str, str]  # severity and message
 
 _LOOK_INTERVAL = 0.5
+_SHORTEST_LOOK_INTERVAL = 0.05  # however many alerts come
+_WARNING_INTERVAL = 10  # for the same words
+_TIME_TO_CLOSE = 1
+_INPUT, _FALLBACK = "input", "fallback"  # keys beside the outputs' `to`
+_OPEN_TO_ALL = ("virtual", "jack")
+_LOOK, _LEAVE = {"do": "look"}, {"do": "leave"}
 
 
 class Patchbay:
@@ -27,41 +40,65 @@ class Patchbay:
         report: Callable[[Report], None],
     ) -> None:
         self._engine = engine
-        self._clock = clock
         self._post = post
         self._report = report
+        self._venue = Venue(clock, None, self._alert, self._warn)
         self._routes: list[Route] = []
         self._input_name: str | None = None
         self._input: Device | None = None
-        self._soundfont: str | None = None
-        self._orders: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
+        self._is_automatic = self._is_alerted = False
+        self._fallback, self._wiring = Fallback(), Wiring()
+        self._standing: dict[str, Notice] = {}  # what a client that comes later is told
+        self._last_told: Report = {}
+        self._last_warnings: dict[str, float] = {}
+        self._orders: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self.thread = threading.Thread(target=self._run, daemon=True)
 
     def obey(self, order: dict[str, Any]) -> None:
         self._orders.put(order)
 
     def close(self) -> None:
-        """Ends the thread, once it has closed every device."""
-        self._orders.put(None)
+        """Ends the thread, once it has closed every device that lets it."""
+        self._orders.put(_LEAVE)
+
+    def _alert(self) -> None:
+        self._post(self._engine.router.measure)
+        if not self._is_alerted:
+            self._is_alerted = True
+            self._orders.put(_LOOK)
+
+    def _warn(self, message: str) -> None:
+        now, recent = time.monotonic(), self._last_warnings
+        if now > recent.get(message, 0) + _WARNING_INTERVAL:
+            self._last_warnings = {**recent, message: now} if len(recent) < 100 else {}
+            self._tell(notice=("warning", message))
 
     def _run(self) -> None:
-        while True:
-            is_idle = not self._input_name and all(r.table["to"] == "none" for r in self._routes)
-            try:
-                order = self._orders.get(timeout=None if is_idle else _LOOK_INTERVAL)
-            except queue.Empty:
+        while (order := self._next_order()) is not _LEAVE:
+            if order is _LOOK:
+                self._is_alerted = False
                 self._look()
+                self._tell_changes()
+                time.sleep(_SHORTEST_LOOK_INTERVAL * self._is_alerted)
                 continue
-            if order is None:
-                self._in_step(partial(self._engine.reroute, []))
-                self._close([*(route.output for route in self._routes), self._input])
-                return
-            number = order.pop("id")
+            number, _ = order.pop("id"), order.pop("do")
             try:
-                answer = {"result": getattr(self, f"_do_{order.pop('do')}")(**order)}
+                self._connect(**order)
+                answer: Report = {"result": None}
             except MondrianError as error:
                 answer = {"error": str(error)}
+            self._tell_changes()
             self._post(partial(self._engine.answer, number, answer))
+        self._in_step(partial(self._engine.reroute, []))
+        close_all([*(route.output for route in self._routes), self._input], _TIME_TO_CLOSE)
+
+    def _next_order(self) -> dict[str, Any]:
+        is_silent = all(route.table["to"] == "none" for route in self._routes)
+        is_idle = is_silent and not self._input_name and not self._is_automatic
+        try:
+            return self._orders.get(timeout=None if is_idle else _LOOK_INTERVAL)
+        except queue.Empty:
+            return _LOOK
 
     def _in_step(self, action: Callable[[], None]) -> None:
         """Runs `action` on the music's thread, and waits for it."""
@@ -73,99 +110,148 @@ class Patchbay:
     def _tell(self, **report: Any) -> None:
         self._post(partial(self._report, report))
 
-    def _do_connect(
+    def _tell_changes(self) -> None:
+        for route in self._routes:
+            if route.output:
+                self._wiring.note(route.table["to"], route.output)
+        if self._input:
+            self._wiring.note(_INPUT, self._input)
+        news = {"standing": list(self._standing.values()), "peers": self._wiring.peers()}
+        if news != self._last_told:
+            self._last_told = news
+            self._tell(**news)
+
+    def _connect(
         self,
         outputs: list[dict[str, Any]],
         input_name: str | None,
         soundfont: str | None,
         may_wait: list[str],
-    ) -> list[tuple[str, str]]:
-        """Gives the notices. For `may_wait`'s "outputs" or "input", absence is no error."""
-        self._soundfont, notices = soundfont, []
+        peers: dict[str, list[str]],
+    ) -> None:
+        """For `may_wait`'s "outputs" or "input", absence is no error."""
+        self._venue = self._venue._replace(soundfont=soundfont)
+        self._wiring.inherit(peers)
         if input_name and not self._input_name:
             try:
                 self._input = self._open_input(input_name)
             except DeviceAbsent as error:
                 if "input" not in may_wait:
                     raise
-                notices.append(("warning", f"waiting for the input: {error}"))
+                self._standing[_INPUT] = "warning", f"waiting for the input: {error}"
             self._input_name = input_name
         if outputs:
-            routes = self._open_routes(outputs, "outputs" in may_wait, notices)
+            self._replace(*self._open_routes(outputs, "outputs" in may_wait))
         else:
-            to, output, news = open_first_that_works(self._clock, soundfont)
-            notices.append(("info" if to == "synth" else "warning", news))
-            routes = [Route({"to": to}, output)]
+            self._replace([], {})  # A sound card, or the name of a port, can be had only once.
+            self._take(self._fallback.choose(self._venue), [])
+        self._is_automatic = not outputs
+
+    def _replace(self, routes: list[Route], notices: dict[str, Notice]) -> None:
         unused = {route.output for route in self._routes} - {route.output for route in routes}
         self._routes = routes
+        self._standing = {key: n for key, n in self._standing.items() if key == _INPUT} | notices
         self._in_step(partial(self._engine.reroute, routes))
-        self._close(list(unused))
-        return notices
+        close_all(unused)
+
+    def _take(self, choice: Choice, kept: list[Route]) -> None:
+        self._greet_listeners(choice.to, choice.output)
+        self._replace([Route({"to": choice.to}, choice.output), *kept], {_FALLBACK: choice.notice})
 
     def _open_routes(
-        self, tables: list[dict[str, Any]], may_wait: bool, notices: list[tuple[str, str]]
-    ) -> list[Route]:
+        self, tables: list[dict[str, Any]], may_wait: bool
+    ) -> tuple[list[Route], dict[str, Notice]]:
         old = {route.table["to"]: route for route in self._routes if route.output}
         outputs: dict[str, Output | None] = {to: route.output for to, route in old.items()}
-        # JACK last, or it would have to stand aside for each port.
-        for to in sorted({table["to"] for table in tables} - old.keys(), key=_is_jack):
+        notices = {}
+        for to in [table["to"] for table in tables if table["to"] not in old]:
             try:
-                outputs[to] = open_output(to, self._clock, self._soundfont)
+                outputs[to] = self._open_output(to)
             except MondrianError as error:
                 if not may_wait or not isinstance(error, DeviceAbsent):
-                    self._close([output for name, output in outputs.items() if name not in old])
+                    close_all(output for name, output in outputs.items() if name not in old)
                     raise MondrianError(f"output {to}: {error}") from error
                 outputs[to] = None
-                notices.append(("warning", f"waiting for output {to}: {error}"))
+                notices[to] = "warning", f"waiting for output {to}: {error}"
         kept = {to: route for to, route in old.items() if route.table in tables}
-        return [kept.get(table["to"]) or Route(table, outputs[table["to"]]) for table in tables]
+        return [kept.get(t["to"]) or Route(t, outputs[t["to"]]) for t in tables], notices
+
+    def _open_output(self, to: str) -> Output:
+        output = open_output(to, self._venue, self._wiring.earlier(to))
+        self._greet_listeners(to, output)
+        return output
+
+    def _greet_listeners(self, to: str, output: Output) -> None:
+        if to in _OPEN_TO_ALL:
+            self._wiring.expect_listeners(to)
+            self._wiring.restore(to, output)
 
     def _open_input(self, name: str) -> Device:
-        from mondrian.player.devices.ports import PortInput
+        from mondrian.player.devices.ports import open_input
 
-        return PortInput(name, lambda message: self._tell(key=message))
-
-    @staticmethod
-    def _close(devices: list[Device | None]) -> None:
-        for device in sorted(filter(None, devices), key=lambda d: not getattr(d, "pace", None)):
-            device.close()
+        earlier = self._wiring.earlier(_INPUT)
+        return open_input(name, self._venue, earlier, lambda message: self._tell(key=message))
 
     def _look(self) -> None:
-        """All that is lost is closed before any is reopened: libjack frees stale clients then."""
         lost: list[Device | None] = []
         for route in self._routes:
-            if route.output and not route.output.is_there():
-                lost.append(route.output)
-                self._plug(route, None, "warning", "is gone; the rest play on")
+            to, output = route.table["to"], route.output
+            if output and not output.is_there():
+                lost.append(output)
+                self._plug(route, None, ("warning", f"output {to} is gone; the rest play on"))
+            elif output and self._wiring.restore(to, output):
+                self._in_step(partial(self._engine.plug, route, output))
         if self._input and not self._input.is_there():
             lost.append(self._input)
             self._input = None
             self._tell(key=b"", notice=("warning", f"input {self._input_name} is gone"))
-        self._close(lost)
-        if not lost:
-            self._retry()
+        close_all(lost)
+        self._retry()
+        self._improve()
 
     def _retry(self) -> None:
-        """What is still away has been reported once, and is not reported again."""
         if self._input_name and not self._input:
             try:
                 self._input = self._open_input(self._input_name)
+                self._standing.pop(_INPUT, None)
                 self._tell(notice=("info", f"input {self._input_name} is back"))
-            except MondrianError:
-                self._input = None
+            except MondrianError as error:
+                self._note_failure(_INPUT, f"input {self._input_name}", error)
         for route in self._routes:
             if not route.output:
+                to = route.table["to"]
                 try:
-                    output = open_output(route.table["to"], self._clock, self._soundfont)
-                except MondrianError:
+                    output = self._open_output(to)
+                except MondrianError as error:
+                    self._note_failure(to, f"output {to}", error)
                     continue
-                self._plug(route, output, "info", "is back")
+                self._standing.pop(to, None)
+                self._plug(route, output, ("info", f"output {to} is back"))
 
-    def _plug(self, route: Route, output: Output | None, severity: str, news: str) -> None:
-        self._in_step(partial(self._engine.router.plug, route, output))
-        self._post(self._engine.notice_change)
-        self._tell(notice=(severity, f"output {route.table['to']} {news}"))
+    def _note_failure(self, key: str, title: str, error: MondrianError) -> None:
+        """That a device is away has been said. Any other cause is said once."""
+        notice = "warning", f"{title}: {error}"
+        if not isinstance(error, DeviceAbsent) and self._standing.get(key) != notice:
+            self._standing[key] = notice
+            self._tell(notice=notice)
 
+    def _improve(self) -> None:
+        """Takes up a sound server in place of a bare card, and sound in place of a fallback."""
+        synth = next((route for route in self._routes if route.table["to"] == "synth"), None)
+        if synth:
+            old = synth.output
+            if old and old.is_on_bare_card and (choice := self._better_than(synth)):
+                self._plug(synth, choice.output, choice.notice)
+                self._standing |= {_FALLBACK: choice.notice} if self._is_automatic else {}
+                close_all([old])
+        elif self._is_automatic and (choice := self._better_than(route := self._routes[0])):
+            # A DAW that has found the port meanwhile keeps it.
+            self._take(choice, [route] if route.output and route.output.peers() else [])
+            self._tell(notice=choice.notice)
 
-def _is_jack(to: str) -> bool:
-    return to.startswith("jack")
+    def _better_than(self, route: Route) -> Choice | None:
+        return self._fallback.improve(self._venue, route.table["to"])
+
+    def _plug(self, route: Route, output: Output | None, notice: Notice) -> None:
+        self._in_step(partial(self._engine.plug, route, output))
+        self._tell(notice=notice)

@@ -12,6 +12,6 @@ def take_realtime_priority(thread: int | None = None, *, below_music: bool = Fal
         return False
     try:
         os.sched_setscheduler(thread or 0, os.SCHED_FIFO, os.sched_param(_PRIORITY - below_music))
-    except PermissionError:
+    except (PermissionError, ProcessLookupError):  # The latter: that thread has just ended.
         return False
     return True

@@ -14,12 +14,17 @@ from mondrian.player.voices import Item, Note, Pass, Voice
 
 # Within an instant: notes end, passes under way go on, and only then do new passes begin.
 _ENDINGS, _EVENTS, TURNS, _TICKS = range(4)
-_MOST_AT_A_GO = 500  # then requests get their turn, however dense the music
+MOST_AT_A_GO = 500  # then requests get their turn, however dense the music
 _FAR_FUTURE = float("inf")
 
 
 class Sequencer:
-    def __init__(self, seconds: float, emit: Callable[[int, float, list[Item]], None]) -> None:
+    def __init__(
+        self,
+        seconds: float,
+        emit: Callable[[int, float, list[Item]], None],
+        conduct: Callable[[int, bytes], None],
+    ) -> None:
         self.tempo_map = TempoMap(seconds)
         self.bars = Bars()
         self.hands = Hands()
@@ -28,8 +33,8 @@ class Sequencer:
         self.is_running = False
         self.sends_clock = False
         self.has_news = False  # for the status
-        self.conducted: list[tuple[int, int, bytes]] = []  # tempo and meter, for the recorder
         self._emit = emit
+        self._conduct = conduct
         self._agenda: list[tuple[int, int, int, Callable[[Any], None], Any]] = []
         self._order = count()
         self._is_late = False
@@ -44,9 +49,18 @@ class Sequencer:
     def next_seconds(self) -> float:
         return self.tempo_map.seconds_at(self._agenda[0][0]) if self._agenda else _FAR_FUTURE
 
-    def advance(self, horizon: float, stale: float) -> None:
-        """Plays up to `horizon`. Notes that should have begun before `stale` are dropped."""
-        agenda, self._budget = self._agenda, _MOST_AT_A_GO
+    def moving_parts(self) -> list[object]:
+        """What `advance` may change, for a bookmark."""
+        passes = [entry[4] for entry in self._agenda if entry[1] == _EVENTS]
+        voices = [part for voice in self.active for part in voice.moving_parts()]
+        return [self, self.tempo_map, self.bars, self.hands, *passes, *voices]
+
+    def advance(self, horizon: float, stale: float) -> int:
+        """Plays up to `horizon`, and says how much work that was.
+
+        Notes that should have begun before `stale` are dropped.
+        """
+        agenda, self._budget = self._agenda, MOST_AT_A_GO
         while self._budget > 0 and (seconds := self.next_seconds) <= horizon:
             self.now, self._is_late = agenda[0][0], seconds < stale
             while agenda and agenda[0][0] == self.now and self._budget > 0:
@@ -54,6 +68,7 @@ class Sequencer:
                 _, _, _, action, subject = heapq.heappop(agenda)
                 action(subject)
             self.flush()
+        return MOST_AT_A_GO - self._budget
 
     def move_to(self, horizon: float) -> None:
         """Before a request: `now` becomes the earliest pulse that can still be heard on time."""
@@ -115,7 +130,10 @@ class Sequencer:
         voice = Voice(kind)
         self.active.add(voice)
         self.begin_pass(voice, clip, start)
-        self.at(start + clip.extent, TURNS, self.active.discard, voice)
+        self.at(start + clip.extent, TURNS, self._retire, voice)
+
+    def _retire(self, voice: Voice) -> None:
+        self.active.discard(voice)
 
     def begin_pass(self, voice: Voice, clip: Clip, start: int, *, midway: bool = False) -> Pass:
         """With `midway`, the events up to now are left out."""
@@ -164,18 +182,18 @@ class Sequencer:
         self.tempo_map.change_tempo(self.now, tempo)
         if self.tempo_map.tempo != before:
             self.has_news = True
-            self.conducted.append((self.now, 0, midi.tempo_message(self.tempo_map.tempo)))
+            self._conduct(self.now, midi.tempo_message(self.tempo_map.tempo))
 
     def _change_meter(self, meter: tuple[int, int]) -> None:
         if (line := self.bars.change_meter(self.now, meter)) is not None:
             self.has_news = True
-            self.conducted.append((line, 0, midi.meter_message(*meter)))
+            self._conduct(line, midi.meter_message(*meter))
 
     def restart_bars(self, _: None = None) -> None:
         """Makes now a bar line, if it is none."""
         if self.bars.line_from(self.now) != self.now:
             self.bars.restart(self.now)
-            self.conducted.append((self.now, 0, midi.meter_message(*self.bars.meter_at(self.now))))
+            self._conduct(self.now, midi.meter_message(*self.bars.meter_at(self.now)))
 
     def reset(self) -> None:
         self.wake()

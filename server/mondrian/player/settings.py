@@ -11,7 +11,7 @@ _RESET_CONTROLLERS = 121
 class Settings:
     def __init__(self) -> None:
         self._latest: dict[tuple[object, ...], tuple[int, list[bytes]]] = {}
-        self._choices: dict[tuple[int, int], list[bytes]] = {}
+        self._choices: dict[tuple[int, int], tuple[bytes, ...]] = {}
 
     def note(self, track: int, message: bytes) -> None:
         status = message[0]
@@ -22,9 +22,10 @@ class Settings:
             message[1] < _FIRST_MODE_MESSAGE or message[1] == _RESET_CONTROLLERS
         ):
             key = (track, status, message[1])
-            choice = self._choices.setdefault((track, status), [])
+            choice = self._choices.get((track, status), ())
             if message[1] in _PARAMETER_CHOICES:
-                choice[:] = [*(m for m in choice if m[1] != message[1]), message][-2:]
+                others = (m for m in choice if m[1] != message[1])
+                self._choices[track, status] = (*others, message)[-2:]
             elif message[1] in _DATA_ENTRY:  # A value belongs to the parameter last chosen.
                 before = list(choice)
                 key += tuple(sorted(choice))

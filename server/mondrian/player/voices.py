@@ -13,6 +13,10 @@ class Voice:
         self.is_silenced = False
         self.is_stopped = False
 
+    def moving_parts(self) -> list[object]:
+        """What changes as it plays, for a bookmark."""
+        return [self]
+
 
 class Pass:
     def __init__(self, voice: Voice, clip: Clip, start: int) -> None:

@@ -1,51 +1,77 @@
 """What every device can do, and the output that goes nowhere."""
 
-import re
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from mondrian.errors import MondrianError
+from mondrian.player.clock import Clock, Pace
 
-# Playing to our own input, or listening to our own output, would feed back.
-OWN_PORT = re.compile(r"[Mm]ondrian(-\d+)?:")
+TOO_LATE = 0.05  # A note later than this many seconds is dropped.
+CUSHION = 0.1  # An output that can give messages back gets them this much sooner than it needs.
 
 
 class DeviceAbsent(MondrianError):
     """It is not there now, and may be later."""
 
 
+class Venue(NamedTuple):
+    """What a device is opened with. Any thread may call `alert` and `warn`."""
+
+    clock: Clock
+    soundfont: str | None = None
+    alert: Callable[[], None] = lambda: None  # Something has changed: look at the devices now.
+    warn: Callable[[str], None] = lambda message: None  # tells the user
+
+
 class Device:
-    """Both methods are called beside the music, and may take their time."""
+    """These are called beside the music. Only `close` and `connect` may wait for a sound system."""
+
+    system = ""  # the sound system that it is on
 
     def is_there(self) -> bool:
         return True
+
+    def peers(self) -> list[str]:
+        """The names of the ports that it is connected to."""
+        return []
+
+    def connect(self, name: str) -> bool:
+        """To one more port, if that is there."""
+        return False
 
     def close(self) -> None:
         """Lets what was sent arrive first."""
 
 
 class Output(Device):
-    lead = 0.0  # how many seconds before its time it needs a message
+    """The methods that it adds are called by the music's thread, and never block."""
+
     plays_on_receipt = False  # rather than by the time stamp
-    pace: Callable[[], float | None] | None = None  # a clock that the player must follow
+    can_recall = False
+    is_on_bare_card = False  # It keeps every other program from being heard.
+    pace: Pace | None = None  # a clock that the player must follow
+    drained = 0.0  # the system's time at which a long sysex will be out
+
+    @property
+    def lead(self) -> float:
+        """How many seconds before its time it needs a message."""
+        return 0.0
+
+    @property
+    def audio(self) -> dict[str, Any] | None:
+        """The audio driver and its latency, as the status gives them, if it has one."""
+        return None
 
     def send(self, message: bytes, seconds: float) -> None:
-        """Never blocks. Stamps do not go back in time, except after `hurry`."""
+        """Messages go out in the order sent, whatever their stamps."""
+
+    def recall(self, count: int) -> int:
+        """Takes back as many of the last `count` messages as have not gone, and says how many."""
+        return 0
 
     def hurry(self) -> None:
         """Drops the notes that it has not yet begun, and plays all else that waits at once."""
 
-
-def is_match(wanted: str, name: str) -> bool:
-    return wanted.casefold() in name.casefold()
-
-
-def choose_port(wanted: str, names: list[str], kind: str) -> str:
-    """The one name that is `wanted`, or else contains it, in any case."""
-    exact = [name for name in names if name == wanted]
-    matches = exact or [name for name in names if is_match(wanted, name)]
-    if len(matches) > 1:
-        raise MondrianError(f"{wanted!r} matches several {kind}s: {', '.join(map(repr, matches))}")
-    if not matches:
-        known = f"there are {', '.join(map(repr, names))}" if names else "there are none"
-        raise DeviceAbsent(f"no {kind} has {wanted!r} in its name; {known}")
-    return matches[0]
+    def tend(self, now: float) -> float:
+        """Does its chores, and says when it has more."""
+        return float("inf")

@@ -1,0 +1,226 @@
+"""Ports of ALSA's sequencer. Outputs hand their messages to a kernel queue ahead of time."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+
+from alsa_midi import Address, ALSAError, PortCaps, PortType, SubscriptionQueryType
+
+from mondrian import midi
+from mondrian.player.devices.alsa_client import CLIENT_NAME, READABLE, WRITABLE, client
+from mondrian.player.devices.alsa_queue import SECOND, Queue, Sender, is_sysex_piece
+from mondrian.player.devices.names import numbered
+from mondrian.player.devices.output import Device, DeviceAbsent, Output, Venue
+from mondrian.player.devices.timetable import Stamped, TimetableOutput
+
+SYSTEM = "ALSA's sequencer"
+
+# A receiver's buffer holds about 4,000 bytes, and what overflows it is lost with no word. So a
+# sysex goes in pieces, which after a first burst keep to the pace of a MIDI cable or of a program.
+_PIECE, _BURST = 256, 2048  # bytes
+_CABLE, _PROGRAM = 3125, 32_000  # bytes a second
+_WORTH_A_WORD = SECOND // 4
+_LONGEST_BACKLOG = 10 * SECOND
+_KERNEL_AHEAD = SECOND // 2  # The rest of a long sysex waits with us: the kernel's room is small.
+_REST_AFTER = SECOND
+_RETRY = 0.005  # seconds
+
+
+def load() -> None:
+    """Importing this module has."""
+
+
+def port_names(venue: Venue, *, is_input: bool) -> list[str]:
+    return list(client(venue.alert).others(is_input=is_input))
+
+
+def open_output(name: str | None, venue: Venue) -> Output:
+    return AlsaOutput(name, venue)
+
+
+def open_input(name: str, venue: Venue, on_message: Callable[[bytes], None]) -> Device:
+    return AlsaInput(name, venue, on_message)
+
+
+class AlsaPort(Device):
+    system = SYSTEM
+
+    def __init__(self, target: str | None, venue: Venue, *, is_input: bool) -> None:
+        """With no target, a port for others to connect to."""
+        self._client, self._is_input = client(venue.alert), is_input
+        if target:
+            name, caps = ("in", WRITABLE) if is_input else ("out", READABLE)
+        else:
+            name, caps = CLIENT_NAME, READABLE
+        kind = PortType.MIDI_GENERIC | PortType.APPLICATION
+        try:
+            self._port = self._client.sequencer.create_port(name, PortCaps(caps), kind)
+        except ALSAError as error:
+            raise DeviceAbsent(f"ALSA refuses the port: {error}") from error
+        try:
+            self._target = self._subscribe(target) if target else None
+        except DeviceAbsent:
+            self._port.close()
+            raise
+
+    def _subscribe(self, name: str) -> Address:
+        others = self._client.others(is_input=self._is_input)
+        address = next((a for n, a in others.items() if numbered(n) == numbered(name)), None)
+        if address is None:
+            raise DeviceAbsent(f"{name!r} has just gone")
+        try:
+            if address not in self._subscribers():
+                (self._port.connect_from if self._is_input else self._port.connect_to)(address)
+        except ALSAError as error:
+            raise DeviceAbsent(f"cannot connect to {name!r}: {error}") from error
+        return address
+
+    def _subscribers(self) -> list[Address]:
+        way = SubscriptionQueryType.WRITE if self._is_input else SubscriptionQueryType.READ
+        return [query.addr for query in self._port.list_subscribers(way)]
+
+    def peers(self) -> list[str]:
+        addresses = self._subscribers()
+        others = self._client.others(is_input=self._is_input) if addresses else {}
+        return [name for name, address in others.items() if address in addresses]
+
+    def is_there(self) -> bool:
+        """A device that was cut off, or left and came back, is there but has no subscription."""
+        return not self._target or self._target in self._subscribers()
+
+    def connect(self, name: str) -> bool:
+        try:
+            self._subscribe(name)
+        except DeviceAbsent:
+            return False
+        return True
+
+    def close(self) -> None:
+        self._port.close()
+
+
+class AlsaInput(AlsaPort):
+    def __init__(self, source: str, venue: Venue, on_message: Callable[[bytes], None]) -> None:
+        super().__init__(source, venue, is_input=True)
+        self._client.inputs[self._port.port_id] = on_message
+
+    def close(self) -> None:
+        del self._client.inputs[self._port.port_id]
+        super().close()
+
+
+class AlsaOutput(AlsaPort, TimetableOutput):
+    def __init__(self, target: str | None, venue: Venue) -> None:
+        AlsaPort.__init__(self, target, venue, is_input=False)
+        TimetableOutput.__init__(self, SECOND)
+        try:
+            self._queue = Queue(self._client, self._port.port_id)
+        except ALSAError as error:
+            self._port.close()
+            raise DeviceAbsent(f"ALSA has no queue to spare: {error}") from error
+        self._venue = venue
+        self._unwritten: deque[Stamped] = deque()  # the end of the timetable
+        self._wire_free = 0  # when all sysex so far will have been taken in
+        self._struck: set[bytes] = set()  # note-offs for every key that has been used
+        self._listeners = self._subscribers()
+
+    def is_there(self) -> bool:
+        before, self._listeners = self._listeners, self._subscribers()
+        if not self._target and (cut_off := set(before) - set(self._listeners)):
+            self._part_with(cut_off)
+        return not self._target or self._target in self._listeners
+
+    def _part_with(self, addresses: set[Address]) -> None:
+        """A listener that is cut off in mid-note can still be sent its note-offs directly."""
+        sender, keys = Sender(self._client, self._port.port_id), sorted(self._struck.copy())
+        pedals = {bytes((midi.CONTROL | key[0] & 0x0F, midi.SUSTAIN, 0)) for key in keys}
+        for name, address in self._client.others(is_input=False).items():
+            if address in addresses:
+                for message in (*keys, *pedals):
+                    sender.send(message, to=address)
+                self._venue.warn(f"{name!r} has been disconnected from the port {CLIENT_NAME}")
+
+    def send(self, message: bytes, seconds: float) -> None:
+        stamp = self._queue.stamp_for(seconds - self._venue.clock.offset)
+        self._forget_before(stamp - SECOND)
+        if message[0] == midi.SYSEX:
+            self._send_sysex(message, stamp)
+            return
+        if midi.is_note_on(message):
+            self._struck.add(bytes((midi.NOTE_OFF | message[0] & 0x0F, message[1], 64)))
+        self._schedule(stamp, message)
+
+    def _send_sysex(self, message: bytes, stamp: int) -> None:
+        what = f"a sysex of {len(message):,} bytes"
+        if self._wire_free > stamp + _LONGEST_BACKLOG:
+            self._venue.warn(f"{what} is left out: the port is still busy with earlier ones")
+            return
+        pace = _CABLE if any(map(self._client.is_hardware, self._subscribers())) else _PROGRAM
+        for start in range(0, len(message), _PIECE):
+            piece = message[start : start + _PIECE]
+            self._wire_free = max(self._wire_free, stamp) + len(piece) * SECOND // pace
+            self._schedule(max(stamp, self._wire_free - _BURST * SECOND // pace), piece)
+        delay = self._timetable[-1][0] - stamp
+        self.drained = time.monotonic() + (self._wire_free - self._read_clock()) / SECOND
+        if delay > _WORTH_A_WORD:
+            self._venue.warn(f"{what} takes {delay / SECOND:.1f} s, and the port's notes wait")
+
+    def _read_clock(self) -> int:
+        return self._queue.read_clock()
+
+    def _enqueue(self, stamp: int, message: bytes) -> None:
+        self._unwritten.append((stamp, message))
+        if len(self._unwritten) == 1:
+            self._write()
+
+    def _write(self) -> None:
+        unwritten = self._unwritten
+        horizon = self._queue.stamp_for(time.monotonic()) + _KERNEL_AHEAD
+        while unwritten and unwritten[0][0] <= horizon:
+            try:
+                if not self._queue.put(*unwritten[0]):
+                    return
+            except OSError as error:
+                self._venue.warn(f"ALSA refuses a message: {error.strerror}")
+            unwritten.popleft()
+
+    def _dequeue(self, entries: list[Stamped]) -> None:
+        while self._unwritten and self._unwritten[-1][0] >= entries[0][0]:
+            self._unwritten.pop()
+        self._queue.remove_from(entries[0][0])
+
+    def hurry(self) -> None:
+        """A panic does not wait for a long sysex."""
+        entries = self._take_back(len(self._timetable))
+        pieces = [message for _, message in entries if is_sysex_piece(message)]
+        if sum(map(len, pieces)) > _BURST:
+            ending = [] if pieces[0][0] == midi.SYSEX else [(0, bytes((midi.SYSEX_END,)))]
+            entries = ending + [entry for entry in entries if not is_sysex_piece(entry[1])]
+            self._wire_free, self.drained = 0, 0.0
+            self._venue.warn("a long sysex was cut short")
+        self._play_at_once(entries)
+
+    def tend(self, now: float) -> float:
+        if not self._queue.is_running:
+            return float("inf")
+        if self._unwritten:
+            self._write()
+            return now + _RETRY
+        last = max(self._timetable[-1][0] if self._timetable else 0, self._wire_free)
+        wait = last + _REST_AFTER - self._queue.stamp_for(time.monotonic())
+        if wait > 0:
+            return now + wait / SECOND
+        self._queue.rest()
+        self._timetable.clear()
+        self._wire_free = 0
+        return float("inf")
+
+    def close(self) -> None:
+        deadline = time.monotonic() + 1
+        while self._timetable and time.monotonic() < deadline:
+            self._write()
+            if not self._unwritten and self._read_clock() > self._timetable[-1][0] + SECOND // 100:
+                break
+            time.sleep(_RETRY)
+        self._queue.close()
+        super().close()

@@ -1,0 +1,180 @@
+"""The synthesizer's way to the speakers: the first audio driver that really runs."""
+
+import ctypes
+import os
+import sys
+import time
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from mondrian.errors import MondrianError
+from mondrian.player.devices import jack_client
+from mondrian.player.devices.errands import NoAnswer, attempt, close_all
+from mondrian.player.devices.heartbeat import Heartbeat
+from mondrian.player.devices.jack_client import Client, Lookout
+from mondrian.player.devices.output import DeviceAbsent, Venue
+from mondrian.player.devices.synth import Synth
+from mondrian.soundfont import find_soundfont, load_fluidsynth
+
+_RATE = 48_000
+_PERIOD = 256  # FluidSynth's own choice, 64, crackles on a busy desktop.
+_WATCH = 0.2  # seconds; the longest period is shorter
+_FIRST_BURST = 0.05  # seconds in which a server may take samples that it does not play
+_TIME_TO_RESTART = 10  # A server that comes back must not find its sound card taken.
+
+
+class Driver(NamedTuple):
+    name: str  # FluidSynth's
+    system: str
+    periods: int  # how many it holds
+    time_to_wake: float = 2.0  # A Bluetooth or HDMI sink is slow.
+
+
+_JACK = Driver("jack", jack_client.SYSTEM, 1)
+# It may be running for video alone. If it is only slow, its PulseAudio side is tried next.
+_PIPEWIRE = Driver("pipewire", "PipeWire", 1, 0.3)
+_PULSEAUDIO = Driver("pulseaudio", "PulseAudio", 2)
+_ALSA = Driver("alsa", "ALSA", 4)
+_COREAUDIO = Driver("coreaudio", "CoreAudio", 4)
+_CURE = (
+    "choose one in System Settings, under Sound"
+    if sys.platform == "darwin"
+    else "start your desktop's sound server, as with `systemctl --user start pipewire-pulse`"
+)
+
+_last_on_a_server = -float("inf")
+
+
+def open_synth(venue: Venue, *, needs_server: bool = False) -> "LiveSynth":
+    load_fluidsynth()
+    soundfont, stuck = find_soundfont(venue.soundfont), None
+    is_restarting = time.monotonic() < _last_on_a_server + _TIME_TO_RESTART
+    for driver in _drivers():
+        if driver is _ALSA and (needs_server or stuck or is_restarting):
+            break
+        try:
+            synth = attempt(driver.system, partial(LiveSynth, driver, venue), LiveSynth.close)
+        except DeviceAbsent as lack:
+            stuck = lack if isinstance(lack, NoAnswer) and driver is not _JACK else stuck
+            continue
+        try:
+            if synth.comes_to_life():
+                synth.load(soundfont)
+                return synth
+        except MondrianError:
+            close_all([synth])
+            raise
+        close_all([synth], 0)
+        if driver is not _PIPEWIRE:
+            stuck = NoAnswer(f"{driver.system} does not answer")
+    if stuck:
+        raise NoAnswer(f"{stuck}; see whether its output is suspended, or restart it")
+    raise DeviceAbsent(f"there is no audio device; {_CURE}")
+
+
+def _drivers() -> list[Driver]:
+    if sys.platform == "darwin":
+        return [_COREAUDIO]
+    desktop = [_PIPEWIRE, _PULSEAUDIO]
+    try:
+        # As a JACK client of PipeWire we would follow neither its default sink nor its rate.
+        servers = [*desktop, _JACK] if jack_client.is_pipewire() else [_JACK, *desktop]
+    except DeviceAbsent:
+        servers = desktop
+    return [driver for driver in (*servers, _ALSA) if _is_built_in(driver.name)]
+
+
+@cache
+def _is_built_in(name: str) -> bool:
+    fluid = load_fluidsynth()
+    settings = fluid.new_fluid_settings()
+    is_known = bool(fluid.fluid_settings_setstr(settings, b"audio.driver", name.encode()) == 0)
+    fluid.delete_fluid_settings(settings)
+    if is_known and name == _PIPEWIRE.name:  # FluidSynth leaves this to its caller.
+        ctypes.CDLL("libpipewire-0.3.so.0").pw_init(None, None)
+    return is_known
+
+
+class LiveSynth(Synth):
+    def __init__(self, driver: Driver, venue: Venue) -> None:
+        self.system, self.is_on_bare_card = driver.system, driver is _ALSA
+        self._driver = driver
+        self._heartbeat = Heartbeat()
+        self._lookout = self._look_out(venue) if driver is _JACK else None
+        jack = self._lookout and self._lookout.jack
+        self._rate: int = jack.samplerate if jack else _RATE
+        self._period: float = (jack.blocksize if jack else _PERIOD) / self._rate
+        super().__init__(venue.clock, self._rate)
+        os.environ.setdefault("PULSE_PROP_OVERRIDE", "application.name=Mondrian")
+        for name, value in {
+            "audio.driver": driver.name,
+            "audio.jack.autoconnect": 1,
+            "audio.jack.id": "mondrian-synth",
+            "audio.period-size": _PERIOD,
+            "audio.periods": 4,
+        }.items():
+            self.engine.setting(name, value)
+        self._running = self._fluid.new_fluid_audio_driver(self.engine.settings, self.engine.synth)
+        if not self._running:
+            self.close()
+            raise DeviceAbsent(f"{driver.system} is not running")
+
+    @staticmethod
+    def _look_out(venue: Venue) -> Lookout:
+        """FluidSynth does not notice JACK going. PipeWire tells only a running client the rate."""
+        if not jack_client.is_pipewire():
+            return Lookout()
+        client = Client.acquire(jack_client.CLIENT_NAME, venue.alert)
+        client.wait_two_periods()
+        return client
+
+    @property
+    def audio(self) -> dict[str, Any]:
+        held = max(self._period, self._driver.periods * _PERIOD / self._rate)
+        return {"driver": self._driver.name, "latencyMs": round(1000 * (self.lead + held), 1)}
+
+    def comes_to_life(self) -> bool:
+        """A driver opens just as well on a sink that is suspended."""
+        deadline = time.monotonic() + self._driver.time_to_wake
+        while not self._watch():
+            if time.monotonic() > deadline:
+                return False
+        time.sleep(_FIRST_BURST)
+        while not self._watch():
+            if time.monotonic() > deadline:
+                return False
+        return True
+
+    def _watch(self) -> bool:
+        """Follows two periods as they are rendered. False if they do not come."""
+        start, last, top = time.monotonic(), self._read_clock(), -float("inf")
+        rests, is_resting = 0, False
+        while rests < 3:
+            if time.monotonic() > start + 2 * _WATCH:
+                return False
+            time.sleep(0.001)
+            tick = self._read_clock()
+            top = max(top, self._ahead(tick))
+            # With a period under a millisecond there is no rest to be seen.
+            rests += tick != last and (is_resting or time.monotonic() > start + _FIRST_BURST)
+            last, is_resting = tick, tick == last
+        self.follow(top)
+        return True
+
+    def is_there(self) -> bool:
+        global _last_on_a_server
+        if lookout := self._lookout:
+            if not lookout.is_alive() or lookout.jack.samplerate != self._rate:
+                return False
+            self._period = lookout.jack.blocksize / self._rate
+        if not self.is_on_bare_card:
+            _last_on_a_server = time.monotonic()
+        self._watch()
+        return self._heartbeat.goes_on(self._read_clock())
+
+    def close(self) -> None:
+        if self._running:
+            self._fluid.delete_fluid_audio_driver(self._running)
+        super().close()
+        if self._lookout:
+            self._lookout.release()

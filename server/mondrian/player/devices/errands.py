@@ -1,0 +1,84 @@
+"""Calls into a sound system, which may never return: each runs on a thread that can be left behind.
+
+A system takes its errands one at a time. While one is overdue, none is started but to close a
+device, so a system that hangs costs one wait and a few threads.
+"""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable
+from typing import Generic, TypeVar
+
+from mondrian.player.devices.output import Device, DeviceAbsent
+
+patience = 3.0  # seconds
+
+Result = TypeVar("Result")
+
+
+class NoAnswer(DeviceAbsent):
+    """The sound system is there, but does not move."""
+
+
+class _Errand(threading.Thread, Generic[Result]):
+    def __init__(
+        self, system: str, work: Callable[[], Result], undo: Callable[[Result], object] | None
+    ) -> None:
+        super().__init__(daemon=True)
+        self.results: list[Result] = []
+        self.error: Exception | None = None
+        self.claim = threading.Lock()  # taken by the first to come: the outcome, or the deadline
+        self._work, self._undo = work, undo
+        self._earlier = _latest.get(system)
+        is_behind = self._earlier and self._earlier.is_alive()
+        self.deadline: float = time.monotonic() + patience
+        if self._earlier and is_behind and self._earlier.deadline < time.monotonic():
+            self.deadline = self._earlier.deadline
+        _latest[system] = self  # type: ignore[assignment]
+        self.start()
+
+    def run(self) -> None:
+        if self._earlier:
+            self._earlier.join()
+            self._earlier = None
+        try:
+            self.results.append(self._work())
+        except Exception as error:
+            self.error = error
+        if not self.claim.acquire(blocking=False):
+            if self.error:
+                print(f"a sound system gave up: {self.error!r}", file=sys.stderr)
+            elif self._undo:
+                self._undo(self.results[0])
+
+    def is_over_by(self, deadline: float) -> bool:
+        self.join(max(deadline - time.monotonic(), 0))
+        return not self.is_alive()
+
+
+_latest: dict[str, _Errand[object]] = {}
+
+
+def attempt(
+    system: str, work: Callable[[], Result], undo: Callable[[Result], object] | None = None
+) -> Result:
+    """What `work` gives or raises. A result that comes too late goes to `undo`."""
+    earlier = _latest.get(system)
+    if not earlier or earlier.is_over_by(earlier.deadline):
+        errand = _Errand(system, work, undo)
+        if errand.is_over_by(errand.deadline) or not errand.claim.acquire(blocking=False):
+            if errand.error:
+                raise errand.error
+            return errand.results[0]
+    raise NoAnswer(f"{system} does not answer")
+
+
+def close_all(devices: Iterable[Device | None], seconds: float = 0.5) -> None:
+    """Waits no longer than that. A device that takes longer is closed when its system lets it."""
+    deadline = time.monotonic() + seconds
+    errands = [_Errand(device.system, device.close, None) for device in devices if device]
+    for errand in errands:
+        is_over = errand.is_over_by(deadline) or not errand.claim.acquire(blocking=False)
+        if is_over and errand.error:
+            print(f"a device did not close: {errand.error!r}", file=sys.stderr)

@@ -1,0 +1,174 @@
+"""JACK MIDI ports, with each message on its exact frame."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from itertools import count
+from typing import Any
+
+from mondrian import midi
+from mondrian.player.devices.jack_client import CLIENT_NAME, SYSTEM, Client, Lookout, library
+from mondrian.player.devices.output import TOO_LATE, Device, DeviceAbsent, Output, Venue
+
+__all__ = ["SYSTEM", "load", "open_exact_output", "open_input", "open_output", "port_names"]
+
+_VIRTUAL = "Mondrian"
+# Seconds, beyond a period, that a request has for its first notes. Later ones have the cushion.
+_EXACT_MARGIN, _PROMPT_MARGIN = 0.02, 0.003
+_AT_ONCE = -float("inf")
+
+
+def load() -> None:
+    library()
+
+
+def port_names(venue: Venue, *, is_input: bool) -> list[str]:
+    lookout = Lookout()
+    try:
+        return lookout.others(is_input=is_input)
+    finally:
+        lookout.release()
+
+
+def open_exact_output(name: str | None, venue: Venue) -> Output:
+    """The output `jack`."""
+    return JackOutput(CLIENT_NAME, "out", name, venue, _EXACT_MARGIN)
+
+
+def open_output(name: str | None, venue: Venue) -> Output:
+    client, port = (CLIENT_NAME, "port") if name else (_VIRTUAL, _VIRTUAL)
+    return JackOutput(client, port, name, venue, _PROMPT_MARGIN)
+
+
+def open_input(name: str, venue: Venue, on_message: Callable[[bytes], None]) -> Device:
+    return JackInput(name, venue, on_message)
+
+
+class JackPort(Device):
+    system = SYSTEM
+
+    def __init__(self, client_name: str, target: str | None, venue: Venue) -> None:
+        self._client = Client.acquire(client_name, venue.alert)
+        self._target = target
+        self._port: Any = None
+
+    def _open(self, ports: Any, stem: str) -> None:
+        client, taken = self._client, {port.shortname for port in ports}
+        names = (stem if number == 1 else f"{stem}_{number}" for number in count(1))
+        try:
+            self._port = ports.register(next(name for name in names if name not in taken))
+            client.chores += (self._on_period,)
+            if self._target:
+                self._port.connect(self._target)
+        except client.error as error:
+            self.close()
+            raise DeviceAbsent(f"JACK refuses the port: {error}") from error
+        client.wait_two_periods()
+
+    def _on_period(self) -> None:
+        """In JACK's thread."""
+
+    def peers(self) -> list[str]:
+        try:
+            return [] if self._client.has_ended else [p.name for p in self._port.connections]
+        except self._client.error:  # One of them went while it was being listed.
+            return self.peers()
+
+    def is_there(self) -> bool:
+        """A port that left and came back between two looks is there, but not connected."""
+        return self._client.is_alive() and (not self._target or self._target in self.peers())
+
+    def connect(self, name: str) -> bool:
+        try:
+            self._port.connect(self._client.jack.get_port_by_name(name))
+        except self._client.error:  # It is not there yet, or has connected itself.
+            return name in self.peers()
+        self._client.wait_two_periods()
+        return True
+
+    def close(self) -> None:
+        client = self._client
+        client.chores = tuple(chore for chore in client.chores if chore != self._on_period)
+        try:
+            if self._port and not client.has_ended:
+                client.wait_two_periods()
+                self._port.unregister()
+        finally:
+            client.release()
+
+
+class JackOutput(JackPort, Output):
+    can_recall = True
+
+    def __init__(
+        self, client_name: str, stem: str, target: str | None, venue: Venue, margin: float
+    ) -> None:
+        super().__init__(client_name, target, venue)
+        self.pace = self._frames = self._client.clock
+        self._venue = venue
+        self._margin = margin
+        self._waiting: deque[tuple[float, bytes]] = deque()  # by the frame clock
+        self._lock = threading.Lock()  # for taking from `_waiting`
+        self._open(self._client.jack.midi_outports, stem)
+
+    @property
+    def lead(self) -> float:
+        return self._frames.period / self._frames.rate + self._margin
+
+    def send(self, message: bytes, seconds: float) -> None:
+        self._waiting.append((self._venue.clock.by(self._frames, seconds), message))
+
+    def recall(self, count: int) -> int:
+        with self._lock:
+            count = min(count, len(self._waiting))
+            for _ in range(count):
+                self._waiting.pop()
+        return count
+
+    def hurry(self) -> None:
+        with self._lock:
+            self._waiting = deque((_AT_ONCE, m) for _, m in self._waiting if not midi.is_note_on(m))
+
+    def _on_period(self) -> None:
+        self._port.clear_buffer()
+        if self._waiting:
+            with self._lock:
+                self._fill()
+
+    def _fill(self) -> None:
+        waiting, clock, offset, is_empty = self._waiting, self._frames, 0, True
+        while waiting:
+            seconds, message = waiting[0]
+            frame = round(max(seconds - clock.start, 0) * clock.rate)
+            if frame >= clock.period:
+                return
+            offset = max(frame, offset)  # JACK takes them only in order.
+            if seconds > clock.start - TOO_LATE or not midi.is_note_on(message):
+                try:
+                    self._port.write_midi_event(offset, message)
+                except self._client.error:
+                    if not is_empty:
+                        return  # The buffer is full; the next period takes the rest.
+                    self._venue.warn(f"a sysex of {len(message):,} bytes is too long for JACK")
+                is_empty = False
+            waiting.popleft()
+
+    def close(self) -> None:
+        client, deadline = self._client, time.monotonic() + 1
+        while self._waiting and not client.has_ended and time.monotonic() < deadline:
+            time.sleep(0.005)
+        client.wait_two_periods()  # A buffer that is no longer cleared would be played again.
+        super().close()
+
+
+class JackInput(JackPort):
+    def __init__(self, source: str, venue: Venue, on_message: Callable[[bytes], None]) -> None:
+        super().__init__(CLIENT_NAME, source, venue)
+        self._on_message = on_message
+        self._open(self._client.jack.midi_inports, "in")
+
+    def _on_period(self) -> None:
+        for _, data in self._port.incoming_midi_events():
+            if (message := bytes(data)) and message[0] < midi.SYSEX:
+                self._on_message(message)

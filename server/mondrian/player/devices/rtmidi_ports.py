@@ -1,0 +1,137 @@
+"""MIDI ports through RtMidi: CoreMIDI, and ALSA where our own binding cannot be loaded."""
+
+import re
+import sys
+import time
+from collections.abc import Callable
+from contextlib import closing
+from typing import Any
+
+from mondrian.player.devices.names import OWN_PORT, Twins, numbered
+from mondrian.player.devices.output import Device, DeviceAbsent, Output, Venue
+
+SYSTEM = "CoreMIDI" if sys.platform == "darwin" else "ALSA's sequencer"
+CLIENT_NAME = "Mondrian"
+_API = 1 if sys.platform == "darwin" else 2  # RtMidi's numbers
+_ALSA_NUMBERS = re.compile(r" \d+:\d+$")
+_TIME_TO_ARRIVE = 0.05
+
+
+def load() -> Any:
+    try:
+        if sys.version_info >= (3, 13):  # python-rtmidi has no wheels for it.
+            import supriya_midi
+
+            return supriya_midi
+        else:  # noqa: RET505
+            import rtmidi
+
+            return rtmidi
+    except ImportError as error:
+        cure = "; install ALSA's library (libasound2)" if "asound" in str(error) else ""
+        raise DeviceAbsent(f"RtMidi cannot be loaded: {error}{cure}") from error
+
+
+def port_names(venue: Venue, *, is_input: bool) -> list[str]:
+    with closing(_Client(is_input)) as client:
+        return list(client.others())
+
+
+def open_output(name: str | None, venue: Venue) -> Output:
+    return PortOutput(name, venue, is_input=False)
+
+
+def open_input(name: str, venue: Venue, on_message: Callable[[bytes], None]) -> Device:
+    return PortInput(name, venue, on_message)
+
+
+class _Client:
+    """RtMidi reports trouble by callback, not by raising."""
+
+    def __init__(self, is_input: bool) -> None:
+        library = load()
+        system = getattr(library, "RtMidiAPI", int)(_API)
+        try:
+            self.rtmidi = (library.MidiIn if is_input else library.MidiOut)(system, CLIENT_NAME)
+        except Exception as error:  # The two bindings raise different types.
+            raise DeviceAbsent(f"{SYSTEM} cannot be opened: {error}") from error
+        self.trouble: list[str] = []
+        trouble = self.trouble
+        self.rtmidi.set_error_callback(lambda _kind, text, _data=None: trouble.append(text))
+
+    def full_names(self) -> list[str]:
+        # On macOS python-rtmidi would read them as MacRoman.
+        options = {} if sys.version_info >= (3, 13) else {"encoding": "utf-8"}
+        indexes = range(self.rtmidi.get_port_count())
+        return [self.rtmidi.get_port_name(index, **options) or "" for index in indexes]
+
+    def others(self) -> dict[str, int]:
+        """With their indexes, and without ALSA's numbers, which change with each plugging."""
+        names = enumerate(_ALSA_NUMBERS.sub("", name) for name in self.full_names())
+        return Twins[int]().label([port for port in names if not OWN_PORT.match(port[1])])
+
+    def close(self) -> None:
+        self.rtmidi.close_port()
+        if sys.version_info < (3, 13):  # python-rtmidi frees its client only when it is told to.
+            self.rtmidi.delete()
+        self.rtmidi = None
+
+
+class Port(Device):
+    system = SYSTEM
+
+    def __init__(self, name: str | None, venue: Venue, *, is_input: bool) -> None:
+        """With no name, a new port for others to connect to."""
+        client = self._client = _Client(is_input)
+        self._venue, self._name, self._full_name = venue, name, ""
+        indexes = [i for n, i in client.others().items() if name and numbered(n) == numbered(name)]
+        if not name:
+            client.rtmidi.open_virtual_port(CLIENT_NAME)
+        elif indexes:
+            self._full_name = "".join(client.full_names()[indexes[0] :][:1])
+            client.rtmidi.open_port(indexes[0], "in" if is_input else "out")
+        else:
+            client.trouble.append(f"{name!r} has just gone")
+        if client.trouble:
+            client.close()
+            raise DeviceAbsent(f"cannot open a MIDI port: {client.trouble[0]}")
+
+    def peers(self) -> list[str]:
+        return [self._name] if self._name else []
+
+    def is_there(self) -> bool:
+        """Sending to a port that has gone is no error to RtMidi, so look for it."""
+        client = self._client
+        while client.trouble:
+            self._venue.warn(f"RtMidi: {client.trouble.pop(0)}")
+        is_there = not self._name or self._full_name in client.full_names()
+        # The list may have changed while it was read, which RtMidi counts as trouble.
+        client.trouble[:] = [text for text in client.trouble if "getPortName" not in text]
+        return is_there
+
+    def close(self) -> None:
+        time.sleep(_TIME_TO_ARRIVE)
+        self._client.close()
+
+
+class PortOutput(Port, Output):
+    plays_on_receipt = True
+
+    def send(self, message: bytes, seconds: float) -> None:
+        self._client.rtmidi.send_message(message)
+
+
+class PortInput(Port):
+    def __init__(self, name: str, venue: Venue, on_message: Callable[[bytes], None]) -> None:
+        super().__init__(name, venue, is_input=True)
+
+        def receive(first: Any, *_: object) -> None:
+            # python-rtmidi passes (message, delay) as one argument; supriya-midi as two.
+            on_message(bytes(first[0] if isinstance(first, tuple) else first))
+
+        self._client.rtmidi.set_callback(receive)
+
+    def close(self) -> None:
+        # Closing waits for RtMidi's thread with Python's lock held, which a callback would need.
+        self._client.rtmidi.cancel_callback()
+        super().close()

@@ -1,0 +1,70 @@
+"""An output whose device has a clock and a queue of its own: FluidSynth, and ALSA's sequencer."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+
+from mondrian import midi
+from mondrian.player.devices.output import Output
+
+Stamped = tuple[int, bytes]  # by the device's clock
+
+
+class TimetableOutput(Output, ABC):
+    """Keeps a copy of the device's queue, so that it can take messages back."""
+
+    can_recall = True
+
+    def __init__(self, ticks_a_second: int) -> None:
+        self._ticks_a_second = ticks_a_second
+        self._timetable: deque[Stamped] = deque()
+
+    @abstractmethod
+    def _read_clock(self) -> int:
+        """What is stamped up to this has been played, or is about to be."""
+
+    @abstractmethod
+    def _enqueue(self, stamp: int, message: bytes) -> None: ...
+
+    @abstractmethod
+    def _dequeue(self, entries: list[Stamped]) -> None:
+        """These are the last that were enqueued."""
+
+    def _schedule(self, stamp: int, message: bytes) -> None:
+        """No two stamps are the same: that keeps the order, and gives each message a name."""
+        if self._timetable:
+            stamp = max(stamp, self._timetable[-1][0] + 1)
+        self._timetable.append((stamp, message))
+        self._enqueue(stamp, message)
+
+    def _forget_before(self, stamp: int) -> None:
+        while self._timetable and self._timetable[0][0] < stamp - self._ticks_a_second:
+            self._timetable.popleft()
+
+    def _take_back(self, count: int) -> list[Stamped]:
+        timetable, played_to = self._timetable, self._read_clock()
+        taken: list[Stamped] = []
+        while len(taken) < count and timetable and timetable[-1][0] > played_to:
+            taken.append(timetable.pop())
+        taken.reverse()
+        if taken:
+            self._dequeue(taken)
+        return taken
+
+    def recall(self, count: int) -> int:
+        taken = self._take_back(count)
+        # The device may have played some while we reached for them. Only a note must not go twice.
+        played_to = self._read_clock()
+        unsure = [entry for entry in taken if entry[0] <= played_to]
+        for stamp, message in unsure:
+            if not midi.is_note_on(message):
+                self._schedule(stamp, message)
+        return len(taken) - len(unsure)
+
+    def hurry(self) -> None:
+        self._play_at_once(self._take_back(len(self._timetable)))
+
+    def _play_at_once(self, entries: list[Stamped]) -> None:
+        now = self._read_clock()
+        for _, message in entries:
+            if not midi.is_note_on(message):
+                self._schedule(now, message)
