@@ -36,8 +36,9 @@ def test_marks_stay_on_their_text_and_go_with_it(editor):
 
 def test_a_buffer_goes_dark_with_its_server_whatever_another_does(editor, silent_studio):
     editor.write("990")
-    editor.press("<C-e>:new other.mon<CR>i2<C-e><Esc>")
-    wait_for_marks(editor, (RED, 1, "2"))
+    editor.press("<C-e>:new other.mon<CR>i980<F6><Esc>")
+    wait_for_marks(editor, (RED, 1, "980"))
+    editor.enter("MondrianStop main")
     wait_for_marks(editor)
     editor.press("<C-w>w")
     wait_for_marks(editor, (RED, 1, "990"))
