@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-SYSTEM_TESTS := test-sound-systems test-new-editors test-new-fluidsynth test-new-python
+SYSTEM_TESTS := test-desktops test-alsa test-new-editors test-new-fluidsynth test-new-python
 
 .PHONY: demo test test-systems $(SYSTEM_TESTS) lint benchmark clean demo-packages test-packages
 .NOTPARALLEL:

@@ -141,6 +141,14 @@ def test_any_other_is_told_why_not(put, build, presets, words):
     assert words in cause
 
 
+def test_doctor_names_a_soundfont_that_is_no_general_midi_set(silent_studio):
+    (silent_studio.folder / "one.sf2").write_bytes(sf2({(0, 0): "Lone Lead"}))
+    silent_studio.configure(f'soundfont = "{silent_studio.folder}/one.sf2"')
+    said = silent_studio.run("doctor").stdout
+    assert "one.sf2: it is no General MIDI set, as it has 1 of the 128 instruments\n" in said
+    assert "cure: take `soundfont` out of the config, and /" in said
+
+
 def test_samples_of_an_odd_size_need_no_padding_as_in_an_sf3(put):
     check_general_midi(put("a.sf3", sf2(GENERAL, b"odd")))
 

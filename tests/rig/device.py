@@ -11,33 +11,19 @@ from collections import deque
 _numbers = itertools.count()
 
 
-class Device:
-    """`port` is the name of its input port, and `keys` of its output port."""
+class Receiver:
+    """What has come in at a MIDI port, and ways to wait for more."""
 
-    def __init__(self, jack, name=None):
-        self.name = name or f"device{os.getpid()}x{next(_numbers)}x"
-        self.port, self.keys = f"{self.name}:in", f"{self.name}:keys"
-        self.timed = []  # (frame, message)
-        self.arrivals = []  # for each of `timed`, the monotonic time of its JACK period
+    def __init__(self):
+        self.timed = []  # (the device's own time, message)
+        self.arrivals = []  # for each of `timed`, the monotonic time at which it was seen
         self._news = threading.Condition()
-        self._process = subprocess.Popen(
-            [sys.executable, __file__, self.name],
-            env={**os.environ, **jack.env},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-        )
-        assert self._process.stdout.readline() == "ready\n"
-        self._listener = threading.Thread(target=self._listen, daemon=True)
-        self._listener.start()
 
-    def _listen(self):
-        for line in self._process.stdout:
-            frame, seconds, message = line.split()
-            with self._news:
-                self.timed.append((int(frame), bytes.fromhex(message)))
-                self.arrivals.append(float(seconds))
-                self._news.notify_all()
+    def _take_in(self, stamp, seconds, message):
+        with self._news:
+            self.timed.append((stamp, message))
+            self.arrivals.append(seconds)
+            self._news.notify_all()
 
     @property
     def messages(self):
@@ -47,6 +33,11 @@ class Device:
     def notes(self):
         """The keys struck, in order."""
         return [m[1] for m in self.messages if m[0] & 0xF0 == 0x90 and m[2]]
+
+    @property
+    def starts(self):
+        """The device's time for each key struck."""
+        return [at for at, m in self.timed if m[0] & 0xF0 == 0x90 and m[2]]
 
     @property
     def sounding(self):
@@ -83,6 +74,36 @@ class Device:
             self.timed.clear()
             self.arrivals.clear()
 
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+
+class Device(Receiver):
+    """`port` names its input port, and `keys` its output port. Its time is in frames."""
+
+    def __init__(self, jack, name=None):
+        super().__init__()
+        self.name = name or f"device{os.getpid()}x{next(_numbers)}x"
+        self.port, self.keys = f"{self.name}:in", f"{self.name}:keys"
+        self._process = subprocess.Popen(
+            [sys.executable, __file__, self.name],
+            env={**os.environ, **jack.env},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+        assert self._process.stdout.readline() == "ready\n"
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
+
+    def _listen(self):
+        for line in self._process.stdout:
+            frame, seconds, message = line.split()
+            self._take_in(int(frame), float(seconds), bytes.fromhex(message))
+
     def send(self, *message):
         print(bytes(message).hex(), file=self._process.stdin, flush=True)
 
@@ -92,12 +113,6 @@ class Device:
         self._listener.join()
         self._process.stdout.close()
 
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *_):
-        self.close()
-
 
 def _serve(name):
     import queue
@@ -106,6 +121,7 @@ def _serve(name):
 
     jack.set_error_function(lambda _: None)
     client = jack.Client(name, use_exact_name=True, no_start_server=True)
+    client.outports.register("audio")  # As a DAW has, to be linked to a sink.
     inlet, keys = client.midi_inports.register("in"), client.midi_outports.register("keys")
     arrived, to_send = queue.SimpleQueue(), deque()
 

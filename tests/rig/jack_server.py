@@ -57,6 +57,10 @@ class JackServer:
                 log.seek(0)
                 raise AssertionError(f"{error}:\n{log.read().decode(errors='replace')}") from None
 
+    def set_period(self, frames):
+        code = f"import jack; jack.Client('tuner', no_start_server=True).blocksize = {frames}"
+        subprocess.run([sys.executable, "-c", code], env=os.environ | self.env, check=True)
+
     def stop(self):
         self.process.terminate()
         self.process.wait(DEADLINE)

@@ -90,6 +90,10 @@ class Client:
 
         return wait_until(look, f"a {method} notification")["params"]
 
+    def notice(self, words=""):
+        """The next notice that has these words."""
+        return self.notified("notice", lambda notice: words in notice["message"])["message"]
+
     def close(self):
         self._file.close()
         self.socket.close()
@@ -157,6 +161,10 @@ class Studio:
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
         self.env.pop("MONDRIAN_OUTPUT", None)
         return path
+
+    def log(self):
+        path = self.folder / "state" / "mondrian" / "server.log"
+        return path.read_text() if path.exists() else ""
 
     def server_pid(self):
         """Of the server that now holds this studio's socket, if any."""

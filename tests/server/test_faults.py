@@ -2,13 +2,14 @@
 
 import os
 import signal
+import subprocess
 
 import pytest
 
 from rig import is_running, wait_until
 from rig.device import Device
 from rig.jack_server import JackServer
-from rig.studio import Studio
+from rig.studio import RpcError, Studio
 
 SIGNALS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL]
 
@@ -107,3 +108,44 @@ def test_jack_stops_and_starts_again(output):
             if ":" in output:
                 assert device.wait_for_notes(2)[:2] == [60, 60]
                 assert b"\x80\x30\x40" in device.messages
+
+
+@pytest.mark.parametrize(
+    "output, port", [("jack", "mondrian:out"), ("virtual", "Mondrian:Mondrian")]
+)
+def test_a_daw_that_listened_to_a_killed_player_is_silenced_and_played_to(
+    jack, device, output, port
+):
+    with Studio(jack, output) as studio:
+        client = studio.start()
+        subprocess.run(["jack_connect", port, device.port], env=studio.env, check=True)
+        client.call("loop", text="1c 48n 3")
+        device.wait_for_notes(6)
+        _, status = in_mid_note(studio, device)
+        os.kill(status["playerPid"], signal.SIGKILL)
+        device.wait_for(lambda: (0, 60) not in device.sounding and not device.pedals)
+        assert device.wait_for_notes(len(device.notes) + 3)[-3:] == [48] * 3
+
+
+def test_a_frozen_jack_holds_up_no_request_and_is_played_on_when_it_thaws():
+    with (
+        JackServer() as jack,
+        Device(jack) as device,
+        Studio(jack, f"jack:{device.port}") as studio,
+    ):
+        client = studio.start()
+        client.call("subscribe", events=["notice"])
+        client.call("loop", text="3")
+        player = client.call("status")["playerPid"]
+        jack.process.send_signal(signal.SIGSTOP)
+        try:
+            client.notice("is gone")
+            client.call("panic")
+            client.call("loop", text="72n 3")
+            with pytest.raises(RpcError, match="JACK does not answer"):
+                client.call("outputs", outputs=["virtual"])
+        finally:
+            jack.process.send_signal(signal.SIGCONT)
+        client.notice("is back")
+        device.wait_for(lambda: 72 in device.notes and (0, 60) not in device.sounding)
+        assert client.call("status")["playerPid"] == player

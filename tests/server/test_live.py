@@ -1,6 +1,5 @@
 """One of each live feature, through real JACK ports."""
 
-from itertools import pairwise
 from statistics import median
 
 import mido
@@ -8,13 +7,8 @@ import pytest
 
 from rig import wait_until
 from rig.device import Device
-from rig.jack_server import PERIOD, RATE
-from rig.microphone import record_synth
+from rig.jack_server import RATE, JackServer
 from rig.studio import RpcError, Studio
-
-
-def starts(device, key=None):
-    return [frame for frame, m in device.timed if m[0] >> 4 == 9 and key in (None, m[1])]
 
 
 def assert_mostly(frames, expected=None):
@@ -23,12 +17,28 @@ def assert_mostly(frames, expected=None):
     assert sum(abs(frame - expected) <= 1 for frame in frames) >= 0.7 * len(frames), frames
 
 
-def test_jack_puts_septuplets_on_their_samples(jack, device):
-    with Studio(jack, f"jack:{device.port}") as studio:
+@pytest.mark.parametrize("kind", ["jack", "port"])
+def test_jack_puts_septuplets_on_their_samples(jack, device, kind):
+    with Studio(jack, f"{kind}:{device.port}") as studio:
         studio.start().call("loop", text="133T 47x 4")
         device.wait_for_notes(50)
-    frames, step = starts(device)[:50], RATE * 60 / 133 / 7
+    frames, step = device.starts[:50], RATE * 60 / 133 / 7
     assert_mostly([frame - n * step for n, frame in enumerate(frames)])
+
+
+def test_a_longer_period_costs_no_exactness():
+    with (
+        JackServer() as jack,
+        Device(jack) as device,
+        Studio(jack, f"jack:{device.port}") as studio,
+    ):
+        studio.start().call("loop", text="133T 47x 4")
+        device.wait_for_notes(5)
+        jack.set_period(4096)
+        device.wait_for_notes(len(device.notes) + 10)
+        device.clear()
+        device.wait_for_notes(50)
+    assert_mostly([frame - n * RATE * 60 / 133 / 7 for n, frame in enumerate(device.starts[:50])])
 
 
 def test_loops_from_the_command_line(studio, device):
@@ -77,7 +87,7 @@ def test_tracks_go_to_their_devices_with_latency_and_clock(jack, device):
         studio.start().call("play", text="2r @one 4*4 90T 4*4 @two 72n 8*4")
         slow.wait_for(lambda: b"\xfc" in slow.messages)
         assert (device.notes, slow.notes) == ([60] * 8, [72] * 8)
-    offsets = [a - b for a, b in zip(starts(device), starts(slow), strict=True)]
+    offsets = [a - b for a, b in zip(device.starts, slow.starts, strict=True)]
     assert_mostly(offsets, 0.012 * RATE)
     assert (slow.messages[0], slow.messages.count(b"\xf8")) == (b"\xfa", 72)
 
@@ -144,15 +154,3 @@ def test_a_device_in_the_config_may_come_later(jack):
             )
             wait_until(lambda: device.send(0x90, 55, 64) or device.notes)
             assert device.notes[0] == 55
-
-
-def test_the_synth_spaces_its_notes_more_evenly_than_jacks_periods(jack):
-    audio = abs(record_synth(jack, "91C 0V 9c 91C 0V 75n 127v 133T 9*2", 5.5))
-    onsets, at = [], 0
-    while len(onsets) < 8:
-        at += int((audio[at:] > audio.max() / 4).argmax())
-        onsets.append(at)
-        at += RATE // 3
-    gaps = sorted(abs(b - a - RATE * 60 / 133) for a, b in pairwise(onsets))
-    # A busy test machine may spoil several gaps. Unstamped, each would be 150 samples off or more.
-    assert gaps[1] < PERIOD / 8

@@ -2,11 +2,11 @@
 
 import subprocess
 
-import numpy as np
 import pytest
 
 from rig import wait_until
 from rig.device import Device
+from rig.ear import pitch_of
 from rig.jack_server import RATE
 from rig.microphone import record_synth
 from rig.studio import Studio
@@ -66,7 +66,4 @@ def test_the_synth_sounds_the_right_pitches(jack):
     audio = record_synth(jack, "73P 100v 69n 2 76n 2 8191b 2", 4)
     for beat, note in enumerate([69, 76, 78]):
         window = audio[int((beat / 2 + 0.15) * RATE) :][: int(0.25 * RATE)]
-        spectrum = np.abs(np.fft.rfft(window * np.hanning(len(window)), RATE))
-        # The lowest strong partial is the pitch.
-        hertz = np.argmax(spectrum > spectrum.max() / 2)
-        assert 69 + 12 * np.log2(hertz / 440) == pytest.approx(note, abs=0.4)
+        assert pitch_of(window) == pytest.approx(note, abs=0.4)

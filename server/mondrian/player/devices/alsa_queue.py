@@ -96,3 +96,4 @@ class Queue:
 
     def close(self) -> None:
         self._queue.close()
+        del self._queue  # The binding will not use its number again while the object lives.

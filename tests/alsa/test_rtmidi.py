@@ -1,0 +1,39 @@
+"""RtMidi, which macOS uses, and Linux where alsa-midi cannot be loaded."""
+
+import pytest
+
+from rig import wait_until
+from rig.alsa_device import AlsaDevice, sequencer_clients
+from rig.studio import RpcError
+
+
+@pytest.fixture
+def studio(studio):
+    (studio.folder / "alsa_midi.py").write_text("raise ImportError('it is broken')")
+    studio.env["PYTHONPATH"] = str(studio.folder)
+    return studio
+
+
+def test_it_plays_listens_frees_its_clients_and_finds_a_device_again(studio):
+    with AlsaDevice("flöte") as device:
+        client = studio.start("--input", device.keys, "--output", "port:flöte")
+        client.call("subscribe", events=["notice"])
+        assert "so RtMidi is used" in studio.log()
+        client.call("arp", text="4 12+ 4")
+        device.send(0x90, 50, 99)
+        assert device.wait_for_notes(3)[:3] == [50, 62, 50]
+        device.send(0x80, 50, 0)
+        wait_until(lambda: not client.call("status")["playing"])
+        device.wait_for_silence()
+        for output in ("virtual", "none", "virtual", "port:flöte"):
+            client.call("outputs", outputs=[output])
+            with pytest.raises(RpcError, match="no MIDI output has 'absent'"):
+                client.call("outputs", outputs=["port:absent"])
+        wait_until(lambda: sequencer_clients().count("Mondrian") == 2, "one in, and one out")
+        client.call("loop", text="72n 3")
+    client.notice("output port:flöte is gone")
+    with AlsaDevice("flöte") as device:
+        client.notice("output port:flöte is back")
+        assert device.wait_for_notes(2)[:2] == [72, 72]
+        client.call("panic")
+        device.wait_for_silence()

@@ -1,0 +1,140 @@
+"""The built-in synthesizer on PipeWire and on PulseAudio, through an evening's mishaps."""
+
+import json
+import os
+import signal
+
+import pytest
+
+from rig import ROOT, is_running, wait_until
+from rig.desktops import PulseAudio
+from rig.device import Device
+from rig.ear import FLUTE
+from rig.jack_server import JackServer
+from rig.studio import RpcError
+from vim.editor import EDITORS, Editor
+
+
+def droning(studio, *flags):
+    client = studio.start(*flags)
+    client.call("subscribe", events=["notice"])
+    client.call("loop", text=FLUTE)
+    return client
+
+
+@pytest.mark.parametrize("editor_name", EDITORS)
+def test_the_tutorials_first_key_is_heard(studio, desktop, editor_name):
+    editor = Editor(editor_name, studio, file=ROOT / "server/mondrian/tutorial.mon")
+    try:
+        with desktop.listen() as ear:
+            editor.press("<C-e>")
+            ear.wait_for_note(60)
+    finally:
+        editor.close()
+
+
+def test_status_and_doctor_name_the_driver_and_its_latency(studio, desktop):
+    findings = json.loads(studio.run("doctor", "--json").stdout)
+    (finding,) = (finding for finding in findings if finding["name"] == "audio")
+    audio = studio.start().call("status")["audio"]
+    assert audio["driver"] in ("pulseaudio", "pipewire")
+    assert audio["latencyMs"] > 0
+    assert (
+        finding["detail"]
+        == f"the {audio['driver']} driver, with {audio['latencyMs']} ms of latency"
+    )
+    assert f"audio: {finding['detail']}" in studio.run("status").stdout
+
+
+def test_a_fallback_takes_up_a_server_that_starts_later(studio, kind):
+    client = droning(studio)
+    assert "no sound (output none)" in client.notice()
+    with kind(studio) as desktop, desktop.listen() as ear:
+        client.notice("now playing on the built-in synth")
+        ear.wait_for_note(69)
+
+
+def test_a_chosen_silence_stays(studio, kind):
+    client = droning(studio, "--output", "none")
+    with kind(studio) as desktop, desktop.listen() as ear:
+        assert not ear.record(4).any()
+    assert client.call("status")["outputs"] == [{"to": "none", "connected": True}]
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_it_plays_on_after_the_server_restarts(studio, desktop, number):
+    client = droning(studio)
+    player = client.call("status")["playerPid"]
+    desktop.stop(number)
+    client.notice("output synth is gone")
+    desktop.start()
+    with desktop.listen() as ear:
+        client.notice("output synth is back")
+        ear.wait_for_note(69)
+    assert client.call("status")["playerPid"] == player
+
+
+def test_it_plays_on_after_the_player_is_killed(studio, desktop):
+    client = droning(studio)
+    os.kill(client.call("status")["playerPid"], signal.SIGKILL)
+    client.notice("another has taken over")
+    with desktop.listen() as ear:
+        ear.wait_for_note(69)
+
+
+@pytest.mark.parametrize("is_under_pw_jack", [False, True])
+def test_it_follows_the_default_sink_and_stays_in_tune(studio, pipewire, is_under_pw_jack):
+    if is_under_pw_jack:
+        pipewire.stand_in_for_jack()
+    droning(studio)
+    with pipewire.listen("phones") as phones:
+        assert not phones.record(1).any()
+        pipewire.choose_sink("phones")
+        phones.wait_for_note(69)
+        for setting, value in (("rate", 44_100), ("rate", 96_000), ("quantum", 2048)):
+            pipewire.force(setting, value)
+            phones.record(0.5)
+            phones.wait_for_note(69)
+
+
+def test_a_suspended_sink_holds_up_no_request(studio):
+    """It stays suspended to the end, so a request that waited for it would never be answered."""
+    with PulseAudio(studio) as desktop:
+        client = droning(studio)
+        player = client.call("status")["playerPid"]
+        desktop.run("pactl", "suspend-sink", "speakers", 1)
+        client.call("panic")
+        client.call("outputs", outputs=["none"])
+        with pytest.raises(RpcError, match=r"PulseAudio does not answer; .* suspended"):
+            client.call("outputs", outputs=["synth"])
+        assert client.call("status")["playerPid"] == player
+        assert studio.run("quit").returncode == 0
+        wait_until(lambda: not is_running(player), "the player to leave")
+
+
+def test_a_sink_that_wakes_is_played_on_again(studio):
+    with PulseAudio(studio) as desktop, desktop.listen() as ear:
+        client = droning(studio)
+        ear.wait_for_note(69)
+        desktop.run("pactl", "suspend-sink", "speakers", 1)
+        client.notice("output synth is gone")
+        desktop.run("pactl", "suspend-sink", "speakers", 0)
+        client.notice("output synth is back")
+        ear.wait_for_note(69)
+        client.call("stop")
+        ear.wait_for_silence()
+
+
+def test_a_frozen_server_holds_up_no_other_output(studio):
+    with PulseAudio(studio) as desktop, JackServer() as jack:
+        studio.env |= jack.env
+        jack.stop()  # The synth would prefer it.
+        client = droning(studio, "--output", "synth")
+        jack.start()
+        with Device(jack) as device:
+            desktop.send_signal(signal.SIGSTOP)
+            client.call("outputs", outputs=["synth", f"jack:{device.port}"])
+            client.notice("output synth is gone")
+            device.wait_for_notes(len(device.notes) + 2)
+            client.call("panic")
+            device.wait_for_silence()

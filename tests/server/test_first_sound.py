@@ -1,0 +1,74 @@
+"""A machine on which no sound server runs, or none yet."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from rig import MONDRIAN, wait_until
+from rig.jack_server import PERIOD, RATE, JackServer
+from rig.studio import Studio
+
+
+@pytest.fixture
+def stand_in(silent_studio):
+    """The trace of a program that the libraries would start as `jackd` or `pulseaudio`."""
+    studio = silent_studio
+    program, trace = studio.folder / "sound-server", studio.folder / "started"
+    program.write_text(f"#!/bin/sh\necho \"$@\" >>'{trace}'\nexit 1\n")
+    program.chmod(0o755)
+    (studio.folder / ".jackdrc").write_text(f"{program} -d dummy\n")
+    pulse = studio.folder / "client.conf"
+    pulse.write_text(f"autospawn = yes\ndaemon-binary = {program}\n")
+    studio.env |= {"PULSE_CLIENTCONFIG": str(pulse), "JACK_START_SERVER": "1"}
+    del studio.env["MONDRIAN_OUTPUT"], studio.env["PULSE_SERVER"]
+    return trace
+
+
+def test_the_stand_in_is_started_by_a_program_that_takes_no_care(silent_studio, stand_in):
+    code = "import jack; jack.Client('careless')"
+    with subprocess.Popen([sys.executable, "-c", code], env=silent_studio.env) as careless:
+        try:
+            wait_until(stand_in.exists)
+        finally:
+            careless.kill()
+
+
+def test_no_sound_server_is_ever_started(silent_studio, stand_in):
+    studio = silent_studio
+    # PulseAudio's library starts no server for root.
+    as_a_user = ["unshare", "--map-user=1000"] if os.getuid() == 0 else []
+    done = subprocess.run([*as_a_user, MONDRIAN, "doctor"], env=studio.env, capture_output=True)
+    assert b"there is no audio device" in done.stdout, done.stderr
+    studio.run("ports")
+    assert "no sound" in studio.run("play", input="6").stderr
+    client = studio.start()
+    client.call("subscribe", events=["notice"])
+    os.kill(client.call("status")["playerPid"], signal.SIGKILL)
+    client.notice("another has taken over")
+    assert not stand_in.exists()
+
+
+def test_a_fallback_takes_up_a_jack_that_starts_later_also_after_a_new_player():
+    with JackServer() as jack, Studio(jack) as studio:
+        jack.stop()
+        del studio.env["MONDRIAN_OUTPUT"]
+        client = studio.start()
+        client.call("subscribe", events=["notice"])
+        client.notice("no sound (output none)")
+        os.kill(client.call("status")["playerPid"], signal.SIGKILL)
+        client.notice("another has taken over")
+        jack.start()
+        client.notice("now playing on the built-in synth, through JACK")
+        status = client.call("status")
+        assert (status["outputs"][0]["to"], status["audio"]["driver"]) == ("synth", "jack")
+        assert status["audio"]["latencyMs"] >= 1000 * PERIOD / RATE
+
+
+def test_doctor_names_the_driver_with_no_server_running(jack):
+    with Studio(jack) as studio:
+        findings = {f["name"]: f for f in json.loads(studio.run("doctor", "--json").stdout)}
+    assert findings["audio"]["detail"].startswith("the jack driver, with ")
