@@ -44,6 +44,9 @@ $(BIN)/pip: | demo-packages
 benchmark: test-packages .venv/installed-benchmark
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/timing.py
+	sh scripts/system-packages benchmark
+	$(BIN)/python benchmarks/desktop.py
+	$(BIN)/python benchmarks/alsa.py
 
 clean:
 	rm -rf .venv build dist

@@ -5,8 +5,10 @@ import platform
 import re
 import sys
 import time
+from bisect import bisect_left
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "tests"))
@@ -34,6 +36,17 @@ def spread(seconds):
     return (
         " / ".join(f"{1000 * percentile(seconds, share):.3f}" for share in (0.5, 0.99, 1)) + " ms"
     )
+
+
+def grid_errors(times, step):
+    """How far each time is from an even grid, laid where it fits best."""
+    offsets = [at - number * step for number, at in enumerate(times)]
+    middle = median(offsets)
+    return [abs(offset - middle) for offset in offsets]
+
+
+def delays(causes, effects):
+    return [effects[bisect_left(effects, cause)] - cause for cause in causes]
 
 
 def tune(notes):

@@ -1,6 +1,6 @@
-"""usage: peers.py mido|isobar NOTES idle|busy PORT
+"""usage: peers.py mido|isobar NOTES TEMPO idle|busy jack|alsa PORT
 
-Plays notes 25 ms apart to a MIDI port, and prints when each was handed to python-rtmidi.
+Plays 64th notes to a MIDI port, and prints when each was handed to python-rtmidi.
 """
 
 import sys
@@ -11,8 +11,8 @@ import mido
 import rtmidi
 
 
-def play_with_mido(notes, send):
-    track = mido.MidiTrack([mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(150))])
+def play_with_mido(notes, tempo, send):
+    track = mido.MidiTrack([mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(tempo))])
     for _ in range(notes):
         track.append(mido.Message("note_on", note=60, time=15))
         track.append(mido.Message("note_off", note=60, time=15))
@@ -20,7 +20,7 @@ def play_with_mido(notes, send):
         send(message.bytes())
 
 
-def play_with_isobar(notes, send):
+def play_with_isobar(notes, tempo, send):
     import isobar
 
     class Port(isobar.OutputDevice):
@@ -30,7 +30,7 @@ def play_with_isobar(notes, send):
         def note_off(self, note=60, channel=0):
             send([0x80, note, 64])
 
-    timeline = isobar.Timeline(150, output_device=Port())
+    timeline = isobar.Timeline(tempo, output_device=Port())
     timeline.schedule({"note": isobar.PSequence([60], notes), "duration": 1 / 16, "gate": 0.5})
     timeline.run(stop_when_done=True)
 
@@ -41,9 +41,10 @@ def keep_busy():
 
 
 if __name__ == "__main__":
-    peer, count, load, name = sys.argv[1:]
-    port, times = rtmidi.MidiOut(rtmidi.API_UNIX_JACK), []
-    port.open_port(port.get_ports().index(name))
+    peer, count, tempo, load, system, name = sys.argv[1:]
+    system = {"jack": rtmidi.API_UNIX_JACK, "alsa": rtmidi.API_LINUX_ALSA}[system]
+    port, times = rtmidi.MidiOut(system), []
+    port.open_port(next(n for n, other in enumerate(port.get_ports()) if other.startswith(name)))
 
     def send(message):
         if message[0] == 0x90:
@@ -52,5 +53,5 @@ if __name__ == "__main__":
 
     if load == "busy":
         threading.Thread(target=keep_busy, daemon=True).start()
-    {"mido": play_with_mido, "isobar": play_with_isobar}[peer](int(count), send)
+    {"mido": play_with_mido, "isobar": play_with_isobar}[peer](int(count), int(tempo), send)
     print(*times)

@@ -1,4 +1,4 @@
-"""Draws send-time errors: for each sender, the share of notes that were further off than x."""
+"""Draws timing errors: for each sender, the share of notes that were further off than x."""
 
 from math import log10
 
@@ -23,7 +23,7 @@ def _panel(left, title, errors_by_sender):
         yield f'<path d="M{left} {y(share):.0f}h{_WIDTH}" stroke="#ddd"/>'
         at = f'x="{left - 6}" y="{y(share) + 4:.0f}"'
         yield f'<text {at} text-anchor="end">{share * 100:g}%</text>'
-    for colour, errors in zip(COLOURS, errors_by_sender.values(), strict=True):
+    for colour, errors in zip(COLOURS, errors_by_sender.values(), strict=False):
         ranked = enumerate(sorted(errors))
         points = (f"{x(error):.0f},{y(1 - rank / len(errors)):.0f}" for rank, error in ranked)
         line = " ".join(dict.fromkeys(points))
@@ -34,9 +34,11 @@ def plot(errors_by_load):
     parts = []
     for number, (title, errors) in enumerate(errors_by_load.items()):
         parts += _panel(_LEFT + number * (_WIDTH + 80), title, errors)
-    for number, (colour, sender) in enumerate(zip(COLOURS, errors, strict=True)):
+    for number, (colour, sender) in enumerate(zip(COLOURS, errors, strict=False)):
         parts.append(f'<text x="{_LEFT + 210 * number}" y="325" fill="{colour}">■ {sender}</text>')
-    caption = "Share of notes sent further from their time than this. Further left is better."
+    caption = (
+        "Share of notes that arrived further from their time than this. Further left is better."
+    )
     return (
         '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 860 340" font-family="sans-serif" '
         'font-size="12"><rect width="860" height="340" fill="white"/>\n'

@@ -1,20 +1,17 @@
 """usage: speed.py
 
 Whole processes, taken in turn: compiling beside mido, and short commands beside a bare Python.
-Then the time from a key in a cold editor to the first note at a port. Linux only.
+Linux only.
 """
 
 import os
-import pty
-import select
 import shutil
 import subprocess
 import sys
 import time
-from functools import partial
 from statistics import median
 
-from bench import HERE, MONDRIAN, Device, JackServer, Studio, machine, tune, wait_until
+from bench import HERE, MONDRIAN, Studio, machine, tune
 
 MIDO = """import mido
 track = mido.MidiTrack()
@@ -60,37 +57,6 @@ def commands():
         print(line)
 
 
-def cold_start(jack, device, editor, key):
-    """The key goes down as soon as the text is on the screen, with no server running before."""
-    device.clear()
-    with Studio(jack, f"port:{device.port}") as studio:
-        (studio.folder / "song.mon").write_text("72n 4 # ready\n")
-        keyboard, terminal = pty.openpty()
-        words = [MONDRIAN, "edit", "--editor", editor, studio.folder / "song.mon"]
-        env, screen = {**studio.env, "PATH": os.environ["PATH"], "TERM": "vt100"}, bytearray()
-
-        def shown():
-            while select.select([keyboard], [], [], 0)[0]:
-                screen.extend(os.read(keyboard, 65536))
-            return screen
-
-        with subprocess.Popen(
-            words, env=env, preexec_fn=partial(os.login_tty, terminal)
-        ) as process:
-            try:
-                wait_until(lambda: b"ready" in shown())
-                pressed = time.monotonic()
-                os.write(keyboard, key)
-                wait_until(lambda: shown() and device.notes)
-            finally:
-                process.kill()
-    return device.arrivals[0] - pressed
-
-
 if __name__ == "__main__":
     print(machine())
     commands()
-    with JackServer() as server, Device(server) as receiver:
-        for name, keys in (("vim", b"\x05"), ("nvim", b"\x05"), ("emacs -nw", b"\x03\x03")):
-            times = [cold_start(server, receiver, name, keys) for _ in range(5)]
-            print(f"cold {name}: median {median(times):.2f} s, at worst {max(times):.2f} s")

@@ -1,15 +1,13 @@
 """usage: timing.py [jitter] [response] [panic] [dense] [cpu] [drift]
 
-With no names, all but the ten minutes of `drift`. `jitter` also draws build/timing.svg. Linux only.
+With no names, all but the ten minutes of `drift`. Linux only.
 """
 
 import subprocess
 import sys
 import threading
 import time
-from bisect import bisect_left
 from contextlib import contextmanager
-from statistics import median
 
 from bench import (
     HERE,
@@ -19,6 +17,8 @@ from bench import (
     JackServer,
     Studio,
     cpu_seconds,
+    delays,
+    grid_errors,
     machine,
     percentile,
     probed,
@@ -28,10 +28,8 @@ from bench import (
     wait_until,
     watch_hypervisor,
 )
-from plot import plot
 
-ROUNDS, NOTES, STEP = 15, 200, 0.025
-CALM = 0.005  # of a core, taken by a hypervisor
+ROUNDS, NOTES, STEP = 5, 200, 0.025
 PEERS = ("mido", "isobar")
 PRIORITIES = {"Mondrian, real-time": True, "Mondrian, normal priority": False}
 GROOVE = """"gm.mon" 120T
@@ -39,13 +37,6 @@ GROOVE = """"gm.mon" 120T
 @bass 33P 36n 2*(3 3 7> 3 7< 3)
 @chords 4P 2*([1 | 2> 1 | 2> 1])
 @lead 80P 72n 2*(3 > 4 > 4 2> 3 < 3)"""
-
-
-def grid_errors(times, step):
-    """How far each time is from an even grid, laid where it fits best."""
-    offsets = [at - number * step for number, at in enumerate(times)]
-    middle = median(offsets)
-    return [abs(offset - middle) for offset in offsets]
 
 
 def wait_for_end(client, seconds):
@@ -74,58 +65,37 @@ def checking(studio, text):
 
 
 def own_times(jack, device, realtime, load):
-    with (
-        probed(jack, device, realtime=realtime) as server,
-        checking(server.studio, tune(10_000) if load == "busy" else ""),
-    ):
-        server.client.call("play", text=f"150T 7g 7r {NOTES}*6")
-        wait_for_end(server.client, NOTES * STEP)
-    return server.note_ons()
+    device.clear()
+    with Studio(jack) as studio:
+        studio.configure(f"realtime = {str(realtime).lower()}")
+        client = studio.start("--output", f"port:{device.port}")
+        with checking(studio, tune(10_000) if load == "busy" else ""):
+            client.call("play", text=f"150T 7g 7r {NOTES}*6")
+            wait_for_end(client, NOTES * STEP)
+    assert len(device.starts) == NOTES
+    return [frame / RATE for frame in device.starts]
 
 
 def peer_times(jack, device, peer, load):
     with Studio(jack) as studio:
-        words = [sys.executable, HERE / "peers.py", peer, str(NOTES), load, device.port]
-        said = subprocess.run(words, env=studio.env, capture_output=True, check=True).stdout
-    return list(map(float, said.splitlines()[-1].split()))
-
-
-def take_turns(jack, device, load):
-    """Each sender's errors, and the share of a core that a hypervisor took meanwhile."""
-    stolen = watch_hypervisor()
-    times = {name: own_times(jack, device, is_on, load) for name, is_on in PRIORITIES.items()}
-    times |= {peer: peer_times(jack, device, peer, load) for peer in PEERS}
-    return {name: grid_errors(sent, STEP) for name, sent in times.items()}, stolen()
-
-
-def compare(title, rounds):
-    pooled = {name: [error for errors in rounds for error in errors[name]] for name in rounds[0]}
-    best = min(percentile(pooled[peer], 0.99) for peer in PEERS)
-    print(f"{title} ({len(rounds)}):")
-    for name, errors in pooled.items():
-        print(f"  {name}: {spread(errors)}; {percentile(errors, 0.99) / best:.3f} of best peer")
-    return pooled
+        words = [sys.executable, HERE / "peers.py", peer, NOTES, 150, load, "jack", device.port]
+        said = subprocess.run(map(str, words), env=studio.env, capture_output=True, check=True)
+    return list(map(float, said.stdout.splitlines()[-1].split()))
 
 
 def jitter(jack, device):
-    """A hypervisor's stalls swamp every sender's own error, so calm rounds are shown apart."""
-    rounds, plotted = {"idle": [], "busy": []}, {}
-    for _ in range(ROUNDS):
-        for load, taken in rounds.items():
-            taken.append(take_turns(jack, device, load))
-    for load, taken in rounds.items():
-        title = f"{load.title()}, all rounds"
-        pooled = compare(title, [errors for errors, _ in taken])
-        if calm := [errors for errors, stolen in taken if stolen < CALM]:
-            title = f"{load.title()}, calm rounds"
-            pooled = compare(title, calm)
-        plotted[title] = pooled
-    (HERE.parent / "build").mkdir(exist_ok=True)
-    (HERE.parent / "build" / "timing.svg").write_text(plot(plotted), "utf-8")
-
-
-def delays(causes, effects):
-    return [effects[bisect_left(effects, cause)] - cause for cause in causes]
+    """Ours as they arrive. The peers' as they are sent, before RtMidi moves them to a period."""
+    for load in ("idle", "busy"):
+        errors = {name: [] for name in (*PRIORITIES, *PEERS)}
+        for _ in range(ROUNDS):
+            for name, is_on in PRIORITIES.items():
+                errors[name] += grid_errors(own_times(jack, device, is_on, load), STEP)
+            for peer in PEERS:
+                errors[peer] += grid_errors(peer_times(jack, device, peer, load), STEP)
+        best = min(percentile(errors[peer], 0.99) for peer in PEERS)
+        for name, found in errors.items():
+            ratio = percentile(found, 0.99) / best
+            print(f"{load}, {name}: {spread(found)}; {ratio:.3f} of the best peer's")
 
 
 def last_line(text):
@@ -191,18 +161,12 @@ def dense(jack, device):
         offs = sum(message[0] >> 4 == 8 for message in device.messages)
         return f"{len(device.notes)} notes and {offs} note-offs arrived, {sorted(counts)} a loop"
 
-    for name, realtime in PRIORITIES.items():
-        with probed(jack, device, realtime=realtime) as server:
-            arrived = run(server.client)
-        times = server.note_ons()
-        start = median(at - number * 0.016 for number, at in enumerate(times[::32]))
-        errors = [abs(at - start - number // 32 * 0.016) for number, at in enumerate(times)]
-        print(f"dense, port, {name}: {len(times)} sent; {arrived}; {spread(errors)}")
-    with Studio(jack, f"jack:{device.port}") as studio:
-        arrived = run(studio.start())
-    frames = [frame for frame, message in device.timed if message[0] >> 4 == 9]
-    worst = max(abs(f - frames[0] - n // 32 * 0.016 * RATE) for n, f in enumerate(frames))
-    print(f"dense, jack: {arrived}; at worst {worst:.2f} samples off")
+    for kind in ("port", "jack"):
+        with Studio(jack, f"{kind}:{device.port}") as studio:
+            arrived = run(studio.start())
+        frames = device.starts
+        worst = max(abs(f - frames[0] - n // 32 * 0.016 * RATE) for n, f in enumerate(frames))
+        print(f"dense, {kind}: {arrived}; at worst {worst:.2f} samples off")
 
 
 def cpu(jack, device):
@@ -225,7 +189,7 @@ def drift(jack, device):
     with Studio(jack, f"jack:{device.port}") as studio:
         studio.start().call("loop", text="133T 47x 7*4")
         time.sleep(600)
-    frames = [frame for frame, message in device.timed if message[0] >> 4 == 9]
+    frames = device.starts
     step = RATE * 60 / 133 / 7
     errors = grid_errors(frames, step)
     ends = frames[-1] - frames[0] - (len(frames) - 1) * step

@@ -57,6 +57,9 @@ class AlsaDevice(Receiver):
             if isinstance(event, MidiBytesEvent):
                 self._take_in(float(event.time), time.monotonic(), bytes(event.midi_bytes))
 
+    def now(self):
+        return float(self._queue.get_status().real_time)
+
     def send(self, *message):
         self._client.event_output(MidiBytesEvent(bytes(message)), port=self._keys)
         self._client.drain_output()

@@ -42,8 +42,9 @@ class Desktop:
         self._wait_for("pactl", "set-default-sink", sink)
         wait_until(lambda: self.run("pactl", "get-default-sink").strip() == sink, "the sink")
 
-    def listen(self, sink="speakers", milliseconds=25):
-        words = ["parec", "--device", f"{sink}.monitor", f"--latency-msec={milliseconds}"]
+    def listen(self, sink="speakers"):
+        """In blocks of 1,024 samples, which are whole periods and ask for no short one."""
+        words = ["parec", "--device", f"{sink}.monitor", "--latency=4096"]
         return Ear([*words, "--format=float32le", "--rate=48000", "--channels=1"], self.studio.env)
 
     def send_signal(self, number):

@@ -62,8 +62,8 @@ def _first_files(folder, kernel, command):
     return subprocess.run(words, cwd=folder, input=names, capture_output=True, check=True).stdout
 
 
-def run_in_guest(*words, cores=2):
-    """Prints what the program does, and gives its exit status."""
+def run_in_guest(*words, take_line=lambda line: print(line, end="", flush=True)):
+    """Gives the program's exit status."""
     # The guest cannot keep what it compiles, and is slow at it.
     subprocess.run([sys.executable, "-m", "compileall", "-q", ROOT / "server"], check=True)
     kernel, status = debian.kernel(), None
@@ -75,7 +75,7 @@ def run_in_guest(*words, cores=2):
         Path(archive.name).write_bytes(_first_files(Path(folder), kernel, command))
         qemu = [
             *("timeout", "--foreground", str(_LONGEST_RUN), "qemu-system-x86_64"),
-            *("-accel", "tcg", "-cpu", "max", "-smp", str(cores), "-m", "2G"),
+            *("-accel", "tcg", "-cpu", "max", "-smp", "2", "-m", "2G"),
             *("-nodefaults", "-no-reboot", "-nic", "none", "-display", "none", "-serial", "stdio"),
             *("-kernel", next(kernel.glob("boot/vmlinuz-*")), "-initrd", archive.name),
             *("-append", "console=ttyS0 loglevel=0 panic=-1 mitigations=off tsc=reliable"),
@@ -90,7 +90,7 @@ def run_in_guest(*words, cores=2):
                 if line.startswith(_LAST_WORDS):
                     status = int(line.removeprefix(_LAST_WORDS))
                 else:
-                    print(line, end="", flush=True)
+                    take_line(line)
     if status is None:
         sys.exit("the guest ended before its program did")
     return status

@@ -13,11 +13,11 @@ from mondrian.player.devices.errands import NoAnswer, attempt, close_all
 from mondrian.player.devices.heartbeat import Heartbeat
 from mondrian.player.devices.jack_client import Client, Lookout
 from mondrian.player.devices.output import DeviceAbsent, Venue
+from mondrian.player.devices.sound_servers import is_pulse_served_by_pipewire
 from mondrian.player.devices.synth import Synth
 from mondrian.soundfont import find_soundfont, load_fluidsynth
 
 _RATE = 48_000
-_PERIOD = 256  # FluidSynth's own choice, 64, crackles on a busy desktop.
 _WATCH = 0.2  # seconds; the longest period is shorter
 _FIRST_BURST = 0.05  # seconds in which a server may take samples that it does not play
 _TIME_TO_RESTART = 10  # A server that comes back must not find its sound card taken.
@@ -26,16 +26,21 @@ _TIME_TO_RESTART = 10  # A server that comes back must not find its sound card t
 class Driver(NamedTuple):
     name: str  # FluidSynth's
     system: str
-    periods: int  # how many it holds
+    period: int  # samples rendered at a time
+    held: int  # samples on their way to the sink
     time_to_wake: float = 2.0  # A Bluetooth or HDMI sink is slow.
 
 
-_JACK = Driver("jack", jack_client.SYSTEM, 1)
+_JACK = Driver("jack", jack_client.SYSTEM, 256, 0)  # JACK sets its own period.
 # It may be running for video alone. If it is only slow, its PulseAudio side is tried next.
-_PIPEWIRE = Driver("pipewire", "PipeWire", 1, 0.3)
-_PULSEAUDIO = Driver("pulseaudio", "PulseAudio", 2)
-_ALSA = Driver("alsa", "ALSA", 4)
-_COREAUDIO = Driver("coreaudio", "CoreAudio", 4)
+_PIPEWIRE = Driver("pipewire", "PipeWire", 256, 256, 0.3)
+# FluidSynth asks PulseAudio to hold just one period, so a short one crackles. PipeWire, in its
+# place, holds three requests of the size below whatever is asked, so a long one only adds delay.
+_PULSEAUDIO = Driver("pulseaudio", "PulseAudio", 512, 2 * 512)
+_PIPEWIRE_PULSE = Driver("pulseaudio", "PipeWire", 64, 3 * 256 + 64)
+_PULSE_PROPERTIES = "application.name=Mondrian pulse.min.req=256/48000"
+_ALSA = Driver("alsa", "ALSA", 256, 4 * 256)
+_COREAUDIO = Driver("coreaudio", "CoreAudio", 256, 4 * 256)
 _CURE = (
     "choose one in System Settings, under Sound"
     if sys.platform == "darwin"
@@ -75,7 +80,7 @@ def open_synth(venue: Venue, *, needs_server: bool = False) -> "LiveSynth":
 def _drivers() -> list[Driver]:
     if sys.platform == "darwin":
         return [_COREAUDIO]
-    desktop = [_PIPEWIRE, _PULSEAUDIO]
+    desktop = [_PIPEWIRE, _PIPEWIRE_PULSE if is_pulse_served_by_pipewire() else _PULSEAUDIO]
     try:
         # As a JACK client of PipeWire we would follow neither its default sink nor its rate.
         servers = [*desktop, _JACK] if jack_client.is_pipewire() else [_JACK, *desktop]
@@ -103,14 +108,14 @@ class LiveSynth(Synth):
         self._lookout = self._look_out(venue) if driver is _JACK else None
         jack = self._lookout and self._lookout.jack
         self._rate: int = jack.samplerate if jack else _RATE
-        self._period: float = (jack.blocksize if jack else _PERIOD) / self._rate
+        self._period: float = (jack.blocksize if jack else driver.period) / self._rate
         super().__init__(venue.clock, self._rate)
-        os.environ.setdefault("PULSE_PROP_OVERRIDE", "application.name=Mondrian")
+        os.environ.setdefault("PULSE_PROP_OVERRIDE", _PULSE_PROPERTIES)
         for name, value in {
             "audio.driver": driver.name,
             "audio.jack.autoconnect": 1,
             "audio.jack.id": "mondrian-synth",
-            "audio.period-size": _PERIOD,
+            "audio.period-size": driver.period,
             "audio.periods": 4,
         }.items():
             self.engine.setting(name, value)
@@ -130,7 +135,7 @@ class LiveSynth(Synth):
 
     @property
     def audio(self) -> dict[str, Any]:
-        held = max(self._period, self._driver.periods * _PERIOD / self._rate)
+        held = max(self._period, self._driver.held / self._rate)
         return {"driver": self._driver.name, "latencyMs": round(1000 * (self.lead + held), 1)}
 
     def comes_to_life(self) -> bool:
@@ -140,6 +145,7 @@ class LiveSynth(Synth):
             if time.monotonic() > deadline:
                 return False
         time.sleep(_FIRST_BURST)
+        self._tops.clear()
         while not self._watch():
             if time.monotonic() > deadline:
                 return False

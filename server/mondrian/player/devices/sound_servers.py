@@ -1,10 +1,11 @@
-"""Keeps the sound systems' libraries from starting a server, as they would where they find none."""
+"""Where the desktop's sound server is. Its libraries must not start one where they find none."""
 
 import os
 import re
 import sys
 from contextlib import suppress
 from glob import escape, glob
+from pathlib import Path
 
 _NAMES_A_SERVER = re.compile(rb"(?m)^[ \t]*default-server[ \t]*=[ \t]*[^\s;#]")
 
@@ -16,6 +17,16 @@ def never_start_one() -> None:
     # PulseAudio's library starts a server only if it has not been told where to find one.
     if sys.platform != "darwin" and not os.environ.get("PULSE_SERVER") and not _is_pulse_named():
         os.environ["PULSE_SERVER"] = " ".join(f"unix:{f}/native" for f in _pulse_folders())
+
+
+def is_pulse_served_by_pipewire() -> bool:
+    """Either server leaves the number of its process beside its socket."""
+    first = os.environ.get("PULSE_SERVER", "").removeprefix("unix:").partition(" unix:")[0]
+    try:
+        pid = int(Path(first).with_name("pid").read_text())
+        return Path(f"/proc/{pid}/comm").read_text().startswith("pipewire")
+    except (OSError, ValueError):  # It is not running, or not on this machine.
+        return False
 
 
 def _pulse_homes() -> list[str]:
