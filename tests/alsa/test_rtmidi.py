@@ -3,7 +3,7 @@
 import pytest
 
 from rig import wait_until
-from rig.alsa_device import AlsaDevice, sequencer_clients
+from rig.alsa_device import AlsaDevice, assert_the_player_leaves_by_itself, sequencer_clients
 from rig.studio import RpcError
 
 
@@ -25,6 +25,7 @@ def test_it_plays_listens_frees_its_clients_and_finds_a_device_again(studio):
         device.send(0x80, 50, 0)
         wait_until(lambda: not client.call("status")["playing"])
         device.wait_for_silence()
+        assert_the_player_leaves_by_itself(studio, client, busy=device)
         for output in ("virtual", "none", "virtual", "port:flöte"):
             client.call("outputs", outputs=[output])
             with pytest.raises(RpcError, match="no MIDI output has 'absent'"):

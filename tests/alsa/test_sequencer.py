@@ -4,13 +4,13 @@ import os
 import re
 import signal
 import subprocess
-import threading
 from pathlib import Path
 
+import psutil
 import pytest
 
-from rig import is_running, wait_until
-from rig.alsa_device import AlsaDevice, sequencer_clients
+from rig import wait_until
+from rig.alsa_device import AlsaDevice, assert_the_player_leaves_by_itself, sequencer_clients
 from rig.studio import RpcError
 
 
@@ -40,17 +40,20 @@ def test_each_way_to_end_a_note_ends_it(client, device):
 def test_notes_come_from_the_kernel_while_the_player_is_stopped(client, device):
     client.call("outputs", outputs=[f"port:{device.name}"])
     client.call("loop", text="6")
-    player = client.call("status")["playerPid"]
+    player = psutil.Process(client.call("status")["playerPid"])
 
-    def comes_with_the_player_stopped():
+    def one_comes_with_the_player_stopped():
         device.wait_for_notes(len(device.notes) + 4)
-        os.kill(player, signal.SIGSTOP)
+        player.suspend()
         try:
-            return int(our_queue()["queued time events"])
+            wait_until(lambda: player.status() == psutil.STATUS_STOPPED)
+            stopped = device.now()
+            wait_until(lambda: our_queue()["queued time events"] == "0")
+            return device.starts[-1] > stopped + 0.01
         finally:
-            os.kill(player, signal.SIGCONT)
+            player.resume()
 
-    wait_until(comes_with_the_player_stopped, "events in the kernel's queue")
+    wait_until(one_comes_with_the_player_stopped)
 
 
 def test_the_queue_runs_at_its_finest_tick_and_rests_in_silence(client, device):
@@ -153,19 +156,5 @@ def test_the_arpeggiator_follows_an_input_and_a_busy_one_does_not_keep_the_playe
     client.call("arp", text="4 12+ 4")
     device.send(0x90, 50, 99)
     assert device.wait_for_notes(3)[:3] == [50, 62, 50]
-    status, is_over = client.call("status"), threading.Event()
-
-    def turn_a_knob():
-        while not is_over.wait(0.002):
-            device.send(0xB0, 1, 64)
-
-    turner = threading.Thread(target=turn_a_knob)
-    turner.start()
-    try:
-        assert studio.run("quit").returncode == 0
-        wait_until(lambda: not is_running(status["playerPid"]), "the player to leave")
-    finally:
-        is_over.set()
-        turner.join()
+    assert_the_player_leaves_by_itself(studio, client, busy=device)
     device.wait_for_silence()
-    assert "Mondrian" not in sequencer_clients()

@@ -82,6 +82,14 @@ def test_it_plays_on_after_the_player_is_killed(studio, desktop):
         ear.wait_for_note(69)
 
 
+def test_it_plays_on_when_its_sink_is_unplugged(studio, desktop):
+    droning(studio)
+    with desktop.listen("phones") as phones:
+        assert not phones.record(1).any()
+        desktop.unplug("speakers")
+        phones.wait_for_note(69)
+
+
 @pytest.mark.parametrize("is_under_pw_jack", [False, True])
 def test_it_follows_the_default_sink_and_stays_in_tune(studio, pipewire, is_under_pw_jack):
     if is_under_pw_jack:

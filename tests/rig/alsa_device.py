@@ -1,13 +1,16 @@
 """A MIDI device on ALSA's sequencer. It records what comes in, as the kernel stamps it."""
 
 import itertools
+import os
 import re
+import signal
 import threading
 import time
 from pathlib import Path
 
 from alsa_midi import READ_PORT, WRITE_PORT, MidiBytesEvent, PortType, SequencerClient
 
+from rig import is_running, wait_until
 from rig.device import Receiver
 from rig.guest import is_guest
 from rig.studio import Studio
@@ -25,6 +28,21 @@ def alsa_studio(output="none"):
 
 def sequencer_clients():
     return re.findall(r'(?m)^Client +\d+ : "(.*)"', Path("/proc/asound/seq/clients").read_text())
+
+
+def assert_the_player_leaves_by_itself(studio, client, busy):
+    """While a knob of that device turns. A player that hangs as it leaves is ended by an alarm."""
+    player = client.call("status")["playerPid"]
+    for turn in itertools.count():
+        busy.send(0xB0, 1, turn % 128)
+        time.sleep(0.002)
+        if turn == 100:
+            os.kill(player, signal.SIGTERM)
+        if not is_running(player):
+            break
+    status = wait_until(lambda: re.search(rf"player {player} ended with status (.*)", studio.log()))
+    assert status[1] == "0"
+    wait_until(lambda: "another has taken over" in studio.log())
 
 
 class AlsaDevice(Receiver):

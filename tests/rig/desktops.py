@@ -66,6 +66,9 @@ class Desktop:
 
 
 class PulseAudio(Desktop):
+    def unplug(self, sink):
+        self.run("pactl", "unload-module", SINKS.index(sink))
+
     def start(self):
         root = debian.pulseaudio()
         (modules,) = root.glob("usr/lib/pulse-*/modules")
@@ -118,6 +121,9 @@ class PipeWire(Desktop):
         self._launch("wireplumber")
         self._launch("pipewire-pulse")
         self.choose_sink(SINKS[0])
+
+    def unplug(self, sink):
+        self.run("pw-cli", "destroy", sink)
 
     def stand_in_for_jack(self):
         """From now on, all that starts in the studio runs as under `pw-jack`."""
