@@ -37,7 +37,7 @@ class Fallback:
                 return Choice("virtual", open_output("virtual", venue), ("warning", news))
             news = f"no synth: {no_synth}"
         except MondrianError as error:
-            news = f"no sound (output none): {error}, and {no_synth}"
+            news = f"no sound (output none): {no_synth}. Also, {error}"
         return Choice("none", Output(), ("warning", news))
 
     def improve(self, venue: Venue, to: str) -> Choice | None:

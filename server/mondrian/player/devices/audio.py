@@ -175,8 +175,8 @@ class LiveSynth(Synth):
             self._period = lookout.jack.blocksize / self._rate
         if not self.is_on_bare_card:
             _last_on_a_server = time.monotonic()
-        self._watch()
-        return self._heartbeat.goes_on(self._read_clock())
+        went_on = self._heartbeat.goes_on(self._read_clock())
+        return self._watch() or (went_on and self._heartbeat.goes_on(self._read_clock()))
 
     def close(self) -> None:
         if self._running:
