@@ -1,4 +1,3 @@
-import os
 import socket
 import stat
 import subprocess
@@ -63,13 +62,11 @@ def test_whatever_stopped_a_start_is_what_the_user_reads(studio):
 
 def test_a_machine_with_no_sound_runs_and_says_what_it_lacks(silent_studio):
     silent_studio.env["MONDRIAN_OUTPUT"] = ""
-    # So that a machine that does have sound finds none.
-    silent_studio.env["ALSA_CONFIG_PATH"] = os.devnull
-    silent_studio.env["PULSE_SERVER"] = f"unix:{silent_studio.folder}/nothing"
     client = silent_studio.start()
     client.call("subscribe", events=["notice"])
     message = client.notified("notice")["message"]
-    assert message.startswith("no sound (output none): there is no MIDI system")
+    assert message.startswith("no sound (output none): there is no audio device; start")
+    assert "there is no MIDI system" in message
     assert "no audio device" in message
     assert "\n" not in message
     assert client.call("play", text="2") == {"problems": []}
