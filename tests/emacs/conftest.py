@@ -15,11 +15,6 @@ import pytest
 from rig import DEADLINE, ROOT, is_listening, is_running, wait_until
 
 INIT = Path(__file__).with_name("init.el")
-# Emacs compiles what it loads in the background, from its very start. Such a compiler would
-# outlive it, and may hang when it is told to end.
-NO_COMPILING = """(progn
-  (setq native-comp-deferred-compilation nil native-comp-jit-compilation nil comp-files-queue nil)
-  (mapc #'delete-process (process-list)))"""
 LISP_ERROR = re.compile(
     r"Error running timer|error in process|Error during redisplay|Error in \S+-hook|eldoc error"
     r"|Wrong type argument|Symbol.s (value|function)|Args out of range"
@@ -46,9 +41,8 @@ class Emacs:
             **studio.env,
             "TMPDIR": str(self.folder),
             "TEST_EMACS_SOCKET": str(self._socket),
-            "EMACS_INHIBIT_AUTOMATIC_NATIVE_COMPILATION": "1",
         }
-        command = ["emacs", "-nw", "-Q", "--eval", NO_COMPILING, *load, "-l", INIT]
+        command = ["emacs", "-nw", "--no-site-file", "--no-site-lisp", *load, "-l", INIT]
         window = ["-x", "160", "-y", "40", "-c", self.folder]
         self.pid = int(self.tmux("new-session", "-dPF", "#{pane_pid}", *window, *command))
         wait_until(lambda: is_listening(self._socket), "Emacs to start")

@@ -19,6 +19,11 @@ _NOT_INHERITED = (
     *("MONDRIAN", "XDG_", "DISPLAY", "WAYLAND_", "DBUS_", "TMUX"),
     *("ALSA_", "JACK_", "PIPEWIRE_", "PULSE_"),
 )
+# Emacs compiles what it loads in the background, from its very start. Such a compiler would outlive
+# it, and may hang when it is told to end.
+_EMACS_EARLY_INIT = """(setq native-comp-deferred-compilation nil native-comp-jit-compilation nil
+      native-comp-enable-subr-trampolines nil comp-enable-subr-trampolines nil
+      inhibit-default-init t)"""
 
 
 class RpcError(Exception):
@@ -128,6 +133,8 @@ class Studio:
             "TEST_STUDIO": str(self.folder),
         }
         self._clients, self._processes = [], []
+        (self.folder / ".emacs.d").mkdir()
+        (self.folder / ".emacs.d" / "early-init.el").write_text(_EMACS_EARLY_INIT)
 
     def run(self, *words, **options):
         """Runs `mondrian` to its end."""
