@@ -46,6 +46,7 @@ def first_sound(ear, first_block):
 def cold_key(kind, editor):
     """The key goes down as soon as the tutorial is on the screen, with no server running before."""
     with desktop(kind) as (studio, ear):
+        studio.calm_emacs()
         keyboard, terminal = pty.openpty()
         screen, words = bytearray(), [MONDRIAN, "edit", "--editor", editor]
 

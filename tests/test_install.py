@@ -49,6 +49,7 @@ def test_edit_plays_from_each_editor(installed, studio, device, editor, key):
     assert shutil.which(editor.split()[0], path=path)
     song = studio.folder / "-my 'song' |%#.mon"
     song.write_text('"gm.mon" 72n 4 > 4\n')
+    studio.calm_emacs()
     keyboard, terminal = pty.openpty()
     words = [installed, "edit", "--editor", editor, song]
     env, screen = {**studio.env, "PATH": path, "TERM": "vt100"}, bytearray()

@@ -34,6 +34,7 @@ def lisp(value):
 class Emacs:
     def __init__(self, studio, load=("-L", ROOT / "emacs", "-l", "mondrian")):
         self.studio, self.folder = studio, studio.folder
+        studio.calm_emacs()
         name = f"emacs{next(_numbers)}"
         self._socket = self.folder / name
         self._tmux = ["tmux", "-u", "-f", os.devnull, "-S", self.folder / f"{name}.tmux"]

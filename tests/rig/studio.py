@@ -133,7 +133,10 @@ class Studio:
             "TEST_STUDIO": str(self.folder),
         }
         self._clients, self._processes = [], []
-        (self.folder / ".emacs.d").mkdir()
+
+    def calm_emacs(self):
+        """Before one is started that reads the user's set-up."""
+        (self.folder / ".emacs.d").mkdir(exist_ok=True)
         (self.folder / ".emacs.d" / "early-init.el").write_text(_EMACS_EARLY_INIT)
 
     def run(self, *words, **options):

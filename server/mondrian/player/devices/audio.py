@@ -86,18 +86,21 @@ def _drivers() -> list[Driver]:
         servers = [*desktop, _JACK] if jack_client.is_pipewire() else [_JACK, *desktop]
     except DeviceAbsent:
         servers = desktop
-    return [driver for driver in (*servers, _ALSA) if _is_built_in(driver.name)]
+    return [driver for driver in (*servers, _ALSA) if driver.name in _built_in()]
 
 
 @cache
-def _is_built_in(name: str) -> bool:
-    fluid = load_fluidsynth()
+def _built_in() -> list[str]:
+    """The drivers of this build of FluidSynth. Setting one proves nothing: any name is taken."""
+    fluid, text = load_fluidsynth(), ctypes.c_char_p
+    arguments = ("settings", ctypes.c_void_p, 1), ("name", text, 1), ("separator", text, 1)
     settings = fluid.new_fluid_settings()
-    is_known = bool(fluid.fluid_settings_setstr(settings, b"audio.driver", name.encode()) == 0)
+    options = fluid.cfunc("fluid_settings_option_concat", text, *arguments)
+    names: list[str] = options(settings, b"audio.driver", b" ").decode().split()
     fluid.delete_fluid_settings(settings)
-    if is_known and name == _PIPEWIRE.name:  # FluidSynth leaves this to its caller.
+    if _PIPEWIRE.name in names:  # FluidSynth leaves this to its caller.
         ctypes.CDLL("libpipewire-0.3.so.0").pw_init(None, None)
-    return is_known
+    return names
 
 
 class LiveSynth(Synth):
