@@ -19,7 +19,7 @@ import numpy as np
 from bench import MONDRIAN, Studio, cpu_seconds, machine, processes, spread, wait_until
 
 # isort: split
-from mondrian.soundfont import find_soundfont
+from mondrian.synthesis.soundfont import find_soundfont
 from rig.desktops import PipeWire, PulseAudio
 from rig.ear import AUDIBLE, RATE
 

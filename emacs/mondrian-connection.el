@@ -4,7 +4,7 @@
 
 ;;; Commentary:
 
-;; One link to the server at a time.  It starts the server, keeps requests
+;; One wire to the server at a time.  It starts the server, keeps requests
 ;; in order until they can be written, and gives up on a silent server.
 
 ;;; Code:
@@ -13,7 +13,7 @@
 (require 'jsonrpc)
 (require 'mondrian-program)
 
-(cl-defstruct (mondrian--link (:constructor mondrian--link-create) (:copier nil))
+(cl-defstruct (mondrian--wire (:constructor mondrian--wire-create) (:copier nil))
   starter      ; the process that brings the server up
   socket rpc   ; nil until it has
   unsent open  ; the calls not yet written; those not yet settled
@@ -23,18 +23,18 @@
 (cl-defstruct (mondrian--call (:constructor mondrian--call-create) (:copier nil))
   method params then else quiet notification)
 
-(defvar mondrian--link nil
-  "The link to the server, or nil.")
+(defvar mondrian--wire nil
+  "The wire to the server, or nil.")
 
 (defvar mondrian--has-failed nil
-  "Non-nil once a link has failed: from then on, only commands open one.")
+  "Non-nil once a wire has failed: from then on, only commands open one.")
 
 (defvar mondrian--last-refusal nil
   "What the server last said against a quiet request.")
 
 (defvar mondrian--notification-functions nil
   "Functions to call with the method and the params of each notification.
-When the link is lost, the method is `lost'.")
+When the wire is lost, the method is `lost'.")
 
 (defvar mondrian--answer-seconds 5
   "How long a server may leave a ping unanswered.")
@@ -57,7 +57,7 @@ complaint.  A NOTIFICATION has no answer."
                :method method :params params :quiet quiet
                :then (or then #'ignore) :else (or else #'ignore)
                :notification notification)))
-    (cond (mondrian--link (mondrian--post mondrian--link call))
+    (cond (mondrian--wire (mondrian--post mondrian--wire call))
           ((and quiet mondrian--has-failed) (funcall (mondrian--call-else call)))
           (t (mondrian--start call)))))
 
@@ -75,44 +75,44 @@ instead, as it does when the user types on."
       (user-error "%s" outcome))
     result))
 
-(defun mondrian--post (link call)
-  "Put CALL in line on LINK."
-  (let ((first (null (mondrian--link-unsent link)))
+(defun mondrian--post (wire call)
+  "Put CALL in line on WIRE."
+  (let ((first (null (mondrian--wire-unsent wire)))
         (text (plist-get (mondrian--call-params call) :text)))
-    (cl-callf nconc (mondrian--link-unsent link) (list call))
-    (push call (mondrian--link-open link))
-    (mondrian--watch link)
+    (cl-callf nconc (mondrian--wire-unsent wire) (list call))
+    (push call (mondrian--wire-open wire))
+    (mondrian--watch wire)
     ;; Writing blocks when the socket is full, so a long text waits for a
     ;; ping to show that the server is reading.
-    (cond ((null (mondrian--link-rpc link)))
-          ((and first (<= (length text) mondrian--short-text)) (mondrian--flush link))
-          (t (mondrian--ping link)))))
+    (cond ((null (mondrian--wire-rpc wire)))
+          ((and first (<= (length text) mondrian--short-text)) (mondrian--flush wire))
+          (t (mondrian--ping wire)))))
 
-(defun mondrian--flush (link)
-  "Write what waits on LINK."
-  (while (and (mondrian--link-unsent link) (not (mondrian--link-writing link)))
-    (mondrian--write link (pop (mondrian--link-unsent link)))))
+(defun mondrian--flush (wire)
+  "Write what waits on WIRE."
+  (while (and (mondrian--wire-unsent wire) (not (mondrian--wire-writing wire)))
+    (mondrian--write wire (pop (mondrian--wire-unsent wire)))))
 
-(defun mondrian--write (link call)
-  "Write CALL on LINK."
-  (let ((rpc (mondrian--link-rpc link))
+(defun mondrian--write (wire call)
+  "Write CALL on WIRE."
+  (let ((rpc (mondrian--wire-rpc wire))
         (method (mondrian--call-method call))
         (params (mondrian--call-params call))
-        ;; Half a message would spoil the link.  The watchdog bounds the wait.
+        ;; Half a message would spoil the wire.  The watchdog bounds the wait.
         (inhibit-quit t))
-    (setf (mondrian--link-writing link) t)
+    (setf (mondrian--wire-writing wire) t)
     (condition-case failure
         (if (mondrian--call-notification call)
             (progn (jsonrpc-notify rpc method params)
-                   (cl-callf2 delq call (mondrian--link-open link)))
+                   (cl-callf2 delq call (mondrian--wire-open wire)))
           (jsonrpc-async-request
            rpc method params :timeout nil
-           :success-fn (mondrian--deferred #'mondrian--settle link call t)
-           :error-fn (mondrian--deferred #'mondrian--settle link call nil)))
+           :success-fn (mondrian--deferred #'mondrian--settle wire call t)
+           :error-fn (mondrian--deferred #'mondrian--settle wire call nil)))
       (error (if (jsonrpc-running-p rpc)
-                 (mondrian--settle link call nil `(:message ,(error-message-string failure)))
-               (mondrian--hang-up link))))
-    (setf (mondrian--link-writing link) nil)))
+                 (mondrian--settle wire call nil `(:message ,(error-message-string failure)))
+               (mondrian--hang-up wire))))
+    (setf (mondrian--wire-writing wire) nil)))
 
 (defun mondrian--deferred (function &rest arguments)
   "Return a callback that has a timer call FUNCTION, with ARGUMENTS first.
@@ -121,13 +121,13 @@ as it would be if FUNCTION ran inside it and wrote."
   (lambda (&rest more)
     (apply #'run-at-time 0 nil function (append arguments more))))
 
-(defun mondrian--settle (link call success answer)
-  "Hand ANSWER to CALL, of LINK.  Unless SUCCESS, it is an error."
+(defun mondrian--settle (wire call success answer)
+  "Hand ANSWER to CALL, of WIRE.  Unless SUCCESS, it is an error."
   ;; The calls that fail because the server died are for `mondrian--lose'.
-  (when (and (memq call (mondrian--link-open link))
-             (or success (jsonrpc-running-p (mondrian--link-rpc link))))
-    (cl-callf2 delq call (mondrian--link-open link))
-    (setf (mondrian--link-silent-seconds link) 0)
+  (when (and (memq call (mondrian--wire-open wire))
+             (or success (jsonrpc-running-p (mondrian--wire-rpc wire))))
+    (cl-callf2 delq call (mondrian--wire-open wire))
+    (setf (mondrian--wire-silent-seconds wire) 0)
     (if success
         (funcall (mondrian--call-then call) answer)
       (let ((refusal (plist-get answer :message)))
@@ -139,98 +139,98 @@ as it would be if FUNCTION ran inside it and wrote."
 
 ;;;; Watching for silence
 
-(defun mondrian--ping (link)
-  "Ask for a sign of life on LINK, and then write what waits."
-  (unless (or (mondrian--link-pinging link) (mondrian--link-writing link))
+(defun mondrian--ping (wire)
+  "Ask for a sign of life on WIRE, and then write what waits."
+  (unless (or (mondrian--wire-pinging wire) (mondrian--wire-writing wire))
     (let* ((resume (lambda (&rest _)
-                     (setf (mondrian--link-pinging link) nil)
-                     (mondrian--flush link)))
+                     (setf (mondrian--wire-pinging wire) nil)
+                     (mondrian--flush wire)))
            (call (mondrian--call-create :method :ping :quiet t :then resume :else resume)))
-      (setf (mondrian--link-pinging link) t)
-      (push call (mondrian--link-open link))
-      (mondrian--write link call))))
+      (setf (mondrian--wire-pinging wire) t)
+      (push call (mondrian--wire-open wire))
+      (mondrian--write wire call))))
 
-(defun mondrian--watch (link)
-  "Look at LINK again in a second."
-  (unless (mondrian--link-watchdog link)
-    (setf (mondrian--link-watchdog link) (run-at-time 1 nil #'mondrian--look link))))
+(defun mondrian--watch (wire)
+  "Look at WIRE again in a second."
+  (unless (mondrian--wire-watchdog wire)
+    (setf (mondrian--wire-watchdog wire) (run-at-time 1 nil #'mondrian--look wire))))
 
-(defun mondrian--look (link)
-  "Ping LINK if an answer is overdue, and drop it after a long silence.
+(defun mondrian--look (wire)
+  "Ping WIRE if an answer is overdue, and drop it after a long silence.
 Seconds are counted one by one, so that the time in which Emacs
 was busy or asleep is not held against the server."
-  (setf (mondrian--link-watchdog link) nil)
-  (when (mondrian--link-open link)
-    (let ((seconds (cl-incf (mondrian--link-silent-seconds link)))
-          (rpc (mondrian--link-rpc link)))
+  (setf (mondrian--wire-watchdog wire) nil)
+  (when (mondrian--wire-open wire)
+    (let ((seconds (cl-incf (mondrian--wire-silent-seconds wire)))
+          (rpc (mondrian--wire-rpc wire)))
       (cond ((and rpc (> seconds mondrian--answer-seconds))
-             (mondrian--lose link "the server does not answer; the next command starts a new one"))
+             (mondrian--lose wire "the server does not answer; the next command starts a new one"))
             ((> seconds mondrian--start-seconds)
-             (mondrian--lose link (format "no server after %d seconds" mondrian--start-seconds)))
-            (t (mondrian--watch link)
-               (when rpc (mondrian--ping link)))))))
+             (mondrian--lose wire (format "no server after %d seconds" mondrian--start-seconds)))
+            (t (mondrian--watch wire)
+               (when rpc (mondrian--ping wire)))))))
 
 ;;;; Opening and closing
 
 (defun mondrian--start (call)
-  "Open a link, starting the server if there is none, and send CALL on it."
-  (let ((link (setq mondrian--link (mondrian--link-create))))
+  "Open a wire, starting the server if there is none, and send CALL on it."
+  (let ((wire (setq mondrian--wire (mondrian--wire-create))))
     (mondrian--request :subscribe '(:events ["notice" "status" "sounding"]) :quiet t)
-    (mondrian--post link call)
+    (mondrian--post wire call)
     (condition-case failure
-        (setf (mondrian--link-starter link)
+        (setf (mondrian--wire-starter wire)
               (mondrian--run '("serve" "--detach")
-                             (mondrian--deferred #'mondrian--started link)))
-      (error (mondrian--lose link (error-message-string failure))))))
+                             (mondrian--deferred #'mondrian--started wire)))
+      (error (mondrian--lose wire (error-message-string failure))))))
 
-(defun mondrian--started (link success output errors)
-  "Connect LINK to the socket named in OUTPUT; unless SUCCESS, show ERRORS."
-  (when (eq link mondrian--link)
+(defun mondrian--started (wire success output errors)
+  "Connect WIRE to the socket named in OUTPUT; unless SUCCESS, show ERRORS."
+  (when (eq wire mondrian--wire)
     (if (not success)
-        (mondrian--lose link (concat "cannot start the server: " errors))
+        (mondrian--lose wire (concat "cannot start the server: " errors))
       (condition-case failure
-          (mondrian--connect link (string-remove-suffix "\n" output))
-        (error (mondrian--lose link (concat "cannot reach the server: "
+          (mondrian--connect wire (string-remove-suffix "\n" output))
+        (error (mondrian--lose wire (concat "cannot reach the server: "
                                             (error-message-string failure)))))
-      (mondrian--flush link))))
+      (mondrian--flush wire))))
 
-(defun mondrian--connect (link path)
-  "Connect LINK to the socket at PATH."
-  (setf (mondrian--link-silent-seconds link) 0
-        (mondrian--link-socket link)
+(defun mondrian--connect (wire path)
+  "Connect WIRE to the socket at PATH."
+  (setf (mondrian--wire-silent-seconds wire) 0
+        (mondrian--wire-socket wire)
         (make-network-process :name "mondrian" :family 'local :service path
                               :coding 'utf-8-unix :noquery t)
-        (mondrian--link-rpc link)
+        (mondrian--wire-rpc wire)
         (apply #'make-instance 'jsonrpc-process-connection
-               :name "mondrian" :process (mondrian--link-socket link)
-               :notification-dispatcher (mondrian--deferred #'mondrian--notified link)
-               :on-shutdown (mondrian--deferred #'mondrian--hang-up link)
+               :name "mondrian" :process (mondrian--wire-socket wire)
+               :notification-dispatcher (mondrian--deferred #'mondrian--notified wire)
+               :on-shutdown (mondrian--deferred #'mondrian--hang-up wire)
                ;; Keep no log.  Emacs 30 renamed the option.
                (if (slot-exists-p 'jsonrpc-connection '-events-buffer-config)
                    '(:events-buffer-config (:size 0))
                  '(:events-buffer-scrollback-size 0)))))
 
-(defun mondrian--notified (link _rpc method params)
-  "Pass on the notification METHOD with PARAMS, which came on LINK."
-  (when (eq link mondrian--link)
+(defun mondrian--notified (wire _rpc method params)
+  "Pass on the notification METHOD with PARAMS, which came on WIRE."
+  (when (eq wire mondrian--wire)
     (if (eq method 'notice)
         (mondrian--say "%s" (plist-get params :message))
       (run-hook-with-args 'mondrian--notification-functions method params))))
 
-(defun mondrian--hang-up (link &optional _rpc)
-  "Drop LINK, whose server has closed it."
-  (mondrian--lose link "the server has gone; the next command starts a new one"))
+(defun mondrian--hang-up (wire &optional _rpc)
+  "Drop WIRE, whose server has closed it."
+  (mondrian--lose wire "the server has gone; the next command starts a new one"))
 
-(defun mondrian--lose (link reason)
-  "Drop LINK and fail each open call.  Tell the user REASON, once."
-  (when (eq link mondrian--link)
-    (setq mondrian--link nil
+(defun mondrian--lose (wire reason)
+  "Drop WIRE and fail each open call.  Tell the user REASON, once."
+  (when (eq wire mondrian--wire)
+    (setq mondrian--wire nil
           mondrian--has-failed t)
-    (let ((calls (reverse (mondrian--link-open link)))
-          (rpc (mondrian--link-rpc link)))
-      (setf (mondrian--link-open link) nil
-            (mondrian--link-unsent link) nil)
-      (dolist (process (list (mondrian--link-starter link) (mondrian--link-socket link)))
+    (let ((calls (reverse (mondrian--wire-open wire)))
+          (rpc (mondrian--wire-rpc wire)))
+      (setf (mondrian--wire-open wire) nil
+            (mondrian--wire-unsent wire) nil)
+      (dolist (process (list (mondrian--wire-starter wire) (mondrian--wire-socket wire)))
         (when process (delete-process process)))
       (when rpc
         (jsonrpc-shutdown rpc t)

@@ -55,7 +55,7 @@
                  ;; A faulty item is described by its problem, which Flymake has shown.
                  (funcall report (unless (member text shown) text))))))
     ;; With no server, Eldoc must not wait for this before it shows the rest.
-    (and mondrian--link t)))
+    (and mondrian--wire t)))
 
 (defun mondrian--xref-backend ()
   "Return the Xref backend of `mondrian-mode'."

@@ -6,10 +6,10 @@ import time
 from pathlib import Path
 
 from mondrian.cli import guarded, main
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
+from mondrian.home.socket_file import socket_path
 from mondrian.rpc.client import Client
 from mondrian.rpc.starter import ensure_server
-from mondrian.socket_file import socket_path
 
 ROUND = Path(__file__).resolve().parents[1] / "examples" / "frere-jacques.mon"
 

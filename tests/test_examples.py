@@ -10,7 +10,7 @@ import mondrian
 from rig import ROOT, wait_until
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.mon"))
-TUTORIAL = Path(mondrian.__file__).with_name("tutorial.mon").read_text("utf-8")
+TUTORIAL = Path(mondrian.__file__).parent.joinpath("cli/tutorial.mon").read_text("utf-8")
 MISTAKE, SILENT = "# 9. A MISTAKE", "# 12. A LIVE SET"
 
 

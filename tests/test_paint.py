@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import mondrian
 from mondrian.language.source import Source
-from mondrian.paint.painting import painting
+from mondrian.paint.canvas import painting
 from mondrian.paint.roll import piano_roll
 from mondrian.paint.svg import BLACK, BLUE, RED, WHITE, YELLOW
 from rig import ROOT

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mondrian import soundfont
+from mondrian.synthesis import soundfont
 from rig import ROOT
 
 RATE = 44_100

@@ -7,14 +7,13 @@ import struct
 import sys
 import wave
 from contextlib import suppress
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from mondrian import soundfont
-from mondrian.errors import MondrianError
-from mondrian.soundfont import check_general_midi, find_soundfont
+from mondrian.common.errors import MondrianError
+from mondrian.synthesis import soundfont
+from mondrian.synthesis.soundfont import check_general_midi, find_soundfont
 
 FAMILIES = [
     *("Piano", "Bells", "Organ", "Guitar", "Bass", "Violin", "Choir", "Brass"),
@@ -92,8 +91,7 @@ def put(tmp_path, monkeypatch):
 def no_dls(monkeypatch):
     """Stands in for a FluidSynth that was built with neither reader of DLS."""
     functions = {"fluid_is_soundfont": lambda path: 0}
-    library = SimpleNamespace(cfunc=lambda name, *_: functions.get(name))
-    monkeypatch.setattr(soundfont, "load_fluidsynth", lambda: library)
+    monkeypatch.setattr(soundfont, "bind", lambda name, *_: functions.get(name))
 
 
 def complaint(path):

@@ -1,6 +1,6 @@
 """The Mondrian music language. What `__all__` names is public; the modules inside are not."""
 
-from mondrian.version import __version__
+from mondrian.common.version import __version__
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

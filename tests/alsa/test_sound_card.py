@@ -29,7 +29,7 @@ def listen_to_card(studio):
 
 def test_the_tutorials_first_key_is_heard_and_doctor_names_the_driver(studio):
     studio.start()  # An editor would not wait for an emulated start.
-    editor = Editor("vim", studio, file=ROOT / "server/mondrian/tutorial.mon")
+    editor = Editor("vim", studio, file=ROOT / "server/mondrian/cli/tutorial.mon")
     try:
         with listen_to_card(studio) as ear:
             editor.press("<C-e>")

@@ -24,7 +24,7 @@ def droning(studio, *flags):
 
 @pytest.mark.parametrize("editor_name", EDITORS)
 def test_the_tutorials_first_key_is_heard(studio, desktop, editor_name):
-    editor = Editor(editor_name, studio, file=ROOT / "server/mondrian/tutorial.mon")
+    editor = Editor(editor_name, studio, file=ROOT / "server/mondrian/cli/tutorial.mon")
     try:
         with desktop.listen() as ear:
             editor.press("<C-e>")

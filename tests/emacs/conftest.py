@@ -133,7 +133,7 @@ class Emacs:
         self.keys("F12")
         self.wait_for(
             lambda: self.eval(
-                "(and test-is-idle (not (and mondrian--link (mondrian--link-open mondrian--link))))"
+                "(and test-is-idle (not (and mondrian--wire (mondrian--wire-open mondrian--wire))))"
             )
         )
 

@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
+from mondrian.common.version import __version__
 from mondrian.language.commands import COMMANDS
-from mondrian.version import __version__
 from rig import ROOT
 
 PACKAGE = ROOT / "emacs"

@@ -8,10 +8,10 @@ import pytest
 
 import mondrian
 from language.readback import keys_of
+from mondrian.common.midi import note_name
 from mondrian.language import limits
 from mondrian.language.braces import MEANINGS
 from mondrian.language.commands import COMMANDS
-from mondrian.midi import note_name
 from rig import ROOT
 
 LANGUAGE, LIBRARY, PYTHON = (

@@ -1,6 +1,6 @@
 import pytest
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 
 ON, OFF, CONTROL = 0x93, 0x83, 0xB3
 

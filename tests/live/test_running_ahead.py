@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 from rig.rehearsal import QueueTape, Rehearsal, spell
 
 TEXTS = [
@@ -107,5 +107,5 @@ def test_a_request_that_changes_nothing_near_leaves_the_queue_alone(live):
 
 def test_the_status_does_not_run_ahead_of_the_music(live):
     live.play("2")
-    assert live.until(0.49).stage.state["playing"]
-    assert not live.until(0.51).stage.state["playing"]
+    assert live.until(0.49).stage.state.is_playing
+    assert not live.until(0.51).stage.state.is_playing

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mondrian.player.devices.synth import Synth
-from mondrian.soundfont import find_soundfont
+from mondrian.synthesis.soundfont import find_soundfont
 from rig.rehearsal import Rehearsal
 
 RATE, PERIOD = 48_000, 1024

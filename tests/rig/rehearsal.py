@@ -4,18 +4,18 @@ import io
 import os
 
 import mido
-import msgpack
 
-from mondrian.config import Config
+from mondrian.home.config import Config
 from mondrian.language.source import Source
+from mondrian.language.text import Text
 from mondrian.live import tickets
-from mondrian.live.passage import Text
 from mondrian.live.session import Session
 from mondrian.live.stage import Stage
 from mondrian.live.status import status_of
 from mondrian.player.clock import Clock
 from mondrian.player.devices.output import Output
 from mondrian.player.engine import Engine
+from mondrian.player.orders import Answer, Refresh, ReportInbox, RequestInbox, pack
 from mondrian.player.route import Route
 from mondrian.player.router import PROMPT
 
@@ -122,35 +122,28 @@ class QueueTape(Tape):
                 self.send(message, 0)
 
 
-class _Link:
+class _Line:
     pid = os.getpid()
 
     def __init__(self, rehearsal, on_report, on_exit):
         self.on_exit = on_exit
-        self.engine = Engine(rehearsal.clock, lambda report: on_report(_carried(report)))
+        self.engine = Engine(
+            rehearsal.clock, lambda report: on_report(*ReportInbox().take(pack(report)))
+        )
+        self.engine.on_connect = self._connect
         self._rehearsal = rehearsal
 
-    def send(self, order):
-        order = _carried(order)
-        if order["do"] == "connect":
-            tapes = self._rehearsal.tapes
-            routes = [
-                Route(
-                    table, tapes.setdefault(table["to"], self._rehearsal.new_tape(self._rehearsal))
-                )
-                for table in order["outputs"]
-            ]
-            self.engine.reroute(routes)
-            self.engine.answer(order["id"], {"result": None})
-        else:
-            # A request takes no time here, though a real one spins for its first note.
-            before = self._rehearsal.clock.seconds
-            self.engine.obey(order)
-            self._rehearsal.clock.seconds = before
+    def _connect(self, number, order):
+        live = self._rehearsal
+        tapes = [live.tapes.setdefault(t["to"], live.new_tape(live)) for t in order.outputs]
+        self.engine.reroute(list(map(Route, order.outputs, tapes)))
+        self.engine.answer(Answer(number))
 
-
-def _carried(message):
-    return msgpack.unpackb(msgpack.packb(message), strict_map_key=False)
+    def send(self, request):
+        # A request takes no time here, though a real one spins for its first note.
+        before = self._rehearsal.clock.seconds
+        self.engine.obey(*RequestInbox().take(pack(request)))
+        self._rehearsal.clock.seconds = before
 
 
 class Rehearsal:
@@ -164,8 +157,8 @@ class Rehearsal:
         self.tape = next(iter(self.tapes.values()))
 
     def _launch(self, on_report, on_exit):
-        self._link = _Link(self, on_report, on_exit)
-        return self._link
+        self._line = _Line(self, on_report, on_exit)
+        return self._line
 
     @property
     def seconds(self):
@@ -174,7 +167,7 @@ class Rehearsal:
     def until(self, seconds, lateness=lambda: 0):
         """Lets the music run, with the player waking `lateness()` seconds late each time."""
         end = self._start + seconds
-        while (wait := self._link.engine.step()) + self.clock.seconds < end - 1e-7:
+        while (wait := self._line.engine.step()) + self.clock.seconds < end - 1e-7:
             self.clock.seconds += max(wait, 1e-9) + lateness()
         self.clock.seconds = max(self.clock.seconds, end)
         return self
@@ -183,7 +176,7 @@ class Rehearsal:
         self.clock.seconds += seconds
 
     def kill_player(self):
-        self._link.on_exit()
+        self._line.on_exit()
 
     def _send(self, kind, text, send):
         """In `text`, the marks « and » enclose the range."""
@@ -213,7 +206,7 @@ class Rehearsal:
         self.stage.on_key(bytes(message))
 
     def status(self):
-        self.stage.ask({"do": "report"})
+        self.stage.ask(Refresh())
         return status_of(self.session)
 
     def loops(self):
@@ -221,5 +214,5 @@ class Rehearsal:
 
     def recording(self):
         self.status()
-        data, _ = self.stage.recorder.to_midi(self.stage.state["pulse"])
+        data, _ = self.stage.recorder.to_midi(self.stage.state.pulse)
         return mido.MidiFile(file=io.BytesIO(data))

@@ -10,7 +10,7 @@ from rig.studio import Studio
 
 _LOADED_FLUIDSYNTH = """
 from ctypes import c_char_p
-from mondrian.soundfont import load_fluidsynth
+from mondrian.synthesis.fluid import load_fluidsynth
 print(load_fluidsynth().cfunc("fluid_version_str", c_char_p)().decode())
 """
 _QUESTIONS = {

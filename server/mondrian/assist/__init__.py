@@ -2,7 +2,7 @@
 
 from mondrian.assist.checking import check
 from mondrian.assist.completion import complete
+from mondrian.assist.definitions import definition
 from mondrian.assist.description import describe
-from mondrian.assist.items import definition
 
 __all__ = ["check", "complete", "definition", "describe"]

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from mondrian.language.braces import MEANINGS
 from mondrian.language.includes import Includes
-from mondrian.language.macros import Macro, definitions_in
-from mondrian.language.problems import Problems, Refused
+from mondrian.language.macro_table import definitions_in
+from mondrian.language.problems import ProblemLog, Refused
 from mondrian.language.spelling import CLOSED_BRACES, QUOTES, normal, spelling_of
-from mondrian.live.passage import Text, read_buffer
+from mondrian.language.text import Text, read_buffer
+from mondrian.language.words import Macro
 
 
 class Completion(NamedTuple):
@@ -44,7 +45,7 @@ def complete(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[int,
         return offset, []
     known = dict(macros)
     with suppress(Refused):  # `check` is what tells of the limit.
-        whole = read_buffer(text, macros, Problems())[1]
+        whole = read_buffer(text, macros, ProblemLog())
         known |= {macro.name: macro for macro in definitions_in(whole, local_too=True)}
     typed = _name_before(source[line_start:offset], spelling.name_pattern, last, known)
     names = {name: brief(macro) for name, macro in known.items()}

@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-from mondrian import midi
 from mondrian.assist.completion import brief
-from mondrian.assist.items import Item, item_at
+from mondrian.common import midi
+from mondrian.common.midi import note_name
 from mondrian.language import words
 from mondrian.language.braces import MEANINGS
 from mondrian.language.commands import COMMANDS, TAKE_A_LENGTH
 from mondrian.language.interpreter import Interpreter
-from mondrian.language.macros import Macro
-from mondrian.language.problems import ERROR, WARNING, Problems, Refused
+from mondrian.language.probe import Item, item_at
+from mondrian.language.problems import ERROR, WARNING, Refused
 from mondrian.language.source import Place
+from mondrian.language.text import Text
 from mondrian.language.time import Time, to_beats
-from mondrian.live.passage import Text
-from mondrian.midi import note_name
+from mondrian.language.words import Macro
 
 _LENGTH_NAMES = ("whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
 _KINDS_OF_LENGTH = {"": Fraction(1), "dotted ": Fraction(3, 2), "double-dotted ": Fraction(7, 4)}
@@ -58,23 +58,12 @@ def _position(music: Interpreter) -> str:
     return f"bar {bar + bars} beat {beat + 1}" + (f" + {part}" if part else "")
 
 
-def _run(item: Item, music: Interpreter) -> Time:
-    """Runs just the item, and gives the time that it takes."""
-    start, music.running = music.clock, set()
-    end = item.phrase.repeat_ends.get(item.index, item.index + 1)
-    music.run(item.phrase, end, first=item.index)
-    return music.clock - start
-
-
 def _describe(item: Item, music: Interpreter) -> str:
     word, where = item.word, _position(music)
     if word.key == words.DEFINITION:
-        start, music.running = music.clock, {word.value}
-        music.run(word.value.body)
-        return _macro(word.value, music.clock - start, 1)
-    music.problems = Problems()
+        return _macro(word.value, item.run(music), 1)
     state = music.state.copy()
-    taken = _run(item, music)
+    taken = item.run(music)
     problems = (p for p in music.problems.in_order([]) if p.severity in (ERROR, WARNING))
     if problem := next((p for p in problems if not p.place.caller), None):
         return problem.message

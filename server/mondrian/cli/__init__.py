@@ -7,11 +7,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from importlib import import_module
 
-from mondrian.errors import MondrianError
-from mondrian.version import __version__
+from mondrian.common.errors import MondrianError
+from mondrian.common.version import __version__
 
-# Each command's module, and what it does. The module's `declare_NAME(parser)` adds any
-# arguments and its `run_NAME(options)` gives the exit status.
+# What adds a command's arguments, if it has any, and what runs it and gives the exit status.
+Handler = tuple[
+    Callable[[argparse.ArgumentParser], None] | None, Callable[[argparse.Namespace], int]
+]
+
+# Each command's module, which has it in its `HANDLERS`, and what it does.
 COMMANDS = {
     "compile": ("compiling", "write a MIDI file"),
     "check": ("compiling", "print the problems in a text"),
@@ -19,19 +23,19 @@ COMMANDS = {
     "edit": ("editing", "open Vim, Neovim or Emacs with the plugin loaded"),
     "tutorial": ("editing", "print the tutorial"),
     "serve": ("serving", "run the server that editors talk to"),
-    "send": ("clients", "play a text on the server"),
-    "stop": ("clients", "stop a loop, or everything"),
-    "mute": ("clients", "silence a loop, which keeps its place"),
-    "solo": ("clients", "silence the other loops"),
-    "hold": ("clients", "set the keys that are down, for the arpeggiator"),
-    "output": ("clients", "show or change the server's outputs"),
-    "save": ("clients", "write all that has sounded as a MIDI file"),
-    "reset": ("clients", "stop, and go back to the starting state"),
-    "panic": ("clients", "silence everything at once"),
-    "status": ("clients", "show what the server is doing"),
-    "quit": ("clients", "end the server"),
+    "send": ("remote", "play a text on the server"),
+    "stop": ("remote", "stop a loop, or everything"),
+    "mute": ("remote", "silence a loop, which keeps its place"),
+    "solo": ("remote", "silence the other loops"),
+    "hold": ("remote", "set the keys that are down, for the arpeggiator"),
+    "output": ("remote", "show or change the server's outputs"),
+    "save": ("remote", "write all that has sounded as a MIDI file"),
+    "reset": ("remote", "stop, and go back to the starting state"),
+    "panic": ("remote", "silence everything at once"),
+    "status": ("remote", "show what the server is doing"),
+    "quit": ("remote", "end the server"),
     "render": ("rendering", "write a WAV file, through FluidSynth"),
-    "paint": ("painting", "draw a piece as an SVG picture"),
+    "paint": ("pictures", "draw a piece as an SVG picture"),
     "import": ("importing", "turn a MIDI file into text"),
     "ports": ("devices", "list the MIDI ports"),
     "doctor": ("devices", "check the set-up, and print the cure for each lack"),
@@ -104,17 +108,18 @@ def _dispatch(words: list[str]) -> int:
 
 def run_command(name: str, words: list[str], program: str, **defaults: object) -> int:
     module_name, summary = COMMANDS[name]
-    module = import_module(f"mondrian.cli.{module_name}")
+    handlers: dict[str, Handler] = import_module(f"mondrian.cli.{module_name}").HANDLERS
+    declare, run = handlers[name]
     parser = argparse.ArgumentParser(
         prog=program,
         description=f"{summary[0].upper()}{summary[1:]}.",
         allow_abbrev=False,
         formatter_class=_FORMATTER,
     )
-    if declare := getattr(module, f"declare_{name}", None):
+    if declare:
         declare(parser)
     parser.set_defaults(usage_error=parser.error, **defaults)
-    return int(getattr(module, f"run_{name}")(parser.parse_intermixed_args(words)))
+    return run(parser.parse_intermixed_args(words))
 
 
 def _overview() -> str:

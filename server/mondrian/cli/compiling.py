@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
+from mondrian.cli import Handler
 from mondrian.cli.reading import declare_sources, output_path, read_score, write_output
 from mondrian.midifile.writer import to_midi
 
@@ -34,3 +35,9 @@ def declare_check(parser: ArgumentParser) -> None:
 
 def run_check(options: Namespace) -> int:
     return int(any(problem.is_fault for problem in read_score(options).problems))
+
+
+HANDLERS: dict[str, Handler] = {
+    "compile": (declare_compile, run_compile),
+    "check": (declare_check, run_check),
+}

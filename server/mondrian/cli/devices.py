@@ -4,7 +4,8 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 
-from mondrian.survey import survey
+from mondrian.checkup.survey import survey
+from mondrian.cli import Handler
 
 
 def run_ports(options: Namespace) -> int:
@@ -24,7 +25,7 @@ def declare_doctor(parser: ArgumentParser) -> None:
 
 
 def run_doctor(options: Namespace) -> int:
-    from mondrian.doctor import examine
+    from mondrian.checkup.doctor import examine
 
     findings, can_sound = examine()
     if options.json:
@@ -34,3 +35,6 @@ def run_doctor(options: Namespace) -> int:
         if not finding.ok and finding.cure:
             print(f"      cure: {finding.cure}")
     return 0 if can_sound else 1
+
+
+HANDLERS: dict[str, Handler] = {"ports": (None, run_ports), "doctor": (declare_doctor, run_doctor)}

@@ -9,11 +9,12 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from mondrian.errors import MondrianError
+from mondrian.cli import Handler
+from mondrian.common.errors import MondrianError
 
 EDITORS = ("nvim", "vim", "emacs")
 _PACKAGE = Path(__file__).resolve().parents[1]
-_TUTORIAL = _PACKAGE / "tutorial.mon"
+_TUTORIAL = Path(__file__).with_name("tutorial.mon")
 
 # Paths reach the editor in variables, so that no character of theirs is ever read as code.
 _VIM_COMMAND = (
@@ -102,3 +103,6 @@ def run_edit(options: Namespace) -> int:
 def run_tutorial(options: Namespace) -> int:
     sys.stdout.buffer.write(_TUTORIAL.read_bytes())
     return 0
+
+
+HANDLERS: dict[str, Handler] = {"edit": (declare_edit, run_edit), "tutorial": (None, run_tutorial)}

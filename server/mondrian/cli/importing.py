@@ -6,8 +6,9 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 
+from mondrian.cli import Handler
 from mondrian.cli.reading import write_output
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 from mondrian.importer.importing import import_midi
 from mondrian.importer.rounding import FINEST_GRID
 from mondrian.midifile.contents import MAX_FILE_BYTES, BadMidi
@@ -84,3 +85,6 @@ def _read(path: str) -> bytes:
             return file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise MondrianError(f"cannot read {path}: {error.strerror}") from error
+
+
+HANDLERS: dict[str, Handler] = {"import": (declare_import, run_import)}

@@ -9,16 +9,18 @@ from dataclasses import replace
 
 from tqdm import tqdm
 
+from mondrian.cli import Handler
 from mondrian.cli.reading import declare_sources, read_score
 from mondrian.cli.serving import declare_outputs
-from mondrian.config import load_config
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
+from mondrian.home.config import load_config
+from mondrian.home.log import open_log
 from mondrian.language.score import Score
-from mondrian.live.link import PlayerProcess
-from mondrian.live.stage import Notice, Stage
-from mondrian.live.takes import make_take
-from mondrian.log import open_log
+from mondrian.live.clip_maker import make_clip
+from mondrian.live.player_process import PlayerProcess
+from mondrian.live.stage import Stage
 from mondrian.player.clip import BEAT
+from mondrian.player.orders import Notice, Play, Refresh
 
 _SYNTH_DECAY = 1.5  # seconds
 
@@ -52,20 +54,23 @@ def _say(notice: Notice) -> None:
 
 
 def _play(stage: Stage, score: Score) -> None:
-    take = make_take(score.events, 0, score.end, score.resolution, {})
+    clip = make_clip(score.events, (0, score.end), score, {})
     has_news, player = threading.Event(), stage.player_pid
     stage.on_state = has_news.set
-    stage.ask(lambda: ({"do": "play", "clip": take.packed, "is_fresh": True}, [take]))
-    start, beats = stage.state["bars"][0][0], -(-take.packed["extent"] // BEAT)
+    stage.ask(Play(clip, is_fresh=True))
+    start, beats = stage.state.section.start, -(-clip.extent // BEAT)
     layout = "{percentage:3.0f}% |{bar}| beat {n} of {total}, {elapsed}"
     with tqdm(total=beats, bar_format=layout, disable=None if beats else True, leave=False) as bar:
-        while stage.state["playing"]:
+        while stage.state.is_playing:
             has_news.wait(1)
             has_news.clear()
-            bar.update(min((stage.state["pulse"] - start) // BEAT, beats) - bar.n)
+            bar.update(min((stage.state.pulse - start) // BEAT, beats) - bar.n)
     if stage.player_pid != player:
         raise MondrianError("the player stopped before the end of the piece")
-    has_synth = any(output["to"] == "synth" for output in stage.state["outputs"])
-    stage.ask({"do": "report"})
-    end = max(stage.state["seconds"] + has_synth * _SYNTH_DECAY, stage.state["drained"])
+    has_synth = any(table["to"] == "synth" for table, _ in stage.state.outputs)
+    stage.ask(Refresh())
+    end = max(stage.state.seconds + has_synth * _SYNTH_DECAY, stage.state.drained)
     time.sleep(max(end - time.monotonic(), 0))
+
+
+HANDLERS: dict[str, Handler] = {"play": (declare_play, run_play)}

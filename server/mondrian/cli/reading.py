@@ -5,8 +5,8 @@ import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from mondrian.errors import MondrianError
-from mondrian.files import write_whole
+from mondrian.common.errors import MondrianError
+from mondrian.common.files import write_whole
 from mondrian.language.compiler import compile_sources
 from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK
 from mondrian.language.score import Score
@@ -17,6 +17,7 @@ def declare_sources(parser: ArgumentParser, *, strict: bool = True) -> None:
     parser.add_argument(
         "files", nargs="*", metavar="FILE", help="read in a row; none, or -, is standard input"
     )
+    parser.set_defaults(strict=False)
     if strict:
         parser.add_argument(
             "-s", "--strict", action="store_true", help="stop at the first error or warning"
@@ -61,7 +62,7 @@ def read_score(options: Namespace, sources: list[Source] | None = None) -> Score
     gc.disable()  # A score has no cycles, and searching it for them doubles the time.
     score = compile_sources(
         sources or read_sources(options),
-        strict=getattr(options, "strict", False),
+        strict=options.strict,
         max_track=options.max_track,
     )
     gc.freeze()

@@ -5,11 +5,13 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
+from mondrian.cli import Handler
 from mondrian.cli.reading import declare_sources, output_path, read_score
-from mondrian.config import load_config
-from mondrian.files import whole_file
-from mondrian.render import Progress, performance_of, write_wav
-from mondrian.soundfont import find_soundfont, load_fluidsynth
+from mondrian.common.files import whole_file
+from mondrian.home.config import load_config
+from mondrian.synthesis.fluid import load_fluidsynth
+from mondrian.synthesis.soundfont import find_soundfont
+from mondrian.synthesis.wav import Progress, schedule_of, write_wav
 
 
 def declare_render(parser: ArgumentParser) -> None:
@@ -34,11 +36,11 @@ def run_render(options: Namespace) -> int:
     load_fluidsynth()
     soundfont = find_soundfont(options.soundfont or load_config().soundfont)
     score = read_score(options)
-    performance = performance_of(score)
+    schedule = schedule_of(score)
     inputs = [*score.paths, soundfont]
     output = nullcontext(sys.stdout.buffer) if path == "-" else whole_file(path, inputs)
     with output as file, _progress_bar() as progress:
-        write_wav(performance, soundfont, file, progress)
+        write_wav(schedule, soundfont, file, progress)
     return 0
 
 
@@ -52,3 +54,6 @@ def _progress_bar() -> Iterator[Progress]:
     layout = "rendering {percentage:3.0f}%|{bar}| {remaining} left"
     with tqdm(total=1000, bar_format=layout, leave=False) as bar:
         yield lambda done: bar.update(int(1000 * done) - bar.n)
+
+
+HANDLERS: dict[str, Handler] = {"render": (declare_render, run_render)}

@@ -5,8 +5,9 @@ import sys
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from contextlib import suppress
 
-from mondrian import socket_file
-from mondrian.errors import MondrianError
+from mondrian.cli import Handler
+from mondrian.common.errors import MondrianError
+from mondrian.home import socket_file
 from mondrian.rpc.starter import READY, ensure_server
 
 
@@ -36,7 +37,8 @@ def run_serve(options: Namespace) -> int:
     path = socket_file.socket_path(options.socket)
     if options.detach:
         flags = [f"--output={output}" for output in options.output or ()]
-        flags += [f"--{name}={v}" for name in ("input", "config") if (v := getattr(options, name))]
+        named = {"input": options.input, "config": options.config}
+        flags += [f"--{name}={value}" for name, value in named.items() if value]
         ensure_server(path, flags)
         sys.stdout.buffer.write(os.fsencode(path) + b"\n")
         return 0
@@ -47,7 +49,7 @@ def run_serve(options: Namespace) -> int:
         raise MondrianError(f"a server (process {pid}) runs on {path}; `mondrian quit` ends it")
     try:
         socket_file.sign(path, lock)
-        from mondrian.config import load_config
+        from mondrian.home.config import load_config
         from mondrian.rpc.server import Server
 
         config = load_config(options.config).overridden(options.output, options.input)
@@ -71,3 +73,6 @@ def _leave_starter() -> None:
     nowhere = os.open(os.devnull, os.O_WRONLY)
     for stream in (1, 2):
         os.dup2(nowhere, stream)
+
+
+HANDLERS: dict[str, Handler] = {"serve": (declare_serve, run_serve)}

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.importer.piece import Event, Piece
 
 
@@ -17,7 +17,7 @@ class Bar:
 
 
 @dataclass(frozen=True, slots=True)
-class Passage:
+class Stretch:
     """A bar's events, and the ticks at which the clock enters and leaves them.
 
     Those are the bar lines, unless a note is tied across one. With no events, it is a rest.
@@ -29,7 +29,7 @@ class Passage:
     events: list[Event]
 
 
-class Bars:
+class Barlines:
     """4/4 until a time signature, which always starts a bar."""
 
     def __init__(self, piece: Piece) -> None:
@@ -67,20 +67,20 @@ class Bars:
             yield times, ticks
             start += times * ticks
 
-    def passages(self, events: list[Event], end_tick: int) -> Iterator[Passage]:
+    def stretches(self, events: list[Event], end_tick: int) -> Iterator[Stretch]:
         groups = self._by_bar(events)
         clock = 0
         for index, (bar, held) in enumerate(groups):
             start = min(bar.start, held[0].tick)
             if clock < start:
-                yield Passage(self.at(clock), clock, start, [])
+                yield Stretch(self.at(clock), clock, start, [])
                 clock = start
             is_last = index + 1 == len(groups)
             limit = end_tick if is_last else groups[index + 1][1][0].tick
             end = min(self._end_of(bar, held, limit), limit)
             if is_last and not any(event.ticks for event in held):
                 end = held[-1].tick
-            yield Passage(bar, clock, end, held)
+            yield Stretch(bar, clock, end, held)
             clock = end
 
     def _by_bar(self, events: list[Event]) -> list[tuple[Bar, list[Event]]]:

@@ -2,7 +2,7 @@
 
 import re
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.language.braces import MAJOR_KEYS, MINOR_KEYS, TEXT_TYPES
 from mondrian.language.commands import COMMANDS
 from mondrian.midifile.track import is_possible_key

@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import groupby
 
-from mondrian.importer.bars import Bars, Passage
+from mondrian.importer.bars import Barlines, Stretch
 from mondrian.importer.figures import (
     CONTROLLER,
     CUT,
@@ -40,7 +40,7 @@ _FINEST_PLAIN = 5
 
 class Copyist:
     def __init__(
-        self, events: list[Event], bars: Bars, names: Names, *, grid: int | None, compress: bool
+        self, events: list[Event], bars: Barlines, names: Names, *, grid: int | None, compress: bool
     ) -> None:
         self.sounds = Sounds(events, names)
         self._bars = bars
@@ -66,8 +66,8 @@ class Copyist:
         # Thirty-seconds and triplets are short of a sixteenth too, with no gap.
         return gap if is_usual and (gap % (self._whole // 96) or gap < self._whole // 48) else 0
 
-    def rest(self, passage: Passage, *, in_bars: bool) -> Figure:
-        start, end = passage.start, passage.end
+    def rest(self, stretch: Stretch, *, in_bars: bool) -> Figure:
+        start, end = stretch.start, stretch.end
         words: list[str] = []
         for count, ticks in self._bars.between(start, end) if in_bars else [(1, end - start)]:
             length = spell(ticks * TICK, self._notation())
@@ -75,13 +75,13 @@ class Copyist:
             words += (f"{count}*", f"{length.word}r") if count > 1 else (f"{length.word}r",)
         return Figure(tuple(words), _STRAIGHT_TIME.needs, _STRAIGHT_TIME.leaves)
 
-    def bar(self, passage: Passage, scale: tuple[int, ...]) -> Figure:
-        stack = stack_of(passage.events, self._is_played)
-        times, notation = self._times(passage)
+    def bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Figure:
+        stack = stack_of(stretch.events, self._is_played)
+        times, notation = self._times(stretch)
         figures: list[Figure] = []
         for index, line in enumerate(stack.lines):
             is_main = index == stack.main
-            figure = self._line(line, passage, times, notation, scale, is_main)
+            figure = self._line(line, stretch, times, notation, scale, is_main)
             follows_messages = is_main and index > 0 and not self._compress
             if figure.first and (figure.first.drum or follows_messages):
                 figure = with_own_note(figure)
@@ -93,19 +93,19 @@ class Copyist:
     def _notation(self, tuplets: tuple[str, ...] = ()) -> Notation:
         return Notation(self._whole, self._finest, tuplets)
 
-    def _times(self, passage: Passage) -> tuple[dict[int, int], Notation]:
-        """Each tick in the passage as an exact time from the bar line."""
-        origin = passage.bar.start
-        edges = passage.start - origin, passage.end - origin
-        starts = {event.tick - origin for event in passage.events}
-        ticks = {*edges, *starts, *(event.end - origin for event in passage.events)}
+    def _times(self, stretch: Stretch) -> tuple[dict[int, int], Notation]:
+        """Each tick in the stretch as an exact time from the bar line."""
+        origin = stretch.bar.start
+        edges = stretch.start - origin, stretch.end - origin
+        starts = {event.tick - origin for event in stretch.events}
+        ticks = {*edges, *starts, *(event.end - origin for event in stretch.events)}
         tuplets = () if self._is_played else tuplets_among(starts, self._whole)
         exact = None if self._is_played else exact_times(ticks, edges, self._whole)
         if not exact:
             return {origin + tick: tick * TICK for tick in ticks}, self._notation(tuplets)
         times, tuplet = exact
         is_needed = any(time % TICK for time in times.values())
-        is_tied = passage.start != origin or passage.end != passage.bar.end
+        is_tied = stretch.start != origin or stretch.end != stretch.bar.end
         if tuplet not in (STRAIGHT, *tuplets) and (is_needed or is_tied):
             tuplets += (tuplet,)
         return {origin + tick: time for tick, time in times.items()}, self._notation(tuplets)
@@ -113,20 +113,20 @@ class Copyist:
     def _line(
         self,
         line: Line,
-        passage: Passage,
+        stretch: Stretch,
         times: dict[int, int],
         notation: Notation,
         scale: tuple[int, ...],
         is_main: bool,
     ) -> Figure:
-        starts = [*(times[chord[0].tick] for chord in line), times[passage.end]]
+        starts = [*(times[chord[0].tick] for chord in line), times[stretch.end]]
         spans = tuple(
             (times[chord[0].end] - starts[index], starts[index + 1] - starts[index])
             for index, chord in enumerate(line)
         )
         timed: list[tuple[int, Figure]] = []
-        if opening := starts[0] - times[passage.start]:
-            timed.append((passage.start, _rest(spell(opening, notation))))
+        if opening := starts[0] - times[stretch.start]:
+            timed.append((stretch.start, _rest(spell(opening, notation))))
         has_controller = False
         for chord, value in zip(line, values_of(spans, notation, self._steady_gap), strict=True):
             if value.length:
@@ -138,13 +138,13 @@ class Copyist:
             timed.append((chord[0].tick, figure))
             if value.rest and (is_main or chord is not line[-1]):
                 timed.append((chord[0].tick, _rest(value.rest)))
-        return self._in_beats(timed, passage)
+        return self._in_beats(timed, stretch)
 
-    def _in_beats(self, timed: list[tuple[int, Figure]], passage: Passage) -> Figure:
-        origin = passage.bar.start - self._bars.early_ticks
+    def _in_beats(self, timed: list[tuple[int, Figure]], stretch: Stretch) -> Figure:
+        origin = stretch.bar.start - self._bars.early_ticks
         beats = [
             [figure for _, figure in beat]
-            for _, beat in groupby(timed, lambda pair: (pair[0] - origin) // passage.bar.beat_ticks)
+            for _, beat in groupby(timed, lambda pair: (pair[0] - origin) // stretch.bar.beat_ticks)
         ]
         figures = fold(beats) if self._compress else [chain(beat) for beat in beats]
         return chain((_STRAIGHT_TIME, chain(figures, cuts=True), _STRAIGHT_TIME))

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import Counter
 from dataclasses import dataclass
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.importer.piece import Piece
 from mondrian.language.state import C_MAJOR
 from mondrian.midifile.track import is_possible_key
@@ -24,7 +24,7 @@ class Key:
         return tuple(sorted((root + offset) % 12 for offset in C_MAJOR))
 
 
-class Keys:
+class KeyMap:
     def __init__(self, piece: Piece) -> None:
         signed: dict[int, Key | None] = {0: None}
         for event in piece.conductor:

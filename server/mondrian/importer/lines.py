@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.importer.piece import Event
 
 _MOST_LINES = 4  # Any more, and one line of `h` notes is easier to read.

@@ -4,15 +4,15 @@ import re
 from dataclasses import dataclass
 from itertools import groupby, takewhile
 
-from mondrian import midi
-from mondrian.importer.bars import Bars
+from mondrian.common import midi
+from mondrian.importer.bars import Barlines
 from mondrian.importer.braces import readable, spell_braces
-from mondrian.importer.keys import Keys
+from mondrian.importer.keys import KeyMap
 from mondrian.importer.layout import INDENT, lay_out, wrap
 from mondrian.importer.macros import Macros, name_phrases
 from mondrian.importer.names import Names
 from mondrian.importer.piece import Event, Piece
-from mondrian.importer.rows import Row, Setting, rows_of
+from mondrian.importer.rows import Row, Shared, rows_of
 from mondrian.importer.voices import CONDUCTOR, Voice, voices_of
 from mondrian.language.commands import COMMANDS
 from mondrian.language.limits import DEFAULT_MAX_TRACK
@@ -36,12 +36,12 @@ def write_page(piece: Piece, origin: str, *, grid: int | None, compress: bool) -
     parts = _part_names(piece)
     opening = list(takewhile(lambda event: not event.tick, piece.conductor))
     voices = _voices(piece, piece.conductor[len(opening) :], bool(parts))
-    bars = Bars(piece)
-    setting = Setting(bars, Keys(piece), Names(), piece.end_tick, len(voices), grid, compress)
+    bars = Barlines(piece)
+    shared = Shared(bars, KeyMap(piece), Names(), piece.end_tick, len(voices), grid, compress)
     # One voice rests to the end of the piece. Parts all do, so that they loop in step.
     longest = max(voices, key=lambda voice: max((e.end for e in voice.events), default=0))
     written = [
-        rows_of(voice.events, setting, fills_piece=bool(parts) or voice is longest)
+        rows_of(voice.events, shared, fills_piece=bool(parts) or voice is longest)
         for voice in voices
     ]
     bodies, macros = [rows[1:] for rows in written], Macros()
@@ -52,7 +52,7 @@ def write_page(piece: Piece, origin: str, *, grid: int | None, compress: bool) -
         for voice, rows, body in zip(voices, written, bodies, strict=True)
     ]
     music = _as_parts(staves, parts) if parts else _as_stack(staves)
-    blocks = [_header(piece, bars, origin), _set_up(piece, opening, setting)]
+    blocks = [_header(piece, bars, origin), _set_up(piece, opening, shared)]
     blocks += (*_definitions(macros), *music)
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
@@ -88,7 +88,7 @@ def _counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
-def _header(piece: Piece, bars: Bars, origin: str) -> list[str]:
+def _header(piece: Piece, bars: Barlines, origin: str) -> list[str]:
     first = next(iter(piece.tracks.values()), [])
     is_title = len(piece.tracks) == 1 or all(event.channel is None for event in first)
     title = _name_in(first) if is_title else ""
@@ -100,7 +100,7 @@ def _header(piece: Piece, bars: Bars, origin: str) -> list[str]:
     return lines
 
 
-def _set_up(piece: Piece, opening: list[Event], setting: Setting) -> list[str]:
+def _set_up(piece: Piece, opening: list[Event], shared: Shared) -> list[str]:
     words = [spell_braces(event.message) for event in opening]
     low, high = COMMANDS["R"].bounds
     if not low <= piece.resolution <= high:
@@ -111,11 +111,11 @@ def _set_up(piece: Piece, opening: list[Event], setting: Setting) -> list[str]:
     meters = [meter for event in opening if (meter := midi.meter_of(event.message))]
     if meters and not any(word.startswith("{meter") for word in words):
         lines[-1] += f"  # in {meters[-1][0]}/{meters[-1][1]}"
-    if (key := setting.keys.at(0)).scale != C_MAJOR:
+    if (key := shared.keys.at(0)).scale != C_MAJOR:
         tonic = midi.note_name(60 + key.tonic)[:-1]
         mode = "minor" if key.is_minor else "major"
-        lines.append(f"{' '.join(setting.scale_words(key))}  # steps in {tonic} {mode}")
-    includes = " ".join(f'"{file}"' for file in sorted(setting.names.files))
+        lines.append(f"{' '.join(shared.scale_words(key))}  # steps in {tonic} {mode}")
+    includes = " ".join(f'"{file}"' for file in sorted(shared.names.files))
     return [includes, *lines] if includes else lines
 
 

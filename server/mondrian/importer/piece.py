@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from dataclasses import dataclass
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK
 from mondrian.midifile.contents import BadMidi, Contents, Repairs, Timed
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict, deque
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.importer.piece import Event, Piece
 from mondrian.language.limits import MAX_TICKS
 from mondrian.midifile.contents import BadMidi

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from itertools import groupby, takewhile
 
-from mondrian import midi
-from mondrian.importer.bars import Bars, Passage
+from mondrian.common import midi
+from mondrian.importer.bars import Barlines, Stretch
 from mondrian.importer.copyist import Copyist
 from mondrian.importer.figures import (
     CHANNEL,
@@ -20,7 +20,7 @@ from mondrian.importer.figures import (
     chain,
     item,
 )
-from mondrian.importer.keys import Key, Keys
+from mondrian.importer.keys import Key, KeyMap
 from mondrian.importer.lengths import STRAIGHT
 from mondrian.importer.names import SCALES, Names
 from mondrian.importer.piece import Event
@@ -49,11 +49,11 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Setting:
+class Shared:
     """What the voices of a piece share."""
 
-    bars: Bars
-    keys: Keys
+    bars: Barlines
+    keys: KeyMap
     names: Names
     end_tick: int
     voices: int
@@ -65,64 +65,62 @@ class Setting:
         return f"{_MIDDLE_C + key.tonic}n", self.names.of(f"${offsets}$", SCALES)
 
 
-def rows_of(events: list[Event], setting: Setting, *, fills_piece: bool) -> list[Row]:
+def rows_of(events: list[Event], shared: Shared, *, fills_piece: bool) -> list[Row]:
     """The first row is the voice's set-up: what it sends before its first note, at tick 0."""
-    copyist = Copyist(
-        events, setting.bars, setting.names, grid=setting.grid, compress=setting.compress
-    )
+    copyist = Copyist(events, shared.bars, shared.names, grid=shared.grid, compress=shared.compress)
     set_up = list(takewhile(lambda e: not e.tick and e.kind != midi.NOTE_ON, events))
-    passages = list(setting.bars.passages(events[len(set_up) :], setting.end_tick))
-    clock = passages[-1].end if passages else 0
-    if fills_piece and clock < setting.end_tick:
-        passages.append(Passage(setting.bars.at(clock), clock, setting.end_tick, []))
-    keys = _keys_of(passages, setting.keys)
-    figures = _figures(copyist, passages, [key.scale for key in keys], setting)
+    stretches = list(shared.bars.stretches(events[len(set_up) :], shared.end_tick))
+    clock = stretches[-1].end if stretches else 0
+    if fills_piece and clock < shared.end_tick:
+        stretches.append(Stretch(shared.bars.at(clock), clock, shared.end_tick, []))
+    keys = _keys_of(stretches, shared.keys)
+    figures = _figures(copyist, stretches, [key.scale for key in keys], shared)
     has_steps = True
-    if setting.compress and _is_chromatic(passages, keys):
+    if shared.compress and _is_chromatic(stretches, keys):
         # A riff that moves by semitones keeps its spelling only if it is written in them.
-        chromatic = _figures(copyist, passages, [()] * len(keys), setting)
+        chromatic = _figures(copyist, stretches, [()] * len(keys), shared)
         if _distinct_size(chromatic) < (1 - _SEMITONES_MUST_SAVE) * _distinct_size(figures):
             figures, has_steps = chromatic, False
 
-    writer = _RowWriter(setting.compress)
-    opening = setting.keys.at(0)
+    writer = _RowWriter(shared.compress)
+    opening = shared.keys.at(0)
     touch = {name: word for name, word in chain(figures).needs.items() if name != CONTROLLER}
     heading = [copyist.sounds.message(event, opening.scale) for event in set_up]
     writer.write_heading([*heading, item("", touch)])
     scale = opening.scale
-    bars = zip(keys, figures, (passage.bar.number for passage in passages), strict=True)
+    bars = zip(keys, figures, (stretch.bar.number for stretch in stretches), strict=True)
     for key, section in groupby(bars, lambda bar: bar[0]):
         if has_steps and key.scale != scale:
-            words, scale = setting.scale_words(key), key.scale
+            words, scale = shared.scale_words(key), key.scale
             writer.write(Figure(words, last=Pitch(_MIDDLE_C + key.tonic)), 0)
         writer.write_bars([(figure, number) for _, figure, number in section])
     return writer.rows
 
 
-def _keys_of(passages: list[Passage], keys: Keys) -> list[Key]:
+def _keys_of(stretches: list[Stretch], keys: KeyMap) -> list[Key]:
     """A voice takes up a new key when it next has a pitch to write."""
     found, key = [], keys.at(0)
-    for passage in passages:
-        if any(e.ticks and e.channel != midi.DRUM_CHANNEL for e in passage.events):
-            key = keys.at(passage.bar.start)
+    for stretch in stretches:
+        if any(e.ticks and e.channel != midi.DRUM_CHANNEL for e in stretch.events):
+            key = keys.at(stretch.bar.start)
         found.append(key)
     return found
 
 
 def _figures(
-    copyist: Copyist, passages: list[Passage], scales: list[tuple[int, ...]], setting: Setting
+    copyist: Copyist, stretches: list[Stretch], scales: list[tuple[int, ...]], shared: Shared
 ) -> list[Figure]:
-    in_bars = setting.bars.at(setting.end_tick).number * setting.voices <= _MOST_COUNTED_BARS
+    in_bars = shared.bars.at(shared.end_tick).number * shared.voices <= _MOST_COUNTED_BARS
     return [
-        copyist.bar(passage, scale) if passage.events else copyist.rest(passage, in_bars=in_bars)
-        for passage, scale in zip(passages, scales, strict=True)
+        copyist.bar(stretch, scale) if stretch.events else copyist.rest(stretch, in_bars=in_bars)
+        for stretch, scale in zip(stretches, scales, strict=True)
     ]
 
 
-def _is_chromatic(passages: list[Passage], keys: list[Key]) -> bool:
+def _is_chromatic(stretches: list[Stretch], keys: list[Key]) -> bool:
     outside: list[bool] = []
-    for passage, scale in zip(passages, (key.scale for key in keys), strict=True):
-        pitched = (e for e in passage.events if e.ticks and e.channel != midi.DRUM_CHANNEL)
+    for stretch, scale in zip(stretches, (key.scale for key in keys), strict=True):
+        pitched = (e for e in stretch.events if e.ticks and e.channel != midi.DRUM_CHANNEL)
         outside += (note.key % 12 not in scale for note in pitched)
     return sum(outside) > _CHROMATIC_SHARE * len(outside)
 

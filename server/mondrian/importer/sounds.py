@@ -2,7 +2,7 @@
 
 import re
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.importer.braces import spell_braces
 from mondrian.importer.figures import (
     CHANNEL,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.importer.piece import Event
 
 CONDUCTOR = 0

@@ -5,15 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from mondrian import midi
+from mondrian.common import midi
+from mondrian.language.interpreter import Interpreter
 from mondrian.language.limits import BYTES_AN_EVENT
 from mondrian.language.problems import quote
 from mondrian.language.rhythm import change_resolution
 from mondrian.language.words import BRACES, Word
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mondrian.language.interpreter import Interpreter
 
 TEXT_TYPES = {"text": 1, "copyright": 2, "name": 3, "instrument": 4, "lyric": 5, "marker": 6}
 # From seven flats to seven sharps.

@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from mondrian.language import controls, notes, pitch, rhythm
 from mondrian.language.limits import DEFAULT_MAX_TRACK
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mondrian.language.words import Handler
+from mondrian.language.words import Handler
 
 NOTHING = "nothing"
 

@@ -8,10 +8,11 @@ from mondrian.language.includes import Includes
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK, MAX_TICKS, TOO_LONG
 from mondrian.language.notes import pair_releases
-from mondrian.language.problems import WARNING, Problems, Refused, refusal
+from mondrian.language.problems import WARNING, ProblemLog, Refused, refusal
 from mondrian.language.reader import Reader
 from mondrian.language.score import Score
 from mondrian.language.source import Place, Source
+from mondrian.language.stacks import close_all
 from mondrian.language.time import Time, to_ticks
 
 
@@ -25,7 +26,7 @@ def compile_sources(
     """The texts, read in a row. Raises Refused past a limit and, if `strict`, at any fault."""
     if not 1 <= max_track <= HIGHEST_MAX_TRACK:
         raise ValueError(f"max_track is {max_track}, outside 1..{HIGHEST_MAX_TRACK}")
-    problems = Problems()
+    problems = ProblemLog()
     reader, music = Reader(problems, resolver), Interpreter(problems, max_track=max_track)
     for phrase in [reader.read(source) for source in sources]:
         music.run(phrase)
@@ -40,7 +41,7 @@ def compile_sources(
 
 def finish_score(music: Interpreter) -> Score:
     """Ends the piece, as a file needs it: no bracket open and no note held."""
-    end = piece_end(music, music.finish())
+    end = piece_end(music)
     for note in pair_releases(music.holds_and_releases):
         message = f"note {note.message[1]} is still held at the end; 'N' releases it"
         music.problems.add(WARNING, message, note.place)
@@ -55,12 +56,15 @@ def finish_score(music: Interpreter) -> Score:
     return Score(music.events, end, end_tick, music.resolution)
 
 
-def piece_end(music: Interpreter, clock: Time) -> Time:
-    """The clock's last position or the last event, whichever is later. Raises Refused."""
+def piece_end(music: Interpreter) -> Time:
+    """Closes what is open. The end is the longest part's, or the last event's. Raises Refused."""
+    close_all(music)
+    music.leave_part()
+    clock = max(part.clock for part in music.parts.values())
     events, resolution = music.events, music.resolution
     end = max(clock, max((event.time + (event.length or 0) for event in events), default=0))
     if to_ticks(end, resolution) > MAX_TICKS:
         beyond = (event.place for event in events if event.last_tick(resolution) > MAX_TICKS)
         place = next(beyond, None) or music.last_rest
-        raise refusal(TOO_LONG, place or Place(music.passes.phrase.source, 0, 0))
+        raise refusal(TOO_LONG, place or Place(music.cursor.phrase.source, 0, 0))
     return end

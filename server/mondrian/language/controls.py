@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
+from mondrian.common.midi import CHANNEL_PRESSURE, CONTROL, PROGRAM, bend_message
+from mondrian.language.interpreter import Interpreter
 from mondrian.language.problems import INFO
-from mondrian.midi import CHANNEL_PRESSURE, CONTROL, PROGRAM, bend_message
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mondrian.language.interpreter import Interpreter
-    from mondrian.language.words import Handler, Word
+from mondrian.language.words import Handler, Word
 
 VELOCITY_STEP = 16
 
@@ -66,7 +63,7 @@ def change_control(music: Interpreter, word: Word) -> None:
 def show(music: Interpreter, word: Word) -> None:
     if music.problems.is_full(INFO):
         return
-    item = music.passes.phrase, music.index
+    item = music.cursor.phrase, music.index
     if music.shown.get(item) != music.state:
         music.shown[item] = music.state.copy()
         label = "" if word.number is None else f"{word.number}: "

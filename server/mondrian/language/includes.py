@@ -5,14 +5,11 @@ from __future__ import annotations
 import os
 import stat
 
+from mondrian.language.interpreter import Interpreter
 from mondrian.language.problems import quote
 from mondrian.language.source import Source
 from mondrian.language.spelling import normal
-from mondrian.language.words import Passes, Word
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mondrian.language.interpreter import Interpreter
+from mondrian.language.words import Cursor, Word
 
 LIBRARY = os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "library")
 
@@ -59,8 +56,7 @@ class Includes:
                 found.update(name for name in os.listdir(folder) if name.endswith(".mon"))
         return sorted(found - {os.path.basename(including.path or "")})
 
-    @staticmethod
-    def load(path: str) -> Source:
+    def load(self, path: str) -> Source:
         try:
             # Not blocking, in case the file has just turned into a pipe.
             with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as file:
@@ -74,5 +70,5 @@ class Includes:
         return source
 
 
-def include(music: Interpreter, word: Word) -> Passes:
-    return Passes(word.value, 0, len(word.value.words), 1, music.passes.caller)
+def include(music: Interpreter, word: Word) -> Cursor:
+    return Cursor(word.value, 0, len(word.value.words), 1, music.cursor.caller)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Mapping
 
-from mondrian.language import stacks
-from mondrian.language.commands import COMMANDS
 from mondrian.language.limits import (
     DEFAULT_MAX_TRACK,
     MAX_COMMANDS,
@@ -13,26 +11,33 @@ from mondrian.language.limits import (
     TOO_MANY_COMMANDS,
     TOO_MANY_EVENTS,
 )
-from mondrian.language.macros import Macro, Macros
-from mondrian.language.parts import Part
-from mondrian.language.problems import ERROR, WARNING, Problems, refusal
-from mondrian.language.score import Event, Events
+from mondrian.language.macro_table import MacroTable
+from mondrian.language.problems import ERROR, WARNING, ProblemLog, refusal
+from mondrian.language.score import Event, EventList, Part
 from mondrian.language.sizing import Sizer
 from mondrian.language.source import Place
 from mondrian.language.state import State
 from mondrian.language.time import BEAT, DEFAULT_RESOLUTION, Time, divide
-from mondrian.language.words import Passes, Phrase, Word
+from mondrian.language.words import Cursor, Macro, Phrase, Word
 
 _MOST_CALL_PLACES = 100_000
 
 
+class Stack:
+    __slots__ = ("latest", "place", "start")
+
+    def __init__(self, start: Time, place: Place) -> None:
+        self.start = self.latest = start
+        self.place = place
+
+
 class Interpreter:
-    passes: Passes  # the words being run
+    cursor: Cursor  # the words being run
     index: int  # the one among them
 
     def __init__(
         self,
-        problems: Problems,
+        problems: ProblemLog,
         macros: Mapping[str, Macro] | None = None,
         *,
         max_track: int = DEFAULT_MAX_TRACK,
@@ -41,17 +46,18 @@ class Interpreter:
         self.problems = problems
         self.max_track = max_track
         self.is_live = is_live
+        self.pass_number = 0  # of a loop; a file and a play are pass 0
         self.skips_notes = False  # for a run that is only to find the state
         self.state = State()
-        self.macros = Macros(macros)
+        self.macros = MacroTable(macros)
         self.clock: Time = 0
         self.resolution = DEFAULT_RESOLUTION
         self.resolution_is_fixed = False
         self.saved: list[tuple[State, Place]] = []
-        self.stacks: list[stacks.Stack] = []
+        self.stacks: list[Stack] = []
         self.part = Part(None, self.state)
         self.parts: dict[str | None, Part] = {None: self.part}
-        self.events: list[Event] = Events()
+        self.events: list[Event] = EventList()
         self.holds_and_releases: list[Event] = []
         self.last_rest: Place | None = None
         self.running: set[Macro] = set()
@@ -63,21 +69,29 @@ class Interpreter:
         # For a selection: macros changed since it was sent, and brackets that pair outside it.
         self.redefined: Container[str] = ()
         self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
-        self._commands_run = 0
+        self.commands_run = 0
 
     def run(self, phrase: Phrase, end: int | None = None, first: int = 0) -> None:
         """Runs the phrase, or its words up to `end`. Raises Refused past a limit."""
         end = len(phrase.words) if end is None else end
-        sizer = Sizer(self.macros, self.redefined, self._commands_run, len(self.events))
+        self.size_up(phrase, first, end)
+        self.go_through(phrase, first, end)
+
+    def size_up(self, phrase: Phrase, first: int, end: int) -> None:
+        """Raises Refused if those words would go past a limit."""
+        sizer = Sizer(self.macros, self.redefined, self.commands_run, len(self.events))
         sizer.check(phrase, first, end)
-        pending = [Passes(phrase, first, end)]
-        commands_run = self._commands_run
+
+    def go_through(self, phrase: Phrase, first: int, end: int) -> None:
+        """Runs words that have been sized up."""
+        pending = [Cursor(phrase, first, end)]
+        commands_run = self.commands_run
         while pending:
-            passes = self.passes = pending[-1]
-            words = passes.phrase.words
-            while (index := passes.next) < passes.end:
+            cursor = self.cursor = pending[-1]
+            words = cursor.phrase.words
+            while (index := cursor.next) < cursor.end:
                 self.index = index
-                passes.next = index + 1
+                cursor.next = index + 1
                 commands_run += 1
                 word = words[index]
                 if inner := word.run(self, word):
@@ -86,33 +100,27 @@ class Interpreter:
                         self.running.add(inner.macro)
                     break
             else:
-                passes.count -= 1
-                passes.next = passes.first
-                if not passes.count:
+                cursor.count -= 1
+                cursor.next = cursor.first
+                if not cursor.count:
                     pending.pop()
-                    if passes.macro:
-                        self.running.remove(passes.macro)
+                    if cursor.macro:
+                        self.running.remove(cursor.macro)
             # Macros that call each other in a circle run more than their counts tell.
             if commands_run > MAX_COMMANDS or len(self.events) > MAX_EVENTS:
                 message = TOO_MANY_COMMANDS if commands_run > MAX_COMMANDS else TOO_MANY_EVENTS
                 raise refusal(message, phrase.place(max(pending[0].next - 1, 0) if pending else 0))
-        self._commands_run = commands_run
-
-    def finish(self) -> Time:
-        """Closes what is open, and gives the clock's last position in the longest part."""
-        stacks.close_all(self)
-        self.leave_part()
-        return max(part.clock for part in self.parts.values())
+        self.commands_run = commands_run
 
     def leave_part(self) -> None:
         self.part.state, self.part.clock = self.state, self.clock
 
     def place(self) -> Place:
-        return self.passes.phrase.place(self.index, self.passes.caller)
+        return self.cursor.phrase.place(self.index, self.cursor.caller)
 
     def call_place(self) -> Place:
         """Events keep their calls alive, so a call that is reached the same way is shared."""
-        key = self.passes.caller, self.passes.phrase, self.index
+        key = self.cursor.caller, self.cursor.phrase, self.index
         if len(self._call_places) > _MOST_CALL_PLACES:
             self._call_places.clear()
         return self._call_places.get(key) or self._call_places.setdefault(key, self.place())
@@ -136,21 +144,20 @@ class Interpreter:
 
     def allows(self, word: Word) -> bool:
         """Whether the command's number is in range; an error if not."""
-        command = COMMANDS[word.key]
-        low, high = (1, self.max_track) if word.key == "t" else command.bounds
+        subject, low, high = word.range
+        high = self.max_track if word.key == "t" else high
         if word.number is not None and low <= word.number <= high:
             return True
-        self.error(f"{command.subject} {word.number} is outside {low}..{high}")
+        self.error(f"{subject} {word.number} is outside {low}..{high}")
         return False
 
     def nearest(self, word: Word, value: int) -> int:
         """The nearest value in the command's range; a warning if that is another."""
-        command = COMMANDS[word.key]
-        low, high = command.bounds
+        subject, low, high = word.range
         if low <= value <= high:
             return value
         allowed = low if value < low else high
-        self.warn(f"{command.subject} {value} is outside {low}..{high}; {allowed} is used")
+        self.warn(f"{subject} {value} is outside {low}..{high}; {allowed} is used")
         return allowed
 
     def warn(self, message: str) -> None:

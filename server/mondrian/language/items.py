@@ -6,15 +6,12 @@ from functools import lru_cache
 
 from mondrian.language import controls, macros, notes, repeats
 from mondrian.language.commands import COMMANDS, NOTHING, SEND_A_MESSAGE, TAKE_A_LENGTH
+from mondrian.language.interpreter import Interpreter
 from mondrian.language.limits import MAX_DIGITS
 from mondrian.language.problems import quote
 from mondrian.language.spelling import normal
 from mondrian.language.time import written_length
 from mondrian.language.words import CALL, FAULT, NOTE, REPEAT, Word
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mondrian.language.interpreter import Interpreter
 
 MISPLACED_TICKS = "' counts ticks only in a length, as in 113', 7'r, 40'h, 5'g or 5'w"
 _STRAYS = {
@@ -53,6 +50,7 @@ def make_word(digits: str, in_ticks: bool, rest: str, is_call: bool = False) -> 
         if not digits and command.alone == NOTHING:
             return Word(rest, controls.do_nothing, size)
         word = Word(rest, command.run, size, digits)
+        word.range = (command.subject, *command.bounds)
         word.events = (rest in SEND_A_MESSAGE) + (rest == "h" and bool(digits))
     elif rest == "*" and digits:
         word = Word(REPEAT, repeats.repeat, size)

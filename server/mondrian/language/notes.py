@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections import deque
 from functools import lru_cache
 
+from mondrian.common.midi import KEY_PRESSURE, NOTE_OFF, NOTE_ON
+from mondrian.language.interpreter import Interpreter
 from mondrian.language.score import Event
-from mondrian.midi import KEY_PRESSURE, NOTE_OFF, NOTE_ON
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mondrian.language.interpreter import Interpreter
-    from mondrian.language.time import Time
-    from mondrian.language.words import Word
+from mondrian.language.time import Time
+from mondrian.language.words import Word
 
 
 def play(music: Interpreter, word: Word) -> None:
@@ -51,7 +48,7 @@ def press_key(music: Interpreter, word: Word) -> None:
 
 def _strike(music: Interpreter, length: Time | None) -> None:
     """Most of a piece's time is spent here, so this does the work of `music.send` itself."""
-    state, passes = music.state, music.passes
+    state, cursor = music.state, music.cursor
     music.resolution_is_fixed = True
     if music.skips_notes or not (
         (0 <= state.note <= 127 or _is_on_keyboard(music)) and state.velocity
@@ -63,7 +60,7 @@ def _strike(music: Interpreter, length: Time | None) -> None:
         music.clock + state.offset if state.offset else music.clock,
         state.track,
         _note_on(state.channel, state.note, state.velocity),
-        passes.phrase.place(music.index, passes.caller),
+        cursor.phrase.place(music.index, cursor.caller),
         music.part.name,
         length,
         state.off_velocity,

@@ -2,34 +2,18 @@
 
 from __future__ import annotations
 
+from mondrian.common.midi import DRUM_CHANNEL, TRACK_NAME
+from mondrian.language.interpreter import Interpreter
 from mondrian.language.problems import quote
-from mondrian.language.state import State
-from mondrian.midi import DRUM_CHANNEL, TRACK_NAME
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mondrian.language.interpreter import Interpreter
-    from mondrian.language.time import Time
-    from mondrian.language.words import Word
+from mondrian.language.score import Part
+from mondrian.language.words import Word
 
 _CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 
 
-class Part:
-    """A part and where it stopped. The one named None is what stands before the first `@`."""
-
-    def __init__(self, name: str | None, state: State, clock: Time = 0) -> None:
-        self.name = name
-        self.state = state
-        self.clock = clock
-        self.calls: set[str] = set()
-        self.was_entered = False
-        self.has_error = False
-
-
 def enter_part(music: Interpreter, word: Word) -> None:
     name, parts = word.value, music.parts
-    if music.saved or music.stacks or music.passes.caller:
+    if music.saved or music.stacks or music.cursor.caller:
         music.error(
             f"part {quote(name)} cannot start inside a macro, a repeat, parentheses or a stack"
         )

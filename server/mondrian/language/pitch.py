@@ -6,10 +6,8 @@ from bisect import bisect_left, bisect_right
 from functools import lru_cache
 from itertools import pairwise
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mondrian.language.interpreter import Interpreter
-    from mondrian.language.words import Word
+from mondrian.language.interpreter import Interpreter
+from mondrian.language.words import Word
 
 
 @lru_cache(4096)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 from mondrian.language.source import Place, Source
 
 ERROR, WARNING, HINT, INFO = "error", "warning", "hint", "info"
@@ -66,14 +66,14 @@ def _calls(place: Place) -> str:
     return f" (called by {', from '.join(named)})"
 
 
-class Problems:
+class ProblemLog:
     def __init__(self) -> None:
         self.met = 0  # repeats and those not shown too
         self._found: dict[object, Problem] = {}
         self._counts = dict.fromkeys((ERROR, WARNING, HINT, INFO), 0)
 
-    def copy(self) -> Problems:
-        twin = Problems()
+    def copy(self) -> ProblemLog:
+        twin = ProblemLog()
         twin._found, twin._counts = dict(self._found), dict(self._counts)
         return twin
 

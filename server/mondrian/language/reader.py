@@ -20,7 +20,7 @@ from mondrian.language.limits import (
     too_deep,
 )
 from mondrian.language.nesting import unwind
-from mondrian.language.problems import ERROR, HINT, Problems, quote, refusal
+from mondrian.language.problems import ERROR, HINT, ProblemLog, quote, refusal
 from mondrian.language.source import Place, Source
 from mondrian.language.spelling import (
     CLOSED_BRACES,
@@ -30,7 +30,7 @@ from mondrian.language.spelling import (
     normal,
     spelling_of,
 )
-from mondrian.language.words import DEFINITION, INCLUDE, PART, REPEAT, SCALE, Phrase, Word
+from mondrian.language.words import DEFINITION, INCLUDE, PART, REPEAT, SCALE, Macro, Phrase, Word
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,6 +38,11 @@ if TYPE_CHECKING:
 
 _NUMBER = re.compile("[0-9]{1,12}")
 _libraries: dict[object, Phrase] = {}  # Reading gm.mon anew would double the time to a first note.
+
+
+def is_lookalike(name: str) -> bool:
+    """Whether a macro of this name changes how a command is read, as a1, D7 and c do."""
+    return bool(name) and name[0] in LETTERS and not name[1:2].isalpha() and name[1:2] != "_"
 
 
 class _File:
@@ -56,13 +61,13 @@ class Reader:
     """Reads one text after another. What a word means depends on the macro names met so far."""
 
     def __init__(
-        self, problems: Problems, resolver: Includes | None = None, names: Iterable[str] = ()
+        self, problems: ProblemLog, resolver: Includes | None = None, names: Iterable[str] = ()
     ) -> None:
         self.problems = problems
         self.included: dict[str, Source] = {}  # by real path
         self.hiding: set[str] = set()
         self._resolver = resolver or Includes()
-        self._lookalikes: set[str] = set()  # names that start like a command: a1, D7, c
+        self._lookalikes: set[str] = set()
         self._initials: set[str] = set()
         self._longest_lookalike = 0
         self._words: dict[str, Word] = {}
@@ -85,7 +90,7 @@ class Reader:
         self.hiding = file.hiding
         return phrase
 
-    def start_over(self, problems: Problems, hiding: Iterable[str]) -> None:
+    def start_over(self, problems: ProblemLog, hiding: Iterable[str]) -> None:
         """To read a piece of a text again: the names stay known, and problems count anew."""
         self.problems, self.hiding = problems, set(hiding)
         self._size = self._definitions = 0
@@ -99,7 +104,7 @@ class Reader:
 
     def _learn(self, names: Iterable[str]) -> None:
         for name in names:
-            if name and name[0] in LETTERS and not name[1:2].isalpha() and name[1:2] != "_":
+            if is_lookalike(name):
                 self._lookalikes.add(name)
                 self._longest_lookalike = max(self._longest_lookalike, len(name))
                 if name[0] not in self._initials:
@@ -141,7 +146,7 @@ class Reader:
         self._find_repeated_items(body, counts)
         text_place = Place(source, at.start + 1, at.close - at.start - 1)
         name_place = Place(source, at.name_start, at.end - at.name_start)
-        macro = macros.Macro(at.name, body, text_place, name_place)
+        macro = Macro(at.name, body, text_place, name_place)
         phrase.append(Word(DEFINITION, macros.define, at.end - at.start, macro), at.start)
         phrase.defines = True
         if at.name in COMMANDS:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import accumulate
 
 from mondrian.language.commands import COMMANDS
+from mondrian.language.interpreter import Interpreter
 from mondrian.language.limits import MAX_NESTING, too_deep
 from mondrian.language.problems import refusal
 from mondrian.language.stacks import CLOSERS, partners
@@ -15,26 +16,22 @@ from mondrian.language.words import (
     INCLUDE,
     NOTE,
     REPEAT,
-    Passes,
+    Cursor,
     Phrase,
     Word,
 )
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mondrian.language.interpreter import Interpreter
 
 _NO_ITEM = "'*' needs a note, a command, a call, or a (…) or […] that closes, after it"
 _DEFINES = "'*' cannot repeat a definition; define the macro before the repeat"
 
 
-def repeat(music: Interpreter, word: Word) -> Passes | None:
-    outer, first = music.passes, music.index + 1
+def repeat(music: Interpreter, word: Word) -> Cursor | None:
+    outer, first = music.cursor, music.index + 1
     end = outer.phrase.repeat_ends[music.index]
     if end > outer.end:  # Only its beginning is being run: the text above a selection.
         return None
     outer.next = end
-    return Passes(outer.phrase, first, end, word.number, outer.caller) if word.number else None
+    return Cursor(outer.phrase, first, end, word.number, outer.caller) if word.number else None
 
 
 def find_items(phrase: Phrase, repeats: list[int]) -> dict[int, str]:

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
+from mondrian.common.midi import SLOWEST_MICROSECONDS, tempo_message
+from mondrian.language.interpreter import Interpreter
 from mondrian.language.time import split_digits
-from mondrian.midi import SLOWEST_MICROSECONDS, tempo_message
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mondrian.language.interpreter import Interpreter
-    from mondrian.language.words import Word
+from mondrian.language.words import Word
 
 
 def set_gap(music: Interpreter, word: Word) -> None:

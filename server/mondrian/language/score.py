@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from mondrian.language.problems import Problem
 from mondrian.language.source import Place
+from mondrian.language.state import State
 from mondrian.language.time import Time, to_beats, to_ticks
+from mondrian.language.words import Macro
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -67,7 +69,7 @@ class Event:
         return f"<Event {self.message.hex(' ')} at beat {self.beat}, from {self.place}>"
 
 
-class Events(list[Event]):
+class EventList(list[Event]):
     """Freeing a long list in one go would stop every thread, and keep a panic waiting."""
 
     def __del__(self) -> None:
@@ -75,10 +77,20 @@ class Events(list[Event]):
             del self[-2000:]
 
 
+class Part:
+    """A part and where it stopped. The one named None is what stands before the first `@`."""
+
+    def __init__(self, name: str | None, state: State, clock: Time = 0) -> None:
+        self.name = name
+        self.state = state
+        self.clock = clock
+        self.calls: set[str] = set()  # the names of macros
+        self.was_entered = False
+        self.has_error = False
+
+
 class Score:
     """Events in the order written, and the problems met on the way."""
-
-    __slots__ = ("end", "end_tick", "events", "paths", "problems", "resolution")
 
     def __init__(self, events: list[Event], end: Time, end_tick: int, resolution: int) -> None:
         self.events = events
@@ -87,8 +99,22 @@ class Score:
         self.resolution = resolution
         self.problems: list[Problem] = []
         self.paths: list[str] = []  # every file that was read
+        # The rest is for playing live.
+        self.chased: list[Event] = []  # what was set before it begins, in the order of time
+        self.parts: dict[str | None, Part] = {}
+        self.state = State()  # at its end, as are the macros
+        self.macros: dict[str, Macro] = {}
+        self.defined: set[str] = set()
 
     @property
     def beats(self) -> Fraction:
         """The length of the piece, in quarter notes."""
         return to_beats(self.end)
+
+    @property
+    def has_error(self) -> bool:
+        return any(part.has_error for part in self.parts.values())
+
+    @property
+    def calls(self) -> set[str]:
+        return {name for part in self.parts.values() for name in part.calls}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Container, Generator
 
 from mondrian.language.limits import MAX_COMMANDS, MAX_EVENTS, TOO_MANY_COMMANDS, TOO_MANY_EVENTS
-from mondrian.language.macros import Macro, Macros
+from mondrian.language.macro_table import MacroTable
 from mondrian.language.nesting import unwind
 from mondrian.language.problems import refusal
-from mondrian.language.words import CALL, DEFINITION, INCLUDE, REPEAT, Phrase
+from mondrian.language.words import CALL, DEFINITION, INCLUDE, REPEAT, Macro, Phrase
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ _FAR_TOO_MANY = 10 * MAX_COMMANDS  # Sizes stop here, to keep the numbers small.
 
 class Sizer:
     def __init__(
-        self, macros: Macros, redefined: Container[str], commands: int, events: int
+        self, macros: MacroTable, redefined: Container[str], commands: int, events: int
     ) -> None:
         self._macros = macros.copy()
         self._redefined = redefined

@@ -2,25 +2,12 @@
 
 from __future__ import annotations
 
+from mondrian.language.interpreter import Interpreter, Stack
 from mondrian.language.limits import MAX_NESTING, too_deep
 from mondrian.language.problems import refusal
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mondrian.language.interpreter import Interpreter
-    from mondrian.language.source import Place
-    from mondrian.language.time import Time
-    from mondrian.language.words import Phrase, Word
+from mondrian.language.words import Phrase, Word
 
 CLOSERS = {"(": ")", "[": "]"}
-
-
-class Stack:
-    __slots__ = ("latest", "place", "start")
-
-    def __init__(self, start: Time, place: Place) -> None:
-        self.start = self.latest = start
-        self.place = place
 
 
 def open_stack(music: Interpreter, word: Word) -> None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from mondrian.common.midi import note_name
 from mondrian.language.time import Time, to_beats
-from mondrian.midi import note_name
 
 C_MAJOR = (0, 2, 4, 5, 7, 9, 11)
 

@@ -11,10 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, TypeAlias
 
-    from mondrian.language.interpreter import Interpreter
-    from mondrian.language.macros import Macro
-
-Handler: TypeAlias = "Callable[[Interpreter, Word], Passes | None]"
+# It is given the interpreter, which knows of words, so that words cannot know of it.
+Handler: TypeAlias = "Callable[[Any, Word], Cursor | None]"
 
 # The key of a word that is no command. Brackets and `|` are their own keys.
 NOTE, CALL, REPEAT, DEFINITION, INCLUDE = "note", "call", "repeat", "definition", "include"
@@ -24,7 +22,7 @@ SCALE, BRACES, PART, FAULT = "scale", "braces", "part", "fault"
 class Word:
     """One item. Equal spellings share one Word, so it knows its size but not its place."""
 
-    __slots__ = ("events", "in_ticks", "key", "length", "number", "run", "size", "value")
+    __slots__ = ("events", "in_ticks", "key", "length", "number", "range", "run", "size", "value")
 
     def __init__(self, key: str, run: Handler, size: int, value: Any = None) -> None:
         self.key = key
@@ -35,6 +33,7 @@ class Word:
         self.length = 0  # the number, read as a length
         self.in_ticks = False
         self.events = 0  # the most MIDI messages that it sends
+        self.range = ("", 0, 0)  # for a command: what its number is, the lowest and the highest
 
 
 class Phrase:
@@ -57,7 +56,21 @@ class Phrase:
         return Place(self.source, self.starts[index], self.words[index].size, caller)
 
 
-class Passes:
+class Macro:
+    __slots__ = ("body", "name", "name_place", "text_place")
+
+    def __init__(self, name: str, body: Phrase, text_place: Place, name_place: Place) -> None:
+        self.name = name
+        self.body = body
+        self.text_place = text_place
+        self.name_place = name_place
+
+    @property
+    def text(self) -> str:
+        return self.text_place.text
+
+
+class Cursor:
     """A run of words, to be gone through `count` times."""
 
     __slots__ = ("caller", "count", "end", "first", "macro", "next", "phrase")

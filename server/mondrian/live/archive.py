@@ -3,11 +3,11 @@
 import os
 import time
 
-from mondrian.config import state_folder
-from mondrian.errors import MondrianError
-from mondrian.files import write_whole
+from mondrian.common.errors import MondrianError
+from mondrian.common.files import write_whole
+from mondrian.home.config import state_folder
+from mondrian.home.log import log
 from mondrian.live.stage import Stage
-from mondrian.log import log
 
 _MOST_KEPT = 5
 
@@ -19,7 +19,7 @@ def keep_recording(stage: Stage) -> None:
     name = f"recording-{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}.mid"
     try:
         os.makedirs(folder, exist_ok=True)
-        write_whole(os.path.join(folder, name), stage.recorder.to_midi(stage.state["pulse"])[0])
+        write_whole(os.path.join(folder, name), stage.recorder.to_midi(stage.state.pulse)[0])
         ours = sorted(name for name in os.listdir(folder) if name.startswith("recording-"))
         for old in ours[:-_MOST_KEPT]:
             os.unlink(os.path.join(folder, old))

@@ -1,17 +1,22 @@
-"""The arpeggiator: runs its chunk for the keys that are down."""
+"""The arpeggiator: runs its passage for the keys that are down."""
 
 import threading
 from collections.abc import Mapping
 
-from mondrian import midi
-from mondrian.language.macros import Macro
+from mondrian.common import midi
+from mondrian.language.passage import Passage
 from mondrian.language.problems import ERROR, Problem, Refused
+from mondrian.language.score import Score
 from mondrian.language.state import State
-from mondrian.live.chunks import is_outdated, macros_used
-from mondrian.live.passage import Passage, Performance
+from mondrian.language.words import Macro
+from mondrian.live.chase import channels_of, chased_settings
+from mondrian.live.clip_maker import make_clip
+from mondrian.live.lights import colours_of
+from mondrian.live.riff import is_outdated, macros_used
 from mondrian.live.stage import Stage
-from mondrian.live.takes import Take, channels_of, chased_settings, colours_of, make_take
 from mondrian.live.tickets import Ticket
+from mondrian.player.clip import Clip
+from mondrian.player.orders import Hold
 
 KEYS, CHORD = "keys", "chord"
 _WHOLE_CHORD = -1  # stands for the one voice of mode "chord"
@@ -28,17 +33,17 @@ class Arpeggiator:
         self._keys: dict[int, int] = {}  # velocities; with those that the pedal holds
         self._under_fingers: set[int] = set()
         self._is_pedal_down = False
-        self._voices: dict[int, tuple[State, int]] = {}  # with their chunk numbers
+        self._voices: dict[int, tuple[State, int]] = {}  # with their riff numbers
 
     def describe(self) -> dict[str, object] | None:
         return {"mode": self.mode, "keys": sorted(self._keys)} if self._passage else None
 
-    def arm(self, passage: Passage, performance: Performance, mode: str, ticket: Ticket) -> None:
-        """Keys that are down take up the new chunk in step. An error leaves the old one armed."""
+    def arm(self, passage: Passage, score: Score, mode: str, ticket: Ticket) -> None:
+        """Keys that are down take up the new passage in step. An error leaves the old one armed."""
         with self._lock:
-            if not ticket.is_stopped and not (self._passage and performance.has_error):
+            if not ticket.is_stopped and not (self._passage and score.has_error):
                 self._passage, self.mode, self._voices, self._pending = passage, mode, {}, {}
-                self._used = macros_used(performance, performance.calls)
+                self._used = macros_used(score, score.calls)
                 self._sound()
 
     def disarm(self) -> None:
@@ -92,35 +97,22 @@ class Arpeggiator:
             states[key if self.mode == KEYS else _WHOLE_CHORD] = state
         return states
 
-    def _record(self, state: State, chunk: int) -> Take:
+    def _clip(self, state: State, riff: int) -> Clip:
         assert self._passage
-        performance = self._passage.perform(state.copy())
-        music = performance.music
-        settings = chased_settings(self._passage.chased, channels_of(music.events))
-        return make_take(
-            music.events,
-            0,
-            performance.end,
-            music.resolution,
-            colours_of(music),
-            chunk=chunk,
-            settings=settings,
-        )
+        score = self._passage.run(state=state)
+        opening = chased_settings(score.chased, channels_of(score.events))
+        span = 0, score.end
+        return make_clip(score.events, span, score, colours_of(score), riff=riff, opening=opening)
 
     def _sound(self) -> None:
         states, before = self._states(), self._voices
-        # Loops' chunks count up from 1, so these count down.
+        # Loops' riffs count up from 1, so these count down.
         self._voices = {key: (state, -2 - key) for key, state in states.items()}
-        takes = {
-            key: self._record(*voice)
-            for key, voice in self._voices.items()
-            if before.get(key) != voice
-        }
-        clips = {key: take.packed for key, take in takes.items()}
-        self._stage.tell({"do": "hold", "keys": list(states), "clips": clips}, takes.values())
+        new = {key: voice for key, voice in self._voices.items() if before.get(key) != voice}
+        self._stage.tell(Hold([*states], {key: self._clip(*voice) for key, voice in new.items()}))
 
-    def revise(self, sent: Mapping[str, Macro]) -> tuple[list[Take], list[Problem]]:
-        """New takes for the keys that are down, or the errors that keep the old ones going."""
+    def revise(self, sent: Mapping[str, Macro]) -> tuple[list[Clip], list[Problem]]:
+        """New clips for the keys that are down, or the errors that keep the old ones going."""
         with self._lock:
             passage = self._passage
             if not passage:
@@ -132,13 +124,13 @@ class Arpeggiator:
             self._pending.update(sent)
             passage.redefined.update(self._pending)
             try:
-                performance = passage.perform()
-                self._used = macros_used(performance, {*self._used, *performance.calls})
-                errors = [problem for problem in performance.problems if problem.severity == ERROR]
+                score = passage.run()
+                self._used = macros_used(score, {*self._used, *score.calls})
+                errors = [problem for problem in score.problems if problem.severity == ERROR]
             except Refused as refusal:
                 errors = refusal.problems
             if errors:
                 passage.redefined = good
                 return [], errors
             self._pending.clear()
-            return [self._record(*voice) for voice in self._voices.values()], []
+            return [self._clip(*voice) for voice in self._voices.values()], []

@@ -5,20 +5,19 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.language.limits import MAX_TICKS
 from mondrian.midifile.writer import midi_file
 from mondrian.player.clip import BEAT
-from mondrian.player.keyboard import note_off
-from mondrian.player.settings import Settings
+from mondrian.player.orders import Played
+from mondrian.player.output_keys import note_off
+from mondrian.player.settings import Patch
 from mondrian.player.timeline import COMMON_TIME
 
 MOST_BYTES = 64 * 2**20
 RESOLUTION = 960
 _BLOCK_BYTES = 2**17
 _HEAD = struct.Struct("<qHI")  # pulse, track, the message's size
-
-Played = tuple[int, int, bytes]  # pulse, track, message
 
 
 def _unpack(block: bytes | bytearray) -> Iterator[Played]:
@@ -37,7 +36,7 @@ class Recorder:
         self._blocks = deque([bytearray()])
         self._size = 0
         self._lock = threading.Lock()
-        self._latest_settings, self._forgotten_settings = Settings(), Settings()
+        self._latest_settings, self._forgotten_settings = Patch(), Patch()
         self._forgotten_timing = {
             midi.TEMPO: (0, midi.tempo_message(midi.DEFAULT_TEMPO)),
             midi.METER: (0, midi.meter_message(*COMMON_TIME)),

@@ -9,71 +9,58 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from mondrian.errors import MondrianError
-from mondrian.files import write_whole
-from mondrian.language.macros import Macro
+from mondrian.common.errors import MondrianError
+from mondrian.common.files import write_whole
+from mondrian.language.passage import FRESH, LIVE, Memory, Passage
 from mondrian.language.problems import Problem, Refused
-from mondrian.live import chunks, tickets
+from mondrian.language.score import Score
+from mondrian.language.text import Text
+from mondrian.live import riff, tickets
 from mondrian.live.arpeggiator import Arpeggiator
-from mondrian.live.link import Message
-from mondrian.live.looping import Looping, Plan
-from mondrian.live.passage import FRESH, LIVE, Memory, Passage, Performance, Text
+from mondrian.live.arranger import Arranger
+from mondrian.live.chase import channels_of, chased_settings, chased_timing, default_settings
+from mondrian.live.clip_maker import make_clip
+from mondrian.live.lights import colours_of
 from mondrian.live.stage import Stage
-from mondrian.live.takes import (
-    Setting,
-    Take,
-    channels_of,
-    chased_settings,
-    chased_timing,
-    colours_of,
-    default_settings,
-    make_take,
-)
-from mondrian.live.tickets import Ticket, Tickets
-
-Order = tuple[Message, list[Take]] | None
+from mondrian.live.tickets import Ticket, TicketDesk
+from mondrian.player import orders
+from mondrian.player.settings import Setting
 
 
 class Session:
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
         self.memory = Memory()
-        self.tickets = Tickets()
+        self.tickets = TicketDesk()
         self.arpeggiator = Arpeggiator(stage)
-        self._looping = Looping(stage)
-        self._editing = threading.Lock()  # over the memory and the chunks
+        self._arranger = Arranger(stage)
+        self._editing = threading.Lock()  # over the memory and the riffs
         stage.on_key = self.arpeggiator.receive
 
     def _with_passage(
-        self, text: Text, start_from: str, use: Callable[[Passage, Performance], list[Problem]]
+        self, text: Text, start_from: str, use: Callable[[Passage, Score], list[Problem]]
     ) -> list[Problem]:
         """The text's problems, and any that `use` adds."""
         try:
             passage = Passage(text, start_from, self.memory)
-            performance = passage.perform()
+            score = passage.run()
         except Refused as refusal:
             return refusal.problems
-        problems = [*performance.problems, *use(passage, performance)]
+        problems = [*score.problems, *use(passage, score)]
         return list({(p.place.source, p.place.start, p.message): p for p in problems}.values())
 
     def play(self, text: Text, start_from: str, ticket: Ticket) -> list[Problem]:
-        def use(passage: Passage, performance: Performance) -> list[Problem]:
-            music = performance.music
-            chased = chased_settings(passage.chased, channels_of(music.events))
-            take = make_take(
-                music.events,
-                0,
-                performance.end,
-                music.resolution,
-                colours_of(music),
-                settings=self._setup(passage, performance, start_from) + chased,
-                lifts_pedals=True,
+        def use(passage: Passage, score: Score) -> list[Problem]:
+            chased = chased_settings(score.chased, channels_of(score.events))
+            opening, span = self._setup(passage, score) + chased, (0, score.end)
+            clip = make_clip(
+                score.events, span, score, colours_of(score), opening=opening, lifts_pedals=True
             )
-            order = {"do": "play", "clip": take.packed, "is_fresh": start_from == FRESH}
-            self.stage.ask(lambda: None if ticket.is_stopped else (order, [take]))
+            order = orders.Play(clip, start_from == FRESH)
+            self.stage.ask_if_wanted(lambda: None if ticket.is_stopped else order)
             with self._editing:
-                self.memory = replace(self.memory, state=music.state, resolution=music.resolution)
-                return self._define(performance)
+                self.memory = replace(self.memory, state=score.state, resolution=score.resolution)
+                return self._define(score)
 
         return self._with_passage(text, start_from, use)
 
@@ -83,27 +70,24 @@ class Session:
         """The problems, and the loops that took the text."""
         names: list[str] = []
 
-        def use(passage: Passage, performance: Performance) -> list[Problem]:
+        def use(passage: Passage, score: Score) -> list[Problem]:
             with self._editing:
-                setup = self._setup(passage, performance, start_from)
-                plan = self._looping.plan(
-                    passage, performance, name, setup, queue=queue, is_fresh=start_from == FRESH
-                )
-                self._revise(list(plan.run_on.values()))
-                self.stage.ask(lambda: _cue_order(plan, ticket, queue))
-                names.extend([*plan.cues, *plan.run_on])
-                if plan.is_held_back:
+                setup = self._setup(passage, score)
+                cue, is_held_back = self._arranger.cue(passage, score, name, setup, queue=queue)
+                self.stage.ask_if_wanted(lambda: _still_wanted(cue, ticket))
+                names.extend([*cue.clips, *cue.unchanged])
+                if is_held_back:
                     return []
-                return self._define(performance, passage, replaced=[] if queue else names)
+                return self._define(score, passage, replaced=[] if queue else names)
 
         return self._with_passage(text, start_from, use), names
 
     def arp(self, text: Text, start_from: str, mode: str, ticket: Ticket) -> list[Problem]:
-        def use(passage: Passage, performance: Performance) -> list[Problem]:
+        def use(passage: Passage, score: Score) -> list[Problem]:
             with self._editing:
-                problems = self._define(performance)
-                self.arpeggiator.arm(passage, performance, mode, ticket)
-            self.stage.ask({"do": "report"})
+                problems = self._define(score)
+                self.arpeggiator.arm(passage, score, mode, ticket)
+            self.stage.ask(orders.Refresh())
             return problems
 
         return self._with_passage(text, start_from, use)
@@ -114,52 +98,44 @@ class Session:
                 "the arpeggiator has nothing to play; send it a text with arp first"
             )
         self.arpeggiator.hold(keys, ticket)
-        self.stage.ask({"do": "report"})
+        self.stage.ask(orders.Refresh())
 
-    def _setup(self, passage: Passage, performance: Performance, start_from: str) -> list[Setting]:
+    def _setup(self, passage: Passage, score: Score) -> list[Setting]:
         """What makes a passage sound as it does in its piece. Running loops keep their own."""
-        events = performance.music.events
-        loops_run = any(loop["state"] != "paused" for loop in self.stage.state["loops"])
+        events, start_from = score.events, passage.start_from
+        loops_run = any(loop.passes for loop in self.stage.state.loops)
         if start_from == LIVE or loops_run or not (events or start_from == FRESH):
             return []
-        opening = [*passage.chased, *(event for event in events if not event.time)]
+        opening = [*score.chased, *(event for event in events if not event.time)]
         sent, channels = self.stage.recorder.settings(), channels_of(events)
         defaults = default_settings(sent, channels, (event.message for event in opening))
         return chased_timing(opening) + defaults
 
     def _define(
         self,
-        performance: Performance,
+        score: Score,
         own: Passage | None = None,
         replaced: list[str] | None = None,
     ) -> list[Problem]:
         """Keeps a text's macros. Those that it defined or called are now the latest, for loops."""
-        music = performance.music
-        macros = music.macros.by_name
-        names = music.defined | performance.calls
-        sent: dict[str, Macro] = {name: macros[name] for name in names if name in macros}
-        self.memory = replace(self.memory, macros={**macros, **self.memory.macros, **sent})
-        others = [
-            chunk for chunk in self._looping.chunks(replaced or []) if chunk.passage is not own
-        ]
-        loop_takes, loop_errors = chunks.revise(others, sent)
-        arp_takes, arp_errors = self.arpeggiator.revise(sent)
-        self._revise(loop_takes + arp_takes)
+        names = score.defined | score.calls
+        sent = {name: score.macros[name] for name in names if name in score.macros}
+        self.memory = replace(self.memory, macros={**score.macros, **self.memory.macros, **sent})
+        others = [its for its in self._arranger.riffs(replaced or []) if its.passage is not own]
+        loop_clips, loop_errors = riff.revise(others, sent)
+        arp_clips, arp_errors = self.arpeggiator.revise(sent)
+        if loop_clips or arp_clips:
+            self.stage.ask(orders.Revise(loop_clips + arp_clips))
         return loop_errors + arp_errors
-
-    def _revise(self, takes: list[Take]) -> None:
-        if takes:
-            order = {"do": "revise", "clips": [take.packed for take in takes]}
-            self.stage.ask(lambda: (order, takes))
 
     def stop(self, name: str | None = None, *, once: bool = False) -> None:
         if name is not None:
             self._stop_loop(name)
         elif once:
             self.tickets.stop(tickets.PLAY)
-            self.stage.ask({"do": "stop_plays"})
+            self.stage.ask(orders.Stop(only_plays=True))
         else:
-            self._end_all("stop")
+            self._end_all(orders.Stop())
 
     def _stop_loop(self, name: str) -> None:
         is_expected = self.tickets.stop_loop(name)
@@ -167,48 +143,39 @@ class Session:
             self.tickets.stop(tickets.ARP)
             self.arpeggiator.disarm()
         try:
-            self.stage.ask({"do": "stop_loop", "name": name})
+            self.stage.ask(orders.Stop(name))
         except MondrianError:
             if not is_expected and name != tickets.ARP:
                 raise
 
     def panic(self) -> None:
-        self._end_all("panic")
+        self._end_all(orders.Panic())
 
     def reset(self) -> None:
         self.memory = Memory()
         self.arpeggiator.disarm()
-        self.stage.ask({"do": "reset"})
+        self.stage.ask(orders.Reset())
 
-    def _end_all(self, order: str) -> None:
+    def _end_all(self, order: orders.Order) -> None:
         self.tickets.stop()
-        self.stage.ask({"do": order})
+        self.stage.ask(order)
         self.arpeggiator.disarm()
 
-    def switch(self, what: str, name: str, on: bool | None) -> bool:
-        """`what` is "mute" or "solo"; None toggles."""
-        return bool(self.stage.ask({"do": what, "name": name, "on": on}))
+    def switch(self, switch: orders.Switch, name: str, on: bool | None) -> bool:
+        """None toggles."""
+        return self.stage.ask(orders.Mix(switch, name, on)).is_on
 
     def save(self, path: str) -> dict[str, Any]:
-        self.stage.ask({"do": "report"})
+        self.stage.ask(orders.Refresh())
         if path.endswith(".mon"):
             raise MondrianError(f"{path} is a name for text; a recording is a .mid file")
         if not self.stage.recorder.has_notes:
             raise MondrianError("nothing has sounded yet, so there is nothing to save")
-        data, notes = self.stage.recorder.to_midi(self.stage.state["pulse"])
+        data, notes = self.stage.recorder.to_midi(self.stage.state.pulse)
         write_whole(path, data)
         return {"path": os.path.abspath(path), "notes": notes}
 
 
-def _cue_order(plan: Plan, ticket: Ticket, queue: bool) -> Order:
-    if ticket.is_stopped:
-        return None
-    cues = {name: cue for name, cue in plan.cues.items() if name not in ticket.stopped_names}
-    order = {
-        "do": "cue",
-        "cues": {name: [take and take.packed for take in cue] for name, cue in cues.items()},
-        "intro": plan.intro and plan.intro.packed,
-        "queue": queue,
-        "finished": plan.finished,
-    }
-    return order, list(filter(None, (plan.intro, *(take for cue in cues.values() for take in cue))))
+def _still_wanted(cue: orders.Cue, ticket: Ticket) -> orders.Cue | None:
+    clips = {name: clip for name, clip in cue.clips.items() if name not in ticket.stopped_names}
+    return None if ticket.is_stopped else cue._replace(clips=clips)

@@ -3,39 +3,50 @@
 import os
 from typing import Any
 
+from mondrian.common.midi import note_name
+from mondrian.common.version import __version__
 from mondrian.language.state import State
 from mondrian.language.time import to_beats
 from mondrian.live.session import Session
-from mondrian.midi import note_name
-from mondrian.version import __version__
+from mondrian.player.orders import LoopState, PlayerState
 
 _MOST_LOOPS_NAMED = 6
 
 
 def status_of(session: Session) -> dict[str, Any]:
     player = session.stage.state
-    bar, beat = player["position"] if player["playing"] else (None, None)
+    bar, beat = player.bars.position(player.pulse) if player.is_playing else (None, None)
     status = {
         "version": __version__,
         "pid": os.getpid(),
         "playerPid": session.stage.player_pid,
-        "tempo": player["tempo"] if player["tempo"] % 1 else int(player["tempo"]),
-        "meter": player["meter"],
-        "playing": player["playing"],
+        "tempo": player.tempo if player.tempo % 1 else int(player.tempo),
+        "meter": [*player.bars.meter_at(player.pulse)],
+        "playing": player.is_playing,
         "bar": bar,
         "beat": beat,
         "state": _state(session.memory.state),
-        "loops": [
-            {key: loop[key] for key in ("name", "state", "muted", "solo")}
-            | {"queued": len(loop["cues"]) - (loop["state"] == "waiting")}
-            for loop in player["loops"]
-        ],
+        "loops": [_loop(loop) for loop in player.loops],
         "arp": session.arpeggiator.describe(),
-        "outputs": player["outputs"],
-        "audio": player["audio"],
-        "realtime": player["realtime"],
+        "outputs": outputs_of(player),
+        "audio": player.audio and player.audio.spelled(),
+        "realtime": player.is_realtime,
     }
     return status | {"summary": _summary(status)}
+
+
+def outputs_of(player: PlayerState) -> list[dict[str, object]]:
+    return [{**table, "connected": is_there} for table, is_there in player.outputs]
+
+
+def _loop(loop: LoopState) -> dict[str, Any]:
+    return {
+        "name": loop.name,
+        "state": loop.word,
+        "muted": loop.is_muted,
+        "solo": loop.is_solo,
+        "queued": max(len(loop.passes) - 1, 0),
+    }
 
 
 def _state(state: State) -> dict[str, Any]:

@@ -14,7 +14,7 @@ class Ticket:
         self.stopped_names: set[str] = set()
 
 
-class Tickets:
+class TicketDesk:
     def __init__(self) -> None:
         self._out: set[Ticket] = set()
         self._lock = threading.Lock()

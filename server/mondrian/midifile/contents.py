@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 
 MAX_FILE_BYTES = 4 * 2**20
 MAX_FILE_EVENTS = 500_000

@@ -2,7 +2,7 @@
 
 import re
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.language.limits import MAX_TICKS
 from mondrian.midifile.contents import (
     MAX_FILE_BYTES,

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.midifile.contents import MAX_FILE_EVENTS, BadMidi, Repairs, Timed
 
 _OVER_127 = "a data byte is over 127; 127 was used"

@@ -5,9 +5,9 @@ Written out here and not with mido, whose message objects alone take longer than
 
 from collections.abc import Iterable, Mapping
 
+from mondrian.common.midi import END_OF_TRACK, META, NOTE_OFF, SYSEX
 from mondrian.language.score import Score
 from mondrian.language.time import BEAT, to_ticks
-from mondrian.midi import END_OF_TRACK, META, NOTE_OFF, SYSEX
 
 _ORDER_BITS = 23  # room for the limit on events
 

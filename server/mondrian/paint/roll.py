@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.language.score import Score
 from mondrian.language.time import WHOLE, Time
 from mondrian.paint import svg

@@ -9,19 +9,15 @@ import select
 import signal
 import socket
 import sys
-import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 
-import msgpack
-
-from mondrian.player.bulletin import Report
 from mondrian.player.clock import Clock
 from mondrian.player.devices.sound_servers import never_start_one
 from mondrian.player.engine import Engine
+from mondrian.player.orders import Report, RequestInbox, pack
 from mondrian.player.patchbay import Patchbay
-from mondrian.player.priority import take_realtime_priority
 
 _MOST_UNSENT = 64 * 2**20
 _LONGEST_SLEEP = 1.0
@@ -32,8 +28,7 @@ class Player:
     def __init__(self, server: socket.socket) -> None:
         self._server = server
         self._unsent = bytearray()
-        self._orders = msgpack.Unpacker(strict_map_key=False, max_buffer_size=2**31 - 1)
-        self._pack = msgpack.Packer().pack
+        self._inbox = RequestInbox()
         self._posted: deque[Callable[[], None]] = deque()
         self._bell, self._bell_pull = socket.socketpair()
         self._is_leaving = self._has_server_gone = False
@@ -87,20 +82,10 @@ class Player:
         if not data:
             self._has_server_gone = True
             self._leave()
-        self._orders.feed(data)
-        for order in self._orders:
+        for request in self._inbox.take(data):
             if self._is_leaving:
                 return
-            if order["do"] == "connect":
-                self._patchbay.obey(order)
-            elif order["do"] == "hasten":
-                # The others too: put aside while it holds Python's lock, one would hold us up.
-                for thread in threading.enumerate():
-                    take_realtime_priority(thread.native_id, below_music=True)
-                self._engine.is_realtime = take_realtime_priority()
-                self._engine.answer(order["id"], {"result": None})
-            else:
-                self._engine.obey(order)
+            self._engine.obey(request)
 
     def _post(self, action: Callable[[], None]) -> None:
         self._posted.append(action)
@@ -110,9 +95,9 @@ class Player:
     def _report(self, report: Report) -> None:
         """Never waits for the server. One that has long stopped reading gets only its answers."""
         if self._is_leaving:  # Whoever follows us carries on from the state before our silence.
-            report = {"played": report.get("played", [])}
-        if len(self._unsent) < _MOST_UNSENT or "id" in report:
-            self._unsent += self._pack(report)
+            report = Report(played=report.played)
+        if len(self._unsent) < _MOST_UNSENT or report.answer:
+            self._unsent += pack(report)
             self._send()
 
     def _send(self) -> None:
@@ -129,7 +114,7 @@ if __name__ == "__main__":
     never_start_one()
     Player(socket.socket(fileno=int(sys.argv[1]))).run()
     if len(sys.argv) > 2:
-        from mondrian.socket_file import sweep
+        from mondrian.home.socket_file import sweep
 
         sweep(sys.argv[2])
     os._exit(0)  # Audio threads may still be about, and must not meet a dying interpreter.

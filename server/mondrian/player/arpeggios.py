@@ -1,9 +1,11 @@
 """The arpeggiator's voices: loops that begin as a key goes down and end as it comes up."""
 
+from collections.abc import Mapping, Sequence
+
 from mondrian.player.clip import Clip
-from mondrian.player.loop import Cue, Loop
+from mondrian.player.loop import Loop
 from mondrian.player.sequencer import Sequencer
-from mondrian.player.voices import ARP
+from mondrian.player.voices import ARP, Pass
 
 
 class Arpeggios:
@@ -11,7 +13,7 @@ class Arpeggios:
         self._sequencer = sequencer
         self._by_key: dict[int, Loop] = {}
 
-    def hold(self, keys: list[int], clips: dict[int, Clip]) -> None:
+    def hold(self, keys: Sequence[int], clips: Mapping[int, Clip]) -> None:
         """Just `keys` sound from now on. One that sounds already takes its new clip in step."""
         sequencer = self._sequencer
         lifted = {self._by_key.pop(key) for key in self._by_key.keys() - set(keys)}
@@ -22,11 +24,11 @@ class Arpeggios:
             sequencer.wake()
             loop = self._by_key.setdefault(key, Loop(sequencer, ARP))
             if loop.current and clip.repeats and loop.current.start + clip.length > sequencer.now:
-                sequencer.hands.let_go({loop}.__contains__, only_held=True)
+                sequencer.sounding.let_go({loop}.__contains__, only_held=True)
                 loop.join(clip, loop.current.start)
             else:
-                loop.cues.clear()
-                loop.add(Cue(clip, None, sequencer.now, cuts=True))
+                loop.waiting.clear()
+                loop.add(Pass(loop, clip, sequencer.now, cuts=True))
 
     def revise(self, clip: Clip) -> None:
         for loop in self._by_key.values():

@@ -5,12 +5,10 @@ The music is run ahead of time, so each piece of news is held until it is true.
 
 from collections import deque
 from collections.abc import Callable
-from typing import Any
 
-from mondrian.player.router import Played, Router
+from mondrian.player.orders import Lit, Played, PlayerState, Report
+from mondrian.player.router import Router
 from mondrian.player.sequencer import Sequencer
-
-Report = dict[str, Any]
 
 _LIGHTS_INTERVAL = 1 / 29
 _LIGHTS_EARLY = 0.002  # the way to the editor
@@ -25,7 +23,7 @@ class Bulletin:
         self,
         sequencer: Sequencer,
         router: Router,
-        state: Callable[[], Report],
+        state: Callable[[], PlayerState],
         take_played: Callable[[], list[Played]],
     ) -> None:
         self.sends_lights = False
@@ -34,13 +32,13 @@ class Bulletin:
         self._state = state
         self._take_played = take_played
         # Each with the moment at which it was taken.
-        self._lights: deque[tuple[float, list[tuple[int, int]]]] = deque()
-        self._states: deque[tuple[float, Report]] = deque()
+        self._lights: deque[tuple[float, list[Lit]]] = deque()
+        self._states: deque[tuple[float, PlayerState]] = deque()
         self._last_lit = self._next_state = self._next_record = -_NEVER
 
     @property
     def _next_lights(self) -> float:
-        if not self.sends_lights or not self._sequencer.hands.has_moved:
+        if not self.sends_lights or not self._sequencer.sounding.has_moved:
             return _NEVER
         return (self._lights[-1][0] if self._lights else self._last_lit) + _LIGHTS_INTERVAL
 
@@ -50,14 +48,14 @@ class Bulletin:
 
     def look(self, moment: float) -> None:
         """Takes what is news and not too soon after the last. The music has been run to then."""
-        hands = self._sequencer.hands
+        sounding = self._sequencer.sounding
         if not self.sends_lights:
-            hands.struck.clear()
+            sounding.struck.clear()
         elif moment >= self._next_lights:
-            notes = list({**dict.fromkeys(hands.struck), **hands.notes})[:_MOST_LIT]
+            notes = list({**dict.fromkeys(sounding.struck), **sounding.notes})[:_MOST_LIT]
             self._lights.append((moment, [(note.clip.serial, note.index) for note in notes]))
             # A note too short to be seen stays lit until the next update.
-            hands.has_moved, hands.struck = len(notes) > len(hands.notes), []
+            sounding.has_moved, sounding.struck = len(notes) > len(sounding.notes), []
         if self._sequencer.has_news and moment >= self._next_state:
             self._states.append((moment, self._state()))
             self._next_state = moment + _STATE_INTERVAL
@@ -65,24 +63,24 @@ class Bulletin:
     def rewind(self, now: float) -> None:
         while self._lights and self._lights[-1][0] > now:
             self._lights.pop()
-            self._sequencer.hands.has_moved = True
+            self._sequencer.sounding.has_moved = True
         if self._states:
             self._states.clear()
             self._sequencer.has_news, self._next_state = True, now
 
     def send(self, now: float, report: Callable[[Report], None]) -> float:
         """Says when to come back."""
-        news: Report = {}
+        lit, state, played = None, None, None
         delay = self._router.lookahead - _LIGHTS_EARLY
         while self._lights and self._lights[0][0] + delay <= now:
-            self._last_lit, news["lit"] = self._lights.popleft()
+            self._last_lit, lit = self._lights.popleft()
         while self._states and self._states[0][0] <= now:
-            news["state"] = self._states.popleft()[1]
-        if self._router.played and ("state" in news or now >= self._next_record):
-            news["played"] = self._take_played()
+            state = self._states.popleft()[1]
+        if self._router.played and (state or now >= self._next_record):
+            played = self._take_played()
             self._next_record = now + _RECORD_INTERVAL
-        if news:
-            report(news)
+        if state or played or lit is not None:
+            report(Report(state=state, played=played or (), lit=lit))
         return min(
             self._lights[0][0] + delay if self._lights else _NEVER,
             self._states[0][0] if self._states else _NEVER,

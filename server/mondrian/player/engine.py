@@ -1,23 +1,24 @@
 """The player, less its process: takes orders, keeps time, and reports. The clock is passed in."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import assert_never
 from weakref import WeakValueDictionary
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
+from mondrian.player import orders
 from mondrian.player.arpeggios import Arpeggios
-from mondrian.player.bookmarks import Bookmarks
-from mondrian.player.bulletin import Bulletin, Report
-from mondrian.player.clip import Clip, Packed, pack
+from mondrian.player.band import Band
+from mondrian.player.bulletin import Bulletin
+from mondrian.player.clip import Clip
 from mondrian.player.clock import Clock
 from mondrian.player.devices.output import TOO_LATE, Output
-from mondrian.player.hands import rest_position
-from mondrian.player.loop import Cue
-from mondrian.player.loops import Loops
+from mondrian.player.orders import Answer, Order, Played, PlayerState, Report, Request
+from mondrian.player.priority import hasten_player
+from mondrian.player.rewinder import Rewinder
 from mondrian.player.route import Route
-from mondrian.player.router import EARLY, PROMPT, Played, Router
+from mondrian.player.router import EARLY, PROMPT, Router
 from mondrian.player.sequencer import MOST_AT_A_GO, Sequencer
-from mondrian.player.timeline import Section
+from mondrian.player.sounding import rest_position
 from mondrian.player.voices import FRESH, PLAY
 
 _BOOKMARK_INTERVAL = 0.001  # Instants that are closer than this share a bookmark.
@@ -26,17 +27,17 @@ _NEVER = float("inf")
 
 
 class Engine:
-    """An order `{"do": "play", …}` runs `_do_play(…)`. Its report carries the order's `id`."""
-
     def __init__(self, clock: Clock, report: Callable[[Report], None]) -> None:
         router = self.router = Router(clock)
-        self.is_realtime = False
+        # Opening devices can take seconds, so whoever does that gives the answer, later.
+        self.on_connect: Callable[[int, orders.Connect], None] = lambda number, order: None
+        self._is_realtime = False
         self._clock = clock
         self._report = report
         sequencer = self._sequencer = Sequencer(clock.now(), router.emit, router.conduct)
-        loops = self._loops = Loops(sequencer)
+        band = self._band = Band(sequencer)
         self._arpeggios = Arpeggios(sequencer)
-        self._bookmarks = Bookmarks(router, lambda: sequencer.moving_parts() + loops.moving_parts())
+        self._rewinder = Rewinder(router, lambda: sequencer.moving_parts() + band.moving_parts())
         self._bulletin = Bulletin(sequencer, router, self._state, self._take_played)
         self._clips: WeakValueDictionary[int, Clip] = WeakValueDictionary()
         self._last_order = 0
@@ -47,7 +48,7 @@ class Engine:
         now = self._clock.now()
         self._run_ahead(now)
         wake = self.router.dispatch(self._sequencer.next_seconds)
-        self._bookmarks.expire(now)
+        self._rewinder.expire(now)
         news = self._bulletin.send(now, self._report)
         return min(wake, news, self._next_moment() - self.router.cushion) - self._clock.now()
 
@@ -64,33 +65,71 @@ class Engine:
                 return
             horizon = moment + router.lookahead + _ROUNDING
             if moment > now and sequencer.next_seconds <= horizon:
-                self._bookmarks.add(sequencer.next_seconds)
+                self._rewinder.add(sequencer.next_seconds)
                 horizon += _BOOKMARK_INTERVAL
             work += 1 + sequencer.advance(horizon, now - TOO_LATE)
             self._bulletin.look(moment)
             self._reached = moment
 
-    def obey(self, order: dict[str, Any]) -> None:
-        sequencer, self._last_order = self._sequencer, order.pop("id")
+    def obey(self, request: Request) -> None:
+        sequencer, self._last_order = self._sequencer, request.number
+        self._clips.update((clip.serial, clip) for clip in orders.clips_in(request.order))
         self._catch_up()
         try:
-            answer = {"result": getattr(self, f"_do_{order.pop('do')}")(**order)}
+            answer = self._carry_out(*request)
         except MondrianError as error:
-            answer = {"error": str(error)}
+            answer = Answer(request.number, error=str(error))
         sequencer.flush()
         sequencer.advance(sequencer.tempo_map.seconds_at(sequencer.now), -_NEVER)
         if self.router.cushion:  # What the devices have played meanwhile is not to be sent again.
             self._play_what_is_due()
         self.router.dispatch(sequencer.next_seconds)
-        self._answer(self._last_order, answer)
+        if answer:
+            self._answer(answer)
 
-    def answer(self, order: int, answer: Report) -> None:
-        """For an order that the engine did not carry out itself."""
+    def _carry_out(self, number: int, order: Order) -> Answer | None:
+        match order:
+            case orders.Play():
+                self._play(order)
+            case orders.Cue():
+                self._band.cue(order)
+            case orders.Revise():
+                for clip in order.clips:
+                    self._band.revise(clip)
+                    self._arpeggios.revise(clip)
+            case orders.Hold():
+                self._arpeggios.hold(order.keys, order.clips)
+            case orders.Stop():
+                self._stop(order)
+            case orders.Mix():
+                return Answer(number, self._band.switch(*order))
+            case orders.Panic():
+                self._panic()
+            case orders.Reset():
+                self._stop_all()
+                self._sequencer.reset()
+            case orders.Resume():
+                self._resume(order)
+            case orders.SendLights():
+                self._bulletin.sends_lights = self._sequencer.sounding.has_moved = order.on
+            case orders.Hasten():
+                self._is_realtime = hasten_player()
+            case orders.Connect():
+                self.on_connect(number, order)
+                return None
+            case orders.Refresh():
+                pass
+            case _:
+                assert_never(order)
+        return Answer(number)
+
+    def answer(self, answer: Answer) -> None:
+        """To a `Connect`."""
         self._catch_up()
-        self._answer(order, answer)
+        self._answer(answer)
 
-    def _answer(self, order: int, answer: Report) -> None:
-        self._report({"id": order, **answer, "state": self._state(), "played": self._take_played()})
+    def _answer(self, answer: Answer) -> None:
+        self._report(Report(answer, self._state(), self._take_played()))
 
     def _play_what_is_due(self) -> float:
         now = self._clock.now()
@@ -100,7 +139,7 @@ class Engine:
     def _catch_up(self) -> None:
         """Before any change: the music stands at the earliest time that can still be heard."""
         now = self._reached = self._clock.now()
-        self._bookmarks.rewind(now)
+        self._rewinder.rewind(now)
         self._bulletin.rewind(now)
         self._sequencer.move_to(self._play_what_is_due() + self.router.lookahead - EARLY + PROMPT)
 
@@ -118,123 +157,67 @@ class Engine:
     def leave(self) -> None:
         """Silences whatever sounds, and hands in the last of the record."""
         self._catch_up()
-        if self._sequencer.is_running or not self._sequencer.hands.is_empty:
-            self._do_panic()
-        self._report({"played": self._take_played()})
+        if self._sequencer.is_running or not self._sequencer.sounding.is_empty:
+            self._panic()
+        self._report(Report(played=self._take_played()))
 
-    def _clip(self, packed: Packed) -> Clip:
-        clip = self._clips[packed["serial"]] = Clip(packed)
-        return clip
+    def _play(self, play: orders.Play) -> None:
+        sequencer = self._sequencer
+        if play.is_fresh:
+            sequencer.stop(lambda voice: voice.kind == FRESH)
+            sequencer.flush()
+        sequencer.wake()
+        sequencer.play_once(FRESH if play.is_fresh else PLAY, play.clip, sequencer.now)
 
-    def _do_play(self, clip: Packed, is_fresh: bool) -> None:
-        if is_fresh:
-            self._sequencer.stop(lambda voice: voice.kind == FRESH)
-            self._sequencer.flush()
-        self._sequencer.wake()
-        kind = FRESH if is_fresh else PLAY
-        self._sequencer.play_once(kind, self._clip(clip), self._sequencer.now)
+    def _stop(self, stop: orders.Stop) -> None:
+        if stop.loop is not None:
+            self._band.stop(stop.loop)
+        elif stop.only_plays:
+            self._sequencer.stop(lambda voice: voice.kind in (PLAY, FRESH))
+        else:
+            self._stop_all()
 
-    def _do_cue(
-        self,
-        cues: dict[str, tuple[Packed, Packed | None]],
-        intro: Packed | None,
-        queue: bool,
-        finished: list[str],
-    ) -> None:
-        for name in finished:
-            self._loops.finish(name, Clip(pack(0, 0, 0, ())))
-        if cues or intro:
-            taken = {
-                name: Cue(self._clip(clip), self._clip(opening) if opening else None)
-                for name, (clip, opening) in cues.items()
-            }
-            self._loops.cue(taken, self._clip(intro) if intro else None, queue=queue)
-
-    def _do_revise(self, clips: list[Packed]) -> None:
-        for clip in map(self._clip, clips):
-            self._loops.revise(clip)
-            self._arpeggios.revise(clip)
-
-    def _do_hold(self, keys: list[int], clips: dict[int, Packed]) -> None:
-        self._arpeggios.hold(keys, {key: self._clip(clip) for key, clip in clips.items()})
-
-    def _do_stop_loop(self, name: str) -> None:
-        self._loops.stop(name)
-
-    def _do_stop_plays(self) -> None:
-        self._sequencer.stop(lambda voice: voice.kind in (PLAY, FRESH))
-
-    def _do_stop(self) -> None:
-        self._loops.clear()
+    def _stop_all(self) -> None:
+        self._band.clear()
         self._arpeggios.hold([], {})
         self._sequencer.stop(lambda voice: True)
-
-    def _do_reset(self) -> None:
-        self._do_stop()
         self._sequencer.flush()
-        self._sequencer.reset()
 
-    def _do_panic(self) -> None:
-        self._do_stop()
-        self._sequencer.flush()
+    def _panic(self) -> None:
+        self._stop_all()
         self.router.panic()
 
-    def _do_mute(self, name: str, on: bool | None) -> bool:
-        return self._loops.switch(self._loops.muted, name, on)
-
-    def _do_solo(self, name: str, on: bool | None) -> bool:
-        return self._loops.switch(self._loops.soloed, name, on)
-
-    def _do_lights(self, on: bool) -> None:
-        self._bulletin.sends_lights = self._sequencer.hands.has_moved = on
-
-    def _do_report(self) -> None:
-        """Nothing but the answer, which brings the state and the record up to date."""
-
-    def _do_resume(
-        self,
-        state: Report,
-        clips: list[Packed],
-        keys: list[tuple[int, int]],
-        settings: list[tuple[int, bytes]],
-    ) -> None:
-        """Silences what a player that died left sounding, and takes up its loops in step."""
-        for track, message in settings:
+    def _resume(self, resume: orders.Resume) -> None:
+        sequencer, state = self._sequencer, resume.state
+        for track, message in resume.settings:
             self.router.settings.note(track, rest_position(message) or message)
         for route in self.router.routes:
-            self.router.clear_device(route, {(channel, key) for channel, key in keys})
-        sequencer = self._sequencer
-        sequencer.tempo_map.pin(
-            state["pulse"], state["seconds"] + self._clock.offset, state["tempo"]
-        )
-        sequencer.bars.current, sequencer.bars.coming = (
-            Section(*state["bars"][0]),
-            Section(*state["bars"][1]) if state["bars"][1] else None,
-        )
-        sequencer.now = state["pulse"]
+            self.router.clear_device(route, set(resume.keys))
+        sequencer.tempo_map.pin(state.pulse, state.seconds + self._clock.offset, state.tempo)
+        sequencer.bars.current, sequencer.bars.coming = state.section, state.coming_section
+        sequencer.now = state.pulse
         sequencer.run_on()
-        self._loops.resume(state["loops"], {clip["serial"]: self._clip(clip) for clip in clips})
+        self._band.resume(state.loops, {clip.serial: clip for clip in resume.clips})
 
     def _take_played(self) -> list[Played]:
-        return self.router.take_played(self._bookmarks.firm_counts())
+        return self.router.take_played(self._rewinder.firm_counts())
 
-    def _state(self) -> Report:
+    def _state(self) -> PlayerState:
         sequencer = self._sequencer
         sequencer.has_news, now = False, sequencer.now
         outputs = [route.output for route in self.router.routes if route.output]
-        return {
-            "order": self._last_order,
-            "clips": list(self._clips),
-            "playing": sequencer.is_running,
-            "pulse": now,
-            "seconds": sequencer.tempo_map.seconds_at(now) - self._clock.offset,
-            "drained": max((output.drained for output in outputs), default=0),
-            "tempo": sequencer.tempo_map.tempo,
-            "meter": sequencer.bars.meter_at(now),
-            "position": sequencer.bars.position(now),
-            "bars": [sequencer.bars.current, sequencer.bars.coming],
-            "loops": self._loops.describe(),
-            "outputs": [{**r.table, "connected": bool(r.output)} for r in self.router.routes],
-            "audio": next(filter(None, (output.audio for output in outputs)), None),
-            "realtime": self.is_realtime,
-        }
+        return PlayerState(
+            order=self._last_order,
+            clips=list(self._clips),
+            is_playing=sequencer.is_running,
+            pulse=now,
+            seconds=sequencer.tempo_map.seconds_at(now) - self._clock.offset,
+            drained=max((output.drained for output in outputs), default=0),
+            tempo=sequencer.tempo_map.tempo,
+            section=sequencer.bars.current,
+            coming_section=sequencer.bars.coming,
+            loops=self._band.describe(),
+            outputs=[(route.table, bool(route.output)) for route in self.router.routes],
+            audio=next(filter(None, (output.audio for output in outputs)), None),
+            is_realtime=self._is_realtime,
+        )

@@ -3,7 +3,7 @@
 import time
 from typing import NamedTuple
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 from mondrian.player.devices.opening import open_output
 from mondrian.player.devices.output import Output, Venue
 

@@ -3,22 +3,20 @@
 import queue
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
-from mondrian.errors import MondrianError
-from mondrian.player.bulletin import Report
+from mondrian.common.errors import MondrianError
+from mondrian.common.output_table import OutputTable
 from mondrian.player.clock import Clock
 from mondrian.player.devices.errands import close_all
 from mondrian.player.devices.opening import open_output
 from mondrian.player.devices.output import Device, DeviceAbsent, Output, Venue
 from mondrian.player.engine import Engine
 from mondrian.player.fallback import Choice, Fallback
+from mondrian.player.orders import Answer, Connect, Notice, Report, Standing
 from mondrian.player.route import Route
 from mondrian.player.wiring import Wiring
-
-Notice = tuple[str, str]  # severity and message
 
 _LOOK_INTERVAL = 0.5
 _SHORTEST_LOOK_INTERVAL = 0.05  # however many alerts come
@@ -26,7 +24,9 @@ _WARNING_INTERVAL = 10  # for the same words
 _TIME_TO_CLOSE = 1
 _INPUT, _FALLBACK = "input", "fallback"  # keys beside the outputs' `to`
 _OPEN_TO_ALL = ("virtual", "jack")
-_LOOK, _LEAVE = {"do": "look"}, {"do": "leave"}
+_LOOK, _LEAVE = "look", "leave"
+
+_Job = tuple[int, Connect] | str
 
 
 class Patchbay:
@@ -49,13 +49,11 @@ class Patchbay:
         self._is_automatic = self._is_alerted = False
         self._fallback, self._wiring = Fallback(), Wiring()
         self._standing: dict[str, Notice] = {}  # what a client that comes later is told
-        self._last_told: Report = {}
+        self._last_told: Standing | None = None
         self._last_warnings: dict[str, float] = {}
-        self._orders: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+        self._orders: queue.SimpleQueue[_Job] = queue.SimpleQueue()
         self.thread = threading.Thread(target=self._run, daemon=True)
-
-    def obey(self, order: dict[str, Any]) -> None:
-        self._orders.put(order)
+        engine.on_connect = lambda number, order: self._orders.put((number, order))
 
     def close(self) -> None:
         """Ends the thread, once it has closed every device that lets it."""
@@ -71,28 +69,27 @@ class Patchbay:
         now, recent = time.monotonic(), self._last_warnings
         if now > recent.get(message, 0) + _WARNING_INTERVAL:
             self._last_warnings = {**recent, message: now} if len(recent) < 100 else {}
-            self._tell(notice=("warning", message))
+            self._tell(Report(notice=("warning", message)))
 
     def _run(self) -> None:
-        while (order := self._next_order()) is not _LEAVE:
-            if order is _LOOK:
+        while (order := self._next_order()) != _LEAVE:
+            if isinstance(order, str):
                 self._is_alerted = False
                 self._look()
                 self._tell_changes()
                 time.sleep(_SHORTEST_LOOK_INTERVAL * self._is_alerted)
                 continue
-            number, _ = order.pop("id"), order.pop("do")
+            answer = Answer(order[0])
             try:
-                self._connect(**order)
-                answer: Report = {"result": None}
+                self._connect(order[1])
             except MondrianError as error:
-                answer = {"error": str(error)}
+                answer = answer._replace(error=str(error))
             self._tell_changes()
-            self._post(partial(self._engine.answer, number, answer))
+            self._post(partial(self._engine.answer, answer))
         self._in_step(partial(self._engine.reroute, []))
         close_all([*(route.output for route in self._routes), self._input], _TIME_TO_CLOSE)
 
-    def _next_order(self) -> dict[str, Any]:
+    def _next_order(self) -> _Job:
         is_silent = all(route.table["to"] == "none" for route in self._routes)
         is_idle = is_silent and not self._input_name and not self._is_automatic
         try:
@@ -107,7 +104,7 @@ class Patchbay:
         self._post(done.set)
         done.wait()
 
-    def _tell(self, **report: Any) -> None:
+    def _tell(self, report: Report) -> None:
         self._post(partial(self._report, report))
 
     def _tell_changes(self) -> None:
@@ -116,20 +113,13 @@ class Patchbay:
                 self._wiring.note(route.table["to"], route.output)
         if self._input:
             self._wiring.note(_INPUT, self._input)
-        news = {"standing": list(self._standing.values()), "peers": self._wiring.peers()}
+        news = Standing(list(self._standing.values()), self._wiring.peers())
         if news != self._last_told:
             self._last_told = news
-            self._tell(**news)
+            self._tell(Report(standing=news))
 
-    def _connect(
-        self,
-        outputs: list[dict[str, Any]],
-        input_name: str | None,
-        soundfont: str | None,
-        may_wait: list[str],
-        peers: dict[str, list[str]],
-    ) -> None:
-        """For `may_wait`'s "outputs" or "input", absence is no error."""
+    def _connect(self, order: Connect) -> None:
+        outputs, input_name, soundfont, may_wait, peers = order
         self._venue = self._venue._replace(soundfont=soundfont)
         self._wiring.inherit(peers)
         if input_name and not self._input_name:
@@ -159,7 +149,7 @@ class Patchbay:
         self._replace([Route({"to": choice.to}, choice.output), *kept], {_FALLBACK: choice.notice})
 
     def _open_routes(
-        self, tables: list[dict[str, Any]], may_wait: bool
+        self, tables: Sequence[OutputTable], may_wait: bool
     ) -> tuple[list[Route], dict[str, Notice]]:
         old = {route.table["to"]: route for route in self._routes if route.output}
         outputs: dict[str, Output | None] = {to: route.output for to, route in old.items()}
@@ -190,7 +180,9 @@ class Patchbay:
         from mondrian.player.devices.ports import open_input
 
         earlier = self._wiring.earlier(_INPUT)
-        return open_input(name, self._venue, earlier, lambda message: self._tell(key=message))
+        return open_input(
+            name, self._venue, earlier, lambda message: self._tell(Report(key=message))
+        )
 
     def _look(self) -> None:
         lost: list[Device | None] = []
@@ -204,7 +196,7 @@ class Patchbay:
         if self._input and not self._input.is_there():
             lost.append(self._input)
             self._input = None
-            self._tell(key=b"", notice=("warning", f"input {self._input_name} is gone"))
+            self._tell(Report(key=b"", notice=("warning", f"input {self._input_name} is gone")))
         close_all(lost)
         self._retry()
         self._improve()
@@ -214,7 +206,7 @@ class Patchbay:
             try:
                 self._input = self._open_input(self._input_name)
                 self._standing.pop(_INPUT, None)
-                self._tell(notice=("info", f"input {self._input_name} is back"))
+                self._tell(Report(notice=("info", f"input {self._input_name} is back")))
             except MondrianError as error:
                 self._note_failure(_INPUT, f"input {self._input_name}", error)
         for route in self._routes:
@@ -233,7 +225,7 @@ class Patchbay:
         notice = "warning", f"{title}: {error}"
         if not isinstance(error, DeviceAbsent) and self._standing.get(key) != notice:
             self._standing[key] = notice
-            self._tell(notice=notice)
+            self._tell(Report(notice=notice))
 
     def _improve(self) -> None:
         """Takes up a sound server in place of a bare card, and sound in place of a fallback."""
@@ -247,11 +239,11 @@ class Patchbay:
         elif self._is_automatic and (choice := self._better_than(route := self._routes[0])):
             # A DAW that has found the port meanwhile keeps it.
             self._take(choice, [route] if route.output and route.output.peers() else [])
-            self._tell(notice=choice.notice)
+            self._tell(Report(notice=choice.notice))
 
     def _better_than(self, route: Route) -> Choice | None:
         return self._fallback.improve(self._venue, route.table["to"])
 
     def _plug(self, route: Route, output: Output | None, notice: Notice) -> None:
         self._in_step(partial(self._engine.plug, route, output))
-        self._tell(notice=notice)
+        self._tell(Report(notice=notice))

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 
 _PRIORITY = 4  # just below JACK's clients
 
@@ -15,3 +16,10 @@ def take_realtime_priority(thread: int | None = None, *, below_music: bool = Fal
     except (PermissionError, ProcessLookupError):  # The latter: that thread has just ended.
         return False
     return True
+
+
+def hasten_player() -> bool:
+    """Its other threads too: one that is put aside while it holds Python's lock holds up all."""
+    for thread in threading.enumerate():
+        take_realtime_priority(thread.native_id, below_music=True)
+    return take_realtime_priority()

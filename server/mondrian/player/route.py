@@ -1,12 +1,12 @@
 """One output as the config gives it, and the messages on their way there."""
 
 from collections import deque
-from typing import Any
 
-from mondrian import midi
+from mondrian.common import midi
+from mondrian.common.output_table import OutputTable
 from mondrian.player.devices.output import CUSHION, TOO_LATE, Output
-from mondrian.player.hands import rest_position
-from mondrian.player.keyboard import Keyboard, note_off
+from mondrian.player.output_keys import OutputKeys, note_off
+from mondrian.player.sounding import rest_position
 
 Timed = tuple[float, bytes]  # when the device is to get a message, and the message
 
@@ -16,12 +16,12 @@ _NEVER = float("inf")
 class Route:
     """`output` is None while its device is away."""
 
-    def __init__(self, table: dict[str, Any], output: Output | None) -> None:
+    def __init__(self, table: OutputTable, output: Output | None) -> None:
         self.table = table
         self.output = output
         self.latency: float = table.get("latency_ms", 0) / 1000
         self.tracks = frozenset(table["tracks"]) if "tracks" in table else None
-        self.keyboard = Keyboard()
+        self.keys = OutputKeys()
         self.count = 0  # of the messages added, less those rewound
         self.firm = -_NEVER  # What is heard up to this time cannot be taken back.
         self._queue: deque[Timed] = deque()

@@ -2,13 +2,14 @@
 
 import sys
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.player.clock import Clock
 from mondrian.player.devices.output import CUSHION, Output
-from mondrian.player.hands import rest_position
-from mondrian.player.keyboard import Key, note_off, silence
+from mondrian.player.orders import Played
+from mondrian.player.output_keys import Key, note_off, silence
 from mondrian.player.route import Route
-from mondrian.player.settings import Settings
+from mondrian.player.settings import Patch
+from mondrian.player.sounding import rest_position
 from mondrian.player.voices import Item
 
 # The player wakes this many seconds early, prepares, and spins for the rest. An idle core can take
@@ -18,7 +19,6 @@ PROMPT = 0.0005  # For a request it is awake already, and needs only this long t
 _TRANSPORT = (midi.CLOCK, midi.START, midi.STOP)
 _NEVER = float("inf")
 
-Played = tuple[int, int, bytes]  # pulse, track, message: for the recorder
 Counts = tuple[int, list[int]]  # how much has been played, and how much each route has been given
 
 
@@ -28,7 +28,7 @@ class Router:
         self.lookahead = EARLY  # What is to be heard sooner than this can no longer change.
         self.cushion = 0.0  # how much further ahead the music is run, subject to a rewind
         self.played: list[Played] = []
-        self.settings = Settings()
+        self.settings = Patch()
         self._clock = clock
         self._named: set[int] = set()
         self._last_pulse = 0
@@ -47,14 +47,14 @@ class Router:
                 self.settings.note(track, message)
         for route in self.routes:
             own = [item for item in items if self._takes(route, item[0], item[1])]
-            self._queue(route, seconds, route.keyboard.play(own))
+            self._queue(route, seconds, route.keys.play(own))
 
     def conduct(self, pulse: int, message: bytes) -> None:
         """A tempo or a meter goes to the recorder alone."""
         self.played.append((pulse, 0, message))
 
     def _queue(self, route: Route, seconds: float, played: list[tuple[int, bytes]]) -> None:
-        earlier, pressed = self.routes[: self.routes.index(route)], route.keyboard.pressed
+        earlier, pressed = self.routes[: self.routes.index(route)], route.keys.pressed
         for track, message in played:
             route.add(seconds, message)
             if message[0] >= midi.CONTROL and (rest := rest_position(message)):
@@ -106,10 +106,10 @@ class Router:
         # A route with no tracks of its own may lose some to another.
         moved = [r for r in old if r not in routes or (r.tracks is None and named != self._named)]
         for route in moved:
-            self._queue(route, now, route.keyboard.lift_all())
+            self._queue(route, now, route.keys.lift_all())
             stop = [midi.STOP] if route.table.get("clock") and route not in routes else []
-            route.send_now([*route.keyboard.pressed, *stop], now)
-            route.keyboard.pressed.clear()
+            route.send_now([*route.keys.pressed, *stop], now)
+            route.keys.pressed.clear()
         self.routes, self._named = routes, named
         self.measure()
         for route in routes:
@@ -121,7 +121,7 @@ class Router:
         if output is not route.output:
             route.plug(output)
         self.measure()
-        self.clear_device(route, route.keyboard.touched)
+        self.clear_device(route, route.keys.touched)
 
     def clear_device(self, route: Route, keys: set[Key]) -> None:
         messages = [*map(note_off, sorted(keys)), *silence(), *self._settings_for(route)]
@@ -130,7 +130,7 @@ class Router:
     def _settings_for(self, route: Route) -> list[bytes]:
         messages = [m for track, m in self.settings.messages() if self._takes(route, track, m)]
         rests = (rest for m in messages if (rest := rest_position(m)) and rest != m)
-        route.keyboard.pressed.update(rests)
+        route.keys.pressed.update(rests)
         return messages
 
     def measure(self) -> None:

@@ -2,14 +2,15 @@
 
 import heapq
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import count
 from typing import Any
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.player.clip import BEAT, NO_LENGTH, Clip, tempo_of
-from mondrian.player.hands import Hands
-from mondrian.player.timeline import COMMON_TIME, Bars, TempoMap
+from mondrian.player.settings import Setting
+from mondrian.player.sounding import Sounding
+from mondrian.player.timeline import COMMON_TIME, BarGrid, TempoMap
 from mondrian.player.voices import Item, Note, Pass, Voice
 
 # Within an instant: notes end, passes under way go on, and only then do new passes begin.
@@ -26,8 +27,8 @@ class Sequencer:
         conduct: Callable[[int, bytes], None],
     ) -> None:
         self.tempo_map = TempoMap(seconds)
-        self.bars = Bars()
-        self.hands = Hands()
+        self.bars = BarGrid()
+        self.sounding = Sounding()
         self.now = 0  # the pulse in hand
         self.active: set[Voice] = set()  # the voices that play, or wait to
         self.is_running = False
@@ -53,7 +54,7 @@ class Sequencer:
         """What `advance` may change, for a bookmark."""
         passes = [entry[4] for entry in self._agenda if entry[1] == _EVENTS]
         voices = [part for voice in self.active for part in voice.moving_parts()]
-        return [self, self.tempo_map, self.bars, self.hands, *passes, *voices]
+        return [self, self.tempo_map, self.bars, self.sounding, *passes, *voices]
 
     def advance(self, horizon: float, stale: float) -> int:
         """Plays up to `horizon`, and says how much work that was.
@@ -75,10 +76,10 @@ class Sequencer:
         self.now = max(self.now, self.tempo_map.pulse_at(horizon))
 
     def flush(self) -> None:
-        if self.is_running and not self.active and not self.hands.timed_notes:
+        if self.is_running and not self.active and not self.sounding.timed_notes:
             self._halt()
-        if items := self.hands.items:
-            self.hands.items = []
+        if items := self.sounding.items:
+            self.sounding.items = []
             self._last_emitted = max(self.now, self._last_emitted)
             self._emit(self._last_emitted, self.tempo_map.seconds_at(self.now), items)
 
@@ -89,7 +90,7 @@ class Sequencer:
         seconds = self.tempo_map.seconds_at(self.now)
         # Time in which nothing sounds is cut short, to between one and two bars.
         soonest = self._last_emitted + self.bars.section_at(self.now).bar
-        self.now = self.bars.line_from(self.now if self.hands.notes else min(self.now, soonest))
+        self.now = self.bars.line_from(self.now if self.sounding.notes else min(self.now, soonest))
         self._last_emitted = self.now
         self.tempo_map.pin(self.now, seconds, self.tempo_map.tempo)
         self.bars.restart(self.now)
@@ -106,7 +107,7 @@ class Sequencer:
         self._agenda.clear()
         if self._is_clocking:
             self._is_clocking = False
-            self.hands.items.append((0, midi.STOP, None))
+            self.sounding.items.append((0, midi.STOP, None))
 
     def _beat(self, _: None) -> None:
         self.has_news = True
@@ -118,35 +119,39 @@ class Sequencer:
             self.at(self.bars.line_from(self.now + 1), _TICKS, self._start_clock, None)
         elif self.active:
             self._is_clocking = True
-            self.hands.items.append((0, midi.START, None))
+            self.sounding.items.append((0, midi.START, None))
             self._tick(None)
 
     def _tick(self, _: None) -> None:
-        if self.active or self.hands.timed_notes:
-            self.hands.items.append((0, midi.CLOCK, None))
+        if self.active or self.sounding.timed_notes:
+            self.sounding.items.append((0, midi.CLOCK, None))
         self.at(self.now + BEAT // 24, _TICKS, self._tick, None)
 
     def play_once(self, kind: str, clip: Clip, start: int) -> None:
         voice = Voice(kind)
         self.active.add(voice)
-        self.begin_pass(voice, clip, start)
+        self.begin(Pass(voice, clip, start), start, clip.opening)
         self.at(start + clip.extent, TURNS, self._retire, voice)
 
     def _retire(self, voice: Voice) -> None:
         self.active.discard(voice)
 
-    def begin_pass(self, voice: Voice, clip: Clip, start: int, *, midway: bool = False) -> Pass:
-        """With `midway`, the events up to now are left out."""
-        begun = Pass(voice, clip, start)
-        if midway:
-            begun.index = bisect_left(clip.pulses, self.now - start + 1)
-        if begun.index < len(clip.pulses):
-            self.at(start + clip.pulses[begun.index], _EVENTS, self._go_on, begun)
-        return begun
+    def begin(self, going: Pass, entry: int, opening: Sequence[Setting] = ()) -> Pass:
+        """Its events before `entry` are left out."""
+        pulses = going.clip.pulses
+        going.index, going.opening = bisect_left(pulses, entry - going.start), opening
+        if opening:
+            self.at(entry, _EVENTS, self._go_on, going)
+        elif going.index < len(pulses):
+            self.at(going.start + pulses[going.index], _EVENTS, self._go_on, going)
+        return going
 
     def _go_on(self, going: Pass) -> None:
         if going.is_cut or going.voice.is_stopped:
             return
+        for track, message in going.opening:
+            self._set(going.voice, track, message)
+        going.opening = ()
         pulses, index, due = going.clip.pulses, going.index, self.now - going.start
         last = min(len(pulses), index + max(self._budget, 1))
         while index < last and pulses[index] == due:
@@ -164,14 +169,18 @@ class Sequencer:
             if not self._is_late and not voice.is_silenced:
                 length = clip.lengths[index]
                 note = Note(voice, clip, index, message, length == NO_LENGTH)
-                self.hands.strike(note, message)
+                self.sounding.strike(note, message)
                 if not note.is_held:
-                    self.at(self.now + length, _ENDINGS, self.hands.end, note)
+                    self.at(self.now + length, _ENDINGS, self.sounding.end, note)
         elif kind == midi.NOTE_OFF:
             if not voice.is_silenced:
-                self.hands.release(voice, clip.tracks[index], message)
-        elif message[0] != midi.META:
-            self.hands.control(voice, clip.tracks[index], message)
+                self.sounding.release(voice, clip.tracks[index], message)
+        else:
+            self._set(voice, clip.tracks[index], message)
+
+    def _set(self, voice: Voice, track: int, message: bytes) -> None:
+        if message[0] != midi.META:
+            self.sounding.control(voice, track, message)
         elif tempo := tempo_of(message):
             self._change_tempo(tempo)
         elif meter := midi.meter_of(message):
@@ -204,5 +213,5 @@ class Sequencer:
         for voice in list(filter(is_meant, self.active)):
             voice.is_stopped = True
             self.active.remove(voice)
-        self.hands.let_go(is_meant)
+        self.sounding.let_go(is_meant)
         self.has_news = True

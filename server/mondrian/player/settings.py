@@ -1,14 +1,16 @@
 """What a device must be told to sound as it does by now: programs, controllers, bend."""
 
-from mondrian import midi
+from mondrian.common import midi
 
 _PARAMETER_CHOICES = (101, 100, 99, 98)
 _DATA_ENTRY = (6, 38)
 _FIRST_MODE_MESSAGE = 120
 _RESET_CONTROLLERS = 121
 
+Setting = tuple[int, bytes]  # a track and a message
 
-class Settings:
+
+class Patch:
     def __init__(self) -> None:
         self._latest: dict[tuple[object, ...], tuple[int, list[bytes]]] = {}
         self._choices: dict[tuple[int, int], tuple[bytes, ...]] = {}
@@ -34,6 +36,6 @@ class Settings:
         self._latest.pop(key, None)
         self._latest[key] = track, [*before, message]
 
-    def messages(self) -> list[tuple[int, bytes]]:
+    def messages(self) -> list[Setting]:
         """Tracks and messages, in the order last sent."""
         return [(track, m) for track, messages in self._latest.values() for m in messages]

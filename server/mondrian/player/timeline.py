@@ -5,7 +5,7 @@ Whatever leads the tempo (today the music's own `T`) does so through `TempoMap.p
 
 from typing import NamedTuple
 
-from mondrian.midi import DEFAULT_TEMPO
+from mondrian.common.midi import DEFAULT_TEMPO
 from mondrian.player.clip import BEAT
 
 FASTEST_TEMPO = 2_000
@@ -51,10 +51,13 @@ class Section(NamedTuple):
         return self.beats_a_bar * self.beat
 
 
-class Bars:
-    def __init__(self) -> None:
-        self.current = Section(0, 1, *COMMON_TIME)
-        self.coming: Section | None = None
+_FIRST_SECTION = Section(0, 1, *COMMON_TIME)
+
+
+class BarGrid:
+    def __init__(self, current: Section = _FIRST_SECTION, coming: Section | None = None) -> None:
+        self.current = current
+        self.coming = coming
 
     def section_at(self, pulse: int) -> Section:
         return self.coming if self.coming and pulse >= self.coming.start else self.current

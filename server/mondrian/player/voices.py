@@ -1,6 +1,9 @@
 """Who plays what: voices, their passes through clips, and their notes."""
 
+from collections.abc import Sequence
+
 from mondrian.player.clip import Clip
+from mondrian.player.settings import Setting
 
 PLAY, FRESH, INTRO, LOOP, ARP = "play", "fresh", "intro", "loop", "arp"
 
@@ -19,10 +22,14 @@ class Voice:
 
 
 class Pass:
-    def __init__(self, voice: Voice, clip: Clip, start: int) -> None:
+    """One time through a clip. While it waits in a loop, `start` is the soonest it may begin."""
+
+    def __init__(self, voice: Voice, clip: Clip, start: int, *, cuts: bool = False) -> None:
         self.voice = voice
         self.clip = clip
         self.start = start
+        self.cuts = cuts  # It does not wait for the end of the pass before it.
+        self.opening: Sequence[Setting] = ()  # to be sent before its events
         self.index = 0
         self.is_cut = False
 

@@ -8,6 +8,7 @@ from functools import partial
 
 from mondrian.player.devices.errands import NoAnswer, attempt
 from mondrian.player.devices.output import Device
+from mondrian.player.orders import Peers
 
 _LINGER = 5  # seconds; as a sound server goes down, a listener may vanish before we do
 _TIME_TO_RETURN = 60
@@ -18,12 +19,12 @@ class Wiring:
         self._seen: dict[str, dict[str, float]] = {}  # by device: each port, and when it was seen
         self._awaited: dict[str, tuple[float, set[str]]] = {}  # with when to give up
 
-    def inherit(self, peers: dict[str, list[str]]) -> None:
+    def inherit(self, peers: Peers) -> None:
         """From the player before this one."""
         for key, names in peers.items():
             self._seen.setdefault(key, dict.fromkeys(names, time.monotonic()))
 
-    def peers(self) -> dict[str, list[str]]:
+    def peers(self) -> Peers:
         return {key: list(names) for key, names in self._seen.items() if names}
 
     def earlier(self, key: str) -> list[str]:

@@ -1,12 +1,14 @@
 """The clients, and the notifications that they have asked for."""
 
 import threading
+from collections.abc import Sequence
 
 from mondrian.assist.buffers import Buffer
 from mondrian.language.source import Place, Source
+from mondrian.live.lights import light_of
 from mondrian.live.session import Session
-from mondrian.live.stage import Notice
 from mondrian.live.status import status_of
+from mondrian.player.orders import Lit, Notice
 from mondrian.rpc.connection import Connection
 from mondrian.rpc.params import Json, Params, range_of
 
@@ -80,13 +82,9 @@ class Audience:
         if not will_sound:  # The player repeats its lights, so that updates keep their pace.
             self._session.stage.send_lights(self._wants("sounding"))
 
-    def _light(self, lit: list[tuple[int, int]]) -> None:
-        notes = []
-        for serial, index in lit:
-            take = self._session.stage.take(serial)
-            if take:
-                event = take.events[index - take.first_event]
-                notes.append((event.place, take.colours[event.part]))
+    def _light(self, lit: Sequence[Lit]) -> None:
+        find = self._session.stage.clip
+        notes = [light_of(clip, index) for serial, index in lit if (clip := find(serial))]
         with self._lock:
             for client, buffers in self._clients.items():
                 for buffer in buffers.values() if "sounding" in client.events else ():

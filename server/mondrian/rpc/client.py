@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 import socket
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
+from mondrian.home.socket_file import check_socket
 from mondrian.rpc.framing import frame, read_body
 from mondrian.rpc.peers import is_same_user
-from mondrian.socket_file import check_socket
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

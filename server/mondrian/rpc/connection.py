@@ -8,8 +8,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from mondrian.errors import MondrianError
-from mondrian.log import log, log_path
+from mondrian.common.errors import MondrianError
+from mondrian.home.log import log, log_path
 from mondrian.rpc.framing import BadFraming, frame, read_body
 from mondrian.rpc.params import BadParams, Json, Params
 

@@ -5,13 +5,15 @@ from collections.abc import Callable
 from functools import partial
 
 from mondrian import assist
-from mondrian.config import BadSetting, output_tables
+from mondrian.home.config import BadSetting, output_tables
+from mondrian.language.passage import BUFFER, FRESH, LIVE
+from mondrian.language.text import Text
 from mondrian.live import tickets
 from mondrian.live.arpeggiator import CHORD, KEYS
-from mondrian.live.passage import BUFFER, FRESH, LIVE, Text
 from mondrian.live.session import Session
-from mondrian.live.status import status_of
+from mondrian.live.status import outputs_of, status_of
 from mondrian.live.tickets import Ticket
+from mondrian.player import orders
 from mondrian.rpc.audience import EVENTS, Audience
 from mondrian.rpc.connection import ASIDE, AT_ONCE, IN_ORDER, Connection, Work
 from mondrian.rpc.params import (
@@ -25,36 +27,50 @@ from mondrian.rpc.params import (
 )
 
 _STATES = (LIVE, BUFFER, FRESH)
-_LANES = {
-    **dict.fromkeys(("stop", "panic", "ping", "shutdown"), AT_ONCE),
-    **dict.fromkeys(("check", "complete", "describe", "definition"), ASIDE),
-    **dict.fromkeys(("play", "loop", "queue", "arp", "hold", "mute", "solo", "reset"), IN_ORDER),
-    **dict.fromkeys(("status", "outputs", "subscribe", "save", "changed"), IN_ORDER),
-}
-_TICKETS = {
-    "play": tickets.PLAY,
-    "loop": tickets.LOOP,
-    "queue": tickets.LOOP,
-    "arp": tickets.ARP,
-    "hold": tickets.ARP,
-}
 
 
 class Methods:
-    """The method NAME is `_NAME(client, params)`; those that make sound also take a ticket."""
-
     def __init__(self, session: Session, audience: Audience, shut_down: Callable[[], None]) -> None:
         self._session = session
         self._audience = audience
         self._shut_down = shut_down
+        # Each with the kind of ticket that it takes. They run in order.
+        self._sounding: dict[str, tuple[str, Callable[[Connection, Params, Ticket], Json]]] = {
+            "play": (tickets.PLAY, self._play),
+            "loop": (tickets.LOOP, self._loop),
+            "queue": (tickets.LOOP, self._queue),
+            "arp": (tickets.ARP, self._arp),
+            "hold": (tickets.ARP, self._hold),
+        }
+        # Each with its lane.
+        self._others: dict[str, tuple[int, Callable[[Connection, Params], Json | None]]] = {
+            "stop": (AT_ONCE, self._stop),
+            "panic": (AT_ONCE, self._panic),
+            "ping": (AT_ONCE, self._ping),
+            "shutdown": (AT_ONCE, self._shutdown),
+            "check": (ASIDE, self._check),
+            "complete": (ASIDE, self._complete),
+            "describe": (ASIDE, self._describe),
+            "definition": (ASIDE, self._definition),
+            "mute": (IN_ORDER, self._mute),
+            "solo": (IN_ORDER, self._solo),
+            "reset": (IN_ORDER, self._reset),
+            "status": (IN_ORDER, self._status),
+            "outputs": (IN_ORDER, self._outputs),
+            "subscribe": (IN_ORDER, self._subscribe),
+            "save": (IN_ORDER, self._save),
+            "changed": (IN_ORDER, self._changed),
+        }
 
     def dispatch(self, client: Connection, method: str, params: Params) -> tuple[int, Work] | None:
-        if method not in _LANES:
-            return None
-        work = partial(getattr(self, f"_{method}"), client, params)
-        if method in _TICKETS:
-            work = partial(self._with_ticket, work, self._session.tickets.take(_TICKETS[method]))
-        return _LANES[method], work
+        if method in self._sounding:
+            kind, sound = self._sounding[method]
+            ticket = self._session.tickets.take(kind)
+            return IN_ORDER, partial(self._with_ticket, partial(sound, client, params), ticket)
+        if method in self._others:
+            lane, work = self._others[method]
+            return lane, partial(work, client, params)
+        return None
 
     def _with_ticket(self, work: Callable[[Ticket], Json], ticket: Ticket) -> Json:
         try:
@@ -97,7 +113,7 @@ class Methods:
         self._session.stop(name, once=bool(once))
         return {}
 
-    def _switch(self, what: str, params: Params) -> Json:
+    def _switch(self, what: orders.Switch, params: Params) -> Json:
         name, on = params.required("name", str), params.optional("on", bool, str)
         if isinstance(on, str):
             params.choice("on", ["toggle"])
@@ -123,11 +139,11 @@ class Methods:
         return self._session.save(path)
 
     def _status(self, client: Connection, params: Params) -> Json:
-        self._session.stage.ask({"do": "report"})
+        self._session.stage.ask(orders.Refresh())
         return status_of(self._session)
 
     def _outputs(self, client: Connection, params: Params) -> Json:
-        from mondrian.survey import available_outputs
+        from mondrian.checkup.survey import available_outputs
 
         stage = self._session.stage
         if (outputs := params.optional("outputs", list)) is not None:
@@ -137,7 +153,7 @@ class Methods:
                 stage.set_outputs(output_tables(outputs))
             except BadSetting as error:
                 raise BadParams(str(error)) from error
-        return {"outputs": stage.state["outputs"], "available": available_outputs()}
+        return {"outputs": outputs_of(stage.state), "available": available_outputs()}
 
     def _subscribe(self, client: Connection, params: Params) -> Json:
         events = params.required("events", list)
@@ -159,7 +175,7 @@ class Methods:
 
     def _check(self, client: Connection, params: Params) -> Json:
         text = params.text()
-        return {"problems": spell_problems(assist.check(text), text)}
+        return {"problems": spell_problems(assist.check(text, self._session.memory), text)}
 
     def _complete(self, client: Connection, params: Params) -> Json:
         text = params.text()

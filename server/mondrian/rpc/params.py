@@ -7,7 +7,7 @@ from typing import Any
 
 from mondrian.language.problems import Problem, quote
 from mondrian.language.source import Place, Source
-from mondrian.live.passage import Text
+from mondrian.language.text import Text
 
 Json = dict[str, Any]
 

@@ -11,14 +11,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from mondrian import socket_file
-from mondrian.config import Config
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
+from mondrian.home import socket_file
+from mondrian.home.config import Config
+from mondrian.home.log import log, open_log
 from mondrian.live.archive import keep_recording
-from mondrian.live.link import PlayerProcess
+from mondrian.live.player_process import PlayerProcess
 from mondrian.live.session import Session
-from mondrian.live.stage import Notice, Stage
-from mondrian.log import log, open_log
+from mondrian.live.stage import Stage
+from mondrian.player.orders import Notice
 from mondrian.rpc.audience import Audience
 from mondrian.rpc.connection import Connection
 from mondrian.rpc.methods import Methods

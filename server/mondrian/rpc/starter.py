@@ -7,8 +7,8 @@ import sys
 import time
 from contextlib import suppress
 
-from mondrian import socket_file
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
+from mondrian.home import socket_file
 from mondrian.rpc.client import Client, NoAnswer, NoServer
 
 READY = "ready"

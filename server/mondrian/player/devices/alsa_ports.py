@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from alsa_midi import Address, ALSAError, PortCaps, PortType, SubscriptionQueryType
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.player.devices.alsa_client import CLIENT_NAME, READABLE, WRITABLE, client
 from mondrian.player.devices.alsa_queue import SECOND, Queue, Sender, is_sysex_piece
 from mondrian.player.devices.names import numbered

@@ -7,7 +7,7 @@ from typing import Any
 
 from alsa_midi import ALL_SUBSCRIBERS, Address, EventType, RealTime, RemoveCondition, alsa, ffi
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.player.devices.alsa_client import CLIENT_NAME, Client, made, midi_parser
 
 SECOND = 10**9  # A queue counts nanoseconds.

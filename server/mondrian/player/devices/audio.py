@@ -5,9 +5,9 @@ import os
 import sys
 import time
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 from mondrian.player.devices import jack_client
 from mondrian.player.devices.errands import NoAnswer, attempt, close_all
 from mondrian.player.devices.heartbeat import Heartbeat
@@ -15,7 +15,9 @@ from mondrian.player.devices.jack_client import Client, Lookout
 from mondrian.player.devices.output import DeviceAbsent, Venue
 from mondrian.player.devices.sound_servers import is_pulse_served_by_pipewire
 from mondrian.player.devices.synth import Synth
-from mondrian.soundfont import find_soundfont, load_fluidsynth
+from mondrian.player.orders import Audio
+from mondrian.synthesis.fluid import bind, load_fluidsynth
+from mondrian.synthesis.soundfont import find_soundfont
 
 _RATE = 48_000
 _WATCH = 0.2  # seconds; the longest period is shorter
@@ -93,9 +95,8 @@ def _drivers() -> list[Driver]:
 def _built_in() -> list[str]:
     """The drivers of this build of FluidSynth. Setting one proves nothing: any name is taken."""
     fluid, text = load_fluidsynth(), ctypes.c_char_p
-    arguments = ("settings", ctypes.c_void_p, 1), ("name", text, 1), ("separator", text, 1)
     settings = fluid.new_fluid_settings()
-    options = fluid.cfunc("fluid_settings_option_concat", text, *arguments)
+    options = bind("fluid_settings_option_concat", text, ctypes.c_void_p, text, text)
     names: list[str] = options(settings, b"audio.driver", b" ").decode().split()
     fluid.delete_fluid_settings(settings)
     if _PIPEWIRE.name in names:  # FluidSynth leaves this to its caller.
@@ -137,9 +138,9 @@ class LiveSynth(Synth):
         return client
 
     @property
-    def audio(self) -> dict[str, Any]:
+    def audio(self) -> Audio:
         held = max(self._period, self._driver.held / self._rate)
-        return {"driver": self._driver.name, "latencyMs": round(1000 * (self.lead + held), 1)}
+        return Audio(self._driver.name, round(1000 * (self.lead + held), 1))
 
     def comes_to_life(self) -> bool:
         """A driver opens just as well on a sink that is suspended."""

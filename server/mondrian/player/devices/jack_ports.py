@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import count
 from typing import Any
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.player.devices.jack_client import CLIENT_NAME, SYSTEM, Client, Lookout, library
 from mondrian.player.devices.output import TOO_LATE, Device, DeviceAbsent, Output, Venue
 

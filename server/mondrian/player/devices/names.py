@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from itertools import count
 from typing import Generic, TypeVar
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 from mondrian.player.devices.output import DeviceAbsent
 
 # Playing to our own input, or listening to our own output, would feed back. CoreMIDI names a port

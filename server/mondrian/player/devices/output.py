@@ -1,10 +1,11 @@
 """What every device can do, and the output that goes nowhere."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 from mondrian.player.clock import Clock, Pace
+from mondrian.player.orders import Audio
 
 TOO_LATE = 0.05  # A note later than this many seconds is dropped.
 CUSHION = 0.1  # An output that can give messages back gets them this much sooner than it needs.
@@ -58,8 +59,8 @@ class Output(Device):
         return 0.0
 
     @property
-    def audio(self) -> dict[str, Any] | None:
-        """The audio driver and its latency, as the status gives them, if it has one."""
+    def audio(self) -> Audio | None:
+        """If it has an audio driver."""
         return None
 
     def send(self, message: bytes, seconds: float) -> None:

@@ -1,14 +1,12 @@
 """FluidSynth, fed through its own sequencer, which counts time in the samples that it renders."""
 
 from collections import deque
-from ctypes import c_char_p, c_int, c_short, c_void_p
-from typing import Any
+from ctypes import c_int, c_short, c_void_p
 
-from mondrian import midi
-from mondrian.errors import MondrianError
+from mondrian.common import midi
 from mondrian.player.clock import Clock
 from mondrian.player.devices.timetable import Stamped, TimetableOutput
-from mondrian.soundfont import load_fluidsynth
+from mondrian.synthesis.fluid import FluidSynth, bind, load_fluidsynth
 
 _TICKS_A_SECOND = 10_000
 _GAIN = 0.5
@@ -36,7 +34,8 @@ class Synth(TimetableOutput):
     def __init__(self, clock: Clock, rate: int) -> None:
         super().__init__(_TICKS_A_SECOND)
         fluid = self._fluid = load_fluidsynth()
-        self.engine = fluid.Synth(gain=_GAIN, samplerate=rate, channels=16)
+        self._synth = FluidSynth(rate, _GAIN)
+        self.engine = self._synth.engine
         self._clock = clock
         self._sequencer = fluid.new_fluid_sequencer2(False)
         fluid.fluid_sequencer_set_time_scale(self._sequencer, float(_TICKS_A_SECOND))
@@ -44,12 +43,11 @@ class Synth(TimetableOutput):
         address = fluid.fluid_sequencer_register_fluidsynth(self._sequencer, self.engine.synth)
         fluid.fluid_event_set_dest(self._event, address)
         self._setters = {
-            kind: (self._bind(f"fluid_event_{name}", None, *[c_int] * (1 + count)), count)
+            kind: (bind(f"fluid_event_{name}", None, c_void_p, *[c_int] * (1 + count)), count)
             for kind, (name, count) in _EVENTS.items()
         }
-        self._remove = self._bind("fluid_sequencer_remove_events", None, c_short, c_short, c_int)
-        self._sysex = self._bind(
-            "fluid_synth_sysex", c_int, c_char_p, c_int, c_void_p, c_void_p, c_void_p, c_int
+        self._remove = bind(
+            "fluid_sequencer_remove_events", None, c_void_p, c_short, c_short, c_int
         )
         self._lap = _SAMPLES_A_LAP * _TICKS_A_SECOND // rate
         self._last_of_lap = (_SAMPLES_A_LAP - _BLOCK) * 1000 // rate * (_TICKS_A_SECOND // 1000)
@@ -59,14 +57,8 @@ class Synth(TimetableOutput):
         self._top = -clock.system()
         self._tops: deque[float] = deque(maxlen=_WATCHES_KEPT)
 
-    def _bind(self, name: str, result: Any, *types: Any) -> Any:
-        """One of the functions that pyfluidsynth leaves out."""
-        arguments = ((f"argument{i}", kind, 1) for i, kind in enumerate((c_void_p, *types)))
-        return self._fluid.cfunc(name, result, *arguments)
-
     def load(self, soundfont: str) -> None:
-        if self.engine.sfload(soundfont, update_midi_preset=1) < 0:
-            raise MondrianError(f"FluidSynth cannot load the SoundFont {soundfont}")
+        self._synth.load(soundfont)
 
     @property
     def lead(self) -> float:
@@ -93,7 +85,7 @@ class Synth(TimetableOutput):
 
     def send(self, message: bytes, seconds: float) -> None:
         if message[0] == midi.SYSEX:
-            self._sysex(self.engine.synth, message[1:-1], len(message) - 2, None, None, None, 0)
+            self._synth.send(message)
         else:
             stamp = int((seconds - self._clock.offset + self._top) * _TICKS_A_SECOND)
             self._forget_before(stamp - _TICKS_A_SECOND)
@@ -129,4 +121,4 @@ class Synth(TimetableOutput):
     def close(self) -> None:
         self._fluid.delete_fluid_sequencer(self._sequencer)
         self._fluid.delete_fluid_event(self._event)
-        self.engine.delete()
+        self._synth.close()

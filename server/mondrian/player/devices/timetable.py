@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import deque
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.player.devices.output import Output
 
 Stamped = tuple[int, bytes]  # by the device's clock

@@ -6,7 +6,7 @@ import stat
 import sys
 from contextlib import suppress
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 
 _LONGEST_PATH = 103 if sys.platform == "darwin" else 107
 

@@ -3,6 +3,7 @@
 import os
 from argparse import ArgumentParser, Namespace
 
+from mondrian.cli import Handler
 from mondrian.cli.reading import (
     declare_sources,
     output_path,
@@ -10,7 +11,7 @@ from mondrian.cli.reading import (
     read_sources,
     write_output,
 )
-from mondrian.paint.painting import painting
+from mondrian.paint.canvas import painting
 from mondrian.paint.roll import piano_roll
 
 
@@ -37,3 +38,6 @@ def run_paint(options: Namespace) -> int:
         picture = painting(score, sources, options.max_track, title)
     write_output(output_path(options, ".svg"), picture.encode(), score.paths)
     return 0
+
+
+HANDLERS: dict[str, Handler] = {"paint": (declare_paint, run_paint)}

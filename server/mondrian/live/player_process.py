@@ -5,21 +5,19 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Protocol
 
-import msgpack
+from mondrian.home.log import log
+from mondrian.player.orders import Report, ReportInbox, Request, pack
 
-from mondrian.log import log
-
-Message = dict[str, Any]
 _TIME_TO_LEAVE = 5
 _TIME_TO_TAKE = 10
 
 
-class Link(Protocol):
+class Line(Protocol):
     pid: int
 
-    def send(self, order: Message) -> None:
+    def send(self, request: Request) -> None:
         """If the player has gone, `on_exit` says so; this does not."""
 
     def kill(self) -> None: ...
@@ -28,7 +26,7 @@ class Link(Protocol):
         """The player leaves silence, and exits."""
 
 
-Launch = Callable[[Callable[[Message], None], Callable[[], None]], Link]
+Launch = Callable[[Callable[[Report], None], Callable[[], None]], Line]
 
 
 class PlayerProcess:
@@ -36,7 +34,7 @@ class PlayerProcess:
 
     def __init__(
         self,
-        on_report: Callable[[Message], None],
+        on_report: Callable[[Report], None],
         on_exit: Callable[[], None],
         server_socket: str | None = None,
     ) -> None:
@@ -58,18 +56,17 @@ class PlayerProcess:
         threading.Thread(target=self._listen, daemon=True).start()
         threading.Thread(target=self._keep_log, daemon=True).start()
 
-    def send(self, order: Message) -> None:
+    def send(self, request: Request) -> None:
         try:
-            self._socket.sendall(msgpack.packb(order, unicode_errors="replace"))
+            self._socket.sendall(pack(request))
         except OSError as error:
             log.warning("the player takes no orders: %s", error)
             self.kill()
 
     def _listen(self) -> None:
-        reports = msgpack.Unpacker(strict_map_key=False, max_buffer_size=2**31 - 1)
+        inbox = ReportInbox()
         while data := self._receive():
-            reports.feed(data)
-            for report in reports:
+            for report in inbox.take(data):
                 try:
                     self._on_report(report)
                 except Exception:

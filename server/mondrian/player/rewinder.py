@@ -24,7 +24,7 @@ def _copy_fields(part: object) -> dict[str, Any]:
     return {name: v.copy() if type(v) in _CONTAINERS else v for name, v in vars(part).items()}
 
 
-class Bookmarks:
+class Rewinder:
     def __init__(self, router: Router, moving_parts: Callable[[], Iterable[object]]) -> None:
         self._router = router
         self._moving_parts = moving_parts
@@ -32,7 +32,7 @@ class Bookmarks:
 
     def add(self, seconds: float) -> None:
         router = self._router
-        parts = {*self._moving_parts(), router.settings, *(r.keyboard for r in router.routes)}
+        parts = {*self._moving_parts(), router.settings, *(r.keys for r in router.routes)}
         fields = [(part, _copy_fields(part)) for part in parts]
         self._marks.append(_Bookmark(seconds, fields, router.counts()))
 

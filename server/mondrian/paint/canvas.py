@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from mondrian.language.score import Score
 from mondrian.language.source import Source
+from mondrian.language.structure import Kind, Span, structure_of
 from mondrian.language.time import Time
 from mondrian.paint import svg
-from mondrian.paint.structure import Kind, Span, structure_of
 from mondrian.paint.svg import BLACK, BLUE, GREY, RED, WHITE, YELLOW, Axis
 
 _WIDTH, _HEIGHT, _MARGIN = 1400, 860, 28

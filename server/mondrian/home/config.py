@@ -5,18 +5,18 @@ import re
 import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 import platformdirs
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
+from mondrian.common.output_table import OutputTable
 from mondrian.language.limits import HIGHEST_MAX_TRACK
 from mondrian.language.source import decode
 
 OUTPUT_FORMS = "synth, port:NAME, virtual, jack, jack:PORT or none"
 _MOST_BYTES = 2**20
 
-Table = dict[str, Any]
 Rules = dict[str, tuple[Callable[[Any], object], str]]
 
 
@@ -58,7 +58,7 @@ class BadSetting(MondrianError):
 
 @dataclass(frozen=True)
 class Config:
-    outputs: list[Table] = field(default_factory=list)  # none: the first that works
+    outputs: list[OutputTable] = field(default_factory=list)  # none: the first that works
     input: str | None = None
     soundfont: str | None = None
     realtime: bool = True
@@ -84,7 +84,7 @@ def state_folder() -> str:
     return platformdirs.user_state_dir("mondrian")
 
 
-def _check(table: Table, rules: Rules, number: int | None) -> None:
+def _check(table: dict[str, Any], rules: Rules, number: int | None) -> None:
     for key, value in table.items():
         if key not in rules:
             raise BadSetting(f"unknown key {key!r}; the keys are {', '.join(rules)}", key, number)
@@ -93,7 +93,7 @@ def _check(table: Table, rules: Rules, number: int | None) -> None:
             raise BadSetting(f"{key!r} is {value!r}; it takes {allowed}", key, number)
 
 
-def output_tables(outputs: list[Any]) -> list[Table]:
+def output_tables(outputs: list[Any]) -> list[OutputTable]:
     """Checked tables, from tables or their bare `to`."""
     tables = [output if isinstance(output, dict) else {"to": output} for output in outputs]
     for number, table in enumerate(tables):
@@ -105,7 +105,7 @@ def output_tables(outputs: list[Any]) -> list[Table]:
         _check(table, _OUTPUT, number)
         if any(table["to"] == earlier["to"] for earlier in tables[:number]):
             raise BadSetting(f"output {table['to']} is named twice", "to", number)
-    return tables
+    return cast(list[OutputTable], tables)
 
 
 def load_config(path: str | None = None) -> Config:

@@ -7,8 +7,9 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 
+from mondrian.cli import Handler
+from mondrian.home.socket_file import socket_path
 from mondrian.rpc.client import Client
-from mondrian.socket_file import socket_path
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,9 +18,6 @@ if TYPE_CHECKING:
 
 def _declare_socket(parser: ArgumentParser) -> None:
     parser.add_argument("--socket", metavar="P", help="where the server listens")
-
-
-declare_panic = declare_reset = declare_quit = _declare_socket
 
 
 def _call(options: Namespace, method: str, **params: object) -> Any:
@@ -43,7 +41,7 @@ def run_send(options: Namespace) -> int:
         from mondrian.language.source import decode
 
         text = decode(sys.stdin.buffer.read())
-    method = next((name for name in ("loop", "queue", "arp") if getattr(options, name)), "play")
+    method = next((name for name in ("loop", "queue", "arp") if vars(options)[name]), "play")
     answer = _call(
         options,
         method,
@@ -75,9 +73,6 @@ def declare_mute(parser: ArgumentParser) -> None:
     _declare_socket(parser)
     parser.add_argument("name", metavar="NAME", help="a loop")
     parser.add_argument("--off", action="store_true", help="undo it")
-
-
-declare_solo = declare_mute
 
 
 def run_mute(options: Namespace) -> int:
@@ -145,7 +140,7 @@ def run_status(options: Namespace) -> int:
         priority = "real-time" if status["realtime"] else "normal"
         print(status["summary"])
         if audio := status.get("audio"):  # A server of an earlier version may be running.
-            from mondrian.survey import describe_audio
+            from mondrian.checkup.survey import describe_audio
 
             print(f"audio: {describe_audio(audio)}")
         print(
@@ -160,3 +155,18 @@ def run_quit(options: Namespace) -> int:
         client.call("shutdown")
         client.wait_for_goodbye()
     return 0
+
+
+HANDLERS: dict[str, Handler] = {
+    "send": (declare_send, run_send),
+    "stop": (declare_stop, run_stop),
+    "mute": (declare_mute, run_mute),
+    "solo": (declare_mute, run_solo),
+    "hold": (declare_hold, run_hold),
+    "output": (declare_output, run_output),
+    "save": (declare_save, run_save),
+    "reset": (_declare_socket, run_reset),
+    "panic": (_declare_socket, run_panic),
+    "status": (declare_status, run_status),
+    "quit": (_declare_socket, run_quit),
+}

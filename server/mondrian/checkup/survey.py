@@ -10,14 +10,14 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 
 _PATIENCE = 20
 
 
 def survey(*questions: str, soundfont: str | None = None) -> dict[str, dict[str, Any]]:
     """For each question, `{"found": …}` or `{"lack": why}`."""
-    words = [sys.executable, "-P", "-m", "mondrian.survey", soundfont or "", *questions]
+    words = [sys.executable, "-P", "-m", "mondrian.checkup.survey", soundfont or "", *questions]
     try:
         done = subprocess.run(
             words, capture_output=True, stdin=subprocess.DEVNULL, timeout=_PATIENCE
@@ -60,7 +60,7 @@ def _look(soundfont: str | None, questions: list[str]) -> dict[str, dict[str, An
     def try_synth() -> object:
         synth = opening.open_output("synth", venue)
         errands.close_all([synth])
-        return synth.audio
+        return synth.audio and synth.audio.spelled()
 
     looks: dict[str, Callable[[], object]] = {
         "outputs": lambda: ports.port_names(venue, is_input=False),

@@ -1,10 +1,10 @@
 """The keys of one output. A key never gets two note-ons in a row."""
 
-from mondrian import midi
+from mondrian.common import midi
 from mondrian.player.voices import Item, Note
 
 Key = tuple[int, int]  # channel and key
-Played = tuple[int, bytes]  # track and message
+Sent = tuple[int, bytes]  # track and message
 
 
 def note_off(key: Key, velocity: int = 64) -> bytes:
@@ -24,17 +24,17 @@ def silence() -> list[bytes]:
     ]
 
 
-class Keyboard:
+class OutputKeys:
     def __init__(self) -> None:
         self.touched: set[Key] = set()  # every key that a device could have been left with
         self.pressed: set[bytes] = set()  # the rest positions of its pedals and wheels
         # For each key that is down: the track that struck it, and its notes.
         self._down: dict[Key, tuple[int, frozenset[Note]]] = {}
 
-    def play(self, items: list[Item]) -> list[Played]:
+    def play(self, items: list[Item]) -> list[Sent]:
         """One instant's messages: the note-offs, then the rest in order."""
-        offs: list[Played] = []
-        rest: list[Played] = []
+        offs: list[Sent] = []
+        rest: list[Sent] = []
         struck: dict[Key, int] = {}  # where in `rest`
         fresh: set[Note] = set()
         for track, message, note in items:
@@ -64,7 +64,7 @@ class Keyboard:
         track: int,
         message: bytes,
         note: Note | None,
-        played: list[Played],
+        played: list[Sent],
         struck: dict[Key, int],
     ) -> None:
         key = message[0] & 0x0F, message[1]
@@ -79,7 +79,7 @@ class Keyboard:
         elif note in notes:
             self._down[key] = striker, notes - {note}
 
-    def lift_all(self) -> list[Played]:
+    def lift_all(self) -> list[Sent]:
         offs = [(track, note_off(key)) for key, (track, _) in self._down.items()]
         self._down.clear()
         return offs

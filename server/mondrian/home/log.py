@@ -4,7 +4,7 @@ import logging
 import os
 from logging.handlers import RotatingFileHandler
 
-from mondrian.config import state_folder
+from mondrian.home.config import state_folder
 
 _MOST_BYTES = 2**19  # for the log, and again for the one before it
 

@@ -1,20 +1,14 @@
-"""Finds what the synthesizer needs: the FluidSynth library and a General MIDI SoundFont."""
+"""Finds a SoundFont, and tells a General MIDI set from others."""
 
 from __future__ import annotations
 
-import io
 import os
 import re
 import sys
-from contextlib import redirect_stdout
-from importlib import import_module
 
-from mondrian.errors import MondrianError
-from mondrian.presets import DLS, DRUM_BANK, Damaged, Presets, form_of, read_presets
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from mondrian.common.errors import MondrianError
+from mondrian.synthesis.fluid import bind, install_commands, load_fluidsynth
+from mondrian.synthesis.presets import DLS, DRUM_BANK, Damaged, Presets, form_of, read_presets
 
 _SYSTEM_FOLDERS = (
     "/usr/share/sounds/sf2",  # Debian
@@ -43,13 +37,6 @@ _FAMILIES = {
 }
 _FEW_STRAYS = 8  # as "Bass & Lead" and "Guitar Fret Noise" are in any set
 _NEWER_FLUIDSYNTH = "FluidSynth 2.5 or later"
-# For each package manager: how it installs FluidSynth, and how a SoundFont.
-_PACKAGES = {
-    "apt-get": ("sudo apt-get install fluidsynth", "sudo apt-get install timgm6mb-soundfont"),
-    "dnf": ("sudo dnf install fluidsynth-libs", "sudo dnf install fluid-soundfont-gm"),
-    "pacman": ("sudo pacman -S fluidsynth", "sudo pacman -S soundfont-fluid"),
-    "brew": ("brew install fluid-synth", ""),
-}
 
 
 def find_soundfont(chosen: str | None = None) -> str:
@@ -88,21 +75,6 @@ def check_general_midi(path: str) -> None:
     except OSError as error:
         fault = error.strerror or str(error)
     raise MondrianError(f"{path}: {fault.partition('; ')[0]}; {_cure_for(path)}")
-
-
-def load_fluidsynth() -> Any:
-    """The pyfluidsynth module. Raises MondrianError if the C library is missing."""
-    if sys.platform == "darwin":  # Where it looks last, as Python does not look there itself.
-        os.environ.setdefault("HOMEBREW_PREFIX", "/opt/homebrew")
-    try:
-        with redirect_stdout(io.StringIO()):  # With CI set, it prints where it found the library.
-            return import_module("fluidsynth")
-    except ModuleNotFoundError as error:
-        raise MondrianError("pyfluidsynth is missing; run `pip install pyfluidsynth`") from error
-    except (ImportError, OSError) as error:
-        command = _install_commands()[0]
-        cure = f"run `{command}`" if command else "install your system's fluidsynth package"
-        raise MondrianError(f"the FluidSynth library is missing; {cure}") from error
 
 
 def _unlike_general_midi(presets: Presets) -> str | None:
@@ -144,7 +116,7 @@ def _cure() -> str:
     put = f"put a General MIDI .sf2 file in {_own_folder()}"
     if sys.platform == "darwin":
         return f"get {_NEWER_FLUIDSYNTH} (`brew upgrade fluid-synth`) for macOS's own set, or {put}"
-    command = _install_commands()[1]
+    command = install_commands()[1]
     return f"run `{command}`, or {put}" if command else put
 
 
@@ -195,19 +167,10 @@ def _reads_dls(path: str) -> bool:
     from ctypes import c_char_p, c_int
 
     try:
-        fluid = load_fluidsynth()
+        load_fluidsynth()
     except MondrianError:  # That lack is reported by itself, and is no fault of the file.
         return True
     # Until a synthesizer has set libinstpatch up, FluidSynth cannot be asked about a file.
-    if fluid.cfunc("ipatch_init", None):
+    if bind("ipatch_init", None):
         return True
-    is_soundfont = fluid.cfunc("fluid_is_soundfont", c_int, ("path", c_char_p, 1))
-    return bool(is_soundfont(os.fsencode(path)))
-
-
-def _install_commands() -> tuple[str, str]:
-    from shutil import which
-
-    if sys.platform == "darwin":  # An editor that the Dock starts has no `brew` on its PATH.
-        return _PACKAGES["brew"]
-    return next((commands for tool, commands in _PACKAGES.items() if which(tool)), ("", ""))
+    return bool(bind("fluid_is_soundfont", c_int, c_char_p)(os.fsencode(path)))

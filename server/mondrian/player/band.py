@@ -1,15 +1,16 @@
 """The loops by name: when they begin, and which of them are heard."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-from mondrian.errors import MondrianError
-from mondrian.player.clip import Clip
-from mondrian.player.loop import Cue, Loop
+from mondrian.common.errors import MondrianError
+from mondrian.player.clip import SILENCE, Clip
+from mondrian.player.loop import Loop
+from mondrian.player.orders import Cue, LoopState, PassState, Switch
 from mondrian.player.sequencer import TURNS, Sequencer
-from mondrian.player.voices import INTRO
+from mondrian.player.voices import INTRO, Pass
 
 
-class Loops:
+class Band:
     def __init__(self, sequencer: Sequencer) -> None:
         self.by_name: dict[str, Loop] = {}
         self.muted: set[str] = set()
@@ -19,12 +20,19 @@ class Loops:
     def moving_parts(self) -> list[object]:
         return [self, *self.by_name.values()]
 
-    def cue(self, cues: dict[str, Cue], intro: Clip | None, *, queue: bool) -> None:
-        """Plays the intro once, and then all the cues begin together."""
+    def cue(self, cue: Cue) -> None:
+        for clip in cue.unchanged.values():
+            self.revise(clip)
+        for name in cue.finished:
+            self._finish(name)
+        if cue.clips or cue.intro:
+            self._bring_in(cue.clips, cue.intro, cue.queue)
+
+    def _bring_in(self, clips: Mapping[str, Clip], intro: Clip | None, queue: bool) -> None:
         sequencer, bars = self._sequencer, self._sequencer.bars
         was_silent = not sequencer.is_running
         sequencer.wake()
-        loops = [self.by_name.setdefault(name, Loop(sequencer)) for name in cues]
+        loops = [self.by_name.setdefault(name, Loop(sequencer)) for name in clips]
         entries = (self._entry(loop, queue) for loop in loops)
         start = max(entries, default=bars.line_from(sequencer.now))
         if intro:
@@ -32,13 +40,12 @@ class Loops:
             start += intro.length
             if was_silent:  # A pickup comes before bar 1.
                 sequencer.at(start, TURNS, sequencer.restart_bars, None)
-        is_alone = len(cues) == 1 and not (intro and intro.length)
-        for loop, cue in zip(loops, cues.values(), strict=True):
+        is_alone = len(clips) == 1 and not (intro and intro.length)
+        for loop, clip in zip(loops, clips.values(), strict=True):
             if not queue:
-                loop.cues.clear()
-            cue.cuts = not queue or loop.state == "paused"
-            cue.at = 0 if is_alone and not cue.cuts else start
-            loop.add(cue)
+                loop.waiting.clear()
+            cuts = not queue or loop.state == "paused"
+            loop.add(Pass(loop, clip, 0 if is_alone and not cuts else start, cuts=cuts))
         self._mix()
 
     def _entry(self, loop: Loop, queue: bool) -> int:
@@ -54,12 +61,12 @@ class Loops:
         for loop in self.by_name.values():
             loop.revise(clip)
 
-    def finish(self, name: str, silence: Clip) -> None:
+    def _finish(self, name: str) -> None:
         """The loop ends with its pass."""
         if loop := self.by_name.get(name):
-            loop.cues.clear()
+            loop.waiting.clear()
             if loop.current:
-                loop.add(Cue(silence))
+                loop.add(Pass(loop, SILENCE, 0))
                 self._sequencer.at(loop.pass_end, TURNS, self._forget_if_paused, name)
             else:
                 self.stop(name)
@@ -84,9 +91,9 @@ class Loops:
         for name in list(self.by_name):
             self.stop(name)
 
-    def switch(self, names: set[str], name: str, on: bool | None) -> bool:
-        """Puts a loop among the muted or soloed `names`, or takes it out. None toggles."""
+    def switch(self, switch: Switch, name: str, on: bool | None) -> bool:
         self._named(name)
+        names = self.muted if switch == "mute" else self.soloed
         on = name not in names if on is None else on
         (names.add if on else names.discard)(name)
         self._mix()
@@ -95,7 +102,7 @@ class Loops:
     def _mix(self) -> None:
         for name, loop in self.by_name.items():
             loop.is_silenced = name in self.muted or bool(self.soloed and name not in self.soloed)
-        self._sequencer.hands.let_go(lambda voice: voice.is_silenced)
+        self._sequencer.sounding.let_go(lambda voice: voice.is_silenced)
         self._sequencer.has_news = True
 
     def _named(self, name: str) -> Loop:
@@ -106,27 +113,26 @@ class Loops:
             raise MondrianError(f"no loop is called {name!r}; {known}")
         return self.by_name[name]
 
-    def describe(self) -> list[dict[str, Any]]:
-        """Enough for the status, and for another player to carry on from."""
+    def describe(self) -> list[LoopState]:
         return [
-            {
-                "name": name,
-                "state": loop.state,
-                "muted": name in self.muted,
-                "solo": name in self.soloed,
-                "clip": loop.clip.serial if loop.current and loop.clip else None,
-                "start": loop.current.start if loop.current else None,
-                "cues": [[cue.clip.serial, cue.at, cue.cuts] for cue in loop.cues],
-            }
+            LoopState(
+                name,
+                name in self.muted,
+                name in self.soloed,
+                PassState(loop.clip.serial, loop.current.start, False)
+                if loop.current and loop.clip
+                else None,
+                [PassState(its.clip.serial, its.start, its.cuts) for its in loop.waiting],
+            )
             for name, loop in self.by_name.items()
         ]
 
-    def resume(self, described: list[dict[str, Any]], clips: dict[int, Clip]) -> None:
-        for entry in described:
-            loop = self.by_name[entry["name"]] = Loop(self._sequencer)
-            if entry["clip"] is not None:
-                loop.join(clips[entry["clip"]], entry["start"])
-            for serial, at, cuts in entry["cues"]:
-                loop.add(Cue(clips[serial], None, at, cuts))
-            self.switch(self.muted, entry["name"], entry["muted"])
-            self.switch(self.soloed, entry["name"], entry["solo"])
+    def resume(self, states: Sequence[LoopState], clips: Mapping[int, Clip]) -> None:
+        for state in states:
+            loop = self.by_name[state.name] = Loop(self._sequencer)
+            if state.current:
+                loop.join(clips[state.current.clip], state.current.start)
+            for its in state.waiting:
+                loop.add(Pass(loop, clips.get(its.clip, SILENCE), its.start, cuts=its.cuts))
+            self.switch("mute", state.name, state.is_muted)
+            self.switch("solo", state.name, state.is_solo)

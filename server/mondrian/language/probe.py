@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from mondrian.language.interpreter import Interpreter
-from mondrian.language.macros import Macro
-from mondrian.language.problems import Problems, Refused
-from mondrian.language.source import Place
-from mondrian.language.words import CALL, DEFINITION, INCLUDE, Phrase, Word
-from mondrian.live.passage import Text, own_macros, read_buffer
+from mondrian.language.macro_table import own_macros
+from mondrian.language.problems import ProblemLog
+from mondrian.language.text import Text, read_buffer
+from mondrian.language.time import Time
+from mondrian.language.words import DEFINITION, Macro, Phrase, Word
 
 
 class _Reached(Exception):
@@ -45,11 +45,23 @@ class Item:
                 music.run(phrase, self.index + 1)
         finally:
             phrase.words[self.index] = word
-        music.skips_notes = False
+        music.skips_notes, music.problems = False, ProblemLog()
         return music
 
+    def run(self, music: Interpreter) -> Time:
+        """Runs just the item, or a definition's text, and gives the time that it takes."""
+        start = music.clock
+        if self.word.key == DEFINITION:
+            music.running = {self.word.value}
+            music.run(self.word.value.body)
+        else:
+            music.running = set()
+            end = self.phrase.repeat_ends.get(self.index, self.index + 1)
+            music.run(self.phrase, end, first=self.index)
+        return music.clock - start
+
     def _interpreter(self) -> Interpreter:
-        music = Interpreter(Problems(), self._macros, is_live=True)
+        music = Interpreter(ProblemLog(), self._macros, is_live=True)
         music.skips_notes = True
         return music
 
@@ -66,7 +78,7 @@ def _index_at(phrase: Phrase, offset: int) -> int | None:
 
 def item_at(text: Text, offset: int, macros: Mapping[str, Macro]) -> Item | None:
     """Raises Refused past a limit."""
-    whole = read_buffer(text, macros, Problems())[1]
+    whole = read_buffer(text, macros, ProblemLog())
     outer = _index_at(whole, offset)
     if outer is None:
         return None
@@ -75,16 +87,3 @@ def item_at(text: Text, offset: int, macros: Mapping[str, Macro]) -> Item | None
         inner = _index_at(word.value.body, offset)
         return None if inner is None else Item(whole, macros, outer, inner)
     return Item(whole, macros, outer, None)
-
-
-def definition(text: Text, offset: int, macros: Mapping[str, Macro]) -> Place | None:
-    try:
-        item = item_at(text, offset, macros)
-        if item and item.word.key == CALL:
-            macro = item.reach().macros.by_name.get(item.word.value[0])
-            return macro.name_place if macro else None
-    except Refused:  # `check` is what tells of the limit.
-        return None
-    if item and item.word.key == INCLUDE:
-        return Place(item.word.value.source, 0, 0)
-    return item.word.value.name_place if item and item.word.key == DEFINITION else None

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from io import BufferedWriter
 
-from mondrian.errors import MondrianError
+from mondrian.common.errors import MondrianError
 
 
 @contextmanager

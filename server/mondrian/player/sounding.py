@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from mondrian.midi import BEND, CONTROL, HOLDING_PEDALS, NOTE_OFF, bend_message
+from mondrian.common.midi import BEND, CONTROL, HOLDING_PEDALS, NOTE_OFF, bend_message
 from mondrian.player.voices import ARP, LOOP, Item, Note, Voice
 
 _MOST_STRUCK_KEPT = 256
@@ -16,7 +16,7 @@ def rest_position(message: bytes) -> bytes | None:
     return bend_message(message[0] & 0x0F, 0) if kind == BEND else None
 
 
-class Hands:
+class Sounding:
     def __init__(self) -> None:
         self.items: list[Item] = []  # to go out at this instant
         self.notes: dict[Note, None] = {}  # oldest first

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from mondrian.common.midi import NOTE_ON
 from mondrian.language.interpreter import Interpreter
-from mondrian.language.problems import Problems
+from mondrian.language.problems import ProblemLog
 from mondrian.language.reader import Reader
 from mondrian.language.source import Place, Source
 from mondrian.language.time import Time
-from mondrian.midi import NOTE_ON
 
 
 class Kind(Enum):
@@ -40,7 +40,7 @@ def structure_of(sources: Sequence[Source], max_track: int, end: Time, grain: Ti
 
     Nothing shorter than `grain` keeps what is inside it, which bounds a huge piece's structure.
     """
-    problems = Problems()  # The compiler has reported them.
+    problems = ProblemLog()  # The compiler has reported them.
     reader, music = Reader(problems), _Follower(problems, max_track, grain)
     for phrase in [reader.read(source) for source in sources]:
         music.run(phrase)
@@ -50,7 +50,7 @@ def structure_of(sources: Sequence[Source], max_track: int, end: Time, grain: Ti
 class _Follower(Interpreter):
     """Watches a run from between its words, so that the language pays nothing for pictures."""
 
-    def __init__(self, problems: Problems, max_track: int, grain: Time) -> None:
+    def __init__(self, problems: ProblemLog, max_track: int, grain: Time) -> None:
         super().__init__(problems, max_track=max_track)
         self._grain = grain
         self._lines = {self.part: Span(Kind.LINE, 0, 0)}
@@ -70,14 +70,14 @@ class _Follower(Interpreter):
         """The interpreter sets this before it runs each word."""
         self._index = index
         self._follow_last_word()
-        passes = self.passes
-        if passes.macro and passes.caller and index == passes.first:
-            self._leave_calls(passes.caller.caller)
-            self._open.append(Span(Kind.CALL, self.clock, self.clock, passes.macro.name))
-            self._calls.append((passes.caller, self._open[-1]))
+        cursor = self.cursor
+        if cursor.macro and cursor.caller and index == cursor.first:
+            self._leave_calls(cursor.caller.caller)
+            self._open.append(Span(Kind.CALL, self.clock, self.clock, cursor.macro.name))
+            self._calls.append((cursor.caller, self._open[-1]))
         else:
-            self._leave_calls(passes.caller)
-        self._last_key = passes.phrase.words[index].key
+            self._leave_calls(cursor.caller)
+        self._last_key = cursor.phrase.words[index].key
 
     def whole_piece(self, end: Time) -> Span:
         self._follow_last_word()

@@ -7,14 +7,15 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from mondrian.config import Config, config_path, load_config
-from mondrian.errors import MondrianError
+from mondrian.checkup.survey import describe_audio, survey
+from mondrian.common.errors import MondrianError
+from mondrian.common.version import __version__
+from mondrian.home.config import Config, config_path, load_config
+from mondrian.home.socket_file import socket_path
 from mondrian.player.devices.names import choose_port
 from mondrian.rpc.client import Client, NoServer
-from mondrian.socket_file import socket_path
-from mondrian.soundfont import check_general_midi, find_soundfont, load_fluidsynth
-from mondrian.survey import describe_audio, survey
-from mondrian.version import __version__
+from mondrian.synthesis.fluid import load_fluidsynth
+from mondrian.synthesis.soundfont import check_general_midi, find_soundfont
 
 if sys.platform == "darwin":
     _MIDI_CURE = "open Audio MIDI Setup, and see that its MIDI Studio works"

@@ -1,0 +1,1 @@
+"""What any layer may use. It knows none of them."""

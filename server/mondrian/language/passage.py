@@ -1,0 +1,136 @@
+"""A range of a buffer, read and ready to be run from the checkpoint that it is to start at."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from mondrian.language.approach import Approach, words_before
+from mondrian.language.checkpoint import Checkpoint
+from mondrian.language.compiler import piece_end
+from mondrian.language.interpreter import Interpreter
+from mondrian.language.landmarks import Atlas
+from mondrian.language.macro_table import own_macros
+from mondrian.language.notes import pair_releases
+from mondrian.language.problems import ProblemLog
+from mondrian.language.score import Event, Score
+from mondrian.language.source import Place
+from mondrian.language.stacks import partners
+from mondrian.language.state import State
+from mondrian.language.text import Text, read_buffer
+from mondrian.language.time import DEFAULT_RESOLUTION, Time, to_ticks
+from mondrian.language.words import DEFINITION, PART, Macro, Phrase
+
+LIVE, BUFFER, FRESH = "live", "buffer", "fresh"
+
+
+@dataclass(frozen=True)
+class Memory:
+    """What the server keeps from one request to the next."""
+
+    state: State = field(default_factory=State)
+    macros: Mapping[str, Macro] = field(default_factory=dict)
+    resolution: int = DEFAULT_RESOLUTION
+    atlas: Atlas = field(default_factory=Atlas)
+
+
+class Passage:
+    """Raises Refused past a limit, and so does `run`."""
+
+    def __init__(self, text: Text, start_from: str, memory: Memory) -> None:
+        source = self.source = text.source
+        self.start_from = start_from
+        self.redefined: dict[str, Macro] = {}  # These stand, whatever the text defines.
+        self._text = text
+        self._span = start, end = text.span or (0, len(source.text))
+        self.is_whole = not source.text[:start].strip() and not source.text[end:].strip()
+        self._known = {} if start_from == FRESH else memory.macros
+        self._reading_problems = ProblemLog()
+        if self.is_whole:
+            whole = read_buffer(text, self._known, self._reading_problems)
+            macros = {} if start_from == FRESH else {**self._known, **own_macros(whole)}
+            self._phrases, above = [whole], Checkpoint.of(Interpreter(ProblemLog(), macros))
+        else:
+            approach = Approach(text, start, self._known, memory.atlas)
+            pieces = _pieces(approach.rest, start, end)
+            self._phrases = approach.read(pieces, self._reading_problems)
+            above = approach.checkpoint
+        self._chased: list[Event] = []
+        if start_from == BUFFER:
+            now = self._starting_time(above)
+            settings = (event for event in above.settings if event.time <= now)
+            self._chased = sorted(settings, key=lambda event: event.time)
+        else:
+            above = _carried_on(above, Memory() if start_from == FRESH else memory)
+        self._checkpoint = above.as_a_beginning()
+
+    @property
+    def first_part(self) -> str | None:
+        """The part in which the range begins."""
+        return self._checkpoint.part
+
+    @property
+    def starting_state(self) -> State:
+        return self._checkpoint.state
+
+    def _starting_time(self, above: Checkpoint) -> Time:
+        first = next((phrase.words[0] for phrase in self._phrases if phrase.words), None)
+        if first and first.key == "|" and above.stacks:
+            return above.stacks[-1][0]
+        if first and first.key == PART:
+            return above.parts.get(first.value, above.parts[None])[1]
+        return above.clock
+
+    @cached_property
+    def _paired(self) -> set[int]:
+        """The offsets of the brackets that have a partner in the buffer."""
+        whole = read_buffer(self._text, self._known, ProblemLog())
+        phrases = (whole, *(word.value.body for word in whole.words if word.key == DEFINITION))
+        return {phrase.starts[index] for phrase in phrases for index in partners(phrase)}
+
+    def _pairs_elsewhere(self, place: Place) -> bool:
+        if self.is_whole:
+            return False
+        start, end = self._span
+        outermost = place.outermost()
+        is_outside = outermost.source is self.source and not start <= outermost.start < end
+        return is_outside or (place.source is self.source and place.start in self._paired)
+
+    def run(self, pass_number: int = 0, state: State | None = None) -> Score:
+        """The range as that pass, from time 0, with any macros that have been redefined since."""
+        checkpoint = self._checkpoint.with_state(state) if state else self._checkpoint
+        music = checkpoint.resume(self._reading_problems.copy())
+        music.macros.by_name.update(self.redefined)
+        music.redefined, music.pairs_elsewhere = self.redefined, self._pairs_elsewhere
+        music.pass_number = pass_number
+        for phrase in self._phrases:
+            music.run(phrase)
+        end = piece_end(music)
+        pair_releases(music.holds_and_releases)
+        score = Score(music.events, end, to_ticks(end, music.resolution), music.resolution)
+        score.problems = music.problems.in_order([self.source])
+        score.chased, score.parts, score.state = self._chased, music.parts, music.state
+        score.macros, score.defined = music.macros.by_name, music.defined
+        return score
+
+
+def _carried_on(above: Checkpoint, memory: Memory) -> Checkpoint:
+    """A range inside a part keeps that part's track and channel."""
+    state = memory.state.copy()
+    if above.part is not None:
+        state.track, state.channel = above.state.track, above.state.channel
+    return above.with_state(state)._replace(resolution=memory.resolution)
+
+
+def _pieces(phrase: Phrase, start: int, end: int) -> list[tuple[int, int]]:
+    """The range, less the `!` and the name of any definition that it holds only part of."""
+    pieces = []
+    for offset in (start, end):
+        index = words_before(phrase, offset)
+        if index == len(phrase.words) or phrase.words[index].key != DEFINITION:
+            continue
+        place, text_place = phrase.place(index), phrase.words[index].value.text_place
+        if place.start < offset and start < place.end and start < end:
+            pieces.append((start, place.start))
+            pieces.append((max(start, text_place.start), min(end, text_place.end)))
+            start = place.end
+    return [(first, last) for first, last in (*pieces, (start, end)) if first < last]

@@ -1,0 +1,61 @@
+"""What must be sent first, for music to sound as it does in its piece."""
+
+from collections.abc import Iterable
+
+from mondrian.common import midi
+from mondrian.language.score import Event
+from mondrian.player.clip import exact_tempo
+from mondrian.player.settings import Patch, Setting
+from mondrian.player.timeline import COMMON_TIME
+
+# Modulation, volume, pan and expression, as General MIDI starts them.
+_DEFAULT_CONTROLLERS = {1: 0, 7: 100, 10: 64, 11: 127}
+
+
+def channels_of(events: Iterable[Event]) -> set[int]:
+    return {event.message[0] & 0x0F for event in events if event.message[0] < midi.SYSEX}
+
+
+def chased_settings(chased: Iterable[Event], channels: set[int]) -> list[Setting]:
+    """The programs and controllers in force on those channels."""
+    settings = Patch()
+    for event in chased:
+        if event.message[0] & 0x0F in channels:
+            settings.note(event.track, event.message)
+    return settings.messages()
+
+
+def chased_timing(chased: Iterable[Event]) -> list[Setting]:
+    """The tempo and meter in force, or the starting ones."""
+    tempo, meter = exact_tempo(midi.DEFAULT_TEMPO), midi.meter_message(*COMMON_TIME)
+    for event in chased:
+        if event.tempo:
+            tempo = exact_tempo(event.tempo)
+        elif midi.meter_of(event.message):
+            meter = event.message
+    return [(0, tempo), (0, meter)]
+
+
+def _control(message: bytes) -> bytes:
+    """Which thing a message sets, without the value."""
+    return message[:2] if message[0] & 0xF0 == midi.CONTROL else message[:1]
+
+
+def default_settings(
+    sent: Iterable[Setting], channels: set[int], about_to_be_set: Iterable[bytes]
+) -> list[Setting]:
+    """Undoes, on those channels, what earlier playing set and this passage does not."""
+    own = set(map(_control, about_to_be_set))
+    latest = {_control(message): (track, message) for track, message in sent}
+    undone = []
+    for control, (track, message) in latest.items():
+        kind, default = message[0] & 0xF0, message
+        if kind == midi.PROGRAM:
+            default = control + b"\0"
+        elif kind == midi.BEND:
+            default = midi.bend_message(message[0] & 0x0F, 0)
+        elif message[1] in _DEFAULT_CONTROLLERS:
+            default = control + bytes((_DEFAULT_CONTROLLERS[message[1]],))
+        if default != message and message[0] & 0x0F in channels and control not in own:
+            undone.append((track, default))
+    return undone

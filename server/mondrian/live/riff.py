@@ -1,0 +1,80 @@
+"""A riff: what a loop repeats. It is run again only when a macro that it uses changes."""
+
+from collections.abc import Iterable, Mapping
+from itertools import count
+
+from mondrian.language.passage import Passage
+from mondrian.language.problems import ERROR, Problem, Refused
+from mondrian.language.score import Event, Score
+from mondrian.language.words import Macro
+from mondrian.live.clip_maker import is_played, make_clip
+from mondrian.live.lights import colours_of
+from mondrian.player.clip import Clip
+from mondrian.player.settings import Setting
+
+_numbers = count(1)
+
+
+def events_by_part(score: Score) -> dict[str | None, list[Event]]:
+    parts: dict[str | None, list[Event]] = {name: [] for name in score.parts}
+    for event in filter(is_played, score.events):
+        parts[event.part].append(event)
+    return parts
+
+
+def macros_used(score: Score, names: Iterable[str]) -> dict[str, str | None]:
+    """Their texts; None for a name that has no macro."""
+    return {name: score.macros[name].text if name in score.macros else None for name in names}
+
+
+def is_outdated(used: Mapping[str, str | None], sent: Mapping[str, Macro]) -> bool:
+    return any(name in sent and sent[name].text != text for name, text in used.items())
+
+
+class Riff:
+    """One part of a passage. Each clip that is made of it carries its `number`."""
+
+    def __init__(self, passage: Passage, part: str | None, colour: int) -> None:
+        self.passage = passage
+        self.part = part
+        self.number = next(_numbers)
+        self.opening: list[Setting] = []
+        self.used: dict[str, str | None] = {}
+        self._colour = colour
+
+    def has_error(self, score: Score) -> bool:
+        parts = score.parts
+        return parts[None].has_error or self.part not in parts or parts[self.part].has_error
+
+    def clip(self, score: Score, events: list[Event]) -> Clip:
+        part, prelude = score.parts[self.part], score.parts[None]
+        self.used = macros_used(score, part.calls | prelude.calls)
+        span = 0 if part is prelude else prelude.clock, part.clock
+        colours = colours_of(score, self._colour)
+        return make_clip(events, span, score, colours, riff=self.number, opening=self.opening)
+
+
+def revise(riffs: Iterable[Riff], sent: Mapping[str, Macro]) -> tuple[list[Clip], list[Problem]]:
+    """New clips of the riffs that use the macros just sent, and the errors that held any back."""
+    outdated: dict[Passage, list[Riff]] = {}
+    for riff in riffs:
+        riff.passage.redefined.update(sent)
+        if is_outdated(riff.used, sent):
+            outdated.setdefault(riff.passage, []).append(riff)
+    clips: list[Clip] = []
+    errors: list[Problem] = []
+    for passage, its_riffs in outdated.items():
+        try:
+            score = passage.run()
+        except Refused as refusal:
+            errors += refusal.problems
+            continue
+        events = events_by_part(score)
+        for riff in its_riffs:
+            if not riff.has_error(score):
+                clips.append(riff.clip(score, events[riff.part]))
+                continue
+            # The last good pass goes on, until one of the macros that it wanted is sent again.
+            riff.used |= macros_used(score, score.calls)
+            errors += (problem for problem in score.problems if problem.severity == ERROR)
+    return clips, errors

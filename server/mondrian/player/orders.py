@@ -1,0 +1,236 @@
+"""All that passes between the server and the player: orders one way, and reports the other."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Literal, NamedTuple, get_args
+
+import msgpack
+
+from mondrian.common.output_table import OutputTable
+from mondrian.player.clip import Clip
+from mondrian.player.settings import Setting
+from mondrian.player.timeline import BarGrid, Section
+
+Notice = tuple[str, str]  # severity and message
+Played = tuple[int, int, bytes]  # pulse, track, message; track 0 has tempo and meter
+Lit = tuple[int, int]  # a clip's serial, and a note's index in it
+Peers = Mapping[str, Sequence[str]]  # what each device is connected to
+Switch = Literal["mute", "solo"]
+
+
+class Audio(NamedTuple):
+    driver: str
+    latency_ms: float
+
+    def spelled(self) -> dict[str, object]:
+        """As the protocol has it."""
+        return {"driver": self.driver, "latencyMs": self.latency_ms}
+
+
+class PassState(NamedTuple):
+    clip: int  # its serial
+    start: int
+    cuts: bool
+
+
+class LoopState(NamedTuple):
+    name: str
+    is_muted: bool
+    is_solo: bool
+    current: PassState | None
+    waiting: Sequence[PassState]
+
+    @property
+    def word(self) -> str:
+        return "running" if self.current else "waiting" if self.waiting else "paused"
+
+    @property
+    def passes(self) -> list[PassState]:
+        return [self.current, *self.waiting] if self.current else [*self.waiting]
+
+
+class PlayerState(NamedTuple):
+    """Enough for the status, and for another player to carry on from."""
+
+    order: int  # the number of the last one carried out
+    clips: Sequence[int]  # the serials of those that it still holds
+    is_playing: bool
+    pulse: int
+    seconds: float  # of that pulse, by the system's clock
+    drained: float  # when the last long sysex will be out
+    tempo: float
+    section: Section
+    coming_section: Section | None
+    loops: Sequence[LoopState]
+    outputs: Sequence[tuple[OutputTable, bool]]  # each with whether its device is there
+    audio: Audio | None
+    is_realtime: bool
+
+    @property
+    def bars(self) -> BarGrid:
+        return BarGrid(self.section, self.coming_section)
+
+
+class Connect(NamedTuple):
+    outputs: Sequence[OutputTable]  # none: the first that works
+    input_name: str | None
+    soundfont: str | None
+    may_wait: Sequence[str]  # For "outputs" or "input", absence is then no error.
+    peers: Peers
+
+
+class Hasten(NamedTuple):
+    """Takes real-time priority, where that is granted."""
+
+
+class SendLights(NamedTuple):
+    on: bool
+
+
+class Play(NamedTuple):
+    clip: Clip
+    is_fresh: bool  # It takes the place of an earlier fresh one.
+
+
+class Cue(NamedTuple):
+    """The intro plays once, and then the loops begin their clips together."""
+
+    clips: Mapping[str, Clip]
+    unchanged: Mapping[str, Clip]  # the same music as a loop has, from a newer text
+    intro: Clip | None
+    finished: Sequence[str]
+    queue: bool
+
+
+class Revise(NamedTuple):
+    """Each clip takes the place of the others of its riff."""
+
+    clips: Sequence[Clip]
+
+
+class Hold(NamedTuple):
+    """Just these keys' arpeggios sound from now on. `clips` has those that are new."""
+
+    keys: Sequence[int]
+    clips: Mapping[int, Clip]
+
+
+class Stop(NamedTuple):
+    """One loop, or else the plays, or else everything."""
+
+    loop: str | None = None
+    only_plays: bool = False
+
+
+class Mix(NamedTuple):
+    """Answers whether the switch is then on."""
+
+    switch: Switch
+    loop: str
+    on: bool | None  # None toggles.
+
+
+class Panic(NamedTuple):
+    pass
+
+
+class Reset(NamedTuple):
+    pass
+
+
+class Refresh(NamedTuple):
+    """Nothing but the answer, which brings the state and the record up to date."""
+
+
+class Resume(NamedTuple):
+    """Silences what a player that died left sounding, and takes up its music in step."""
+
+    state: PlayerState
+    clips: Sequence[Clip]
+    keys: Sequence[tuple[int, int]]  # the channels and keys that may be down
+    settings: Sequence[Setting]
+
+
+Order = (
+    Connect | Hasten | SendLights | Refresh | Resume
+    | Play | Cue | Revise | Hold | Stop | Mix | Panic | Reset
+)  # fmt: skip
+
+
+class Request(NamedTuple):
+    number: int
+    order: Order
+
+
+class Answer(NamedTuple):
+    number: int  # the request's
+    is_on: bool = False
+    error: str | None = None
+
+
+class Standing(NamedTuple):
+    """How the devices stand: what a client that comes later is told, and a later player."""
+
+    notices: Sequence[Notice]
+    peers: Peers
+
+
+class Report(NamedTuple):
+    answer: Answer | None = None
+    state: PlayerState | None = None
+    played: Sequence[Played] = ()
+    lit: Sequence[Lit] | None = None
+    standing: Standing | None = None
+    key: bytes | None = None  # a message from the MIDI input; empty if that has gone
+    notice: Notice | None = None
+
+
+def clips_in(order: Order) -> list[Clip]:
+    match order:
+        case Play():
+            return [order.clip]
+        case Cue():
+            return [*order.clips.values(), *order.unchanged.values(), *filter(None, [order.intro])]
+        case Hold():
+            return [*order.clips.values()]
+        case Revise() | Resume():
+            return [*order.clips]
+    return []
+
+
+_PARTS = (Clip, Section, Audio, PassState, LoopState, PlayerState, Answer, Standing)
+_RECORDS = {kind.__name__: kind for kind in (Request, Report, *get_args(Order), *_PARTS)}
+
+
+def _plain(value: Any) -> object:
+    """A record travels as a map from None to its name and its fields."""
+    return list(value) if type(value) is tuple else {None: [type(value).__name__, *value]}
+
+
+def _record(fields: dict[Any, Any]) -> object:
+    return _RECORDS[fields[None][0]](*fields[None][1:]) if None in fields else fields
+
+
+def pack(message: Request | Report) -> bytes:
+    packer = msgpack.Packer(default=_plain, strict_types=True, unicode_errors="replace")
+    return bytes(packer.pack(message))
+
+
+class _Inbox:
+    def __init__(self) -> None:
+        self._unpacker = msgpack.Unpacker(
+            object_hook=_record, use_list=False, strict_map_key=False, max_buffer_size=2**31 - 1
+        )
+
+
+class RequestInbox(_Inbox):
+    def take(self, data: bytes) -> Iterator[Request]:
+        """Those that are whole by now."""
+        self._unpacker.feed(data)
+        yield from self._unpacker
+
+
+class ReportInbox(_Inbox):
+    def take(self, data: bytes) -> Iterator[Report]:
+        """Those that are whole by now."""
+        self._unpacker.feed(data)
+        yield from self._unpacker

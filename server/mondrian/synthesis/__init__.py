@@ -1,0 +1,1 @@
+"""FluidSynth and its SoundFonts, for WAV files and for the player's synthesizer."""

@@ -1,0 +1,97 @@
+"""A passage is the same whether the text above it is run anew, or from a landmark."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from mondrian import assist
+from mondrian.language import landmarks
+from mondrian.language.interpreter import Interpreter
+from mondrian.language.landmarks import Atlas
+from mondrian.language.passage import Memory, Passage
+from mondrian.language.source import Source
+from mondrian.language.text import Text
+
+SOUND = ["2", "3", ">", "2<", "5P", "90T", "3c", "h", "N", "# !\n", "2*(>\n3\n>)", "[2\n|\n3]"]
+MACROS = ["!> 3!m", "!4\n5 oops!m", "m", "m", "!m m!twice", "twice", "!7+!a1", "a1", "!9P!c"]
+OPEN_ENDED = ["(", ")", "[", "|", "]", "2*(", "@a", "@b", "§", "$0\n7$", "$0", "$", "!", "!m"]
+WORDS = ["\n"] * 25 + SOUND * 2 + MACROS * 2 + OPEN_ENDED
+
+
+def outcome(text, state, memory):
+    score = Passage(text, state, memory).run()
+
+    def spell(place):
+        return [(way.source is text.source, way.start, way.size) for way in place.trail()]
+
+    return score, (
+        [(e.time, e.length, e.track, e.message, e.part, spell(e.place)) for e in score.events],
+        [(e.time, e.message) for e in score.chased],
+        [(problem.message, spell(problem.place)) for problem in score.problems],
+        {name: macro.text for name, macro in score.macros.items()},
+        (score.end, str(score.state), score.has_error, list(score.parts)),
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_after_any_edits(monkeypatch, seed):
+    chance = random.Random(seed)
+    for _ in range(20):
+        words, memory = chance.choices(WORDS, k=25), Memory()
+        for _ in range(12):
+            place = int(chance.triangular(0, len(words), len(words)))
+            words[place : place + 1] = chance.choices(WORDS + OPEN_ENDED * 3, k=chance.randrange(3))
+            source = Source(" ".join(words))
+            size = len(source.text)
+            span = sorted(int(chance.triangular(0, size, size)) for _ in range(2))
+            text, state = Text(source, span), chance.choice(["buffer", "buffer", "live", "fresh"])
+            monkeypatch.setattr(landmarks, "SPACING", 1)
+            score, found = outcome(text, state, memory)
+            monkeypatch.setattr(landmarks, "SPACING", 1000)
+            assert found == outcome(text, state, replace(memory, atlas=Atlas()))[1], (words, span)
+            if chance.random() < 0.2:
+                memory = replace(memory, macros=score.macros)
+
+
+LINES = "(4 > 4 > 4 2> 4)\n" * 500
+
+
+def last_line(text, directory=""):
+    return Text(Source(text), (text.rindex("\n") + 1, len(text)), str(directory))
+
+
+def keys(text, memory):
+    return [event.message[1] for event in Passage(text, "buffer", memory).run().events]
+
+
+def test_after_a_check_only_the_last_lines_above_are_run(monkeypatch):
+    memory, counts, go_through = Memory(), [], Interpreter.go_through
+    assist.check(Text(Source(f"!> 2!m 72n\n{LINES}m")), memory)
+
+    def counting(music, phrase, first, end):
+        counts.append(end - first)
+        go_through(music, phrase, first, end)
+
+    monkeypatch.setattr(Interpreter, "go_through", counting)
+    assert keys(last_line(f"!> 2!m 72n\n{LINES}m m"), memory) == [74, 76]
+    assert sum(counts) < 2 * landmarks.SPACING
+
+
+def test_an_included_file_that_changes_comes_or_goes_is_noticed(tmp_path):
+    memory, text = Memory(), last_line(f'"key.mon"\n{LINES}2', tmp_path)
+    assert keys(text, memory) == [60]
+    for key in (70, 71):
+        (tmp_path / "key.mon").write_text(f"{key}n")
+        assert keys(text, memory) == [key]
+    (tmp_path / "key.mon").unlink()
+    assert keys(text, memory) == [60]
+
+
+def test_a_macro_from_below_or_from_the_server_that_changes_is_noticed():
+    memory = Memory()
+    for key in (70, 71):
+        assert keys(last_line(f"home\n{LINES}2 !{key}n!home"), memory) == [key]
+    for key in (72, 73):
+        sent = Passage(Text(Source(f"!{key}n!home")), "live", memory).run().macros
+        assert keys(last_line(f"home\n{LINES}2"), replace(memory, macros=sent)) == [key]
