@@ -44,6 +44,7 @@ $(BIN)/pip: | demo-packages
 benchmark: test-packages .venv/installed-benchmark
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/timing.py
+	$(BIN)/python benchmarks/in_step.py
 	sh scripts/system-packages benchmark
 	$(BIN)/python benchmarks/desktop.py
 	$(BIN)/python benchmarks/alsa.py

@@ -54,6 +54,11 @@ def tune(notes):
     return "(4 > 4 > 4 2> 4 < 4 2< 4 < 4 3> 4)\n" * (notes // 8)
 
 
+def last_line(text):
+    line = text.count("\n")
+    return {"start": {"line": line, "character": 0}, "end": {"line": line, "character": 999}}
+
+
 def processes(client):
     status = client.call("status")
     return status["pid"], status["playerPid"]

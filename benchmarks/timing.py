@@ -19,6 +19,7 @@ from bench import (
     cpu_seconds,
     delays,
     grid_errors,
+    last_line,
     machine,
     percentile,
     probed,
@@ -98,25 +99,22 @@ def jitter(jack, device):
             print(f"{load}, {name}: {spread(found)}; {ratio:.3f} of the best peer's")
 
 
-def last_line(text):
-    line = text.count("\n")
-    return {"start": {"line": line, "character": 0}, "end": {"line": line, "character": 999}}
-
-
 def response(jack, device):
     buffers = {
         "a paragraph of a 100-note buffer": (tune(96), 300),
         "the same, with gm.mon included": ('"gm.mon" flute\n' + tune(96), 300),
-        "the end of a 10,000-note buffer": (tune(10_000), 50),
+        "the end of a 10,000-note buffer": (tune(10_000), 300),
     }
     for label, realtime in PRIORITIES.items():
         for name, (above, count) in buffers.items():
-            text, asked = above + "\n" + tune(8).strip().replace("4", "9"), []
+            asked = []
             with probed(jack, device, realtime=realtime) as server:
                 server.client.call("subscribe", events=["sounding", "status"])
-                for _ in range(count):
+                for number in range(count):  # The paragraph is edited each time.
+                    text = f"{above}\n{40 + number % 40}n " + tune(8).strip().replace("4", "9")
+                    span = last_line(text)
                     asked.append(time.monotonic())
-                    server.client.call("play", text=text, range=last_line(text), state="buffer")
+                    server.client.call("play", text=text, range=span, state="buffer")
                     time.sleep(0.04)
             print(f"{label}, first note, {name}: {spread(delays(asked, server.note_ons()))}")
         with probed(jack, device, realtime=realtime, flags=["--input", device.keys]) as server:

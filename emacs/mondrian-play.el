@@ -23,6 +23,27 @@ command does the opposite of this option."
   :safe #'booleanp
   :group 'mondrian)
 
+(defcustom mondrian-loop-when 'bar
+  "When a loop comes in: `now', or on the next `beat' or `bar'.
+It is then in step: where it would be had it run since the first
+loops began.  With `pass' it starts from its beginning, once the
+text that it replaces has ended."
+  :type '(choice (const now) (const beat) (const bar) (const pass))
+  :safe #'symbolp
+  :group 'mondrian)
+
+(defcustom mondrian-play-when 'beat
+  "When `mondrian-play' sounds while loops run: `now', `beat' or `bar'."
+  :type '(choice (const now) (const beat) (const bar))
+  :safe #'symbolp
+  :group 'mondrian)
+
+(defcustom mondrian-play-updates t
+  "Non-nil means that `mondrian-play', in a looping @part, updates that loop."
+  :type 'boolean
+  :safe #'booleanp
+  :group 'mondrian)
+
 (defun mondrian--paragraph ()
   "Return the bounds of the lines around point, between blank ones.
 The blank line just below a paragraph counts as in it."
@@ -59,10 +80,19 @@ If the answer has no problems, say what SUMMARIZE makes of it."
      method `(,@params :range ,(mondrian--range (car bounds) (cdr bounds)) ,@(mondrian--source))
      :then (mondrian--in-this-buffer (answer)
              (unless (mondrian--show-problems (plist-get answer :problems) version)
-               (when summarize
-                 (mondrian--say "%s" (funcall summarize answer)))))))
+               (when-let* ((summary (and summarize (funcall summarize answer))))
+                 (mondrian--say "%s" summary))))))
   (mondrian--flash (car bounds) (cdr bounds))
   (setq deactivate-mark t))
+
+(defun mondrian--whole-buffer ()
+  "Return the bounds of the buffer, however it is narrowed."
+  (cons 1 (1+ (buffer-size))))
+
+(defun mondrian--name-loops (verb answer)
+  "Return VERB and the loops that took the text, by ANSWER; nil if none did."
+  (when-let* ((names (append (plist-get answer :loops) nil)))
+    (concat verb " " (string-join names ", "))))
 
 (defun mondrian--play (bounds carry-on)
   "Play the text within BOUNDS.  CARRY-ON inverts `mondrian-carry-on'."
@@ -71,9 +101,15 @@ If the answer has no problems, say what SUMMARIZE makes of it."
 (defun mondrian-play (&optional carry-on)
   "Play the active region, or else the paragraph.
 It sounds as it does in the piece.  With a prefix argument CARRY-ON,
-it starts from the server's state instead; see `mondrian-carry-on'."
+it starts from the server's state instead; see `mondrian-carry-on'.
+While loops run it waits, by `mondrian-play-when'.  In a @part that
+is looping it updates that loop; see `mondrian-play-updates'."
   (interactive "P")
-  (mondrian--play (mondrian--selection) carry-on))
+  (mondrian--send :play (mondrian--selection)
+                  `(:state ,(mondrian--state carry-on)
+                           ,@(and (mondrian--loops-run-p) `(:when ,(format "%s" mondrian-play-when)))
+                           ,@(and mondrian-play-updates `(:update ,(format "%s" mondrian-loop-when))))
+                  (apply-partially #'mondrian--name-loops "updated")))
 
 (defun mondrian-play-region (start end &optional carry-on)
   "Play the text from START to END.  For CARRY-ON, see `mondrian-play'."
@@ -95,28 +131,54 @@ it starts from the server's state instead; see `mondrian-carry-on'."
   "Play the whole buffer, as its MIDI file would sound.
 With a prefix argument CARRY-ON, start from the server's state."
   (interactive "P")
-  (mondrian--send :play (cons 1 (1+ (buffer-size)))
-                  (list :state (if carry-on "live" "fresh"))))
+  (mondrian--send :play (mondrian--whole-buffer) (list :state (if carry-on "live" "fresh"))))
 
-(defun mondrian--send-to-loop (method name verb)
-  "Send the selection to METHOD, for the loop NAME.  Report it with VERB."
+(defun mondrian-play-from-point ()
+  "Play the whole buffer, from when the item at point first sounds."
+  (interactive)
+  (mondrian--send :play (mondrian--whole-buffer)
+                  (list :state "fresh" :from (mondrian--position (point)))))
+
+(defun mondrian--read-bars (verb)
+  "Ask for the bars to VERB.  Return the first, and the last or nil."
+  (let ((bars (read-string (format "%s bars (such as 9 12, or 9 for all from there): " verb)))
+        (bar "\\([1-9][0-9]\\{0,8\\}\\)"))
+    (unless (string-match (concat "\\` *" bar "\\(?:[ -]+" bar "\\)? *\\'") bars)
+      (user-error "Give the first bar and the last, as in 9 12"))
+    (list (string-to-number (match-string 1 bars))
+          (and (match-beginning 2) (string-to-number (match-string 2 bars))))))
+
+(defun mondrian-play-bars (first &optional last)
+  "Play the buffer's bars from FIRST to LAST, or else to the end."
+  (interactive (mondrian--read-bars "Play"))
+  (mondrian--send :play (mondrian--whole-buffer) (list :state "fresh" :bars (vector first last))))
+
+(defun mondrian-loop-bars (first &optional last)
+  "Loop the buffer's bars from FIRST to LAST, or else to the end."
+  (interactive (mondrian--read-bars "Loop"))
+  (mondrian--send :loop (mondrian--whole-buffer)
+                  (list :state "fresh" :bars (vector first last)
+                        :when (format "%s" mondrian-loop-when))
+                  (apply-partially #'mondrian--name-loops "looping")))
+
+(defun mondrian--send-to-loop (method name verb &rest params)
+  "Send the selection to METHOD, with PARAMS, for the loop NAME.
+Report it with VERB."
   (let* ((bounds (mondrian--selection))
          (whole (and (use-region-p) (= (- (cdr bounds) (car bounds)) (buffer-size)))))
     (mondrian--send method bounds
-                    `(:state ,(if whole "fresh" (mondrian--state)) ,@(and name `(:name ,name)))
-                    (lambda (answer)
-                      (let ((names (append (plist-get answer :loops) nil)))
-                        (if names
-                            (concat verb " " (string-join names ", "))
-                          "nothing to loop"))))))
+                    `(:state ,(if whole "fresh" (mondrian--state))
+                             ,@(and name `(:name ,name)) ,@params)
+                    (lambda (answer) (or (mondrian--name-loops verb answer) "nothing to loop")))))
 
 (defun mondrian-loop (&optional name)
   "Loop the active region, or else the paragraph, in place of what was looping.
 Each @part goes to the loop of its name, and other text to the loop
 NAME, by default \"main\".  With a prefix argument, ask for NAME.
-If the region is the whole buffer, parts that have left it stop."
+If the region is the whole buffer, parts that have left it stop.
+It comes in by `mondrian-loop-when'."
   (interactive (list (and current-prefix-arg (mondrian--read-loop "Loop as" "main"))))
-  (mondrian--send-to-loop :loop name "looping"))
+  (mondrian--send-to-loop :loop name "looping" :when (format "%s" mondrian-loop-when)))
 
 (defun mondrian-queue (&optional name)
   "Loop the active region, or else the paragraph, after what is waiting.

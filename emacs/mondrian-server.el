@@ -13,6 +13,12 @@
 (require 'mondrian-connection)
 (require 'mondrian-source)
 
+(defcustom mondrian-mute-when 'now
+  "When a loop is muted, soloed or stopped by name: `now', `beat' or `bar'."
+  :type '(choice (const now) (const beat) (const bar))
+  :safe #'symbolp
+  :group 'mondrian)
+
 (defvar mondrian--status nil
   "The server's latest status, or nil.")
 
@@ -30,6 +36,11 @@
         (force-mode-line-update t)))))
 
 (add-hook 'mondrian--notification-functions #'mondrian--update-status)
+
+(defun mondrian--loops-run-p ()
+  "Return non-nil if any loop plays, or waits to."
+  (seq-some (lambda (loop) (not (equal (plist-get loop :state) "paused")))
+            (plist-get mondrian--status :loops)))
 
 (defun mondrian--read-loop (prompt &optional default &rest more)
   "Ask with PROMPT for a loop's name, offering those that exist and MORE.
@@ -57,7 +68,8 @@ Without a DEFAULT, it is the first of them."
   "Stop the loop called NAME.  The name \"arp\" stands for the arpeggiator."
   (interactive (list (apply #'mondrian--read-loop "Stop loop" nil
                             (and (plist-get mondrian--status :arp) '("arp")))))
-  (mondrian--order :stop (list :name name) (concat "stopped " name)))
+  (mondrian--order :stop (list :name name :when (format "%s" mondrian-mute-when))
+                   (concat "stopped " name)))
 
 ;;;###autoload
 (defun mondrian-panic ()
@@ -74,7 +86,7 @@ Without a DEFAULT, it is the first of them."
 (defun mondrian--toggle (method name on off)
   "Toggle METHOD for the loop NAME, and say that it is now ON or OFF."
   (mondrian--request
-   method (list :name name :on "toggle")
+   method (list :name name :on "toggle" :when (format "%s" mondrian-mute-when))
    :then (lambda (answer)
            (mondrian--say "%s is %s" name (if (eq (plist-get answer :on) t) on off)))))
 

@@ -31,6 +31,7 @@
     (define-key map (kbd "C-c C-e") #'mondrian-play-line)
     (define-key map (kbd "C-c C-p") #'mondrian-play-paragraph)
     (define-key map (kbd "C-c C-b") #'mondrian-play-buffer)
+    (define-key map (kbd "C-c C-f") #'mondrian-play-from-point)
     (define-key map (kbd "C-c C-l") #'mondrian-loop)
     (define-key map (kbd "C-c C-q") #'mondrian-queue)
     (define-key map (kbd "C-c C-s") #'mondrian-stop)
@@ -44,11 +45,14 @@
     ["Play Region or Paragraph" mondrian-play]
     ["Play Line" mondrian-play-line]
     ["Play Buffer" mondrian-play-buffer]
+    ["Play Buffer from Point" mondrian-play-from-point]
+    ["Play Bars..." mondrian-play-bars]
     ["Carry On from the Server's State"
      (customize-set-variable 'mondrian-carry-on (not mondrian-carry-on))
      :style toggle :selected mondrian-carry-on]
     "--"
     ["Loop" mondrian-loop]
+    ["Loop Bars..." mondrian-loop-bars]
     ["Queue" mondrian-queue]
     ["Mute a Loop..." mondrian-mute]
     ["Solo a Loop..." mondrian-solo]

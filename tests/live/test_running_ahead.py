@@ -24,7 +24,11 @@ TEXTS = [
     "",
 ]
 texts, names = st.sampled_from(TEXTS), st.sampled_from(["a", "b", "main"])
+whens = st.sampled_from(["now", "beat", "bar"])
 requests = st.one_of(
+    st.tuples(st.just("loop"), texts, names, st.just("fresh"), st.just(False), whens),
+    st.tuples(st.sampled_from(["mute", "solo", "stop"]), names, whens),
+    st.tuples(st.just("stop"), st.sampled_from([None, "arp"]), whens),
     st.tuples(st.just("play"), texts, st.sampled_from(["live", "fresh"])),
     st.tuples(st.sampled_from(["loop", "queue"]), texts, names),
     st.tuples(st.sampled_from(["mute", "solo", "stop"]), names),
@@ -45,7 +49,9 @@ def perform(live, requests):
         live.until(seconds := seconds + pause)
         with suppress(MondrianError):  # There is no loop of that name.
             if what in ("mute", "solo"):
-                live.session.switch(what, *words, None)
+                live.session.switch(what, words[0], None, *words[1:])
+            elif what == "stop" and words[1:]:
+                live.session.stop(words[0], when=words[1])
             else:
                 getattr(live if hasattr(live, what) else live.session, what)(*words)
     live.until(seconds + 0.5).session.stop()

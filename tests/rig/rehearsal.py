@@ -9,6 +9,7 @@ from mondrian.home.config import Config
 from mondrian.language.source import Source
 from mondrian.language.text import Text
 from mondrian.live import tickets
+from mondrian.live.arranger import Wish
 from mondrian.live.session import Session
 from mondrian.live.stage import Stage
 from mondrian.live.status import status_of
@@ -149,7 +150,7 @@ class _Line:
 class Rehearsal:
     def __init__(self, *outputs, new_tape=Tape):
         self.clock, self.tapes, self.new_tape = WoundClock(), {}, new_tape
-        self._start = self.clock.seconds
+        self._start, self._while_away = self.clock.seconds, lambda: None
         config = Config(list(outputs) or [{"to": "tape"}], realtime=False)
         self.stage = Stage(self._launch, config)
         self.stage.open()
@@ -157,6 +158,7 @@ class Rehearsal:
         self.tape = next(iter(self.tapes.values()))
 
     def _launch(self, on_report, on_exit):
+        self._while_away()
         self._line = _Line(self, on_report, on_exit)
         return self._line
 
@@ -175,7 +177,8 @@ class Rehearsal:
     def stall(self, seconds):
         self.clock.seconds += seconds
 
-    def kill_player(self):
+    def kill_player(self, meanwhile=lambda: None):
+        self._while_away = meanwhile
         self._line.on_exit()
 
     def _send(self, kind, text, send):
@@ -187,12 +190,19 @@ class Rehearsal:
         self.session.tickets.hand_in(ticket)
         return [f"{problem.severity}: {problem.message}" for problem in problems]
 
-    def play(self, text, state="live"):
-        return self._send(tickets.PLAY, text, lambda t, k: self.session.play(t, state, k))
+    def play(self, text, state="live", **options):
+        """In `text`, the mark ‸ is the position to play from."""
+        if "‸" in text:
+            text, options["from_offset"] = text.replace("‸", ""), text.index("‸")
 
-    def loop(self, text, name=None, state="live", queue=False):
         def send(text, ticket):
-            return self.session.loop(text, state, name, ticket, queue=queue)[0]
+            return self.session.play(text, state, ticket, **options)[0]
+
+        return self._send(tickets.PLAY, text, send)
+
+    def loop(self, text, name=None, state="live", queue=False, when="pass", bars=None):
+        def send(text, ticket):
+            return self.session.loop(text, state, ticket, Wish(name, when, queue), bars)[0]
 
         return self._send(tickets.LOOP, text, send)
 

@@ -9,6 +9,9 @@ command! -bar -bang MondrianPlayParagraph
       \ call mondrian#play#once(mondrian#selection#paragraph(), <bang>0)
 command! -bar -bang MondrianPlayBuffer
       \ call mondrian#play#once(mondrian#selection#buffer(), <bang>0)
+command! -bar MondrianPlayFrom call mondrian#play#from_cursor()
+command! -bar -nargs=+ MondrianPlayBars call mondrian#play#bars('play', [<f-args>])
+command! -bar -nargs=+ MondrianLoopBars call mondrian#play#bars('loop', [<f-args>])
 
 command! -bar -bang -range -nargs=? -complete=customlist,mondrian#arguments#loops MondrianLoop
       \ call mondrian#play#loop(mondrian#selection#command(<range>, <line1>, <line2>, 'paragraph'), <bang>0, <q-args>)
@@ -38,9 +41,10 @@ command! -bar -nargs=? -complete=customlist,mondrian#arguments#pictures Mondrian
 command! -bar -nargs=1 -complete=file MondrianImport call mondrian#files#import(<q-args>)
 command! -bar MondrianTutor call mondrian#files#tutor()
 
-nnoremap <Plug>(mondrian-play) <Cmd>MondrianPlayParagraph<CR>
-inoremap <Plug>(mondrian-play) <Cmd>MondrianPlayParagraph<CR>
-xnoremap <Plug>(mondrian-play) <Esc><Cmd>call mondrian#play#once(mondrian#selection#visual(), 0)<CR>
+nnoremap <Plug>(mondrian-play) <Cmd>call mondrian#play#key(mondrian#selection#paragraph())<CR>
+inoremap <Plug>(mondrian-play) <Cmd>call mondrian#play#key(mondrian#selection#paragraph())<CR>
+xnoremap <Plug>(mondrian-play) <Esc><Cmd>call mondrian#play#key(mondrian#selection#visual())<CR>
+nnoremap <Plug>(mondrian-play-from) <Cmd>MondrianPlayFrom<CR>
 nnoremap <Plug>(mondrian-play-line) <Cmd>call mondrian#play#lines(v:count1)<CR>
 nnoremap <Plug>(mondrian-play-motion) <Cmd>set operatorfunc=mondrian#play#motion<CR>g@
 nnoremap <Plug>(mondrian-loop) <Cmd>MondrianLoop<CR>

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from mondrian.assist.completion import brief
-from mondrian.common import midi
 from mondrian.common.midi import note_name
 from mondrian.language import words
 from mondrian.language.braces import MEANINGS
 from mondrian.language.commands import COMMANDS, TAKE_A_LENGTH
 from mondrian.language.interpreter import Interpreter
+from mondrian.language.meters import MeterMap
 from mondrian.language.probe import Item, item_at
 from mondrian.language.problems import ERROR, WARNING, Refused
 from mondrian.language.source import Place
@@ -47,15 +47,9 @@ def _beats(time: Time) -> str:
 
 
 def _position(music: Interpreter) -> str:
-    now, start, bar, (count, unit) = to_beats(music.clock), Fraction(0), 1, (4, 4)
-    meters = ((e.time, meter) for e in music.events if (meter := midi.meter_of(e.message)))
-    for time, meter in sorted(meters, key=lambda change: change[0]):
-        if time <= music.clock:
-            bar += -((start - to_beats(time)) // Fraction(4 * count, unit))
-            start, (count, unit) = to_beats(time), meter
-    bars, rest = divmod(now - start, Fraction(4 * count, unit))
-    beat, part = divmod(rest * unit / 4, 1)
-    return f"bar {bar + bars} beat {beat + 1}" + (f" + {part}" if part else "")
+    bar, time_in, (_, unit) = MeterMap(music.events).position(music.clock)
+    beat, part = divmod(to_beats(time_in) * unit / 4, 1)
+    return f"bar {bar} beat {beat + 1}" + (f" + {part}" if part else "")
 
 
 def _describe(item: Item, music: Interpreter) -> str:

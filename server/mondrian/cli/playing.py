@@ -10,7 +10,8 @@ from dataclasses import replace
 from tqdm import tqdm
 
 from mondrian.cli import Handler
-from mondrian.cli.reading import declare_sources, read_score
+from mondrian.cli.bar_flags import declare_bars
+from mondrian.cli.reading import declare_sources, read_bars
 from mondrian.cli.serving import declare_outputs
 from mondrian.common.errors import MondrianError
 from mondrian.home.config import load_config
@@ -27,12 +28,13 @@ _SYNTH_DECAY = 1.5  # seconds
 
 def declare_play(parser: ArgumentParser) -> None:
     declare_sources(parser)
+    declare_bars(parser)
     declare_outputs(parser)
 
 
 def run_play(options: Namespace) -> int:
     config = load_config(options.config).overridden(options.output)
-    score = read_score(options)
+    score = read_bars(options)
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda number, _: sys.exit(128 + number))
     if no_log := open_log():
@@ -55,7 +57,7 @@ def _say(notice: Notice) -> None:
 
 def _play(stage: Stage, score: Score) -> None:
     clip = make_clip(score.events, (0, score.end), score, {})
-    has_news, player = threading.Event(), stage.player_pid
+    has_news = threading.Event()
     stage.on_state = has_news.set
     stage.ask(Play(clip, is_fresh=True))
     start, beats = stage.state.section.start, -(-clip.extent // BEAT)
@@ -65,8 +67,8 @@ def _play(stage: Stage, score: Score) -> None:
             has_news.wait(1)
             has_news.clear()
             bar.update(min((stage.state.pulse - start) // BEAT, beats) - bar.n)
-    if stage.player_pid != player:
-        raise MondrianError("the player stopped before the end of the piece")
+    if stage.has_given_up:
+        raise MondrianError("one player after another stopped before the end of the piece")
     has_synth = any(table["to"] == "synth" for table, _ in stage.state.outputs)
     stage.ask(Refresh())
     end = max(stage.state.seconds + has_synth * _SYNTH_DECAY, stage.state.drained)

@@ -5,6 +5,7 @@ import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
+from mondrian.cli.bar_flags import bars_of
 from mondrian.common.errors import MondrianError
 from mondrian.common.files import write_whole
 from mondrian.language.compiler import compile_sources
@@ -69,6 +70,17 @@ def read_score(options: Namespace, sources: list[Source] | None = None) -> Score
     gc.enable()
     for problem in score.problems:
         print(problem, file=sys.stderr)
+    return score
+
+
+def read_bars(options: Namespace) -> Score:
+    """The score, or those of its bars that the flags name, behind what it has set by then."""
+    bars, score = bars_of(options), read_score(options)
+    if bars:
+        from mondrian.language.excerpt import excerpt, window_of
+
+        score = excerpt(score, window_of(score, bars))
+        score.events[:0] = score.chased
     return score
 
 

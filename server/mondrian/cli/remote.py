@@ -8,6 +8,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from mondrian.cli import Handler
+from mondrian.cli.bar_flags import bars_of, declare_bars
 from mondrian.home.socket_file import socket_path
 from mondrian.rpc.client import Client
 
@@ -18,6 +19,11 @@ if TYPE_CHECKING:
 
 def _declare_socket(parser: ArgumentParser) -> None:
     parser.add_argument("--socket", metavar="P", help="where the server listens")
+
+
+def _declare_when(parser: ArgumentParser, *more: str) -> None:
+    help = "at once, or on the next beat or bar line" + "; a loop's default is pass" * bool(more)
+    parser.add_argument("--when", choices=("now", "beat", "bar", *more), help=help)
 
 
 def _call(options: Namespace, method: str, **params: object) -> Any:
@@ -33,10 +39,14 @@ def declare_send(parser: ArgumentParser) -> None:
     how.add_argument("--queue", metavar="NAME", help="queue it, behind what that loop has waiting")
     how.add_argument("--arp", choices=("keys", "chord"), help="arm the arpeggiator with it")
     parser.add_argument("--fresh", action="store_true", help="start from the starting state")
+    _declare_when(parser, "pass")
+    declare_bars(parser)
 
 
 def run_send(options: Namespace) -> int:
-    text = options.text
+    text, bars = options.text, bars_of(options)
+    if options.arp and (bars or options.when):
+        options.usage_error("--arp takes no --when and no bars: the keys say when it plays")
     if text == "-":
         from mondrian.language.source import decode
 
@@ -50,6 +60,8 @@ def run_send(options: Namespace) -> int:
         state="fresh" if options.fresh else "live",
         name=options.loop or options.queue,
         mode=options.arp,
+        when=options.when,
+        bars=bars,
     )
     for problem in answer["problems"]:
         start = problem["range"]["start"]
@@ -62,10 +74,11 @@ def declare_stop(parser: ArgumentParser) -> None:
     _declare_socket(parser)
     parser.add_argument("name", nargs="?", metavar="NAME", help="a loop, or arp")
     parser.add_argument("--once", action="store_true", help="stop all but the loops")
+    _declare_when(parser)
 
 
 def run_stop(options: Namespace) -> int:
-    _call(options, "stop", name=options.name, once=options.once)
+    _call(options, "stop", name=options.name, once=options.once, when=options.when)
     return 0
 
 
@@ -73,15 +86,16 @@ def declare_mute(parser: ArgumentParser) -> None:
     _declare_socket(parser)
     parser.add_argument("name", metavar="NAME", help="a loop")
     parser.add_argument("--off", action="store_true", help="undo it")
+    _declare_when(parser)
 
 
 def run_mute(options: Namespace) -> int:
-    _call(options, "mute", name=options.name, on=not options.off)
+    _call(options, "mute", name=options.name, on=not options.off, when=options.when)
     return 0
 
 
 def run_solo(options: Namespace) -> int:
-    _call(options, "solo", name=options.name, on=not options.off)
+    _call(options, "solo", name=options.name, on=not options.off, when=options.when)
     return 0
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 from mondrian.cli import Handler
-from mondrian.cli.reading import declare_sources, output_path, read_score
+from mondrian.cli.bar_flags import declare_bars
+from mondrian.cli.reading import declare_sources, output_path, read_bars
 from mondrian.common.files import whole_file
 from mondrian.home.config import load_config
 from mondrian.synthesis.fluid import load_fluidsynth
@@ -16,6 +17,7 @@ from mondrian.synthesis.wav import Progress, schedule_of, write_wav
 
 def declare_render(parser: ArgumentParser) -> None:
     declare_sources(parser)
+    declare_bars(parser)
     parser.add_argument(
         "-o",
         "--output",
@@ -35,7 +37,7 @@ def run_render(options: Namespace) -> int:
         options.usage_error("a WAV file is not written to a terminal; give -o OUT, or redirect")
     load_fluidsynth()
     soundfont = find_soundfont(options.soundfont or load_config().soundfont)
-    score = read_score(options)
+    score = read_bars(options)
     schedule = schedule_of(score)
     inputs = [*score.paths, soundfont]
     output = nullcontext(sys.stdout.buffer) if path == "-" else whole_file(path, inputs)

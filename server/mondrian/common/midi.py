@@ -22,6 +22,8 @@ KEY = b"\xff\x59"
 
 SUSTAIN = 64
 HOLDING_PEDALS = (SUSTAIN, 66, 69)  # sustain, sostenuto, hold 2
+PARAMETER_CHOICES = (101, 100, 99, 98)
+DATA_ENTRY = (6, 38)  # A value belongs to the parameter last chosen.
 ALL_SOUND_OFF = 120
 ALL_NOTES_OFF = 123
 
@@ -44,6 +46,26 @@ def is_note_on(message: bytes) -> bool:
 def bend_message(channel: int, amount: int) -> bytes:
     value = amount + 8192
     return bytes((BEND | channel, value & 0x7F, value >> 7))
+
+
+def rest_position(message: bytes) -> bytes | None:
+    """For a pedal or the bend wheel: the message that lets it go."""
+    kind = message[0] & 0xF0
+    if kind == CONTROL and message[1] in HOLDING_PEDALS:
+        return message[:2] + b"\0"
+    return bend_message(message[0] & 0x0F, 0) if kind == BEND else None
+
+
+def control_of(message: bytes) -> bytes | None:
+    """Which thing it sets, without the value: a program, a controller, bend, tempo or meter."""
+    kind = message[0] & 0xF0
+    if kind == CONTROL or message.startswith((TEMPO, METER)):
+        return message[:2]
+    return message[:1] if kind in (PROGRAM, BEND) else None
+
+
+def is_parameter(control: bytes) -> bool:
+    return control[0] & 0xF0 == CONTROL and control[1] in (*PARAMETER_CHOICES, *DATA_ENTRY)
 
 
 def tempo_message(tempo: float) -> bytes:

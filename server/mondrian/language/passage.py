@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from mondrian.common.errors import MondrianError
 from mondrian.language.approach import Approach, words_before
 from mondrian.language.checkpoint import Checkpoint
 from mondrian.language.compiler import piece_end
@@ -11,6 +12,7 @@ from mondrian.language.interpreter import Interpreter
 from mondrian.language.landmarks import Atlas
 from mondrian.language.macro_table import own_macros
 from mondrian.language.notes import pair_releases
+from mondrian.language.probe import first_moment
 from mondrian.language.problems import ProblemLog
 from mondrian.language.score import Event, Score
 from mondrian.language.source import Place
@@ -53,7 +55,7 @@ class Passage:
             approach = Approach(text, start, self._known, memory.atlas)
             pieces = _pieces(approach.rest, start, end)
             self._phrases = approach.read(pieces, self._reading_problems)
-            above = approach.checkpoint
+            above, self._rest = approach.checkpoint, approach.rest
         self._chased: list[Event] = []
         if start_from == BUFFER:
             now = self._starting_time(above)
@@ -71,6 +73,26 @@ class Passage:
     @property
     def starting_state(self) -> State:
         return self._checkpoint.state
+
+    def holds_all_of(self, part: str) -> bool:
+        if self.is_whole or part in self._checkpoint.parts:
+            return self.is_whole
+        below = self._rest.words[words_before(self._rest, self._span[1]) :]
+        inside = [
+            word.value for phrase in self._phrases for word in phrase.words if word.key == PART
+        ]
+        goes_on = inside[-1:] == [part] and below and below[0].key != PART
+        comes_again = any(word.key == PART and word.value == part for word in below)
+        return part in inside and not goes_on and not comes_again
+
+    def moment_of(self, offset: int, score: Score) -> Time:
+        """In a whole buffer: when the item there, or else the next, first sounds."""
+        music = self._checkpoint.resume(ProblemLog())
+        moment = first_moment(self._phrases[0], offset, music) if self._phrases else None
+        if moment is None or moment >= score.end:
+            line = self.source.position(offset)[0] + 1
+            raise MondrianError(f"nothing sounds from there (line {line}) on; choose a note before")
+        return moment
 
     def _starting_time(self, above: Checkpoint) -> Time:
         first = next((phrase.words[0] for phrase in self._phrases if phrase.words), None)

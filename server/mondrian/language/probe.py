@@ -1,15 +1,18 @@
 """Finds the item under the cursor, and the music as it stands when that item runs."""
 
+from __future__ import annotations
+
 from bisect import bisect_right
 from collections.abc import Mapping
 from contextlib import suppress
+from copy import copy
 
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.macro_table import own_macros
 from mondrian.language.problems import ProblemLog
 from mondrian.language.text import Text, read_buffer
 from mondrian.language.time import Time
-from mondrian.language.words import DEFINITION, Macro, Phrase, Word
+from mondrian.language.words import DEFINITION, PART, Cursor, Macro, Phrase, Word
 
 
 class _Reached(Exception):
@@ -87,3 +90,44 @@ def item_at(text: Text, offset: int, macros: Mapping[str, Macro]) -> Item | None
         inner = _index_at(word.value.body, offset)
         return None if inner is None else Item(whole, macros, outer, inner)
     return Item(whole, macros, outer, None)
+
+
+def first_moment(whole: Phrase, offset: int, music: Interpreter) -> Time | None:
+    """The earliest clock at which the item at the offset, or else the next, runs.
+
+    A macro that is never called counts where it is defined.
+    """
+    if (index := _index_from(whole, offset)) is None:
+        return None
+    watched = [(whole, index)]
+    if whole.words[index].key == DEFINITION and (body := whole.words[index].value.body).words:
+        watched.insert(0, (body, _index_from(body, offset) or 0))
+    originals = [phrase.words[index] for phrase, index in watched]
+    moments: list[list[Time]] = [[] for _ in watched]
+    for (phrase, index), found in zip(watched, moments, strict=True):
+        phrase.words[index] = _timed(phrase.words[index], found)
+    try:
+        music.skips_notes = True
+        music.run(whole)
+    finally:
+        for (phrase, index), word in zip(watched, originals, strict=True):
+            phrase.words[index] = word
+    return next((min(found) for found in moments if found), None)
+
+
+def _index_from(phrase: Phrase, offset: int) -> int | None:
+    """The word that the cursor is on or just behind, or else the next."""
+    index = _index_at(phrase, offset)
+    index = bisect_right(phrase.starts, offset) if index is None else index
+    return index if index < len(phrase.words) else None
+
+
+def _timed(word: Word, moments: list[Time]) -> Word:
+    def run(music: Interpreter, _: Word) -> Cursor | None:
+        before, inner = music.clock, word.run(music, word)
+        moments.append(music.clock if word.key in (PART, "|", "]") else before)
+        return inner
+
+    twin = copy(word)
+    twin.run = run
+    return twin

@@ -46,10 +46,18 @@ class Arpeggiator:
                 self._used = macros_used(score, score.calls)
                 self._sound()
 
-    def disarm(self) -> None:
+    def disarm(self, *, lets_go: bool = True) -> None:
+        """Unless it `lets_go`, the player has to be told when the arpeggios end."""
         with self._lock:
-            self._passage = None
-            self.hold({})
+            self._passage, self._keys, self._voices = None, {}, {}
+            if lets_go:
+                self.hold({})
+
+    def repeat_keys(self) -> None:
+        """To a new player: keys may have come and gone while there was none."""
+        with self._lock:
+            self._voices = {}
+            self._sound()
 
     def hold(self, keys: dict[int, int], ticket: Ticket | None = None) -> None:
         with self._lock:

@@ -1,8 +1,11 @@
 """Turns a passage into a cue: which loop gets which part, and which loops run on."""
 
+from collections import defaultdict
 from collections.abc import Container, Iterable
+from typing import NamedTuple
 
-from mondrian.language.passage import FRESH, Passage
+from mondrian.language.excerpt import Window
+from mondrian.language.passage import BUFFER, FRESH, Passage
 from mondrian.language.score import Event, Score
 from mondrian.live.chase import channels_of, chased_settings
 from mondrian.live.clip_maker import make_clip
@@ -10,10 +13,20 @@ from mondrian.live.lights import COLOURS, colours_of
 from mondrian.live.riff import Riff, events_by_part
 from mondrian.live.stage import Stage
 from mondrian.player.clip import Clip
-from mondrian.player.orders import Cue, LoopState
+from mondrian.player.orders import Cue, LoopState, When
 from mondrian.player.settings import Setting
 
 DEFAULT_NAME = "main"
+
+
+class Wish(NamedTuple):
+    """How a passage is to be looped."""
+
+    name: str | None = None  # for what is in no part
+    when: When = "pass"
+    queue: bool = False
+    window: Window | None = None
+    only: Container[str] | None = None  # these of its parts, and nothing that stands before them
 
 
 class Arranger:
@@ -22,7 +35,7 @@ class Arranger:
         self._riffs: dict[int, Riff] = {}
 
     def _loops(self) -> dict[str, LoopState]:
-        return {loop.name: loop for loop in self._stage.state.loops}
+        return {loop.name: loop for loop in self._stage.state.band.loops}
 
     def _riffs_in(self, loops: Iterable[LoopState]) -> list[Riff]:
         clips = (self._stage.clip(its.clip) for loop in loops for its in loop.passes)
@@ -32,27 +45,49 @@ class Arranger:
         """Those that the loops play or have waiting."""
         return self._riffs_in(loop for name, loop in self._loops().items() if name not in except_in)
 
+    def updates(self, passage: Passage, score: Score) -> dict[tuple[str, Window | None], set[str]]:
+        """The looping parts that the passage has music for, by what each is to be made of.
+
+        That is the passage, under "", unless the loop is more than the passage holds of it: then
+        it is the whole buffer, from that state and cut to those bars.
+        """
+        loops, found = self._loops(), defaultdict(set)
+        for part in _parts_by_loop(passage, score, events_by_part(score), Wish()).values():
+            riffs = self._riffs_in([loops[part]]) if part in loops else []
+            if not part or not riffs or not _has_length(score, part):
+                continue
+            old, window = riffs[-1].passage, riffs[-1].window
+            if old.is_whole and (window or not passage.holds_all_of(part)):
+                found[old.start_from, window].add(part)
+            elif old.holds_all_of(part) and not passage.holds_all_of(part):
+                found[BUFFER, None].add(part)
+            else:
+                found["", None].add(part)
+        return found
+
     def cue(
-        self, passage: Passage, score: Score, name: str | None, setup: list[Setting], *, queue: bool
+        self, passage: Passage, score: Score, wish: Wish, setup: list[Setting]
     ) -> tuple[Cue, bool]:
         """With whether an error kept a running loop from being replaced. `setup` is sent first."""
         self._riffs = {riff.number: riff for riff in self.riffs(except_in=())}
         events, loops, is_held_back = events_by_part(score), self._loops(), False
-        parts = _parts_by_loop(passage, score, events, name, queue)
+        parts = _parts_by_loop(passage, score, events, wish)
         has_prelude = passage.first_part is None and None not in parts.values()
+        has_prelude &= wish.only is None
         if has_prelude:
             setup = setup + chased_settings(score.chased, channels_of(score.events))
         clips, unchanged = {}, {}
         for loop_name, part in parts.items():
             colour = [*loops, loop_name].index(loop_name) % COLOURS
-            riff, loop = Riff(passage, part, colour), loops.get(loop_name)
-            if not queue and loop and loop.passes and riff.has_error(score):
+            riff, loop = Riff(passage, part, colour, wish.window), loops.get(loop_name)
+            if not wish.queue and loop and loop.passes and riff.has_error(score):
                 is_held_back = True
                 continue
             if not has_prelude:
                 riff.opening = chased_settings(score.chased, channels_of(events[part]))
             clip = riff.clip(score, events[part])
-            if loop and part and not queue and (same := self._same_riff(loop, clip)):
+            may_run_on = part and wish.when == "pass" and not wish.queue
+            if loop and may_run_on and (same := self._same_riff(loop, clip)):
                 riff.number = clip.riff = same
                 unchanged[loop_name] = clip
             else:
@@ -63,9 +98,10 @@ class Arranger:
         if (setup or prelude or end) and (clips or not is_held_back):
             intro = make_clip(prelude, (0, end), score, colours_of(score), opening=setup)
         # After an error, a part may only seem to be gone: an open bracket hides the next `@`.
-        if passage.start_from == FRESH and passage.is_whole and not score.has_error:
+        is_the_set = passage.start_from == FRESH and passage.is_whole and wish.only is None
+        if is_the_set and not score.has_error:
             finished = [n for n in loops if n not in parts and self._was_a_part(loops[n], passage)]
-        return Cue(clips, unchanged, intro, finished, queue), is_held_back
+        return Cue(clips, unchanged, intro, finished, wish.queue, wish.when), is_held_back
 
     def _same_riff(self, loop: LoopState, clip: Clip) -> int | None:
         """The number of what the loop is to repeat as things stand, if that is this very music."""
@@ -86,16 +122,20 @@ def _parts_by_loop(
     passage: Passage,
     score: Score,
     events: dict[str | None, list[Event]],
-    name: str | None,
-    queue: bool,
+    wish: Wish,
 ) -> dict[str, str | None]:
     first = passage.first_part
     entered = [part.name for part in score.parts.values() if part.was_entered]
     has_length = bool(score.parts[first].clock)
     if entered:
         begun = [first] if events[first] or has_length else []
-        return {part: part for part in (*begun, *entered) if part}
+        named = filter(None, (*begun, *entered))
+        return {part: part for part in named if wish.only is None or part in wish.only}
     is_aside = score.defined or (events[first] and not first)
-    if is_aside and not has_length and not name and not queue:
+    if is_aside and not has_length and not wish.name and not wish.queue:
         return {}  # Definitions or a tempo, sent with the loop key, do not pause the loop.
-    return {name or first or DEFAULT_NAME: first}
+    return {wish.name or first or DEFAULT_NAME: first}
+
+
+def _has_length(score: Score, part: str) -> bool:
+    return score.parts[part].clock > score.parts[None].clock

@@ -26,27 +26,28 @@ def chased_settings(chased: Iterable[Event], channels: set[int]) -> list[Setting
 
 
 def chased_timing(chased: Iterable[Event]) -> list[Setting]:
-    """The tempo and meter in force, or the starting ones."""
-    tempo, meter = exact_tempo(midi.DEFAULT_TEMPO), midi.meter_message(*COMMON_TIME)
+    """The tempo and the meter in force, where the text has set them."""
+    latest = {}
     for event in chased:
         if event.tempo:
-            tempo = exact_tempo(event.tempo)
+            latest[midi.TEMPO] = exact_tempo(event.tempo)
         elif midi.meter_of(event.message):
-            meter = event.message
-    return [(0, tempo), (0, meter)]
+            latest[midi.METER] = event.message
+    return [(0, message) for message in latest.values()]
 
 
-def _control(message: bytes) -> bytes:
-    """Which thing a message sets, without the value."""
-    return message[:2] if message[0] & 0xF0 == midi.CONTROL else message[:1]
+def starting_timing(chased: Iterable[Event]) -> list[Setting]:
+    """The same, but the starting ones where it has not."""
+    defaults = [(0, exact_tempo(midi.DEFAULT_TEMPO)), (0, midi.meter_message(*COMMON_TIME))]
+    return list({s[1][:2]: s for s in defaults + chased_timing(chased)}.values())
 
 
 def default_settings(
     sent: Iterable[Setting], channels: set[int], about_to_be_set: Iterable[bytes]
 ) -> list[Setting]:
     """Undoes, on those channels, what earlier playing set and this passage does not."""
-    own = set(map(_control, about_to_be_set))
-    latest = {_control(message): (track, message) for track, message in sent}
+    own = set(map(midi.control_of, about_to_be_set))
+    latest = {midi.control_of(message) or b"": (track, message) for track, message in sent}
     undone = []
     for control, (track, message) in latest.items():
         kind, default = message[0] & 0xF0, message

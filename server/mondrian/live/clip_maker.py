@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 from mondrian.common import midi
+from mondrian.common.midi import rest_position
 from mondrian.language import time
 from mondrian.language.score import Event, EventList, Score
 from mondrian.live import lights
 from mondrian.player.clip import BEAT, NO_LENGTH, Clip, Entry, exact_tempo
 from mondrian.player.settings import Setting
-from mondrian.player.sounding import rest_position
 
 UNITS_A_PULSE = time.BEAT // BEAT
 _serials = count(1)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from itertools import count
 
+from mondrian.language.excerpt import Window, excerpt
 from mondrian.language.passage import Passage
 from mondrian.language.problems import ERROR, Problem, Refused
 from mondrian.language.score import Event, Score
@@ -34,9 +35,12 @@ def is_outdated(used: Mapping[str, str | None], sent: Mapping[str, Macro]) -> bo
 class Riff:
     """One part of a passage. Each clip that is made of it carries its `number`."""
 
-    def __init__(self, passage: Passage, part: str | None, colour: int) -> None:
+    def __init__(
+        self, passage: Passage, part: str | None, colour: int, window: Window | None
+    ) -> None:
         self.passage = passage
         self.part = part
+        self.window = window  # the bars that it is cut to
         self.number = next(_numbers)
         self.opening: list[Setting] = []
         self.used: dict[str, str | None] = {}
@@ -56,19 +60,20 @@ class Riff:
 
 def revise(riffs: Iterable[Riff], sent: Mapping[str, Macro]) -> tuple[list[Clip], list[Problem]]:
     """New clips of the riffs that use the macros just sent, and the errors that held any back."""
-    outdated: dict[Passage, list[Riff]] = {}
+    outdated: dict[tuple[Passage, Window | None], list[Riff]] = {}
     for riff in riffs:
         riff.passage.redefined.update(sent)
         if is_outdated(riff.used, sent):
-            outdated.setdefault(riff.passage, []).append(riff)
+            outdated.setdefault((riff.passage, riff.window), []).append(riff)
     clips: list[Clip] = []
     errors: list[Problem] = []
-    for passage, its_riffs in outdated.items():
+    for (passage, window), its_riffs in outdated.items():
         try:
             score = passage.run()
         except Refused as refusal:
             errors += refusal.problems
             continue
+        score = excerpt(score, window, repeats=True) if window else score
         events = events_by_part(score)
         for riff in its_riffs:
             if not riff.has_error(score):

@@ -5,25 +5,34 @@ Any thread may call it. Texts are read outside every lock, so that a long one ho
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from mondrian.common.errors import MondrianError
 from mondrian.common.files import write_whole
+from mondrian.language.excerpt import BarRange, Window, excerpt, window_of
+from mondrian.language.meters import MeterMap
 from mondrian.language.passage import FRESH, LIVE, Memory, Passage
-from mondrian.language.problems import Problem, Refused
+from mondrian.language.problems import ERROR, Problem, Refused
 from mondrian.language.score import Score
 from mondrian.language.text import Text
 from mondrian.live import riff, tickets
 from mondrian.live.arpeggiator import Arpeggiator
-from mondrian.live.arranger import Arranger
-from mondrian.live.chase import channels_of, chased_settings, chased_timing, default_settings
-from mondrian.live.clip_maker import make_clip
+from mondrian.live.arranger import Arranger, Wish
+from mondrian.live.chase import (
+    channels_of,
+    chased_settings,
+    chased_timing,
+    default_settings,
+    starting_timing,
+)
+from mondrian.live.clip_maker import UNITS_A_PULSE, make_clip
 from mondrian.live.lights import colours_of
 from mondrian.live.stage import Stage
 from mondrian.live.tickets import Ticket, TicketDesk
 from mondrian.player import orders
+from mondrian.player.orders import When
 from mondrian.player.settings import Setting
 
 
@@ -36,6 +45,7 @@ class Session:
         self._arranger = Arranger(stage)
         self._editing = threading.Lock()  # over the memory and the riffs
         stage.on_key = self.arpeggiator.receive
+        stage.on_new_player = self.arpeggiator.repeat_keys
 
     def _with_passage(
         self, text: Text, start_from: str, use: Callable[[Passage, Score], list[Problem]]
@@ -44,43 +54,103 @@ class Session:
         try:
             passage = Passage(text, start_from, self.memory)
             score = passage.run()
+            problems = [*score.problems, *use(passage, score)]
         except Refused as refusal:
             return refusal.problems
-        problems = [*score.problems, *use(passage, score)]
         return list({(p.place.source, p.place.start, p.message): p for p in problems}.values())
 
-    def play(self, text: Text, start_from: str, ticket: Ticket) -> list[Problem]:
+    def play(
+        self,
+        text: Text,
+        start_from: str,
+        ticket: Ticket,
+        *,
+        when: When = "now",
+        bars: BarRange | None = None,
+        from_offset: int | None = None,
+        update: When | None = None,
+    ) -> tuple[list[Problem], list[str]]:
+        """The problems, and the loops that took the text in place of its being played.
+
+        That is so only with `update`, for a text in parts that are looping.
+        """
+        names: list[str] = []
+
         def use(passage: Passage, score: Score) -> list[Problem]:
-            chased = chased_settings(score.chased, channels_of(score.events))
-            opening, span = self._setup(passage, score) + chased, (0, score.end)
-            clip = make_clip(
-                score.events, span, score, colours_of(score), opening=opening, lifts_pedals=True
-            )
-            order = orders.Play(clip, start_from == FRESH)
+            if update and (updates := self._arranger.updates(passage, score)):
+                return self._update(text, passage, score, updates, update, ticket, names)
+            window = window_of(score, bars) if bars else None
+            if from_offset is not None:
+                window = passage.moment_of(from_offset, score), score.end
+            order = self._play_order(passage, score, window)._replace(when=when)
             self.stage.ask_if_wanted(lambda: None if ticket.is_stopped else order)
             with self._editing:
                 self.memory = replace(self.memory, state=score.state, resolution=score.resolution)
                 return self._define(score)
 
-        return self._with_passage(text, start_from, use)
+        return self._with_passage(text, start_from, use), names
+
+    def _play_order(self, passage: Passage, score: Score, window: Window | None) -> orders.Play:
+        position = None
+        if window:
+            bar, time_in, meter = MeterMap(score.events, score.chased).position(window[0])
+            position = orders.Position(bar, time_in // UNITS_A_PULSE, meter)
+            score = excerpt(score, window)
+        chased = chased_settings(score.chased, channels_of(score.events))
+        opening, span = self._setup(passage, score) + chased, (0, score.end)
+        clip = make_clip(
+            score.events, span, score, colours_of(score), opening=opening, lifts_pedals=True
+        )
+        return orders.Play(clip, passage.start_from == FRESH, position=position)
+
+    def _update(
+        self,
+        text: Text,
+        passage: Passage,
+        score: Score,
+        updates: Mapping[tuple[str, Window | None], set[str]],
+        when: When,
+        ticket: Ticket,
+        names: list[str],
+    ) -> list[Problem]:
+        problems, is_held_back = [], False
+        for (start_from, window), parts in updates.items():
+            its_passage, its_score = passage, score
+            if start_from:
+                its_passage = Passage(text._replace(span=None), start_from, self.memory)
+                its_score = its_passage.run()
+            with self._editing:
+                wish = Wish(when=when, window=window, only=parts)
+                if self._cue(its_passage, its_score, wish, ticket, names):
+                    problems += [p for p in its_score.problems if p.severity == ERROR]
+                    is_held_back = True
+        with self._editing:
+            return problems if is_held_back else self._define(score, passage, replaced=names)
 
     def loop(
-        self, text: Text, start_from: str, name: str | None, ticket: Ticket, *, queue: bool
+        self, text: Text, start_from: str, ticket: Ticket, wish: Wish, bars: BarRange | None = None
     ) -> tuple[list[Problem], list[str]]:
         """The problems, and the loops that took the text."""
         names: list[str] = []
 
         def use(passage: Passage, score: Score) -> list[Problem]:
+            window = window_of(score, bars) if bars else None
             with self._editing:
-                setup = self._setup(passage, score)
-                cue, is_held_back = self._arranger.cue(passage, score, name, setup, queue=queue)
-                self.stage.ask_if_wanted(lambda: _still_wanted(cue, ticket))
-                names.extend([*cue.clips, *cue.unchanged])
-                if is_held_back:
+                if self._cue(passage, score, wish._replace(window=window), ticket, names):
                     return []
-                return self._define(score, passage, replaced=[] if queue else names)
+                return self._define(score, passage, replaced=[] if wish.queue else names)
 
         return self._with_passage(text, start_from, use), names
+
+    def _cue(
+        self, passage: Passage, score: Score, wish: Wish, ticket: Ticket, names: list[str]
+    ) -> bool:
+        """Adds the loops that took it to `names`, and says whether an error held any back."""
+        score = excerpt(score, wish.window, repeats=True) if wish.window else score
+        cue, is_held_back = self._arranger.cue(passage, score, wish, self._setup(passage, score))
+        self.stage.ask_if_wanted(lambda: _still_wanted(cue, ticket))
+        names += [*cue.clips, *cue.unchanged]
+        return is_held_back
 
     def arp(self, text: Text, start_from: str, mode: str, ticket: Ticket) -> list[Problem]:
         def use(passage: Passage, score: Score) -> list[Problem]:
@@ -103,13 +173,14 @@ class Session:
     def _setup(self, passage: Passage, score: Score) -> list[Setting]:
         """What makes a passage sound as it does in its piece. Running loops keep their own."""
         events, start_from = score.events, passage.start_from
-        loops_run = any(loop.passes for loop in self.stage.state.loops)
-        if start_from == LIVE or loops_run or not (events or start_from == FRESH):
+        if any(loop.passes for loop in self.stage.state.band.loops):
             return []
+        if start_from == LIVE or not (events or start_from == FRESH):
+            return chased_timing(score.chased) if start_from == LIVE else []
         opening = [*score.chased, *(event for event in events if not event.time)]
         sent, channels = self.stage.recorder.settings(), channels_of(events)
         defaults = default_settings(sent, channels, (event.message for event in opening))
-        return chased_timing(opening) + defaults
+        return starting_timing(opening) + defaults
 
     def _define(
         self,
@@ -128,42 +199,42 @@ class Session:
             self.stage.ask(orders.Revise(loop_clips + arp_clips))
         return loop_errors + arp_errors
 
-    def stop(self, name: str | None = None, *, once: bool = False) -> None:
-        if name is not None:
-            self._stop_loop(name)
-        elif once:
-            self.tickets.stop(tickets.PLAY)
-            self.stage.ask(orders.Stop(only_plays=True))
-        else:
-            self._end_all(orders.Stop())
+    def stop(self, name: str | None = None, *, once: bool = False, when: When = "now") -> None:
+        """Only a stop for now catches up with the texts that are still being read."""
+        is_now = when == "now"
+        if name is not None and name != tickets.ARP:
+            self._stop_loop(name, when, is_expected=is_now and self.tickets.stop_loop(name))
+            return
+        kind = tickets.ARP if name else tickets.PLAY if once else None
+        if is_now:
+            self.tickets.stop(kind)
+        if name:  # A loop may have that name too.
+            self._stop_loop(name, when, is_expected=True)
+        voices: orders.Voices = "arpeggios" if name else "plays" if once else "all"
+        self.stage.ask(orders.Stop(None, voices, when))
+        if name or not once:
+            self.arpeggiator.disarm(lets_go=is_now)
 
-    def _stop_loop(self, name: str) -> None:
-        is_expected = self.tickets.stop_loop(name)
-        if name == tickets.ARP:
-            self.tickets.stop(tickets.ARP)
-            self.arpeggiator.disarm()
+    def _stop_loop(self, name: str, when: When, *, is_expected: bool) -> None:
         try:
-            self.stage.ask(orders.Stop(name))
+            self.stage.ask(orders.Stop(name, when=when))
         except MondrianError:
-            if not is_expected and name != tickets.ARP:
+            if not is_expected:
                 raise
 
     def panic(self) -> None:
-        self._end_all(orders.Panic())
+        self.tickets.stop()
+        self.stage.ask(orders.Panic())
+        self.arpeggiator.disarm()
 
     def reset(self) -> None:
         self.memory = Memory()
         self.arpeggiator.disarm()
         self.stage.ask(orders.Reset())
 
-    def _end_all(self, order: orders.Order) -> None:
-        self.tickets.stop()
-        self.stage.ask(order)
-        self.arpeggiator.disarm()
-
-    def switch(self, switch: orders.Switch, name: str, on: bool | None) -> bool:
+    def switch(self, switch: orders.Switch, name: str, on: bool | None, when: When = "now") -> bool:
         """None toggles."""
-        return self.stage.ask(orders.Mix(switch, name, on)).is_on
+        return self.stage.ask(orders.Mix(switch, name, on, when)).is_on
 
     def save(self, path: str) -> dict[str, Any]:
         self.stage.ask(orders.Refresh())

@@ -18,7 +18,7 @@ from mondrian.player.orders import Answer, Lit, Notice, Order, PlayerState, Repo
 
 _TIME_TO_ANSWER = 5
 _TIME_TO_CONNECT = 30
-_CRASHES_BEFORE_GIVING_UP_LOOPS = 5
+_CRASHES_BEFORE_GIVING_UP_THE_MUSIC = 5
 _CRASH_MEMORY = 5  # seconds
 
 
@@ -49,12 +49,14 @@ class Stage:
 
     def __init__(self, launch: Launch, config: Config) -> None:
         self.recorder = Recorder()
+        self.has_given_up = False  # on some music, as one player after another died
         self.notices: list[Notice] = []  # about the outputs as they stand
         # Called from the line's thread, which must never wait for the player.
         self.on_state: Callable[[], None] = lambda: None
         self.on_notice: Callable[[Notice], None] = lambda notice: None
         self.on_lit: Callable[[Sequence[Lit]], None] = lambda lit: None
         self.on_key: Callable[[bytes], None] = lambda message: None
+        self.on_new_player: Callable[[], None] = lambda: None
         self._launch = launch
         self._config = config
         self._clips: dict[int, tuple[int, Clip]] = {}  # by serial, with the order that sent it
@@ -148,10 +150,10 @@ class Stage:
             self.notices, self._peers = [*report.standing.notices], report.standing.peers
         if report.lit is not None:
             self.on_lit(report.lit)
-        if state := report.state:
+        if (state := report.state) and not self._is_restarting:
             self.state, kept = state, set(state.clips)
             for serial, (number, _) in list(self._clips.items()):
-                if number <= state.order and serial not in kept and not self._is_restarting:
+                if number <= state.order and serial not in kept:
                     del self._clips[serial]
         if report.answer and (awaited := self._awaited.pop(report.answer.number, None)):
             awaited.answer = report.answer
@@ -179,12 +181,14 @@ class Stage:
             self._restart(self.state)
 
     def _restart(self, state: PlayerState) -> None:
-        self._is_restarting = True
         while not self._is_closing:
+            self._is_restarting = (
+                True  # Until the music is resumed, the new player's state is no news.
+            )
             now = time.monotonic()
             self._crashes = [*(t for t in self._crashes if t > now - _CRASH_MEMORY), now]
-            if len(self._crashes) >= _CRASHES_BEFORE_GIVING_UP_LOOPS:
-                state = state._replace(loops=())
+            if len(self._crashes) >= _CRASHES_BEFORE_GIVING_UP_THE_MUSIC:
+                state, self.has_given_up = state._replace(band=orders.BandState()), True
                 time.sleep(1)
             try:
                 self._line = self._launch(self._take_in, self._player_ended)
@@ -195,8 +199,8 @@ class Stage:
                 self._line.kill()
                 self._config = replace(self._config, outputs=[], input=None)
                 continue
-            self._is_restarting = False
             self._is_ready.set()
+            self.on_new_player()
             self._announce("warning", "the player stopped; another has taken over")
             for notice in self.notices:
                 self._announce(*notice)
@@ -204,10 +208,12 @@ class Stage:
             return
 
     def _resume(self, state: PlayerState) -> None:
-        clips = [self.clip(its.clip) for loop in state.loops for its in loop.passes]
+        clips = map(self.clip, state.band.clips)
         self.recorder.end_notes()
         settings = self.recorder.settings()
         self._send(orders.Resume(state, [*filter(None, clips)], [*self._keys], settings)).wait()
+        self._is_restarting = False
+        self._send(orders.Refresh()).wait()
 
     def close(self) -> None:
         self._is_closing = True

@@ -8,9 +8,12 @@ from mondrian.common.version import __version__
 from mondrian.language.state import State
 from mondrian.language.time import to_beats
 from mondrian.live.session import Session
+from mondrian.player.clip import SILENCE
 from mondrian.player.orders import LoopState, PlayerState
+from mondrian.player.voices import INTRO
 
 _MOST_LOOPS_NAMED = 6
+_MOST_WAITING_NAMED = 4
 
 
 def status_of(session: Session) -> dict[str, Any]:
@@ -26,7 +29,8 @@ def status_of(session: Session) -> dict[str, Any]:
         "bar": bar,
         "beat": beat,
         "state": _state(session.memory.state),
-        "loops": [_loop(loop) for loop in player.loops],
+        "loops": [_loop(loop) for loop in player.band.loops],
+        "waiting": _waiting(player),
         "arp": session.arpeggiator.describe(),
         "outputs": outputs_of(player),
         "audio": player.audio and player.audio.spelled(),
@@ -43,10 +47,31 @@ def _loop(loop: LoopState) -> dict[str, Any]:
     return {
         "name": loop.name,
         "state": loop.word,
-        "muted": loop.is_muted,
-        "solo": loop.is_solo,
+        "muted": "mute" in loop.switches,
+        "solo": "solo" in loop.switches,
         "queued": max(len(loop.passes) - 1, 0),
     }
+
+
+def _waiting(player: PlayerState) -> list[dict[str, Any]]:
+    """What has its moment fixed, soonest first. A queue has not."""
+    band, found = player.band, set[tuple[int, str, str]]()
+    for loop in band.loops:
+        for its in (its for its in loop.waiting if its.cuts):
+            found.add((its.start, "stop" if its.clip == SILENCE.serial else "loop", loop.name))
+        if loop.stop_at is not None:
+            found.add((loop.stop_at, "stop", loop.name))
+    for play in (play for play in band.plays if play.kind != INTRO):
+        if play.start > player.pulse:
+            found.add((play.start, "play", ""))
+        if play.stop_at is not None:
+            found.add((play.stop_at, "stop", ""))
+    found |= {(at, "un" * (not on) + switch, name) for switch, name, at, on in band.coming_switches}
+    return [
+        {"what": what, "name": name or None}
+        | dict(zip(("bar", "beat"), player.bars.position(at), strict=True))
+        for at, what, name in sorted(found)
+    ]
 
 
 def _state(state: State) -> dict[str, Any]:
@@ -65,22 +90,46 @@ def _state(state: State) -> dict[str, Any]:
     }
 
 
-def _loop_label(loop: dict[str, Any]) -> str:
+def _loop_label(loop: dict[str, Any], is_awaited: bool) -> str:
     notes = [word for word in ("muted", "solo") if loop[word]]
     if loop["state"] != "running":
         notes.append(loop["state"])
-    queued = f"+{loop['queued']}" if loop["queued"] else ""
-    return f"{loop['name']}{queued}" + (f"({','.join(notes)})" if notes else "")
+    queued: int = loop["queued"] - is_awaited
+    return f"{loop['name']}" + f"+{queued}" * (queued > 0) + f"({','.join(notes)})" * bool(notes)
+
+
+def _few(labels: list[str], most: int) -> list[str]:
+    return (
+        labels
+        if len(labels) <= most
+        else [*labels[: most - 1], f"and {len(labels) - most + 1} more"]
+    )
+
+
+def _waiting_label(waiting: list[dict[str, Any]]) -> str:
+    """Only what comes first."""
+    if not waiting:
+        return ""
+    bar, beat = waiting[0]["bar"], waiting[0]["beat"]
+    first = (entry for entry in waiting if (entry["bar"], entry["beat"]) == (bar, beat))
+    words = [" ".join(filter(None, [e["what"].removeprefix("loop"), e["name"]])) for e in first]
+    moment = f"bar {bar}" if beat == 1 else f"{bar}:{beat}"
+    return f"waiting for {moment}: {', '.join(_few(words, _MOST_WAITING_NAMED))}"
 
 
 def _summary(status: dict[str, Any]) -> str:
-    loops = [_loop_label(loop) for loop in status["loops"]]
-    if len(loops) > _MOST_LOOPS_NAMED:
-        loops[_MOST_LOOPS_NAMED - 1 :] = [f"and {len(loops) - _MOST_LOOPS_NAMED + 1} more"]
+    awaited = {entry["name"] for entry in status["waiting"] if entry["what"] == "loop"}
+    begun = (
+        loop
+        for loop in status["loops"]
+        if loop["state"] != "waiting" or loop["name"] not in awaited
+    )
+    loops = _few([_loop_label(loop, loop["name"] in awaited) for loop in begun], _MOST_LOOPS_NAMED)
     outputs = (o["to"] + ("" if o["connected"] else "(away)") for o in status["outputs"])
     fields = [
         f"{round(status['tempo'], 2):g} bpm",
         f"{status['bar']}:{status['beat']}" if status["playing"] else "",
+        _waiting_label(status["waiting"]),
         " ".join(loops + ["arp"] * bool(status["arp"])),
         note_name(status["state"]["note"]),
         " ".join(outputs),

@@ -1,28 +1,28 @@
 """The arpeggiator's voices: loops that begin as a key goes down and end as it comes up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping
 
 from mondrian.player.clip import Clip
 from mondrian.player.loop import Loop
 from mondrian.player.sequencer import Sequencer
-from mondrian.player.voices import ARP, Pass
+from mondrian.player.voices import ARP, Pass, Voice
 
 
 class Arpeggios:
     def __init__(self, sequencer: Sequencer) -> None:
         self._sequencer = sequencer
-        self._by_key: dict[int, Loop] = {}
+        self.by_key: dict[int, Loop] = {}
 
-    def hold(self, keys: Sequence[int], clips: Mapping[int, Clip]) -> None:
+    def hold(self, keys: Iterable[int], clips: Mapping[int, Clip]) -> None:
         """Just `keys` sound from now on. One that sounds already takes its new clip in step."""
         sequencer = self._sequencer
-        lifted = {self._by_key.pop(key) for key in self._by_key.keys() - set(keys)}
+        lifted = {self.by_key.pop(key) for key in self.by_key.keys() - set(keys)}
         for loop in lifted:
             loop.is_stopped = True
         sequencer.stop(lifted.__contains__)
         for key, clip in clips.items():
             sequencer.wake()
-            loop = self._by_key.setdefault(key, Loop(sequencer, ARP))
+            loop = self.by_key.setdefault(key, Loop(sequencer, ARP))
             if loop.current and clip.repeats and loop.current.start + clip.length > sequencer.now:
                 sequencer.sounding.let_go({loop}.__contains__, only_held=True)
                 loop.join(clip, loop.current.start)
@@ -31,5 +31,8 @@ class Arpeggios:
                 loop.add(Pass(loop, clip, sequencer.now, cuts=True))
 
     def revise(self, clip: Clip) -> None:
-        for loop in self._by_key.values():
+        for loop in self.by_key.values():
             loop.revise(clip)
+
+    def forget(self, voices: Container[Voice]) -> None:
+        self.by_key = {key: loop for key, loop in self.by_key.items() if loop not in voices}

@@ -1,138 +1,204 @@
-"""The loops by name: when they begin, and which of them are heard."""
+"""All the voices: when each comes in, which are heard, and when each stops."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from functools import partial
 
 from mondrian.common.errors import MondrianError
+from mondrian.common.midi import META
+from mondrian.player import orders
+from mondrian.player.arpeggios import Arpeggios
 from mondrian.player.clip import SILENCE, Clip
 from mondrian.player.loop import Loop
-from mondrian.player.orders import Cue, LoopState, PassState, Switch
-from mondrian.player.sequencer import TURNS, Sequencer
-from mondrian.player.voices import INTRO, Pass
+from mondrian.player.mixer import Mixer
+from mondrian.player.sequencer import CUTS, TURNS, Sequencer
+from mondrian.player.voices import ARP, FRESH, INTRO, LOOP, PLAY, Pass, Voice
+
+_KINDS = {"plays": (PLAY, FRESH), "arpeggios": (ARP,), "all": (PLAY, FRESH, INTRO, LOOP, ARP)}
 
 
 class Band:
     def __init__(self, sequencer: Sequencer) -> None:
-        self.by_name: dict[str, Loop] = {}
-        self.muted: set[str] = set()
-        self.soloed: set[str] = set()
+        self.loops: dict[str, Loop] = {}
+        self.arpeggios = Arpeggios(sequencer)
+        self.mixer = Mixer()
+        self.leaving: dict[Voice, int] = {}  # each with the pulse at which it stops
         self._sequencer = sequencer
+        self._intro_timing: dict[bytes, bytes] = {}  # the last tempo and meter of an intro
+        sequencer.on_silence = partial(self._make_changes, float("inf"))
 
     def moving_parts(self) -> list[object]:
-        return [self, *self.by_name.values()]
+        return [self, self.mixer, self.arpeggios, *self.loops.values()]
 
-    def cue(self, cue: Cue) -> None:
-        for clip in cue.unchanged.values():
-            self.revise(clip)
-        for name in cue.finished:
-            self._finish(name)
+    def play(self, play: orders.Play) -> None:
+        sequencer = self._sequencer
+        if play.is_fresh:
+            self._stop_voices(self._voices((FRESH,)), play.when)
+            sequencer.flush()
+        waits = sequencer.is_running
+        sequencer.wake(play.position)
+        entry = sequencer.entry(play.when if waits else "now", replaces=play.is_fresh)
+        sequencer.play_once(FRESH if play.is_fresh else PLAY, play.clip, entry)
+
+    def cue(self, cue: orders.Cue) -> None:
+        for name in cue.unchanged.keys() & self.loops.keys():
+            self.loops[name].revise(cue.unchanged[name])
+            self.loops[name].when = cue.when
+            self.leaving.pop(self.loops[name], None)
+        if not cue.clips and not cue.intro and not cue.finished:
+            return
+        sequencer, was_silent = self._sequencer, not self._sequencer.is_running
         if cue.clips or cue.intro:
-            self._bring_in(cue.clips, cue.intro, cue.queue)
-
-    def _bring_in(self, clips: Mapping[str, Clip], intro: Clip | None, queue: bool) -> None:
-        sequencer, bars = self._sequencer, self._sequencer.bars
-        was_silent = not sequencer.is_running
-        sequencer.wake()
-        loops = [self.by_name.setdefault(name, Loop(sequencer)) for name in clips]
-        entries = (self._entry(loop, queue) for loop in loops)
-        start = max(entries, default=bars.line_from(sequencer.now))
-        if intro:
-            sequencer.play_once(INTRO, intro, start)
-            start += intro.length
-            if was_silent:  # A pickup comes before bar 1.
-                sequencer.at(start, TURNS, sequencer.restart_bars, None)
-        is_alone = len(clips) == 1 and not (intro and intro.length)
-        for loop, clip in zip(loops, clips.values(), strict=True):
-            if not queue:
+            sequencer.wake()
+        loops = [self.loop_named(name) for name in cue.clips]
+        is_in_step, replaces = cue.when != "pass", cue.finished or any(it.current for it in loops)
+        if is_in_step:
+            entry = max(sequencer.entry(cue.when, replaces=bool(replaces)), sequencer.zero or 0)
+        else:
+            entries = (self._entry_by_pass(loop, cue.queue) for loop in loops)
+            entry = max(entries, default=sequencer.bars.line_from(sequencer.now))
+        for name in cue.finished:
+            self._finish(name, entry if is_in_step else None)
+        start = self._play_intro(cue.intro, entry, is_in_step) if cue.intro else entry
+        is_first = sequencer.zero is None and any(clip.repeats for clip in cue.clips.values())
+        if is_first:
+            sequencer.zero = start
+        if (was_silent and cue.intro) or (is_first and is_in_step):  # A pickup is before bar 1.
+            sequencer.at(start, TURNS, sequencer.restart_bars, None)
+        for loop, clip in zip(loops, cue.clips.values(), strict=True):
+            self.leaving.pop(loop, None)
+            loop.when = cue.when
+            if is_in_step:
+                loop.come_in_step(clip, start)
+            elif cue.queue and not loop.is_paused:
+                loop.add(Pass(loop, clip, 0 if len(loops) == 1 and start == entry else start))
+            else:
                 loop.waiting.clear()
-            cuts = not queue or loop.state == "paused"
-            loop.add(Pass(loop, clip, 0 if is_alone and not cuts else start, cuts=cuts))
-        self._mix()
+                loop.add(Pass(loop, clip, start, cuts=True))
+        self.remix()
 
-    def _entry(self, loop: Loop, queue: bool) -> int:
-        """The earliest pulse at which the loop can take a new clip."""
+    def loop_named(self, name: str) -> Loop:
+        """A new one, if there is none."""
+        if name not in self.loops:
+            self.loops[name] = Loop(self._sequencer, on_end=partial(self._forget_if_paused, name))
+        return self.loops[name]
+
+    def _entry_by_pass(self, loop: Loop, queue: bool) -> int:
         bars = self._sequencer.bars
-        if queue and loop.state != "paused":
+        if queue and not loop.is_paused:
             return loop.queue_end()
         if not loop.current:
             return bars.line_from(self._sequencer.now)
         return bars.line_from(loop.pass_end) if loop.has_company else loop.pass_end
 
-    def revise(self, clip: Clip) -> None:
-        for loop in self.by_name.values():
-            loop.revise(clip)
+    def _play_intro(self, intro: Clip, entry: int, is_in_step: bool) -> int:
+        """Gives its end. Loops in step are past it: for them it only sets what it sets."""
+        settings = [*intro.opening, *intro.settings_before(intro.extent + 1)]
+        timing = {message[:2]: message for _, message in settings if message[0] == META}
+        if self._sequencer.zero is None:
+            self._intro_timing = {}
+        elif is_in_step:
+            # As in a loop, a tempo that has not changed is not set again. Nor is a meter.
+            news = [(0, m) for kind, m in timing.items() if m != self._intro_timing.get(kind)]
+            others = [setting for setting in settings if setting[1][0] != META]
+            intro = Clip.of(intro.serial, 0, 0, news + others, ())
+        self._intro_timing |= timing
+        self._sequencer.play_once(INTRO, intro, entry)
+        return entry + intro.length
 
-    def _finish(self, name: str) -> None:
-        """The loop ends with its pass."""
-        if loop := self.by_name.get(name):
+    def _finish(self, name: str, entry: int | None) -> None:
+        """At that pulse, or else with its pass. Its notes end as they would have."""
+        if loop := self.loops.get(name):
             loop.waiting.clear()
-            if loop.current:
+            if not loop.current:
+                self._dismiss({loop})
+            elif entry is None:
                 loop.add(Pass(loop, SILENCE, 0))
-                self._sequencer.at(loop.pass_end, TURNS, self._forget_if_paused, name)
             else:
-                self.stop(name)
+                loop.come_in_step(SILENCE, entry)
 
-    def _forget_if_paused(self, name: str) -> None:
-        if name in self.by_name and self.by_name[name].state == "paused":
+    def revise(self, clip: Clip) -> None:
+        """Each loop takes it up as it was last told to come in."""
+        self.arpeggios.revise(clip)
+        for loop in self.loops.values():
+            loop.revise(clip)
+            if loop.when != "pass" and loop.current and loop.clip is clip and not loop.waiting:
+                loop.come_in_step(clip, self._sequencer.entry(loop.when, replaces=True))
+                self._sequencer.has_news = True
+
+    def hold(self, keys: Iterable[int], clips: Mapping[int, Clip]) -> None:
+        self.arpeggios.hold(keys, clips)
+        self.leaving = {voice: at for voice, at in self.leaving.items() if voice.kind != ARP}
+
+    def stop(self, stop: orders.Stop) -> None:
+        if stop.loop is None:
+            self._stop_voices(self._voices(_KINDS[stop.voices]), stop.when)
+        else:
+            self._stop_voices({self._existing(stop.loop)}, stop.when)
+
+    def _voices(self, kinds: tuple[str, ...]) -> set[Voice]:
+        """With those that play no more, but have left a note or a pedal down."""
+        sequencer = self._sequencer
+        idle = (*self.loops.values(), *self.arpeggios.by_key.values(), *sequencer.sounding.voices())
+        return {voice for voice in (*sequencer.active, *idle) if voice.kind in kinds}
+
+    def _stop_voices(self, voices: set[Voice], when: orders.When) -> None:
+        if when == "now" or not self._sequencer.is_running:
+            self._dismiss(voices)
+        else:
+            self.stop_at(self._sequencer.entry(when, replaces=True), voices)
+
+    def stop_at(self, pulse: int, voices: Iterable[Voice]) -> None:
+        self.leaving |= {voice: min(pulse, self.leaving.get(voice, pulse)) for voice in voices}
+        self._await_change(pulse)
+
+    def _dismiss(self, voices: set[Voice]) -> None:
+        self._sequencer.stop(voices.__contains__)
+        self.arpeggios.forget(voices)
+        self.leaving = {voice: at for voice, at in self.leaving.items() if voice not in voices}
+        for name in [name for name, loop in self.loops.items() if loop in voices]:
             self._forget(name)
 
-    def stop(self, name: str) -> None:
-        loop = self._named(name)
-        loop.is_stopped = True
-        self._sequencer.stop(lambda voice: voice is loop)
-        self._forget(name)
+    def _forget_if_paused(self, name: str) -> None:
+        if name in self.loops and self.loops[name].is_paused:
+            self._forget(name)
 
     def _forget(self, name: str) -> None:
-        del self.by_name[name]
-        self.muted.discard(name)
-        self.soloed.discard(name)
-        self._mix()
+        del self.loops[name]
+        self.mixer.forget(name)
+        self.remix()
 
-    def clear(self) -> None:
-        for name in list(self.by_name):
-            self.stop(name)
+    def mix(self, mix: orders.Mix) -> bool:
+        self._existing(mix.loop)
+        sequencer = self._sequencer
+        waits = mix.when != "now" and sequencer.is_running
+        pulse = sequencer.entry(mix.when, replaces=True) if waits else sequencer.now
+        return self.switch_at(pulse, mix.switch, mix.loop, mix.on)
 
-    def switch(self, switch: Switch, name: str, on: bool | None) -> bool:
-        self._named(name)
-        names = self.muted if switch == "mute" else self.soloed
-        on = name not in names if on is None else on
-        (names.add if on else names.discard)(name)
-        self._mix()
+    def switch_at(self, pulse: int, switch: orders.Switch, name: str, on: bool | None) -> bool:
+        on = self.mixer.set(switch, name, on, pulse)
+        self._await_change(pulse)
         return on
 
-    def _mix(self) -> None:
-        for name, loop in self.by_name.items():
-            loop.is_silenced = name in self.muted or bool(self.soloed and name not in self.soloed)
+    def _await_change(self, pulse: int) -> None:
+        if pulse > self._sequencer.now:
+            self._sequencer.at(pulse, CUTS, self._make_changes, pulse)
+        self._make_changes(self._sequencer.now)
+
+    def _make_changes(self, pulse: float) -> None:
+        """The stops, mutes and solos that are due by then. Silence makes all of them due."""
+        if due := {voice for voice, at in self.leaving.items() if at <= pulse}:
+            self._dismiss(due)
+        self.mixer.catch_up(pulse)
+        self.remix()
+
+    def remix(self) -> None:
+        for name, loop in self.loops.items():
+            loop.is_silenced = self.mixer.silences(name)
         self._sequencer.sounding.let_go(lambda voice: voice.is_silenced)
         self._sequencer.has_news = True
 
-    def _named(self, name: str) -> Loop:
-        if name not in self.by_name:
-            known = (
-                f"the loops are {', '.join(self.by_name)}" if self.by_name else "none is running"
-            )
+    def _existing(self, name: str) -> Loop:
+        if name not in self.loops:
+            known = f"the loops are {', '.join(self.loops)}" if self.loops else "none is running"
             raise MondrianError(f"no loop is called {name!r}; {known}")
-        return self.by_name[name]
-
-    def describe(self) -> list[LoopState]:
-        return [
-            LoopState(
-                name,
-                name in self.muted,
-                name in self.soloed,
-                PassState(loop.clip.serial, loop.current.start, False)
-                if loop.current and loop.clip
-                else None,
-                [PassState(its.clip.serial, its.start, its.cuts) for its in loop.waiting],
-            )
-            for name, loop in self.by_name.items()
-        ]
-
-    def resume(self, states: Sequence[LoopState], clips: Mapping[int, Clip]) -> None:
-        for state in states:
-            loop = self.by_name[state.name] = Loop(self._sequencer)
-            if state.current:
-                loop.join(clips[state.current.clip], state.current.start)
-            for its in state.waiting:
-                loop.add(Pass(loop, clips.get(its.clip, SILENCE), its.start, cuts=its.cuts))
-            self.switch("mute", state.name, state.is_muted)
-            self.switch("solo", state.name, state.is_solo)
+        return self.loops[name]

@@ -5,10 +5,19 @@ Its columns travel as raw bytes, so that taking in a long one does not hold up t
 
 import struct
 from array import array
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 
-from mondrian.common.midi import NOTE_ON, TEMPO, tempo_message
-from mondrian.player.settings import Setting
+from mondrian.common.midi import (
+    META,
+    NOTE_OFF,
+    NOTE_ON,
+    TEMPO,
+    control_of,
+    is_parameter,
+    tempo_message,
+)
+from mondrian.player.settings import Patch, Setting
 
 # Musical time is whole pulses. A beat divides evenly by every tuplet, and by MIDI clock's 24.
 BEAT = 2**14 * 63_000
@@ -45,11 +54,13 @@ class Clip:
         self.extent = extent  # to its last event or note-off
         self.opening = tuple(opening)  # what the text above has set; sent as the clip comes in
         self._columns = tuple(columns)
-        pulses, lengths, tracks, bounds, self._data, self.off_velocities, self._keys = columns
+        pulses, lengths, tracks, bounds, self._data, self.off_velocities, self._keys = columns[:7]
         self.pulses = memoryview(pulses).cast("q")
         self.lengths = memoryview(lengths).cast("q")
         self.tracks = memoryview(tracks).cast("H")
         self._bounds = memoryview(bounds).cast("I")
+        # The indices of the parameters' messages, and those of each other thing that it sets.
+        self._parameters, *self._controls = (memoryview(column).cast("I") for column in columns[7:])
 
     @classmethod
     def of(
@@ -63,9 +74,13 @@ class Clip:
         """`entries` are in time order."""
         pulses, lengths, tracks, bounds = array("q"), array("q"), array("H"), array("I", [0])
         data, off_velocities, extent, keys = bytearray(), bytearray(), length, set()
+        controls: dict[bytes, array[int]] = {b"": array("I")}
         for pulse, pulses_long, track, message, off_velocity in entries:
             if message[0] & 0xF0 == NOTE_ON:
                 keys.add(message[:2])
+            elif control := control_of(message):
+                column = b"" if is_parameter(control) else control
+                controls.setdefault(column, array("I")).append(len(pulses))
             pulses.append(pulse)
             lengths.append(pulses_long)
             tracks.append(track)
@@ -74,7 +89,9 @@ class Clip:
             off_velocities.append(off_velocity)
             extent = max(extent, pulse, pulse + pulses_long)
         columns = (pulses, lengths, tracks, bounds, data, off_velocities, b"".join(sorted(keys)))
-        return cls(serial, riff, length, extent, opening, [bytes(column) for column in columns])
+        return cls(
+            serial, riff, length, extent, opening, [*map(bytes, (*columns, *controls.values()))]
+        )
 
     def __iter__(self) -> Iterator[object]:
         """Its arguments, as it is sent."""
@@ -91,6 +108,26 @@ class Clip:
 
     def message(self, index: int) -> bytes:
         return self._data[self._bounds[index] : self._bounds[index + 1]]
+
+    def settings_before(self, pulse: int) -> list[Setting]:
+        """The tempo, meter, programs and controllers that it has set by then."""
+        end, patch, timing = bisect_left(self.pulses, pulse), Patch(), []
+        latest = (column[n - 1] for column in self._controls if (n := bisect_left(column, end)))
+        for index in sorted([*latest, *self._parameters[: bisect_left(self._parameters, end)]]):
+            message = self.message(index)
+            patch.note(self.tracks[index], message)
+            timing += [(0, message)] if message[0] == META else []
+        return timing + patch.messages()
+
+    def next_release(self, key: tuple[int, int], index: int) -> int | None:
+        """The pulse of the first `N` for that key from that event on, be it in the next pass."""
+        wanted = bytes((NOTE_OFF | key[0], key[1]))
+        for at, lap in ((self._bounds[index], 0), (0, self.length)):
+            while (at := self._data.find(wanted, at)) >= 0:
+                if self._bounds[found := bisect_left(self._bounds, at)] == at:
+                    return lap + self.pulses[found]
+                at += 1
+        return None
 
     def sounds_like(self, other: "Clip") -> bool:
         return list(self)[2:] == list(other)[2:]

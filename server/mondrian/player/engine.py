@@ -5,8 +5,8 @@ from typing import assert_never
 from weakref import WeakValueDictionary
 
 from mondrian.common.errors import MondrianError
-from mondrian.player import orders
-from mondrian.player.arpeggios import Arpeggios
+from mondrian.common.midi import rest_position
+from mondrian.player import handover, orders
 from mondrian.player.band import Band
 from mondrian.player.bulletin import Bulletin
 from mondrian.player.clip import Clip
@@ -18,8 +18,6 @@ from mondrian.player.rewinder import Rewinder
 from mondrian.player.route import Route
 from mondrian.player.router import EARLY, PROMPT, Router
 from mondrian.player.sequencer import MOST_AT_A_GO, Sequencer
-from mondrian.player.sounding import rest_position
-from mondrian.player.voices import FRESH, PLAY
 
 _BOOKMARK_INTERVAL = 0.001  # Instants that are closer than this share a bookmark.
 _ROUNDING = 1e-9
@@ -36,7 +34,6 @@ class Engine:
         self._report = report
         sequencer = self._sequencer = Sequencer(clock.now(), router.emit, router.conduct)
         band = self._band = Band(sequencer)
-        self._arpeggios = Arpeggios(sequencer)
         self._rewinder = Rewinder(router, lambda: sequencer.moving_parts() + band.moving_parts())
         self._bulletin = Bulletin(sequencer, router, self._state, self._take_played)
         self._clips: WeakValueDictionary[int, Clip] = WeakValueDictionary()
@@ -90,19 +87,18 @@ class Engine:
     def _carry_out(self, number: int, order: Order) -> Answer | None:
         match order:
             case orders.Play():
-                self._play(order)
+                self._band.play(order)
             case orders.Cue():
                 self._band.cue(order)
             case orders.Revise():
                 for clip in order.clips:
                     self._band.revise(clip)
-                    self._arpeggios.revise(clip)
             case orders.Hold():
-                self._arpeggios.hold(order.keys, order.clips)
+                self._band.hold(order.keys, order.clips)
             case orders.Stop():
-                self._stop(order)
+                self._band.stop(order)
             case orders.Mix():
-                return Answer(number, self._band.switch(*order))
+                return Answer(number, self._band.mix(order))
             case orders.Panic():
                 self._panic()
             case orders.Reset():
@@ -161,26 +157,8 @@ class Engine:
             self._panic()
         self._report(Report(played=self._take_played()))
 
-    def _play(self, play: orders.Play) -> None:
-        sequencer = self._sequencer
-        if play.is_fresh:
-            sequencer.stop(lambda voice: voice.kind == FRESH)
-            sequencer.flush()
-        sequencer.wake()
-        sequencer.play_once(FRESH if play.is_fresh else PLAY, play.clip, sequencer.now)
-
-    def _stop(self, stop: orders.Stop) -> None:
-        if stop.loop is not None:
-            self._band.stop(stop.loop)
-        elif stop.only_plays:
-            self._sequencer.stop(lambda voice: voice.kind in (PLAY, FRESH))
-        else:
-            self._stop_all()
-
     def _stop_all(self) -> None:
-        self._band.clear()
-        self._arpeggios.hold([], {})
-        self._sequencer.stop(lambda voice: True)
+        self._band.stop(orders.Stop())
         self._sequencer.flush()
 
     def _panic(self) -> None:
@@ -197,7 +175,7 @@ class Engine:
         sequencer.bars.current, sequencer.bars.coming = state.section, state.coming_section
         sequencer.now = state.pulse
         sequencer.run_on()
-        self._band.resume(state.loops, {clip.serial: clip for clip in resume.clips})
+        handover.take_up(self._band, sequencer, state.band, {c.serial: c for c in resume.clips})
 
     def _take_played(self) -> list[Played]:
         return self.router.take_played(self._rewinder.firm_counts())
@@ -216,7 +194,7 @@ class Engine:
             tempo=sequencer.tempo_map.tempo,
             section=sequencer.bars.current,
             coming_section=sequencer.bars.coming,
-            loops=self._band.describe(),
+            band=handover.describe(self._band, sequencer),
             outputs=[(route.table, bool(route.output)) for route in self.router.routes],
             audio=next(filter(None, (output.audio for output in outputs)), None),
             is_realtime=self._is_realtime,

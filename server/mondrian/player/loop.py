@@ -1,26 +1,34 @@
 """One loop: a queue of clips, of which each plays in turn and the last repeats."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from mondrian.player.clip import Clip
-from mondrian.player.sequencer import TURNS, Sequencer
+from mondrian.common.midi import rest_position
+from mondrian.player.clip import SILENCE, Clip
+from mondrian.player.orders import When
+from mondrian.player.sequencer import CUTS, TURNS, Sequencer
 from mondrian.player.settings import Setting
 from mondrian.player.voices import ARP, LOOP, Pass, Voice
 
 
 class Loop(Voice):
-    def __init__(self, sequencer: Sequencer, kind: str = LOOP) -> None:
+    def __init__(
+        self, sequencer: Sequencer, kind: str = LOOP, on_end: Callable[[], None] = lambda: None
+    ) -> None:
+        """`on_end` is called as it takes `SILENCE`."""
         super().__init__(kind)
         self.clip: Clip | None = None  # what the next pass plays, unless one waits
-        self.current: Pass | None = None
         self.waiting: deque[Pass] = deque()
+        self.when: When = "pass"  # as it was last sent
+        self.last_tempo: float | None = None
+        self.passes_begun = 0
         self._sequencer = sequencer
+        self._on_end = on_end
         self._turns = 0  # Only the turn scheduled last counts.
 
     @property
-    def state(self) -> str:
-        return "running" if self.current else "waiting" if self.waiting else "paused"
+    def is_paused(self) -> bool:
+        return not self.current and not self.waiting
 
     @property
     def pass_end(self) -> int:
@@ -34,11 +42,18 @@ class Loop(Voice):
     def moving_parts(self) -> list[object]:
         return [self, *self.waiting, *filter(None, [self.current])]
 
+    def takes_tempo(self, tempo: float) -> bool:
+        """After its first pass only a change counts, so that the set can be slowed from outside."""
+        is_news, self.last_tempo = tempo != self.last_tempo, tempo
+        return is_news or self.passes_begun == 1
+
     def queue_end(self) -> int:
         """When all that waits will have played once."""
         end, length = (self.pass_end, self.current.clip.length) if self.current else (0, 0)
         for coming in self.waiting:
-            if coming.cuts:
+            if coming.in_step:
+                end = self._start_in_step(coming.clip, coming.start)
+            elif coming.cuts:
                 end = coming.start
             elif coming.start > end:
                 end = coming.start + ((end - coming.start) % length if length else 0)
@@ -51,8 +66,24 @@ class Loop(Voice):
         self._sequencer.active.add(self)
         self._await_turn()
 
+    def come_in_step(self, clip: Clip, entry: int) -> None:
+        """In place of all that waits. If it plays just that already, it runs on untouched."""
+        self.waiting.clear()
+        going = self.current
+        is_same = going and going.clip.sounds_like(clip)
+        if going and is_same and going.start == self._start_in_step(clip, going.start):
+            self.clip = clip
+            self._await_turn()
+        else:
+            self.add(Pass(self, clip, entry, cuts=True, in_step=True))
+
+    def _start_in_step(self, clip: Clip, pulse: int) -> int:
+        """Of the pass that would hold that pulse, had the clip gone round since zero."""
+        zero = self._sequencer.zero
+        return pulse - (pulse - zero) % clip.length if clip.repeats and zero is not None else pulse
+
     def revise(self, clip: Clip) -> None:
-        """A new revision of a text takes the old one's place from its next pass."""
+        """A new clip of a riff takes the old one's place from its next pass."""
         if self.clip and self.clip.riff == clip.riff:
             self.clip = clip
         for coming in self.waiting:
@@ -69,25 +100,23 @@ class Loop(Voice):
         self._await_turn()
 
     def _await_turn(self) -> None:
-        times = [self.pass_end] if self.current else []
+        """A pass that is over has its last events first. One that is cut short has not."""
+        turns = [(self.pass_end, TURNS)] if self.current else []
         if self.waiting and (self.waiting[0].cuts or not self.current):
-            times.append(self.waiting[0].start)
+            entry = self.waiting[0].start
+            turns.append((entry, CUTS if self.current and entry < self.pass_end else TURNS))
         self._turns += 1
-        if times:
-            self._sequencer.at(max(min(times), self._sequencer.now), TURNS, self._turn, self._turns)
+        if turns:
+            pulse, rank = min(turns)
+            self._sequencer.at(max(pulse, self._sequencer.now), rank, self._turn, self._turns)
 
     def _turn(self, turn: int) -> None:
         if turn != self._turns or self.is_stopped:
             return
         sequencer = self._sequencer
         now, coming = sequencer.now, self.waiting[0] if self.waiting else None
-        if (
-            coming
-            and coming.cuts
-            and coming.start <= now
-            and self.kind == LOOP
-            and self.has_company
-        ):
+        is_for_bar_line = coming and coming.cuts and not coming.in_step and self.kind == LOOP
+        if coming and is_for_bar_line and coming.start <= now and self.has_company:
             coming.start = sequencer.bars.line_from(now)  # The meter may have changed since.
         is_over = not self.current or now >= self.pass_end
         if coming and coming.start <= now and (coming.cuts or is_over):
@@ -95,21 +124,29 @@ class Loop(Voice):
         elif is_over and self.current and self.clip:
             if self.clip is not self.current.clip:
                 self._let_go()
-            self._begin(self.clip, self.clip.opening if self.kind == ARP else ())
+            self._begin(self.clip, now, self.clip.opening if self.kind == ARP else ())
         self._await_turn()
 
     def _take(self, coming: Pass, is_over: bool) -> None:
+        clip, start, opening = coming.clip, self._sequencer.now, coming.clip.opening
         if self.current and not is_over:
             self.current.is_cut = True
-        if coming.cuts:
+        if coming.in_step:
+            start = self._start_in_step(clip, start)
+            opening = (*opening, *clip.settings_before(self._sequencer.now - start))
+            self._let_notes_finish()
+            self._let_go(spared=opening)
+        elif coming.cuts:
             self._let_go()
         self._sequencer.has_news = True
-        self._begin(coming.clip, coming.clip.opening)
+        self._begin(clip, start, opening)
+        if clip.serial == SILENCE.serial:
+            self._on_end()
 
-    def _begin(self, clip: Clip, opening: Sequence[Setting]) -> None:
+    def _begin(self, clip: Clip, start: int, opening: Sequence[Setting]) -> None:
         sequencer = self._sequencer
-        self.clip = clip
-        self.current = sequencer.begin(Pass(self, clip, sequencer.now), sequencer.now, opening)
+        self.clip, self.passes_begun = clip, self.passes_begun + 1
+        self.current = sequencer.begin(Pass(self, clip, start), sequencer.now, opening)
         if not clip.repeats:  # It plays once, and the loop pauses.
             self.current = None
             sequencer.has_news = True
@@ -118,9 +155,17 @@ class Loop(Voice):
             sequencer.at(sequencer.now + clip.extent, TURNS, self._rest, None)
 
     def _rest(self, _: None) -> None:
-        if self.state == "paused":
+        if self.is_paused:
             self._sequencer.active.discard(self)
 
-    def _let_go(self) -> None:
-        """What the old text held, the new one would never release."""
-        self._sequencer.sounding.let_go(lambda voice: voice is self, only_held=True)
+    def _let_notes_finish(self) -> None:
+        """A note that the old text holds ends where its `N` would have come."""
+        if old := self.current:
+            for note in self._sequencer.sounding.held_by(self):
+                if (pulse := old.clip.next_release(note.key, old.index)) is not None:
+                    self._sequencer.end_at(old.start + pulse, note)
+
+    def _let_go(self, spared: Sequence[Setting] = ()) -> None:
+        """What the old text held, the new one would never release, unless it sets that itself."""
+        pedals = {(track, rest_position(message)) for track, message in spared}
+        self._sequencer.sounding.let_go(lambda voice: voice is self, only_held=True, spared=pedals)

@@ -15,6 +15,8 @@ Played = tuple[int, int, bytes]  # pulse, track, message; track 0 has tempo and 
 Lit = tuple[int, int]  # a clip's serial, and a note's index in it
 Peers = Mapping[str, Sequence[str]]  # what each device is connected to
 Switch = Literal["mute", "solo"]
+Voices = Literal["all", "plays", "arpeggios"]
+When = Literal["now", "beat", "bar", "pass"]
 
 
 class Audio(NamedTuple):
@@ -26,18 +28,29 @@ class Audio(NamedTuple):
         return {"driver": self.driver, "latencyMs": self.latency_ms}
 
 
+class Position(NamedTuple):
+    """A place in a piece."""
+
+    bar: int
+    pulses_in: int
+    meter: tuple[int, int]
+
+
 class PassState(NamedTuple):
     clip: int  # its serial
     start: int
-    cuts: bool
+    cuts: bool = False
+    in_step: bool = False
 
 
 class LoopState(NamedTuple):
     name: str
-    is_muted: bool
-    is_solo: bool
+    switches: Sequence[Switch]  # those that are on
     current: PassState | None
     waiting: Sequence[PassState]
+    when: When
+    last_tempo: float | None
+    stop_at: int | None
 
     @property
     def word(self) -> str:
@@ -46,6 +59,35 @@ class LoopState(NamedTuple):
     @property
     def passes(self) -> list[PassState]:
         return [self.current, *self.waiting] if self.current else [*self.waiting]
+
+
+class PlayState(NamedTuple):
+    kind: str
+    clip: int
+    start: int
+    stop_at: int | None
+
+
+class SwitchState(NamedTuple):
+    switch: Switch
+    loop: str
+    at: int
+    on: bool
+
+
+class BandState(NamedTuple):
+    zero: int | None = None
+    loops: Sequence[LoopState] = ()
+    plays: Sequence[PlayState] = ()
+    arpeggios: Mapping[int, PassState] = {}  # by key
+    coming_switches: Sequence[SwitchState] = ()
+
+    @property
+    def clips(self) -> set[int]:
+        passes = (its for loop in self.loops for its in loop.passes)
+        return {its.clip for its in (*passes, *self.arpeggios.values())} | {
+            play.clip for play in self.plays
+        }
 
 
 class PlayerState(NamedTuple):
@@ -60,7 +102,7 @@ class PlayerState(NamedTuple):
     tempo: float
     section: Section
     coming_section: Section | None
-    loops: Sequence[LoopState]
+    band: BandState
     outputs: Sequence[tuple[OutputTable, bool]]  # each with whether its device is there
     audio: Audio | None
     is_realtime: bool
@@ -89,6 +131,8 @@ class SendLights(NamedTuple):
 class Play(NamedTuple):
     clip: Clip
     is_fresh: bool  # It takes the place of an earlier fresh one.
+    when: When = "now"
+    position: Position | None = None  # Out of silence, the bars count on from there.
 
 
 class Cue(NamedTuple):
@@ -99,6 +143,7 @@ class Cue(NamedTuple):
     intro: Clip | None
     finished: Sequence[str]
     queue: bool
+    when: When
 
 
 class Revise(NamedTuple):
@@ -115,10 +160,11 @@ class Hold(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """One loop, or else the plays, or else everything."""
+    """One loop, or else those voices."""
 
     loop: str | None = None
-    only_plays: bool = False
+    voices: Voices = "all"
+    when: When = "now"
 
 
 class Mix(NamedTuple):
@@ -127,6 +173,7 @@ class Mix(NamedTuple):
     switch: Switch
     loop: str
     on: bool | None  # None toggles.
+    when: When = "now"
 
 
 class Panic(NamedTuple):
@@ -197,7 +244,8 @@ def clips_in(order: Order) -> list[Clip]:
     return []
 
 
-_PARTS = (Clip, Section, Audio, PassState, LoopState, PlayerState, Answer, Standing)
+_STATES = (PassState, LoopState, PlayState, SwitchState, BandState, PlayerState)
+_PARTS = (*_STATES, Clip, Section, Position, Audio, Answer, Standing)
 _RECORDS = {kind.__name__: kind for kind in (Request, Report, *get_args(Order), *_PARTS)}
 
 

@@ -129,6 +129,10 @@ class Patchbay:
                 if "input" not in may_wait:
                     raise
                 self._standing[_INPUT] = "warning", f"waiting for the input: {error}"
+                if self._wiring.earlier(
+                    _INPUT
+                ):  # It went with the last player, and so do its keys.
+                    self._tell(Report(key=b""))
             self._input_name = input_name
         if outputs:
             self._replace(*self._open_routes(outputs, "outputs" in may_wait))

@@ -3,10 +3,10 @@
 from collections import deque
 
 from mondrian.common import midi
+from mondrian.common.midi import rest_position
 from mondrian.common.output_table import OutputTable
 from mondrian.player.devices.output import CUSHION, TOO_LATE, Output
 from mondrian.player.output_keys import OutputKeys, note_off
-from mondrian.player.sounding import rest_position
 
 Timed = tuple[float, bytes]  # when the device is to get a message, and the message
 

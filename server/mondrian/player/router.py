@@ -3,13 +3,13 @@
 import sys
 
 from mondrian.common import midi
+from mondrian.common.midi import rest_position
 from mondrian.player.clock import Clock
 from mondrian.player.devices.output import CUSHION, Output
 from mondrian.player.orders import Played
 from mondrian.player.output_keys import Key, note_off, silence
 from mondrian.player.route import Route
 from mondrian.player.settings import Patch
-from mondrian.player.sounding import rest_position
 from mondrian.player.voices import Item
 
 # The player wakes this many seconds early, prepares, and spins for the rest. An idle core can take

@@ -8,13 +8,14 @@ from typing import Any
 
 from mondrian.common import midi
 from mondrian.player.clip import BEAT, NO_LENGTH, Clip, tempo_of
+from mondrian.player.orders import Position, When
 from mondrian.player.settings import Setting
 from mondrian.player.sounding import Sounding
 from mondrian.player.timeline import COMMON_TIME, BarGrid, TempoMap
 from mondrian.player.voices import Item, Note, Pass, Voice
 
-# Within an instant: notes end, passes under way go on, and only then do new passes begin.
-_ENDINGS, _EVENTS, TURNS, _TICKS = range(4)
+# Within an instant: notes end, voices are cut short, passes under way go on, and new ones begin.
+_ENDINGS, CUTS, _EVENTS, TURNS, _TICKS = range(5)
 MOST_AT_A_GO = 500  # then requests get their turn, however dense the music
 _FAR_FUTURE = float("inf")
 
@@ -30,6 +31,8 @@ class Sequencer:
         self.bars = BarGrid()
         self.sounding = Sounding()
         self.now = 0  # the pulse in hand
+        self.zero: int | None = None  # where the first loops of the running music began
+        self.on_silence: Callable[[], None] = lambda: None
         self.active: set[Voice] = set()  # the voices that play, or wait to
         self.is_running = False
         self.sends_clock = False
@@ -41,6 +44,7 @@ class Sequencer:
         self._is_late = False
         self._is_clocking = False
         self._last_emitted = 0
+        self._last_played = -1  # the pulse
         self._budget = 0
 
     def at(self, pulse: int, rank: int, action: Callable[[Any], None], subject: object) -> None:
@@ -68,12 +72,23 @@ class Sequencer:
                 self._budget -= 1
                 _, _, _, action, subject = heapq.heappop(agenda)
                 action(subject)
+            self._last_played = self.now
             self.flush()
         return MOST_AT_A_GO - self._budget
 
     def move_to(self, horizon: float) -> None:
         """Before a request: `now` becomes the earliest pulse that can still be heard on time."""
         self.now = max(self.now, self.tempo_map.pulse_at(horizon))
+
+    def entry(self, when: When, *, replaces: bool) -> int:
+        """The next such pulse. What `replaces` other music comes too late for one just played."""
+        pulse = max(self.now, self._last_played + 1) if replaces else self.now
+        if when == "beat":
+            return self.bars.beat_from(pulse)
+        if when == "now":
+            return pulse
+        line = self.bars.line_from(pulse)  # A pickup ends with a bar line of its own.
+        return self.zero if self.zero is not None and pulse <= self.zero < line else line
 
     def flush(self) -> None:
         if self.is_running and not self.active and not self.sounding.timed_notes:
@@ -83,17 +98,20 @@ class Sequencer:
             self._last_emitted = max(self.now, self._last_emitted)
             self._emit(self._last_emitted, self.tempo_map.seconds_at(self.now), items)
 
-    def wake(self) -> None:
-        """Out of silence, now is the first beat of a bar, so recordings lie on the grid."""
+    def wake(self, position: Position | None = None) -> None:
+        """Out of silence, now is that position or a downbeat, so recordings lie on the grid."""
         if self.is_running:
             return
         seconds = self.tempo_map.seconds_at(self.now)
         # Time in which nothing sounds is cut short, to between one and two bars.
         soonest = self._last_emitted + self.bars.section_at(self.now).bar
         self.now = self.bars.line_from(self.now if self.sounding.notes else min(self.now, soonest))
-        self._last_emitted = self.now
+        if position:
+            self._change_meter(position.meter)
+        self.bars.restart(self.now, position.bar if position else 1)
+        self.now += position.pulses_in if position else 0
+        self._last_emitted, self._last_played = self.now, self.now - 1
         self.tempo_map.pin(self.now, seconds, self.tempo_map.tempo)
-        self.bars.restart(self.now)
         self.run_on()
 
     def run_on(self) -> None:
@@ -102,7 +120,8 @@ class Sequencer:
         self.at(self.bars.line_from(self.now), _TICKS, self._start_clock, None)
 
     def _halt(self) -> None:
-        self.is_running, self.has_news = False, True
+        self.on_silence()
+        self.is_running, self.has_news, self.zero = False, True, None
         self._last_emitted = max(self.now, self._last_emitted)
         self._agenda.clear()
         if self._is_clocking:
@@ -127,11 +146,13 @@ class Sequencer:
             self.sounding.items.append((0, midi.CLOCK, None))
         self.at(self.now + BEAT // 24, _TICKS, self._tick, None)
 
-    def play_once(self, kind: str, clip: Clip, start: int) -> None:
+    def play_once(self, kind: str, clip: Clip, start: int, *, is_under_way: bool = False) -> Voice:
         voice = Voice(kind)
         self.active.add(voice)
-        self.begin(Pass(voice, clip, start), start, clip.opening)
-        self.at(start + clip.extent, TURNS, self._retire, voice)
+        entry, opening = (self.now + 1, ()) if is_under_way else (start, clip.opening)
+        voice.current = self.begin(Pass(voice, clip, start), entry, opening)
+        self.at(max(start + clip.extent, self.now), TURNS, self._retire, voice)
+        return voice
 
     def _retire(self, voice: Voice) -> None:
         self.active.discard(voice)
@@ -168,9 +189,9 @@ class Sequencer:
         if kind == midi.NOTE_ON:
             if not self._is_late and not voice.is_silenced:
                 length = clip.lengths[index]
-                note = Note(voice, clip, index, message, length == NO_LENGTH)
-                self.sounding.strike(note, message)
-                if not note.is_held:
+                note = Note(voice, clip, index, message)
+                self.sounding.strike(note, message, is_held=length == NO_LENGTH)
+                if length != NO_LENGTH:
                     self.at(self.now + length, _ENDINGS, self.sounding.end, note)
         elif kind == midi.NOTE_OFF:
             if not voice.is_silenced:
@@ -178,11 +199,16 @@ class Sequencer:
         else:
             self._set(voice, clip.tracks[index], message)
 
+    def end_at(self, pulse: int, held: Note) -> None:
+        self.sounding.give_length(held)
+        self.at(max(pulse, self.now), _ENDINGS, self.sounding.end, held)
+
     def _set(self, voice: Voice, track: int, message: bytes) -> None:
         if message[0] != midi.META:
             self.sounding.control(voice, track, message)
         elif tempo := tempo_of(message):
-            self._change_tempo(tempo)
+            if voice.takes_tempo(tempo):
+                self._change_tempo(tempo)
         elif meter := midi.meter_of(message):
             self._change_meter(meter)
 

@@ -2,8 +2,6 @@
 
 from mondrian.common import midi
 
-_PARAMETER_CHOICES = (101, 100, 99, 98)
-_DATA_ENTRY = (6, 38)
 _FIRST_MODE_MESSAGE = 120
 _RESET_CONTROLLERS = 121
 
@@ -25,10 +23,10 @@ class Patch:
         ):
             key = (track, status, message[1])
             choice = self._choices.get((track, status), ())
-            if message[1] in _PARAMETER_CHOICES:
+            if message[1] in midi.PARAMETER_CHOICES:
                 others = (m for m in choice if m[1] != message[1])
                 self._choices[track, status] = (*others, message)[-2:]
-            elif message[1] in _DATA_ENTRY:  # A value belongs to the parameter last chosen.
+            elif message[1] in midi.DATA_ENTRY:
                 before = list(choice)
                 key += tuple(sorted(choice))
         else:

@@ -1,25 +1,17 @@
 """What the voices hold down: notes, pedals and the bend wheel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
-from mondrian.common.midi import BEND, CONTROL, HOLDING_PEDALS, NOTE_OFF, bend_message
+from mondrian.common.midi import NOTE_OFF, rest_position
 from mondrian.player.voices import ARP, LOOP, Item, Note, Voice
 
 _MOST_STRUCK_KEPT = 256
 
 
-def rest_position(message: bytes) -> bytes | None:
-    """For a pedal or the bend wheel: the message that lets it go."""
-    kind = message[0] & 0xF0
-    if kind == CONTROL and message[1] in HOLDING_PEDALS:
-        return message[:2] + b"\0"
-    return bend_message(message[0] & 0x0F, 0) if kind == BEND else None
-
-
 class Sounding:
     def __init__(self) -> None:
         self.items: list[Item] = []  # to go out at this instant
-        self.notes: dict[Note, None] = {}  # oldest first
+        self.notes: dict[Note, bool] = {}  # oldest first, each with whether it waits for an `N`
         self.timed_notes = 0
         self.struck: list[Note] = []  # since the editors were last told
         self.has_moved = False
@@ -30,8 +22,14 @@ class Sounding:
     def is_empty(self) -> bool:
         return not self.notes and not self._pressed
 
-    def strike(self, note: Note, message: bytes) -> None:
-        if note.is_held:
+    def voices(self) -> set[Voice]:
+        return {note.voice for note in self.notes}.union(*self._pressed.values())
+
+    def held_by(self, voice: Voice) -> list[Note]:
+        return [note for note, is_held in self.notes.items() if is_held and note.voice is voice]
+
+    def strike(self, note: Note, message: bytes, is_held: bool) -> None:
+        if is_held:
             # A loop that holds a note on every pass holds it once.
             for earlier in self._held.get(note.key, ()):
                 if earlier.clip is note.clip and earlier.index == note.index:
@@ -40,20 +38,25 @@ class Sounding:
             self._held[note.key] = (*self._held.get(note.key, ()), note)
         else:
             self.timed_notes += 1
-        self.notes[note] = None
+        self.notes[note] = is_held
         if len(self.struck) < _MOST_STRUCK_KEPT:
             self.struck.append(note)
         self.has_moved = True
         self.items.append((note.track, message, note))
 
+    def give_length(self, note: Note) -> None:
+        """It no longer waits for an `N`."""
+        if self.notes[note]:
+            self._held[note.key] = tuple(n for n in self._held[note.key] if n is not note)
+            self.notes[note] = False
+            self.timed_notes += 1
+
     def end(self, note: Note, off_velocity: int | None = None) -> None:
         if note not in self.notes:
             return
+        self.give_length(note)
         del self.notes[note]
-        if note.is_held:
-            self._held[note.key] = tuple(n for n in self._held[note.key] if n is not note)
-        else:
-            self.timed_notes -= 1
+        self.timed_notes -= 1
         if off_velocity is None:
             off_velocity = note.clip.off_velocities[note.index]
         channel, key = note.key
@@ -82,12 +85,20 @@ class Sounding:
                 self._pressed[track, rest] = self._pressed.get((track, rest), frozenset()) | {voice}
         self.items.append((track, message, None))
 
-    def let_go(self, is_meant: Callable[[Voice], bool], *, only_held: bool = False) -> None:
+    def let_go(
+        self,
+        is_meant: Callable[[Voice], bool],
+        *,
+        only_held: bool = False,
+        spared: Container[object] = (),
+    ) -> None:
         """Ends those voices' notes, and lets go of what no other voice presses too."""
-        for note in list(self.notes):
-            if is_meant(note.voice) and (note.is_held or not only_held):
+        for note, is_held in list(self.notes.items()):
+            if is_meant(note.voice) and (is_held or not only_held):
                 self.end(note)
         for (track, rest), voices in list(self._pressed.items()):
+            if (track, rest) in spared:
+                continue
             if others := frozenset(voice for voice in voices if not is_meant(voice)):
                 self._pressed[track, rest] = others
             else:

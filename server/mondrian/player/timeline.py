@@ -67,9 +67,12 @@ class BarGrid:
         section = self.section_at(pulse)
         return pulse + (section.start - pulse) % section.bar
 
-    def beat_after(self, pulse: int) -> int:
+    def beat_from(self, pulse: int) -> int:
         section = self.section_at(pulse)
-        return pulse + section.beat - (pulse - section.start) % section.beat
+        return pulse + (section.start - pulse) % section.beat
+
+    def beat_after(self, pulse: int) -> int:
+        return self.beat_from(pulse + 1)
 
     def position(self, pulse: int) -> tuple[int, int]:
         """Bar and beat, from 1."""
@@ -90,7 +93,7 @@ class BarGrid:
         self.current, self.coming = self.section_at(pulse), coming
         return line
 
-    def restart(self, pulse: int) -> None:
-        """Makes `pulse` the first beat of bar 1."""
+    def restart(self, pulse: int, bar: int = 1) -> None:
+        """Makes `pulse` the first beat of that bar."""
         latest = self.coming or self.current
-        self.current, self.coming = Section(pulse, 1, latest.beats_a_bar, latest.unit), None
+        self.current, self.coming = Section(pulse, bar, latest.beats_a_bar, latest.unit), None

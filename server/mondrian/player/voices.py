@@ -13,6 +13,7 @@ class Voice:
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
+        self.current: Pass | None = None
         self.is_silenced = False
         self.is_stopped = False
 
@@ -20,30 +21,35 @@ class Voice:
         """What changes as it plays, for a bookmark."""
         return [self]
 
+    def takes_tempo(self, tempo: float) -> bool:
+        return True
+
 
 class Pass:
     """One time through a clip. While it waits in a loop, `start` is the soonest it may begin."""
 
-    def __init__(self, voice: Voice, clip: Clip, start: int, *, cuts: bool = False) -> None:
+    def __init__(
+        self, voice: Voice, clip: Clip, start: int, *, cuts: bool = False, in_step: bool = False
+    ) -> None:
         self.voice = voice
         self.clip = clip
         self.start = start
         self.cuts = cuts  # It does not wait for the end of the pass before it.
+        self.in_step = in_step  # It comes in where it would be, had it gone round since zero.
         self.opening: Sequence[Setting] = ()  # to be sent before its events
         self.index = 0
         self.is_cut = False
 
 
 class Note:
-    __slots__ = ("clip", "index", "is_held", "key", "track", "voice")
+    __slots__ = ("clip", "index", "key", "track", "voice")
 
-    def __init__(self, voice: Voice, clip: Clip, index: int, message: bytes, is_held: bool) -> None:
+    def __init__(self, voice: Voice, clip: Clip, index: int, message: bytes) -> None:
         self.voice = voice
         self.clip = clip
         self.index = index
         self.track = clip.tracks[index]
         self.key = message[0] & 0x0F, message[1]  # with its channel
-        self.is_held = is_held
 
 
 # A track, a message, and the note that it starts or ends, if any.

@@ -10,6 +10,7 @@ from mondrian.language.passage import BUFFER, FRESH, LIVE
 from mondrian.language.text import Text
 from mondrian.live import tickets
 from mondrian.live.arpeggiator import CHORD, KEYS
+from mondrian.live.arranger import Wish
 from mondrian.live.session import Session
 from mondrian.live.status import outputs_of, status_of
 from mondrian.live.tickets import Ticket
@@ -27,6 +28,9 @@ from mondrian.rpc.params import (
 )
 
 _STATES = (LIVE, BUFFER, FRESH)
+# The first of each is the default.
+_WHEN: tuple[orders.When, ...] = ("now", "beat", "bar")
+_WHEN_TO_LOOP: tuple[orders.When, ...] = ("pass", *_WHEN)
 
 
 class Methods:
@@ -69,6 +73,8 @@ class Methods:
             return IN_ORDER, partial(self._with_ticket, partial(sound, client, params), ticket)
         if method in self._others:
             lane, work = self._others[method]
+            if method == "stop" and params.choice("when", _WHEN) != "now":
+                lane = IN_ORDER  # It is for what was sent before it too.
             return lane, partial(work, client, params)
         return None
 
@@ -85,15 +91,25 @@ class Methods:
         return text
 
     def _play(self, client: Connection, params: Params, ticket: Ticket) -> Json:
-        state, text = params.choice("state", _STATES), self._sounding_text(client, params)
-        return {"problems": spell_problems(self._session.play(text, state, ticket), text)}
+        state, when = params.choice("state", _STATES), params.choice("when", _WHEN)
+        update = params.choice("update", _WHEN_TO_LOOP) if params.has("update") else None
+        if sum(map(params.has, ("bars", "from", "update"))) > 1:
+            raise BadParams("a play takes only one of 'bars', 'from' and 'update'")
+        bars, text, offset = params.bars(), self._sounding_text(client, params), None
+        if params.has("from"):
+            text, offset = text._replace(span=None), params.offset("from", text.source)
+        problems, names = self._session.play(
+            text, state, ticket, when=when, bars=bars, from_offset=offset, update=update
+        )
+        return {"problems": spell_problems(problems, text)} | ({"loops": names} if update else {})
 
     def _loop(
         self, client: Connection, params: Params, ticket: Ticket, queue: bool = False
     ) -> Json:
         state, name = params.choice("state", _STATES), params.optional("name", str) or None
-        text = self._sounding_text(client, params)
-        problems, names = self._session.loop(text, state, name, ticket, queue=queue)
+        when = params.choice("when", _WHEN_TO_LOOP[:1] if queue else _WHEN_TO_LOOP)
+        bars, text = params.bars(), self._sounding_text(client, params)
+        problems, names = self._session.loop(text, state, ticket, Wish(name, when, queue), bars)
         return {"problems": spell_problems(problems, text), "loops": names}
 
     def _queue(self, client: Connection, params: Params, ticket: Ticket) -> Json:
@@ -110,14 +126,15 @@ class Methods:
 
     def _stop(self, client: Connection, params: Params) -> Json:
         name, once = params.optional("name", str) or None, params.optional("once", bool)
-        self._session.stop(name, once=bool(once))
+        self._session.stop(name, once=bool(once), when=params.choice("when", _WHEN))
         return {}
 
     def _switch(self, what: orders.Switch, params: Params) -> Json:
         name, on = params.required("name", str), params.optional("on", bool, str)
         if isinstance(on, str):
             params.choice("on", ["toggle"])
-        return {"on": self._session.switch(what, name, None if on == "toggle" else on is not False)}
+        on, when = None if on == "toggle" else on is not False, params.choice("when", _WHEN)
+        return {"on": self._session.switch(what, name, on, when)}
 
     def _mute(self, client: Connection, params: Params) -> Json:
         return self._switch("mute", params)

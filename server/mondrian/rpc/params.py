@@ -1,15 +1,18 @@
 """Checks what a client sends, and spells what it gets back."""
 
+import json
 import os
 import re
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
+from mondrian.language.excerpt import BarRange
 from mondrian.language.problems import Problem, quote
 from mondrian.language.source import Place, Source
 from mondrian.language.text import Text
 
 Json = dict[str, Any]
+Choice = TypeVar("Choice", bound=str)
 
 _TYPE_NAMES = {str: "a string", int: "a whole number", bool: "true or false", list: "a list"}
 _PITCH_CLASSES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
@@ -40,12 +43,12 @@ class Params:
             raise BadParams(f"{name!r} is missing")
         return value
 
-    def choice(self, name: str, choices: Collection[str]) -> str:
+    def choice(self, name: str, choices: Sequence[Choice]) -> Choice:
         """The first is the default."""
         value = self.optional(name, str)
         if value is not None and value not in choices:
             raise BadParams(f"{name!r} is {quote(value)}; it takes {', '.join(choices)}")
-        return str(value or next(iter(choices)))
+        return choices[choices.index(value) if value else 0]
 
     def path(self, name: str) -> str | None:
         path = self.optional(name, str)
@@ -67,6 +70,23 @@ class Params:
             if span[0] > span[1]:
                 raise BadParams("'range' ends before it starts")
         return Text(source, span, self.path("directory") or "")
+
+    def has(self, name: str) -> bool:
+        return self._fields.get(name) is not None
+
+    def bars(self) -> BarRange | None:
+        match self._fields.get("bars"):
+            case None:
+                return None
+            case [first, None] if type(first) is int and first >= 1:
+                return first, None
+            case [first, last] if type(first) is type(last) is int and 1 <= first <= last:
+                return first, last
+            case bars:
+                raise BadParams(
+                    f"'bars' is {quote(json.dumps(bars))}; it takes a first and a last, from 1, "
+                    "as in [9, 12], or [9, null] for all from bar 9"
+                )
 
     def keys(self) -> dict[int, int]:
         velocity = self.optional("velocity", int)

@@ -6,6 +6,7 @@ let s:KEYS = [
       \ ['n', '<LocalLeader>p', 'play-motion'],
       \ ['n', '<LocalLeader>pp', 'play-line'],
       \ ['x', '<LocalLeader>p', 'play'],
+      \ ['n', '<LocalLeader>f', 'play-from'],
       \ ['nxi', '<F6>', 'loop'],
       \ ['nxi', '<F7>', 'stop'],
       \ ['nxi', '<F8>', 'panic'],

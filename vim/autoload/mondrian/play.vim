@@ -8,8 +8,35 @@ function! mondrian#play#once(selection, bang) abort
   call s:send('play', a:selection, a:bang, {})
 endfunction
 
+" The server tells whether the selection is in a part that is looping.
+function! mondrian#play#key(selection) abort
+  let l:loops = get(mondrian#status#latest(), 'loops', [])
+  let l:loops_run = !empty(filter(copy(l:loops), {_, loop -> loop.state !=# 'paused'}))
+  let l:params = l:loops_run ? {'when': get(g:, 'mondrian_play_when', 'beat')} : {}
+  let l:params.update = get(g:, 'mondrian_play_updates', 1) ? s:loop_when() : v:null
+  call s:send('play', a:selection, 0, l:params)
+endfunction
+
+function! mondrian#play#from_cursor() abort
+  let l:position = mondrian#source#position(line('.'), col('.'))
+  call s:send('play', mondrian#selection#buffer(), 0, {'from': l:position})
+endfunction
+
+" a:method is 'play' or 'loop'.
+function! mondrian#play#bars(method, words) abort
+  if join(a:words) !~# '^[1-9]\d\{,8}\%( [1-9]\d\{,8}\)\?$'
+    return mondrian#message#show('error', 'give the first bar and the last, as in 9 12; with no last, it goes to the end')
+  endif
+  let l:params = {'bars': [str2nr(a:words[0]), len(a:words) > 1 ? str2nr(a:words[1]) : v:null]}
+  call s:send(a:method, mondrian#selection#buffer(), 0, extend(l:params, a:method ==# 'loop' ? {'when': s:loop_when()} : {}))
+endfunction
+
 function! mondrian#play#loop(selection, bang, name) abort
-  call s:send('loop', a:selection, a:bang, empty(a:name) ? {} : {'name': a:name})
+  call s:send('loop', a:selection, a:bang, extend({'when': s:loop_when()}, empty(a:name) ? {} : {'name': a:name}))
+endfunction
+
+function! s:loop_when() abort
+  return get(g:, 'mondrian_loop_when', 'bar')
 endfunction
 
 function! mondrian#play#queue(selection, bang, name) abort

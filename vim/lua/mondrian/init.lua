@@ -1,15 +1,24 @@
 local M = {}
 
+local function one_of(...)
+  local words = { ... }
+  local listed = ('"%s" or "%s"'):format(table.concat(words, '", "', 1, #words - 1), words[#words])
+  return { listed, function(value)
+    return vim.tbl_contains(words, value)
+  end }
+end
+
 -- Each option is the variable g:mondrian_{name}, which is all that the plugin reads.
 local OPTIONS = {
   command = { "a path or a list of words", function(value)
     return type(value) == "string" or type(value) == "table"
   end },
-  state = { '"buffer" or "live"', function(value)
-    return value == "buffer" or value == "live"
-  end },
+  state = one_of("buffer", "live"),
+  loop_when = one_of("now", "beat", "bar", "pass"),
+  play_when = one_of("now", "beat", "bar"),
+  mute_when = one_of("now", "beat", "bar"),
 }
-for _, switch in ipairs({ "keys", "check", "statusline" }) do
+for _, switch in ipairs({ "keys", "check", "statusline", "play_updates" }) do
   OPTIONS[switch] = { "true or false", function(value)
     return type(value) == "boolean"
   end }
