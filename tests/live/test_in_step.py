@@ -284,6 +284,7 @@ def test_another_player_takes_up_plays_arpeggios_and_what_waits(live):
     live.until(0.1).key(0x90, 30, 64)
     live.until(0.2).play("(80n 2 + 2 + 2 + 2)")
     live.play("(90n 2)", when="bar")
+    live.loop("5P @a 0 @b 0", when="bar")
     live.session.switch("mute", "a", True, "bar")
     live.session.stop("b", when="bar")
     live.until(0.65).stall(0.53)

@@ -10,7 +10,8 @@ from weakref import WeakKeyDictionary
 
 from mondrian.language.source import Place, Source
 
-_PIECES = ((r".*\n|.+", 20_000), (r"\S+|\s+", 1_000))  # and the most of them that are compared
+# Lines, then words: each with what parts them, and the most of them that are compared.
+_PIECES = ((r".*\n|.+", "\n", 20_000), (r"\S+|\s+", " ", 1_000))
 
 
 class Stretch(NamedTuple):
@@ -58,16 +59,25 @@ def unchanged(old: str, new: str, level: int = 0) -> list[Stretch]:
     tail = _shared(old[head:][::-1], new[head:][::-1])
     stretches = [Stretch(0, 0, head)]
     middles = old[head : len(old) - tail], new[head : len(new) - tail]
-    if all(middles) and level < len(_PIECES):
-        pattern, most = _PIECES[level]
-        before, after = (re.findall(pattern, middle) for middle in middles)
-        if max(len(before), len(after)) <= most:
-            was = list(accumulate(map(len, before), initial=head))
-            now = list(accumulate(map(len, after), initial=head))
-            for _, a, a_end, b, b_end in SequenceMatcher(None, before, after).get_opcodes():
-                inner = unchanged(old[was[a] : was[a_end]], new[now[b] : now[b_end]], level + 1)
-                stretches += (Stretch(was[a] + s.was_at, now[b] + s.is_at, s.size) for s in inner)
+    if all(middles) and (pieces := _pieces(middles, level)):
+        before, after = pieces
+        was = list(accumulate(map(len, before), initial=head))
+        now = list(accumulate(map(len, after), initial=head))
+        for _, a, a_end, b, b_end in SequenceMatcher(None, before, after).get_opcodes():
+            inner = unchanged(old[was[a] : was[a_end]], new[now[b] : now[b_end]], level + 1)
+            stretches += (Stretch(was[a] + s.was_at, now[b] + s.is_at, s.size) for s in inner)
     return _joined([*stretches, Stretch(len(old) - tail, len(new) - tail, tail)])
+
+
+def _pieces(texts: tuple[str, str], level: int) -> list[list[str]] | None:
+    """None if there are too many. Counting comes first: it is quick, and a play waits for this."""
+    if level == len(_PIECES):
+        return None
+    pattern, gap, most = _PIECES[level]
+    if any(text.count(gap) > 8 * most for text in texts):
+        return None
+    pieces = [re.findall(pattern, text) for text in texts]
+    return pieces if max(map(len, pieces)) <= most else None
 
 
 def _shared(one: str, other: str) -> int:

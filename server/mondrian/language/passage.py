@@ -42,7 +42,7 @@ class Passage:
         source = self.source = text.source
         self.start_from = start_from
         self.redefined: dict[str, Macro] = {}  # These stand, whatever the text defines.
-        self._text = text
+        self.text = text
         self._span = start, end = text.span or (0, len(source.text))
         self.is_whole = not source.text[:start].strip() and not source.text[end:].strip()
         self._known = {} if start_from == FRESH else memory.macros
@@ -105,7 +105,7 @@ class Passage:
     @cached_property
     def _paired(self) -> set[int]:
         """The offsets of the brackets that have a partner in the buffer."""
-        whole = read_buffer(self._text, self._known, ProblemLog())
+        whole = read_buffer(self.text, self._known, ProblemLog())
         phrases = (whole, *(word.value.body for word in whole.words if word.key == DEFINITION))
         return {phrase.starts[index] for phrase in phrases for index in partners(phrase)}
 

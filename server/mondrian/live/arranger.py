@@ -7,14 +7,13 @@ from typing import NamedTuple
 from mondrian.language.excerpt import Window
 from mondrian.language.passage import BUFFER, FRESH, Passage
 from mondrian.language.score import Event, Score
-from mondrian.live.chase import channels_of, chased_settings
+from mondrian.live.chase import channels_of, chased_settings, setup_for
 from mondrian.live.clip_maker import make_clip
 from mondrian.live.lights import COLOURS, colours_of
 from mondrian.live.riff import Riff, events_by_part
 from mondrian.live.stage import Stage
 from mondrian.player.clip import Clip
 from mondrian.player.orders import Cue, LoopState, When
-from mondrian.player.settings import Setting
 
 DEFAULT_NAME = "main"
 
@@ -65,17 +64,16 @@ class Arranger:
                 found["", None].add(part)
         return found
 
-    def cue(
-        self, passage: Passage, score: Score, wish: Wish, setup: list[Setting]
-    ) -> tuple[Cue, bool]:
-        """With whether an error kept a running loop from being replaced. `setup` is sent first."""
+    def cue(self, passage: Passage, score: Score, wish: Wish) -> tuple[Cue, bool]:
+        """With whether an error kept a running loop from being replaced."""
         self._riffs = {riff.number: riff for riff in self.riffs(except_in=())}
         events, loops, is_held_back = events_by_part(score), self._loops(), False
         parts = _parts_by_loop(passage, score, events, wish)
         has_prelude = passage.first_part is None and None not in parts.values()
         has_prelude &= wish.only is None
+        setup = setup_for(self._stage, passage.start_from, score)
         if has_prelude:
-            setup = setup + chased_settings(score.chased, channels_of(score.events))
+            setup += chased_settings(score.chased, channels_of(score.events))
         clips, unchanged = {}, {}
         for loop_name, part in parts.items():
             colour = [*loops, loop_name].index(loop_name) % COLOURS

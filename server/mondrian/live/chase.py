@@ -3,13 +3,29 @@
 from collections.abc import Iterable
 
 from mondrian.common import midi
-from mondrian.language.score import Event
+from mondrian.language.passage import FRESH, LIVE
+from mondrian.language.score import Event, Score
+from mondrian.live.stage import Stage
 from mondrian.player.clip import exact_tempo
 from mondrian.player.settings import Patch, Setting
 from mondrian.player.timeline import COMMON_TIME
 
 # Modulation, volume, pan and expression, as General MIDI starts them.
 _DEFAULT_CONTROLLERS = {1: 0, 7: 100, 10: 64, 11: 127}
+
+
+def setup_for(stage: Stage, start_from: str, score: Score) -> list[Setting]:
+    """The tempo and the meter, and defaults where others have played. Running loops keep theirs."""
+    if any(loop.passes for loop in stage.state.band.loops):
+        return []
+    if start_from == LIVE:
+        return _timing(score.chased)
+    if not score.events and start_from != FRESH:
+        return []
+    opening = [*score.chased, *(event for event in score.events if not event.time)]
+    sent, channels = stage.recorder.settings(), channels_of(score.events)
+    defaults = _default_settings(sent, channels, (event.message for event in opening))
+    return _starting_timing(opening) + defaults
 
 
 def channels_of(events: Iterable[Event]) -> set[int]:
@@ -25,7 +41,7 @@ def chased_settings(chased: Iterable[Event], channels: set[int]) -> list[Setting
     return settings.messages()
 
 
-def chased_timing(chased: Iterable[Event]) -> list[Setting]:
+def _timing(chased: Iterable[Event]) -> list[Setting]:
     """The tempo and the meter in force, where the text has set them."""
     latest = {}
     for event in chased:
@@ -36,13 +52,13 @@ def chased_timing(chased: Iterable[Event]) -> list[Setting]:
     return [(0, message) for message in latest.values()]
 
 
-def starting_timing(chased: Iterable[Event]) -> list[Setting]:
+def _starting_timing(chased: Iterable[Event]) -> list[Setting]:
     """The same, but the starting ones where it has not."""
     defaults = [(0, exact_tempo(midi.DEFAULT_TEMPO)), (0, midi.meter_message(*COMMON_TIME))]
-    return list({s[1][:2]: s for s in defaults + chased_timing(chased)}.values())
+    return list({s[1][:2]: s for s in defaults + _timing(chased)}.values())
 
 
-def default_settings(
+def _default_settings(
     sent: Iterable[Setting], channels: set[int], about_to_be_set: Iterable[bytes]
 ) -> list[Setting]:
     """Undoes, on those channels, what earlier playing set and this passage does not."""

@@ -5,35 +5,25 @@ Any thread may call it. Texts are read outside every lock, so that a long one ho
 
 import os
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from mondrian.common.errors import MondrianError
 from mondrian.common.files import write_whole
-from mondrian.language.excerpt import BarRange, Window, excerpt, window_of
-from mondrian.language.meters import MeterMap
-from mondrian.language.passage import FRESH, LIVE, Memory, Passage
+from mondrian.language.excerpt import BarRange, excerpt, window_of
+from mondrian.language.passage import Memory, Passage
 from mondrian.language.problems import ERROR, Problem, Refused
 from mondrian.language.score import Score
 from mondrian.language.text import Text
 from mondrian.live import riff, tickets
 from mondrian.live.arpeggiator import Arpeggiator
 from mondrian.live.arranger import Arranger, Wish
-from mondrian.live.chase import (
-    channels_of,
-    chased_settings,
-    chased_timing,
-    default_settings,
-    starting_timing,
-)
-from mondrian.live.clip_maker import UNITS_A_PULSE, make_clip
-from mondrian.live.lights import colours_of
+from mondrian.live.plays import play_order
 from mondrian.live.stage import Stage
 from mondrian.live.tickets import Ticket, TicketDesk
 from mondrian.player import orders
 from mondrian.player.orders import When
-from mondrian.player.settings import Setting
 
 
 class Session:
@@ -77,12 +67,14 @@ class Session:
         names: list[str] = []
 
         def use(passage: Passage, score: Score) -> list[Problem]:
-            if update and (updates := self._arranger.updates(passage, score)):
-                return self._update(text, passage, score, updates, update, ticket, names)
+            if update:
+                problems = self._update(passage, score, Wish(when=update), ticket, names)
+                if problems is not None:
+                    return problems
             window = window_of(score, bars) if bars else None
             if from_offset is not None:
                 window = passage.moment_of(from_offset, score), score.end
-            order = self._play_order(passage, score, window)._replace(when=when)
+            order = play_order(self.stage, passage, score, window, when)
             self.stage.ask_if_wanted(lambda: None if ticket.is_stopped else order)
             with self._editing:
                 self.memory = replace(self.memory, state=score.state, resolution=score.resolution)
@@ -90,42 +82,22 @@ class Session:
 
         return self._with_passage(text, start_from, use), names
 
-    def _play_order(self, passage: Passage, score: Score, window: Window | None) -> orders.Play:
-        position = None
-        if window:
-            bar, time_in, meter = MeterMap(score.events, score.chased).position(window[0])
-            position = orders.Position(bar, time_in // UNITS_A_PULSE, meter)
-            score = excerpt(score, window)
-        chased = chased_settings(score.chased, channels_of(score.events))
-        opening, span = self._setup(passage, score) + chased, (0, score.end)
-        clip = make_clip(
-            score.events, span, score, colours_of(score), opening=opening, lifts_pedals=True
-        )
-        return orders.Play(clip, passage.start_from == FRESH, position=position)
-
     def _update(
-        self,
-        text: Text,
-        passage: Passage,
-        score: Score,
-        updates: Mapping[tuple[str, Window | None], set[str]],
-        when: When,
-        ticket: Ticket,
-        names: list[str],
-    ) -> list[Problem]:
-        problems, is_held_back = [], False
+        self, passage: Passage, score: Score, wish: Wish, ticket: Ticket, names: list[str]
+    ) -> list[Problem] | None:
+        """None if the passage is in no part that is looping. Adds the loops to `names`."""
+        problems, updates = [], self._arranger.updates(passage, score)
         for (start_from, window), parts in updates.items():
             its_passage, its_score = passage, score
             if start_from:
-                its_passage = Passage(text._replace(span=None), start_from, self.memory)
+                its_passage = Passage(passage.text._replace(span=None), start_from, self.memory)
                 its_score = its_passage.run()
+            its_wish = wish._replace(window=window, only=parts)
             with self._editing:
-                wish = Wish(when=when, window=window, only=parts)
-                if self._cue(its_passage, its_score, wish, ticket, names):
+                if self._cue(its_passage, its_score, its_wish, ticket, names):
                     problems += [p for p in its_score.problems if p.severity == ERROR]
-                    is_held_back = True
         with self._editing:
-            return problems if is_held_back else self._define(score, passage, replaced=names)
+            return (problems or self._define(score, passage, replaced=names)) if updates else None
 
     def loop(
         self, text: Text, start_from: str, ticket: Ticket, wish: Wish, bars: BarRange | None = None
@@ -147,7 +119,7 @@ class Session:
     ) -> bool:
         """Adds the loops that took it to `names`, and says whether an error held any back."""
         score = excerpt(score, wish.window, repeats=True) if wish.window else score
-        cue, is_held_back = self._arranger.cue(passage, score, wish, self._setup(passage, score))
+        cue, is_held_back = self._arranger.cue(passage, score, wish)
         self.stage.ask_if_wanted(lambda: _still_wanted(cue, ticket))
         names += [*cue.clips, *cue.unchanged]
         return is_held_back
@@ -169,18 +141,6 @@ class Session:
             )
         self.arpeggiator.hold(keys, ticket)
         self.stage.ask(orders.Refresh())
-
-    def _setup(self, passage: Passage, score: Score) -> list[Setting]:
-        """What makes a passage sound as it does in its piece. Running loops keep their own."""
-        events, start_from = score.events, passage.start_from
-        if any(loop.passes for loop in self.stage.state.band.loops):
-            return []
-        if start_from == LIVE or not (events or start_from == FRESH):
-            return chased_timing(score.chased) if start_from == LIVE else []
-        opening = [*score.chased, *(event for event in events if not event.time)]
-        sent, channels = self.stage.recorder.settings(), channels_of(events)
-        defaults = default_settings(sent, channels, (event.message for event in opening))
-        return starting_timing(opening) + defaults
 
     def _define(
         self,

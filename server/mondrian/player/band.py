@@ -100,7 +100,7 @@ class Band:
             # As in a loop, a tempo that has not changed is not set again. Nor is a meter.
             news = [(0, m) for kind, m in timing.items() if m != self._intro_timing.get(kind)]
             others = [setting for setting in settings if setting[1][0] != META]
-            intro = Clip.of(intro.serial, 0, 0, news + others, ())
+            intro = Clip.of(SILENCE.serial, 0, 0, news + others, ())
         self._intro_timing |= timing
         self._sequencer.play_once(INTRO, intro, entry)
         return entry + intro.length

@@ -57,7 +57,8 @@ def take_up(band: Band, sequencer: Sequencer, state: BandState, clips: Mapping[i
     for switch, name, at, on in state.coming_switches:
         band.switch_at(at, switch, name, on)
     for kind, serial, start, stop_at in state.plays:
-        voice = sequencer.play_once(kind, clips[serial], start, is_under_way=start <= sequencer.now)
+        clip = clips.get(serial, SILENCE)  # The server has none that the player made.
+        voice = sequencer.play_once(kind, clip, start, is_under_way=start <= sequencer.now)
         if stop_at is not None:
             band.stop_at(stop_at, [voice])
     for key, going in state.arpeggios.items():
