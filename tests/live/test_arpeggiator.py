@@ -67,3 +67,9 @@ def test_an_input_that_goes_lets_its_keys_go(live):
     live.key(ON, 60, 64)
     live.until(1).key()
     assert live.until(5).tape.heard() == "0:+60 1:-60"
+
+
+def test_a_pass_ends_with_the_clock_though_a_note_sounds_on(live):
+    live.arp("0h > 2")
+    live.key(ON, 60, 64)
+    assert live.until(1.1).tape.times("+62") == [0, 0.5, 1]

@@ -291,3 +291,9 @@ def test_32_dense_loops_lose_and_double_nothing(live):
     assert len(live.tape.heard("+").split()) == 32 * 624  # 64ths at 234 bpm
     live.session.stop()
     assert live.tape.sounding == set()
+
+
+def test_a_pass_that_is_cut_short_strikes_no_note_where_the_next_begins(live):
+    live.loop("@a 2 > 2 > 2 @b 0r")
+    live.until(0.1).loop("72n 0", "a")
+    assert live.until(2.1).tape.heard("+").endswith("1.5:+60 2:+72")

@@ -112,6 +112,11 @@ class Score:
         return to_beats(self.end)
 
     @property
+    def clock(self) -> Time:
+        """Where the longest part's clock ends. A note may sound on beyond that."""
+        return max(part.clock for part in self.parts.values())
+
+    @property
     def has_error(self) -> bool:
         return any(part.has_error for part in self.parts.values())
 

@@ -109,7 +109,7 @@ class Arpeggiator:
         assert self._passage
         score = self._passage.run(state=state)
         opening = chased_settings(score.chased, channels_of(score.events))
-        span = 0, score.end
+        span = 0, score.clock
         return make_clip(score.events, span, score, colours_of(score), riff=riff, opening=opening)
 
     def _sound(self) -> None:

@@ -21,6 +21,6 @@ def play_order(
         score = excerpt(score, window)
     opening = setup_for(stage, passage.start_from, score)
     opening += chased_settings(score.chased, channels_of(score.events))
-    span, colours = (0, score.end), colours_of(score)
+    span, colours = (0, score.end if window else score.clock), colours_of(score)
     clip = make_clip(score.events, span, score, colours, opening=opening, lifts_pedals=True)
     return Play(clip, passage.start_from == FRESH, when, position)

@@ -1,9 +1,19 @@
 " Shows the server's summary in a Mondrian window, unless the user has a status line of their own.
 
 " The summary comes through %{}, whose result is never read as a format.
-let s:FORMAT = '%t %m%r %<%{mondrian#statusline()}%= %l,%c '
+let s:FORMAT = '%t %m%r %<%{mondrian#statusline#fitted()}%= %l,%c '
 
 let s:has_raised_laststatus = 0
+
+" Vim would cut the start, which has the bar and what waits for it. So the last fields go first.
+function! mondrian#statusline#fitted() abort
+  let l:room = winwidth(0) - strwidth(expand('%:t') . line('.') . col('.')) - 8
+  let l:fields = split(mondrian#statusline(), ' | ')
+  while len(l:fields) > 1 && strwidth(join(l:fields, ' | ')) > l:room
+    call remove(l:fields, -1)
+  endwhile
+  return join(l:fields, ' | ')
+endfunction
 
 function! mondrian#statusline#enter() abort
   let l:default = has('nvim') ? nvim_get_option_info('statusline').default : ''
