@@ -182,9 +182,7 @@ class Stage:
 
     def _restart(self, state: PlayerState) -> None:
         while not self._is_closing:
-            self._is_restarting = (
-                True  # Until the music is resumed, the new player's state is no news.
-            )
+            self._is_restarting = True  # A new player's state is no news until it has the music.
             now = time.monotonic()
             self._crashes = [*(t for t in self._crashes if t > now - _CRASH_MEMORY), now]
             if len(self._crashes) >= _CRASHES_BEFORE_GIVING_UP_THE_MUSIC:

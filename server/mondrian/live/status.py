@@ -99,11 +99,8 @@ def _loop_label(loop: dict[str, Any], is_awaited: bool) -> str:
 
 
 def _few(labels: list[str], most: int) -> list[str]:
-    return (
-        labels
-        if len(labels) <= most
-        else [*labels[: most - 1], f"and {len(labels) - most + 1} more"]
-    )
+    more = f"and {len(labels) - most + 1} more"
+    return labels if len(labels) <= most else [*labels[: most - 1], more]
 
 
 def _waiting_label(waiting: list[dict[str, Any]]) -> str:
