@@ -4,18 +4,19 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from mondrian.cli import Handler
-from mondrian.cli.reading import declare_sources, output_path, read_score, write_output
+from mondrian.cli.reading import (
+    declare_output_file,
+    declare_sources,
+    output_path,
+    read_score,
+    write_output,
+)
 from mondrian.midifile.writer import to_midi
 
 
 def declare_compile(parser: ArgumentParser) -> None:
     declare_sources(parser)
-    parser.add_argument(
-        "-o",
-        "--output",
-        metavar="OUT",
-        help="the MIDI file; - is standard output (default: beside the first file)",
-    )
+    declare_output_file(parser, "MIDI")
     parser.set_defaults(is_bare=False)
 
 

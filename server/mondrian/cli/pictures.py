@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 from mondrian.cli import Handler
 from mondrian.cli.reading import (
+    declare_output_file,
     declare_sources,
     output_path,
     read_score,
@@ -17,12 +18,7 @@ from mondrian.paint.roll import piano_roll
 
 def declare_paint(parser: ArgumentParser) -> None:
     declare_sources(parser)
-    parser.add_argument(
-        "-o",
-        "--output",
-        metavar="OUT",
-        help="the SVG file; - is standard output (default: beside the first file)",
-    )
+    declare_output_file(parser, "SVG")
     parser.add_argument(
         "--roll", action="store_true", help="a piano roll, in place of the piece's structure"
     )

@@ -84,6 +84,11 @@ def read_bars(options: Namespace) -> Score:
     return score
 
 
+def declare_output_file(parser: ArgumentParser, kind: str) -> None:
+    help = f"the {kind} file; - is standard output (default: beside the first file)"
+    parser.add_argument("-o", "--output", metavar="OUT", help=help)
+
+
 def output_path(options: Namespace, suffix: str) -> str:
     """-o, else beside the first file, else `-` for standard output."""
     if options.output:

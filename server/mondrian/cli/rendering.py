@@ -7,7 +7,7 @@ from contextlib import contextmanager, nullcontext
 
 from mondrian.cli import Handler
 from mondrian.cli.bar_flags import declare_bars
-from mondrian.cli.reading import declare_sources, output_path, read_bars
+from mondrian.cli.reading import declare_output_file, declare_sources, output_path, read_bars
 from mondrian.common.files import whole_file
 from mondrian.home.config import load_config
 from mondrian.synthesis.fluid import load_fluidsynth
@@ -18,12 +18,7 @@ from mondrian.synthesis.wav import Progress, schedule_of, write_wav
 def declare_render(parser: ArgumentParser) -> None:
     declare_sources(parser)
     declare_bars(parser)
-    parser.add_argument(
-        "-o",
-        "--output",
-        metavar="OUT",
-        help="the WAV file; - is standard output (default: beside the first file)",
-    )
+    declare_output_file(parser, "WAV")
     parser.add_argument(
         "--soundfont",
         metavar="FILE",

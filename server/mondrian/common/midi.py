@@ -56,6 +56,12 @@ def rest_position(message: bytes) -> bytes | None:
     return bend_message(message[0] & 0x0F, 0) if kind == BEND else None
 
 
+def release_of(message: bytes) -> bytes | None:
+    """The same, but only for a message that leaves the pedal down or the wheel bent."""
+    rest = rest_position(message)
+    return None if rest == message else rest
+
+
 def control_of(message: bytes) -> bytes | None:
     """Which thing it sets, without the value: a program, a controller, bend, tempo or meter."""
     kind = message[0] & 0xF0

@@ -88,7 +88,7 @@ def _releases(settings: list[Event], time: Time) -> list[Event]:
     """For the pedals and bends that are left down."""
     releases = []
     for event in settings:
-        if (rest := midi.rest_position(event.message)) and rest != event.message:
+        if rest := midi.release_of(event.message):
             releases.append(_moved(event, time))
             releases[-1].message = rest
     return releases

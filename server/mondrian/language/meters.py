@@ -9,7 +9,7 @@ from mondrian.language.score import Event
 from mondrian.language.time import WHOLE, Time
 
 
-class _Section(NamedTuple):
+class MeterSection(NamedTuple):
     start: Time
     first_bar: int
     meter: tuple[int, int]
@@ -26,13 +26,13 @@ class MeterMap:
             *((0, meter) for event in before if (meter := meter_of(event.message))),
             *((event.time, meter) for event in events if (meter := meter_of(event.message))),
         ]
-        self._sections = [_Section(0, 1, (4, 4))]
+        self.sections = [MeterSection(0, 1, (4, 4))]
         for time, meter in sorted(meters, key=lambda change: change[0]):
-            self._sections.append(_Section(time, self.bars_in(time) + 1, meter))
+            self.sections.append(MeterSection(time, self.bars_in(time) + 1, meter))
 
     def position(self, time: Time) -> tuple[int, Time, tuple[int, int]]:
         """The bar, from 1; how far into it that time is; and its meter."""
-        section = self._sections[bisect_right(self._sections, time, key=lambda s: s.start) - 1]
+        section = self.sections[bisect_right(self.sections, time, key=lambda s: s.start) - 1]
         bars, rest = divmod(time - section.start, section.bar)
         return section.first_bar + bars, rest, section.meter
 
@@ -42,5 +42,5 @@ class MeterMap:
         return bar - (not rest)
 
     def start_of(self, bar: int) -> Time:
-        section = self._sections[bisect_right(self._sections, bar, key=lambda s: s.first_bar) - 1]
+        section = self.sections[bisect_right(self.sections, bar, key=lambda s: s.first_bar) - 1]
         return section.start + (bar - section.first_bar) * section.bar

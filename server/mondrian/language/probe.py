@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from copy import copy
 
 from mondrian.language.interpreter import Interpreter
@@ -36,18 +36,15 @@ class Item:
         A macro that is never called is run where it is defined.
         """
         phrase, word = self.phrase, self.word
-        phrase.words[self.index] = Word(word.key, _stop, word.size, word.value)
-        phrase.words[self.index].number = word.number
-        try:
-            with suppress(_Reached):
-                music = self._interpreter()
-                # What stands below a word of the buffer itself cannot matter to it.
-                music.run(self._whole, self._outer + 1 if phrase is self._whole else None)
-                music = self._interpreter()
-                music.run(self._whole, self._outer)
-                music.run(phrase, self.index + 1)
-        finally:
-            phrase.words[self.index] = word
+        stop = Word(word.key, _stop, word.size, word.value)
+        stop.number = word.number
+        with _standing_in(stop, phrase, self.index), suppress(_Reached):
+            music = self._interpreter()
+            # What stands below a word of the buffer itself cannot matter to it.
+            music.run(self._whole, self._outer + 1 if phrase is self._whole else None)
+            music = self._interpreter()
+            music.run(self._whole, self._outer)
+            music.run(phrase, self.index + 1)
         music.skips_notes, music.problems = False, ProblemLog()
         return music
 
@@ -67,6 +64,15 @@ class Item:
         music = Interpreter(ProblemLog(), self._macros, is_live=True)
         music.skips_notes = True
         return music
+
+
+@contextmanager
+def _standing_in(word: Word, phrase: Phrase, index: int) -> Iterator[None]:
+    original, phrase.words[index] = phrase.words[index], word
+    try:
+        yield
+    finally:
+        phrase.words[index] = original
 
 
 def _stop(music: Interpreter, word: Word) -> None:
@@ -102,16 +108,12 @@ def first_moment(whole: Phrase, offset: int, music: Interpreter) -> Time | None:
     watched = [(whole, index)]
     if whole.words[index].key == DEFINITION and (body := whole.words[index].value.body).words:
         watched.insert(0, (body, _index_from(body, offset) or 0))
-    originals = [phrase.words[index] for phrase, index in watched]
     moments: list[list[Time]] = [[] for _ in watched]
-    for (phrase, index), found in zip(watched, moments, strict=True):
-        phrase.words[index] = _timed(phrase.words[index], found)
-    try:
+    with ExitStack() as stand_ins:
+        for (phrase, index), found in zip(watched, moments, strict=True):
+            stand_ins.enter_context(_standing_in(_timed(phrase.words[index], found), phrase, index))
         music.skips_notes = True
         music.run(whole)
-    finally:
-        for (phrase, index), word in zip(watched, originals, strict=True):
-            phrase.words[index] = word
     return next((min(found) for found in moments if found), None)
 
 

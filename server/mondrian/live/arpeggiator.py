@@ -9,7 +9,7 @@ from mondrian.language.problems import ERROR, Problem, Refused
 from mondrian.language.score import Score
 from mondrian.language.state import State
 from mondrian.language.words import Macro
-from mondrian.live.chase import channels_of, chased_settings
+from mondrian.live.chase import chased_settings
 from mondrian.live.clip_maker import make_clip
 from mondrian.live.lights import colours_of
 from mondrian.live.riff import is_outdated, macros_used
@@ -108,7 +108,7 @@ class Arpeggiator:
     def _clip(self, state: State, riff: int) -> Clip:
         assert self._passage
         score = self._passage.run(state=state)
-        opening = chased_settings(score.chased, channels_of(score.events))
+        opening = chased_settings(score, score.events)
         span = 0, score.clock
         return make_clip(score.events, span, score, colours_of(score), riff=riff, opening=opening)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mondrian.language.excerpt import Window
 from mondrian.language.passage import BUFFER, FRESH, Passage
 from mondrian.language.score import Event, Score
-from mondrian.live.chase import channels_of, chased_settings, setup_for
+from mondrian.live.chase import chased_settings, setup_for
 from mondrian.live.clip_maker import make_clip
 from mondrian.live.lights import COLOURS, colours_of
 from mondrian.live.riff import Riff, events_by_part
@@ -73,7 +73,7 @@ class Arranger:
         has_prelude &= wish.only is None
         setup = setup_for(self._stage, passage.start_from, score)
         if has_prelude:
-            setup += chased_settings(score.chased, channels_of(score.events))
+            setup += chased_settings(score, score.events)
         clips, unchanged = {}, {}
         for loop_name, part in parts.items():
             colour = [*loops, loop_name].index(loop_name) % COLOURS
@@ -82,7 +82,7 @@ class Arranger:
                 is_held_back = True
                 continue
             if not has_prelude:
-                riff.opening = chased_settings(score.chased, channels_of(events[part]))
+                riff.opening = chased_settings(score, events[part])
             clip = riff.clip(score, events[part])
             may_run_on = part and wish.when == "pass" and not wish.queue
             if loop and may_run_on and (same := self._same_riff(loop, clip)):

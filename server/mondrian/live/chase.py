@@ -23,19 +23,19 @@ def setup_for(stage: Stage, start_from: str, score: Score) -> list[Setting]:
     if not score.events and start_from != FRESH:
         return []
     opening = [*score.chased, *(event for event in score.events if not event.time)]
-    sent, channels = stage.recorder.settings(), channels_of(score.events)
+    sent, channels = stage.recorder.settings(), _channels_of(score.events)
     defaults = _default_settings(sent, channels, (event.message for event in opening))
     return _starting_timing(opening) + defaults
 
 
-def channels_of(events: Iterable[Event]) -> set[int]:
+def _channels_of(events: Iterable[Event]) -> set[int]:
     return {event.message[0] & 0x0F for event in events if event.message[0] < midi.SYSEX}
 
 
-def chased_settings(chased: Iterable[Event], channels: set[int]) -> list[Setting]:
-    """The programs and controllers in force on those channels."""
-    settings = Patch()
-    for event in chased:
+def chased_settings(score: Score, events: Iterable[Event]) -> list[Setting]:
+    """The programs and controllers in force as the score begins, on those events' channels."""
+    settings, channels = Patch(), _channels_of(events)
+    for event in score.chased:
         if event.message[0] & 0x0F in channels:
             settings.note(event.track, event.message)
     return settings.messages()

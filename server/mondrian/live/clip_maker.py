@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 from mondrian.common import midi
-from mondrian.common.midi import rest_position
 from mondrian.language import time
 from mondrian.language.score import Event, EventList, Score
 from mondrian.live import lights
@@ -59,8 +58,7 @@ def make_clip(
             message = exact_tempo(event.tempo) if event.tempo else event.message
             yield pulse, pulses, event.track, message, event.off_velocity
         for track, message in opening if lifts_pedals else ():
-            rest = rest_position(message)
-            if rest and rest != message and message[0] & 0xF0 == midi.CONTROL:
+            if message[0] & 0xF0 == midi.CONTROL and (rest := midi.release_of(message)):
                 yield max(pulse, length), NO_LENGTH, track, rest, 0
 
     clip = Clip.of(next(_serials), riff, length, opening, entries())

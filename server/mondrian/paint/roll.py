@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 from mondrian.common import midi
+from mondrian.language.meters import MeterMap
 from mondrian.language.score import Score
-from mondrian.language.time import WHOLE, Time
+from mondrian.language.time import Time
 from mondrian.paint import svg
 from mondrian.paint.svg import BLACK, BLUE, FAINT_INK, RED, WHITE, YELLOW, Axis
 
@@ -76,21 +76,17 @@ def _draw_keys(keys: range) -> Iterator[str]:
 
 def _bars(score: Score, spacing: Time) -> Iterator[tuple[int, Time]]:
     """The number and time of bars, `spacing` or more apart. A change of meter starts a bar."""
-    meters: dict[Time, tuple[int, int]] = {0: (4, 4)}
-    meters |= {e.time: meter for e in score.events if (meter := midi.meter_of(e.message))}
-    bars_before = 0
+    sections = MeterMap(score.events).sections
+    ends = [*(section.start for section in sections[1:]), score.end]
     free: Time = 0
-    for start, end in pairwise([*sorted(meters), score.end]):
-        count, unit = meters[start]
-        length, every = count * WHOLE // unit, 1
+    for section, end in zip(sections, ends, strict=True):
+        start, length, every = section.start, section.bar, 1
         while every * length < spacing:
             every *= 2
-        bars = -((start - end) // length)
-        for bar in range(-bars_before % every, bars, every):
+        for bar in range((1 - section.first_bar) % every, -((start - end) // length), every):
             if (time := start + bar * length) >= free:
-                yield bars_before + bar + 1, time
+                yield section.first_bar + bar, time
                 free = time + spacing
-        bars_before += bars
 
 
 def _draw_bars(score: Score, axis: Axis) -> Iterator[str]:

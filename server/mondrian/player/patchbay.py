@@ -129,9 +129,8 @@ class Patchbay:
                 if "input" not in may_wait:
                     raise
                 self._standing[_INPUT] = "warning", f"waiting for the input: {error}"
-                if self._wiring.earlier(
-                    _INPUT
-                ):  # It went with the last player, and so do its keys.
+                # It went with the last player, and so do its keys.
+                if self._wiring.earlier(_INPUT):
                     self._tell(Report(key=b""))
             self._input_name = input_name
         if outputs:

@@ -129,8 +129,7 @@ class Router:
 
     def _settings_for(self, route: Route) -> list[bytes]:
         messages = [m for track, m in self.settings.messages() if self._takes(route, track, m)]
-        rests = (rest for m in messages if (rest := rest_position(m)) and rest != m)
-        route.keys.pressed.update(rests)
+        route.keys.pressed.update(filter(None, map(midi.release_of, messages)))
         return messages
 
     def measure(self) -> None:
