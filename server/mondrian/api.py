@@ -18,19 +18,25 @@ def read(
     path: str | os.PathLike[str] | None = None,
     strict: bool = False,
     max_track: int = DEFAULT_MAX_TRACK,
+    bars: int | None = None,
 ) -> Score:
     """The score of `text`. `path` names it in problems, and includes are found beside it.
 
+    With `bars`, it is what looping the text for that many bars would play.
     Raises Refused past a limit and, if `strict`, at the first error or warning.
     """
     source = Source(text, None if path is None else os.fspath(path))
-    return compile_sources([source], strict=strict, max_track=max_track)
+    return compile_sources([source], strict=strict, max_track=max_track, bars=bars)
 
 
 def read_file(
-    path: str | os.PathLike[str], *, strict: bool = False, max_track: int = DEFAULT_MAX_TRACK
+    path: str | os.PathLike[str],
+    *,
+    strict: bool = False,
+    max_track: int = DEFAULT_MAX_TRACK,
+    bars: int | None = None,
 ) -> Score:
     """Like `read`, for a file in any encoding that Mondrian takes. May raise OSError."""
     with open(path, "rb") as file:
         source = Source.from_file(file, os.fspath(path))
-    return compile_sources([source], strict=strict, max_track=max_track)
+    return compile_sources([source], strict=strict, max_track=max_track, bars=bars)

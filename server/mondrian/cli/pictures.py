@@ -31,7 +31,7 @@ def run_paint(options: Namespace) -> int:
     if options.roll:
         picture = piano_roll(score, title)
     else:
-        picture = painting(score, sources, options.max_track, title)
+        picture = painting(score, sources, options.max_track, title, options.bars)
     write_output(output_path(options, ".svg"), picture.encode(), score.paths)
     return 0
 

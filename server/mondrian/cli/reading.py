@@ -36,6 +36,19 @@ def declare_sources(parser: ArgumentParser, *, strict: bool = True) -> None:
         metavar="N",
         help=f"the highest track allowed (default: {DEFAULT_MAX_TRACK})",
     )
+    parser.add_argument(
+        "--bars",
+        type=_bar_count,
+        metavar="N",
+        help="what looping the whole text would play in N bars (default: the text once)",
+    )
+
+
+def _bar_count(text: str) -> int:
+    digits = text.lstrip("0")
+    if not (digits.isascii() and digits.isdecimal()):
+        raise ArgumentTypeError(f"{text!r} is no number of bars; it takes 1 or more")
+    return int(digits[:20])  # Far fewer get the limit's refusal.
 
 
 def _track_bound(text: str) -> int:
@@ -65,6 +78,7 @@ def read_score(options: Namespace, sources: list[Source] | None = None) -> Score
         sources or read_sources(options),
         strict=options.strict,
         max_track=options.max_track,
+        bars=options.bars,
     )
     gc.freeze()
     gc.enable()

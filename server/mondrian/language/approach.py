@@ -1,15 +1,16 @@
 """Runs the text above a range, for what it leaves. It sets out from the nearest landmark."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from mondrian.language.checkpoint import Checkpoint
 from mondrian.language.commands import COMMANDS
 from mondrian.language.interpreter import Interpreter
-from mondrian.language.landmarks import Atlas, Landmark, WatchedIncludes, sites
+from mondrian.language.landmarks import Atlas, Landmark, WatchedIncludes, has_stray_separator, sites
 from mondrian.language.macro_table import own_macros
 from mondrian.language.problems import ProblemLog
 from mondrian.language.reader import Reader, is_lookalike
+from mondrian.language.source import Place
 from mondrian.language.spelling import spelling_of
 from mondrian.language.text import Text, hidden_by_server, names_defined
 from mondrian.language.words import Macro, Phrase
@@ -36,7 +37,7 @@ class Approach:
         trail = atlas.trail(key, source, self._includes)
         nearest = next((mark for mark in reversed(trail) if mark.offset <= start), None)
         macros = self._read_from(nearest)
-        if nearest and not nearest.holds_with(macros):
+        if nearest and (not nearest.holds_with(macros) or has_stray_separator(self.rest)):
             nearest, trail, macros = None, [], self._read_from(None)
         if nearest:
             music = nearest.checkpoint_in(source, macros).resume(ProblemLog())
@@ -67,8 +68,14 @@ class Approach:
         music.go_through(rest, first, end)
         return laid
 
-    def read(self, pieces: list[tuple[int, int]], problems: ProblemLog) -> list[Phrase]:
+    def read(
+        self,
+        pieces: list[tuple[int, int]],
+        problems: ProblemLog,
+        pairs_elsewhere: Callable[[Place], bool],
+    ) -> list[Phrase]:
         """Those stretches of the buffer, each by itself."""
         hiding = self._hiding | (self.checkpoint.defined & COMMANDS.keys())
         self._reader.start_over(problems, hiding)
+        self._reader.pairs_elsewhere = pairs_elsewhere
         return [self._reader.read(self._source, *piece) for piece in pieces]

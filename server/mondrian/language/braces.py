@@ -1,4 +1,4 @@
-"""`{keyword …}`: everything else that a MIDI file holds."""
+"""`{keyword …}`: everything else that a MIDI file holds, and swing and seeds."""
 
 from __future__ import annotations
 
@@ -10,6 +10,9 @@ from mondrian.language.interpreter import Interpreter
 from mondrian.language.limits import BYTES_AN_EVENT
 from mondrian.language.problems import quote
 from mondrian.language.rhythm import change_resolution
+from mondrian.language.state import Swing
+from mondrian.language.stream import HIGHEST_SEED, Stream
+from mondrian.language.time import bar_length, written_length
 from mondrian.language.words import BRACES, Word
 
 TEXT_TYPES = {"text": 1, "copyright": 2, "name": 3, "instrument": 4, "lyric": 5, "marker": 6}
@@ -29,6 +32,8 @@ MEANINGS = {
     "instrument": "the instrument's name",
     "sysex": "system exclusive, in hex, without F0 and F7",
     "meta": "any meta event: its type, then its data, in hex",
+    "swing": "the percentage that the first of two steps takes, and a step's length, as in 58 4",
+    "seed": "other random numbers, the same on every pass that runs this",
 }
 _ESCAPES = {"}": b"}", "\\": b"\\", "n": b"\n"}
 
@@ -44,6 +49,10 @@ def read_braces(spelling: str) -> Word:
     argument = inside[len(keyword) + 1 :]
     if keyword == "resolution":
         return Word(BRACES, _set_resolution, len(spelling), _resolution(argument.strip()))
+    if keyword == "swing":
+        return Word(BRACES, _set_swing, len(spelling), _swing(argument.strip()))
+    if keyword == "seed":
+        return Word(BRACES, _set_seed, len(spelling), _seed(argument.strip()))
     tempo = None
     if keyword in TEXT_TYPES:
         message = bytes((midi.META, TEXT_TYPES[keyword])) + _text(argument)
@@ -64,6 +73,33 @@ def _send(music: Interpreter, word: Word) -> None:
     message, tempo = word.value
     is_for_all = message.startswith((midi.TEMPO, midi.METER, midi.KEY))
     music.send(message, track=0 if is_for_all else None).tempo = tempo
+    if is_for_all and (meter := midi.meter_of(message)):
+        music.bar = bar_length(meter)
+        music.first_bar = music.first_bar or music.bar
+
+
+def _set_swing(music: Interpreter, word: Word) -> None:
+    music.state.swing = word.value
+
+
+def _swing(argument: str) -> Swing | None:
+    match = re.fullmatch(r"([0-9]{1,12})(?:\s+([0-9]{1,12}))?", argument)
+    if not match or not 10 <= int(match[1]) <= 90 or not written_length(match[2] or "3"):
+        raise BadBraces(
+            f"swing {quote(argument)} is not a percentage in 10..90, and perhaps a length that is "
+            "not in ticks, as in {swing 58} or {swing 58 4}"
+        )
+    return None if int(match[1]) == 50 else (int(match[1]), written_length(match[2] or "3"))
+
+
+def _set_seed(music: Interpreter, word: Word) -> None:
+    music.state.stream = Stream(word.value, is_frozen=True)
+
+
+def _seed(argument: str) -> int:
+    if not re.fullmatch("[0-9]{1,12}", argument) or int(argument) > HIGHEST_SEED:
+        raise BadBraces(f"seed {quote(argument)} is not a number in 0..{HIGHEST_SEED}")
+    return int(argument)
 
 
 def _set_resolution(music: Interpreter, word: Word) -> None:

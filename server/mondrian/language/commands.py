@@ -1,4 +1,4 @@
-"""The table of commands. The reader, the interpreter and the editors' help all go by it."""
+"""The table of commands and forms. The reader, the interpreter and the editors all go by it."""
 
 from __future__ import annotations
 
@@ -64,6 +64,8 @@ COMMANDS = {command.key: command for command in (
             "controller value"),
     Command("T", "tempo {n}", NOTHING, rhythm.set_tempo, "tempo", (1, 600)),
     Command("R", "resolution {n}", NOTHING, rhythm.set_resolution, "resolution", (24, 960)),
+    Command("%", "a chance of {n} in 100 for each note", "every note sounds", controls.set_chance,
+            "chance", (0, 100)),
     Command("s", "show {n} and the state", "show the state", controls.show),
 )}
 # fmt: on
@@ -71,3 +73,29 @@ COMMANDS = {command.key: command for command in (
 LETTERS = "".join(key for key in COMMANDS if key.isalpha())
 TAKE_A_LENGTH = frozenset("rhgw")
 SEND_A_MESSAGE = frozenset("hNapbBPVT")
+MAY_BE_RANDOM = "><+-n/\\voctCNdDapbBPVT%"
+MAY_GLIDE = "VpbBTv"
+
+# What else a pattern is written with: an example of each, and what it does.
+FORMS = {
+    "&": "one alternative, in turn",
+    "&&": "one alternative, by the bar",
+    "?": "one alternative, by chance",
+    "3:": "a weight: how many times this alternative counts",
+    "60~100v": "a random number",
+    "3,8*": "a Euclidean rhythm",
+    "`x.X.`": "a step grid",
+    "1=": "fitted into a length",
+    "^": "backwards",
+    "2^": "begun a length in, and wrapped round",
+    "0..127V": "a glide across the item",
+}
+GRID_STEPS = {
+    "x": "the item",
+    "X": "the item, louder by 32",
+    "o": "the item, softer by 32",
+    ".": "a silent step",
+    "_": "one more step's time for the step before",
+    "2": "the item, that many scale steps up: 0 to 9",
+    "-2": "the item, that many scale steps down: -1 to -9",
+}

@@ -14,6 +14,7 @@ from mondrian.language.score import Score
 from mondrian.language.source import Place, Source
 from mondrian.language.stacks import close_all
 from mondrian.language.time import Time, to_ticks
+from mondrian.language.words import Phrase
 
 
 def compile_sources(
@@ -22,14 +23,16 @@ def compile_sources(
     strict: bool = False,
     max_track: int = DEFAULT_MAX_TRACK,
     resolver: Includes | None = None,
+    bars: int | None = None,
 ) -> Score:
     """The texts, read in a row. Raises Refused past a limit and, if `strict`, at any fault."""
     if not 1 <= max_track <= HIGHEST_MAX_TRACK:
         raise ValueError(f"max_track is {max_track}, outside 1..{HIGHEST_MAX_TRACK}")
+    if bars is not None and (type(bars) is not int or bars < 1):
+        raise ValueError(f"bars is {bars!r}; it takes a whole number, 1 or more")
     problems = ProblemLog()
     reader, music = Reader(problems, resolver), Interpreter(problems, max_track=max_track)
-    for phrase in [reader.read(source) for source in sources]:
-        music.run(phrase)
+    run_piece(music, [reader.read(source) for source in sources], bars)
     score = finish_score(music)
     score.problems = problems.in_order(sources)
     score.paths = [*(source.path for source in sources if source.path), *reader.included]
@@ -37,6 +40,17 @@ def compile_sources(
         if problem.is_fault:
             raise Refused(score.problems[:count])
     return score
+
+
+def run_piece(music: Interpreter, phrases: list[Phrase], bars: int | None) -> None:
+    """Once, or round and round for that many bars."""
+    if bars:
+        from mondrian.language.rounds import go_round
+
+        go_round(music, phrases, bars)
+    else:
+        for phrase in phrases:
+            music.run(phrase)
 
 
 def finish_score(music: Interpreter) -> Score:

@@ -36,6 +36,10 @@ def swell(music: Interpreter, word: Word) -> None:
     state.velocity = music.nearest(word, state.velocity + (amount if word.key == "/" else -amount))
 
 
+def set_chance(music: Interpreter, word: Word) -> None:
+    music.state.chance = 100 if word.number is None else music.nearest(word, word.number)
+
+
 def press_channel(music: Interpreter, word: Word) -> None:
     state = music.state
     pressure = state.velocity if word.number is None else music.nearest(word, word.number)

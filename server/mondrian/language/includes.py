@@ -71,4 +71,7 @@ class Includes:
 
 
 def include(music: Interpreter, word: Word) -> Cursor:
-    return Cursor(word.value, 0, len(word.value.words), 1, music.cursor.caller)
+    outer = music.cursor
+    cursor = Cursor(word.value, 0, len(word.value.words), 1, outer.caller, outer.turn)
+    cursor.then = outer.rest()
+    return cursor

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Mapping
 
+from mondrian.language.feel import settle
 from mondrian.language.limits import (
     DEFAULT_MAX_TRACK,
     MAX_COMMANDS,
@@ -16,9 +17,9 @@ from mondrian.language.problems import ERROR, WARNING, ProblemLog, refusal
 from mondrian.language.score import Event, EventList, Part
 from mondrian.language.sizing import Sizer
 from mondrian.language.source import Place
-from mondrian.language.state import State
-from mondrian.language.time import BEAT, DEFAULT_RESOLUTION, Time, divide
-from mondrian.language.words import Cursor, Macro, Phrase, Word
+from mondrian.language.state import State, Swing
+from mondrian.language.time import BEAT, DEFAULT_RESOLUTION, WHOLE, Time, divide
+from mondrian.language.words import Cursor, Form, Macro, Phrase, Word
 
 _MOST_CALL_PLACES = 100_000
 
@@ -29,6 +30,20 @@ class Stack:
     def __init__(self, start: Time, place: Place) -> None:
         self.start = self.latest = start
         self.place = place
+
+
+class Fence:
+    """How many open brackets lie outside the alternative or the item that is being run."""
+
+    __slots__ = ("lines", "saved", "stacks")
+
+    def __init__(self, stacks: int, lines: int, saved: int) -> None:
+        self.stacks = stacks
+        self.lines = lines  # the stacks whose `|` it may not use
+        self.saved = saved
+
+
+NO_FENCE = Fence(0, 0, 0)
 
 
 class Interpreter:
@@ -48,43 +63,65 @@ class Interpreter:
         self.is_live = is_live
         self.pass_number = 0  # of a loop; a file and a play are pass 0
         self.skips_notes = False  # for a run that is only to find the state
+        self.stays_in_part = False  # It stops at the next `@`.
+        self.has_stopped = False
+        self.phrases_begun = 0
         self.state = State()
         self.macros = MacroTable(macros)
         self.clock: Time = 0
+        self.bar = WHOLE  # of the last meter run
+        self.first_bar: int | None = None
         self.resolution = DEFAULT_RESOLUTION
         self.resolution_is_fixed = False
         self.saved: list[tuple[State, Place]] = []
         self.stacks: list[Stack] = []
+        self.fence = NO_FENCE
         self.part = Part(None, self.state)
         self.parts: dict[str | None, Part] = {None: self.part}
         self.events: list[Event] = EventList()
         self.holds_and_releases: list[Event] = []
+        # While a form may yet move them: events, with the gap, offset and swing to come.
+        self.drafts: list[tuple[Event, Time, Time, Swing | None]] | None = None
         self.last_rest: Place | None = None
         self.running: set[Macro] = set()
         self.defined: set[str] = set()
         self.suggestions = 0
         self.shown: dict[tuple[Phrase, int], State] = {}  # what each `s` last showed
         self.skipped_calls: set[tuple[Phrase, int]] = set()
+        self.looked_through: set[object] = set()  # for typos in alternatives
+        self._pending: list[Cursor] = []
         self._call_places: dict[object, Place] = {}
         # For a selection: macros changed since it was sent, and brackets that pair outside it.
         self.redefined: Container[str] = ()
         self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
         self.commands_run = 0
+        self._foreseen = 0, 0  # commands and events, at most, by the end of the words in hand
+        self._unforeseen_commands = self._unforeseen_events = 0
 
     def run(self, phrase: Phrase, end: int | None = None, first: int = 0) -> None:
         """Runs the phrase, or its words up to `end`. Raises Refused past a limit."""
         end = len(phrase.words) if end is None else end
+        self.phrases_begun += 1
         self.size_up(phrase, first, end)
         self.go_through(phrase, first, end)
 
     def size_up(self, phrase: Phrase, first: int, end: int) -> None:
         """Raises Refused if those words would go past a limit."""
         sizer = Sizer(self.macros, self.redefined, self.commands_run, len(self.events))
-        sizer.check(phrase, first, end)
+        self._foreseen, self._unforeseen_events = sizer.check(phrase, first, end), 0
+
+    def count_in(self, *, commands: int = 0, events: int = 0, place: Place | None = None) -> None:
+        """What could not be sized up beforehand. Raises Refused past a limit."""
+        self._unforeseen_commands += commands
+        self._unforeseen_events += events
+        if max(self._foreseen[0], self.commands_run) + self._unforeseen_commands > MAX_COMMANDS:
+            raise refusal(TOO_MANY_COMMANDS, place or self.place())
+        if self._foreseen[1] + self._unforeseen_events > MAX_EVENTS:
+            raise refusal(TOO_MANY_EVENTS, place or self.place())
 
     def go_through(self, phrase: Phrase, first: int, end: int) -> None:
         """Runs words that have been sized up."""
-        pending = [Cursor(phrase, first, end)]
+        pending = self._pending = [Cursor(phrase, first, end, turn=self.pass_number)]
         commands_run = self.commands_run
         while pending:
             cursor = self.cursor = pending[-1]
@@ -101,16 +138,32 @@ class Interpreter:
                     break
             else:
                 cursor.count -= 1
+                cursor.turn += 1
                 cursor.next = cursor.first
                 if not cursor.count:
                     pending.pop()
                     if cursor.macro:
                         self.running.remove(cursor.macro)
+                    elif cursor.form and (inner := self.go_on_with(cursor.form)):
+                        pending.append(inner)
             # Macros that call each other in a circle run more than their counts tell.
             if commands_run > MAX_COMMANDS or len(self.events) > MAX_EVENTS:
                 message = TOO_MANY_COMMANDS if commands_run > MAX_COMMANDS else TOO_MANY_EVENTS
                 raise refusal(message, phrase.place(max(pending[0].next - 1, 0) if pending else 0))
         self.commands_run = commands_run
+
+    def stop_here(self) -> None:
+        """Outside all macros and items: no further word of those in hand is run."""
+        self.has_stopped = True
+        for cursor in self._pending:
+            cursor.next = cursor.end
+
+    def go_on_with(self, form: Form) -> Cursor | None:
+        """The next words that it wants run, if any."""
+        self.cursor, self.index = form.cursor, form.index
+        if inner := next(form.steps, None):
+            inner.form = form
+        return inner
 
     def leave_part(self) -> None:
         self.part.state, self.part.clock = self.state, self.clock
@@ -127,11 +180,24 @@ class Interpreter:
 
     def send(self, message: bytes, track: int | None = None) -> Event:
         state = self.state
-        time = self.clock + state.offset if state.offset else self.clock
         track = state.track if track is None else track
-        event = Event(time, track, message, self.place(), self.part.name)
+        event = Event(self.clock, track, message, self.place(), self.part.name)
         self.events.append(event)
+        if state.offset or state.swing:
+            self.add_feel(event)
         return event
+
+    def add_feel(self, event: Event) -> None:
+        """The gap, offset and swing as they stand, once no form can move the event any more."""
+        state = self.state
+        if self.drafts is None:
+            settle(event, state.gap, state.offset, state.swing, self.part.origin)
+        else:
+            self.drafts.append((event, state.gap, state.offset, state.swing))
+
+    def draw(self, count: int) -> int:
+        self.part.varies |= not self.state.stream.is_frozen
+        return self.state.stream.draw(count)
 
     def length_of(self, word: Word) -> Time:
         stretch = self.state.stretch
@@ -166,7 +232,3 @@ class Interpreter:
     def error(self, message: str, place: Place | None = None) -> None:
         self.part.has_error = True
         self.problems.add(ERROR, message, place or self.place())
-
-    def unpaired(self, message: str, place: Place) -> None:
-        if not self.pairs_elsewhere(place):
-            self.error(message, place)

@@ -19,11 +19,30 @@ _STRAYS = {
     "*": "'*' needs a count directly before it, as in 4*2",
     "@": "'@' needs a part's name directly after it, as in @bass",
     "}": "'}' closes nothing; it needs a '{' before it",
+    "=": "'=' needs a length directly before it, as in 1=[2 2 2]",
+    "~": "'~' stands directly between two numbers, as in 60~100v; a rest is 2r",
+    ",": "',' stands between the numbers of a Euclidean rhythm, as in 3,8*4; a chord is [0|2>0]",
+    ".": "'.' stands in a glide (0..127V) or in a grid (`x.x.`4); a dotted quarter is 33",
+    ":": "':' needs a weight directly before it, as in [3: 2 & 1]",
 }
 
 
 class BadItem(Exception):
-    pass
+    stand_in: Word | None = None  # what runs in its place, if it is not just skipped
+
+
+def number_of(digits: str) -> int:
+    """Raises BadItem."""
+    if len(digits) > MAX_DIGITS:
+        raise BadItem(
+            f"{quote(digits)} has {len(digits)} digits; a number has at most {MAX_DIGITS}"
+        )
+    return int(digits)
+
+
+def is_pattern(digits: str, rest: str) -> bool:
+    """Whether an item, split, is for `pattern_words`."""
+    return bool(rest) and rest[0] in ("=^:~.," if digits else "^`&?")
 
 
 def split_item(spelling: str) -> tuple[str, bool, str]:
@@ -38,10 +57,7 @@ def split_item(spelling: str) -> tuple[str, bool, str]:
 def make_word(digits: str, in_ticks: bool, rest: str, is_call: bool = False) -> Word:
     """A note, a command, a repeat or a call. Raises BadItem."""
     size = len(digits) + in_ticks + len(rest)
-    if len(digits) > MAX_DIGITS:
-        raise BadItem(
-            f"{quote(digits)} has {len(digits)} digits; a number has at most {MAX_DIGITS}"
-        )
+    number = number_of(digits) if digits else None
     if not rest:
         word = Word(NOTE, notes.play, size)
         word.events = 2
@@ -62,7 +78,7 @@ def make_word(digits: str, in_ticks: bool, rest: str, is_call: bool = False) -> 
             _STRAYS.get(rest) or f"{quote(rest)} means nothing here; '#' starts a comment"
         )
     if digits:
-        word.number = int(digits)
+        word.number = number
         if word.key == NOTE or word.key in TAKE_A_LENGTH:
             word.length, word.in_ticks = written_length(digits), in_ticks
     return word

@@ -51,7 +51,7 @@ def _text(macro: Macro | None) -> str | None:
 
 def _moved(macro: Macro, source: Source) -> Macro:
     old, body = macro.body, Phrase(source)
-    body.words, body.starts, body.repeat_ends = old.words, old.starts, old.repeat_ends
+    body.words, body.starts, body.item_ends = old.words, old.starts, old.item_ends
     text, name = (Place(source, p.start, p.size) for p in (macro.text_place, macro.name_place))
     return Macro(macro.name, body, text, name)
 
@@ -62,7 +62,7 @@ def sites(phrase: Phrase, end: int) -> Iterator[tuple[int, int]]:
     if end < spacing:
         return
     text, end = phrase.source.text, _first_open_question(phrase, end)
-    repeats = sorted(phrase.repeat_ends.items(), reverse=True)
+    repeats = sorted(phrase.item_ends.items(), reverse=True)
     index, repeated_until = spacing, 0
     while index <= end and (offset := text.find("\n", phrase.place(index - 1).end) + 1):
         index = bisect_left(phrase.starts, offset)
@@ -78,11 +78,21 @@ def sites(phrase: Phrase, end: int) -> Iterator[tuple[int, int]]:
 
 
 def _first_open_question(phrase: Phrase, end: int) -> int:
-    """A definition, a scale or a repeat's item that is at fault may yet be closed further down."""
+    """A definition, a scale, an item or alternatives that are at fault may yet be closed below."""
     for index in (i for i, word in enumerate(phrase.words[:end]) if word.key == FAULT):
-        if (spelling := phrase.place(index).text)[0] in "!$" or spelling[-1] == "*":
+        spelling = phrase.place(index).text
+        if spelling[0] in "!$" or spelling[-1] in "*=^`&?:" or ".." in spelling:
             return index
     return end
+
+
+def has_stray_separator(phrase: Phrase) -> bool:
+    """Read from a landmark, its bracket may be above: what that leaves is then another matter."""
+    text = phrase.source.text
+    if not phrase.words or max(text.find(sign, phrase.starts[0]) for sign in "&?") < 0:
+        return False
+    faults = (index for index, word in enumerate(phrase.words) if word.key == FAULT)
+    return any(text[phrase.starts[index]] in "&?" for index in faults)
 
 
 class WatchedIncludes(Includes):

@@ -13,6 +13,7 @@ class MacroTable:
     def __init__(self, macros: Mapping[str, Macro] | None = None) -> None:
         self.by_name = dict(macros or {})
         self.lasting: set[str] = set()  # the names defined outside parentheses since
+        self.history: list[tuple[str, Macro | None]] = []  # each change, since it was made
         self._undo: list[dict[str, Macro | None]] = []
 
     def copy(self) -> MacroTable:
@@ -30,6 +31,7 @@ class MacroTable:
         else:
             self.lasting.add(macro.name)
         self.by_name[macro.name] = macro
+        self.history.append((macro.name, macro))
         return True
 
     def save(self) -> None:
@@ -38,12 +40,17 @@ class MacroTable:
     def restore(self) -> bool:
         """Whether that changed any macro."""
         level = self._undo.pop() if self._undo else {}
-        for name, earlier in level.items():
-            if earlier:
-                self.by_name[name] = earlier
-            else:
-                del self.by_name[name]
+        if level:
+            self.replay(list(level.items()))
         return bool(level)
+
+    def replay(self, changes: list[tuple[str, Macro | None]]) -> None:
+        self.history += changes
+        for name, macro in changes:
+            if macro:
+                self.by_name[name] = macro
+            else:
+                self.by_name.pop(name, None)
 
 
 def definitions_in(phrase: Phrase, *, local_too: bool = False) -> Iterator[Macro]:

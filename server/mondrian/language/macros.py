@@ -5,7 +5,8 @@ from __future__ import annotations
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.limits import MAX_NESTING, too_deep
 from mondrian.language.problems import ERROR, quote, refusal
-from mondrian.language.words import Cursor, Macro, Word
+from mondrian.language.source import Place
+from mondrian.language.words import Cursor, Macro, Phrase, Word
 
 _MOST_SUGGESTIONS = 50
 
@@ -24,26 +25,29 @@ def call(music: Interpreter, word: Word) -> Cursor | None:
     if macro is None and hidden_command:  # The macro that hid it went with its parentheses.
         return hidden_command.run(music, hidden_command)  # type: ignore[no-any-return]
     if macro is None or macro in music.running:
-        _skip_call(music, name, macro)
+        skip_call(music, music.cursor.phrase, music.index, music.cursor.caller)
     elif len(music.running) >= MAX_NESTING:
         raise refusal(too_deep("macro calls"), music.place())
     elif count:
-        cursor = Cursor(macro.body, 0, len(macro.body.words), count, music.call_place())
+        body, turn = macro.body, music.cursor.turn * count
+        cursor = Cursor(body, 0, len(body.words), count, music.call_place(), turn)
         cursor.macro = macro
         return cursor
     return None
 
 
-def _skip_call(music: Interpreter, name: str, macro: Macro | None) -> None:
+def skip_call(music: Interpreter, phrase: Phrase, index: int, caller: Place | None) -> None:
+    """Of a macro that is unknown, or running."""
     music.part.has_error = True
-    if (music.cursor.phrase, music.index) in music.skipped_calls:
+    if (phrase, index) in music.skipped_calls:
         return
     if not music.problems.is_full(ERROR):
-        music.skipped_calls.add((music.cursor.phrase, music.index))
-    if macro:
-        music.error(f"macro {quote(name)} calls itself; to repeat it, give it a count")
+        music.skipped_calls.add((phrase, index))
+    name, place = phrase.words[index].value[0], phrase.place(index, caller)
+    if name in music.macros.by_name:
+        music.error(f"macro {quote(name)} calls itself; to repeat it, give it a count", place)
     else:
-        music.error(f"unknown macro {quote(name)}{_suggestion(music, name)}")
+        music.error(f"unknown macro {quote(name)}{_suggestion(music, name)}", place)
 
 
 def _suggestion(music: Interpreter, name: str) -> str:

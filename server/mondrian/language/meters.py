@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mondrian.common.midi import meter_of
 from mondrian.language.score import Event
-from mondrian.language.time import WHOLE, Time
+from mondrian.language.time import Time, bar_length
 
 
 class MeterSection(NamedTuple):
@@ -16,7 +16,7 @@ class MeterSection(NamedTuple):
 
     @property
     def bar(self) -> int:
-        return self.meter[0] * WHOLE // self.meter[1]
+        return bar_length(self.meter)
 
 
 class MeterMap:

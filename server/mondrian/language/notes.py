@@ -8,18 +8,34 @@ from functools import lru_cache
 from mondrian.common.midi import KEY_PRESSURE, NOTE_OFF, NOTE_ON
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.score import Event
+from mondrian.language.source import LitPlace
 from mondrian.language.time import Time
 from mondrian.language.words import Word
 
 
 def play(music: Interpreter, word: Word) -> None:
     length = music.length_of(word)
-    _strike(music, length)
+    if music.state.chance == 100 or _is_lucky(music, hands_on=False):
+        _strike(music, length)
     music.clock += length
 
 
 def hold(music: Interpreter, word: Word) -> None:
-    _strike(music, None if word.number is None else music.length_of(word))
+    length = None if word.number is None else music.length_of(word)
+    if length is None or music.state.chance == 100 or _is_lucky(music, hands_on=True):
+        _strike(music, length)
+
+
+def _is_lucky(music: Interpreter, *, hands_on: bool) -> bool:
+    """An `h` hands its draw to the next note at its clock: a chord sounds whole or not at all."""
+    state, part = music.state, music.part
+    music.resolution_is_fixed = True
+    if not 0 <= state.note <= 127 or not state.velocity:
+        return True  # It is silent anyway, and takes no draw.
+    handed = part.handed_draw
+    draw = handed[1] if handed and handed[0] == music.clock else music.draw(100)
+    part.handed_draw = (music.clock, draw) if hands_on else None
+    return draw < state.chance
 
 
 def rest(music: Interpreter, word: Word) -> None:
@@ -54,10 +70,8 @@ def _strike(music: Interpreter, length: Time | None) -> None:
         (0 <= state.note <= 127 or _is_on_keyboard(music)) and state.velocity
     ):
         return
-    if length is not None and state.gap:
-        length = max(length - state.gap, 0)
     note = Event(
-        music.clock + state.offset if state.offset else music.clock,
+        music.clock,
         state.track,
         _note_on(state.channel, state.note, state.velocity),
         cursor.phrase.place(music.index, cursor.caller),
@@ -68,6 +82,12 @@ def _strike(music: Interpreter, length: Time | None) -> None:
     music.events.append(note)
     if length is None:
         music.holds_and_releases.append(note)
+    if state.offset or state.swing or (state.gap and music.drafts is not None):
+        music.add_feel(note)
+    elif state.gap and length is not None:
+        note.length = max(length - state.gap, 0)
+    if state.lights:
+        note.place = LitPlace(note.place, state.lights)
 
 
 @lru_cache(4096)

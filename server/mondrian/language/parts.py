@@ -5,7 +5,8 @@ from __future__ import annotations
 from mondrian.common.midi import DRUM_CHANNEL, TRACK_NAME
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.problems import quote
-from mondrian.language.score import Part
+from mondrian.language.score import Entrance, Part
+from mondrian.language.stream import Stream
 from mondrian.language.words import Word
 
 _CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
@@ -22,6 +23,9 @@ def enter_part(music: Interpreter, word: Word) -> None:
     if is_new and len(parts) > music.max_track:
         music.error(f"part {quote(name)} needs track {len(parts)}; tracks are 1..{music.max_track}")
         return
+    if music.stays_in_part:
+        music.stop_here()
+        return
     music.leave_part()
     if is_new:
         opening = parts[None]
@@ -29,9 +33,16 @@ def enter_part(music: Interpreter, word: Word) -> None:
         state.track = len(parts)
         if state.channel == 0:
             state.channel = _CHANNELS[(state.track - 1) % len(_CHANNELS)]
-        parts[name] = Part(name, state, opening.clock)
+        state.stream = Stream(state.stream.seed, name)
+        parts[name] = Part(name, state, opening.clock, opening.clock)
     part = music.part = parts[name]
     part.was_entered = True
     music.state, music.clock = part.state, part.clock
+    changes = len(music.macros.history)
+    entrance = Entrance(music.cursor.rest(), music.phrases_begun, changes, music.bar)
+    if not part.entrances:
+        entrance.state = part.state.copy()
+        entrance.state.stream = part.state.stream.for_pass(0)
+    part.entrances.append(entrance)
     if is_new:
         music.send(TRACK_NAME + name.encode("utf-8", "replace")).time = 0

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 from mondrian.common.errors import MondrianError
 from mondrian.language.approach import Approach, words_before
@@ -12,15 +12,17 @@ from mondrian.language.interpreter import Interpreter
 from mondrian.language.landmarks import Atlas
 from mondrian.language.macro_table import own_macros
 from mondrian.language.notes import pair_releases
+from mondrian.language.passes import Passes
 from mondrian.language.probe import first_moment
 from mondrian.language.problems import ProblemLog
-from mondrian.language.score import Event, Score
+from mondrian.language.score import Event, Part, Score
 from mondrian.language.source import Place
 from mondrian.language.stacks import partners
 from mondrian.language.state import State
+from mondrian.language.stream import Stream
 from mondrian.language.text import Text, read_buffer
 from mondrian.language.time import DEFAULT_RESOLUTION, Time, to_ticks
-from mondrian.language.words import DEFINITION, PART, Macro, Phrase
+from mondrian.language.words import DEFINITION, PART, SEPARATOR, WEIGHT, Macro, Phrase
 
 LIVE, BUFFER, FRESH = "live", "buffer", "fresh"
 
@@ -54,7 +56,7 @@ class Passage:
         else:
             approach = Approach(text, start, self._known, memory.atlas)
             pieces = _pieces(approach.rest, start, end)
-            self._phrases = approach.read(pieces, self._reading_problems)
+            self._phrases = approach.read(pieces, self._reading_problems, self._pairs_elsewhere)
             above, self._rest = approach.checkpoint, approach.rest
         self._chased: list[Event] = []
         if start_from == BUFFER:
@@ -104,10 +106,14 @@ class Passage:
 
     @cached_property
     def _paired(self) -> set[int]:
-        """The offsets of the brackets that have a partner in the buffer."""
+        """The offsets of the brackets, separators and weights that have a partner in the buffer."""
         whole = read_buffer(self.text, self._known, ProblemLog())
         phrases = (whole, *(word.value.body for word in whole.words if word.key == DEFINITION))
-        return {phrase.starts[index] for phrase in phrases for index in partners(phrase)}
+        paired: set[int] = set()
+        for phrase in phrases:
+            inside = (i for i, word in enumerate(phrase.words) if word.key in (SEPARATOR, WEIGHT))
+            paired |= {phrase.starts[index] for index in (*partners(phrase), *inside)}
+        return paired
 
     def _pairs_elsewhere(self, place: Place) -> bool:
         if self.is_whole:
@@ -117,15 +123,46 @@ class Passage:
         is_outside = outermost.source is self.source and not start <= outermost.start < end
         return is_outside or (place.source is self.source and place.start in self._paired)
 
-    def run(self, pass_number: int = 0, state: State | None = None) -> Score:
-        """The range as that pass, from time 0, with any macros that have been redefined since."""
+    def run(self, state: State | None = None) -> Score:
+        """The range as pass 0, from time 0, with any macros that have been redefined since."""
         checkpoint = self._checkpoint.with_state(state) if state else self._checkpoint
+        redefined, macros = dict(self.redefined), checkpoint.macros.copy()
+        macros.by_name.update(redefined)
+        checkpoint = checkpoint._replace(macros=macros)
         music = checkpoint.resume(self._reading_problems.copy())
-        music.macros.by_name.update(self.redefined)
-        music.redefined, music.pairs_elsewhere = self.redefined, self._pairs_elsewhere
-        music.pass_number = pass_number
+        music.redefined, music.pairs_elsewhere = redefined, self._pairs_elsewhere
         for phrase in self._phrases:
             music.run(phrase)
+        score = self._score(music)
+        if varying := [part for part in music.parts.values() if part.varies]:
+            passes = Passes(self._phrases, checkpoint, music)
+            zero = music.parts[None].clock
+            score.later_pass = partial(self._later_pass, passes, redefined, music.resolution, zero)
+            for part in varying:
+                called = [(name, _text_of(score.macros.get(name))) for name in sorted(part.calls)]
+                part.recipe = hash((*passes.recipe(part.name), *called, music.resolution)) or 1
+        return score
+
+    def _later_pass(
+        self,
+        passes: Passes,
+        redefined: Mapping[str, Macro],
+        resolution: int,
+        zero: Time,
+        part: str | None,
+        number: int,
+        elapsed: Time,
+    ) -> Score:
+        """Of just that part, which begins where it did in pass 0."""
+        music = Interpreter(ProblemLog(), is_live=True)
+        music.redefined, music.pairs_elsewhere = redefined, self._pairs_elsewhere
+        music.clock, music.resolution = zero if part else 0, resolution
+        music.part.clock = zero
+        music.part = music.parts.setdefault(part, Part(part, music.state))
+        passes.run(music, part, number, elapsed)
+        return self._score(music)
+
+    def _score(self, music: Interpreter) -> Score:
         end = piece_end(music)
         pair_releases(music.holds_and_releases)
         score = Score(music.events, end, to_ticks(end, music.resolution), music.resolution)
@@ -135,9 +172,14 @@ class Passage:
         return score
 
 
+def _text_of(macro: Macro | None) -> str | None:
+    return macro.text if macro else None
+
+
 def _carried_on(above: Checkpoint, memory: Memory) -> Checkpoint:
-    """A range inside a part keeps that part's track and channel."""
+    """A range inside a part keeps its track and channel. Of a stream, only the seed lasts."""
     state = memory.state.copy()
+    state.stream = Stream(state.stream.seed, above.part)
     if above.part is not None:
         state.track, state.channel = above.state.track, above.state.channel
     return above.with_state(state)._replace(resolution=memory.resolution)

@@ -10,9 +10,12 @@ from copy import copy
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.macro_table import own_macros
 from mondrian.language.problems import ProblemLog
+from mondrian.language.score import Event
 from mondrian.language.text import Text, read_buffer
 from mondrian.language.time import Time
-from mondrian.language.words import DEFINITION, PART, Cursor, Macro, Phrase, Word
+from mondrian.language.words import DEFINITION, NOTE, PART, Cursor, Macro, Phrase, Word
+
+_MOMENT = b"\xff"
 
 
 class _Reached(Exception):
@@ -33,18 +36,18 @@ class Item:
     def reach(self) -> Interpreter:
         """The interpreter just before the item first runs. Raises Refused past a limit.
 
-        A macro that is never called is run where it is defined.
+        A macro that is never called is run where it is defined, and an alternative as if taken.
         """
-        phrase, word = self.phrase, self.word
-        stop = Word(word.key, _stop, word.size, word.value)
-        stop.number = word.number
+        phrase, stop = self.phrase, copy(self.word)
+        stop.run = _stop
         with _standing_in(stop, phrase, self.index), suppress(_Reached):
-            music = self._interpreter()
-            # What stands below a word of the buffer itself cannot matter to it.
-            music.run(self._whole, self._outer + 1 if phrase is self._whole else None)
+            if phrase is not self._whole:
+                music = self._interpreter()
+                music.run(self._whole)
             music = self._interpreter()
             music.run(self._whole, self._outer)
-            music.run(phrase, self.index + 1)
+            if phrase is not self._whole:
+                music.run(phrase, self.index)
         music.skips_notes, music.problems = False, ProblemLog()
         return music
 
@@ -56,7 +59,7 @@ class Item:
             music.run(self.word.value.body)
         else:
             music.running = set()
-            end = self.phrase.repeat_ends.get(self.index, self.index + 1)
+            end = self.phrase.item_ends.get(self.index, self.index + 1)
             music.run(self.phrase, end, first=self.index)
         return music.clock - start
 
@@ -101,20 +104,27 @@ def item_at(text: Text, offset: int, macros: Mapping[str, Macro]) -> Item | None
 def first_moment(whole: Phrase, offset: int, music: Interpreter) -> Time | None:
     """The earliest clock at which the item at the offset, or else the next, runs.
 
-    A macro that is never called counts where it is defined.
+    A macro that is never called counts where it is defined, and an alternative that is not taken
+    where its brackets open.
     """
     if (index := _index_from(whole, offset)) is None:
         return None
-    watched = [(whole, index)]
+    watched = _with_those_around(whole, index)
     if whole.words[index].key == DEFINITION and (body := whole.words[index].value.body).words:
-        watched.insert(0, (body, _index_from(body, offset) or 0))
-    moments: list[list[Time]] = [[] for _ in watched]
+        watched[:0] = _with_those_around(body, _index_from(body, offset) or 0)
     with ExitStack() as stand_ins:
-        for (phrase, index), found in zip(watched, moments, strict=True):
-            stand_ins.enter_context(_standing_in(_timed(phrase.words[index], found), phrase, index))
+        for rank, (phrase, index) in enumerate(watched):
+            stand_ins.enter_context(_standing_in(_timed(phrase.words[index], rank), phrase, index))
         music.skips_notes = True
         music.run(whole)
-    return next((min(found) for found in moments if found), None)
+    moments = ((event.track, event.time) for event in music.events if event.message == _MOMENT)
+    return min(moments, default=(0, None))[1]
+
+
+def _with_those_around(phrase: Phrase, index: int) -> list[tuple[Phrase, int]]:
+    """The word, and then the forms and alternatives that hold it, from the inside out."""
+    around = (first for first, end in phrase.item_ends.items() if first < index < end)
+    return [(phrase, first) for first in (index, *sorted(around, reverse=True))]
 
 
 def _index_from(phrase: Phrase, offset: int) -> int | None:
@@ -124,10 +134,14 @@ def _index_from(phrase: Phrase, offset: int) -> int | None:
     return index if index < len(phrase.words) else None
 
 
-def _timed(word: Word, moments: list[Time]) -> Word:
+def _timed(word: Word, rank: int) -> Word:
+    """It leaves an event, with `rank` for a track, which forms then move as they move its note."""
+
     def run(music: Interpreter, _: Word) -> Cursor | None:
-        before, inner = music.clock, word.run(music, word)
-        moments.append(music.clock if word.key in (PART, "|", "]") else before)
+        before, place, inner = music.clock, music.place(), word.run(music, word)
+        time = music.clock if word.key in (PART, "|", "]") else before
+        length = music.clock - before if word.key == NOTE else None
+        music.events.append(Event(time, rank, _MOMENT, place, None, length))
         return inner
 
     twin = copy(word)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 
-from mondrian.language import includes, items, macros, parts, pitch, repeats, stacks
+from mondrian.language import includes, items, macros, parts, pitch, stacks
 from mondrian.language.braces import BadBraces, read_braces
 from mondrian.language.commands import COMMANDS, LETTERS
 from mondrian.language.includes import BadInclude, Includes
@@ -20,6 +20,7 @@ from mondrian.language.limits import (
     too_deep,
 )
 from mondrian.language.nesting import unwind
+from mondrian.language.outline import Outline
 from mondrian.language.problems import ERROR, HINT, ProblemLog, quote, refusal
 from mondrian.language.source import Place, Source
 from mondrian.language.spelling import (
@@ -30,13 +31,25 @@ from mondrian.language.spelling import (
     normal,
     spelling_of,
 )
-from mondrian.language.words import DEFINITION, INCLUDE, PART, REPEAT, SCALE, Macro, Phrase, Word
+from mondrian.language.words import (
+    DEFINITION,
+    INCLUDE,
+    PART,
+    SCALE,
+    SEPARATOR,
+    TAKE_AN_ITEM,
+    WEIGHT,
+    Macro,
+    Phrase,
+    Word,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 _NUMBER = re.compile("[0-9]{1,12}")
+_MARKS = TAKE_AN_ITEM | {SEPARATOR, WEIGHT}  # What they apply to is found once all is read.
 _libraries: dict[object, Phrase] = {}  # Reading gm.mon anew would double the time to a first note.
 
 
@@ -66,6 +79,8 @@ class Reader:
         self.problems = problems
         self.included: dict[str, Source] = {}  # by real path
         self.hiding: set[str] = set()
+        # For a selection: separators and weights whose brackets lie outside it.
+        self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
         self._resolver = resolver or Includes()
         self._lookalikes: set[str] = set()
         self._initials: set[str] = set()
@@ -120,13 +135,13 @@ class Reader:
             if self._definitions > MAX_DEFINITIONS:
                 raise refusal(TOO_MANY_DEFINITIONS, Place(file.source, definition.start, 1))
         self._learn(definition.name for definition in definitions)
-        counts: list[int] = []
+        marks: list[int] = []
         for definition in definitions:
-            yield from self._read_words(file, phrase, start, definition.start, counts)
+            yield from self._read_words(file, phrase, start, definition.start, marks)
             yield from self._read_definition(file, phrase, definition)
             start = definition.end
-        yield from self._read_words(file, phrase, start, end, counts)
-        self._find_repeated_items(phrase, counts)
+        yield from self._read_words(file, phrase, start, end, marks)
+        self._outline(phrase, marks)
         return phrase
 
     def _read_definition(
@@ -141,9 +156,9 @@ class Reader:
             self._skip(phrase, at.start, at.end - at.start, message)
             return
         body = Phrase(source)
-        counts: list[int] = []
-        yield from self._read_words(file, body, at.start + 1, at.close, counts, in_macro=True)
-        self._find_repeated_items(body, counts)
+        marks: list[int] = []
+        yield from self._read_words(file, body, at.start + 1, at.close, marks, in_macro=True)
+        self._outline(body, marks)
         text_place = Place(source, at.start + 1, at.close - at.start - 1)
         name_place = Place(source, at.name_start, at.end - at.name_start)
         macro = Macro(at.name, body, text_place, name_place)
@@ -161,7 +176,7 @@ class Reader:
         phrase: Phrase,
         start: int,
         end: int,
-        counts: list[int],
+        marks: list[int],
         in_macro: bool = False,
     ) -> Generator[Any, Any, None]:
         text, known = file.source.text, self._words.get
@@ -186,12 +201,13 @@ class Reader:
                     else:
                         word = self._new_word(file, spelling, at, end)
                 except (BadItem, BadBraces, BadInclude) as error:
-                    self._skip(phrase, at, len(spelling), str(error))
-                    if self.problems.is_full(ERROR):  # No more are shown, so none need be made.
-                        self._words[spelling] = items.fault(len(spelling))
-                    continue
-                if word.key == REPEAT:
-                    counts.append(len(phrase.words))
+                    self.problems.add(ERROR, str(error), Place(file.source, at, len(spelling)))
+                    stand_in = error.stand_in if isinstance(error, BadItem) else None
+                    word = stand_in or items.fault(len(spelling))
+                    if self.problems.is_full(ERROR) and not stand_in:
+                        self._words[spelling] = word  # No more are shown, so none need be made.
+                if word.key in _MARKS:
+                    marks.append(len(phrase.words))
                 phrase.append(word, at)
                 if word.size != len(spelling):
                     start = at + word.size
@@ -201,10 +217,12 @@ class Reader:
         self.problems.add(ERROR, message, Place(phrase.source, start, size))
         phrase.append(items.fault(size), start)
 
-    def _find_repeated_items(self, phrase: Phrase, counts: list[int]) -> None:
-        for index, message in (repeats.find_items(phrase, counts) if counts else {}).items():
-            self.problems.add(ERROR, message, phrase.place(index))
-            phrase.words[index] = items.fault(phrase.words[index].size)
+    def _outline(self, phrase: Phrase, marks: list[int]) -> None:
+        for index, message in (Outline(phrase, marks).faults if marks else {}).items():
+            word, place = phrase.words[index], phrase.place(index)
+            if word.key not in (SEPARATOR, WEIGHT) or not self.pairs_elsewhere(place):
+                self.problems.add(ERROR, message, place)
+                phrase.words[index] = items.fault(word.size)
 
     def _new_word(self, file: _File, spelling: str, at: int, end: int) -> Word:
         first = spelling[0]
@@ -228,6 +246,8 @@ class Reader:
         text = file.source.text
         digits, in_ticks, rest = items.split_item(spelling)
         after = at + len(spelling)
+        if items.is_pattern(digits, rest):
+            return self._pattern_word(file, spelling, at, end)
         name = self._lookalike_at(file, after - 1, end) if rest in self._initials else ""
         word = items.make_word(digits, in_ticks, name or rest, is_call=bool(name))
         is_bare_letter = not digits and not name and rest in COMMANDS and rest.isalpha()
@@ -240,9 +260,21 @@ class Reader:
                     f"a number; a command's number goes first: {quote(number[0] + rest)}"
                 )
                 self.problems.add(HINT, message, Place(file.source, at, 1 + len(number[0])))
-        elif word.key != REPEAT and rest not in self._initials:
+        elif word.key not in _MARKS and rest not in self._initials:
             self._words[spelling] = word
         return word
+
+    def _pattern_word(self, file: _File, spelling: str, at: int, end: int) -> Word:
+        from mondrian.language.pattern_words import make_pattern_word
+
+        last = at + len(spelling) - 1
+        could_be_a_call = spelling[-1] in self._initials and spelling[-2] in "0123456789'"
+        if could_be_a_call and (name := self._lookalike_at(file, last, end)):
+            message = f"{quote(name)} is a macro, and a call takes only a plain count, as in 3name"
+            place = Place(file.source, at, last + len(name) - at)
+            self.problems.add(ERROR, message, place)
+            return items.fault(place.size)
+        return make_pattern_word(spelling)
 
     def _lookalike_at(self, file: _File, start: int, end: int) -> str:
         # A decomposed letter takes up to four characters.

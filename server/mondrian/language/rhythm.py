@@ -50,6 +50,8 @@ def set_resolution(music: Interpreter, word: Word) -> None:
 
 
 def change_resolution(music: Interpreter, resolution: int) -> None:
+    if music.pass_number:  # Pass 0 has seen to it.
+        return
     if music.resolution_is_fixed and not music.is_live:
         music.error(
             f"the resolution stays {music.resolution}: it can be set once, "

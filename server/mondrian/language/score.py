@@ -6,10 +6,11 @@ from mondrian.language.problems import Problem
 from mondrian.language.source import Place
 from mondrian.language.state import State
 from mondrian.language.time import Time, to_beats, to_ticks
-from mondrian.language.words import Macro
+from mondrian.language.words import Cursor, Macro
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from fractions import Fraction
 
 
@@ -77,13 +78,32 @@ class EventList(list[Event]):
             del self[-2000:]
 
 
+class Entrance:
+    """Where the text goes into a part, so that a later pass can go straight there."""
+
+    __slots__ = ("bar", "macro_changes", "phrases_begun", "rest", "state")
+
+    def __init__(self, rest: Cursor, phrases_begun: int, macro_changes: int, bar: int) -> None:
+        self.rest = rest
+        self.phrases_begun = phrases_begun
+        self.macro_changes = macro_changes
+        self.bar = bar
+        self.state: State | None = None  # for the part's first
+
+
 class Part:
     """A part and where it stopped. The one named None is what stands before the first `@`."""
 
-    def __init__(self, name: str | None, state: State, clock: Time = 0) -> None:
+    def __init__(self, name: str | None, state: State, clock: Time = 0, origin: Time = 0) -> None:
         self.name = name
         self.state = state
         self.clock = clock
+        self.origin = origin  # where it began, or its pass did
+        self.elapsed: Time = 0  # the length of the passes before
+        self.handed_draw: tuple[Time, int] | None = None  # by an `h`, with its clock
+        self.entrances: list[Entrance] = []
+        self.varies = False  # Another pass may differ from this one.
+        self.recipe = 0  # live, if it varies: equal for parts whose passes are all the same
         self.calls: set[str] = set()  # the names of macros
         self.was_entered = False
         self.has_error = False
@@ -105,6 +125,8 @@ class Score:
         self.state = State()  # at its end, as are the macros
         self.macros: dict[str, Macro] = {}
         self.defined: set[str] = set()
+        # Where a part varies: given its name, a pass's number and the time before it, that pass.
+        self.later_pass: Callable[[str | None, int, Time], Score] | None = None
 
     @property
     def beats(self) -> Fraction:

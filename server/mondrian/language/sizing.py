@@ -8,13 +8,21 @@ from mondrian.language.limits import MAX_COMMANDS, MAX_EVENTS, TOO_MANY_COMMANDS
 from mondrian.language.macro_table import MacroTable
 from mondrian.language.nesting import unwind
 from mondrian.language.problems import refusal
-from mondrian.language.words import CALL, DEFINITION, INCLUDE, REPEAT, Macro, Phrase
+from mondrian.language.words import (
+    CALL,
+    DEFINITION,
+    INCLUDE,
+    RUN_AN_ITEM_OFTEN,
+    TAKE_AN_ITEM,
+    Macro,
+    Phrase,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_STRUCTURE = frozenset((CALL, REPEAT, INCLUDE, DEFINITION, "(", ")"))
+_STRUCTURE = TAKE_AN_ITEM | {CALL, INCLUDE, DEFINITION, "(", ")"}
 _FAR_TOO_MANY = 10 * MAX_COMMANDS  # Sizes stop here, to keep the numbers small.
 
 
@@ -28,18 +36,19 @@ class Sizer:
         self._events = events
         self._sizes: dict[Macro | Phrase, tuple[int, int]] = {}
 
-    def check(self, phrase: Phrase, first: int, end: int) -> None:
-        """Raises Refused at the item that goes over a limit."""
+    def check(self, phrase: Phrase, first: int, end: int) -> tuple[int, int]:
+        """The most commands and events by then. Raises Refused at the item that is too much."""
         kinds = set(phrase.words)
-        if not any(word.key in (CALL, REPEAT, INCLUDE) for word in kinds):  # Each runs once.
+        if not phrase.item_ends and not any(word.key in (CALL, INCLUDE) for word in kinds):
             most_events = self._events + end * max((word.events for word in kinds), default=0)
             if self._commands + end <= MAX_COMMANDS and most_events <= MAX_EVENTS:
-                return
+                return self._commands + end, most_events  # Each runs once.
         unwind(self._walk(phrase, first, end))
+        return self._commands, self._events
 
     def _walk(self, phrase: Phrase, first: int, end: int) -> Generator[Any, Any, None]:
         """The top level, where definitions come and go."""
-        words, resume = phrase.words, 0
+        words, item_ends, resume = phrase.words, phrase.item_ends, 0
         for index in range(first, end):
             if index < resume:
                 continue
@@ -47,9 +56,9 @@ class Sizer:
             key = word.key
             self._commands += 1
             self._events += word.events
-            if key not in _STRUCTURE:
+            if key not in _STRUCTURE and index not in item_ends:
                 pass
-            elif key == "(":
+            elif key == "(" and item_ends.get(index, end + 1) > end:
                 self._macros.save()
             elif key == ")":
                 if self._macros.restore():
@@ -59,7 +68,7 @@ class Sizer:
                 self._sizes.clear()
             elif key == INCLUDE and word.value.defines:
                 yield self._walk(word.value, 0, len(word.value.words))
-            elif (item_end := phrase.repeat_ends.get(index, index + 1)) <= end:
+            elif (item_end := item_ends.get(index, index + 1)) <= end:
                 commands, events = yield self._measure(phrase, index, item_end)
                 self._commands += commands - 1
                 self._events += events
@@ -80,9 +89,15 @@ class Sizer:
             index += 1
             commands += 1
             events += word.events
-            if word.key == REPEAT:
-                first, index = index, phrase.repeat_ends[index - 1]
+            if word.key in TAKE_AN_ITEM:
+                count = count if word.key in RUN_AN_ITEM_OFTEN else 1
+                first, index = index, phrase.item_ends[index - 1]
                 size = (yield self._measure(phrase, first, index)) if count else (0, 0)
+            elif word.key in "([" and word.value:  # The largest alternative counts.
+                size, index = (0, 0), word.value.marks[-1]
+                for span in word.value.spans:
+                    one = yield self._measure(phrase, *span)
+                    size = max(size[0], one[0]), max(size[1], one[1])
             elif word.key == INCLUDE:
                 size = yield from self._measure_once(word.value, word.value)
             elif word.key == CALL and count and (macro := self._macros.by_name.get(word.value[0])):

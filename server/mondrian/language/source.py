@@ -104,6 +104,11 @@ class Place:
     def text(self) -> str:
         return self.source.text[self.start : self.end]
 
+    @property
+    def lit_with(self) -> tuple[Light, ...]:
+        """What else is lit while a note that is written here sounds."""
+        return ()
+
     def trail(self) -> list[Place]:
         """This place, then each call that led to it, innermost first."""
         places = [self]
@@ -123,3 +128,20 @@ class Place:
 
     def __repr__(self) -> str:
         return f"<Place {self}>"
+
+
+Light = tuple[Place, list[Place], str]  # a grid or a pair of brackets, what it lights, and as what
+
+
+class LitPlace(Place):
+    """Of a note in a grid's step, or after an alternative that chose its sound."""
+
+    __slots__ = ("_lights",)
+
+    def __init__(self, place: Place, lights: tuple[Light, ...]) -> None:
+        super().__init__(place.source, place.start, place.size, place.caller)
+        self._lights = lights
+
+    @property
+    def lit_with(self) -> tuple[Light, ...]:
+        return self._lights

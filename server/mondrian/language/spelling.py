@@ -13,10 +13,11 @@ if TYPE_CHECKING:
     from typing import Literal
 
 QUOTES = '"\u201c\u201d\u201e'
-_SPACE = r"\s\ufeff\u200b\u2060"
+SPACE = r"\s\ufeff\u200b\u2060"
 _COMMENT = r"#.*"
 CLOSED_BRACES = r"\{.*?(?<!\\)(?:\\\\)*\}"
-_OPAQUE = rf"{_COMMENT}|{CLOSED_BRACES}|\{{.*|[{QUOTES}][^{QUOTES}\n]*[{QUOTES}]?"
+_GRID = r"`[^`!#\n]*`?"
+_OPAQUE = rf"{_COMMENT}|{_GRID}|{CLOSED_BRACES}|\{{.*|[{QUOTES}][^{QUOTES}\n]*[{QUOTES}]?"
 _SCALE = r"\$[^$#\n]*\$|\$.*"
 
 
@@ -35,10 +36,12 @@ class Spelling:
         letter = r"[^\W\d]"
         self.name_pattern = name = rf"{letter}[\w\-+=;:.,~@{marks}]*"
         goes_on = f"{letter}|[{marks}]" if marks else letter
+        command = rf"[-+<>/\\*%]|[{LETTERS}](?!{goes_on})|{name}"
+        euclid = r"(?:,-?[0-9][0-9~.']*){1,3}\*"
+        pattern = rf"{euclid}|(?:(?:~|\.\.)[0-9]+'?){{1,3}}(?:{command}|[=^:]|{euclid}|)"
         self.item = re.compile(
-            rf"[{_SPACE}]*("
-            rf"(?:[0-9]+'?)?(?:[-+<>/\\*]|[{LETTERS}](?!{goes_on})|{name})|[0-9]+'?"
-            rf"|@{name}|{_OPAQUE}|{_SCALE}|.|\Z)"
+            rf"[{SPACE}]*([0-9]+'?(?:{command}|[=^:]|{pattern}|)|{command}"
+            rf"|@{name}|{_OPAQUE}|{_SCALE}|&&|\?\?+|.|\Z)"
         )
 
     def name_at(self, text: str, start: int, end: int) -> str:

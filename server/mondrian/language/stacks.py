@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from mondrian.language.interpreter import Interpreter, Stack
+from mondrian.language.interpreter import NO_FENCE, Interpreter, Stack
 from mondrian.language.limits import MAX_NESTING, too_deep
 from mondrian.language.problems import refusal
+from mondrian.language.source import Place
 from mondrian.language.words import Phrase, Word
 
 CLOSERS = {"(": ")", "[": "]"}
@@ -18,8 +19,8 @@ def open_stack(music: Interpreter, word: Word) -> None:
 
 def next_line(music: Interpreter, word: Word) -> None:
     """`|` puts the clock back to where the stack began."""
-    if not music.stacks:
-        music.unpaired("'|' stands outside any stack; it needs a '[' before it", music.place())
+    if len(music.stacks) <= music.fence.lines:
+        _unpaired(music, "'|' stands outside any stack; it needs a '[' before it", music.place())
         return
     stack = music.stacks[-1]
     stack.latest = max(stack.latest, music.clock)
@@ -28,10 +29,10 @@ def next_line(music: Interpreter, word: Word) -> None:
 
 def close_stack(music: Interpreter, word: Word) -> None:
     """`]` goes on from where the longest line ended."""
-    if music.stacks:
+    if len(music.stacks) > music.fence.stacks:
         music.clock = max(music.stacks.pop().latest, music.clock)
     else:
-        music.unpaired("']' closes nothing; it needs a '[' before it", music.place())
+        _unpaired(music, "']' closes nothing; it needs a '[' before it", music.place())
 
 
 def save_state(music: Interpreter, word: Word) -> None:
@@ -42,22 +43,30 @@ def save_state(music: Interpreter, word: Word) -> None:
 
 
 def restore_state(music: Interpreter, word: Word) -> None:
-    if music.saved:
+    if len(music.saved) > music.fence.saved:
         music.state = music.saved.pop()[0]
         music.macros.restore()
     else:
-        music.unpaired("')' closes nothing; it needs a '(' before it", music.place())
+        _unpaired(music, "')' closes nothing; it needs a '(' before it", music.place())
 
 
 def close_all(music: Interpreter) -> None:
-    while music.stacks:
+    """Those inside the fence."""
+    while len(music.stacks) > music.fence.stacks:
         stack = music.stacks.pop()
         music.clock = max(stack.latest, music.clock)
-        music.unpaired("'[' is never closed; it needs a ']'", stack.place)
-    while music.saved:
+        _unpaired(music, "'[' is never closed; it needs a ']'", stack.place)
+    while len(music.saved) > music.fence.saved:
         music.state, place = music.saved.pop()
         music.macros.restore()
-        music.unpaired("'(' is never closed; it needs a ')'", place)
+        _unpaired(music, "'(' is never closed; it needs a ')'", place)
+
+
+def _unpaired(music: Interpreter, message: str, place: Place) -> None:
+    if music.fence is not NO_FENCE:
+        music.error(f"{message}, inside the same alternative or item of a pattern", place)
+    elif not music.pairs_elsewhere(place):
+        music.error(message, place)
 
 
 def partners(phrase: Phrase) -> dict[int, int]:

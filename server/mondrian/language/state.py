@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from mondrian.common.midi import note_name
+from mondrian.language.source import Light, Place
+from mondrian.language.stream import Stream
 from mondrian.language.time import Time, to_beats
 
 C_MAJOR = (0, 2, 4, 5, 7, 9, 11)
+_MOST_LIGHTS = 6
+
+Swing = tuple[int, int]  # the percentage that the first of two steps takes, and a step's length
 
 
 class State:
@@ -23,6 +28,10 @@ class State:
         self.tuplet = (1, 1)
         # What tuplet and time shift together do to a length; None while they do nothing.
         self.stretch: tuple[int, int] | None = None
+        self.chance = 100
+        self.swing: Swing | None = None
+        self.stream = Stream()
+        self.lights: tuple[Light, ...] = ()  # live: the steps and alternatives that led here
 
     def copy(self) -> State:
         twin = State.__new__(State)
@@ -33,6 +42,15 @@ class State:
         self.tuplet, self.time_shift = tuplet, time_shift
         longer, shorter = tuplet[0] << max(-time_shift, 0), tuplet[1] << max(time_shift, 0)
         self.stretch = None if longer == shorter else (longer, shorter)
+
+    def light(self, owner: Place, places: list[Place], kind: str) -> None:
+        """In place of what that grid or pair of brackets lit before."""
+        others = [
+            light
+            for light in self.lights[1 - _MOST_LIGHTS :]
+            if light[0].start != owner.start or light[0].source is not owner.source
+        ]
+        self.lights = (*others, (owner, places, kind)) if places else tuple(others)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, State) and self.__dict__ == other.__dict__
@@ -47,4 +65,7 @@ class State:
             f"controller {self.controller}, scale {self.scale_names()}, "
             f"gap {to_beats(self.gap) / 4}, offset {to_beats(self.offset) / 4}, "
             f"time shift {self.time_shift}, tuplet {self.tuplet[0]}/{self.tuplet[1]}"
+            + (f", chance {self.chance}%" if self.chance < 100 else "")
+            + (f", swing {self.swing[0]} in {to_beats(self.swing[1]) / 4}" if self.swing else "")
+            + (f", seed {self.stream.seed}" if self.stream.seed else "")
         )

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from mondrian.common.midi import NOTE_ON
-from mondrian.language.interpreter import Interpreter
+from mondrian.common.midi import is_note_on
+from mondrian.language.compiler import run_piece
+from mondrian.language.interpreter import NO_FENCE, Interpreter
 from mondrian.language.problems import ProblemLog
 from mondrian.language.reader import Reader
 from mondrian.language.source import Place, Source
 from mondrian.language.time import Time
+from mondrian.language.words import Cursor
 
 
 class Kind(Enum):
@@ -35,16 +37,23 @@ class Span:
         self.key = other.key if self.key is None else self.key
 
 
-def structure_of(sources: Sequence[Source], max_track: int, end: Time, grain: Time) -> Span:
+def structure_of(
+    sources: Sequence[Source], max_track: int, bars: int | None, end: Time, grain: Time
+) -> Span:
     """The line that is the whole piece, its parts being a last stack.
 
     Nothing shorter than `grain` keeps what is inside it, which bounds a huge piece's structure.
     """
     problems = ProblemLog()  # The compiler has reported them.
     reader, music = Reader(problems), _Follower(problems, max_track, grain)
-    for phrase in [reader.read(source) for source in sources]:
-        music.run(phrase)
-    return music.whole_piece(end)
+    run_piece(music, [reader.read(source) for source in sources], bars)
+    piece = music.whole_piece(end)
+    pending = [piece] if bars else []
+    while pending:  # The last passes may reach beyond the last bar.
+        span = pending.pop()
+        span.end, span.inside = min(span.end, end), [s for s in span.inside if s.start < end]
+        pending += (inner for inner in span.inside if inner.end > end)
+    return piece
 
 
 class _Follower(Interpreter):
@@ -60,6 +69,8 @@ class _Follower(Interpreter):
         self._last_key = ""
         self._last_clock: Time = 0
         self._struck: int | None = None  # since the clock last moved on: `h 2r N` is no rest
+        self._block: Cursor | None = None  # a step, or an item that is to be moved
+        self._seen = 0  # of the events
 
     @property
     def index(self) -> int:
@@ -69,6 +80,8 @@ class _Follower(Interpreter):
     def index(self, index: int) -> None:
         """The interpreter sets this before it runs each word."""
         self._index = index
+        if self._block and self._block.count:
+            return
         self._follow_last_word()
         cursor = self.cursor
         if cursor.macro and cursor.caller and index == cursor.first:
@@ -78,10 +91,18 @@ class _Follower(Interpreter):
         else:
             self._leave_calls(cursor.caller)
         self._last_key = cursor.phrase.words[index].key
+        if cursor.is_a_block:
+            self._block, self._last_key = cursor, ""
 
-    def whole_piece(self, end: Time) -> Span:
+    def leave_part(self) -> None:
+        """At the end of a pass, too."""
         self._follow_last_word()
         self._leave_calls(None)
+        self._last_key = ""
+        super().leave_part()
+
+    def whole_piece(self, end: Time) -> Span:
+        self.leave_part()
         while self._stack_depth:
             self._close_stack()
         if self._struck is not None:
@@ -94,10 +115,13 @@ class _Follower(Interpreter):
         return piece
 
     def _follow_last_word(self) -> None:
-        while self.events:
-            message = self.events.pop().message
-            if message[0] & 0xF0 == NOTE_ON and self._struck is None:
-                self._struck = message[1]
+        for event in self.events[self._seen :]:
+            is_new = event.time >= self._last_clock  # A glide puts its events before older ones.
+            if is_new and is_note_on(event.message) and self._struck is None:
+                self._struck = event.message[1]
+        if self.fence is NO_FENCE:  # No form will look at them again.
+            self.events.clear()
+        self._seen, self._block = len(self.events), None
         if self._lines.get(self.part) is not self._open[0]:
             line = Span(Kind.LINE, self.clock, self.clock, self.part.name or "")
             self._open = [self._lines.setdefault(self.part, line)]
@@ -106,7 +130,8 @@ class _Follower(Interpreter):
             self._stack_depth += 1
             self._open += (Span(kind, self.clock, self.clock) for kind in (Kind.STACK, Kind.LINE))
         elif len(self.stacks) < self._stack_depth:
-            self._close_stack()
+            while len(self.stacks) < self._stack_depth:
+                self._close_stack()
         elif self._last_key == "|" and self.stacks:
             self._close_line()
             self._open.append(Span(Kind.LINE, self.clock, self.clock))

@@ -18,13 +18,17 @@ WHOLE = 4 * BEAT
 DEFAULT_RESOLUTION = 96
 
 
-def divide(dividend: int, divisor: int) -> Time:
+def divide(dividend: Time, divisor: Time) -> Time:
     whole, rest = divmod(dividend, divisor)
     if not rest:
         return whole
     from fractions import Fraction
 
     return Fraction(dividend, divisor)
+
+
+def bar_length(meter: tuple[int, int]) -> int:
+    return meter[0] * WHOLE // meter[1]
 
 
 def to_beats(time: Time) -> Fraction:

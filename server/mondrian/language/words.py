@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from mondrian.language.source import Place, Source
 
@@ -17,12 +17,28 @@ Handler: TypeAlias = "Callable[[Any, Word], Cursor | None]"
 # The key of a word that is no command. Brackets and `|` are their own keys.
 NOTE, CALL, REPEAT, DEFINITION, INCLUDE = "note", "call", "repeat", "definition", "include"
 SCALE, BRACES, PART, FAULT = "scale", "braces", "part", "fault"
+EUCLID, GRID, FIT, REVERSE, ROTATE, GLIDE = "euclid", "grid", "fit", "reverse", "rotate", "glide"
+SEPARATOR, WEIGHT = "separator", "weight"
+BROKEN = "broken"  # a form that is at fault, and runs its item once
+RUN_AN_ITEM_OFTEN = frozenset((REPEAT, EUCLID, GRID))  # as often as their number says
+TAKE_AN_ITEM = RUN_AN_ITEM_OFTEN | {FIT, REVERSE, ROTATE, GLIDE, BROKEN}
 
 
 class Word:
     """One item. Equal spellings share one Word, so it knows its size but not its place."""
 
-    __slots__ = ("events", "in_ticks", "key", "length", "number", "range", "run", "size", "value")
+    __slots__ = (
+        "events",
+        "in_ticks",
+        "key",
+        "length",
+        "lowest",
+        "number",
+        "range",
+        "run",
+        "size",
+        "value",
+    )
 
     def __init__(self, key: str, run: Handler, size: int, value: Any = None) -> None:
         self.key = key
@@ -30,22 +46,46 @@ class Word:
         self.size = size
         self.value = value  # by key: a name, a Macro, a Phrase, a scale's offsets, digits
         self.number: int | None = None
+        self.lowest: int | None = None  # of a random number, whose highest is `number`
         self.length = 0  # the number, read as a length
         self.in_ticks = False
         self.events = 0  # the most MIDI messages that it sends
         self.range = ("", 0, 0)  # for a command: what its number is, the lowest and the highest
 
+    def with_number(self, number: int) -> Word:
+        """For a number that was drawn or worked out. As a length, it counts ticks."""
+        twin = Word(self.key, self.run, self.size, self.value)
+        twin.number, twin.in_ticks = number, self.in_ticks
+        twin.events, twin.range = self.events, self.range
+        return twin
+
+
+class Alternatives:
+    """The value of an opening bracket that separators split."""
+
+    __slots__ = ("edges", "kind", "marks", "spans")
+
+    def __init__(
+        self, kind: str, marks: list[int], spans: list[tuple[int, int]], edges: list[int]
+    ) -> None:
+        self.kind = kind  # the separator
+        self.marks = marks  # the indices of the brackets, and of the separators between them
+        self.spans = spans  # each one's words, less its weight
+        self.edges = edges  # from 0, the weights laid side by side
+
 
 class Phrase:
     """The words of a file, of a macro's text or of a selection."""
 
-    __slots__ = ("defines", "repeat_ends", "source", "starts", "words")
+    __slots__ = ("defines", "item_ends", "source", "starts", "suspects", "words")
 
     def __init__(self, source: Source) -> None:
         self.source = source
         self.words: list[Word] = []
         self.starts = array("I")
-        self.repeat_ends: dict[int, int] = {}  # a repeat's index, to the index after its item
+        # From a form's index to the one after its item, and likewise for a pair of alternatives.
+        self.item_ends: dict[int, int] = {}
+        self.suspects: list[int] | None = None  # where a typo may be, once that has been asked
         self.defines = False  # whether it, or a file that it includes, holds a definition
 
     def append(self, word: Word, start: int) -> None:
@@ -71,16 +111,58 @@ class Macro:
 
 
 class Cursor:
-    """A run of words, to be gone through `count` times."""
+    """A run of words, to be gone through `count` times, each a turn later than the last."""
 
-    __slots__ = ("caller", "count", "end", "first", "macro", "next", "phrase")
+    __slots__ = (
+        "caller",
+        "count",
+        "end",
+        "first",
+        "form",
+        "is_a_block",
+        "macro",
+        "next",
+        "phrase",
+        "then",
+        "turn",
+    )
 
     def __init__(
-        self, phrase: Phrase, first: int, end: int, count: int = 1, caller: Place | None = None
+        self,
+        phrase: Phrase,
+        first: int,
+        end: int,
+        count: int = 1,
+        caller: Place | None = None,
+        turn: int = 0,
     ) -> None:
         self.phrase = phrase
         self.first = self.next = first
         self.end = end
         self.count = count
         self.caller = caller
+        self.turn = turn
         self.macro: Macro | None = None
+        self.form: Form | None = None  # what goes on when these words have run
+        self.is_a_block = False  # Its form may yet move or drop what it sends.
+        self.then: Cursor | None = None  # in an included file: the rest of the includer
+
+    def inner(self, first: int, end: int, count: int, turn: int) -> Cursor:
+        return Cursor(self.phrase, first, end, count, self.caller, turn)
+
+    def rest(self) -> Cursor:
+        """The words that it has yet to run, as they stand now."""
+        rest = Cursor(self.phrase, self.next, self.end)
+        rest.then = self.then
+        return rest
+
+
+class Form:
+    """A form that is under way, and the word that it is."""
+
+    __slots__ = ("cursor", "index", "steps")
+
+    def __init__(self, steps: Iterator[Cursor], cursor: Cursor, index: int) -> None:
+        self.steps = steps
+        self.cursor = cursor
+        self.index = index

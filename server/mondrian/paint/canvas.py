@@ -39,9 +39,11 @@ class Field(NamedTuple):
     passes: int = 1  # of its macro
 
 
-def painting(score: Score, sources: Sequence[Source], max_track: int, title: str) -> str:
+def painting(
+    score: Score, sources: Sequence[Source], max_track: int, title: str, bars: int | None = None
+) -> str:
     grain = score.end * _NARROWEST // _WIDTH // 2
-    piece = structure_of(sources, max_track, score.end, grain)
+    piece = structure_of(sources, max_track, bars, score.end, grain)
     parts = _part_labels(piece)
     gutter = max((svg.text_width(name, 16) + 14 for name, _ in parts), default=0)
     axis = Axis(_MARGIN + gutter, _MARGIN + gutter + _WIDTH, score.end)

@@ -1,0 +1,27 @@
+"""`a~b`: a number that is drawn each time that its command runs."""
+
+from __future__ import annotations
+
+from mondrian.language.interpreter import Interpreter
+from mondrian.language.words import Cursor, Word
+
+# A number that names something is skipped when out of range, and an amount takes the nearest.
+# The other commands check where their number leads, which only the draw can tell.
+_NAMES, _AMOUNTS = frozenset("nNctCP"), frozenset("voapbBVT%")
+
+
+def roll(music: Interpreter, word: Word) -> Cursor | None:
+    """Both ends are checked first, so that a problem does not wait for its luck."""
+    plain: Word = word.value
+    low, high = word.lowest, word.number
+    assert low is not None and high is not None
+    if plain.key in _NAMES and not all(music.allows(plain.with_number(n)) for n in (low, high)):
+        return None
+    if plain.key in _AMOUNTS:
+        low, high = nearest_number(music, plain, low), nearest_number(music, plain, high)
+    return plain.run(music, plain.with_number(low + music.draw(high - low + 1)))
+
+
+def nearest_number(music: Interpreter, command: Word, number: int) -> int:
+    sign = -1 if command.key == "B" else 1
+    return sign * music.nearest(command, sign * number)

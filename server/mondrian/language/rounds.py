@@ -1,0 +1,63 @@
+"""`--bars`: what looping the whole text would play, for that many bars."""
+
+import heapq
+from collections.abc import Sequence
+
+from mondrian.language.checkpoint import Checkpoint
+from mondrian.language.interpreter import Interpreter
+from mondrian.language.limits import (
+    BYTES_AN_EVENT,
+    MAX_EVENTS,
+    MAX_TICKS,
+    TOO_LONG,
+    TOO_MANY_EVENTS,
+)
+from mondrian.language.notes import pair_releases
+from mondrian.language.passes import Passes
+from mondrian.language.problems import refusal
+from mondrian.language.score import Event
+from mondrian.language.stacks import close_all
+from mondrian.language.time import WHOLE, Time, to_ticks
+from mondrian.language.words import Phrase
+
+
+def go_round(music: Interpreter, phrases: Sequence[Phrase], bars: int) -> None:
+    """What stands before the first `@` sounds once. Raises Refused past a limit."""
+    beginning = Checkpoint.of(music)
+    for phrase in phrases:
+        music.run(phrase)
+    close_all(music)
+    music.leave_part()
+    passes = Passes(phrases, beginning, music)
+    parts = [part for part in music.parts.values() if part.name] or [music.part]
+    zero = parts[0].origin
+    end = zero + bars * (music.first_bar or WHOLE)
+    if to_ticks(end, music.resolution) > MAX_TICKS:
+        raise refusal(f"with that many bars, {TOO_LONG}", passes.top)
+    # The passes are run in the order in which they begin, as they are live.
+    coming = [(part.clock, rank, 1) for rank, part in enumerate(parts) if part.clock > zero]
+    heapq.heapify(coming)
+    messages = _messages_in(music.events)
+    while coming and coming[0][0] < end:
+        start, rank, number = heapq.heappop(coming)
+        sent, music.part, music.clock = len(music.events), parts[rank], start
+        passes.run(music, parts[rank].name, number, start - zero)
+        if (messages := messages + _messages_in(music.events[sent:])) > MAX_EVENTS:
+            raise refusal(f"with that many bars, {TOO_MANY_EVENTS}", passes.top)
+        if music.clock > start:
+            heapq.heappush(coming, (music.clock, rank, number + 1))
+    _cut(music, end)
+
+
+def _messages_in(events: list[Event]) -> int:
+    return sum(1 + (e.length is not None) + len(e.message) // BYTES_AN_EVENT for e in events)
+
+
+def _cut(music: Interpreter, end: Time) -> None:
+    """Notes keep their lengths, so an `N` stays if its note does."""
+    pair_releases(music.holds_and_releases)
+    for events in (music.events, music.holds_and_releases):
+        events[:] = [event for event in events if (event.releases or event).time < end]
+    for part in music.parts.values():
+        part.clock = end if part.name or len(music.parts) == 1 else part.clock
+    music.clock = end
