@@ -155,6 +155,7 @@ class Rehearsal:
         self.stage = Stage(self._launch, config)
         self.stage.open()
         self.session = Session(self.stage)
+        self.is_supplied = True  # While it is not, the server is as if it hung.
         self.tape = next(iter(self.tapes.values()))
 
     def _launch(self, on_report, on_exit):
@@ -169,10 +170,18 @@ class Rehearsal:
     def until(self, seconds, lateness=lambda: 0):
         """Lets the music run, with the player waking `lateness()` seconds late each time."""
         end = self._start + seconds
-        while (wait := self._line.engine.step()) + self.clock.seconds < end - 1e-7:
+        while (wait := self._step()) + self.clock.seconds < end - 1e-7:
             self.clock.seconds += max(wait, 1e-9) + lateness()
         self.clock.seconds = max(self.clock.seconds, end)
         return self
+
+    def _step(self):
+        while True:
+            if self.is_supplied:
+                self.session.supplier.catch_up()
+            wait = self._line.engine.step()
+            if not self.is_supplied or not self.stage.has_news.is_set():
+                return wait
 
     def stall(self, seconds):
         self.clock.seconds += seconds

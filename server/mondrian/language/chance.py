@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from mondrian.language.interpreter import Interpreter
-from mondrian.language.words import Cursor, Word
+from mondrian.language.typos import look_for_typos
+from mondrian.language.words import REPEAT, Cursor, Word
 
 # A number that names something is skipped when out of range, and an amount takes the nearest.
 # The other commands check where their number leads, which only the draw can tell.
@@ -19,6 +20,8 @@ def roll(music: Interpreter, word: Word) -> Cursor | None:
         return None
     if plain.key in _AMOUNTS:
         low, high = nearest_number(music, plain, low), nearest_number(music, plain, high)
+    if plain.key == REPEAT and not low and music.is_live:  # A later pass may call what this skips.
+        look_for_typos(music, music.cursor.phrase.item_ends[music.index], tells=False)
     return plain.run(music, plain.with_number(low + music.draw(high - low + 1)))
 
 

@@ -1,6 +1,7 @@
 """A stretch of a score, as a score of its own that sounds as it does in the piece."""
 
 from copy import copy
+from functools import partial
 
 from mondrian.common import midi
 from mondrian.common.errors import MondrianError
@@ -58,7 +59,17 @@ def excerpt(score: Score, window: Window, *, repeats: bool = False) -> Score:
     cut.events, cut.chased = events, [_moved(event, 0) for event in chased]
     cut.end, cut.end_tick = end - start, to_ticks(end - start, score.resolution)
     cut.parts = _level_parts(score, cut) if repeats else score.parts
+    cut.later_pass = partial(_later_pass, score, window) if repeats and score.later_pass else None
     return cut
+
+
+def _later_pass(whole: Score, window: Window, part: str | None, number: int, _: Time) -> Score:
+    """The same bars again. They keep their numbers, and so what `&&` chooses for them."""
+    assert whole.later_pass
+    own, twin = whole.later_pass(part, number, 0), copy(whole)
+    prelude = [event for event in whole.events if event.part is None] if part else []
+    twin.events, twin.problems, twin.later_pass = prelude + own.events, own.problems, None
+    return excerpt(twin, window, repeats=True)
 
 
 def _is_drum(note: Event) -> bool:

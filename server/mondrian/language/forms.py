@@ -62,7 +62,7 @@ class Item:
             advice = f"follow it with a note, a rest or a group, as in {form.text}{cure}"
         if key != FAULT:
             message = f"{quote(text)} takes no time, so {quote(form.text)} has nothing to work on"
-            self._music.problems.add(HINT, f"{message}; {advice[:200]}", form)
+            self._music.problems.add(HINT, f"{message}; {' '.join(advice[:200].split())}", form)
 
 
 def handler_of(steps: Callable[[Interpreter, Word, Item], Steps]) -> Handler:

@@ -12,7 +12,7 @@ from mondrian.language.interpreter import Interpreter
 from mondrian.language.landmarks import Atlas
 from mondrian.language.macro_table import own_macros
 from mondrian.language.notes import pair_releases
-from mondrian.language.passes import Passes
+from mondrian.language.passes import PassRunner
 from mondrian.language.probe import first_moment
 from mondrian.language.problems import ProblemLog
 from mondrian.language.score import Event, Part, Score
@@ -135,7 +135,7 @@ class Passage:
             music.run(phrase)
         score = self._score(music)
         if varying := [part for part in music.parts.values() if part.varies]:
-            passes = Passes(self._phrases, checkpoint, music)
+            passes = PassRunner(self._phrases, checkpoint, music)
             zero = music.parts[None].clock
             score.later_pass = partial(self._later_pass, passes, redefined, music.resolution, zero)
             for part in varying:
@@ -145,7 +145,7 @@ class Passage:
 
     def _later_pass(
         self,
-        passes: Passes,
+        passes: PassRunner,
         redefined: Mapping[str, Macro],
         resolution: int,
         zero: Time,
@@ -157,7 +157,7 @@ class Passage:
         music = Interpreter(ProblemLog(), is_live=True)
         music.redefined, music.pairs_elsewhere = redefined, self._pairs_elsewhere
         music.clock, music.resolution = zero if part else 0, resolution
-        music.part.clock = zero
+        music.part.clock = music.clock
         music.part = music.parts.setdefault(part, Part(part, music.state))
         passes.run(music, part, number, elapsed)
         return self._score(music)

@@ -14,7 +14,7 @@ from mondrian.language.words import INCLUDE, PART, Phrase
 _MACROS_A_COMMAND = 64  # Copying that many takes as long as a command, so it counts as one.
 
 
-class Passes:
+class PassRunner:
     def __init__(self, phrases: Sequence[Phrase], beginning: Checkpoint, first: Interpreter):
         """`first` has run the phrases from `beginning`, as pass 0."""
         self.top = Place(phrases[0].source, 0, 0)

@@ -13,7 +13,7 @@ from mondrian.language.limits import (
     TOO_MANY_EVENTS,
 )
 from mondrian.language.notes import pair_releases
-from mondrian.language.passes import Passes
+from mondrian.language.passes import PassRunner
 from mondrian.language.problems import refusal
 from mondrian.language.score import Event
 from mondrian.language.stacks import close_all
@@ -28,7 +28,7 @@ def go_round(music: Interpreter, phrases: Sequence[Phrase], bars: int) -> None:
         music.run(phrase)
     close_all(music)
     music.leave_part()
-    passes = Passes(phrases, beginning, music)
+    passes = PassRunner(phrases, beginning, music)
     parts = [part for part in music.parts.values() if part.name] or [music.part]
     zero = parts[0].origin
     end = zero + bars * (music.first_bar or WHOLE)

@@ -12,6 +12,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from fractions import Fraction
+    from typing import TypeAlias
+
+# Given a part's name, a pass's number and the length of the passes before it: just that pass.
+LaterPass: TypeAlias = "Callable[[str | None, int, Time], Score]"
 
 
 class Event:
@@ -125,8 +129,7 @@ class Score:
         self.state = State()  # at its end, as are the macros
         self.macros: dict[str, Macro] = {}
         self.defined: set[str] = set()
-        # Where a part varies: given its name, a pass's number and the time before it, that pass.
-        self.later_pass: Callable[[str | None, int, Time], Score] | None = None
+        self.later_pass: LaterPass | None = None  # if any part varies
 
     @property
     def beats(self) -> Fraction:

@@ -18,19 +18,20 @@ if TYPE_CHECKING:
 _WORTH_A_LOOK = frozenset((CALL, INCLUDE, FAULT, BROKEN))
 
 
-def look_for_typos(music: Interpreter, end: int) -> None:
+def look_for_typos(music: Interpreter, end: int, *, tells: bool = True) -> None:
     """From the word in hand to `end`. The part also learns of every macro that it may call."""
     phrase, running = music.cursor.phrase, frozenset(music.running)
     key = phrase, music.index, music.part, len(music.macros.history), running
     if key not in music.looked_through:
         music.looked_through.add(key)
-        search = _Search(music)
+        search = _Search(music, tells)
         unwind(search.through(phrase, music.index, end, music.cursor.caller))
 
 
 class _Search:
-    def __init__(self, music: Interpreter) -> None:
+    def __init__(self, music: Interpreter, tells: bool) -> None:
         self._music = music
+        self._tells = tells
         self._running = set(music.running)
         self._seen: set[Macro | Phrase] = set()
 
@@ -48,7 +49,7 @@ class _Search:
             if word.key == CALL:
                 yield from self._call(phrase, index, caller)
             elif word.key != INCLUDE:
-                self._music.part.has_error = True
+                self._music.part.has_error |= self._tells
             elif word.value not in self._seen:
                 self._seen.add(word.value)
                 yield self.through(word.value, 0, len(word.value.words), caller)
@@ -58,7 +59,8 @@ class _Search:
         music.part.calls.add(name)
         macro = music.macros.by_name.get(name)
         if macro in self._running or not (macro or hidden_command):
-            skip_call(music, phrase, index, caller)
+            if self._tells:
+                skip_call(music, phrase, index, caller)
         elif macro and macro not in self._seen:
             self._seen.add(macro)
             self._running.add(macro)

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Mapping
+from functools import partial
 
 from mondrian.common import midi
 from mondrian.language.passage import Passage
@@ -10,10 +11,11 @@ from mondrian.language.score import Score
 from mondrian.language.state import State
 from mondrian.language.words import Macro
 from mondrian.live.chase import chased_settings
-from mondrian.live.clip_maker import make_clip
+from mondrian.live.clip_maker import UNITS_A_PULSE, make_clip
 from mondrian.live.lights import colours_of
 from mondrian.live.riff import is_outdated, macros_used
 from mondrian.live.stage import Stage
+from mondrian.live.supplier import let_vary, mark_of, stock_arpeggio
 from mondrian.live.tickets import Ticket
 from mondrian.player.clip import Clip
 from mondrian.player.orders import Hold
@@ -29,6 +31,7 @@ class Arpeggiator:
         self._lock = threading.RLock()
         self._passage: Passage | None = None
         self._used: dict[str, str | None] = {}
+        self._told: set[object] = set()  # its problems
         self._pending: dict[str, Macro] = {}  # sent, but with an error so far
         self._keys: dict[int, int] = {}  # velocities; with those that the pedal holds
         self._under_fingers: set[int] = set()
@@ -44,6 +47,7 @@ class Arpeggiator:
             if not ticket.is_stopped and not (self._passage and score.has_error):
                 self._passage, self.mode, self._voices, self._pending = passage, mode, {}, {}
                 self._used = macros_used(score, score.calls)
+                self._told = set(map(mark_of, score.problems))
                 self._sound()
 
     def disarm(self, *, lets_go: bool = True) -> None:
@@ -105,19 +109,24 @@ class Arpeggiator:
             states[key if self.mode == KEYS else _WHOLE_CHORD] = state
         return states
 
-    def _clip(self, state: State, riff: int) -> Clip:
+    def _clip(self, key: int, state: State, riff: int) -> Clip:
         assert self._passage
         score = self._passage.run(state=state)
         opening = chased_settings(score, score.events)
         span = 0, score.clock
-        return make_clip(score.events, span, score, colours_of(score), riff=riff, opening=opening)
+        clip = make_clip(score.events, span, score, colours_of(score), riff=riff, opening=opening)
+        if recipes := tuple(score.parts[name].recipe for name in _varying_parts(score)):
+            let_vary(clip, hash(recipes) or 1, partial(_later_clip, score, riff), self._told)
+            stock_arpeggio(self._stage.state, clip, self._stage.state.band.arpeggios.get(key))
+        return clip
 
     def _sound(self) -> None:
         states, before = self._states(), self._voices
         # Loops' riffs count up from 1, so these count down.
         self._voices = {key: (state, -2 - key) for key, state in states.items()}
         new = {key: voice for key, voice in self._voices.items() if before.get(key) != voice}
-        self._stage.tell(Hold([*states], {key: self._clip(*voice) for key, voice in new.items()}))
+        clips = {key: self._clip(key, *voice) for key, voice in new.items()}
+        self._stage.tell(Hold([*states], clips))
 
     def revise(self, sent: Mapping[str, Macro]) -> tuple[list[Clip], list[Problem]]:
         """New clips for the keys that are down, or the errors that keep the old ones going."""
@@ -141,4 +150,23 @@ class Arpeggiator:
                 passage.redefined = good
                 return [], errors
             self._pending.clear()
-            return [self._clip(*voice) for voice in self._voices.values()], []
+            return [self._clip(key, *voice) for key, voice in self._voices.items()], []
+
+
+def _varying_parts(score: Score) -> list[str | None]:
+    """What stands before the first `@` is always pass 0."""
+    has_parts = len(score.parts) > 1
+    return [name for name, part in score.parts.items() if part.recipe and (name or not has_parts)]
+
+
+def _later_clip(first: Score, riff: int, number: int, elapsed: int) -> tuple[Clip, list[Problem]]:
+    """All the parts go round together."""
+    assert first.later_pass
+    varying = _varying_parts(first)
+    scores = [first.later_pass(name, number, elapsed * UNITS_A_PULSE) for name in varying]
+    events = [event for event in first.events if event.part not in varying]
+    events += (event for score in scores for event in score.events)
+    steady = [part.clock for name, part in first.parts.items() if name not in varying]
+    span = 0, max(steady + [score.clock for score in scores])
+    clip = make_clip(events, span, first, colours_of(first), riff=riff)
+    return clip, [problem for score in scores for problem in score.problems]

@@ -12,8 +12,9 @@ from mondrian.live.clip_maker import make_clip
 from mondrian.live.lights import COLOURS, colours_of
 from mondrian.live.riff import Riff, events_by_part
 from mondrian.live.stage import Stage
+from mondrian.live.supplier import stock
 from mondrian.player.clip import Clip
-from mondrian.player.orders import Cue, LoopState, When
+from mondrian.player.orders import Cue, LoopState, Refresh, When
 
 DEFAULT_NAME = "main"
 
@@ -99,7 +100,26 @@ class Arranger:
         is_the_set = passage.start_from == FRESH and passage.is_whole and wish.only is None
         if is_the_set and not score.has_error:
             finished = [n for n in loops if n not in parts and self._was_a_part(loops[n], passage)]
+        self._stock(clips | unchanged, wish)
         return Cue(clips, unchanged, intro, finished, wish.queue, wish.when), is_held_back
+
+    def _stock(self, clips: dict[str, Clip], wish: Wish) -> None:
+        if any(clip.recipe for clip in clips.values()):
+            self._stage.ask(Refresh())
+            state, loops = self._stage.state, self._loops()
+            for name, clip in clips.items():
+                passes = loops[name].passes if name in loops else []
+                stock(state, clip, passes, wish.when, wish.queue)
+
+    def stock_revised(self, clips: list[Clip]) -> None:
+        """Each comes in as its loop was last told to."""
+        by_riff = {clip.riff: clip for clip in clips if clip.recipe}
+        if by_riff:
+            self._stage.ask(Refresh())
+        for loop in self._loops().values() if by_riff else ():
+            for riff in self._riffs_in([loop]):
+                if riff.number in by_riff:
+                    stock(self._stage.state, by_riff[riff.number], loop.passes, loop.when)
 
     def _same_riff(self, loop: LoopState, clip: Clip) -> int | None:
         """The number of what the loop is to repeat as things stand, if that is this very music."""

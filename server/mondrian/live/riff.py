@@ -1,15 +1,17 @@
-"""A riff: what a loop repeats. It is run again only when a macro that it uses changes."""
+"""A riff: what a loop repeats. Unless it varies, it is run again only for a changed macro."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from itertools import count
 
 from mondrian.language.excerpt import Window, excerpt
 from mondrian.language.passage import Passage
 from mondrian.language.problems import ERROR, Problem, Refused
-from mondrian.language.score import Event, Score
+from mondrian.language.score import Event, LaterPass, Score
 from mondrian.language.words import Macro
-from mondrian.live.clip_maker import is_played, make_clip
-from mondrian.live.lights import colours_of
+from mondrian.live.clip_maker import UNITS_A_PULSE, is_played, make_clip
+from mondrian.live.lights import Colours, colours_of
+from mondrian.live.supplier import let_vary, mark_of
 from mondrian.player.clip import Clip
 from mondrian.player.settings import Setting
 
@@ -45,6 +47,7 @@ class Riff:
         self.opening: list[Setting] = []
         self.used: dict[str, str | None] = {}
         self._colour = colour
+        self._told: set[object] = set()  # its problems
 
     def has_error(self, score: Score) -> bool:
         parts = score.parts
@@ -53,9 +56,25 @@ class Riff:
     def clip(self, score: Score, events: list[Event]) -> Clip:
         part, prelude = score.parts[self.part], score.parts[None]
         self.used = macros_used(score, part.calls | prelude.calls)
-        span = 0 if part is prelude else prelude.clock, part.clock
         colours = colours_of(score, self._colour)
-        return make_clip(events, span, score, colours, riff=self.number, opening=self.opening)
+        clip = self._clip(score, events, colours, self.opening)
+        if part.recipe and score.later_pass:
+            self._told.update(map(mark_of, score.problems))
+            make = partial(self._later_clip, score.later_pass, colours)
+            let_vary(clip, hash((part.recipe, self.window)) or 1, make, self._told)
+        return clip
+
+    def _clip(
+        self, score: Score, events: list[Event], colours: Colours, opening: list[Setting]
+    ) -> Clip:
+        span = score.parts[None].clock if self.part else 0, score.parts[self.part].clock
+        return make_clip(events, span, score, colours, riff=self.number, opening=opening)
+
+    def _later_clip(
+        self, later_pass: LaterPass, colours: Colours, number: int, elapsed: int
+    ) -> tuple[Clip, list[Problem]]:
+        score = later_pass(self.part, number, elapsed * UNITS_A_PULSE)
+        return self._clip(score, events_by_part(score)[self.part], colours, []), score.problems
 
 
 def revise(riffs: Iterable[Riff], sent: Mapping[str, Macro]) -> tuple[list[Clip], list[Problem]]:

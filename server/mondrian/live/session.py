@@ -21,6 +21,7 @@ from mondrian.live.arpeggiator import Arpeggiator
 from mondrian.live.arranger import Arranger, Wish
 from mondrian.live.plays import play_order
 from mondrian.live.stage import Stage
+from mondrian.live.supplier import Supplier
 from mondrian.live.tickets import Ticket, TicketDesk
 from mondrian.player import orders
 from mondrian.player.orders import When
@@ -32,6 +33,7 @@ class Session:
         self.memory = Memory()
         self.tickets = TicketDesk()
         self.arpeggiator = Arpeggiator(stage)
+        self.supplier = Supplier(stage)
         self._arranger = Arranger(stage)
         self._editing = threading.Lock()  # over the memory and the riffs
         stage.on_key = self.arpeggiator.receive
@@ -154,6 +156,7 @@ class Session:
         self.memory = replace(self.memory, macros={**score.macros, **self.memory.macros, **sent})
         others = [its for its in self._arranger.riffs(replaced or []) if its.passage is not own]
         loop_clips, loop_errors = riff.revise(others, sent)
+        self._arranger.stock_revised(loop_clips)
         arp_clips, arp_errors = self.arpeggiator.revise(sent)
         if loop_clips or arp_clips:
             self.stage.ask(orders.Revise(loop_clips + arp_clips))

@@ -51,6 +51,7 @@ class Stage:
         self.recorder = Recorder()
         self.has_given_up = False  # on some music, as one player after another died
         self.notices: list[Notice] = []  # about the outputs as they stand
+        self.has_news = threading.Event()  # set with each state, for the supplier
         # Called from the line's thread, which must never wait for the player.
         self.on_state: Callable[[], None] = lambda: None
         self.on_notice: Callable[[Notice], None] = lambda notice: None
@@ -152,6 +153,7 @@ class Stage:
             self.on_lit(report.lit)
         if (state := report.state) and not self._is_restarting:
             self.state, kept = state, set(state.clips)
+            self.has_news.set()
             for serial, (number, _) in list(self._clips.items()):
                 if number <= state.order and serial not in kept:
                     del self._clips[serial]
@@ -163,9 +165,9 @@ class Stage:
         if report.key is not None:
             self.on_key(report.key)
         if report.notice:
-            self._announce(*report.notice)
+            self.announce(*report.notice)
 
-    def _announce(self, severity: str, message: str) -> None:
+    def announce(self, severity: str, message: str) -> None:
         log.info("%s", message)
         self.on_notice((severity, message))
 
@@ -193,15 +195,15 @@ class Stage:
                 self._set_up()
                 self._resume(state)
             except (MondrianError, OSError) as error:
-                self._announce("error", f"cannot start another player: {error}")
+                self.announce("error", f"cannot start another player: {error}")
                 self._line.kill()
                 self._config = replace(self._config, outputs=[], input=None)
                 continue
             self._is_ready.set()
             self.on_new_player()
-            self._announce("warning", "the player stopped; another has taken over")
+            self.announce("warning", "the player stopped; another has taken over")
             for notice in self.notices:
-                self._announce(*notice)
+                self.announce(*notice)
             self.on_state()
             return
 

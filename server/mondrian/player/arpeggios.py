@@ -23,7 +23,8 @@ class Arpeggios:
         for key, clip in clips.items():
             sequencer.wake()
             loop = self.by_key.setdefault(key, Loop(sequencer, ARP))
-            if loop.current and clip.repeats and loop.current.start + clip.length > sequencer.now:
+            own = clip.pass_at(loop.tally.key) or clip
+            if loop.current and own.repeats and loop.current.start + own.length > sequencer.now:
                 sequencer.sounding.let_go({loop}.__contains__, only_held=True)
                 loop.join(clip, loop.current.start)
             else:

@@ -125,6 +125,10 @@ class Band:
                 loop.come_in_step(clip, self._sequencer.entry(loop.when, replaces=True))
                 self._sequencer.has_news = True
 
+    def take_up_supply(self) -> None:
+        for loop in (*self.loops.values(), *self.arpeggios.by_key.values()):
+            loop.take_up_supply()
+
     def hold(self, keys: Iterable[int], clips: Mapping[int, Clip]) -> None:
         self.arpeggios.hold(keys, clips)
         self.leaving = {voice: at for voice, at in self.leaving.items() if voice.kind != ARP}

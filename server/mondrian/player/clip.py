@@ -6,7 +6,7 @@ Its columns travel as raw bytes, so that taking in a long one does not hold up t
 import struct
 from array import array
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from mondrian.common.midi import (
     META,
@@ -26,6 +26,7 @@ SHORTEST_LOOP = BEAT // 96
 
 # pulse, length, track, message, off velocity
 Entry = tuple[int, int, int, bytes, int]
+PassKey = tuple[int, int]  # a pass's number, and how many pulses the passes before it took
 
 
 def exact_tempo(tempo: float) -> bytes:
@@ -47,7 +48,11 @@ class Clip:
         extent: int,
         opening: Sequence[Setting],
         columns: Sequence[bytes],
+        recipe: int = 0,
+        later: Mapping[PassKey, "Clip"] = {},
     ) -> None:
+        self.recipe = recipe  # 0 if its passes are all alike; else equal only if all of them are
+        self.later = later  # the passes in stock, if it varies. It is pass 0 itself.
         self.serial = serial
         self.riff = riff  # Revisions of one text share this number.
         self.length = length  # of a pass
@@ -95,7 +100,19 @@ class Clip:
 
     def __iter__(self) -> Iterator[object]:
         """Its arguments, as it is sent."""
-        return iter((self.serial, self.riff, self.length, self.extent, self.opening, self._columns))
+        return iter((self.serial, self.riff, *self._music, self.later))
+
+    @property
+    def _music(self) -> tuple[object, ...]:
+        return self.length, self.extent, self.opening, self._columns, self.recipe
+
+    def pass_at(self, key: PassKey) -> "Clip | None":
+        return self.later.get(key) if self.recipe and any(key) else self
+
+    def take_in(self, passes: Mapping[PassKey, "Clip"], first_kept: int) -> None:
+        """Replaces its stock whole, as another thread may be reading it."""
+        kept = {key: clip for key, clip in self.later.items() if key[0] >= first_kept}
+        self.later = {**kept, **passes}
 
     @property
     def repeats(self) -> bool:
@@ -130,7 +147,7 @@ class Clip:
         return None
 
     def sounds_like(self, other: "Clip") -> bool:
-        return list(self)[2:] == list(other)[2:]
+        return self._music == other._music
 
 
 SILENCE = Clip.of(0, 0, 0, (), ())

@@ -93,6 +93,11 @@ class Engine:
             case orders.Revise():
                 for clip in order.clips:
                     self._band.revise(clip)
+            case orders.Supply():
+                for serial, passes, first_kept in order.batches:
+                    if stocked := self._clips.get(serial):
+                        stocked.take_in(passes, first_kept)
+                self._band.take_up_supply()
             case orders.Hold():
                 self._band.hold(order.keys, order.clips)
             case orders.Stop():

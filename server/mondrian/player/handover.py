@@ -36,7 +36,9 @@ def describe(band: Band, sequencer: Sequencer) -> BandState:
 
 
 def _current(loop: Loop) -> PassState | None:
-    return PassState(loop.clip.serial, loop.current.start) if loop.current and loop.clip else None
+    if not loop.current or not loop.clip:
+        return None
+    return PassState(loop.clip.serial, loop.current.start, tally=loop.tally, end=loop.pass_end)
 
 
 def take_up(band: Band, sequencer: Sequencer, state: BandState, clips: Mapping[int, Clip]) -> None:
@@ -46,8 +48,8 @@ def take_up(band: Band, sequencer: Sequencer, state: BandState, clips: Mapping[i
         loop.when, loop.last_tempo = its.when, its.last_tempo
         if its.current:
             loop.passes_begun = 2  # Its tempo has been set.
-            loop.join(clips[its.current.clip], its.current.start)
-        for serial, start, cuts, in_step in its.waiting:
+            loop.join(clips[its.current.clip], its.current.start, its.current.tally)
+        for serial, start, cuts, in_step, *_ in its.waiting:
             loop.add(Pass(loop, clips.get(serial, SILENCE), start, cuts=cuts, in_step=in_step))
         for switch in its.switches:
             band.switch_at(sequencer.now, switch, its.name, True)
@@ -63,4 +65,4 @@ def take_up(band: Band, sequencer: Sequencer, state: BandState, clips: Mapping[i
             band.stop_at(stop_at, [voice])
     for key, going in state.arpeggios.items():
         arpeggio = band.arpeggios.by_key[key] = Loop(sequencer, ARP)
-        arpeggio.join(clips[going.clip], going.start)
+        arpeggio.join(clips[going.clip], going.start, going.tally)

@@ -1,11 +1,14 @@
-"""One loop: a queue of clips, of which each plays in turn and the last repeats."""
+"""One loop: a queue of clips, of which each plays in turn and the last repeats.
+
+A clip that varies has a stock of later passes, which the server keeps up.
+"""
 
 from collections import deque
 from collections.abc import Callable, Sequence
 
 from mondrian.common.midi import rest_position
 from mondrian.player.clip import SILENCE, Clip
-from mondrian.player.orders import When
+from mondrian.player.orders import Tally, When
 from mondrian.player.sequencer import CUTS, TURNS, Sequencer
 from mondrian.player.settings import Setting
 from mondrian.player.voices import ARP, LOOP, Pass, Voice
@@ -22,6 +25,8 @@ class Loop(Voice):
         self.when: When = "pass"  # as it was last sent
         self.last_tempo: float | None = None
         self.passes_begun = 0
+        self.tally = Tally.first(0)
+        self._source = SILENCE  # the clip that the current pass is one of
         self._sequencer = sequencer
         self._on_end = on_end
         self._turns = 0  # Only the turn scheduled last counts.
@@ -70,17 +75,22 @@ class Loop(Voice):
         """In place of all that waits. If it plays just that already, it runs on untouched."""
         self.waiting.clear()
         going = self.current
-        is_same = going and going.clip.sounds_like(clip)
-        if going and is_same and going.start == self._start_in_step(clip, going.start):
+        is_in_step = going and going.start == self._start_in_step(clip, going.start)
+        if clip.recipe:  # Its passes may differ in length.
+            is_in_step = going and self.tally.is_in_step
+        if is_in_step and self._source.sounds_like(clip):
             self.clip = clip
             self._await_turn()
         else:
             self.add(Pass(self, clip, entry, cuts=True, in_step=True))
 
     def _start_in_step(self, clip: Clip, pulse: int) -> int:
-        """Of the pass that would hold that pulse, had the clip gone round since zero."""
-        zero = self._sequencer.zero
-        return pulse - (pulse - zero) % clip.length if clip.repeats and zero is not None else pulse
+        return self._tally_in_step(clip, pulse).start
+
+    def _tally_in_step(self, clip: Clip, pulse: int) -> Tally:
+        if clip.repeats and (zero := self._sequencer.zero) is not None:
+            return Tally.in_step(pulse, zero, clip.length)
+        return Tally.first(pulse)
 
     def revise(self, clip: Clip) -> None:
         """A new clip of a riff takes the old one's place from its next pass."""
@@ -90,14 +100,41 @@ class Loop(Voice):
             if coming.clip.riff == clip.riff:
                 coming.clip = clip
 
-    def join(self, clip: Clip, start: int) -> None:
+    def join(self, clip: Clip, start: int, tally: Tally | None = None) -> None:
         """Goes on at once with `clip`, as if its pass had begun at `start`."""
         if self.current:
             self.current.is_cut = True
-        self.clip = clip
-        self.current = self._sequencer.begin(Pass(self, clip, start), self._sequencer.now + 1)
+        self.clip = self._source = clip
+        self.tally = tally or self.tally
+        going = self._pass_in_hand(Pass(self, clip, start))
         self._sequencer.active.add(self)
+        self._begin(going, self._sequencer.now + 1)
         self._await_turn()
+
+    def take_up_supply(self) -> None:
+        """A loop that has run dry is back in step as soon as it has the pass for now."""
+        if (old := self.current) and self.tally.is_dry:
+            going = self._pass_in_hand(old)
+            if going is not old:
+                old.is_cut, entry = True, self._sequencer.entry("now", replaces=True)
+                self._let_notes_finish()
+                self._begin(going, entry, going.clip.settings_before(entry - going.start))
+                self._await_turn()
+
+    def _pass_in_hand(self, stand_in: Pass) -> Pass:
+        """Moves the tally on to the pass that holds now. If that is lacking, the stand-in plays."""
+        source, now = self._source, self._sequencer.now
+        if not source.recipe:
+            self.tally = self.tally._replace(start=stand_in.start, is_dry=False)
+            return Pass(self, source, stand_in.start)
+        was_dry, tally = self.tally.is_dry, self.tally
+        while (clip := source.pass_at(tally.key)) and clip.repeats:
+            if tally.start + clip.length > now:
+                break
+            tally = tally.next(tally.start + clip.length)
+        self.tally = tally._replace(is_dry=not clip)
+        self._sequencer.has_news |= was_dry or not clip
+        return Pass(self, clip, tally.start) if clip else stand_in
 
     def _await_turn(self) -> None:
         """A pass that is over has its last events first. One that is cut short has not."""
@@ -122,31 +159,45 @@ class Loop(Voice):
         if coming and coming.start <= now and (coming.cuts or is_over):
             self._take(self.waiting.popleft(), is_over)
         elif is_over and self.current and self.clip:
-            if self.clip is not self.current.clip:
+            if self.clip is not self._source:
                 self._let_go()
-            self._begin(self.clip, now, self.clip.opening if self.kind == ARP else ())
+            if self.clip is not self._source or not self.tally.is_dry:
+                self.tally = self.tally.next(now)
+            self._source, self.passes_begun = self.clip, self.passes_begun + 1
+            going = self._pass_in_hand(Pass(self, self.current.clip, now))
+            self._begin(going, now, self.clip.opening if self.kind == ARP else ())
         self._await_turn()
 
     def _take(self, coming: Pass, is_over: bool) -> None:
-        clip, start, opening = coming.clip, self._sequencer.now, coming.clip.opening
+        clip, now, opening = coming.clip, self._sequencer.now, coming.clip.opening
         if self.current and not is_over:
             self.current.is_cut = True
+        self.tally = self._tally_for(coming)
+        self.clip = self._source = clip
+        going = self._pass_in_hand(Pass(self, clip, self.tally.start))
         if coming.in_step:
-            start = self._start_in_step(clip, start)
-            opening = (*opening, *clip.settings_before(self._sequencer.now - start))
+            opening = (*opening, *going.clip.settings_before(now - going.start))
             self._let_notes_finish()
             self._let_go(spared=opening)
         elif coming.cuts:
             self._let_go()
-        self._sequencer.has_news = True
-        self._begin(clip, start, opening)
+        self._sequencer.has_news, self.passes_begun = True, self.passes_begun + 1
+        self._begin(going, now, opening)
         if clip.serial == SILENCE.serial:
             self._on_end()
 
-    def _begin(self, clip: Clip, start: int, opening: Sequence[Setting]) -> None:
-        sequencer = self._sequencer
-        self.clip, self.passes_begun = clip, self.passes_begun + 1
-        self.current = sequencer.begin(Pass(self, clip, start), sequencer.now, opening)
+    def _tally_for(self, coming: Pass) -> Tally:
+        """One that is not in step counts on from the passes of the text that it replaces."""
+        now = self._sequencer.now
+        if coming.in_step:
+            return self._tally_in_step(coming.clip, now)
+        if self.current and self.kind == LOOP:
+            return self.tally.next(now)._replace(is_in_step=False)
+        return Tally.first(now)._replace(is_in_step=now == self._sequencer.zero)
+
+    def _begin(self, going: Pass, entry: int, opening: Sequence[Setting] = ()) -> None:
+        sequencer, clip = self._sequencer, going.clip
+        self.current = sequencer.begin(going, entry, opening)
         if not clip.repeats:  # It plays once, and the loop pauses.
             self.current = None
             sequencer.has_news = True

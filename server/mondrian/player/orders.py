@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple, get_args
 import msgpack
 
 from mondrian.common.output_table import OutputTable
-from mondrian.player.clip import Clip
+from mondrian.player.clip import Clip, PassKey
 from mondrian.player.settings import Setting
 from mondrian.player.timeline import BarGrid, Section
 
@@ -36,11 +36,40 @@ class Position(NamedTuple):
     meter: tuple[int, int]
 
 
+class Tally(NamedTuple):
+    """Which of its passes a loop is at."""
+
+    number: int
+    start: int
+    origin: int  # where pass 0 began, or would have
+    is_in_step: bool = False
+    is_dry: bool = False  # The loop lacks this pass, and repeats another.
+
+    @classmethod
+    def first(cls, start: int) -> "Tally":
+        return cls(0, start, start)
+
+    @classmethod
+    def in_step(cls, pulse: int, zero: int, length: int) -> "Tally":
+        """Of the pass that would hold that pulse, had passes of that length run since zero."""
+        number = (pulse - zero) // length
+        return cls(number, zero + number * length, zero, is_in_step=True)
+
+    @property
+    def key(self) -> PassKey:
+        return self.number, self.start - self.origin
+
+    def next(self, start: int) -> "Tally":
+        return Tally(self.number + 1, start, self.origin, self.is_in_step)
+
+
 class PassState(NamedTuple):
-    clip: int  # its serial
+    clip: int  # its serial; that of pass 0, if it varies
     start: int
     cuts: bool = False
     in_step: bool = False
+    tally: Tally | None = None  # these two for one that is under way
+    end: int = 0
 
 
 class LoopState(NamedTuple):
@@ -152,6 +181,18 @@ class Revise(NamedTuple):
     clips: Sequence[Clip]
 
 
+class Batch(NamedTuple):
+    clip: int  # the serial of pass 0
+    passes: Mapping[PassKey, Clip]
+    first_kept: int  # Passes with lower numbers are over.
+
+
+class Supply(NamedTuple):
+    """More passes, for the clips that vary."""
+
+    batches: Sequence[Batch]
+
+
 class Hold(NamedTuple):
     """Just these keys' arpeggios sound from now on. `clips` has those that are new."""
 
@@ -199,7 +240,7 @@ class Resume(NamedTuple):
 
 Order = (
     Connect | Hasten | SendLights | Refresh | Resume
-    | Play | Cue | Revise | Hold | Stop | Mix | Panic | Reset
+    | Play | Cue | Revise | Supply | Hold | Stop | Mix | Panic | Reset
 )  # fmt: skip
 
 
@@ -232,7 +273,13 @@ class Report(NamedTuple):
 
 
 def clips_in(order: Order) -> list[Clip]:
+    return [its for clip in _outer_clips(order) for its in (clip, *clip.later.values())]
+
+
+def _outer_clips(order: Order) -> list[Clip]:
     match order:
+        case Supply():
+            return [clip for batch in order.batches for clip in batch.passes.values()]
         case Play():
             return [order.clip]
         case Cue():
@@ -245,7 +292,7 @@ def clips_in(order: Order) -> list[Clip]:
 
 
 _STATES = (PassState, LoopState, PlayState, SwitchState, BandState, PlayerState)
-_PARTS = (*_STATES, Clip, Section, Position, Audio, Answer, Standing)
+_PARTS = (*_STATES, Clip, Batch, Tally, Section, Position, Audio, Answer, Standing)
 _RECORDS = {kind.__name__: kind for kind in (Request, Report, *get_args(Order), *_PARTS)}
 
 

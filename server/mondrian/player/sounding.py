@@ -32,7 +32,7 @@ class Sounding:
         if is_held:
             # A loop that holds a note on every pass holds it once.
             for earlier in self._held.get(note.key, ()):
-                if earlier.clip is note.clip and earlier.index == note.index:
+                if earlier.is_repeated_by(note):
                     self.end(earlier)
                     break
             self._held[note.key] = (*self._held.get(note.key, ()), note)

@@ -51,6 +51,12 @@ class Note:
         self.track = clip.tracks[index]
         self.key = message[0] & 0x0F, message[1]  # with its channel
 
+    def is_repeated_by(self, other: "Note") -> bool:
+        """By a note of the same key, in a later pass. A pass that varies is a clip of its own."""
+        if other.clip is self.clip:
+            return other.index == self.index
+        return other.voice is self.voice and other.clip.riff == self.clip.riff
+
 
 # A track, a message, and the note that it starts or ends, if any.
 Item = tuple[int, bytes, Note | None]

@@ -6,6 +6,7 @@ import select
 import signal
 import socket
 import sys
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -54,6 +55,7 @@ class Server:
         try:
             stage.open()
             session = Session(stage)
+            threading.Thread(target=session.supplier.run, daemon=True).start()
             audience = Audience(session)
             audience.standing_notices += [("warning", no_log)] if no_log else []
             stage.on_notice = lambda notice: _tell_both(notice, audience.send_notice, on_notice)
