@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mondrian.assist.buffers import Buffer
+from mondrian.language.commands import FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
 from mondrian.language.source import Place, Source
 from rig.studio import Studio
 
@@ -52,10 +53,33 @@ def columns(span):
         ("¦on_server", "on_server = 3 (1/2 beat)"),
         ("¦oops", "unknown macro 'oops'"),
         ("¦{key Eb}", "key: key signature"),
+        ("¦3,8*3", "x..x..x. (a Euclidean rhythm: 3 of 8 steps sound, 4 beats in all)"),
+        ("3,8,¦2*3", "x.x..x.. ("),
+        ("`x.¦X_`4", "a step grid: 4 steps, 1 beat in all; step 3: the item, louder by 32, for 2"),
+        ("`x ¦-2`3", "a step grid: 2 steps, 1 beat in all; step 2: the item, -2 scale steps"),
+        ("¦(2 & 3)", "one alternative, in turn, of 2"),
+        ("[¦7: 2 && 3]", "one alternative, by the bar: number 1 of 2 is taken on bars 1 to 7 of"),
+        ("[2 ¦? 3: 3]", "one alternative, by chance: number 2 of 2 is taken 3 in 4 times"),
+        ("[12+ 2 & > ¦3]", "D4, eighth, bar 1 beat 1"),
+        ("![2 & 2> ¦3]!m m", "E4, eighth"),
+        ("¦60~100v", "a random number: velocity 60 to 100"),
+        ("¦0~6'w", "a random number: a length of 0 to 6 ticks"),
+        ("70% ¦2", "C4, quarter, bar 1 beat 1, velocity 64, channel 0, 70% of the time"),
+        ("¦1=[2 2 2]", "the next item, fitted into 2 beats"),
+        ("¦3^[2 3]", "the next item, begun 1/2 beat in, and wrapped round; it lasts 3/2 beats"),
+        ("¦90..60T 0", "a glide across the item, which lasts 4 beats: tempo 90..60"),
+        ("¦{swing 58}", "swing: the percentage"),
     ],
 )
 def test_describe(ask, text, said):
     assert ask("describe", text)["text"].startswith(said)
+
+
+@pytest.mark.parametrize(("example", "meaning"), FORMS.items())
+def test_every_form_in_the_table_is_described_by_its_meaning(ask, example, meaning):
+    around = {"3:": "[¦3: 2 & 2]"}.get(example) or f"[2 ¦{example} 2]"
+    wanted = "one alternative" if example == "3:" else meaning.partition(" a length")[0]
+    assert wanted in ask("describe", around)["text"]
 
 
 @pytest.mark.parametrize("text", ["¦", "2  ¦  2", "# ¦2", "¦§", "!2  ¦  2!m"])
@@ -73,6 +97,11 @@ def test_there_is_nothing_to_describe(ask, text):
         ("!2!up 0h2>u¦", 10, ["up"]),
         ("!2!up ¦", 6, ["on_server", "up"]),
         ('"l¦', 1, ["lib.mon"]),
+        ("0..127¦", 6, [*MAY_GLIDE]),
+        ("1~9¦", 3, [*MAY_BE_RANDOM]),
+        ("`x.¦", 3, [*GRID_STEPS]),
+        ("3,8*`x.`2=on_¦", 10, ["on_server"]),
+        ("{sw¦", 1, ["swing"]),
         ('"g¦.mon"', 1, ["gm.mon"]),
         ("{me¦", 1, ["meta", "meter"]),
         ("{text on_¦", 9, []),
@@ -165,3 +194,23 @@ def test_a_mark_stays_on_its_text_through_edits_around_it(edits):
             below = below[: at // 2] + new + below[at // 2 + size :]
         buffer.update(Source(f"{above}MARK{below}"), {}, will_sound=False)
     assert buffer.view.start_of(place) == len(above)
+
+
+@pytest.mark.parametrize(
+    ("text", "lit"),
+    [
+        ("[60n 2 & 64n 3 3r]", [["2"], ["3"]]),
+        ("!2!m [60n & 2: 64n 90v] m", [["2", "60n", "m"], ["2", "64n", "90v", "m"]]),
+        ("`X.-1_`3", [["X", "3"], ["-1", "3"]]),
+        ("`01`[(> & <) 2]", [["0", "2"], ["1", "2"]]),
+    ],
+)
+def test_the_alternative_and_the_step_that_sound_are_lit(silent_studio, text, lit):
+    client = silent_studio.start()
+    client.call("subscribe", events=["sounding"])
+    client.call("loop", text=text, buffer=1)
+    seen = []
+    while len(seen) < len(lit):
+        words = [text[start:end] for _, start, end, *_ in marks(client.notified("sounding"))]
+        assert not words or words in lit
+        seen += [words] if words and words not in seen else []

@@ -1,4 +1,4 @@
-"""Completes macro names, include files and brace keywords."""
+"""Completes macro names, include files, brace keywords, and what may follow in a pattern."""
 
 import os
 import re
@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from mondrian.language.braces import MEANINGS
+from mondrian.language.commands import COMMANDS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
 from mondrian.language.includes import Includes
 from mondrian.language.macro_table import definitions_in
 from mondrian.language.problems import ProblemLog, Refused
@@ -41,6 +42,11 @@ def complete(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[int,
         return offset - len(typed), _matching(typed, "include", dict.fromkeys(files, ""))
     if re.fullmatch(r"\{\w*", last):
         return start + 1, _matching(last[1:], "keyword", MEANINGS)
+    if last[0] == "`" and (len(last) == 1 or last[-1] != "`"):
+        return offset, [Completion(step, "command", does) for step, does in GRID_STEPS.items()]
+    if numbers := re.fullmatch(r"[0-9]+(~|\.\.)[0-9]+", last):
+        keys = MAY_BE_RANDOM if numbers[1] == "~" else MAY_GLIDE
+        return offset, [Completion(k, "command", COMMANDS[k].meaning.format(n=last)) for k in keys]
     if last[0] in "#@" or (last[0] == "{" and not last.endswith("}")):
         return offset, []
     known = dict(macros)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from mondrian.assist.completion import brief
+from mondrian.assist.lengths import as_beats, as_note_value
+from mondrian.assist.patterns import describe_pattern, is_pattern
 from mondrian.common.midi import note_name
 from mondrian.language import words
 from mondrian.language.braces import MEANINGS
@@ -17,33 +19,15 @@ from mondrian.language.text import Text
 from mondrian.language.time import Time, to_beats
 from mondrian.language.words import Macro
 
-_LENGTH_NAMES = ("whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
-_KINDS_OF_LENGTH = {"": Fraction(1), "dotted ": Fraction(3, 2), "double-dotted ": Fraction(7, 4)}
-_LENGTHS = {
-    factor / 2**exponent: kind + name
-    for kind, factor in (_KINDS_OF_LENGTH | {"triplet ": Fraction(2, 3)}).items()
-    for exponent, name in enumerate(_LENGTH_NAMES)
-}
-
 
 def describe(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[str, Place] | None:
     try:
         item = item_at(text, offset, macros)
-        if not item or item.word.key == words.FAULT:
+        if not item or item.word.key in (words.FAULT, words.BROKEN):
             return None
-        return _describe(item, item.reach()), item.place
+        return _describe(item, offset, item.reach()), item.place
     except Refused:  # `check` is what tells of the limit.
         return None
-
-
-def _length(time: Time) -> str:
-    wholes = to_beats(time) / 4
-    return _LENGTHS.get(wholes) or _beats(time)
-
-
-def _beats(time: Time) -> str:
-    beats = to_beats(time)
-    return f"{beats} beat{'' if 0 < beats <= 1 else 's'}"
 
 
 def _position(music: Interpreter) -> str:
@@ -52,22 +36,25 @@ def _position(music: Interpreter) -> str:
     return f"bar {bar} beat {beat + 1}" + (f" + {part}" if part else "")
 
 
-def _describe(item: Item, music: Interpreter) -> str:
+def _describe(item: Item, offset: int, music: Interpreter) -> str:
     word, where = item.word, _position(music)
     if word.key == words.DEFINITION:
         return _macro(word.value, item.run(music), 1)
-    state = music.state.copy()
+    state, length = music.state.copy(), music.length_of(word)
     taken = item.run(music)
     problems = (p for p in music.problems.in_order([]) if p.severity in (ERROR, WARNING))
     if problem := next((p for p in problems if not p.place.caller), None):
         return problem.message
+    if is_pattern(word):
+        return describe_pattern(item, offset, taken, length)
     if word.key == words.CALL and (macro := music.macros.by_name.get(word.value[0])):
         return f"{_macro(macro, taken, 1 if word.number is None else word.number)}, {where}"
     if word.key in (words.NOTE, "h"):
-        length = _length(music.length_of(word)) if word.number is not None else "held until N"
+        value = as_note_value(length) if word.number is not None else "held until N"
         stays = "; the clock stays" if word.key == "h" else ""
         sound = f"velocity {state.velocity}, channel {state.channel}"
-        return f"{note_name(state.note)}, {length}, {where}, {sound}{stays}"
+        sound += f", {state.chance}% of the time" * (state.chance < 100)
+        return f"{note_name(state.note)}, {value}, {where}, {sound}{stays}"
     if word.key in COMMANDS:
         return _command(item, music, where)
     return _structure(item, music, taken)
@@ -75,7 +62,7 @@ def _describe(item: Item, music: Interpreter) -> str:
 
 def _macro(macro: Macro, taken: Time, count: int) -> str:
     times = "" if count == 1 else f"{count} times, "
-    return f"{macro.name} = {brief(macro)} ({times}{_beats(taken) if taken else 'takes no time'})"
+    return f"{macro.name} = {brief(macro)} ({times}{as_beats(taken) if taken else 'takes no time'})"
 
 
 def _command(item: Item, music: Interpreter, where: str) -> str:
@@ -88,7 +75,9 @@ def _command(item: Item, music: Interpreter, where: str) -> str:
             else command.alone
         )
     elif word.key in TAKE_A_LENGTH:
-        text = command.meaning.replace(" of length", ",").format(n=_length(music.length_of(word)))
+        text = command.meaning.replace(" of length", ",").format(
+            n=as_note_value(music.length_of(word))
+        )
     elif word.key == "x":
         text = f"tuplet: {state.tuplet[1]} in the time of {state.tuplet[0]}"
     else:
@@ -116,7 +105,7 @@ def _structure(item: Item, music: Interpreter, taken: Time) -> str:
     if word.key == words.INCLUDE:
         return f"includes {word.value.source.path}"
     return {
-        words.REPEAT: f"the next item {word.number} times, {_beats(taken)} in all",
+        words.REPEAT: f"the next item {word.number} times, {as_beats(taken)} in all",
         words.SCALE: f"scale {state.scale_names()}",
         words.PART: f"part {word.value}: track {state.track}, channel {state.channel}, {where}",
         "(": f"saves the state: {note}, velocity {state.velocity}",

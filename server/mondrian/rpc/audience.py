@@ -98,11 +98,11 @@ def _sounding(buffer: Buffer, notes: list[tuple[Place, int]]) -> Json:
     view = buffer.view
     marks: dict[tuple[int, int], tuple[str, int]] = {}
     for note, colour in notes:
-        for place in note.trail():
+        lit = [(place, "note" if place is note else "call") for place in note.trail()]
+        lit += ((place, kind) for _, places, kind in note.lit_with for place in places)
+        for place, kind in lit:
             if len(marks) < _MOST_MARKS and (start := view.start_of(place)) is not None:
-                marks.setdefault(
-                    (start, start + place.size), ("note" if place is note else "call", colour)
-                )
+                marks.setdefault((start, start + place.size), (kind, colour))
     return view.label | {
         "marks": [
             {"range": range_of(view.source, *span), "kind": kind, "colour": colour}

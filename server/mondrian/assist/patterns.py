@@ -1,0 +1,81 @@
+"""Says what a form of a pattern does."""
+
+from itertools import islice
+
+from mondrian.assist.lengths import as_beats
+from mondrian.language import words
+from mondrian.language.commands import COMMANDS, FORMS, GRID_STEPS
+from mondrian.language.euclid import spread
+from mondrian.language.probe import Item
+from mondrian.language.time import Time
+from mondrian.language.words import Alternatives, Word
+
+_EXAMPLES = {words.FIT: "1=", words.REVERSE: "^", words.ROTATE: "2^"}
+_MOST_SHOWN = 64
+
+
+def is_pattern(word: Word) -> bool:
+    if word.key in ("(", "["):
+        return bool(word.value)
+    forms = words.TAKE_AN_ITEM - {words.REPEAT}
+    return word.key in (*forms, words.SEPARATOR, words.WEIGHT) or word.lowest is not None
+
+
+def describe_pattern(item: Item, offset: int, taken: Time, length: Time) -> str:
+    """`taken` is the time that its item took, and `length` its own number, read as one."""
+    word, lasts = item.word, as_beats(taken) if taken else "no time"
+    if word.lowest is not None:
+        return _random(word)
+    if word.key == words.EUCLID:
+        hits, steps, _ = word.value
+        rhythm = spread(*word.value)
+        shown = rhythm if steps <= _MOST_SHOWN else f"{rhythm[:_MOST_SHOWN]} and so on"
+        return f"{shown} ({FORMS['3,8*']}: {hits} of {steps} steps sound, {lasts} in all)"
+    if word.key == words.GRID:
+        return _grid(word, offset - item.place.start, lasts)
+    if word.key == words.GLIDE:
+        command, first, last = word.value
+        meaning = COMMANDS[command.key].meaning.format(n=f"{first}..{last}")
+        return f"{FORMS['0..127V']}, which lasts {lasts}: {meaning}"
+    if word.key in _EXAMPLES:
+        meaning = FORMS[_EXAMPLES[word.key]].replace("a length", as_beats(length))
+        return f"the next item, {meaning}" + (word.key != words.FIT) * f"; it lasts {lasts}"
+    return _alternatives(item)
+
+
+def _random(word: Word) -> str:
+    between = f"{word.lowest} to {word.number}"
+    if word.in_ticks:
+        return f"{FORMS['60~100v']}: a length of {between} ticks"
+    if word.key == words.REPEAT:
+        return f"{FORMS['60~100v']}: the next item {between} times"
+    return f"{FORMS['60~100v']}: {COMMANDS[word.key].meaning.format(n=between)}"
+
+
+def _grid(word: Word, offset: int, lasts: str) -> str:
+    """With the step under the cursor, if that is on one."""
+    grid, number, here = word.value, 1, ""
+    for symbol, start, ties in islice(grid.steps(), 100_000):
+        if start <= offset < start + len(symbol):
+            steps = int(symbol) if symbol[-1].isdigit() else None
+            meaning = GRID_STEPS["." if symbol == "_" else symbol] if steps is None else ""
+            meaning = meaning or f"the item, {steps:+} scale steps"
+            here = f"; step {number}: {meaning}" + f", for {1 + ties} steps" * bool(ties)
+        number += 1 + ties
+    return f"{FORMS['`x.X.`']}: {number - 1} steps, {lasts} in all{here}"
+
+
+def _alternatives(item: Item) -> str:
+    """For the opening bracket, a separator or a weight."""
+    openers = (item.phrase.words[index] for index in item.phrase.item_ends)
+    choices: list[Alternatives] = [w.value for w in openers if w.key in ("(", "[")]
+    mark = item.index - (item.word.key == words.WEIGHT)
+    choice = next(choice for choice in choices if mark in choice.marks[:-1])
+    number, edges = choice.marks.index(mark) + 1, choice.edges
+    if mark == choice.marks[0] and item.word.key != words.WEIGHT:
+        return f"{FORMS[choice.kind]}, of {len(choice.spans)}"
+    first, last, total = edges[number - 1] + 1, edges[number], edges[-1]
+    unit = {"&": "turn", "&&": "bar"}.get(choice.kind)
+    which = f"{unit} {first}" if first == last else f"{unit}s {first} to {last}"
+    when = f"on {which} of every {total}" if unit else f"{last - first + 1} in {total} times"
+    return f"{FORMS[choice.kind]}: number {number} of {len(choice.spans)} is taken {when}"
