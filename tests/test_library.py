@@ -118,8 +118,18 @@ def test_the_files_pass_check(silent_studio):
 def test_no_two_names_clash_and_none_takes_a_commands_place():
     counts = Counter(name for names in NAMES.values() for name in names)
     assert [name for name, count in counts.items() if count > 1] == []
-    # A name such as `h2` would change the meaning of `0h2>0`.
-    assert [name for name in counts if name[0] in COMMANDS and not re.match(".[a-z_]", name)] == []
+    # A name such as `h2` would change the meaning of `0h2>0`. Note names are known to.
+    others = counts.keys() - NAMES["notes.mon"]
+    assert [name for name in others if name[0] in COMMANDS and not re.match(".[a-z_]", name)] == []
+
+
+def test_the_note_names_run_from_c0_to_g9_with_two_for_each_black_key():
+    letters = dict(zip("CDEFGAB", (0, 2, 4, 5, 7, 9, 11), strict=True))
+    letters |= {name + "s": letters[name] + 1 for name in "CDFGA"}
+    letters |= {name + "b": letters[name] - 1 for name in "DEGAB"}
+    every = {f"{n}{row}": 12 * row + 12 + key for row in range(10) for n, key in letters.items()}
+    wanted = {name: key for name, key in every.items() if key <= 127}
+    assert {name: played(f"{name} 2")[0] for name in NAMES["notes.mon"]} == wanted
 
 
 def test_the_programs_are_those_of_general_midi():
@@ -174,4 +184,5 @@ def test_the_dynamics_rise_from_ppp_to_fff():
 
 def test_the_library_page_lists_every_name():
     listed = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "library.md").read_text("utf-8")))
+    listed |= set(NAMES["notes.mon"]) if {"C0", "G9"} <= listed else set()
     assert [name for names in NAMES.values() for name in names if name not in listed] == []

@@ -187,7 +187,7 @@ def test_a_huge_piece_gives_a_picture_of_bounded_size(draw, text):
 
 
 def test_the_command_writes_beside_the_file_or_down_a_pipe(silent_studio):
-    (silent_studio.folder / "song.mon").write_text("2 % 2")
+    (silent_studio.folder / "song.mon").write_text("2 ; 2")
     done = silent_studio.run("paint", "song.mon")
     assert (done.returncode, done.stderr.count("\n")) == (0, 1)
     assert (

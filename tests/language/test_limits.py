@@ -49,6 +49,14 @@ OVERSIZED = {
     "a long note": (lambda: "2 268435360'", TICKS, "song.mon:1:3"),
     "a long rest": (lambda: "2 9999999990r", TICKS, "song.mon:1:3"),
     "a long offset": (lambda: "9999999990w 5P", TICKS, "song.mon:1:13"),
+    "the largest alternative": (lambda: "2 (2 & 1000001*9)", EVENTS, "song.mon:1:3"),
+    "the largest random count": (lambda: "0~999999999999*>", COMMANDS, "song.mon:1:1"),
+    "silent steps": (lambda: "0,1000*0,1000*0,1000*>", COMMANDS, "song.mon:1:1"),
+    "a huge grid": (lambda: f"`{'.' * 11_000_000}`>", COMMANDS, "song.mon:1:1"),
+    "many glides": (lambda: "999*0..8191b 640r", EVENTS, "song.mon:1:5"),
+    "an endless glide": (lambda: "0..127V 99999999990r", TICKS, "song.mon:1:1"),
+    "events moved again and again": (lambda: "^" * 900 + "20000*9", COMMANDS, r"song.mon:1:\d+"),
+    "forms in a row": (lambda: "^1=" * 100_000 + "2", LEVELS, r"song.mon:1:\d+"),
     "a note on the last tick": (lambda: "268435455'r 00", TICKS, "song.mon:1:13"),
 }
 
@@ -71,6 +79,26 @@ def test_an_oversized_text_is_refused_in_one_line(make, value, place):
     assert not Path("song.mid").exists()
 
 
+@pytest.mark.parametrize(
+    ("text", "bars", "value"),
+    [
+        ("2", "9" * 5000, TICKS),
+        ("512*9", "5000", EVENTS),
+        ("^" * 900 + "[999*9 | 40r]", "5000", COMMANDS),
+    ],
+    ids=["ticks", "events", "commands"],
+)
+def test_too_many_bars_are_refused_in_one_line(text, bars, value):
+    done = compile_in_one_gibibyte(text, "--bars", bars)
+    assert done.returncode == 1
+    assert re.fullmatch(rf"song.mon:1:\d+: error: .*limit of {value}.*\n", done.stderr)
+    assert not Path("song.mid").exists()
+
+
+def test_only_the_largest_alternative_counts_and_a_weight_costs_nothing():
+    assert keys_of("[999999999999: 2 & 900000*9 & 900000*9]") == [60]
+
+
 def test_a_refusal_leaves_an_earlier_file_as_it_was():
     Path("song.mid").write_bytes(b"earlier")
     assert compile_in_one_gibibyte("999999*999999*9", "--strict").returncode == 1
@@ -91,8 +119,10 @@ def test_the_most_notes_allowed_fit():
         lambda: "1*" * 1000 + "2",
         lambda: calls(1000),
         lambda: includes(1000),
+        lambda: "[" * 1000 + "2" + " & 3]" * 1000,
+        lambda: "^2=1,1*`x`" * 250 + "2",
     ],
-    ids=["parentheses", "stacks", "repeats", "calls", "includes"],
+    ids=["parentheses", "stacks", "repeats", "calls", "includes", "alternatives", "forms"],
 )
 def test_the_deepest_nesting_allowed_plays(make):
     assert keys_of(make()) == [60]

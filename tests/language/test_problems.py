@@ -12,7 +12,7 @@ ERRORS = [
     ("!2!hi_hat 3hihat", "3hihat", "unknown macro 'hihat'; did you mean 'hi_hat'?"),
     ("bass", "bass", "unknown macro 'bass'"),
     ("!2 2me!me me", "2me", "'me' calls itself"),
-    *((f"2 {stray} 2", stray, f"'{stray}' means nothing") for stray in "?%&^`"),
+    *((f"2 {stray} 2", stray, f"'{stray}' means nothing") for stray in ";§"),
     ("2 \x1b", "\x1b", r"'\x1b' means nothing"),
     ("2 )", ")", "needs a '('"),
     ("2 ]", "]", "needs a '['"),
@@ -52,8 +52,49 @@ ERRORS = [
     ("2 48R", "48R", "before the first note"),
     ("5'r 48R", "48R", "first length in ticks"),
     ("1234567890123>", "1234567890123>", "at most 12"),
+    ("2 & 3", "&", "needs a […] or (…) around it"),
+    ("!2 && 3!m [m]", "&&", "opens and closes in this text"),
+    ("1*[(2] ? 3)", "?", "needs a […] or (…) around it"),
+    ("[2 & 3 ? 4]", "?", "'?' cannot be mixed with '&'"),
+    ("[2 ?? 3]", "??", "kept free"),
+    ("[0: 2 & 3]", "0:", "1 or more"),
+    ("[2 3: & 3]", "3:", "only at the start of an alternative"),
+    ("[1234567890123: 2 & 3]", "1234567890123:", "at most 12"),
+    ("[2 & !3!m]", "!3!m", "put it before the brackets"),
+    ("[2 & @b 3]", "@b", "put it before the brackets"),
+    ("!2!hi_hat !hihat!m [2 & m]", "hihat", "did you mean 'hi_hat'?"),
+    ("!2me!m ![2 & m]!me me", "2me", "calls itself"),
+    ("[(2 | 2 & 3)]", "|", "inside the same alternative"),
+    ("^[2 ) 2]", ")", "inside the same alternative or item"),
+    ("![2!open 1=open 2", "[", "needs a ']', inside the same"),
+    ("5~3v", "5~3v", "the lower number goes first: 3~5"),
+    ("1~3r", "1~3r", "as in 0~6'w"),
+    ("!2!m 1~3m", "1~3m", "cannot stand before 'm'"),
+    ('"notes.mon" 1~3C4', "1~3C4", "'C4' is a macro"),
+    ("1~2~3v", "1~2~3v", "two plain numbers"),
+    ("100~128n", "100~128n", "128 is outside 0..127"),
+    ("0~3t", "0~3t", "track 0 is outside"),
+    ("5,3*2", "5,3*", "hits go first"),
+    ("1,1001*2", "1,1001*", "1..1000 steps"),
+    ("3,8,-1*2", "3,8,-1*", "as in 3,8*4"),
+    ("1~3,8*2", "1~3,8*", "no Euclidean rhythm"),
+    ("(3,8)", ",", "as in 3,8*4"),
+    ("`x-0`2", "`x-0`", "'-' is no step"),
+    ("` | `2", "` | `", "empty"),
+    ("`x. # `2", "`x. ", "needs a second `"),
+    ("0..9n 2", "0..9n", "one of V p b B T v"),
+    ("2 = 2", "=", "needs a length"),
+    ("2 ^", "^", "needs a note"),
+    ("^(!2!m)", "^", "cannot hold a definition"),
+    ("{swing 9}", "{swing 9}", "10..90"),
+    ("{swing 60 24'}", "{swing 60 24'}", "not in ticks"),
+    ("{swing 60 00}", "{swing 60 00}", "as in {swing 58}"),
+    ("{seed 4294967296}", "{seed 4294967296}", "0..4294967295"),
 ]
 WARNINGS = [
+    ("101%", "101%", "chance 101 is outside 0..100; 100 is used"),
+    ("0~128v", "0~128v", "velocity 128 is outside 0..127; 127 is used"),
+    ("0..8193B 2", "0..8193B", "bend -8193 is outside"),
     ("128v", "128v", "velocity 128 is outside 0..127; 127 is used"),
     ("65\\", "65\\", "velocity -1 is outside 0..127; 0 is used"),
     ("128o", "128o", "off velocity 128"),
@@ -104,7 +145,7 @@ def test_strict_mode_passes_hints_and_infos(text):
 
 def test_strict_mode_stops_at_the_first_fault_in_the_text():
     with pytest.raises(mondrian.Refused) as refusal:
-        mondrian.read("s 200v %", strict=True)
+        mondrian.read("s 200v ;", strict=True)
     assert [problem.severity for problem in refusal.value.problems] == ["info", "warning"]
 
 
@@ -115,7 +156,7 @@ def test_a_problem_in_a_macro_names_the_calls_that_led_there():
 
 
 def test_a_flood_of_problems_is_cut_short_and_says_so():
-    problems = mondrian.read("%" * 5000).problems
+    problems = mondrian.read(";" * 5000).problems
     assert len(problems) == 1001
     assert "the rest are not shown" in problems[-1].message
 
@@ -124,7 +165,7 @@ def test_a_macro_named_like_a_command_with_a_number_gets_no_hint():
     assert keys_of("!62n 2!D7 D7") == [62]
 
 
-@pytest.mark.parametrize(("text", "status"), [("2 c1", 0), ("200v 2", 1), ("2 %", 1)])
+@pytest.mark.parametrize(("text", "status"), [("2 c1", 0), ("200v 2", 1), ("2 ;", 1)])
 def test_check_and_strict_compile_exit_with_1_on_a_fault(silent_studio, text, status):
     Path("song.mon").write_text(text)
     for command in (["check"], ["compile", "--strict"]):

@@ -35,6 +35,20 @@ FRAGMENTS = st.sampled_from(
     [
         *"0123456789><+-/\\nvoctCrhNgwdDxapbBPVTRs()[]|!$@*'\"{}#%_ \n\r\té\u0301\u00a0\u201c\0",
         *["!2!m", "m", "!m!k", "k", '"gm.mon"', "{tempo ", "{meta ", "{text ", "$0 4$", "@x", "2*"],
+        *"&?^`~,:=.Xo",
+        *[
+            "&&",
+            "[2 &",
+            "? 3)",
+            "2:",
+            "2,3*",
+            "`x_.`",
+            "0~3",
+            "0..9",
+            "1=",
+            "{swing 60}",
+            "{seed 1}",
+        ],
     ]
 )
 
@@ -117,10 +131,10 @@ def test_every_note_in_a_file_ends_and_all_tracks_end_together(text):
 
 
 @settings(max_examples=600)
-@given(st.text() | st.lists(FRAGMENTS, max_size=40).map("".join))
-def test_no_text_raises_anything_but_a_refusal(text):
+@given(st.text() | st.lists(FRAGMENTS, max_size=40).map("".join), st.sampled_from([None, 1]))
+def test_no_text_raises_anything_but_a_refusal(text, bars):
     try:
-        score = mondrian.read(text)
+        score = mondrian.read(text, bars=bars)
     except mondrian.Refused as refusal:
         assert "limit" in str(refusal)
         return
