@@ -45,6 +45,7 @@ benchmark: test-packages .venv/installed-benchmark
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/timing.py
 	$(BIN)/python benchmarks/in_step.py
+	$(BIN)/python benchmarks/patterns.py
 	sh scripts/system-packages benchmark
 	$(BIN)/python benchmarks/desktop.py
 	$(BIN)/python benchmarks/alsa.py

@@ -120,6 +120,21 @@ def test_a_loop_by_the_pass_begins_with_pass_0_and_counts_its_own_bars(live):
     assert keys(live.until(9)) == [60, 74, 64]
 
 
+def test_a_text_that_carries_on_counts_the_bars_of_the_meter_in_force(live):
+    live.play("{meter 3/4}")
+    live.loop("[60n && 62n] 2")
+    assert keys(live.until(3.4)) == [60, 60, 60, 62, 62, 62, 60]
+
+
+def test_the_tempo_goes_as_it_does_in_the_file(live):
+    text = "@a 100T 0 @b 1r [150T & 75T] 0 1"
+    live.loop(text, state="fresh")
+    song = load(midi_of(text, bars=6))
+    timed = zip(accumulate(message.time for message in song), song, strict=True)
+    wanted = [at for at, m in timed if m.type == "note_on" and not m.channel]
+    assert live.until(wanted[-1] + 0.1).tape.times("+60") == pytest.approx(wanted, abs=1e-3)
+
+
 def test_a_queued_text_counts_on(live):
     live.loop(f"{THREE} 1")
     live.until(1.2).queue(f"{THREE} 12+ 1")

@@ -63,6 +63,7 @@ class Interpreter:
         self.is_live = is_live
         self.pass_number = 0  # of a loop; a file and a play are pass 0
         self.skips_notes = False  # for a run that is only to find the state
+        self.may_go_round = False  # It notes where each part is entered, for later passes.
         self.stays_in_part = False  # It stops at the next `@`.
         self.has_stopped = False
         self.phrases_begun = 0

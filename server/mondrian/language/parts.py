@@ -38,11 +38,16 @@ def enter_part(music: Interpreter, word: Word) -> None:
     part = music.part = parts[name]
     part.was_entered = True
     music.state, music.clock = part.state, part.clock
+    if music.may_go_round:
+        _mark_entrance(music, part)
+    if is_new:
+        music.send(TRACK_NAME + name.encode("utf-8", "replace")).time = 0
+
+
+def _mark_entrance(music: Interpreter, part: Part) -> None:
     changes = len(music.macros.history)
     entrance = Entrance(music.cursor.rest(), music.phrases_begun, changes, music.bar)
     if not part.entrances:
         entrance.state = part.state.copy()
         entrance.state.stream = part.state.stream.for_pass(0)
     part.entrances.append(entrance)
-    if is_new:
-        music.send(TRACK_NAME + name.encode("utf-8", "replace")).time = 0

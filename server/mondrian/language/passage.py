@@ -21,7 +21,7 @@ from mondrian.language.stacks import partners
 from mondrian.language.state import State
 from mondrian.language.stream import Stream
 from mondrian.language.text import Text, read_buffer
-from mondrian.language.time import DEFAULT_RESOLUTION, Time, to_ticks
+from mondrian.language.time import DEFAULT_RESOLUTION, WHOLE, Time, to_ticks
 from mondrian.language.words import DEFINITION, PART, SEPARATOR, WEIGHT, Macro, Phrase
 
 LIVE, BUFFER, FRESH = "live", "buffer", "fresh"
@@ -34,6 +34,7 @@ class Memory:
     state: State = field(default_factory=State)
     macros: Mapping[str, Macro] = field(default_factory=dict)
     resolution: int = DEFAULT_RESOLUTION
+    bar: int = WHOLE  # of the meter that the music is in
     atlas: Atlas = field(default_factory=Atlas)
 
 
@@ -131,6 +132,7 @@ class Passage:
         checkpoint = checkpoint._replace(macros=macros)
         music = checkpoint.resume(self._reading_problems.copy())
         music.redefined, music.pairs_elsewhere = redefined, self._pairs_elsewhere
+        music.may_go_round = True
         for phrase in self._phrases:
             music.run(phrase)
         score = self._score(music)
@@ -182,7 +184,7 @@ def _carried_on(above: Checkpoint, memory: Memory) -> Checkpoint:
     state.stream = Stream(state.stream.seed, above.part)
     if above.part is not None:
         state.track, state.channel = above.state.track, above.state.channel
-    return above.with_state(state)._replace(resolution=memory.resolution)
+    return above.with_state(state)._replace(resolution=memory.resolution, bar=memory.bar)
 
 
 def _pieces(phrase: Phrase, start: int, end: int) -> list[tuple[int, int]]:

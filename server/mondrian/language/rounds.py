@@ -23,7 +23,7 @@ from mondrian.language.words import Phrase
 
 def go_round(music: Interpreter, phrases: Sequence[Phrase], bars: int) -> None:
     """What stands before the first `@` sounds once. Raises Refused past a limit."""
-    beginning = Checkpoint.of(music)
+    beginning, music.may_go_round = Checkpoint.of(music), True
     for phrase in phrases:
         music.run(phrase)
     close_all(music)
@@ -37,7 +37,7 @@ def go_round(music: Interpreter, phrases: Sequence[Phrase], bars: int) -> None:
     # The passes are run in the order in which they begin, as they are live.
     coming = [(part.clock, rank, 1) for rank, part in enumerate(parts) if part.clock > zero]
     heapq.heapify(coming)
-    messages = _messages_in(music.events)
+    messages, in_pass_0 = _messages_in(music.events), len(music.events)
     while coming and coming[0][0] < end:
         start, rank, number = heapq.heappop(coming)
         sent, music.part, music.clock = len(music.events), parts[rank], start
@@ -46,11 +46,27 @@ def go_round(music: Interpreter, phrases: Sequence[Phrase], bars: int) -> None:
             raise refusal(f"with that many bars, {TOO_MANY_EVENTS}", passes.top)
         if music.clock > start:
             heapq.heappush(coming, (music.clock, rank, number + 1))
+    _keep_others_tempo(music.events, in_pass_0)
     _cut(music, end)
 
 
 def _messages_in(events: list[Event]) -> int:
     return sum(1 + (e.length is not None) + len(e.message) // BYTES_AN_EVENT for e in events)
+
+
+def _keep_others_tempo(events: list[Event], in_pass_0: int) -> None:
+    """As live, a part that only repeats its own tempo does not undo another part's change."""
+    tempos = sorted((event.time, index) for index, event in enumerate(events) if event.tempo)
+    own: dict[str | None, float | None] = {}
+    in_force, dropped = None, set()
+    for _, index in tempos:
+        event = events[index]
+        if index >= in_pass_0 and own.get(event.part) == event.tempo != in_force:
+            dropped.add(index)
+        else:
+            in_force = own[event.part] = event.tempo
+    if dropped:
+        events[:] = [event for index, event in enumerate(events) if index not in dropped]
 
 
 def _cut(music: Interpreter, end: Time) -> None:

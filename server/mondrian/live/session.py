@@ -19,6 +19,7 @@ from mondrian.language.text import Text
 from mondrian.live import riff, tickets
 from mondrian.live.arpeggiator import Arpeggiator
 from mondrian.live.arranger import Arranger, Wish
+from mondrian.live.clip_maker import UNITS_A_PULSE
 from mondrian.live.plays import play_order
 from mondrian.live.stage import Stage
 from mondrian.live.supplier import Supplier
@@ -39,12 +40,16 @@ class Session:
         stage.on_key = self.arpeggiator.receive
         stage.on_new_player = self.arpeggiator.repeat_keys
 
+    def _passage(self, text: Text, start_from: str) -> Passage:
+        section = self.stage.state.coming_section or self.stage.state.section
+        return Passage(text, start_from, replace(self.memory, bar=section.bar * UNITS_A_PULSE))
+
     def _with_passage(
         self, text: Text, start_from: str, use: Callable[[Passage, Score], list[Problem]]
     ) -> list[Problem]:
         """The text's problems, and any that `use` adds."""
         try:
-            passage = Passage(text, start_from, self.memory)
+            passage = self._passage(text, start_from)
             score = passage.run()
             problems = [*score.problems, *use(passage, score)]
         except Refused as refusal:
@@ -92,7 +97,7 @@ class Session:
         for (start_from, window), parts in updates.items():
             its_passage, its_score = passage, score
             if start_from:
-                its_passage = Passage(passage.text._replace(span=None), start_from, self.memory)
+                its_passage = self._passage(passage.text._replace(span=None), start_from)
                 its_score = its_passage.run()
             its_wish = wish._replace(window=window, only=parts)
             with self._editing:
