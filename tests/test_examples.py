@@ -2,16 +2,33 @@
 
 import re
 from collections import defaultdict
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 import mondrian
 from rig import ROOT, wait_until
+from rig.rehearsal import Rehearsal
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.mon"))
 TUTORIAL = Path(mondrian.__file__).parent.joinpath("cli/tutorial.mon").read_text("utf-8")
 MISTAKE, SILENT = "# 9. A MISTAKE", "# 12. A LIVE SET"
+# For each part, the lowest and highest key at which it is at home. Drums have General MIDI's keys.
+KIT = (35, 81)
+RANGES = {
+    "dance.mon": dict.fromkeys(("kick", "claps", "hats", "congas"), KIT)
+    | {"bass": (36, 57), "pad": (48, 72), "stabs": (53, 72), "lead": (60, 84)},
+    "ambient.mon": {"drone": (28, 48), "pad": (53, 79), "harp": (47, 84)}
+    | {"bells": (72, 96), "flute": (67, 84)},
+    "trio.mon": {"tune": (67, 84), "comp": (50, 67), "bass": (28, 55), "drums": KIT},
+}
+WHITE_KEYS = {0, 2, 4, 5, 7, 9, 11}
+KEYS = {
+    "dance.mon": WHITE_KEYS,
+    "ambient.mon": {(key + 2) % 12 for key in WHITE_KEYS},
+    "trio.mon": {(key + 3) % 12 for key in WHITE_KEYS} | {11},
+}
 
 
 def notes_by_track(name):
@@ -22,10 +39,24 @@ def notes_by_track(name):
     return list(tracks.values())
 
 
+@cache
+def looped_notes(name):
+    """Of 256 bars, which is seven minutes of the fastest piece."""
+    score = mondrian.read_file(ROOT / "examples" / name, bars=256)
+    assert score.problems == []
+    return [event for event in score.events if event.beats is not None]
+
+
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
-def test_an_example_passes_check_and_ends_on_a_bar_line(silent_studio, path):
+def test_an_example_passes_check(silent_studio, path):
     done = silent_studio.run("check", path)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(
+    "path", [path for path in EXAMPLES if path.stem != "ambient"], ids=lambda path: path.name
+)
+def test_an_example_with_a_pulse_ends_on_a_bar_line(path):
     beats = mondrian.read_file(path).beats
     assert beats > 0
     assert beats % 4 == 0
@@ -55,6 +86,68 @@ def test_the_band_arrives_at_the_last_chord_together():
     parts = notes_by_track("broadway-boogie-woogie.mon")
     assert len(parts) == 6
     assert all(parts[0][-1].beat in {note.beat for note in part[-4:]} for part in parts)
+
+
+@pytest.mark.parametrize("name", RANGES)
+def test_a_piece_that_varies_stays_in_range_and_in_key(name):
+    notes = looped_notes(name)
+    assert {note.part for note in notes} == set(RANGES[name])
+    for note in notes:
+        (status, key, _), (low, high) = note.message, RANGES[name][note.part]
+        assert low <= key <= high, note.part
+        assert (status == 0x99) == ((low, high) == KIT), note.part
+        assert status == 0x99 or key % 12 in KEYS[name], note.part
+
+
+@pytest.mark.parametrize("name", RANGES)
+def test_a_piece_that_varies_never_plays_the_same_two_bars_again(name):
+    """Another velocity, or a note that is late by less than a sixteenth, is not enough."""
+    pairs = defaultdict(set)
+    for note in looped_notes(name):
+        pairs[note.beat // 8].add((note.part, note.beat % 8 * 4 // 1, note.message[1]))
+    assert len(set(map(frozenset, pairs.values()))) == 128
+
+
+@pytest.mark.parametrize(
+    ("name", "parts"),
+    [
+        ("dance.mon", dict.fromkeys(RANGES["dance.mon"], 4)),
+        ("ambient.mon", {"drone": 8, "pad": 8, "harp": 7, "bells": 11, "flute": 13}),
+        ("trio.mon", dict.fromkeys(RANGES["trio.mon"], 4)),
+    ],
+)
+def test_each_pass_of_a_part_lasts_as_long_whichever_alternatives_it_takes(name, parts):
+    text = (ROOT / "examples" / name).read_text("utf-8")
+    marked = text + "".join(f"@{part} {{swing 50}} w {{marker}}" for part in parts)
+    marks = [e for e in mondrian.read(marked, bars=128).events if e.message == b"\xff\x06"]
+    for part, beats in parts.items():
+        assert [mark.beat for mark in marks if mark.part == part] == [*range(beats, 512, beats)]
+
+
+@pytest.mark.parametrize(
+    ("name", "chords", "bass", "others"),
+    [
+        ("dance.mon", "Am7 Am7 Fmaj7 Fmaj7 Dm7 Dm7 Em7 Em7", "bass", ("pad", "stabs", "lead")),
+        ("ambient.mon", "D D G G Bm Bm Em Em", "drone", ("pad", "harp")),
+        ("trio.mon", "Fm7 Bb7 Ebmaj7 Abmaj7 Dm7b5 G7 Cm7 Cm7", "bass", ("comp",)),
+    ],
+)
+def test_the_parts_of_a_piece_agree_on_each_bars_chord(name, chords, bass, others):
+    kinds = {"": (4, 7), "m": (3, 7), "7": (4, 7, 10), "m7": (3, 7, 10)}
+    kinds |= {"maj7": (4, 7, 11), "m7b5": (3, 6, 10)}
+    chords = re.findall(r"([A-G])(b?)(\S*)", chords)
+    for note in looped_notes(name):
+        letter, flat, kind = chords[note.beat // 4 % 8]
+        above_root = (note.message[1] - "C D EF G A B".index(letter) + len(flat)) % 12
+        if note.part == bass and note.beat % 4 == 0:
+            assert above_root == 0
+        elif note.part in others:
+            assert above_root in (0, *kinds[kind])
+
+
+def test_the_trio_has_a_b_natural_only_over_g7():
+    notes = [note for note in looped_notes("trio.mon") if note.part != "drums"]
+    assert {note.beat // 4 % 8 for note in notes if note.message[1] % 12 == 11} == {5}
 
 
 def paragraphs(text):
@@ -128,6 +221,32 @@ def test_the_tutorials_live_set_builds_up_and_takes_the_edit_that_it_proposes(st
     assert client.call("play", **paragraphs(edited)[SILENT])["problems"] == []
     # Only the new riff has an A2 directly after an A1.
     device.wait_for(lambda: bytes((33, 45)) in bytes(m[1] for m in device.messages if m[0] == 0x91))
+
+
+def test_the_tutorials_kick_grows_into_a_set_an_edit_at_a_time():
+    live, text, edits = Rehearsal(), TUTORIAL, re.findall(r"^# (?:\| |\[&&).*", TUTORIAL, re.M)
+
+    def keys_after(part, channel):
+        """Loops the part, lets it come in, and listens to it for four bars."""
+        marked = re.sub(rf"^@{part}\n(.+\n)+", r"«\g<0>»", text, flags=re.M)
+        assert live.loop(marked, state="buffer", when="bar") == []
+        start = live.until(live.seconds + 2.01).seconds
+        live.until(start + 8)
+        return {m[1] for at, m in live.tape.timed if at >= start and m[0] == 0x90 + channel}
+
+    kit = {36}
+    assert keys_after("beat", 9) == kit
+    for line, drum in zip(edits[:-1], (38, 42, 75, 39, 45), strict=True):
+        text = text.replace(line, line[1:])
+        kit.add(drum)
+        assert keys_after("beat", 9) == kit
+    assert keys_after("low", 4) == {33, 40, 45}
+    text = text.replace(edits[-1], edits[-1][1:])
+    assert keys_after("low", 4) >= {33, 41, 36, 43}
+    for old, new in (("", ""), (" 7,16*", " 9,16*"), (" 9,16*", " ^9,16*")):
+        text = text.replace(old, new)
+        assert set() < {key % 12 for key in keys_after("bells", 5)} <= WHITE_KEYS
+    assert live.loops() == dict.fromkeys(("beat", "low", "bells"), "running")
 
 
 def test_the_live_set_loops_as_three_parts_and_each_variation_fills_its_time(silent_studio):
