@@ -1,0 +1,159 @@
+"""The pages on patterns say what the product does."""
+
+import re
+from fractions import Fraction
+
+import pytest
+
+import mondrian
+from mondrian.common.midi import note_name
+from mondrian.language.commands import COMMANDS, FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
+from rig import ROOT
+
+PATTERNS, TIDAL = (
+    (ROOT / "docs" / f"{name}.md").read_text("utf-8") for name in ("patterns", "from-tidal")
+)
+LIBRARY = '"gm.mon" "scales.mon" "chords.mon" "notes.mon" '
+OPENING, *BLOCKS = re.findall(r"```mondrian\n(.*?)```", PATTERNS, re.DOTALL)
+EXAMPLES = [re.split(" +# ", line) for block in BLOCKS for line in block.splitlines()]
+
+
+def table(page, heading):
+    """The rows under that first line, with the marks of code taken off."""
+    lines = page.split(f"\n{heading}\n")[1].split("\n\n")[0].splitlines()[1:]
+    rows = [re.split(r"(?<!\\)\|", line)[1:-1] for line in lines]
+    return [
+        [re.sub(r"^(`+) ?(.*?) ?\1$", r"\2", cell.strip()).replace(r"\|", "|") for cell in row]
+        for row in rows
+    ]
+
+
+def read(text, bars=None):
+    score = mondrian.read(LIBRARY + text, bars=bars)
+    assert score.problems == []
+    return score
+
+
+def notes_of(score):
+    return sorted((e for e in score.events if e.beats is not None), key=lambda note: note.beat)
+
+
+def assert_bars(text, drawn):
+    """Each note's start, length and name are as in `C4 _ E4 . / C4+G4`."""
+    bars, promised, last = drawn.split(" / "), [], []
+    for number, bar in enumerate(bars):
+        length = Fraction(4, len(bar.split()))
+        for index, step in enumerate(bar.split()):
+            if step == "_":
+                for note in last:
+                    note[1] += length
+            else:
+                names = step.split("+") if step != "." else []
+                last = [[4 * number + index * length, length, name] for name in names]
+                promised += last
+    played = [[n.beat, n.beats, note_name(n.message[1])] for n in notes_of(read(text, len(bars)))]
+    assert sorted(played) == sorted(promised)
+
+
+@pytest.mark.parametrize(("text", "comment"), EXAMPLES, ids=[text for text, _ in EXAMPLES])
+def test_an_example_gives_what_its_comment_says(text, comment):
+    kind, _, promised = comment.rpartition(": ")
+    if kind.endswith(("bar", "bars")):
+        assert int(kind.split()[0]) == promised.count("/") + 1
+        assert_bars(text, promised)
+        return
+    score = read(text)
+    notes = notes_of(score)
+    if kind == "steps":
+        starts = [note.beat * len(promised) / score.beats for note in notes]
+        assert starts == [index for index, step in enumerate(promised) if step == "x"]
+        return
+    found = {
+        "": [note_name(note.message[1]) for note in notes],
+        "ticks": [note.beat * 96 for note in notes],
+        "velocities": [note.message[2] for note in notes],
+        "values": [event.message[2] for event in score.events if event.message[0] == 0xB0],
+    }
+    assert " ".join(map(str, found[kind])) == promised
+
+
+def test_the_opening_example_changes_its_root_by_the_bar():
+    notes = notes_of(read(OPENING, 4))
+    assert [n.message[1] for n in notes if n.part == "bass" and n.beat % 4 == 0] == [45, 45, 41, 40]
+
+
+def test_the_table_of_forms_is_the_interpreters_and_each_example_sounds():
+    rows = table(PATTERNS, "| form | does | example |")
+    meanings = {form: re.match(r"\[(.*)\]", meaning)[1] for form, meaning, _ in rows}
+    assert meanings.pop("75%") == COMMANDS["%"].meaning.format(n=75)
+    assert {form: does for form, does in meanings.items() if form[0] != "{"} == FORMS
+    assert [example for *_, example in rows if not notes_of(read(example))] == []
+
+
+def test_the_steps_of_a_grid_are_the_interpreters():
+    assert dict(table(PATTERNS, "| step | plays |")) == GRID_STEPS
+
+
+def test_the_commands_that_may_be_random_or_glide_are_the_interpreters():
+    assert f"the number of any of `{' '.join(MAY_BE_RANDOM)}`" in PATTERNS
+    assert f"before one of `{' '.join(MAY_GLIDE)}`" in PATTERNS
+
+
+def test_an_end_out_of_range_is_treated_as_its_row_says():
+    rows = table(PATTERNS, "| command | an end that is out of range |")
+    amounts, names, changes = (keys.split() for keys, _ in rows)
+    assert {*amounts, *names, *changes} == {key for key in MAY_BE_RANDOM if COMMANDS[key].subject}
+    # That seed draws the lower end, so only a check of the ends can find the higher one.
+    seed = next(seed for seed in range(99_999) if the_pages_stream(seed)(9_000) == 0)
+    for keys, severities in ((amounts, ["warning"]), (names, ["error"]), (changes, [])):
+        for key in keys:
+            problems = mondrian.read(f"{{seed {seed}}} 5~9004{key}").problems
+            assert [problem.severity for problem in problems] == severities, key
+
+
+_PAGES_PYTHON = {}
+exec(re.search(r"```python\n(.*?)```", PATTERNS, re.DOTALL)[1], _PAGES_PYTHON)
+the_pages_stream = _PAGES_PYTHON["stream"]
+
+
+@pytest.mark.parametrize(("seed", "part"), [(0, ""), (0, "bass"), (2**32 - 1, "flûte")])
+def test_the_pages_generator_foretells_every_kind_of_draw(seed, part):
+    opening = f"{{seed {seed}}} @{part} " if part else ""
+    foretold = []
+    for number in range(50):
+        draw = the_pages_stream(seed, part, number)
+        key, velocity = (60, 67, 67)[draw(3)], 20 + draw(81)
+        foretold += [(4 * number, key, velocity)] * (draw(100) < 70)
+    notes = notes_of(read(opening + "[C4 ? 2: G4] 20~100v 70% 0", 50))
+    assert [(note.beat, *note.message[1:]) for note in notes] == foretold
+
+
+@pytest.mark.parametrize(
+    "row", table(PATTERNS, "| severity | problem | example | what happens |"), ids=lambda r: r[2]
+)
+def test_a_problem_has_its_severity_and_the_rest_plays(row):
+    severity, _, example, _ = row
+    score = mondrian.read(f"{LIBRARY}{example}\nG5 2")
+    assert [problem.severity for problem in score.problems] == [severity]
+    assert notes_of(score)[-1].message[1] == 79
+
+
+def test_the_text_that_the_page_calls_too_large_is_refused():
+    with pytest.raises(mondrian.Refused):
+        mondrian.read(re.search("`(.*)` is refused", PATTERNS)[1])
+
+
+@pytest.mark.parametrize(
+    "row", table(TIDAL, "| Strudel | Mondrian | both play |"), ids=lambda row: row[0]
+)
+def test_our_side_of_a_one_liner_plays_what_the_page_says(row):
+    assert_bars(*row[1:])
+
+
+@pytest.mark.parametrize(
+    "row", table(TIDAL, "| Strudel | Mondrian | in both |"), ids=lambda row: row[0]
+)
+def test_our_side_of_a_chance_has_the_odds_that_the_page_says(row):
+    percent = int(re.fullmatch(r"C4 on (\d+)% of the eighths", row[2])[1])
+    hits = sum(note.message[1] == 60 for note in notes_of(read(row[1], 500)))
+    assert hits / 40 == pytest.approx(percent, abs=3)
