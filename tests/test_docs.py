@@ -36,6 +36,21 @@ def test_the_readme_plays_its_theme_twice_and_once_an_octave_up():
     assert keys == [60, 62, 64, 60] * 2 + [72, 74, 76, 72]
 
 
+def test_the_readmes_loops_take_a_new_root_and_new_chances_in_each_bar():
+    text = re.findall("```mondrian\n(.*?)```", PAGES[ROOT / "README.md"], re.S)[1]
+    score = mondrian.read(text, bars=4)
+    assert score.problems == []
+    notes = [(event.part, event.beat, event.message[1]) for event in score.events if event.beats]
+    assert [key for part, beat, key in notes if part == "bass" and beat % 4 == 0] == [
+        33,
+        41,
+        36,
+        43,
+    ]
+    hats = [beat for part, beat, key in notes if (part, key) == ("beat", 42)]
+    assert len({tuple(beat % 4 for beat in hats if beat // 4 == bar) for bar in range(4)}) == 4
+
+
 @pytest.mark.parametrize("text", blocks("toml"))
 def test_each_config_holds(tmp_path, text):
     (tmp_path / "config.toml").write_text(text)
