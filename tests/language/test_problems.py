@@ -67,6 +67,7 @@ ERRORS = [
     ("[(2 | 2 & 3)]", "|", "inside the same alternative"),
     ("^[2 ) 2]", ")", "inside the same alternative or item"),
     ("![2!open 1=open 2", "[", "needs a ']', inside the same"),
+    ("!36n!kick kick2=3", "kick2=3", "put one after 'kick'"),
     ("5~3v", "5~3v", "the lower number goes first: 3~5"),
     ("1~3r", "1~3r", "as in 0~6'w"),
     ("!2!m 1~3m", "1~3m", "cannot stand before 'm'"),

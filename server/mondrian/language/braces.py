@@ -86,8 +86,8 @@ def _swing(argument: str) -> Swing | None:
     match = re.fullmatch(r"([0-9]{1,12})(?:\s+([0-9]{1,12}))?", argument)
     if not match or not 10 <= int(match[1]) <= 90 or not written_length(match[2] or "3"):
         raise BadBraces(
-            f"swing {quote(argument)} is not a percentage in 10..90, and perhaps a length that is "
-            "not in ticks, as in {swing 58} or {swing 58 4}"
+            f"{quote(argument)} is no swing; it takes a percentage in 10..90, as in {{swing 58}}, "
+            "and then perhaps a length, not in ticks, as in {swing 58 4}"
         )
     return None if int(match[1]) == 50 else (int(match[1]), written_length(match[2] or "3"))
 
@@ -98,7 +98,7 @@ def _set_seed(music: Interpreter, word: Word) -> None:
 
 def _seed(argument: str) -> int:
     if not re.fullmatch("[0-9]{1,12}", argument) or int(argument) > HIGHEST_SEED:
-        raise BadBraces(f"seed {quote(argument)} is not a number in 0..{HIGHEST_SEED}")
+        raise BadBraces(f"a seed is a number in 0..{HIGHEST_SEED}, as in {{seed 7}}")
     return int(argument)
 
 

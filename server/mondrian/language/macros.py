@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.limits import MAX_NESTING, too_deep
 from mondrian.language.problems import ERROR, quote, refusal
@@ -51,6 +53,8 @@ def skip_call(music: Interpreter, phrase: Phrase, index: int, caller: Place | No
 
 
 def _suggestion(music: Interpreter, name: str) -> str:
+    if (stem := re.sub("[0-9]*[=~.,:].*", "", name)) in music.macros.by_name:
+        return f"; a name runs on to the next space, so put one after {quote(stem)}"
     if music.suggestions >= _MOST_SUGGESTIONS:
         return ""
     from difflib import get_close_matches

@@ -128,7 +128,8 @@ def _euclid(spelling: str) -> Word:
     if not 1 <= steps <= euclid.MOST_STEPS:
         raise BadForm(f"a Euclidean rhythm has 1..{euclid.MOST_STEPS} steps, not {steps}", size)
     if hits > steps:
-        raise BadForm(f"{hits} hits do not fit into {steps} steps; hits go first: 3,8*4", size)
+        cure = f"hits go first, as in {steps},{hits}*"
+        raise BadForm(f"{hits} hits do not fit into {steps} steps; {cure}", size)
     word = Word(EUCLID, handler_of(euclid.play), size, (hits, steps, rotation))
     word.number = steps
     return word
