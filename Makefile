@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-SYSTEM_TESTS := test-desktops test-alsa test-new-editors test-new-fluidsynth test-new-python
+SYSTEM_TESTS := test-desktops test-alsa test-network test-new-editors test-new-fluidsynth \
+	test-new-python
 
 .PHONY: demo test test-systems $(SYSTEM_TESTS) lint benchmark clean demo-packages test-packages
 .NOTPARALLEL:
@@ -47,6 +48,7 @@ benchmark: test-packages .venv/installed-benchmark
 	$(BIN)/python benchmarks/in_step.py
 	$(BIN)/python benchmarks/patterns.py
 	sh scripts/system-packages benchmark
+	$(BIN)/python benchmarks/sync.py
 	$(BIN)/python benchmarks/desktop.py
 	$(BIN)/python benchmarks/alsa.py
 

@@ -38,3 +38,16 @@ def test_it_plays_listens_frees_its_clients_and_finds_a_device_again(studio):
         assert device.wait_for_notes(2)[:2] == [72, 72]
         client.call("panic")
         device.wait_for_silence()
+
+
+def test_it_follows_a_clock(studio):
+    with AlsaDevice() as device:
+        client = studio.start("--sync=midi", "--input", device.keys, f"--output=port:{device.port}")
+        client.call("loop", text="8*[2 +]")
+        first = device.now() + 1
+        ticks = [(first + number / 40, b"\xf8") for number in range(24 * 6)]
+        device.schedule([*ticks[:24], (first + 0.59, b"\xfa"), *ticks[24:], (first + 3.7, b"\xfc")])
+        device.wait_for_notes(3)
+        wait_until(lambda: "stopped" in client.call("status")["summary"])
+        device.wait_for_silence()
+        assert client.call("status")["tempo"] == pytest.approx(100, abs=5)

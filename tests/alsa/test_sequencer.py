@@ -4,7 +4,9 @@ import os
 import re
 import signal
 import subprocess
+import time
 from pathlib import Path
+from statistics import median
 
 import psutil
 import pytest
@@ -158,3 +160,24 @@ def test_the_arpeggiator_follows_an_input_and_a_busy_one_does_not_keep_the_playe
     assert device.wait_for_notes(3)[:3] == [50, 62, 50]
     assert_the_player_leaves_by_itself(studio, client, busy=device)
     device.wait_for_silence()
+
+
+def test_a_clock_is_followed_by_the_kernels_stamps_though_the_player_is_held_up(client, device):
+    """The ticks come from the kernel's queue, so they go on while the player is stopped."""
+    client.call("outputs", outputs=[f"port:{device.port}"])
+    client.call("sync", source="midi", input=device.keys)
+    client.call("loop", text="8*[2 +]")
+    first, player = device.now() + 1, client.call("status")["playerPid"]
+    ticks = [(first + number / 40, b"\xf8") for number in range(24 * 9)]
+    device.schedule([*ticks[:24], (first + 0.59, b"\xfa"), *ticks[24:], (first + 5.39, b"\xfc")])
+    while device.now() < first + 5.4:
+        os.kill(player, signal.SIGSTOP)
+        time.sleep(0.06)
+        os.kill(player, signal.SIGCONT)
+        time.sleep(0.09)
+    wait_until(lambda: not client.call("status")["playing"])
+    device.wait_for_silence()
+    notes = zip(device.starts, device.notes, strict=True)
+    assert len(device.notes) >= 5
+    assert median(abs(at - first - 0.6 * (key - 59)) for at, key in notes) < 0.005
+    assert client.call("status")["tempo"] == pytest.approx(100, abs=0.2)

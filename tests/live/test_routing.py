@@ -52,4 +52,32 @@ def test_a_new_output_gets_the_settings_and_the_old_is_left_silent(live):
     assert " ".join(words).startswith(
         "program5 cc101=0 cc101=0 cc100=0 cc6=12 cc100=1 cc101=0 cc100=1 cc6=3 cc64=127 +60"
     )
-    assert live.tapes["new"].times("start") == [2]
+    assert live.tapes["new"].heard().count("2:song16 2:continue 2:clock 2:program5") == 1
+
+
+def test_start_and_the_first_tick_go_before_the_downbeats_notes():
+    live = Rehearsal({"to": "follower", "clock": True})
+    live.loop("5P 2")
+    assert live.until(0.01).tape.heard() == "0:start 0:clock 0:program5 0:+60"
+
+
+def test_a_new_player_tells_a_device_where_the_song_is():
+    live = Rehearsal({"to": "follower", "clock": True})
+    live.loop("0")
+    live.until(4.6).kill_player()
+    live.until(6.03)
+    assert live.tape.heard("cs").endswith("6:song48 6:continue 6:clock 6.0208:clock")
+    assert not [at for at in live.tape.times("clock") if 4.6 < at < 6]
+
+
+def test_always_ticks_in_silence_too_and_that_is_no_part_of_a_take():
+    live = Rehearsal({"to": "delay", "clock": "always"}, {"to": "machine", "clock": True})
+    live.until(1.01).play("60T 2")
+    live.until(60).play("2")
+    delay, machine = live.until(62).tapes.values()
+    assert delay.heard("s") == machine.heard("s") == "1.01:start 2.01:stop 60:start 61:stop"
+    assert len(machine.times("clock")) == 48
+    ticks = [at for at in delay.times("clock") if 1.005 < at < 59.9]
+    assert ticks == pytest.approx([1.01 + n / 24 for n in range(1414)], abs=1e-3)
+    assert len([at for at in delay.times("clock") if at < 1.005]) in (48, 49)
+    assert live.recording().length < 15

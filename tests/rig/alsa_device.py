@@ -8,7 +8,7 @@ import threading
 import time
 from pathlib import Path
 
-from alsa_midi import READ_PORT, WRITE_PORT, MidiBytesEvent, PortType, SequencerClient
+from alsa_midi import READ_PORT, WRITE_PORT, MidiBytesEvent, PortType, RealTime, SequencerClient
 
 from rig import is_running, wait_until
 from rig.device import Receiver
@@ -80,6 +80,13 @@ class AlsaDevice(Receiver):
 
     def send(self, *message):
         self._client.event_output(MidiBytesEvent(bytes(message)), port=self._keys)
+        self._client.drain_output()
+
+    def schedule(self, timed):
+        """The kernel sends each (time, message) when `now` reaches that time."""
+        for seconds, message in timed:
+            event = MidiBytesEvent(message, time=RealTime(float(seconds)))
+            self._client.event_output(event, queue=self._queue, port=self._keys)
         self._client.drain_output()
 
     def replug(self):

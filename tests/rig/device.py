@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import queue
 import subprocess
 import sys
 import threading
@@ -96,16 +97,30 @@ class Device(Receiver):
             text=True,
         )
         assert self._process.stdout.readline() == "ready\n"
+        self._frames = queue.SimpleQueue()
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
 
     def _listen(self):
         for line in self._process.stdout:
-            frame, seconds, message = line.split()
-            self._take_in(int(frame), float(seconds), bytes.fromhex(message))
+            frame, *rest = line.split()
+            if rest:
+                self._take_in(int(frame), float(rest[0]), bytes.fromhex(rest[1]))
+            else:
+                self._frames.put(int(frame))
 
     def send(self, *message):
         print(bytes(message).hex(), file=self._process.stdin, flush=True)
+
+    def schedule(self, timed):
+        """Sends each (frame, message) on its frame. They are in order."""
+        lines = (f"{bytes(message).hex()} {round(frame)}\n" for frame, message in timed)
+        print("".join(lines), end="", file=self._process.stdin, flush=True)
+
+    def frame(self):
+        """JACK's, as of now."""
+        print("frame", file=self._process.stdin, flush=True)
+        return self._frames.get(timeout=20)
 
     def close(self):
         self._process.stdin.close()
@@ -115,15 +130,13 @@ class Device(Receiver):
 
 
 def _serve(name):
-    import queue
-
     import jack
 
     jack.set_error_function(lambda _: None)
     client = jack.Client(name, use_exact_name=True, no_start_server=True)
     client.outports.register("audio")  # As a DAW has, to be linked to a sink.
     inlet, keys = client.midi_inports.register("in"), client.midi_outports.register("keys")
-    arrived, to_send = queue.SimpleQueue(), deque()
+    arrived, to_send, scheduled = queue.SimpleQueue(), deque(), deque()
 
     @client.set_process_callback
     def process(frames):
@@ -132,6 +145,8 @@ def _serve(name):
         keys.clear_buffer()
         while to_send:
             keys.write_midi_event(0, to_send.popleft())
+        while scheduled and (offset := scheduled[0][0] - client.last_frame_time) < frames:
+            keys.write_midi_event(max(offset, 0), scheduled.popleft()[1])
 
     def report():
         while True:
@@ -141,7 +156,13 @@ def _serve(name):
     print("ready", flush=True)
     threading.Thread(target=report, daemon=True).start()
     for line in sys.stdin:
-        to_send.append(bytes.fromhex(line))
+        match line.split():
+            case ["frame"]:
+                arrived.put(client.frame_time)
+            case [message, frame]:
+                scheduled.append((int(frame), bytes.fromhex(message)))
+            case _:
+                to_send.append(bytes.fromhex(line))
     client.close()
     os._exit(0)
 

@@ -16,9 +16,11 @@ from mondrian.live.status import status_of
 from mondrian.player.clock import Clock
 from mondrian.player.devices.output import Output
 from mondrian.player.engine import Engine
-from mondrian.player.orders import Answer, Refresh, ReportInbox, RequestInbox, pack
+from mondrian.player.orders import Answer, Refresh, ReportInbox, RequestInbox, Sync, pack
 from mondrian.player.route import Route
 from mondrian.player.router import PROMPT
+from mondrian.player.sync.follower import Follower
+from mondrian.player.sync.midi_clock import MidiClockFollower
 
 
 class WoundClock(Clock):
@@ -48,7 +50,10 @@ def spell(message):
             return f"program{data[0]}{channel}"
         case 0xE:
             return f"bend{(data[1] << 7 | data[0]) - 8192}{channel}"
-    return {0xF8: "clock", 0xFA: "start", 0xFC: "stop"}.get(status) or message.hex()
+    if status == 0xF2:
+        return f"song{data[1] << 7 | data[0]}"
+    names = {0xF8: "clock", 0xFA: "start", 0xFB: "continue", 0xFC: "stop"}
+    return names.get(status) or message.hex()
 
 
 class Tape(Output):
@@ -135,6 +140,10 @@ class _Line:
         self._rehearsal = rehearsal
 
     def _connect(self, number, order):
+        if isinstance(order, Sync):  # Link has a clock of its own, so only its real peers will do.
+            self.engine.follow({"midi": MidiClockFollower, "off": Follower}[order.source])
+            self.engine.answer(Answer(number))
+            return
         live = self._rehearsal
         tapes = [live.tapes.setdefault(t["to"], live.new_tape(live)) for t in order.outputs]
         self.engine.reroute(list(map(Route, order.outputs, tapes)))
@@ -155,6 +164,7 @@ class Rehearsal:
         self.stage = Stage(self._launch, config)
         self.stage.open()
         self.session = Session(self.stage)
+        self.inbox = []  # for the clock's input: messages, with their stamps by the clock
         self.is_supplied = True  # While it is not, the server is as if it hung.
         self.tape = next(iter(self.tapes.values()))
 
@@ -179,8 +189,10 @@ class Rehearsal:
         while True:
             if self.is_supplied:
                 self.session.supplier.catch_up()
+            while self.inbox:
+                self._line.engine.hear(*self.inbox.pop(0))
             wait = self._line.engine.step()
-            if not self.is_supplied or not self.stage.has_news.is_set():
+            if not self.inbox and not (self.is_supplied and self.stage.has_news.is_set()):
                 return wait
 
     def stall(self, seconds):
@@ -223,6 +235,11 @@ class Rehearsal:
 
     def key(self, *message):
         self.stage.on_key(bytes(message))
+
+    def hear(self, message, seconds=None):
+        """From the clock's input, with that stamp."""
+        stamp = self._start + (self.seconds if seconds is None else seconds) + PROMPT
+        self._line.engine.hear(bytes(message), stamp)
 
     def status(self):
         self.stage.ask(Refresh())

@@ -107,10 +107,12 @@ class Client:
 class Studio:
     """Give `env` to whatever is to run in it. On closing, all of that is ended.
 
-    It has no sound system but `jack`, which is anything with an `env` that leads to one.
+    It has no sound system but `jack`, which is anything with an `env` that leads to one. With a
+    `host` of rig/network.py, that is its network.
     """
 
-    def __init__(self, jack=None, output="none"):
+    def __init__(self, jack=None, output="none", host=None):
+        self._command = [*host.within, MONDRIAN] if host else [MONDRIAN]
         self.folder = Path(tempfile.mkdtemp(prefix="mon"))  # short, for the socket's sake
         self.socket = self.folder / "socket"
         kept = {k: v for k, v in os.environ.items() if not k.startswith(_NOT_INHERITED)}
@@ -144,12 +146,14 @@ class Studio:
         if "input" not in options:
             options.setdefault("stdin", subprocess.DEVNULL)
         defaults = {"capture_output": True, "text": True, "timeout": 60, "cwd": self.folder}
-        return subprocess.run([MONDRIAN, *map(str, words)], env=self.env, **defaults | options)
+        return subprocess.run(
+            [*self._command, *map(str, words)], env=self.env, **defaults | options
+        )
 
     def spawn(self, *words, **options):
         defaults = {"stdin": subprocess.DEVNULL, "stderr": subprocess.PIPE, "cwd": self.folder}
         process = subprocess.Popen(
-            [MONDRIAN, *map(str, words)], env=self.env, text=True, **defaults | options
+            [*self._command, *map(str, words)], env=self.env, text=True, **defaults | options
         )
         self._processes.append(process)
         return process

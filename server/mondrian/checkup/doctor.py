@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import socket
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -9,9 +10,12 @@ from typing import Any, NamedTuple
 
 from mondrian.checkup.survey import describe_audio, survey
 from mondrian.common.errors import MondrianError
+from mondrian.common.link_extra import load_link
+from mondrian.common.output_table import osc_address
 from mondrian.common.version import __version__
 from mondrian.home.config import Config, config_path, load_config
 from mondrian.home.socket_file import socket_path
+from mondrian.player.devices.errands import attempt
 from mondrian.player.devices.names import choose_port
 from mondrian.rpc.client import Client, NoServer
 from mondrian.synthesis.fluid import load_fluidsynth
@@ -79,6 +83,7 @@ def examine() -> tuple[list[Finding], bool]:
     synth, has_synth = _examine_synth(config, partial(found, "synth"))
     midi = _try("MIDI", lambda: f"output ports: {len(found('outputs'))}", _MIDI_CURE)
     wanted = [(f"output {t['to']}", *t["to"].partition(":")[::2]) for t in config.outputs]
+    wanted = [its for its in wanted if its[1] != "osc"]
     wanted += [(f"input {config.input}", "input", config.input)] if config.input else []
     lists = {"port": "outputs", "jack": "jack", "input": "inputs"}
 
@@ -88,8 +93,10 @@ def examine() -> tuple[list[Finding], bool]:
     devices = [
         _try(title, partial(port, kind, name), _PORT_CURE) for title, kind, name in wanted if name
     ]
-    findings = [*basics, *synth, midi, *devices, *_comforts(found("realtime"))]
-    is_sound = (midi.ok or has_synth) and all(finding.ok for finding in basics + devices)
+    others = _examine_sync(config, status, partial(port, "input"))
+    findings = [*basics, *synth, midi, *devices, *others, *_comforts(found("realtime"))]
+    has_osc = any(table["to"].startswith("osc:") for table in config.outputs)
+    is_sound = (midi.ok or has_synth or has_osc) and all(finding.ok for finding in basics + devices)
     return [f._replace(cure="") if f.ok else f for f in findings], is_sound
 
 
@@ -109,6 +116,41 @@ def _examine_synth(
         return [library, font], False
     driver = look("audio", lambda: describe_audio(audio()))
     return [library, look("SoundFont", general_midi), driver], driver.ok
+
+
+def _examine_sync(
+    config: Config, status: dict[str, Any], find_input: Callable[[str], str]
+) -> Iterator[Finding]:
+    """A lack here leaves the music playing, so it does not count against the set-up."""
+    sync = status.get("sync") or {"source": config.sync}
+    link = _try("Ableton Link", lambda: load_link() and "installed", "", is_cured_within=True)
+    if link.ok or "link" in (config.sync, sync["source"]):
+        yield link
+    else:
+        yield Finding(link.name, True, f"optional, and not installed; to have it, {link.cure}")
+    if sync["source"] == "link" and "peers" in sync:
+        cure = "turn Link on in the other program, on the same network, and let UDP port 20808 in"
+        yield Finding("sync", sync["peers"] > 0, f"link; peers: {sync['peers']}", cure)
+    elif sync["source"] == "midi" and "locked" in sync:
+        cure = "have the leader send MIDI clock to that input; some do so only while they play"
+        yield Finding("sync", sync["locked"], f"midi; {'' if sync['locked'] else 'no '}clock", cure)
+    elif sync["source"] == "midi" and (port := config.clock_input or config.input):
+        yield _try("sync", lambda: f"midi, from {find_input(port)}", _PORT_CURE)
+    else:
+        cure = "name the clock's port as `clock_input` in the config"
+        yield Finding("sync", sync["source"] != "midi", sync["source"], cure)
+    for to in (table["to"] for table in config.outputs if table["to"].startswith("osc:")):
+        yield _try(f"output {to}", partial(_osc_host, to), "correct the name, or give an address")
+
+
+def _osc_host(to: str) -> str:
+    """Whether anybody listens there cannot be known."""
+    host, port = osc_address(to.removeprefix("osc:")) or ("", 0)
+    try:
+        found = attempt("the name service", partial(socket.getaddrinfo, host, port))
+    except (OSError, UnicodeError) as error:
+        raise MondrianError(f"cannot find {host}: {error}") from error
+    return f"UDP to {found[0][4][0]}, port {port}"
 
 
 def _comforts(is_realtime: bool) -> Iterator[Finding]:

@@ -29,6 +29,7 @@ COMMANDS = {
     "solo": ("remote", "silence the other loops"),
     "hold": ("remote", "set the keys that are down, for the arpeggiator"),
     "output": ("remote", "show or change the server's outputs"),
+    "sync": ("remote", "show or change whose tempo the server follows"),
     "save": ("remote", "write all that has sounded as a MIDI file"),
     "reset": ("remote", "stop, and go back to the starting state"),
     "panic": ("remote", "silence everything at once"),

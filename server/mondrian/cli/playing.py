@@ -39,7 +39,7 @@ def run_play(options: Namespace) -> int:
         signal.signal(number, lambda number, _: sys.exit(128 + number))
     if no_log := open_log():
         _say(("warning", no_log))
-    stage = Stage(PlayerProcess, replace(config, input=None))
+    stage = Stage(PlayerProcess, replace(config, input=None, sync="off"))
     try:
         stage.open()
         stage.on_notice = _say

@@ -120,6 +120,17 @@ def run_output(options: Namespace) -> int:
     return 0
 
 
+def declare_sync(parser: ArgumentParser) -> None:
+    _declare_socket(parser)
+    parser.add_argument("source", nargs="?", choices=("off", "link", "midi"), help="whom to follow")
+    parser.add_argument("input", nargs="?", metavar="NAME", help="for midi: the port of the clock")
+
+
+def run_sync(options: Namespace) -> int:
+    print(_call(options, "sync", source=options.source, input=options.input)["summary"])
+    return 0
+
+
 def declare_save(parser: ArgumentParser) -> None:
     _declare_socket(parser)
     parser.add_argument("path", metavar="OUT", help="the MIDI file")
@@ -178,6 +189,7 @@ HANDLERS: dict[str, Handler] = {
     "solo": (declare_mute, run_solo),
     "hold": (declare_hold, run_hold),
     "output": (declare_output, run_output),
+    "sync": (declare_sync, run_sync),
     "save": (declare_save, run_save),
     "reset": (_declare_socket, run_reset),
     "panic": (_declare_socket, run_panic),

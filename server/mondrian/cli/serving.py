@@ -16,7 +16,7 @@ def declare_outputs(parser: ArgumentParser) -> None:
         "--output",
         action="append",
         metavar="O",
-        help="synth, port:NAME, virtual, jack, jack:PORT or none; may be given several times",
+        help="synth, port:NAME, virtual, jack[:PORT], osc:[HOST:]PORT or none; may be repeated",
     )
     parser.add_argument("--config", metavar="F", help="the config file")
 
@@ -25,6 +25,9 @@ def declare_serve(parser: ArgumentParser) -> None:
     parser.add_argument("--socket", metavar="P", help="where to listen")
     declare_outputs(parser)
     parser.add_argument("--input", metavar="NAME", help="the MIDI input, for the arpeggiator")
+    parser.add_argument(
+        "--sync", choices=("off", "link", "midi"), help="follow Ableton Link, or the input's clock"
+    )
     parser.add_argument(
         "--detach",
         action="store_true",
@@ -37,7 +40,7 @@ def run_serve(options: Namespace) -> int:
     path = socket_file.socket_path(options.socket)
     if options.detach:
         flags = [f"--output={output}" for output in options.output or ()]
-        named = {"input": options.input, "config": options.config}
+        named = {"input": options.input, "config": options.config, "sync": options.sync}
         flags += [f"--{name}={value}" for name, value in named.items() if value]
         ensure_server(path, flags)
         sys.stdout.buffer.write(os.fsencode(path) + b"\n")
@@ -49,10 +52,13 @@ def run_serve(options: Namespace) -> int:
         raise MondrianError(f"a server (process {pid}) runs on {path}; `mondrian quit` ends it")
     try:
         socket_file.sign(path, lock)
+        from dataclasses import replace
+
         from mondrian.home.config import load_config
         from mondrian.rpc.server import Server
 
         config = load_config(options.config).overridden(options.output, options.input)
+        config = replace(config, sync=options.sync or config.sync)
     except BaseException:
         socket_file.release(path, lock)
         raise

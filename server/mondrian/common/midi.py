@@ -9,8 +9,10 @@ CHANNEL_PRESSURE = 0xD0
 BEND = 0xE0
 SYSEX = 0xF0
 SYSEX_END = 0xF7
+SONG_POSITION = 0xF2
 CLOCK = b"\xf8"
 START = b"\xfa"
+CONTINUE = b"\xfb"
 STOP = b"\xfc"
 META = 0xFF
 
@@ -46,6 +48,10 @@ def is_note_on(message: bytes) -> bool:
 def bend_message(channel: int, amount: int) -> bytes:
     value = amount + 8192
     return bytes((BEND | channel, value & 0x7F, value >> 7))
+
+
+def song_position(sixteenths: int) -> bytes:
+    return bytes((SONG_POSITION, sixteenths & 0x7F, sixteenths >> 7))
 
 
 def rest_position(message: bytes) -> bytes | None:

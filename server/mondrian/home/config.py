@@ -5,16 +5,17 @@ import re
 import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 import platformdirs
 
 from mondrian.common.errors import MondrianError
-from mondrian.common.output_table import OutputTable
+from mondrian.common.output_table import OutputTable, osc_address
 from mondrian.language.limits import HIGHEST_MAX_TRACK
 from mondrian.language.source import decode
 
-OUTPUT_FORMS = "synth, port:NAME, virtual, jack, jack:PORT or none"
+OUTPUT_FORMS = "synth, port:NAME, virtual, jack, jack:PORT, osc:PORT, osc:HOST:PORT or none"
+SYNC_SOURCES = ("off", "link", "midi")
 _MOST_BYTES = 2**20
 
 Rules = dict[str, tuple[Callable[[Any], object], str]]
@@ -25,6 +26,8 @@ def _is_name(value: Any) -> bool:
 
 
 def _is_output(value: Any) -> bool:
+    if _is_name(value) and value.startswith("osc:"):
+        return bool(osc_address(value.removeprefix("osc:")))
     return _is_name(value) and bool(re.fullmatch("synth|virtual|none|jack|(port|jack):.+", value))
 
 
@@ -39,13 +42,20 @@ _TOP: Rules = {
     "input": (_is_name, "part of a MIDI input's name"),
     "soundfont": (_is_name, "a SoundFont's path"),
     "realtime": _SWITCH,
+    "sync": (lambda value: value in SYNC_SOURCES, '"off", "link" or "midi"'),
+    "clock_input": (_is_name, "part of a MIDI input's name"),
+    "link_bars": (lambda value: type(value) is int and 1 <= value <= 64, "1..64"),
+    "link_transport": _SWITCH,
     "output": (lambda value: isinstance(value, list), "tables, each headed [[output]]"),
 }
 _OUTPUT: Rules = {
     "to": (_is_output, OUTPUT_FORMS),
     "tracks": (_is_tracks, "a list of track numbers, from 1"),
     "latency_ms": (lambda value: type(value) in (int, float) and 0 <= value <= 1000, "0..1000"),
-    "clock": _SWITCH,
+    "clock": (
+        lambda value: isinstance(value, bool) or value == "always",
+        'true, false or "always"',
+    ),
 }
 
 
@@ -62,6 +72,10 @@ class Config:
     input: str | None = None
     soundfont: str | None = None
     realtime: bool = True
+    sync: Literal["off", "link", "midi"] = "off"
+    clock_input: str | None = None  # for MIDI clock, if that is not on `input`
+    link_bars: int = 1
+    link_transport: bool = False
     # A device that only the file names may be switched off today; one asked for now must be there.
     may_wait: frozenset[str] = frozenset({"outputs", "input"})
 
@@ -126,8 +140,8 @@ def load_config(path: str | None = None) -> Config:
     except BadSetting as error:
         raise MondrianError(f"{path}:{_line_of(error, text)}: {error}") from error
     if soundfont := settings.get("soundfont"):
-        soundfont = os.path.join(os.path.dirname(path), os.path.expanduser(soundfont))
-    return Config(outputs, settings.get("input"), soundfont, settings.get("realtime", True))
+        settings["soundfont"] = os.path.join(os.path.dirname(path), os.path.expanduser(soundfont))
+    return Config(outputs, **{key: value for key, value in settings.items() if key != "output"})
 
 
 def _line_of(error: BadSetting, text: str) -> int:

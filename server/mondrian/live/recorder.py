@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from mondrian.common import midi
 from mondrian.language.limits import MAX_TICKS
+from mondrian.live.tempo_map import smoothed
 from mondrian.midifile.writer import midi_file
 from mondrian.player.clip import BEAT
 from mondrian.player.orders import Played
@@ -105,7 +106,7 @@ class Recorder:
                 tracks.setdefault(track, bytearray()).extend(
                     _HEAD.pack(pulse, track, len(message)) + message
                 )
-        timing.sort(key=lambda change: change[0])
+        timing = smoothed(sorted(timing, key=lambda change: change[0]))
         start = _bar_line_before(max(first_note or 0, end - MAX_TICKS // 1000 * BEAT), timing)
 
         def tick(pulse: int) -> int:

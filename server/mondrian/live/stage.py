@@ -50,7 +50,6 @@ class Stage:
     def __init__(self, launch: Launch, config: Config) -> None:
         self.recorder = Recorder()
         self.has_given_up = False  # on some music, as one player after another died
-        self.notices: list[Notice] = []  # about the outputs as they stand
         self.has_news = threading.Event()  # set with each state, for the supplier
         # Called from the line's thread, which must never wait for the player.
         self.on_state: Callable[[], None] = lambda: None
@@ -58,6 +57,8 @@ class Stage:
         self.on_lit: Callable[[Sequence[Lit]], None] = lambda lit: None
         self.on_key: Callable[[bytes], None] = lambda message: None
         self.on_new_player: Callable[[], None] = lambda: None
+        self._device_notices: list[Notice] = []
+        self._sync_notices: list[Notice] = []
         self._launch = launch
         self._config = config
         self._clips: dict[int, tuple[int, Clip]] = {}  # by serial, with the order that sent it
@@ -75,13 +76,26 @@ class Stage:
     def player_pid(self) -> int:
         return self._line.pid
 
+    @property
+    def notices(self) -> list[Notice]:
+        """About the devices as they stand."""
+        return self._device_notices + self._sync_notices
+
     def open(self) -> None:
         """Raises what stopped the devices from opening."""
-        self._set_up()
+        self._set_up(is_first=True)
         self._is_ready.set()
 
-    def _set_up(self) -> None:
+    def _set_up(self, *, is_first: bool = False) -> None:
         self._connect(self._config)
+        if self._config.sync != "off":
+            try:
+                self._sync(self._config, may_wait=True, may_take_time=is_first)
+            except PlayerGone:
+                raise
+            except MondrianError as error:  # The music goes on without.
+                self._config = replace(self._config, sync="off")
+                self._sync_notices = [("warning", f"sync is off: {error}")]
         if self._config.realtime:
             self._send(orders.Hasten()).wait()
         self._send(orders.SendLights(self._sends_lights)).wait()
@@ -97,6 +111,22 @@ class Stage:
         self._connect(replace(self._config, outputs=outputs, may_wait=frozenset()))
         for notice in self.notices:
             self.on_notice(notice)
+
+    def _sync(self, config: Config, *, may_wait: bool, may_take_time: bool) -> None:
+        link, port = (config.link_bars, config.link_transport), config.clock_input or config.input
+        self._send(orders.Sync(config.sync, port, *link, may_wait, may_take_time)).wait(
+            _TIME_TO_CONNECT
+        )
+
+    def set_sync(self, source: orders.SyncSource, clock_input: str | None = None) -> None:
+        """If that fails, nothing changes."""
+        self._await_player()
+        config = replace(
+            self._config, sync=source, clock_input=clock_input or self._config.clock_input
+        )
+        self._sync(config, may_wait=False, may_take_time=True)
+        self._config = replace(self._config, sync=source, clock_input=config.clock_input)
+        self._sync_notices = []
 
     def send_lights(self, on: bool) -> None:
         if on or self._sends_lights:
@@ -148,7 +178,7 @@ class Stage:
     def _take_in(self, report: Report) -> None:
         self.recorder.add(report.played)
         if report.standing:
-            self.notices, self._peers = [*report.standing.notices], report.standing.peers
+            self._device_notices, self._peers = [*report.standing.notices], report.standing.peers
         if report.lit is not None:
             self.on_lit(report.lit)
         if (state := report.state) and not self._is_restarting:
@@ -197,7 +227,7 @@ class Stage:
             except (MondrianError, OSError) as error:
                 self.announce("error", f"cannot start another player: {error}")
                 self._line.kill()
-                self._config = replace(self._config, outputs=[], input=None)
+                self._config = replace(self._config, outputs=[], input=None, sync="off")
                 continue
             self._is_ready.set()
             self.on_new_player()

@@ -9,8 +9,8 @@ from mondrian.language.state import State
 from mondrian.language.time import to_beats
 from mondrian.live.session import Session
 from mondrian.player.clip import SILENCE
-from mondrian.player.orders import LoopState, PlayerState
-from mondrian.player.voices import INTRO
+from mondrian.player.orders import LoopState, PlayerState, SyncState
+from mondrian.player.voices import INTRO, PARKED
 
 _MOST_LOOPS_NAMED = 6
 _MOST_WAITING_NAMED = 4
@@ -19,11 +19,12 @@ _MOST_WAITING_NAMED = 4
 def status_of(session: Session) -> dict[str, Any]:
     player = session.stage.state
     bar, beat = player.bars.position(player.pulse) if player.is_playing else (None, None)
+    tempo = player.sync.tempo or player.tempo
     status = {
         "version": __version__,
         "pid": os.getpid(),
         "playerPid": session.stage.player_pid,
-        "tempo": player.tempo if player.tempo % 1 else int(player.tempo),
+        "tempo": tempo if tempo % 1 else int(tempo),
         "meter": [*player.bars.meter_at(player.pulse)],
         "playing": player.is_playing,
         "bar": bar,
@@ -35,12 +36,32 @@ def status_of(session: Session) -> dict[str, Any]:
         "outputs": outputs_of(player),
         "audio": player.audio and player.audio.spelled(),
         "realtime": player.is_realtime,
+        "sync": sync_of(player),
     }
-    return status | {"summary": _summary(status)}
+    return status | {"summary": _summary(status, player.sync)}
 
 
 def outputs_of(player: PlayerState) -> list[dict[str, object]]:
     return [{**table, "connected": is_there} for table, is_there in player.outputs]
+
+
+def sync_of(player: PlayerState) -> dict[str, object]:
+    return {
+        "source": player.sync.source,
+        "peers": player.sync.peers,
+        "locked": player.sync.is_locked,
+    }
+
+
+def sync_label(sync: SyncState) -> str:
+    """Such as `link 2 peers, locked`."""
+    if sync.source == "off":
+        return ""
+    if sync.source == "link" and not sync.peers:
+        return "link, no peers"
+    peers = f" {sync.peers} peer{'s' * (sync.peers > 1)}" if sync.source == "link" else ""
+    lock = "locked" if sync.is_locked else "not locked"
+    return f"{sync.source}{peers}, {lock}" + ", stopped" * sync.is_parked
 
 
 def _loop(loop: LoopState) -> dict[str, Any]:
@@ -57,7 +78,7 @@ def _waiting(player: PlayerState) -> list[dict[str, Any]]:
     """What has its moment fixed, soonest first. A queue has not."""
     band, found = player.band, set[tuple[int, str, str]]()
     for loop in band.loops:
-        for its in (its for its in loop.waiting if its.cuts):
+        for its in (its for its in loop.waiting if its.cuts and its.start != PARKED):
             found.add((its.start, "stop" if its.clip == SILENCE.serial else "loop", loop.name))
         if loop.stop_at is not None:
             found.add((loop.stop_at, "stop", loop.name))
@@ -114,7 +135,7 @@ def _waiting_label(waiting: list[dict[str, Any]]) -> str:
     return f"waiting for {moment}: {', '.join(_few(words, _MOST_WAITING_NAMED))}"
 
 
-def _summary(status: dict[str, Any]) -> str:
+def _summary(status: dict[str, Any], sync: SyncState) -> str:
     awaited = {entry["name"] for entry in status["waiting"] if entry["what"] == "loop"}
     begun = (
         loop
@@ -126,6 +147,7 @@ def _summary(status: dict[str, Any]) -> str:
     fields = [
         f"{round(status['tempo'], 2):g} bpm",
         f"{status['bar']}:{status['beat']}" if status["playing"] else "",
+        sync_label(sync),
         _waiting_label(status["waiting"]),
         " ".join(loops + ["arp"] * bool(status["arp"])),
         note_name(status["state"]["note"]),

@@ -1,19 +1,26 @@
 """All the voices: when each comes in, which are heard, and when each stops."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
 from mondrian.common.errors import MondrianError
-from mondrian.common.midi import META
+from mondrian.common.midi import META, meter_of
 from mondrian.player import orders
 from mondrian.player.arpeggios import Arpeggios
-from mondrian.player.clip import SILENCE, Clip
+from mondrian.player.clip import BEAT, NO_LENGTH, SILENCE, Clip
 from mondrian.player.loop import Loop
 from mondrian.player.mixer import Mixer
 from mondrian.player.sequencer import CUTS, TURNS, Sequencer
-from mondrian.player.voices import ARP, FRESH, INTRO, LOOP, PLAY, Pass, Voice
+from mondrian.player.settings import Setting
+from mondrian.player.voices import ARP, FRESH, INTRO, LOOP, PEERS_TIME, PLAY, Pass, Voice
 
-_KINDS = {"plays": (PLAY, FRESH), "arpeggios": (ARP,), "all": (PLAY, FRESH, INTRO, LOOP, ARP)}
+_ALL = (PLAY, FRESH, INTRO, LOOP, ARP, PEERS_TIME)
+_KINDS = {"plays": (PLAY, FRESH), "arpeggios": (ARP,), "all": _ALL}
+
+
+def _setter(chased: Sequence[Setting], played: Iterable[Setting]) -> Clip:
+    """A clip that takes no time."""
+    return Clip.of(SILENCE.serial, 0, 0, chased, ((0, NO_LENGTH, *its, 0) for its in played))
 
 
 class Band:
@@ -22,6 +29,9 @@ class Band:
         self.arpeggios = Arpeggios(sequencer)
         self.mixer = Mixer()
         self.leaving: dict[Voice, int] = {}  # each with the pulse at which it stops
+        self.is_parked = False  # The loops wait for a leader to start.
+        self.was_cued = False  # since then
+        self.on_first_line: Callable[[int], None] = lambda line: None
         self._sequencer = sequencer
         self._intro_timing: dict[bytes, bytes] = {}  # the last tempo and meter of an intro
         sequencer.on_silence = partial(self._make_changes, float("inf"))
@@ -34,7 +44,7 @@ class Band:
         if play.is_fresh:
             self._stop_voices(self._voices((FRESH,)), play.when)
             sequencer.flush()
-        waits = sequencer.is_running
+        waits = sequencer.is_running or (sequencer.leader.is_outside and not self.is_parked)
         sequencer.wake(play.position)
         entry = sequencer.entry(play.when if waits else "now", replaces=play.is_fresh)
         sequencer.play_once(FRESH if play.is_fresh else PLAY, play.clip, entry)
@@ -46,7 +56,12 @@ class Band:
             self.leaving.pop(self.loops[name], None)
         if not cue.clips and not cue.intro and not cue.finished:
             return
+        if self.is_parked:
+            self._cue_parked(cue)
+            return
         sequencer, was_silent = self._sequencer, not self._sequencer.is_running
+        if sequencer.leader.has_transport and cue.when == "pass" and not cue.queue:
+            cue = cue._replace(when="bar")
         if cue.clips or cue.intro:
             sequencer.wake()
         loops = [self.loop_named(name) for name in cue.clips]
@@ -56,13 +71,19 @@ class Band:
         else:
             entries = (self._entry_by_pass(loop, cue.queue) for loop in loops)
             entry = max(entries, default=sequencer.bars.line_from(sequencer.now))
+        is_first = sequencer.zero is None and any(clip.repeats for clip in cue.clips.values())
+        if is_first:
+            entry = self._entry_with_peers(cue, entry)
+        elif sequencer.leader.is_outside:
+            entry = max(entry, sequencer.zero or 0)
         for name in cue.finished:
             self._finish(name, entry if is_in_step else None)
         start = self._play_intro(cue.intro, entry, is_in_step) if cue.intro else entry
-        is_first = sequencer.zero is None and any(clip.repeats for clip in cue.clips.values())
         if is_first:
             sequencer.zero = start
-        if (was_silent and cue.intro) or (is_first and is_in_step):  # A pickup is before bar 1.
+        if (was_silent and cue.intro and not sequencer.leader.is_outside) or (
+            is_first and is_in_step
+        ):  # A pickup is before bar 1.
             sequencer.at(start, TURNS, sequencer.restart_bars, None)
         for loop, clip in zip(loops, cue.clips.values(), strict=True):
             self.leaving.pop(loop, None)
@@ -75,6 +96,54 @@ class Band:
                 loop.waiting.clear()
                 loop.add(Pass(loop, clip, start, cuts=True))
         self.remix()
+
+    def _entry_with_peers(self, cue: orders.Cue, alone: int) -> int:
+        """The first loops begin on their bar line, in the text's meter. A pickup ends on it."""
+        sequencer, pickup = self._sequencer, cue.intro.length if cue.intro else 0
+        if not sequencer.leader.is_outside:
+            return alone
+        settings = [s for clip in cue.clips.values() for s in clip.settings_before(1)]
+        if cue.intro:
+            settings[:0] = *cue.intro.opening, *cue.intro.settings_before(pickup + 1)
+        meters = (meter for _, message in reversed(settings) if (meter := meter_of(message)))
+        meter = next(meters, sequencer.bars.meter_at(sequencer.now))
+        line = sequencer.leader.first_line(sequencer.now + pickup, meter[0] * 4 * BEAT // meter[1])
+        if line is None:
+            return alone
+        sequencer.begin_bar(line, 1, line, meter)
+        self.on_first_line(line)
+        return line - pickup
+
+    def _cue_parked(self, cue: orders.Cue) -> None:
+        """Only the settings go out now."""
+        for name in cue.finished:
+            self._finish(name, None)
+        if cue.intro:
+            self._sequencer.wake()
+            settings = cue.intro.settings_before(cue.intro.extent + 1)
+            self._play_intro(_setter(cue.intro.opening, settings), self._sequencer.now, False)
+        for name, clip in cue.clips.items():
+            loop = self.loop_named(name)
+            loop.when, self.was_cued = "bar" if cue.when == "pass" else cue.when, True
+            if cue.queue and not loop.is_paused:
+                loop.add(Pass(loop, clip, 0))
+            else:
+                loop.park(clip)
+        self.remix()
+
+    def park(self) -> None:
+        self._make_changes(float("inf"))
+        self._dismiss(self._voices((INTRO,)))
+        self.is_parked, self.was_cued = True, False
+        for name, loop in list(self.loops.items()):
+            loop.park()
+            if loop.waiting and loop.waiting[0].clip is SILENCE:
+                self._forget(name)
+
+    def unpark(self, since: int, played_to: int) -> None:
+        self.is_parked = False
+        for loop in self.loops.values():
+            loop.relocate(since, played_to)
 
     def loop_named(self, name: str) -> Loop:
         """A new one, if there is none."""
@@ -100,7 +169,7 @@ class Band:
             # As in a loop, a tempo that has not changed is not set again. Nor is a meter.
             news = [(0, m) for kind, m in timing.items() if m != self._intro_timing.get(kind)]
             others = [setting for setting in settings if setting[1][0] != META]
-            intro = Clip.of(SILENCE.serial, 0, 0, news + others, ())
+            intro = _setter(others, news)
         self._intro_timing |= timing
         self._sequencer.play_once(INTRO, intro, entry)
         return entry + intro.length

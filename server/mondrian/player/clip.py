@@ -21,6 +21,7 @@ from mondrian.player.settings import Patch, Setting
 
 # Musical time is whole pulses. A beat divides evenly by every tuplet, and by MIDI clock's 24.
 BEAT = 2**14 * 63_000
+SIXTEENTH, TICK = BEAT // 4, BEAT // 24  # of MIDI clock
 NO_LENGTH = -1
 SHORTEST_LOOP = BEAT // 96
 
@@ -37,6 +38,15 @@ def exact_tempo(tempo: float) -> bytes:
 def tempo_of(message: bytes) -> float | None:
     is_tempo = len(message) == 13 and message.startswith(TEMPO)
     return struct.unpack_from("<d", message, 5)[0] if is_tempo else None
+
+
+def measured_tempo(tempo: float) -> bytes:
+    """For the recorder: a leader's mean tempo over a beat, which it may smooth."""
+    return exact_tempo(tempo) + b"~"
+
+
+def measured_tempo_of(message: bytes) -> float | None:
+    return tempo_of(message[:-1])
 
 
 class Clip:
@@ -125,6 +135,11 @@ class Clip:
 
     def message(self, index: int) -> bytes:
         return self._data[self._bounds[index] : self._bounds[index + 1]]
+
+    def keys_between(self, first: int, end: int) -> set[bytes]:
+        """The channels and keys that it strikes from that pulse up to the other."""
+        indices = range(bisect_left(self.pulses, first), bisect_left(self.pulses, end))
+        return {m[:2] for m in map(self.message, indices) if m[0] & 0xF0 == NOTE_ON}
 
     def settings_before(self, pulse: int) -> list[Setting]:
         """The tempo, meter, programs and controllers that it has set by then."""

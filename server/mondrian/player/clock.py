@@ -24,6 +24,10 @@ class Clock:
         """Our seconds, less the system's."""
         return self._shift + self._pace.offset if self._pace else self._shift
 
+    @property
+    def pace(self) -> Pace | None:
+        return self._pace
+
     def now(self) -> float:
         return self.system() + self.offset
 

@@ -11,6 +11,7 @@ from mondrian.player.band import Band
 from mondrian.player.bulletin import Bulletin
 from mondrian.player.clip import Clip
 from mondrian.player.clock import Clock
+from mondrian.player.clock_out import ClockOut
 from mondrian.player.devices.output import TOO_LATE, Output
 from mondrian.player.orders import Answer, Order, Played, PlayerState, Report, Request
 from mondrian.player.priority import hasten_player
@@ -18,6 +19,8 @@ from mondrian.player.rewinder import Rewinder
 from mondrian.player.route import Route
 from mondrian.player.router import EARLY, PROMPT, Router
 from mondrian.player.sequencer import MOST_AT_A_GO, Sequencer
+from mondrian.player.sync.follower import Follower, Podium
+from mondrian.player.sync.transport import Transport
 
 _BOOKMARK_INTERVAL = 0.001  # Instants that are closer than this share a bookmark.
 _ROUNDING = 1e-9
@@ -28,26 +31,55 @@ class Engine:
     def __init__(self, clock: Clock, report: Callable[[Report], None]) -> None:
         router = self.router = Router(clock)
         # Opening devices can take seconds, so whoever does that gives the answer, later.
-        self.on_connect: Callable[[int, orders.Connect], None] = lambda number, order: None
+        self.on_connect: Callable[[int, orders.Connect | orders.Sync], None] = lambda *_: None
         self._is_realtime = False
         self._clock = clock
         self._report = report
         sequencer = self._sequencer = Sequencer(clock.now(), router.emit, router.conduct)
         band = self._band = Band(sequencer)
-        self._rewinder = Rewinder(router, lambda: sequencer.moving_parts() + band.moving_parts())
+        self._clock_out = ClockOut(sequencer)
+        band.on_first_line = self._clock_out.wait_for
+        transport = Transport(sequencer, band, self._clock_out)
+        self._podium = Podium(clock, sequencer, router, transport, self._catch_up, self._tell)
+        self._follower = Follower(self._podium)
+        self._rewinder = Rewinder(router, self._moving_parts)
         self._bulletin = Bulletin(sequencer, router, self._state, self._take_played)
         self._clips: WeakValueDictionary[int, Clip] = WeakValueDictionary()
         self._last_order = 0
         self._reached = -_NEVER  # The music has been run as if it were this late.
 
+    def _moving_parts(self) -> list[object]:
+        return [*self._sequencer.moving_parts(), *self._band.moving_parts(), self._clock_out]
+
+    def _tell(self, notice: orders.Notice) -> None:
+        self._report(Report(notice=notice))
+
+    @property
+    def tempo(self) -> float:
+        return self._sequencer.tempo_map.tempo
+
+    def follow(self, make: Callable[[Podium], Follower]) -> None:
+        self._catch_up()
+        self._follower.end()
+        self._follower = make(self._podium)
+        self._sequencer.change_leader(self._follower)
+        self._follower.begin()
+
+    def hear(self, message: bytes, seconds: float) -> None:
+        self._follower.hear(message, seconds)
+
+    def outputs_changed(self) -> None:
+        self._follower.outputs_changed()
+
     def step(self) -> float:
         """Does what is due, and gives the seconds until there is more."""
+        look = self._follower.tend(self._clock.now())
         now = self._clock.now()
         self._run_ahead(now)
         wake = self.router.dispatch(self._sequencer.next_seconds)
         self._rewinder.expire(now)
         news = self._bulletin.send(now, self._report)
-        return min(wake, news, self._next_moment() - self.router.cushion) - self._clock.now()
+        return min(wake, news, look, self._next_moment() - self.router.cushion) - self._clock.now()
 
     def _next_moment(self) -> float:
         """When there would next be work, with no cushion."""
@@ -115,7 +147,7 @@ class Engine:
                 self._bulletin.sends_lights = self._sequencer.sounding.has_moved = order.on
             case orders.Hasten():
                 self._is_realtime = hasten_player()
-            case orders.Connect():
+            case orders.Connect() | orders.Sync():
                 self.on_connect(number, order)
                 return None
             case orders.Refresh():
@@ -125,7 +157,7 @@ class Engine:
         return Answer(number)
 
     def answer(self, answer: Answer) -> None:
-        """To a `Connect`."""
+        """To a `Connect` or a `Sync`."""
         self._catch_up()
         self._answer(answer)
 
@@ -146,18 +178,28 @@ class Engine:
 
     def reroute(self, routes: list[Route]) -> None:
         self._catch_up()
-        self.router.replace(routes, self._sequencer.now)
-        self._sequencer.sends_clock = any(route.table.get("clock") for route in routes)
+        self.router.replace(routes, self._sequencer.now + self._sequencer.record_shift)
+        self._clock_out.want([route.clock for route in routes])
         self._sequencer.has_news = True
+        self.outputs_changed()
 
     def plug(self, route: Route, output: Output | None) -> None:
         self._catch_up()
         self.router.plug(route, output)
         self._sequencer.has_news = True
+        self.outputs_changed()
+
+    def refresh_outputs(self) -> None:
+        """One of them has a lack, or has none any more."""
+        self._catch_up()
+        self._sequencer.has_news = True
 
     def leave(self) -> None:
         """Silences whatever sounds, and hands in the last of the record."""
         self._catch_up()
+        self._follower.end()
+        self._follower = Follower(self._podium)  # The peers' music is not ours to stop.
+        self._podium.transport.keep_time(None)
         if self._sequencer.is_running or not self._sequencer.sounding.is_empty:
             self._panic()
         self._report(Report(played=self._take_played()))
@@ -178,9 +220,11 @@ class Engine:
             self.router.clear_device(route, set(resume.keys))
         sequencer.tempo_map.pin(state.pulse, state.seconds + self._clock.offset, state.tempo)
         sequencer.bars.current, sequencer.bars.coming = state.section, state.coming_section
-        sequencer.now = state.pulse
+        sequencer.now, sequencer.record_shift = state.pulse, state.record_shift
         sequencer.run_on()
+        self._clock_out.take_up(state.clock_origin)
         handover.take_up(self._band, sequencer, state.band, {c.serial: c for c in resume.clips})
+        self._follower.resume(state.sync)
 
     def _take_played(self) -> list[Played]:
         return self.router.take_played(self._rewinder.firm_counts())
@@ -200,7 +244,10 @@ class Engine:
             section=sequencer.bars.current,
             coming_section=sequencer.bars.coming,
             band=handover.describe(self._band, sequencer),
-            outputs=[(route.table, bool(route.output)) for route in self.router.routes],
+            outputs=[(r.table, bool(r.output and not r.output.lack)) for r in self.router.routes],
             audio=next(filter(None, (output.audio for output in outputs)), None),
             is_realtime=self._is_realtime,
+            sync=self._follower.state(),
+            clock_origin=self._clock_out.origin,
+            record_shift=sequencer.record_shift,
         )

@@ -7,11 +7,13 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from mondrian.common.midi import rest_position
-from mondrian.player.clip import SILENCE, Clip
+from mondrian.player.clip import BEAT, SILENCE, Clip
 from mondrian.player.orders import Tally, When
 from mondrian.player.sequencer import CUTS, TURNS, Sequencer
 from mondrian.player.settings import Setting
-from mondrian.player.voices import ARP, LOOP, Pass, Voice
+from mondrian.player.voices import ARP, LOOP, PARKED, Pass, Voice
+
+_LATEST_ENTRY = BEAT // 4  # A pass that arrives this soon after it was due is played whole.
 
 
 class Loop(Voice):
@@ -27,6 +29,7 @@ class Loop(Voice):
         self.passes_begun = 0
         self.tally = Tally.first(0)
         self._source = SILENCE  # the clip that the current pass is one of
+        self._came_in = 0
         self._sequencer = sequencer
         self._on_end = on_end
         self._turns = 0  # Only the turn scheduled last counts.
@@ -68,8 +71,45 @@ class Loop(Voice):
 
     def add(self, coming: Pass) -> None:
         self.waiting.append(coming)
-        self._sequencer.active.add(self)
-        self._await_turn()
+        if self.waiting[0].start != PARKED:
+            self._sequencer.active.add(self)
+            self._await_turn()
+
+    def _next_clips(self) -> list[Clip]:
+        """What it would play from now on, if all that has its moment fixed had come in."""
+        clips = [self.clip] if self.current and self.clip else []
+        for coming in self.waiting:
+            clips = [coming.clip] if coming.cuts else [*clips, coming.clip]
+        return clips
+
+    def _line_up(self, clips: list[Clip], start: int) -> None:
+        self.waiting.clear()
+        for clip in clips:
+            is_first = not self.waiting
+            self.add(Pass(self, clip, start * is_first, cuts=is_first, in_step=is_first))
+
+    def park(self, clip: Clip | None = None) -> None:
+        """It falls silent, and waits for a leader's Start: with that clip, or with what it has."""
+        clips = [clip] if clip else self._next_clips()
+        if self.current:
+            self.current.is_cut = True
+        self.current, self._turns = None, self._turns + 1
+        self._sequencer.active.discard(self)
+        self._sequencer.sounding.let_go(lambda voice: voice is self)
+        self._line_up(clips, PARKED)
+
+    def relocate(self, since: int, played_to: int) -> None:
+        """Zero has moved, as of a pulse that may be past. Notes that were right are not doubled."""
+        clips, going = self._next_clips(), self.current
+        if going and clips and since < played_to:
+            tally = self._tally_in_step(clips[0], since)
+            own = clips[0].pass_at(tally.key) or clips[0]
+            played = going.clip.keys_between(since - going.start, played_to - going.start)
+            if played == own.keys_between(since - tally.start, played_to - tally.start):
+                since = played_to
+            else:
+                self._sequencer.sounding.let_go(lambda voice: voice is self)
+        self._line_up(clips, since)
 
     def come_in_step(self, clip: Clip, entry: int) -> None:
         """In place of all that waits. If it plays just that already, it runs on untouched."""
@@ -116,9 +156,13 @@ class Loop(Voice):
         if (old := self.current) and self.tally.is_dry:
             going = self._pass_in_hand(old)
             if going is not old:
-                old.is_cut, entry = True, self._sequencer.entry("now", replaces=True)
+                entry = self._sequencer.entry("now", replaces=True)
+                if old.is_cut and entry - self._came_in < _LATEST_ENTRY:
+                    entry = max(self._came_in, going.start)
+                old.is_cut = True
                 self._let_notes_finish()
-                self._begin(going, entry, going.clip.settings_before(entry - going.start))
+                skipped = going.clip.settings_before(entry - going.start)
+                self._begin(going, entry, (*self._source.opening, *skipped))
                 self._await_turn()
 
     def _pass_in_hand(self, stand_in: Pass) -> Pass:
@@ -175,6 +219,8 @@ class Loop(Voice):
         self.tally = self._tally_for(coming)
         self.clip = self._source = clip
         going = self._pass_in_hand(Pass(self, clip, self.tally.start))
+        # The wrong pass would be worse than a moment's wait for the right one.
+        going.is_cut, self._came_in = self.tally.is_dry, now
         if coming.in_step:
             opening = (*opening, *going.clip.settings_before(now - going.start))
             self._let_notes_finish()

@@ -16,6 +16,7 @@ Lit = tuple[int, int]  # a clip's serial, and a note's index in it
 Peers = Mapping[str, Sequence[str]]  # what each device is connected to
 Switch = Literal["mute", "solo"]
 Voices = Literal["all", "plays", "arpeggios"]
+SyncSource = Literal["off", "link", "midi"]
 When = Literal["now", "beat", "bar", "pass"]
 
 
@@ -119,6 +120,15 @@ class BandState(NamedTuple):
         }
 
 
+class SyncState(NamedTuple):
+    source: SyncSource = "off"
+    peers: int = 0
+    is_locked: bool = False
+    tempo: float | None = None  # the leader's, as it is to be shown
+    is_parked: bool = False  # Loops wait for the leader to start.
+    position: int = 0  # in the leader's song
+
+
 class PlayerState(NamedTuple):
     """Enough for the status, and for another player to carry on from."""
 
@@ -135,6 +145,9 @@ class PlayerState(NamedTuple):
     outputs: Sequence[tuple[OutputTable, bool]]  # each with whether its device is there
     audio: Audio | None
     is_realtime: bool
+    sync: SyncState
+    clock_origin: int | None  # the start of the song, for MIDI clock
+    record_shift: int
 
     @property
     def bars(self) -> BarGrid:
@@ -147,6 +160,17 @@ class Connect(NamedTuple):
     soundfont: str | None
     may_wait: Sequence[str]  # For "outputs" or "input", absence is then no error.
     peers: Peers
+
+
+class Sync(NamedTuple):
+    """Whom to follow from now on."""
+
+    source: SyncSource = "off"
+    input_name: str | None = None  # for MIDI clock
+    link_bars: int = 1
+    link_transport: bool = False
+    may_wait: bool = False  # The input's absence is no error.
+    may_take_time: bool = True  # It answers once Link has had time to find its peers.
 
 
 class Hasten(NamedTuple):
@@ -239,7 +263,7 @@ class Resume(NamedTuple):
 
 
 Order = (
-    Connect | Hasten | SendLights | Refresh | Resume
+    Connect | Sync | Hasten | SendLights | Refresh | Resume
     | Play | Cue | Revise | Supply | Hold | Stop | Mix | Panic | Reset
 )  # fmt: skip
 
@@ -291,7 +315,7 @@ def _outer_clips(order: Order) -> list[Clip]:
     return []
 
 
-_STATES = (PassState, LoopState, PlayState, SwitchState, BandState, PlayerState)
+_STATES = (PassState, LoopState, PlayState, SwitchState, BandState, SyncState, PlayerState)
 _PARTS = (*_STATES, Clip, Batch, Tally, Section, Position, Audio, Answer, Standing)
 _RECORDS = {kind.__name__: kind for kind in (Request, Report, *get_args(Order), *_PARTS)}
 

@@ -14,8 +14,9 @@ from mondrian.player.devices.opening import open_output
 from mondrian.player.devices.output import Device, DeviceAbsent, Output, Venue
 from mondrian.player.engine import Engine
 from mondrian.player.fallback import Choice, Fallback
-from mondrian.player.orders import Answer, Connect, Notice, Report, Standing
+from mondrian.player.orders import Answer, Connect, Notice, Report, Standing, Sync
 from mondrian.player.route import Route
+from mondrian.player.sync.selector import SyncSelector
 from mondrian.player.wiring import Wiring
 
 _LOOK_INTERVAL = 0.5
@@ -26,7 +27,7 @@ _INPUT, _FALLBACK = "input", "fallback"  # keys beside the outputs' `to`
 _OPEN_TO_ALL = ("virtual", "jack")
 _LOOK, _LEAVE = "look", "leave"
 
-_Job = tuple[int, Connect] | str
+_Job = tuple[int, Connect | Sync] | str
 
 
 class Patchbay:
@@ -48,6 +49,8 @@ class Patchbay:
         self._input: Device | None = None
         self._is_automatic = self._is_alerted = False
         self._fallback, self._wiring = Fallback(), Wiring()
+        self._selector = SyncSelector(engine, post, self._in_step)
+        self._lacks: dict[str, Notice] = {}  # of the outputs that are open
         self._standing: dict[str, Notice] = {}  # what a client that comes later is told
         self._last_told: Standing | None = None
         self._last_warnings: dict[str, float] = {}
@@ -81,17 +84,22 @@ class Patchbay:
                 continue
             answer = Answer(order[0])
             try:
-                self._connect(order[1])
+                if isinstance(order[1], Sync):
+                    self._selector.choose(order[1], self._venue)
+                else:
+                    self._connect(order[1])
             except MondrianError as error:
                 answer = answer._replace(error=str(error))
             self._tell_changes()
             self._post(partial(self._engine.answer, answer))
         self._in_step(partial(self._engine.reroute, []))
+        self._selector.close()
         close_all([*(route.output for route in self._routes), self._input], _TIME_TO_CLOSE)
 
     def _next_order(self) -> _Job:
         is_silent = all(route.table["to"] == "none" for route in self._routes)
         is_idle = is_silent and not self._input_name and not self._is_automatic
+        is_idle &= self._selector.order.source != "midi"
         try:
             return self._orders.get(timeout=None if is_idle else _LOOK_INTERVAL)
         except queue.Empty:
@@ -113,15 +121,36 @@ class Patchbay:
                 self._wiring.note(route.table["to"], route.output)
         if self._input:
             self._wiring.note(_INPUT, self._input)
-        news = Standing(list(self._standing.values()), self._wiring.peers())
+        self._note_lacks()
+        notices = [*self._standing.values(), *self._lacks.values(), self._selector.lack]
+        news = Standing([*filter(None, notices)], self._wiring.peers())
         if news != self._last_told:
             self._last_told = news
             self._tell(Report(standing=news))
+
+    def _note_lacks(self) -> None:
+        lacks: dict[str, Notice] = {
+            route.table["to"]: ("warning", f"output {route.table['to']}: {lack}")
+            for route in self._routes
+            if route.output and (lack := route.output.lack)
+        }
+        for to in lacks.keys() - self._lacks.keys():
+            self._tell(Report(notice=lacks[to]))
+        if lacks != self._lacks:
+            self._lacks = lacks
+            self._post(self._engine.refresh_outputs)
 
     def _connect(self, order: Connect) -> None:
         outputs, input_name, soundfont, may_wait, peers = order
         self._venue = self._venue._replace(soundfont=soundfont)
         self._wiring.inherit(peers)
+        if outputs:
+            self._replace(*self._open_routes(outputs, "outputs" in may_wait))
+        else:
+            self._replace([], {})  # A sound card, or the name of a port, can be had only once.
+            self._take(self._fallback.choose(self._venue), [])
+        self._is_automatic = not outputs
+        # JACK delays the connection that closes a circle, and that must not be the notes'.
         if input_name and not self._input_name:
             try:
                 self._input = self._open_input(input_name)
@@ -133,12 +162,6 @@ class Patchbay:
                 if self._wiring.earlier(_INPUT):
                     self._tell(Report(key=b""))
             self._input_name = input_name
-        if outputs:
-            self._replace(*self._open_routes(outputs, "outputs" in may_wait))
-        else:
-            self._replace([], {})  # A sound card, or the name of a port, can be had only once.
-            self._take(self._fallback.choose(self._venue), [])
-        self._is_automatic = not outputs
 
     def _replace(self, routes: list[Route], notices: dict[str, Notice]) -> None:
         unused = {route.output for route in self._routes} - {route.output for route in routes}
@@ -201,6 +224,8 @@ class Patchbay:
             self._input = None
             self._tell(Report(key=b"", notice=("warning", f"input {self._input_name} is gone")))
         close_all(lost)
+        if news := self._selector.look(self._venue):
+            self._tell(Report(notice=news))
         self._retry()
         self._improve()
 

@@ -32,7 +32,7 @@ class Rewinder:
 
     def add(self, seconds: float) -> None:
         router = self._router
-        parts = {*self._moving_parts(), router.settings, *(r.keys for r in router.routes)}
+        parts = {*self._moving_parts(), *router.moving_parts()}
         fields = [(part, _copy_fields(part)) for part in parts]
         self._marks.append(_Bookmark(seconds, fields, router.counts()))
 

@@ -6,11 +6,13 @@ from mondrian.common import midi
 from mondrian.common.midi import rest_position
 from mondrian.common.output_table import OutputTable
 from mondrian.player.devices.output import CUSHION, TOO_LATE, Output
+from mondrian.player.output_clock import OutputClock
 from mondrian.player.output_keys import OutputKeys, note_off
 
 Timed = tuple[float, bytes]  # when the device is to get a message, and the message
 
 _NEVER = float("inf")
+_STEERING = 0.035  # seconds
 
 
 class Route:
@@ -22,11 +24,22 @@ class Route:
         self.latency: float = table.get("latency_ms", 0) / 1000
         self.tracks = frozenset(table["tracks"]) if "tracks" in table else None
         self.keys = OutputKeys()
+        self.clock = OutputClock(table)
+        self.slack = 0.0  # how far a leader's steering may have moved a message
         self.count = 0  # of the messages added, less those rewound
         self.firm = -_NEVER  # What is heard up to this time cannot be taken back.
         self._queue: deque[Timed] = deque()
         self._handed: deque[Timed] = deque()  # The device has these, and can give them back.
         self._doubted: deque[Timed] = deque()  # It has these too, but they have been rewound.
+
+    def follow(self, is_led: bool) -> None:
+        """With others, what is heard must lie on the beat, so the synthesizer's buffers count."""
+        self.slack = _STEERING * is_led
+        if "latency_ms" not in self.table:
+            audio = self.output.audio if self.output and is_led else None
+            self.latency = (
+                audio.latency_ms / 1000 - self.output.lead if self.output and audio else 0
+            )
 
     def plug(self, output: Output | None) -> None:
         self.output = output
@@ -96,8 +109,9 @@ class Route:
         kept: list[Timed] = []
         for entry in self._queue:
             # A note-off that has gone cannot end a note that is only now to be struck.
-            if entry in gone and not (kept and _may_end_one(entry[1], kept)):
-                gone.remove(entry)
+            twins = (g for g in gone if g[1] == entry[1] and abs(g[0] - entry[0]) <= self.slack)
+            if (twin := next(twins, None)) and not (kept and _may_end_one(entry[1], kept)):
+                gone.remove(twin)
             else:
                 kept.append(entry)
         undone = [(first, undoing) for _, message in gone if (undoing := _undoing(message))]
@@ -117,7 +131,7 @@ class Route:
 def _undoing(message: bytes) -> bytes | None:
     if midi.is_note_on(message):
         return note_off((message[0] & 0x0F, message[1]))
-    return midi.STOP if message == midi.START else rest_position(message)
+    return midi.STOP if message in (midi.START, midi.CONTINUE) else rest_position(message)
 
 
 def _may_end_one(message: bytes, earlier: list[Timed]) -> bool:

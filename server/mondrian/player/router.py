@@ -16,7 +16,6 @@ from mondrian.player.voices import Item
 # a millisecond to wake, and macOS lets a timer run up to five late.
 EARLY = 0.006 if sys.platform == "darwin" else 0.0015
 PROMPT = 0.0005  # For a request it is awake already, and needs only this long to prepare.
-_TRANSPORT = (midi.CLOCK, midi.START, midi.STOP)
 _NEVER = float("inf")
 
 Counts = tuple[int, list[int]]  # how much has been played, and how much each route has been given
@@ -30,13 +29,12 @@ class Router:
         self.played: list[Played] = []
         self.settings = Patch()
         self._clock = clock
+        self._is_led = False
         self._named: set[int] = set()
         self._last_pulse = 0
         self._taken = 0  # from `played`, so far
 
-    def _takes(self, route: Route, track: int, message: bytes) -> bool:
-        if message in _TRANSPORT:
-            return bool(route.table.get("clock"))
+    def _takes(self, route: Route, track: int) -> bool:
         return track not in self._named if route.tracks is None else track in route.tracks
 
     def emit(self, pulse: int, seconds: float, items: list[Item]) -> None:
@@ -46,7 +44,12 @@ class Router:
             if not note:
                 self.settings.note(track, message)
         for route in self.routes:
-            own = [item for item in items if self._takes(route, item[0], item[1])]
+            own: list[Item] = []
+            for item in items:
+                if item[1][0] > midi.SYSEX:
+                    own += ((0, message, None) for message in route.clock.messages_for(item[1]))
+                elif self._takes(route, item[0]):
+                    own.append(item)
             self._queue(route, seconds, route.keys.play(own))
 
     def conduct(self, pulse: int, message: bytes) -> None:
@@ -56,13 +59,17 @@ class Router:
     def _queue(self, route: Route, seconds: float, played: list[tuple[int, bytes]]) -> None:
         earlier, pressed = self.routes[: self.routes.index(route)], route.keys.pressed
         for track, message in played:
-            route.add(seconds, message)
+            route.add(seconds, _as_sent(route, track, message))
             if message[0] >= midi.CONTROL and (rest := rest_position(message)):
                 (pressed.discard if message == rest else pressed.add)(rest)
             # A track that goes to several outputs is recorded once.
-            is_twin = earlier and any(self._takes(other, track, message) for other in earlier)
+            is_twin = earlier and any(self._takes(other, track) for other in earlier)
             if message[0] <= midi.SYSEX and not is_twin:
                 self.played.append((self._last_pulse, track, message))
+
+    def moving_parts(self) -> list[object]:
+        clocks = (route.clock for route in self.routes if route.clock.is_wanted)
+        return [self.settings, *(route.keys for route in self.routes), *clocks]
 
     def counts(self) -> Counts:
         return self._taken + len(self.played), [route.count for route in self.routes]
@@ -107,7 +114,7 @@ class Router:
         moved = [r for r in old if r not in routes or (r.tracks is None and named != self._named)]
         for route in moved:
             self._queue(route, now, route.keys.lift_all())
-            stop = [midi.STOP] if route.table.get("clock") and route not in routes else []
+            stop = [midi.STOP] if route.clock.is_wanted and route not in routes else []
             route.send_now([*route.keys.pressed, *stop], now)
             route.keys.pressed.clear()
         self.routes, self._named = routes, named
@@ -124,16 +131,24 @@ class Router:
         self.clear_device(route, route.keys.touched)
 
     def clear_device(self, route: Route, keys: set[Key]) -> None:
-        messages = [*map(note_off, sorted(keys)), *silence(), *self._settings_for(route)]
+        """If it is to have a clock, it is told where the song is on the next bar line."""
+        stop = route.clock.messages_for(midi.STOP)
+        messages = [*stop, *map(note_off, sorted(keys)), *silence(), *self._settings_for(route)]
         route.send_now(messages, self._clock.now())
 
     def _settings_for(self, route: Route) -> list[bytes]:
-        messages = [m for track, m in self.settings.messages() if self._takes(route, track, m)]
-        route.keys.pressed.update(filter(None, map(midi.release_of, messages)))
-        return messages
+        settings = [its for its in self.settings.messages() if self._takes(route, its[0])]
+        route.keys.pressed.update(filter(None, (midi.release_of(m) for _, m in settings)))
+        return [_as_sent(route, *setting) for setting in settings]
+
+    def follow(self, is_led: bool) -> None:
+        self._is_led = is_led
+        self.measure()
 
     def measure(self) -> None:
         """The others wait for the slowest device."""
+        for route in self.routes:
+            route.follow(self._is_led)
         outputs = [route.output for route in self.routes if route.output]
         needs = (r.latency + (r.output.lead if r.output else 0) for r in self.routes)
         self.lookahead = max(needs, default=0) + EARLY
@@ -142,3 +157,8 @@ class Router:
         routes = sorted(self.routes, key=lambda route: route.table["to"] == "virtual")
         paces = (r.output.pace for r in routes if r.output and r.output.pace)
         self._clock.follow(next(paces, None))
+
+
+def _as_sent(route: Route, track: int, message: bytes) -> bytes:
+    """OSC also says which track a message is on."""
+    return message + track.to_bytes(2) if route.clock.is_osc else message

@@ -2,20 +2,22 @@
 
 import heapq
 from bisect import bisect_left
+from collections import deque
 from collections.abc import Callable, Sequence
 from itertools import count
 from typing import Any
 
 from mondrian.common import midi
-from mondrian.player.clip import BEAT, NO_LENGTH, Clip, tempo_of
+from mondrian.player.clip import BEAT, NO_LENGTH, Clip, measured_tempo, tempo_of
+from mondrian.player.leader import AskedTempo, Leader
 from mondrian.player.orders import Position, When
 from mondrian.player.settings import Setting
 from mondrian.player.sounding import Sounding
-from mondrian.player.timeline import COMMON_TIME, BarGrid, TempoMap
+from mondrian.player.timeline import COMMON_TIME, BarGrid, Section, TempoMap
 from mondrian.player.voices import Item, Note, Pass, Voice
 
 # Within an instant: notes end, voices are cut short, passes under way go on, and new ones begin.
-_ENDINGS, CUTS, _EVENTS, TURNS, _TICKS = range(5)
+_ENDINGS, CUTS, _EVENTS, TURNS, TICKS = range(5)
 MOST_AT_A_GO = 500  # then requests get their turn, however dense the music
 _FAR_FUTURE = float("inf")
 
@@ -33,16 +35,21 @@ class Sequencer:
         self.now = 0  # the pulse in hand
         self.zero: int | None = None  # where the first loops of the running music began
         self.on_silence: Callable[[], None] = lambda: None
+        self.on_wake = self.on_halt = self.on_beat = self.on_silence  # for the clock that goes out
+        self.leader = Leader()
+        self.tempos_asked = 0  # of a leader outside
+        self.record_shift = 0  # what the recorder's pulses are ahead by, after a leader's jumps
         self.active: set[Voice] = set()  # the voices that play, or wait to
         self.is_running = False
-        self.sends_clock = False
         self.has_news = False  # for the status
         self._emit = emit
-        self._conduct = conduct
+        self._conduct_at = conduct
         self._agenda: list[tuple[int, int, int, Callable[[Any], None], Any]] = []
         self._order = count()
         self._is_late = False
-        self._is_clocking = False
+        self._asked: deque[AskedTempo] = deque(maxlen=256)  # the last of them
+        self._last_beat = 0, 0.0  # its pulse and seconds
+        self._beats = 0  # Only the chain of beats that was begun last goes on.
         self._last_emitted = 0
         self._last_played = -1  # the pulse
         self._budget = 0
@@ -95,56 +102,82 @@ class Sequencer:
             self._halt()
         if items := self.sounding.items:
             self.sounding.items = []
-            self._last_emitted = max(self.now, self._last_emitted)
-            self._emit(self._last_emitted, self.tempo_map.seconds_at(self.now), items)
+            if self.is_running or items[-1][1] != midi.CLOCK:  # Ticks alone are still silence.
+                self._last_emitted = max(self.now, self._last_emitted)
+            pulse = self._last_emitted + self.record_shift
+            self._emit(pulse, self.tempo_map.seconds_at(self.now), items)
+
+    def _conduct(self, pulse: int, message: bytes) -> None:
+        self._conduct_at(pulse + self.record_shift, message)
 
     def wake(self, position: Position | None = None) -> None:
-        """Out of silence, now is that position or a downbeat, so recordings lie on the grid."""
+        """Out of silence, now is that position or a downbeat, so recordings lie on the grid.
+
+        With Link's peers it is wherever they are in their phrase.
+        """
         if self.is_running:
             return
         seconds = self.tempo_map.seconds_at(self.now)
         # Time in which nothing sounds is cut short, to between one and two bars.
         soonest = self._last_emitted + self.bars.section_at(self.now).bar
         self.now = self.bars.line_from(self.now if self.sounding.notes else min(self.now, soonest))
+        self._agenda.clear()
         if position:
             self._change_meter(position.meter)
         self.bars.restart(self.now, position.bar if position else 1)
-        self.now += position.pulses_in if position else 0
+        into_phrase = self.leader.pulses_into_phrase(self.now, seconds)
+        self.now += (
+            into_phrase if into_phrase is not None else position.pulses_in if position else 0
+        )
         self._last_emitted, self._last_played = self.now, self.now - 1
         self.tempo_map.pin(self.now, seconds, self.tempo_map.tempo)
         self.run_on()
 
     def run_on(self) -> None:
         self.is_running = self.has_news = True
-        self.at(self.bars.beat_after(self.now), _TICKS, self._beat, None)
-        self.at(self.bars.line_from(self.now), _TICKS, self._start_clock, None)
+        self._beat_from(self.now)
+        self.begin_measuring()
+        self.on_wake()
+
+    def begin_measuring(self) -> None:
+        """For the recorder, which gets the tempo of a leader outside beat by beat."""
+        self._last_beat = self.now, self.tempo_map.seconds_at(self.now)
+        if self.leader.is_outside:
+            self._conduct(self.now, measured_tempo(self.tempo_map.tempo))
+
+    def change_leader(self, leader: Leader) -> None:
+        self.leader, self.has_news = leader, True
+        self.begin_measuring()
+        if not leader.is_outside:
+            self._conduct(self.now, midi.tempo_message(self.tempo_map.tempo))
+
+    def tempos_asked_since(self, number: int) -> list[AskedTempo]:
+        return [t for t in self._asked if t.number > number] if self.tempos_asked > number else []
 
     def _halt(self) -> None:
         self.on_silence()
         self.is_running, self.has_news, self.zero = False, True, None
         self._last_emitted = max(self.now, self._last_emitted)
         self._agenda.clear()
-        if self._is_clocking:
-            self._is_clocking = False
-            self.sounding.items.append((0, midi.STOP, None))
+        self.on_halt()
 
-    def _beat(self, _: None) -> None:
+    def _beat_from(self, pulse: int) -> None:
+        self._beats += 1
+        self.at(self.bars.beat_from(pulse), TICKS, self._beat, self._beats)
+
+    def _beat(self, chain: int) -> None:
+        if chain != self._beats:
+            return
         self.has_news = True
-        self.at(self.bars.beat_after(self.now), _TICKS, self._beat, None)
-
-    def _start_clock(self, _: None) -> None:
-        """On a bar line: at the start, or the first after an output has asked for a clock."""
-        if not self.sends_clock:
-            self.at(self.bars.line_from(self.now + 1), _TICKS, self._start_clock, None)
-        elif self.active:
-            self._is_clocking = True
-            self.sounding.items.append((0, midi.START, None))
-            self._tick(None)
-
-    def _tick(self, _: None) -> None:
-        if self.active or self.sounding.timed_notes:
-            self.sounding.items.append((0, midi.CLOCK, None))
-        self.at(self.now + BEAT // 24, _TICKS, self._tick, None)
+        self.on_beat()
+        if self.leader.is_outside:
+            (pulse, then), seconds = self._last_beat, self.tempo_map.seconds_at(self.now)
+            if self.now - pulse >= BEAT // 2 and seconds > then:
+                self._conduct(
+                    pulse, measured_tempo((self.now - pulse) / BEAT * 60 / (seconds - then))
+                )
+                self._last_beat = self.now, seconds
+        self.at(self.bars.beat_after(self.now), TICKS, self._beat, chain)
 
     def play_once(self, kind: str, clip: Clip, start: int, *, is_under_way: bool = False) -> Voice:
         voice = Voice(kind)
@@ -171,7 +204,7 @@ class Sequencer:
         if going.is_cut or going.voice.is_stopped:
             return
         for track, message in going.opening:
-            self._set(going.voice, track, message)
+            self._set(going.voice, track, message, is_chased=True)
         going.opening = ()
         pulses, index, due = going.clip.pulses, going.index, self.now - going.start
         last = min(len(pulses), index + max(self._budget, 1))
@@ -203,14 +236,25 @@ class Sequencer:
         self.sounding.give_length(held)
         self.at(max(pulse, self.now), _ENDINGS, self.sounding.end, held)
 
-    def _set(self, voice: Voice, track: int, message: bytes) -> None:
+    def _set(self, voice: Voice, track: int, message: bytes, *, is_chased: bool = False) -> None:
         if message[0] != midi.META:
             self.sounding.control(voice, track, message)
         elif tempo := tempo_of(message):
             if voice.takes_tempo(tempo):
-                self._change_tempo(tempo)
+                self._ask_for_tempo(tempo, is_chased)
         elif meter := midi.meter_of(message):
             self._change_meter(meter)
+
+    def _ask_for_tempo(self, tempo: float, is_chased: bool) -> None:
+        """Only a `T` that is played is any business of a leader outside."""
+        if not self.leader.is_outside:
+            self._change_tempo(tempo)
+        elif not is_chased:
+            self.tempos_asked += 1
+            seconds = self.tempo_map.seconds_at(self.now)
+            self._asked.append(AskedTempo(self.tempos_asked, seconds, tempo))
+            if granted := self.leader.granted(tempo):
+                self.tempo_map.change_tempo(self.now, granted)
 
     def _change_tempo(self, tempo: float) -> None:
         before = self.tempo_map.tempo
@@ -229,10 +273,26 @@ class Sequencer:
         if self.bars.line_from(self.now) != self.now:
             self.bars.restart(self.now)
             self._conduct(self.now, midi.meter_message(*self.bars.meter_at(self.now)))
+            self._beat_from(self.now)
+
+    def begin_bar(
+        self, line: int, number: int, since: int, meter: tuple[int, int] | None = None
+    ) -> None:
+        """For a leader outside: that bar begins at `line`. Its beats count from `since` on."""
+        bars = self.bars
+        section = Section(line, number, *(meter or bars.meter_at(line)))
+        if meter:
+            self._conduct(line, midi.meter_message(*meter))
+        if line > self.now:
+            bars.current, bars.coming = bars.section_at(self.now), section
+        else:
+            bars.current, bars.coming = section, None
+            self._beat_from(since)
+        self.has_news = True
 
     def reset(self) -> None:
         self.wake()
-        self._change_tempo(midi.DEFAULT_TEMPO)
+        self._ask_for_tempo(midi.DEFAULT_TEMPO, is_chased=True)
         self._change_meter(COMMON_TIME)
 
     def stop(self, is_meant: Callable[[Voice], bool]) -> None:

@@ -1,6 +1,6 @@
 """The one map between pulses and seconds, and the bar lines on it.
 
-Whatever leads the tempo (today the music's own `T`) does so through `TempoMap.pin`.
+Whatever leads the tempo, be it the music's own `T` or another program, does so through `pin`.
 """
 
 from typing import NamedTuple

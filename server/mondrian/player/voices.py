@@ -6,6 +6,9 @@ from mondrian.player.clip import Clip
 from mondrian.player.settings import Setting
 
 PLAY, FRESH, INTRO, LOOP, ARP = "play", "fresh", "intro", "loop", "arp"
+# These two are silent, and keep the bars going for a leader. Only the leader can end the second.
+PEERS_TIME, SONG_TIME = "peers' time", "song time"
+PARKED = 2**62  # the start of a pass that waits for a leader's Start
 
 
 class Voice:

@@ -12,7 +12,7 @@ from mondrian.live import tickets
 from mondrian.live.arpeggiator import CHORD, KEYS
 from mondrian.live.arranger import Wish
 from mondrian.live.session import Session
-from mondrian.live.status import outputs_of, status_of
+from mondrian.live.status import outputs_of, status_of, sync_label, sync_of
 from mondrian.live.tickets import Ticket
 from mondrian.player import orders
 from mondrian.rpc.audience import EVENTS, Audience
@@ -27,6 +27,7 @@ from mondrian.rpc.params import (
     spell_problems,
 )
 
+_SYNC_SOURCES: tuple[orders.SyncSource, ...] = ("off", "link", "midi")
 _STATES = (LIVE, BUFFER, FRESH)
 # The first of each is the default.
 _WHEN: tuple[orders.When, ...] = ("now", "beat", "bar")
@@ -61,6 +62,7 @@ class Methods:
             "reset": (IN_ORDER, self._reset),
             "status": (IN_ORDER, self._status),
             "outputs": (IN_ORDER, self._outputs),
+            "sync": (IN_ORDER, self._sync),
             "subscribe": (IN_ORDER, self._subscribe),
             "save": (IN_ORDER, self._save),
             "changed": (IN_ORDER, self._changed),
@@ -171,6 +173,16 @@ class Methods:
             except BadSetting as error:
                 raise BadParams(str(error)) from error
         return {"outputs": outputs_of(stage.state), "available": available_outputs()}
+
+    def _sync(self, client: Connection, params: Params) -> Json:
+        stage, port = self._session.stage, params.optional("input", str) or None
+        source = params.choice("source", _SYNC_SOURCES) if params.has("source") else None
+        if port and source != "midi":
+            raise BadParams("'input' names the port of a MIDI clock, so it goes only with midi")
+        if source:
+            stage.set_sync(source, port)
+        stage.ask(orders.Refresh())
+        return sync_of(stage.state) | {"summary": sync_label(stage.state.sync) or "off"}
 
     def _subscribe(self, client: Connection, params: Params) -> Json:
         events = params.required("events", list)

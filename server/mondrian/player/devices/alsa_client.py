@@ -23,6 +23,7 @@ from alsa_midi import (
     ffi,
 )
 
+from mondrian.common.midi import NOTE_OFF, SYSEX
 from mondrian.player.devices.names import OWN_PORT, Twins
 from mondrian.player.devices.output import DeviceAbsent
 
@@ -33,6 +34,7 @@ _MIDI_PORT = PortType.MIDI_GENERIC | PortType.SYNTH | PortType.APPLICATION
 _MOST_CELLS = 2000  # the kernel's limit; a cell holds an event, or 28 bytes of a sysex
 _NEWS = ("PORT_START", "PORT_EXIT", "PORT_SUBSCRIBED", "PORT_UNSUBSCRIBED")
 _PLAYING = ("NOTEON", "NOTEOFF", "KEYPRESS", "CONTROLLER", "PGMCHANGE", "CHANPRESS", "PITCHBEND")
+_CLOCKING = ("CLOCK", "START", "CONTINUE", "STOP", "SONGPOS", "SYSEX")
 
 
 def made(kind: str, *arguments: int, maker: str = "malloc") -> Any:
@@ -62,6 +64,7 @@ class Client:
             raise DeviceAbsent(f"ALSA's sequencer cannot be opened: {error}") from error
         self.handle = self.sequencer.handle
         self.inputs: dict[int, Callable[[bytes], None]] = {}  # by the number of our port
+        self.clocks: dict[int, Callable[[bytes, int], None]] = {}  # the same; with nanoseconds
         self._alert = alert
         self._twins: dict[bool, Twins[Address]] = {True: Twins(), False: Twins()}
         self._listing = threading.Lock()
@@ -73,6 +76,11 @@ class Client:
         self._news = self.sequencer.create_port("announcements", hidden, PortType(0))
         self._news.connect_from(SYSTEM_ANNOUNCE)
         threading.Thread(target=self._listen, daemon=True).start()
+
+    def listen_to_clocks(self) -> None:
+        """Until it is asked for, a clock on a keyboard's port wakes nobody."""
+        for name in _CLOCKING:
+            self.sequencer.set_client_event_filter(EventType[name])
 
     def _all_ports(self) -> Iterator[tuple[Address, str, Any]]:
         client, port = made("seq_client_info"), made("seq_port_info")
@@ -122,10 +130,15 @@ class Client:
                 return
             elif event[0].source.client == SYSTEM_ANNOUNCE.client_id:
                 self._alert()
-            elif receiver := self.inputs.get(event[0].dest.port):
-                size = alsa.snd_midi_event_decode(parser, data, len(data), event[0])
-                if size > 0:
-                    receiver(ffi.buffer(data, size)[:])
+            elif (size := alsa.snd_midi_event_decode(parser, data, len(data), event[0])) > 0:
+                self._pass_on(ffi.buffer(data, size)[:], event[0])
+
+    def _pass_on(self, message: bytes, event: Any) -> None:
+        if message[0] >= SYSEX:
+            if on_clock := self.clocks.get(event.dest.port):
+                on_clock(message, event.time.time.tv_sec * 10**9 + event.time.time.tv_nsec)
+        elif message[0] >= NOTE_OFF and (on_message := self.inputs.get(event.dest.port)):
+            on_message(message)
 
 
 @cache

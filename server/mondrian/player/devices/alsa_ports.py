@@ -1,5 +1,6 @@
 """Ports of ALSA's sequencer. Outputs hand their messages to a kernel queue ahead of time."""
 
+import threading
 import time
 from collections import deque
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from mondrian.common import midi
 from mondrian.player.devices.alsa_client import CLIENT_NAME, READABLE, WRITABLE, client
 from mondrian.player.devices.alsa_queue import SECOND, Queue, Sender, is_sysex_piece
 from mondrian.player.devices.names import numbered
-from mondrian.player.devices.output import Device, DeviceAbsent, Output, Venue
+from mondrian.player.devices.output import Device, DeviceAbsent, OnClock, Output, Venue
 from mondrian.player.devices.timetable import Stamped, TimetableOutput
 
 SYSTEM = "ALSA's sequencer"
@@ -40,6 +41,10 @@ def open_output(name: str | None, venue: Venue) -> Output:
 
 def open_input(name: str, venue: Venue, on_message: Callable[[bytes], None]) -> Device:
     return AlsaInput(name, venue, on_message)
+
+
+def open_clock_input(name: str, venue: Venue, on_clock: OnClock) -> Device:
+    return AlsaClockInput(name, venue, on_clock)
 
 
 class AlsaPort(Device):
@@ -75,6 +80,13 @@ class AlsaPort(Device):
             raise DeviceAbsent(f"cannot connect to {name!r}: {error}") from error
         return address
 
+    def _new_queue(self) -> Queue:
+        try:
+            return Queue(self._client, self._port.port_id)
+        except ALSAError as error:
+            self._port.close()
+            raise DeviceAbsent(f"ALSA has no queue to spare: {error}") from error
+
     def _subscribers(self) -> list[Address]:
         way = SubscriptionQueryType.WRITE if self._is_input else SubscriptionQueryType.READ
         return [query.addr for query in self._port.list_subscribers(way)]
@@ -109,15 +121,35 @@ class AlsaInput(AlsaPort):
         super().close()
 
 
+class AlsaClockInput(AlsaPort):
+    def __init__(self, source: str, venue: Venue, on_clock: OnClock) -> None:
+        super().__init__(source, venue, is_input=True)
+        self._clock, self._on_clock = venue.clock, on_clock
+        self._queue = self._new_queue()
+        self._queue.stamp_for(time.monotonic())
+        self._queue.stamp_arrivals_at(self._port)
+        self._lock = threading.Lock()  # The queue is not closed under a reader.
+        self._client.clocks[self._port.port_id] = self._take_in
+        self._client.listen_to_clocks()
+
+    def _take_in(self, message: bytes, stamp: int) -> None:
+        with self._lock:
+            if self._port.port_id in self._client.clocks:
+                system = (stamp - self._queue.stamp_for(0)) / SECOND
+                self._on_clock(message, system + self._clock.offset)
+
+    def close(self) -> None:
+        with self._lock:
+            del self._client.clocks[self._port.port_id]
+        self._queue.close()
+        super().close()
+
+
 class AlsaOutput(AlsaPort, TimetableOutput):
     def __init__(self, target: str | None, venue: Venue) -> None:
         AlsaPort.__init__(self, target, venue, is_input=False)
         TimetableOutput.__init__(self, SECOND)
-        try:
-            self._queue = Queue(self._client, self._port.port_id)
-        except ALSAError as error:
-            self._port.close()
-            raise DeviceAbsent(f"ALSA has no queue to spare: {error}") from error
+        self._queue = self._new_queue()
         self._venue = venue
         self._unwritten: deque[Stamped] = deque()  # the end of the timetable
         self._wire_free = 0  # when all sysex so far will have been taken in

@@ -59,6 +59,13 @@ class Queue:
         self._readings: deque[int] = deque(maxlen=16)  # of its time, less the system's
         self._offset, self._next_reading = 0, 0.0
 
+    def stamp_arrivals_at(self, port: Any) -> None:
+        """The kernel then gives each event that comes in there the time of this queue."""
+        info = port.get_info()
+        info.timestamping, info.timestamp_real = True, True
+        info.timestamp_queue_id = self._queue.queue_id
+        port.set_info(info)
+
     def read_clock(self) -> int:
         alsa.snd_seq_get_queue_status(self._sequencer.handle, self._queue.queue_id, self._status)
         reading = alsa.snd_seq_queue_status_get_real_time(self._status)

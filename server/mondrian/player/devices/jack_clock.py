@@ -21,6 +21,18 @@ class FrameClock:
         self._origin = -float("inf")  # the seconds at which the unbroken count began
         self._counted = 0  # frames from there to the end of this period
         self._next_frame = 0
+        self._mark = 0, 0.0  # the period's frame and seconds, as one value for other threads
+
+    @property
+    def frame(self) -> int:
+        return self._mark[0]
+
+    def is_near(self, frame: int) -> bool:
+        return abs(frames_between(self.frame, frame)) <= 3 * self.period
+
+    def seconds_at(self, frame: int) -> float:
+        first, start = self._mark
+        return start + frames_between(first, frame) / self.rate
 
     def break_count(self) -> None:
         """The next period takes its time from the system's clock."""
@@ -40,4 +52,4 @@ class FrameClock:
             start = self._origin = by_system
             self._counted = period
         self.start, self.rate, self.period, self._next_frame = start, rate, period, frame + period
-        self.offset = start + elapsed - system
+        self.offset, self._mark = start + elapsed - system, (frame, start)

@@ -9,9 +9,18 @@ from typing import Any
 
 from mondrian.common import midi
 from mondrian.player.devices.jack_client import CLIENT_NAME, SYSTEM, Client, Lookout, library
-from mondrian.player.devices.output import TOO_LATE, Device, DeviceAbsent, Output, Venue
+from mondrian.player.devices.jack_clock import FrameClock
+from mondrian.player.devices.output import TOO_LATE, Device, DeviceAbsent, OnClock, Output, Venue
 
-__all__ = ["SYSTEM", "load", "open_exact_output", "open_input", "open_output", "port_names"]
+__all__ = [
+    "SYSTEM",
+    "load",
+    "open_clock_input",
+    "open_exact_output",
+    "open_input",
+    "open_output",
+    "port_names",
+]
 
 _VIRTUAL = "Mondrian"
 # Seconds, beyond a period, that a request has for its first notes. Later ones have the cushion.
@@ -43,6 +52,10 @@ def open_output(name: str | None, venue: Venue) -> Output:
 
 def open_input(name: str, venue: Venue, on_message: Callable[[bytes], None]) -> Device:
     return JackInput(name, venue, on_message)
+
+
+def open_clock_input(name: str, venue: Venue, on_clock: OnClock) -> Device:
+    return JackClockInput(name, venue, on_clock)
 
 
 class JackPort(Device):
@@ -172,3 +185,25 @@ class JackInput(JackPort):
         for _, data in self._port.incoming_midi_events():
             if (message := bytes(data)) and message[0] < midi.SYSEX:
                 self._on_message(message)
+
+
+class JackClockInput(JackPort):
+    """A client of its own. With a DAW both before and behind one, JACK would delay a period."""
+
+    def __init__(self, source: str, venue: Venue, on_clock: OnClock) -> None:
+        super().__init__(f"{CLIENT_NAME}-clock", source, venue)
+        self._clock, self._on_clock = venue.clock, on_clock
+        self._open(self._client.jack.midi_inports, "in")
+
+    def _on_period(self) -> None:
+        for offset, data in self._port.incoming_midi_events():
+            if (message := bytes(data)) and message[0] >= midi.SYSEX:
+                self._on_clock(message, self._seconds_at(self._client.clock.frame + offset))
+
+    def _seconds_at(self, frame: int) -> float:
+        """To the sample, if the player keeps its time by the same frames."""
+        pace = self._clock.pace
+        frames = (
+            pace if isinstance(pace, FrameClock) and pace.is_near(frame) else self._client.clock
+        )
+        return frames.seconds_at(frame) - self._clock.by(frames, 0)

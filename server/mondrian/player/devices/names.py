@@ -10,7 +10,7 @@ from mondrian.player.devices.output import DeviceAbsent
 
 # Playing to our own input, or listening to our own output, would feed back. CoreMIDI names a port
 # without its client.
-OWN_PORT = re.compile(r"[Mm]ondrian(-\d+)?(:|$)")
+OWN_PORT = re.compile(r"[Mm]ondrian(-clock)?(-\d+)?(:|$)")
 _NUMBERED = re.compile(r"(.*) #(\d+)")
 
 Address = TypeVar("Address", bound=Hashable)

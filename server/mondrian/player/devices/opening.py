@@ -14,6 +14,10 @@ def open_output(to: str, venue: Venue, earlier: Sequence[str] = ()) -> Output:
         from mondrian.player.devices.audio import open_synth
 
         return open_synth(venue)
+    if kind == "osc":
+        from mondrian.player.devices.osc import OscOutput
+
+        return OscOutput(name, venue)
     from mondrian.player.devices import ports
 
     return (ports.open_jack if kind == "jack" else ports.open_port)(name or None, venue, earlier)

@@ -10,6 +10,8 @@ from mondrian.player.orders import Audio
 TOO_LATE = 0.05  # A note later than this many seconds is dropped.
 CUSHION = 0.1  # An output that can give messages back gets them this much sooner than it needs.
 
+OnClock = Callable[[bytes, float], None]  # a system message, and its time by the player's clock
+
 
 class DeviceAbsent(MondrianError):
     """It is not there now, and may be later."""
@@ -61,6 +63,11 @@ class Output(Device):
     @property
     def audio(self) -> Audio | None:
         """If it has an audio driver."""
+        return None
+
+    @property
+    def lack(self) -> str | None:
+        """Why what it is sent does not get through, if it can tell."""
         return None
 
     def send(self, message: bytes, seconds: float) -> None:

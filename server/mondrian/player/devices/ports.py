@@ -9,7 +9,7 @@ from typing import Protocol
 from mondrian.player.devices import jack_ports, rtmidi_ports
 from mondrian.player.devices.errands import attempt
 from mondrian.player.devices.names import choose_port, matching
-from mondrian.player.devices.output import Device, DeviceAbsent, Output, Venue
+from mondrian.player.devices.output import Device, DeviceAbsent, OnClock, Output, Venue
 
 _SEQUENCER = "/dev/snd/seq"
 
@@ -28,6 +28,8 @@ class MidiSystem(Protocol):
     def open_input(
         self, name: str, venue: Venue, on_message: Callable[[bytes], None]
     ) -> Device: ...
+
+    def open_clock_input(self, name: str, venue: Venue, on_clock: OnClock) -> Device: ...
 
 
 @cache
@@ -111,3 +113,8 @@ def open_input(
 ) -> Device:
     system, name = _find(wanted, venue, earlier, is_input=True)
     return attempt(system.SYSTEM, partial(system.open_input, name, venue, on_message), _close)
+
+
+def open_clock_input(wanted: str, venue: Venue, on_clock: OnClock) -> Device:
+    system, name = _find(wanted, venue, (), is_input=True)
+    return attempt(system.SYSTEM, partial(system.open_clock_input, name, venue, on_clock), _close)

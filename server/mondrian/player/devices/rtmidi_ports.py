@@ -7,8 +7,9 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
+from mondrian.common.midi import SYSEX
 from mondrian.player.devices.names import OWN_PORT, Twins, numbered
-from mondrian.player.devices.output import Device, DeviceAbsent, Output, Venue
+from mondrian.player.devices.output import Device, DeviceAbsent, OnClock, Output, Venue
 
 SYSTEM = "CoreMIDI" if sys.platform == "darwin" else "ALSA's sequencer"
 CLIENT_NAME = "Mondrian"
@@ -43,6 +44,16 @@ def open_output(name: str | None, venue: Venue) -> Output:
 
 def open_input(name: str, venue: Venue, on_message: Callable[[bytes], None]) -> Device:
     return PortInput(name, venue, on_message)
+
+
+def open_clock_input(name: str, venue: Venue, on_clock: OnClock) -> Device:
+    """RtMidi has no stamps that tell the time of day, so a tick counts as it is seen."""
+
+    def take_in(message: bytes) -> None:
+        if message and message[0] >= SYSEX:
+            on_clock(message, venue.clock.now())
+
+    return PortInput(name, venue, take_in, takes_clock=True)
 
 
 class _Client:
@@ -122,8 +133,16 @@ class PortOutput(Port, Output):
 
 
 class PortInput(Port):
-    def __init__(self, name: str, venue: Venue, on_message: Callable[[bytes], None]) -> None:
+    def __init__(
+        self,
+        name: str,
+        venue: Venue,
+        on_message: Callable[[bytes], None],
+        takes_clock: bool = False,
+    ) -> None:
         super().__init__(name, venue, is_input=True)
+        if takes_clock:
+            self._client.rtmidi.ignore_types(sysex=False, timing=False)
 
         def receive(first: Any, *_: object) -> None:
             # python-rtmidi passes (message, delay) as one argument; supriya-midi as two.

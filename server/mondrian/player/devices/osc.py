@@ -1,0 +1,129 @@
+"""Open Sound Control: a UDP bundle for each message, stamped with when it is to sound."""
+
+import socket
+import struct
+import threading
+import time
+from collections import deque
+from typing import Any
+
+from pythonosc.osc_bundle_builder import OscBundleBuilder
+from pythonosc.osc_message_builder import OscMessageBuilder
+
+from mondrian.common import midi
+from mondrian.common.output_table import osc_address
+from mondrian.player.devices.output import Output, Venue
+from mondrian.player.output_clock import BEAT_NEWS
+
+_LEAD = 0.04  # seconds, for the network and the receiver's own scheduling
+_TIME_TO_RESOLVE = 0.1  # Then the music goes on without it.
+_PAUSE_TO_RESOLVE = 5
+_MOST_KEPT = 512
+_SIZES = {midi.PROGRAM: 2, midi.CHANNEL_PRESSURE: 2}  # of a MIDI message, where that is not 3
+
+
+class OscOutput(Output):
+    """A name may take any time to resolve, so that is done beside everything else."""
+
+    system = "OSC"
+
+    def __init__(self, target: str, venue: Venue) -> None:
+        address = osc_address(target)
+        assert address
+        self._target, self._venue = f"osc:{target}", venue
+        self._way: tuple[socket.socket, Any] | None = None
+        self._unsent: deque[bytes] = deque(maxlen=_MOST_KEPT)  # settings, until it resolves
+        self._last_stamp = 0.0
+        self._tracks: dict[bytes, int] = {}  # the last one of each channel, and of each key on it
+        self._trouble = ""
+        self._is_closed = threading.Event()
+        finder = threading.Thread(target=self._resolve, args=address, daemon=True)
+        finder.start()
+        finder.join(_TIME_TO_RESOLVE)
+
+    @property
+    def lead(self) -> float:
+        return _LEAD
+
+    @property
+    def lack(self) -> str | None:
+        return self._trouble or None
+
+    def _resolve(self, host: str, port: int) -> None:
+        while not self._is_closed.is_set():
+            try:
+                found = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
+                # IPv4 if there is a choice: SuperCollider listens to nothing else.
+                family, *_, address = min(found, key=lambda way: way[0] != socket.AF_INET)
+                channel = socket.socket(family, socket.SOCK_DGRAM)
+            except (OSError, UnicodeError) as error:
+                self._note_trouble(f"cannot find {host}: {getattr(error, 'strerror', 0) or error}")
+                self._is_closed.wait(_PAUSE_TO_RESOLVE)
+                continue
+            channel.setblocking(False)
+            self._way = channel, address
+            self._note_trouble("")
+            return
+
+    def _note_trouble(self, trouble: str) -> None:
+        if trouble != self._trouble:
+            self._trouble = trouble
+            self._venue.alert()
+
+    def send(self, message: bytes, seconds: float) -> None:
+        """A track may follow the message, in two bytes."""
+        if not self._way:
+            if midi.control_of(message):
+                self._unsent.append(message)
+            return
+        # A receiver sorts by the stamps, so a panic must not be stamped before a note that is out.
+        stamp = self._last_stamp = max(self._wall_time(seconds), self._last_stamp)
+        while self._unsent:
+            self._send(self._unsent.popleft(), stamp)
+        self._send(message, stamp)
+
+    def _wall_time(self, seconds: float) -> float:
+        stamp = seconds - self._venue.clock.now() + time.time()
+        if stamp < self._last_stamp - 2:  # The system's time has been set back.
+            self._last_stamp = stamp
+        # The notes of a chord get the very same stamp.
+        return self._last_stamp if abs(stamp - self._last_stamp) < 0.00005 else stamp
+
+    def _send(self, message: bytes, stamp: float) -> None:
+        if not self._way or not (spelled := self._spelled(message)):
+            return
+        builder, bundle = OscMessageBuilder(f"/mondrian/{spelled[0]}"), OscBundleBuilder(stamp)  # type: ignore[arg-type]
+        for value in spelled[1]:
+            builder.add_arg(value)
+        bundle.add_content(builder.build())
+        channel, address = self._way
+        try:
+            channel.sendto(bundle.build().dgram, address)
+        except OSError as error:
+            self._note_trouble(f"cannot send to it: {error.strerror}")
+        else:
+            self._note_trouble("")
+
+    def _spelled(self, message: bytes) -> tuple[str, tuple[float, ...]] | None:
+        if message.startswith(BEAT_NEWS):
+            return "beat", struct.unpack_from("<qqd", message, 1)
+        kind, channel = message[0] & 0xF0, message[0] & 0x0F
+        if kind in (midi.SYSEX, midi.KEY_PRESSURE):
+            return None
+        size, is_note = _SIZES.get(kind, 3), kind in (midi.NOTE_ON, midi.NOTE_OFF)
+        subject = bytes((channel, message[1])) if is_note else bytes((channel,))
+        if message[size:]:
+            self._tracks[subject] = self._tracks[subject[:1]] = int.from_bytes(message[size:])
+        head = self._tracks.get(subject, 0), channel
+        if is_note:
+            return "note", (*head, message[1], message[2] * (kind == midi.NOTE_ON))
+        if kind == midi.BEND:
+            return "bend", (*head, (message[2] << 7 | message[1]) - 8192)
+        names = {midi.CONTROL: "control", midi.PROGRAM: "program"}
+        return names.get(kind, "pressure"), (*head, *message[1:size])
+
+    def close(self) -> None:
+        self._is_closed.set()
+        if way := self._way:
+            self._way = None
+            way[0].close()

@@ -1,0 +1,30 @@
+"""Who sets the tempo and the bar lines, as the sequencer sees it."""
+
+from typing import NamedTuple
+
+
+class AskedTempo(NamedTuple):
+    """A `T` that was played while another program leads."""
+
+    number: int  # from 1
+    seconds: float
+    tempo: float
+
+
+class Leader:
+    """This one is the music itself. Those in `sync/` are other programs."""
+
+    is_outside = False  # The tempo comes from outside, just now.
+    has_transport = False  # It alone starts the loops, and always in step.
+
+    def granted(self, tempo: float) -> float | None:
+        """For a leader outside: what the tempo becomes when the music asks for that one."""
+        return None
+
+    def pulses_into_phrase(self, downbeat: int, seconds: float) -> int | None:
+        """Out of silence: how far its phrase has got by then. That pulse stands for its start."""
+        return None
+
+    def first_line(self, earliest: int, bar: int) -> int | None:
+        """Where the first loops are to begin, if they must wait for one of its bar lines."""
+        return None

@@ -1,0 +1,30 @@
+"""What one output gets of the clock. It is told where the song is only when it does not know."""
+
+from mondrian.common import midi
+from mondrian.common.output_table import OutputTable
+
+BEAT_NEWS = b"\xf4"  # No MIDI message starts so. The bar, the beat and the tempo follow, for OSC.
+
+
+class OutputClock:
+    def __init__(self, table: OutputTable) -> None:
+        self.is_osc = table["to"].startswith("osc:")
+        self.is_wanted = bool(table.get("clock")) and not self.is_osc
+        self.ticks_in_silence = self.is_wanted and table.get("clock") == "always"
+        self.is_rolling = False
+        self.is_echoed = False  # What it sends comes back to us, so it gets no clock.
+
+    def messages_for(self, message: bytes) -> list[bytes]:
+        """Of a tick, a Stop, a Song Position or a beat."""
+        if message.startswith(BEAT_NEWS):
+            return [message] * self.is_osc
+        if not self.is_wanted or self.is_echoed:
+            return []
+        if message == midi.CLOCK:
+            return [message] * (self.is_rolling or self.ticks_in_silence)
+        was_rolling, self.is_rolling = self.is_rolling, message != midi.STOP
+        if was_rolling == self.is_rolling:
+            return []
+        if message == midi.song_position(0):
+            return [midi.START]
+        return [message, midi.CONTINUE] if self.is_rolling else [message]

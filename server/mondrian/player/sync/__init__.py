@@ -1,0 +1,1 @@
+"""Following another program's tempo and bars: Ableton Link, and MIDI clock."""

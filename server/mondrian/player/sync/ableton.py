@@ -1,0 +1,232 @@
+"""Ableton Link, through its own engine. It is polled: with callbacks set, it aborts at exit.
+
+Its clock is not ours and drifts from it, so each look converts between them anew.
+"""
+
+import time
+from typing import Any
+
+from mondrian.player.clip import BEAT, TICK
+from mondrian.player.orders import Sync, SyncState
+from mondrian.player.sync.follower import CLOSE_ENOUGH, Follower, Podium
+from mondrian.player.voices import PEERS_TIME
+
+_SLOWEST, _FASTEST = 20.0, 999.0  # Link's own bounds
+_LOOK_INTERVAL, _IDLE_INTERVAL = 0.01, 0.04
+_TIME_TO_FIND_PEERS = 0.8
+_DOUBTFUL = 0.002  # So small an error may be a bad reading of a clock. It has to last.
+_TIME_TO_BE_SURE = 0.045
+_LONGEST_READING = 0.00005
+
+
+def join(library: Any, tempo: float, order: Sync) -> Any:
+    """Beside the music. A Link that has just been enabled takes the tempo of those it finds."""
+    link = library.Link(_allowed(tempo))
+    link.startStopSyncEnabled = order.link_transport
+    link.enabled = True
+    deadline = time.monotonic() + _TIME_TO_FIND_PEERS * order.may_take_time
+    while not link.numPeers() and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return link
+
+
+def _allowed(tempo: float) -> float:
+    return min(max(tempo, _SLOWEST), _FASTEST)
+
+
+class LinkFollower(Follower):
+    """With peers, we follow Link. With none, Link is kept where we are, for whoever joins."""
+
+    def __init__(self, podium: Podium, link: Any, order: Sync) -> None:
+        super().__init__(podium)
+        self._link, self._link_clock = link, link.clock()
+        self._bars, self._shares_transport = order.link_bars, order.link_transport
+        self._peers, self._tempo = 0, podium.sequencer.tempo_map.tempo
+        self._origin, self._phrase = 0, 4 * BEAT  # a phrase's first pulse, and its length
+        self._offset = 0.0  # Link's seconds, less ours
+        self._next_look = 0.0
+        self._off_since: float | None = None
+        self._they_play = self._we_play = False
+
+    def begin(self) -> None:
+        self._they_play = self._link.captureAppSessionState().isPlaying()
+        self._count_peers()
+        super().begin()
+
+    def resume(self, state: SyncState) -> None:
+        self._find_phrase()
+        self._podium.transport.band.is_parked = state.is_parked
+
+    def state(self) -> SyncState:
+        is_locked, is_parked = self.is_outside and not self._is_bending, self._band_is_parked
+        tempo = round(self._tempo, 2) if self.is_outside else None
+        return SyncState("link", self._peers, is_locked, tempo, is_parked)
+
+    @property
+    def _band_is_parked(self) -> bool:
+        return self._podium.transport.band.is_parked
+
+    def granted(self, tempo: float) -> float:
+        return _allowed(tempo)
+
+    def pulses_into_phrase(self, downbeat: int, seconds: float) -> int | None:
+        if not self.is_outside:
+            return None
+        session = self._session()
+        self._origin, self._phrase = downbeat, self._sequencer.bars.current.bar * self._bars
+        self._sequencer.tempo_map.change_tempo(self._sequencer.now, session.tempo())
+        return self._phase(session, seconds)
+
+    def first_line(self, earliest: int, bar: int) -> int | None:
+        if not self.is_outside:
+            return None
+        self._phrase = bar * self._bars
+        phase = self._phase(self._session(), self._sequencer.tempo_map.seconds_at(earliest))
+        # Their lines lie on the grid of our ticks, but for the error that steering has left.
+        line = self._origin + round((earliest - phase - self._origin) / TICK) * TICK
+        self._origin = line + self._phrase * (line < earliest)
+        return self._origin
+
+    def _micros(self, seconds: float) -> int:
+        return round((seconds + self._offset) * 1e6)
+
+    def _phase(self, session: Any, seconds: float) -> int:
+        return int(session.phaseAtTime(self._micros(seconds), self._phrase / BEAT) * BEAT)
+
+    def _session(self, until: float = float("inf")) -> Any:
+        """Link's timeline, as it will be once it has been given our changes of tempo up to then."""
+        for _ in range(3):
+            before, micros = self._podium.clock.now(), self._link_clock.micros()
+            if self._podium.clock.now() - before < _LONGEST_READING:
+                break
+        self._offset = micros / 1e6 - before
+        session = self._link.captureAppSessionState()
+        for asked in self._sequencer.tempos_asked_since(self._tempos_seen):
+            if asked.seconds <= until:
+                session.setTempo(_allowed(asked.tempo), self._micros(asked.seconds))
+        return session
+
+    def tend(self, now: float) -> float:
+        if now >= self._next_look:
+            self._count_peers()
+            self._share_tempo(now)
+            if self.is_outside:
+                self._follow(now)
+            else:
+                self._lead(now)
+            if self._shares_transport:
+                self._share_transport(now)
+            is_busy = self.is_outside and self._sequencer.is_running
+            self._next_look = now + (_LOOK_INTERVAL if is_busy else _IDLE_INTERVAL)
+        return self._next_look
+
+    def _count_peers(self) -> None:
+        if (peers := self._link.numPeers()) != self._peers:
+            self._podium.catch_up()
+            if not self._peers:
+                self._find_phrase()
+            elif not peers and self._is_bending:
+                self._sequencer.tempo_map.change_tempo(self._sequencer.now, self._tempo)
+            self._peers, self._sequencer.has_news = peers, True
+            self._set_outside(bool(peers))
+
+    def _find_phrase(self) -> None:
+        """With peers it stays as it is, so that a change of meter keeps to their beat."""
+        sequencer = self._sequencer
+        section, zero = sequencer.bars.section_at(sequencer.now), sequencer.zero
+        self._origin, self._phrase = section.start, section.bar * self._bars
+        if zero is not None and not (zero - section.start) % section.bar:
+            self._origin = zero
+
+    def _share_tempo(self, now: float) -> None:
+        """Only once a change is heard: until then it may be taken back."""
+        heard = [
+            t for t in self._sequencer.tempos_asked_since(self._tempos_seen) if t.seconds <= now
+        ]
+        if heard:
+            self._link.commitAppSessionState(self._session(until=now))
+            self._tempos_seen = heard[-1].number
+
+    def _beats_behind(self, session: Any, pulse: int) -> float:
+        """To the nearest place where their phrase is at the point that ours is."""
+        phrase = self._phrase if self._sequencer.is_running else TICK
+        phase = self._phase(session, self._sequencer.tempo_map.seconds_at(pulse))
+        return ((phase - pulse + self._origin + phrase // 2) % phrase - phrase // 2) / BEAT
+
+    def _follow(self, now: float) -> None:
+        sequencer, session = self._sequencer, self._session()
+        tempo, is_news = session.tempo(), abs(session.tempo() - self._tempo) > 0.005
+        error = self._beats_behind(session, self._next_pulse(now)) * 60 / tempo
+        if self._is_sure(self._is_off(error, tempo), is_news or abs(error) > _DOUBTFUL, now):
+            self._podium.catch_up()
+            session = self._session()
+            self._skip_bars(self._beats_behind(session, sequencer.now))
+            behind = self._beats_behind(session, sequencer.now)
+            self._steer(behind * 60 / session.tempo(), session.tempo())
+        if is_news:
+            self._tempo, sequencer.has_news = tempo, True
+
+    def _is_sure(self, is_off: bool, is_plain: bool, now: float) -> bool:
+        self._off_since = (self._off_since or now) if is_off else None
+        if self._off_since and (is_plain or now >= self._off_since + _TIME_TO_BE_SURE):
+            self._off_since = None
+            return True
+        return False
+
+    def _skip_bars(self, beats_behind: float) -> None:
+        """Whole bars of a phrase are not made up by the tempo: the loops move, on a bar line."""
+        sequencer, bar = self._sequencer, self._phrase // self._bars
+        if bars := round(beats_behind * BEAT / bar) % self._bars:
+            self._origin -= bars * bar
+            if sequencer.zero is not None:
+                line = max(sequencer.entry("bar", replaces=True), sequencer.zero)
+                self._podium.transport.roll(
+                    line, line - sequencer.zero + bars * bar, is_a_jump=True
+                )
+
+    def _lead(self, now: float) -> None:
+        """The wait to be sure also covers the moment in which Link has moved to a peer's timeline,
+        and has yet to count that peer."""
+        sequencer, session = self._sequencer, self._session()
+        self._find_phrase()
+        pulse, tempo = self._next_pulse(now), _allowed(sequencer.tempo_map.tempo)
+        error = sequencer.is_running * self._beats_behind(session, pulse) * 60 / tempo
+        is_off = abs(error) > 2 * CLOSE_ENOUGH or abs(session.tempo() - tempo) > 0.005
+        self._tempo = tempo
+        if self._is_sure(is_off, False, now) and not self._link.numPeers():
+            micros = self._micros(sequencer.tempo_map.seconds_at(pulse))
+            session.setTempo(tempo, micros)
+            session.requestBeatAtTime((pulse - self._origin) / BEAT, micros, self._phrase / BEAT)
+            self._link.commitAppSessionState(session)
+
+    def _share_transport(self, now: float) -> None:
+        session, transport = self._link.captureAppSessionState(), self._podium.transport
+        they_play = session.isPlaying()
+        if self._band_is_parked and (transport.band.was_cued or not transport.band.loops):
+            self._podium.catch_up()
+            transport.start_now()
+        if they_play != self._they_play and self.is_outside:
+            self._podium.catch_up()
+            if they_play and not transport.is_moving:
+                self._start_with_them(session.timeForIsPlaying() / 1e6 - self._offset)
+            elif not they_play:
+                transport.park()
+                transport.band.is_parked = bool(transport.band.loops)
+        elif transport.is_moving != self._we_play and transport.is_moving != they_play:
+            they_play = transport.is_moving
+            session.setIsPlaying(they_play, self._micros(now))
+            self._link.commitAppSessionState(session)
+        self._they_play, self._we_play = they_play, transport.is_moving
+
+    def _start_with_them(self, asked: float) -> None:
+        """On the first line of a phrase from when they asked, which may be just past."""
+        sequencer, transport = self._sequencer, self._podium.transport
+        sequencer.wake()
+        earliest = sequencer.tempo_map.pulse_at(
+            max(asked - _DOUBTFUL, self._podium.clock.now() - 1)
+        )
+        line = self.first_line(earliest, sequencer.bars.current.bar)
+        assert line is not None
+        since = line if line > sequencer.now - BEAT // 4 else sequencer.now
+        transport.keep_time(PEERS_TIME)
+        transport.roll(since, since - line)

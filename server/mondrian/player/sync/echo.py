@@ -1,0 +1,51 @@
+"""Finds an output whose clock comes back to our input, as through a thru port.
+
+Once we are in time, our ticks look just like the leader's. So each such output is sent a short
+sysex that only we know, under the ID that MIDI keeps for non-commercial use.
+"""
+
+import os
+
+from mondrian.common import midi
+from mondrian.player.route import Route
+from mondrian.player.sync.follower import Podium
+
+_INTERVAL = 2  # seconds
+
+
+class EchoFinder:
+    def __init__(self, podium: Podium) -> None:
+        self._podium = podium
+        self._head = bytes((midi.SYSEX, 0x7D, *(byte & 0x7F for byte in os.urandom(4))))
+        self._last_call = -float("inf")
+
+    @property
+    def suspects(self) -> list[Route]:
+        routes = self._podium.router.routes
+        return [r for r in routes if r.output and r.clock.is_wanted and not r.clock.is_echoed]
+
+    def call(self, *, is_urgent: bool = False) -> bool:
+        """Says whether it did."""
+        podium, now = self._podium, self._podium.clock.now()
+        if not self.suspects or (now < self._last_call + _INTERVAL and not is_urgent):
+            return False
+        podium.catch_up()
+        self._last_call = now
+        for route in self.suspects:
+            route.add(now, self._word_for(route))
+        return True
+
+    def _word_for(self, route: Route) -> bytes:
+        return self._head + bytes((self._podium.router.routes.index(route) & 0x7F, midi.SYSEX_END))
+
+    def hear(self, message: bytes) -> bool:
+        """Whether that was an echo."""
+        return self.cut_off([route for route in self.suspects if self._word_for(route) == message])
+
+    def cut_off(self, routes: list[Route]) -> bool:
+        for route in routes:
+            self._podium.catch_up()
+            route.clock.is_echoed, route.clock.is_rolling = True, False
+            news = f"output {route.table['to']} comes back to our input, so it now gets no clock"
+            self._podium.tell(("warning", f"{news}; turn its thru off, and set sync again"))
+        return bool(routes)

@@ -1,0 +1,90 @@
+"""Opens, watches and closes what is followed. This runs on the patchbay's thread."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from mondrian.common.errors import MondrianError
+from mondrian.common.link_extra import load_link
+from mondrian.player.devices.errands import close_all
+from mondrian.player.devices.output import Device, DeviceAbsent, Venue
+from mondrian.player.engine import Engine
+from mondrian.player.orders import Notice, Sync
+from mondrian.player.sync.follower import Follower
+
+Action = Callable[[], None]
+
+
+class SyncSelector:
+    """`post` runs a function on the music's thread, and `in_step` waits for it too."""
+
+    def __init__(
+        self, engine: Engine, post: Callable[[Action], None], in_step: Callable[[Action], None]
+    ) -> None:
+        self.order = Sync()
+        self.lack: Notice | None = None  # while the input is away
+        self._engine, self._post, self._in_step = engine, post, in_step
+        self._link: Any = None
+        self._input: Device | None = None
+
+    def choose(self, order: Sync, venue: Venue) -> None:
+        """If that fails, what was followed still is."""
+        link, device, lack = None, None, None
+        if order.source == "link":
+            if self._link:
+                return
+            from mondrian.player.sync.ableton import LinkFollower, join
+
+            link = join(load_link(), self._engine.tempo, order)
+            make: Callable[..., Follower] = partial(LinkFollower, link=link, order=order)
+        elif order.source == "midi":
+            from mondrian.player.sync.midi_clock import MidiClockFollower as make
+
+            try:
+                device = self._open(order, venue)
+            except DeviceAbsent as error:
+                if not order.may_wait:
+                    raise
+                lack = "warning", f"waiting for the clock's input: {error}"
+        else:
+            make = Follower
+        self._in_step(partial(self._engine.follow, make))
+        self.close()
+        self.order, self._link, self._input, self.lack = order, link, device, lack
+
+    def _open(self, order: Sync, venue: Venue) -> Device:
+        from mondrian.player.devices.ports import open_clock_input
+
+        if not order.input_name:
+            raise MondrianError(
+                "following MIDI clock needs an input: name one from `mondrian ports`, "
+                "with the command or as `clock_input` in the config"
+            )
+        return open_clock_input(order.input_name, venue, self._hear)
+
+    def _hear(self, message: bytes, seconds: float) -> None:
+        self._post(partial(self._engine.hear, message, seconds))
+
+    def look(self, venue: Venue) -> Notice | None:
+        """Any news of the input."""
+        title = f"the clock's input {self.order.input_name}"
+        if self._input and not self._input.is_there():
+            close_all([self._input])
+            self._input, self.lack = None, ("warning", f"{title} is gone")
+            return self.lack
+        if self.order.source == "midi" and not self._input:
+            try:
+                self._input, self.lack = self._open(self.order, venue), None
+            except MondrianError as error:
+                before, cause = self.lack, ("warning", f"{title}: {error}")
+                self.lack = before if isinstance(error, DeviceAbsent) else cause
+                return None if self.lack == before else self.lack
+            self._post(self._engine.outputs_changed)
+            return "info", f"{title} is back"
+        return None
+
+    def close(self) -> None:
+        if self._link:
+            self._link.enabled = False  # That says goodbye to the peers.
+        close_all([self._input])
+        self._link = self._input = None

@@ -1,0 +1,57 @@
+"""Stops and starts the loops for a leader that has a transport, and moves them to its position."""
+
+from mondrian.player.band import Band
+from mondrian.player.clock_out import ClockOut
+from mondrian.player.sequencer import Sequencer
+from mondrian.player.voices import LOOP, Voice
+
+
+class Transport:
+    def __init__(self, sequencer: Sequencer, band: Band, clock_out: ClockOut) -> None:
+        self.band = band
+        self.clock_out = clock_out
+        self._sequencer = sequencer
+        self._keeper: Voice | None = None  # silent; it keeps the bars going when no loop does
+
+    @property
+    def is_moving(self) -> bool:
+        return any(voice.kind == LOOP or voice is self._keeper for voice in self._sequencer.active)
+
+    def keep_time(self, kind: str | None) -> None:
+        """With a voice of that kind, or with none."""
+        active = self._sequencer.active
+        active -= {self._keeper}
+        self._keeper = Voice(kind) if kind else None
+        active |= {self._keeper} if self._keeper else set()
+
+    def park(self) -> None:
+        """The loops fall silent and wait. Plays and arpeggios go on."""
+        self.keep_time(None)
+        self.band.park()
+        self.clock_out.stop()
+        self._sequencer.zero = None
+        self._sequencer.flush()
+
+    def roll(self, since: int, position: int, *, is_a_jump: bool = False) -> None:
+        """At the pulse `since` the song is at `position`. That pulse may be just past."""
+        sequencer = self._sequencer
+        played_to = max(sequencer.entry("now", replaces=True), since)
+        bar = sequencer.bars.section_at(since).bar
+        line = since - position % bar
+        # A recording keeps its own bar lines, so it gets a rest in place of a short bar.
+        sequencer.record_shift += sequencer.bars.line_from(line) - line
+        sequencer.now, sequencer.zero = min(sequencer.now, since), since - position
+        sequencer.begin_bar(line, position // bar + 1, since)
+        self.clock_out.start(since - position, played_to if is_a_jump else since)
+        self.band.unpark(since, played_to)
+
+    def start_now(self) -> None:
+        """For loops that wait for a leader that we no longer follow."""
+        sequencer = self._sequencer
+        self.keep_time(None)
+        if self.band.is_parked and self.band.loops:
+            sequencer.wake()
+            line = sequencer.leader.first_line(sequencer.now, sequencer.bars.current.bar)
+            self.roll(sequencer.bars.line_from(sequencer.now) if line is None else line, 0)
+        self.band.is_parked = False
+        sequencer.flush()

@@ -1,0 +1,204 @@
+"""Ableton Link, with real peers. The peer is at 180 bpm, and times our notes in its own beats."""
+
+import os
+import signal
+from itertools import accumulate, pairwise
+from statistics import median
+
+import mido
+import pytest
+
+from rig import wait_until
+from rig.link_peers import LinkHut, LinkPeer
+from rig.studio import Studio
+
+SCALE = "16*[4 +]"  # one bar, from key 60 up
+NEAR = 0.03  # beats: 10 ms, and an eighth of a step. The benchmark has the real figure.
+
+
+def locked(client, peers=1):
+    wanted = {"source": "link", "peers": peers, "locked": bool(peers)}
+    return wait_until(lambda: (status := client.call("status"))["sync"] == wanted and status)
+
+
+def misses(peer, count=32, beats=4, step=0.25):
+    """How far the next notes are from where their keys belong in the peer's bar or phrase."""
+    first = len(peer.notes)
+    peer.wait_for_notes(first + count)
+    notes = list(zip(peer.starts, peer.notes, strict=False))[first : first + count]
+    return [(beat - (key - 60) * step + beats / 2) % beats - beats / 2 for beat, key in notes]
+
+
+def assert_in_time(peer, **how):
+    assert median(map(abs, misses(peer, **how))) < NEAR
+
+
+def assert_none_lost_or_doubled(peer):
+    assert {(b - a) % 16 for a, b in pairwise(peer.notes)} == {1}
+
+
+def test_joining_takes_the_peers_tempo_and_a_loop_waits_for_their_bar_line(start, peer):
+    before, client = peer.ask(), start()
+    assert locked(client)["summary"].startswith("180 bpm | link 1 peer, locked")
+    text = f"90T\n{SCALE}"  # A tempo that is only chased is not for the others.
+    line = {"start": {"line": 1, "character": 0}, "end": {"line": 1, "character": 99}}
+    client.call("loop", text=text, range=line, state="buffer")
+    assert_in_time(peer)
+    assert peer.notes[0] == 60
+    assert round(peer.starts[0]) % 4 == 0
+    after = peer.ask()
+    assert after["tempo"] == 180
+    assert after["beat"] - before["beat"] == pytest.approx(
+        3e-6 * (after["micros"] - before["micros"]), abs=0.01
+    )
+
+
+def test_running_music_joins_and_drags_nobody(start, peer):
+    client = start('sync = "off"')
+    client.call("loop", text=f"97T {SCALE}")
+    peer.wait_for_notes(5)
+    assert client.studio.run("sync", "link").stdout.startswith("link")
+    locked(client)
+    assert_in_time(peer)
+    assert peer.ask()["tempo"] == 180
+    assert_none_lost_or_doubled(peer)
+    client.call("sync", source="off")
+    wait_until(lambda: peer.ask()["peers"] == 0)
+    assert client.call("status")["tempo"] == pytest.approx(180, abs=0.01)
+
+
+def test_a_tempo_is_shared_both_ways_and_the_take_has_just_those_changes(start, peer):
+    client = start()
+    locked(client)
+    client.call("loop", text="[0+ & 12+ 12-] " + SCALE)
+    assert_in_time(peer, count=16)
+    peer.ask(tempo=137.5)
+    client.notified("status", lambda status: status["tempo"] == 137.5)
+    assert_in_time(peer)
+    client.call("play", text="200T")
+    wait_until(lambda: peer.ask()["tempo"] == 200)
+    assert_in_time(peer)
+    client.call("reset")
+    assert (peer.ask()["tempo"], client.call("status")["tempo"]) == (200, 200)
+    assert_none_lost_or_doubled(peer)
+    client.call("save", path=str(take := client.studio.folder / "take.mid"))
+    conductor, notes = mido.MidiFile(take).tracks[:2]
+    timed = zip(accumulate(m.time for m in notes), notes, strict=True)
+    assert all(tick % 3840 == 240 * (m.note - 60) for tick, m in timed if m.type == "note_on")
+    assert 3 <= sum(m.type == "set_tempo" for m in conductor) <= 12
+
+
+def test_with_no_peers_it_starts_at_once_and_a_peer_that_comes_takes_our_time(network, jack):
+    with Studio(jack, "jack", host=network.host()) as studio:
+        client = studio.start("--sync", "link")
+        assert locked(client, peers=0)["summary"].startswith("120 bpm | link, no peers")
+        client.call("loop", text=f"170T {SCALE}")
+        assert client.call("status")["loops"][0]["state"] == "running"
+        client.call("subscribe", events=["status"])
+        client.notified("status", lambda status: status["bar"] == 2)
+        with LinkPeer(network.host(), jack, tempo=99) as peer:
+            wait_until(lambda: peer.ask()["tempo"] == 170)
+            client.call("outputs", outputs=[f"jack:{peer.port}"])
+            assert_in_time(peer)
+
+
+def test_two_laptops_agree_on_the_phrase_however_they_come_to_it(start, peer):
+    waits, runs = start('sync = "link"\nlink_bars = 4', delay=0.02), start("link_bars = 4")
+    locked(waits)
+    waits.call("loop", text="16*[2 +]")
+    runs.call("loop", text="1c 16*[2 +]")
+    runs.notified("status", lambda status: status["beat"] == 3)
+    runs.call("sync", source="link")
+    locked(runs, peers=2)
+    peer.wait_for(lambda: any(m[:2] == b"\x90\x44" for m in peer.messages))
+    assert max(map(abs, misses(peer, beats=16, step=1))) < 0.5
+    assert_in_time(peer, count=16, beats=16, step=1)
+
+
+def test_a_pickup_ends_on_their_bar_line_in_the_texts_meter(start, peer):
+    client = start()
+    locked(client)
+    client.call("loop", text="{meter 2/4} 58n 4 + 4 + @tune 8*[4 +]", state="fresh")
+    assert median(map(abs, misses(peer, count=18, beats=2))) < NEAR
+    assert peer.notes[:3] == [58, 59, 60]
+
+
+@pytest.mark.parametrize("how", ["leaves", "is cut off"])
+def test_the_beat_holds_when_a_peer_goes_and_comes_back(start, network, peer_host, peer, how):
+    client = start()
+    locked(client)
+    client.call("loop", text=SCALE)
+    assert_in_time(peer, count=8)
+    peer.ask(enabled=False) if how == "leaves" else network.cut(peer_host)
+    assert locked(client, peers=0)["tempo"] == pytest.approx(180, abs=0.01)
+    peer.wait_for_notes(len(peer.notes) + 8)
+    peer.ask(enabled=True) if how == "leaves" else network.mend(peer_host)
+    locked(client)
+    assert_in_time(peer)
+    assert_none_lost_or_doubled(peer)
+    client.call("stop")
+    peer.wait_for_silence()
+
+
+def test_the_latency_of_an_output_holds_at_any_tempo(start, peer):
+    client = start(output="latency_ms = 50")
+    locked(client)
+    client.call("loop", text=SCALE)
+    for tempo in (180, 300, 100):
+        peer.ask(tempo=tempo)
+        client.notified("status", lambda s, t=tempo: s["tempo"] == t and s["sync"]["locked"])
+        assert median(misses(peer, count=16)) * 60 / tempo == pytest.approx(-0.05, abs=0.008)
+
+
+def test_start_and_stop_are_shared_only_if_asked_for(start, peer):
+    shy, sharing = start(), start('sync = "link"\nlink_transport = true', "clock = true")
+    locked(shy, peers=2), locked(sharing, peers=2)
+    shy.call("loop", text="0r")
+    sharing.call("loop", text=SCALE)
+    wait_until(lambda: peer.ask()["playing"])
+    assert_in_time(peer, count=8)
+    peer.ask(playing=False)
+    sharing.notified("status", lambda status: "stopped" in status["summary"])
+    peer.wait_for(lambda: b"\xfc" in peer.messages and not peer.sounding)
+    peer.clear()
+    peer.ask(playing=True)
+    assert_in_time(peer, count=16)
+    assert peer.messages[:3] == [b"\xfa", b"\xf8", b"\x90\x3c\x40"]
+    sharing.call("stop")
+    wait_until(lambda: not peer.ask()["playing"])
+    assert shy.call("status")["loops"][0]["state"] == "running"
+    # With no loop of its own, it is a bridge for a drum machine.
+    peer.wait_for(lambda: b"\xfc" in peer.messages)
+    peer.clear()
+    peer.ask(playing=True)
+    peer.wait_for(lambda: peer.messages.count(b"\xf8") > 96)
+    downbeats = [beat for beat, message in peer.timed if message == b"\xf8"][::96]
+    assert (peer.messages[0], {round(beat, 0) % 4 for beat in downbeats}) == (b"\xfa", {0})
+
+
+def test_a_new_player_is_back_in_time_and_the_arpeggiator_keeps_their_tempo(start, peer):
+    client = start()
+    client.call("loop", text=SCALE)
+    assert_in_time(peer, count=8)
+    os.kill(locked(client)["playerPid"], signal.SIGKILL)
+    client.notice("another has taken over")
+    locked(client)
+    assert_in_time(peer)
+    assert peer.ask()["tempo"] == 180
+    client.call("stop")
+    client.call("arp", text="2")
+    client.call("hold", notes=[30])
+    peer.wait_for(lambda: peer.notes.count(30) > 5)
+    assert median(b - a for a, b in pairwise(peer.starts[-5:])) == pytest.approx(1, abs=NEAR)
+
+
+def test_abletons_own_program_agrees_and_doctor_sees_it(network, jack):
+    with LinkHut(network.host(), jack) as hut, Studio(jack, host=network.host()) as studio:
+        hut.press("e" * 7)
+        wait_until(lambda: hut.tempo > 120)
+        client = studio.start("--sync", "link")
+        locked(client)
+        wait_until(lambda: client.call("status")["tempo"] == hut.tempo > 120)
+        client.call("play", text="101T")
+        wait_until(lambda: (hut.tempo, hut.peers) == (101, 1))
+        assert "ok    sync: link; peers: 1" in studio.run("doctor").stdout

@@ -1,0 +1,162 @@
+"""MIDI clock in on a real port, and OSC for this machine. Link is in tests/network."""
+
+import json
+import subprocess
+import sys
+from statistics import median
+
+import pytest
+
+from rig import wait_until
+from rig.device import Device
+from rig.jack_server import RATE
+from rig.osc_dump import OscDump, free_port
+from rig.studio import RpcError, Studio
+
+TICK = RATE * 60 // 200 // 24  # frames, at 200 bpm
+CLOCK, START, STOP = b"\xf8", b"\xfa", b"\xfc"
+
+
+def lead(device, beats, words):
+    """Ticks from a little after now. `words` go before the ticks of those numbers."""
+    first = device.frame() + RATE // 2
+    timed = ((n, m) for n in range(24 * beats) for m in (*words.get(n, ()), CLOCK))
+    device.schedule((first + TICK * number, message) for number, message in timed)
+    return first
+
+
+@pytest.mark.parametrize("kind", ["jack", "port"])
+def test_notes_lie_on_the_frames_of_the_ticks_from_start_to_stop(jack, device, kind):
+    """The leader is also the synthesizer, as a DAW is."""
+    with Studio(jack, f"{kind}:{device.port}") as studio:
+        client = studio.start("--input", device.keys, "--sync", "midi")
+        client.call("subscribe", events=["status", "notice"])
+        client.call("loop", text="32*[4 +]")
+        first = lead(device, 12, {48: [START], 48 + 187: [STOP]})
+        client.notified("status", lambda status: status["playing"] and status["tempo"] == 200)
+        client.notified("status", lambda status: not status["playing"])
+        device.wait_for_silence()
+        wait_until(lambda: device.frame() > first + 12 * 24 * TICK)
+    assert device.notes[:32] == [*range(60, 92)]
+    assert len(device.notes) < 36  # Ticks for seven more came after the Stop.
+    notes = zip(device.starts, device.notes, strict=True)
+    assert median(abs(at - first - (48 + 6 * (key - 60)) * TICK) for at, key in notes) <= 2
+
+
+def test_the_clock_may_have_a_port_of_its_own_which_comes_and_goes(jack, device):
+    name = device.name + "machine"
+    with Studio(jack) as studio:
+        studio.configure(
+            f'sync = "midi"\ninput = "{device.keys}"\nclock_input = "{name}"\n'
+            f'[[output]]\nto = "jack:{device.port}"'
+        )
+        client = studio.start()
+        client.call("subscribe", events=["status", "notice"])
+        client.notice("waiting for the clock's input")
+        assert "lack  sync: midi; no clock" in studio.run("doctor").stdout
+        client.call("arp", text="4")
+        with Device(jack, name) as machine:
+            client.notice("is back")
+            lead(machine, 200, {0: [START]})
+            client.notified("status", lambda status: status["sync"]["locked"])
+            assert studio.run("sync").stdout == "midi, locked\n"
+            device.send(0x90, 50, 99)
+            device.wait_for_notes(4)
+        client.notice("ceased with no Stop; holding 200 bpm")
+
+
+def test_our_own_clock_through_a_thru_port_does_not_run_away(jack):
+    code = f"""
+import jack, sys
+client = jack.Client("thru{jack.name[-1]}", no_start_server=True)
+inlet, outlet = client.midi_inports.register("in"), client.midi_outports.register("out")
+@client.set_process_callback
+def process(frames):
+    outlet.clear_buffer()
+    for offset, data in inlet.incoming_midi_events():
+        outlet.write_midi_event(offset, data)
+with client:
+    client.connect(sys.argv[1], inlet)
+    print(client.name, flush=True)
+    sys.stdin.read()
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with (
+        Device(jack) as leader,
+        Studio(jack) as studio,
+        subprocess.Popen(
+            [sys.executable, "-c", code, leader.keys], env=studio.env, **pipes
+        ) as thru,
+    ):
+        name = thru.stdout.readline().strip()
+        studio.configure(
+            f'sync = "midi"\ninput = "{name}:out"\n'
+            f'[[output]]\nto = "jack:{name}:in"\nclock = "always"'
+        )
+        client = studio.start()
+        client.call("subscribe", events=["status", "notice"])
+        client.notice("comes back to our input")
+        lead(leader, 100, {24: [START]})
+        status = client.notified("status", lambda status: status["bar"] == 3)
+        assert (status["tempo"], status["sync"]["locked"]) == (200, True)
+
+
+def test_a_source_that_cannot_be_had_is_one_line_and_the_music_goes_on(studio, device):
+    hiding = studio.folder / "without"
+    hiding.mkdir()
+    (hiding / "sitecustomize.py").write_text("import sys; sys.modules['link'] = None")
+    studio.env["PYTHONPATH"] = str(hiding)
+    client = studio.start("--sync", "link")
+    client.call("subscribe", events=["notice"])
+    assert "sync is off: Ableton Link is not installed; run: " in client.notice("Link")
+    client.call("loop", text="5")
+    asked = studio.run("sync", "link")
+    assert (asked.returncode, asked.stderr.count("\n")) == (1, 1)
+    assert asked.stderr.endswith("-m pip install LinkPython-extern\n")
+    for params, words in [
+        ({"source": "midi"}, "needs an input"),
+        ({"source": "midi", "input": "nowhere"}, "no MIDI input has 'nowhere'"),
+        ({"source": "jack"}, "it takes off, link, midi"),
+        ({"source": "off", "input": "x"}, "only with midi"),
+    ]:
+        with pytest.raises(RpcError, match=words):
+            client.call("sync", **params)
+    assert client.call("status")["sync"] == {"source": "off", "peers": 0, "locked": False}
+    device.wait_for_notes(len(device.notes) + 4)
+    findings = {f["name"]: f for f in json.loads(studio.run("doctor", "--json").stdout)}
+    assert findings["Ableton Link"]["ok"]
+    assert "pip install" in findings["Ableton Link"]["detail"]
+    assert studio.run("sync", "midi", device.keys).stdout == "midi, not locked\n"
+
+
+def test_osc_says_all_that_is_played_with_its_track_and_its_time():
+    with OscDump() as dump, Studio(output=f"osc:{dump.port}") as studio:
+        text = "{meter 2/4} 240T @a 5P 7C 99V 300B 9p 9a {sysex 01} 2h 4> 2 @b 2r 90v 2 2"
+        studio.start().call("play", text=text)
+        wait_until(lambda: len(dump.said("note")) == 8)
+    assert dump.said("program") == [(1, 0, 5)]
+    assert dump.said("control")[0] == (1, 0, 7, 99)
+    assert (dump.said("bend")[0], dump.said("pressure")) == ((1, 0, -300), [(1, 0, 9)])
+    assert dump.said("beat") == [(1, 1, 240), (1, 2, 240), (2, 1, 240)]
+    notes = [entry for entry in dump.heard if entry[1] == "note"]
+    assert [(round(4 * (at - notes[0][0]), 2), *rest) for at, _, *rest in notes] == [
+        *[(0, 1, 0, 60, 64), (0, 1, 0, 67, 64), (1, 1, 0, 60, 0), (1, 1, 0, 67, 0)],
+        *[(1, 2, 1, 60, 90), (2, 2, 1, 60, 0), (2, 2, 1, 60, 90), (3, 2, 1, 60, 0)],
+    ]
+
+
+@pytest.mark.parametrize("end", ["stop", "panic", "shutdown"])
+def test_osc_is_routed_by_track_and_left_silent(jack, device, end):
+    with OscDump() as dump, Studio(jack) as studio:
+        studio.configure(
+            f'[[output]]\nto = "osc:localhost:{dump.port}"\ntracks = [2]\n'
+            f'[[output]]\nto = "osc:{free_port()}"\n[[output]]\nto = "jack:{device.port}"'
+        )
+        client = studio.start()
+        client.call("loop", text="@a 5 @b 72n 64C 127V [990 | 999*(> 7)]")
+        device.wait_for_notes(8)
+        wait_until(lambda: len(dump.said("note")) > 20)
+        client.call(end)
+        wait_until(lambda: (2, 1, 64, 0) in dump.said("control") and not dump.sounding)
+        assert {note[0] for note in dump.said("note")} == {2}
+    assert set(device.notes) == {60}
