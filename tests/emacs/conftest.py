@@ -1,6 +1,5 @@
 """Real Emacs in a real terminal: keys go in through tmux, and emacsclient looks inside."""
 
-import base64
 import itertools
 import json
 import os
@@ -61,8 +60,8 @@ class Emacs:
     def eval(self, form, *values):
         """The value of `form`, whose each {} stands for one of `values`. Nil is None."""
         form = form.format(*map(lisp, values)) if values else form
-        printed = self._run(["emacsclient", "-s", self._socket, "-e", f"(test-eval '{form})"])
-        return json.loads(base64.b64decode(printed))[0]
+        self._run(["emacsclient", "-s", self._socket, "-e", f"(test-eval '{form})"])
+        return json.loads(self._socket.with_suffix(".json").read_bytes())[0]
 
     def do(self, form, *values):
         self.eval(f"(ignore {form})", *values)

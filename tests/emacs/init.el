@@ -13,10 +13,12 @@
       server-name (getenv "TEST_EMACS_SOCKET"))
 
 (defun test-eval (form)
-  "Return FORM's value in the selected window, as JSON in base 64."
-  (let ((value (with-current-buffer (window-buffer) (eval form t))))
-    (base64-encode-string
-     (encode-coding-string (json-serialize (vector value) :null-object nil) 'utf-8) t)))
+  "Write FORM's value in the selected window to a file, as JSON.
+A long answer may not come whole through emacsclient."
+  (let ((value (with-current-buffer (window-buffer) (eval form t)))
+        (coding-system-for-write 'utf-8-unix))
+    (write-region (json-serialize (vector value) :null-object nil) nil
+                  (concat server-name ".json") nil 'quietly)))
 
 (defun test-messages ()
   (with-current-buffer (messages-buffer)
