@@ -28,6 +28,40 @@ def test_the_unsaved_buffer_is_exported_by_the_names_ending(launch, silent_studi
         assert any(sound.readframes(sound.getnframes()))
 
 
+def test_export_takes_a_number_of_bars(idle_editor):
+    editor = idle_editor
+    editor.write("[60n & 64n] 0")
+    for arguments, name, keys in [
+        ("3", "song.mid", [60, 64, 60]),
+        ("~/take 2.mid  2", "take 2.mid", [60, 64]),
+        (r"take\ 3.mid 4 ", "take 3.mid", [60, 64, 60, 64]),
+        ("2024.mid", "2024.mid", [60]),
+        ("take 5.mid", "take 5.mid", [60]),
+    ]:
+        editor.enter(f"MondrianExport {arguments}")
+        editor.wait_for_message(f"wrote {name}")
+        assert [m.note for m in mido.MidiFile(editor.folder / name) if m.type == "note_on"] == keys
+    editor.enter("MondrianExport song.wav 5")
+    editor.wait_for_message("wrote song.wav")
+    with wave.open(str(editor.folder / "song.wav")) as sound:
+        assert sound.getnframes() / sound.getframerate() >= 10
+
+
+def test_a_bad_number_of_bars_is_named_and_nothing_is_written(idle_editor):
+    idle_editor.write("0")
+    for command, complaint in [
+        ("MondrianExport 0", "'0' is no number of bars"),
+        ("MondrianExport song.mid -4", "'-4' is no number of bars"),
+        ("MondrianExport song.mid many", "a number of bars may follow"),
+        ("MondrianExport 999999999", "with that many bars, this goes over the limit"),
+        ("MondrianPaint roll 1.5", "'1.5' is no number of bars"),
+        ("MondrianPaint 8 roll", "'8 roll' is no kind of picture"),
+    ]:
+        idle_editor.enter(command)
+        idle_editor.wait_for_message(complaint)
+    assert list(idle_editor.folder.glob("*.mid")) == []
+
+
 def test_a_picture_is_handed_to_the_systems_opener(launch, silent_studio):
     seen = silent_studio.folder / "seen.svg"
     for name in "xdg-open", "open":
@@ -40,13 +74,13 @@ def test_a_picture_is_handed_to_the_systems_opener(launch, silent_studio):
     )
     editor.write("![2 | 2> 2]!pair pair")
     pictures = set()
-    for command in "MondrianPaint", "MondrianPaint roll":
+    for command in "MondrianPaint", "MondrianPaint roll", "MondrianPaint 4", "MondrianPaint roll 4":
         editor.enter(command)
         editor.wait(seen.exists, "the opener")
         assert ElementTree.parse(seen).getroot().tag.endswith("svg")
         pictures.add(seen.read_text())
         seen.unlink()
-    assert len(pictures) == 2
+    assert len(pictures) == 4
     assert "the picture is " in editor.messages
 
 

@@ -33,7 +33,7 @@ def test_problems_come_and_go_while_typing_with_no_sound(editor, studio, device)
 
 
 def test_a_problem_inside_an_include_shows_on_the_include(launch, silent_studio):
-    (silent_studio.folder / "kit.mon").write_text("2\n2 ?")
+    (silent_studio.folder / "kit.mon").write_text("2\n2 ;")
     (silent_studio.folder / "song.mon").write_text('2 "kit.mon"')
     editor = launch()
     [problem] = editor.wait(lambda: problems(editor), "a problem")
@@ -42,7 +42,7 @@ def test_a_problem_inside_an_include_shows_on_the_include(launch, silent_studio)
 
 
 def test_files_as_people_save_them_get_the_right_columns(launch, silent_studio):
-    text = "# one\n{text é} ?\n2\n"
+    text = "# one\n{text é} ;\n2\n"
     files = {
         "bom.mon": text.encode("utf-8-sig"),
         "wide.mon": text.encode("utf-16"),

@@ -20,6 +20,7 @@ function! mondrian#buffer#attach() abort
   setlocal comments=:# commentstring=#\ %s formatoptions-=t formatoptions+=cqj
   setlocal omnifunc=mondrian#complete#omnifunc
   let b:match_words = '\[:|:\]'
+  let b:match_skip = 's:Comment\|Include\|Braces\|Grid'
   call s:map_keys()
   augroup mondrian_buffer
     autocmd! * <buffer>
@@ -36,7 +37,7 @@ endfunction
 
 function! mondrian#buffer#detach() abort
   setlocal comments< commentstring< formatoptions< omnifunc<
-  unlet! b:match_words
+  unlet! b:match_words b:match_skip
   call s:unmap_keys()
   autocmd! mondrian_buffer * <buffer>
   call mondrian#check#forget(bufnr())

@@ -10,22 +10,25 @@ function! mondrian#files#save(name, bang) abort
   endif
 endfunction
 
-function! mondrian#files#export(name, bang) abort
-  let l:path = fnamemodify(empty(a:name) ? fnamemodify(s:own_name(), ':r') . '.mid' : a:name, ':p')
+function! mondrian#files#export(arguments, bang) abort
+  let [l:name, l:bars] = s:split_off_bars(a:arguments)
+  let l:path = fnamemodify(empty(l:name) ? fnamemodify(s:own_name(), ':r') . '.mid' : l:name, ':p')
   let l:command = get(s:EXPORTERS, tolower(fnamemodify(l:path, ':e')), '')
   if empty(l:command)
-    call mondrian#message#show('error', printf("'%s' must end in .mid or .wav", a:name))
+    call mondrian#message#show('error', printf("'%s' must end in .mid or .wav; a number of bars may follow", l:name))
   elseif s:may_write(l:path, a:bang)
-    call s:convert([l:command], l:path, {-> 'wrote ' . s:short(l:path)})
+    call s:convert([l:command], l:bars, l:path, {-> 'wrote ' . s:short(l:path)})
   endif
 endfunction
 
-function! mondrian#files#paint(kind) abort
-  if a:kind !~# '^\%(roll\)\=$'
-    return mondrian#message#show('error', printf("'%s' is no kind of picture; give 'roll' or nothing", a:kind))
+function! mondrian#files#paint(arguments) abort
+  let [l:kind, l:bars] = s:split_off_bars(a:arguments)
+  if l:kind !~# '^\%(roll\)\=$'
+    return mondrian#message#show('error',
+          \ printf("'%s' is no kind of picture; give 'roll' or nothing, and perhaps a number of bars", l:kind))
   endif
   let l:path = tempname() . '.svg'
-  call s:convert(['paint'] + (empty(a:kind) ? [] : ['--roll']), l:path, {-> s:view(l:path)})
+  call s:convert(['paint'] + (empty(l:kind) ? [] : ['--roll']), l:bars, l:path, {-> s:view(l:path)})
 endfunction
 
 function! mondrian#files#import(name) abort
@@ -34,6 +37,11 @@ endfunction
 
 function! mondrian#files#tutor() abort
   call mondrian#program#run(['tutorial'], [], function('s:open', [1]))
+endfunction
+
+" What comes before a last word that looks like a number, and that word or ''. No file to export ends so.
+function! s:split_off_bars(arguments) abort
+  return matchlist(a:arguments, '^\(.\{-}\)\%(\%(^\|\s\+\)\([-+]\=[0-9.,]*\d\)\)\=\s*$')[1 : 2]
 endfunction
 
 function! s:short(path) abort
@@ -54,9 +62,13 @@ function! s:may_write(path, bang) abort
 endfunction
 
 " Gives the buffer as it stands to a command. a:Written returns what to tell the user.
-function! s:convert(command, path, Written) abort
+function! s:convert(command, bars, path, Written) abort
+  if a:bars !~# '^\%(0*[1-9]\d*\)\=$'
+    return mondrian#message#show('error', printf("'%s' is no number of bars; give a whole number, 1 or more", a:bars))
+  endif
+  let l:options = (empty(a:bars) ? [] : ['--bars', a:bars]) + ['--stdin-name', s:own_name(), '-o', a:path]
   call mondrian#message#glance('info', 'writing ' . s:short(a:path))
-  call mondrian#program#run(a:command + ['--stdin-name', s:own_name(), '-o', a:path, '-'], getline(1, '$'),
+  call mondrian#program#run(a:command + l:options + ['-'], getline(1, '$'),
         \ {run -> mondrian#message#show(run.ok ? 'info' : 'error', (run.ok ? a:Written() . "\n" : '') . run.err)})
 endfunction
 

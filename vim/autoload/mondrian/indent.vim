@@ -1,8 +1,9 @@
 " Lines up a line with the bracket or definition that is open above it.
 
 let s:MOST_LINES_BACK = 60
-let s:OPAQUE = '#.*\|{\%(\\.\|[^\\}]\)*}\=\|["\u201c\u201e][^"\u201c\u201d]*["\u201c\u201d]\='
-let s:OPENERS = {')': '(', ']': '[', '|': '[', '!': '!'}
+let s:OPAQUE = '#.*\|`[^`!#]*`\=\|{\%(\\.\|[^\\}]\)*}\=\|["\u201c\u201e][^"\u201c\u201d]*["\u201c\u201d]\='
+" The openers that each closing or separator may belong to.
+let s:OPENERS = {')': '(', ']': '[', '|': '[', '&': '[(', '?': '[(', '!': '!'}
 
 function! mondrian#indent#of(line) abort
   let l:first = matchstr(getline(a:line), '\S')
@@ -40,17 +41,17 @@ function! s:open_above(line) abort
   return [l:open, l:outer_indent]
 endfunction
 
-" The nearest paragraph that starts at the margin with something other than a closing.
+" The nearest paragraph that starts at the margin with something other than a closing or a separator.
 function! s:start_above(line) abort
   let l:line = max([a:line - 1, 1])
   while l:line > max([a:line - s:MOST_LINES_BACK, 1])
-        \ && (getline(l:line) !~# '^[^])|[:space:]]' || getline(l:line - 1) =~# '\S')
+        \ && (getline(l:line) !~# '^[^])|&?[:space:]]' || getline(l:line - 1) =~# '\S')
     let l:line -= 1
   endwhile
   return l:line
 endfunction
 
-" `edge` is where its closing and its `|` go, and `inside` where all else does.
+" `edge` is where its closing and its separators go, and `inside` where all else does.
 function! s:opening(line, index) abort
   let l:text = getline(a:line)
   let l:next = matchend(l:text, '^\s*', a:index + 1)
@@ -64,9 +65,9 @@ function! s:opening(line, index) abort
         \ }
 endfunction
 
-function! s:innermost(open, kind) abort
+function! s:innermost(open, kinds) abort
   let l:index = len(a:open) - 1
-  while l:index >= 0 && a:open[l:index].kind !=# a:kind
+  while l:index >= 0 && stridx(a:kinds, a:open[l:index].kind) < 0
     let l:index -= 1
   endwhile
   return l:index
