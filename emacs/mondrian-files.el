@@ -30,8 +30,20 @@ If it does, call THEN.  Either way, say how it went."
                           (if (cdr lines) (format " (and %d more)" (length (cdr lines))) "")))))
      (mondrian--text))))
 
-(defun mondrian-export (file)
-  "Write this buffer to FILE: MIDI if that ends in .mid, sound if in .wav."
+(defun mondrian--read-bar-count (verb)
+  "Ask how many bars to VERB, and return that number."
+  (let ((answer (string-trim (read-string (format "%s how many bars, as if looped? " verb)))))
+    (unless (string-match-p (rx bos (* "0") (any "1-9") (* (any "0-9")) eos) answer)
+      (user-error "%S is no number of bars; give a whole number, 1 or more" answer))
+    (string-to-number answer)))
+
+(defun mondrian--bars-option (bars)
+  "Return the program's arguments for BARS, a number or nil."
+  (and bars (list "--bars" (number-to-string bars))))
+
+(defun mondrian-export (file &optional bars)
+  "Write this buffer to FILE: MIDI if that ends in .mid, sound if in .wav.
+From Lisp, BARS is as in `mondrian-export-bars'."
   (interactive (list (mondrian--read-new-file "Export as .mid or .wav" ".mid")))
   (let ((file (mondrian--local-file file))
         (command (pcase (downcase (or (file-name-extension file) ""))
@@ -39,7 +51,14 @@ If it does, call THEN.  Either way, say how it went."
                    ("wav" "render")
                    (_ (user-error "The name must end in .mid or .wav")))))
     (mondrian--say "writing %s..." (abbreviate-file-name file))
-    (mondrian--convert (list command) file)))
+    (mondrian--convert (cons command (mondrian--bars-option bars)) file)))
+
+(defun mondrian-export-bars (bars file)
+  "Write what looping this buffer would play in BARS bars to FILE.
+That is MIDI if it ends in .mid, and sound if in .wav."
+  (interactive (list (mondrian--read-bar-count "Export")
+                     (mondrian--read-new-file "Export as .mid or .wav" ".mid")))
+  (mondrian-export file bars))
 
 (defvar mondrian--picture nil
   "The temporary file that `mondrian-paint' draws in, or nil.")
@@ -64,14 +83,21 @@ If it does, call THEN.  Either way, say how it went."
              (image-mode)))
           (opener (call-process opener nil 0 nil mondrian--picture)))))
 
-(defun mondrian-paint (&optional roll)
-  "Show this buffer as a painting; with a prefix argument ROLL, as a piano roll."
+(defun mondrian-paint (&optional roll bars)
+  "Show this buffer as a painting; with a prefix argument ROLL, as a piano roll.
+From Lisp, BARS is as in `mondrian-paint-bars'."
   (interactive "P")
   (unless mondrian--picture
     (setq mondrian--picture (make-temp-file "mondrian-" nil ".svg"))
     (add-hook 'kill-emacs-hook #'mondrian--delete-picture))
-  (mondrian--convert (if roll '("paint" "--roll") '("paint"))
+  (mondrian--convert `("paint" ,@(and roll '("--roll")) ,@(mondrian--bars-option bars))
                      mondrian--picture #'mondrian--show-picture))
+
+(defun mondrian-paint-bars (bars &optional roll)
+  "Paint what looping this buffer would play in BARS bars.
+With a prefix argument ROLL, show it as a piano roll."
+  (interactive (list (mondrian--read-bar-count "Paint") current-prefix-arg))
+  (mondrian-paint roll bars))
 
 (defun mondrian--open-output (arguments name directory)
   "Show what the program prints for ARGUMENTS in a new buffer, NAME.

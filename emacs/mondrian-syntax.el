@@ -10,7 +10,7 @@
 
 (defvar mondrian-mode-syntax-table
   (let ((table (make-syntax-table)))
-    (mapc (lambda (char) (modify-syntax-entry char "." table)) "\"$%&*/<>\\|!'")
+    (mapc (lambda (char) (modify-syntax-entry char "." table)) "\"$%&*/<>\\|!'?^`")
     (mapc (lambda (char) (modify-syntax-entry char "_" table)) "_-+=;:.,~@")
     (modify-syntax-entry ?# "<" table)
     (modify-syntax-entry ?\n ">" table)
@@ -25,6 +25,9 @@
 (rx-define mondrian--include
   (seq mondrian--quote (* (not (any "\"\u201c\u201d\u201e\n"))) (? mondrian--quote)))
 (rx-define mondrian--brace-text (* (or (+ (not (any "\\}\n"))) (seq "\\" (? nonl)))))
+(rx-define mondrian--command (any "-+<>/\\*%" "nvoctCrhNgwdDxapbBPVTRs"))
+;; A grid that is not closed stops at a definition's end, a comment or the end of its line.
+(rx-define mondrian--open-grid (seq "`" (* (not (any "`!#\n")))))
 
 (defun mondrian--in-definition-p (position)
   "Return non-nil if the last `!' before POSITION opens a definition."
@@ -45,19 +48,26 @@
 
 (defun mondrian--propertize (start end)
   "Mark the syntax that depends on context, from START to END.
-The two `!' of a definition become a pair of brackets."
+The two `!' of a definition become a pair of brackets, and so do the
+back quotes of a grid."
   (goto-char start)
   (while (re-search-forward
           (rx (or (seq "#" (* nonl))
                   (group-n 1 "!")
                   (seq "{" (group-n 2 mondrian--brace-text) (? (group-n 3 "}")))
-                  (group-n 4 mondrian--include)))
+                  (group-n 4 (or mondrian--include
+                                 (seq mondrian--open-grid (? (group-n 5 "`")))))))
           end t)
     (cond ((match-beginning 1)
            (put-text-property
             (1- (point)) (point) 'syntax-table
             (string-to-syntax (if (mondrian--in-definition-p (1- (point))) ")!" "(!"))))
           ((match-beginning 3) (mondrian--make-plain (match-beginning 2) (match-end 2)))
+          ((match-beginning 5)
+           (put-text-property (match-beginning 0) (1+ (match-beginning 0))
+                              'syntax-table (string-to-syntax "(`"))
+           (put-text-property (1- (point)) (point) 'syntax-table (string-to-syntax ")`"))
+           (mondrian--make-plain (match-beginning 0) (point)))
           ((or (match-beginning 2) (match-beginning 4))
            (mondrian--make-plain (match-beginning 0) (point))))))
 
@@ -70,16 +80,47 @@ The two `!' of a definition become a pair of brackets."
                          (string-to-syntax ")!"))))
     found))
 
+(defun mondrian--step-face (step)
+  "Return the face of STEP, a string inside a grid."
+  (pcase step
+    ("x" 'font-lock-variable-name-face)
+    ("X" 'font-lock-keyword-face)
+    ("o" 'font-lock-type-face)
+    ("_" 'font-lock-builtin-face)
+    ("." 'shadow)
+    ((or "`" "|") 'font-lock-string-face)
+    ((rx (any "0-9")) 'font-lock-constant-face)
+    (_ 'font-lock-warning-face)))
+
+(defun mondrian--colour-grid (start end)
+  "Colour each step of the grid from START to END.  Return nil."
+  (save-excursion
+    (save-match-data
+      (goto-char start)
+      (while (re-search-forward
+              (rx (or (seq "-" (any "1-9")) (not (any blank "\u200b\u2060\ufeff")))) end t)
+        (put-text-property (match-beginning 0) (point)
+                           'face (mondrian--step-face (match-string 0)))))))
+
 (defconst mondrian--font-lock-keywords
-  `((,(rx (or (seq (group-n 1 "{" (* blank) (* alpha))
+  `((,(rx (or (seq "#" (* nonl))
+              (seq (group-n 1 "{" (* blank) (* alpha))
                    (group-n 2 mondrian--brace-text) (? (group-n 3 "}")))
               (group-n 2 mondrian--include)
               (group-n 4 "$" (* (any "0-9" blank)) (? "$"))
               (group-n 5 "@" mondrian--name)
-              (group-n 6 (any "!|"))
+              (group-n 9 mondrian--open-grid (? "`"))
+              (group-n 10 "?" (+ "?"))
+              (group-n 6 (or (any "!|&?") (seq (+ (any "0-9")) ":")))
+              (group-n 1 (or (seq (+ (any "0-9")) (** 1 2 "," (+ (any "0-9"))) "*")
+                             (seq mondrian--number "=")
+                             (seq (? mondrian--number) "^")))
               ;; A command letter starts a name if a letter follows it.
               (group-n 7 (? mondrian--number) mondrian--initial mondrian--name)
-              (group-n 1 (? mondrian--number) (any "-+<>/\\*" "nvoctCrhNgwdDxapbBPVTRs"))
+              (seq (group-n 4 (+ (any "0-9")) (or "~" "..") mondrian--number)
+                   (? (or (group-n 7 mondrian--initial mondrian--name)
+                          (group-n 11 (or mondrian--command (any "=^"))))))
+              (group-n 1 (? mondrian--number) mondrian--command)
               (group-n 7 (? mondrian--number) mondrian--name)
               (group-n 8 mondrian--number)))
      (1 'font-lock-builtin-face nil t)
@@ -89,13 +130,16 @@ The two `!' of a definition become a pair of brackets."
      (5 'font-lock-keyword-face nil t)
      (6 'font-lock-keyword-face nil t)
      (7 'font-lock-variable-name-face nil t)
-     (8 'font-lock-constant-face nil t))
+     (8 'font-lock-constant-face nil t)
+     (9 (mondrian--colour-grid (match-beginning 9) (match-end 9)) nil t)
+     (10 'font-lock-warning-face nil t)
+     (11 'font-lock-type-face nil t))
     (mondrian--match-defined-name 1 'font-lock-function-name-face t))
   "The colours of `mondrian-mode'.")
 
 (defun mondrian--indentation-under (opener)
   "Return the column for the line at point, inside the bracket at OPENER."
-  (let ((is-edge (or (looking-at-p (rx (any "|)]")))
+  (let ((is-edge (or (looking-at-p (rx (any "|&?)]")))
                      (eq (syntax-class (syntax-after (point))) 5))))
     (goto-char (1+ opener))
     (cond ((looking-at-p (rx (* blank) (or "#" eol)))

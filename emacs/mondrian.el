@@ -17,6 +17,7 @@
 ;;; Code:
 
 (require 'easymenu)
+(require 'elec-pair)
 (require 'mondrian-files)
 (require 'mondrian-help)
 (require 'mondrian-play)
@@ -68,7 +69,9 @@
     ["Choose the Output..." mondrian-output]
     ["Save the Recording..." mondrian-save]
     ["Export as MIDI or WAV..." mondrian-export]
+    ["Export a Number of Bars..." mondrian-export-bars]
     ["Paint" mondrian-paint]
+    ["Paint a Number of Bars..." mondrian-paint-bars]
     ["Import a MIDI File..." mondrian-import]
     "--"
     ["Tutorial" mondrian-tutorial]
@@ -91,7 +94,8 @@
               indent-line-function #'mondrian--indent-line
               indent-tabs-mode nil
               standard-indent 2
-              electric-indent-chars (append "|)]" electric-indent-chars)
+              electric-indent-chars (append "|&?)]" electric-indent-chars)
+              electric-pair-pairs (cons '(?` . ?`) electric-pair-pairs)
               mode-line-process '("" mondrian--mode-line)
               next-error-function #'mondrian--next-problem
               flymake-diagnostic-functions (list #'mondrian--flymake)

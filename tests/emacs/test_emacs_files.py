@@ -5,6 +5,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import mido
+import pytest
 
 from rig import wait_until
 
@@ -32,6 +33,35 @@ def test_export_writes_the_unsaved_text(silent_emacs):
     emacs.said("must end in .mid or .wav")
     emacs.command("mondrian-export", "nowhere/song.mid")
     emacs.said("No such file")
+
+
+def test_export_takes_a_number_of_bars(silent_emacs):
+    emacs = silent_emacs
+    emacs.open("[60n & 64n] 0")
+    for answer in "0", "-4", "1.5", "100%s", "":
+        emacs.command("mondrian-export-bars", answer)
+        emacs.said(f'"{answer}" is no number of bars')
+    emacs.command("mondrian-export-bars", "999999999", "")
+    emacs.said("with that many bars, this goes over the limit")
+    assert list(emacs.folder.glob("*.mid")) == []
+    emacs.command("mondrian-export-bars", "3", "")
+    emacs.said("wrote ~/song.mid")
+    assert keys_in(emacs.folder / "song.mid") == [60, 64, 60]
+    emacs.command("mondrian-export-bars", "5", "song.wav")
+    emacs.said("wrote ~/song.wav")
+    with wave.open(str(emacs.folder / "song.wav")) as sound:
+        assert sound.getnframes() / sound.getframerate() >= 10
+
+
+@pytest.mark.parametrize(("prefix", "options"), [("C-a", []), ("C-u", ["--roll"])])
+def test_paint_takes_a_number_of_bars(silent_studio, silent_emacs, prefix, options):
+    emacs = silent_emacs
+    song, expected = emacs.open("[60n & 64n] 0"), emacs.folder / "expected.svg"
+    silent_studio.run("paint", *options, "--bars", "3", "-o", expected, song)
+    emacs.keys(prefix)
+    emacs.command("mondrian-paint-bars", "3")
+    emacs.said("wrote ")
+    assert Path(emacs.eval("mondrian--picture")).read_text() == expected.read_text()
 
 
 def test_paint_names_the_picture_or_opens_it(silent_emacs):
