@@ -16,7 +16,7 @@ PHRASE = 16  # beats
 
 
 class LinkPeer(Receiver):
-    """It also has a JACK MIDI port. What comes in there is timed in its own beats, from a phrase."""
+    """It also has a JACK MIDI port. What comes in there is timed in its own beats."""
 
     def __init__(self, host, jack, tempo=120):
         super().__init__()
