@@ -175,6 +175,19 @@ An empty one lets go."
                           (mondrian--describe-outputs (plist-get answer :outputs))))))
 
 ;;;###autoload
+(defun mondrian-sync (source &optional input)
+  "Follow SOURCE: \"link\" is Ableton Link, \"midi\" MIDI clock, \"off\" nobody.
+INPUT is part of the name of the clock's port; by default the config's.
+With an empty SOURCE, show how things stand."
+  (interactive
+   (let ((source (completing-read "Follow: " '("off" "link" "midi") nil t)))
+     (list source (and (equal source "midi")
+                       (read-string "The clock's port (default as configured): ")))))
+  (mondrian--request
+   :sync (list :source (and (not (string-empty-p source)) source) :input input)
+   :then (lambda (answer) (mondrian--say "sync: %s" (plist-get answer :summary)))))
+
+;;;###autoload
 (defun mondrian-save (file)
   "Write all that has sounded to FILE, as MIDI."
   (interactive (list (mondrian--read-new-file "Save the recording as" "-live.mid")))

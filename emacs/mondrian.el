@@ -67,6 +67,7 @@
     "--"
     ["Status" mondrian-status]
     ["Choose the Output..." mondrian-output]
+    ["Play With Others..." mondrian-sync]
     ["Save the Recording..." mondrian-save]
     ["Export as MIDI or WAV..." mondrian-export]
     ["Export a Number of Bars..." mondrian-export-bars]

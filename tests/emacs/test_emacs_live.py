@@ -70,6 +70,22 @@ def test_the_arpeggiator_follows_held_keys(emacs, device):
     device.wait_for_silence()
 
 
+def test_a_clock_is_followed_and_the_mode_line_says_so(jack, emacs, device):
+    with Device(jack, "drum100%s") as machine:
+        emacs.open("70n 4\n")
+        emacs.command("mondrian-sync", "midi", "drum100%s")
+        emacs.said("sync: midi, not locked")
+        emacs.keys("C-c C-l")
+        first = machine.frame() + 24_000
+        machine.schedule([(first, b"\xfa"), *((first + 800 * n, b"\xf8") for n in range(2400))])
+        assert device.wait_for_notes(2)[:2] == [70, 70]
+        emacs.wait_for(lambda: "midi, locked" in emacs.screen.splitlines()[-2])
+        emacs.command("mondrian-sync", "")
+        emacs.said("sync: midi, locked")
+        emacs.command("mondrian-sync", "off")
+        emacs.said("sync: off")
+
+
 def test_choosing_an_output_and_saving(jack, emacs, device):
     with Device(jack, "other100%b") as other:
         emacs.open("70n 5\n")

@@ -81,6 +81,23 @@ def test_an_output_is_completed_and_changed_whatever_its_name(editor, jack, devi
         assert device.notes == []
 
 
+def test_a_clock_is_followed_and_the_status_line_says_so(editor, jack, device):
+    with Device(jack, "drum %s | machine") as machine:
+        editor.press(":MondrianSync m<Tab> drum %s | mach<CR>")
+        editor.wait_for_message("sync: midi, not locked")
+        editor.write("70n 4")
+        editor.enter("MondrianLoop")
+        editor.wait_for_screen("main(waiting)")
+        first = machine.frame() + 24_000
+        machine.schedule([(first, b"\xfa"), *((first + 800 * n, b"\xf8") for n in range(2400))])
+        assert device.wait_for_notes(2)[:2] == [70, 70]
+        editor.wait(lambda: "midi, locked" in editor.screen().splitlines()[-2], "the status line")
+        editor.enter("MondrianSync of")
+        editor.wait_for_message("it takes off, link, midi")
+        editor.enter("MondrianSync off")
+        editor.wait_for_message("sync: off")
+
+
 def test_what_sounded_is_saved_but_not_over_a_file(editor, device):
     editor.write("5 > 5")
     editor.press("<C-e>")

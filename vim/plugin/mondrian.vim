@@ -33,6 +33,8 @@ command! -bar MondrianStatus call mondrian#status#report()
 " No -bar: a port's name may hold any character.
 command! -nargs=? -complete=customlist,mondrian#arguments#outputs MondrianOutput
       \ call mondrian#control#output(<q-args>)
+command! -nargs=? -complete=customlist,mondrian#arguments#sync_sources MondrianSync
+      \ call mondrian#control#sync(<q-args>)
 
 command! -bar -bang -nargs=1 -complete=file MondrianSave call mondrian#files#save(<q-args>, <bang>0)
 command! -bar -bang -nargs=? -complete=file MondrianExport call mondrian#files#export(<q-args>, <bang>0)

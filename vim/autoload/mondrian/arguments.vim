@@ -11,6 +11,10 @@ function! mondrian#arguments#modes(lead, ...) abort
   return s:starting(['keys', 'chord'], a:lead)
 endfunction
 
+function! mondrian#arguments#sync_sources(lead, ...) abort
+  return s:starting(['off', 'link', 'midi'], a:lead)
+endfunction
+
 function! mondrian#arguments#pictures(lead, ...) abort
   return s:starting(['roll'], a:lead)
 endfunction

@@ -26,6 +26,13 @@ function! s:show_outputs(lists_choices, answer) abort
   call mondrian#message#show('info', mondrian#status#outputs(a:answer.outputs) . l:choices)
 endfunction
 
+" a:words are a source and, for midi, perhaps a port's name.
+function! mondrian#control#sync(words) abort
+  let [l:source, l:input] = matchlist(trim(a:words), '^\(\S*\)\s*\(.*\)')[1:2]
+  call mondrian#server#request('sync', filter({'source': l:source, 'input': l:input}, '!empty(v:val)'),
+        \ {answer -> mondrian#message#show('info', 'sync: ' . answer.summary)})
+endfunction
+
 function! mondrian#control#stop(name, spare_loops) abort
   let l:params = !empty(a:name) ? {'name': a:name, 'when': s:mute_when()} : a:spare_loops ? {'once': v:true} : {}
   call mondrian#server#request('stop', l:params)
