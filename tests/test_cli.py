@@ -111,6 +111,11 @@ def test_play_goes_to_the_end(studio, device):
     device.wait_for_silence()
 
 
+def test_play_goes_round_for_its_bars(studio, device):
+    assert studio.run("play", "--bars", 1, input="480T [62n & 64n & 67n] 2").returncode == 0
+    assert device.wait_for_notes(4) == [62, 64, 67, 62]
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_play_leaves_silence_when_it_is_ended(studio, device, number):
     (studio.folder / "long.mon").write_text("64C 127V 990")

@@ -67,6 +67,12 @@ def test_the_last_notes_decay_is_there_and_dies_away(render):
     assert level(samples, -0.05) < 0.001
 
 
+def test_bars_go_round_and_vary(silent_studio):
+    text = f"{FLUTE} [69n & 72n & 76n] 0".encode()
+    samples = samples_of(silent_studio.run("render", "--bars", 3, input=text, text=False).stdout)
+    assert [key_at(samples, second) for second in (0.5, 2.5, 4.5)] == [69, 72, 76]
+
+
 def test_closing_rests_count(render):
     assert len(render("2 30r")) / RATE == pytest.approx(6.5, abs=0.15)
 

@@ -18,6 +18,12 @@ def test_the_config_as_people_save_it(tmp_path, encoding, ending):
     assert config.outputs == [{"to": "none", "tracks": [2, 3], "latency_ms": 1.5}]
 
 
+def test_sync_is_off_unless_asked_for(tmp_path):
+    (tmp_path / "c.toml").write_text(GOOD)
+    config = load_config(str(tmp_path / "c.toml"))
+    assert (config.sync, config.link_bars, config.link_transport) == ("off", 1, False)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -30,6 +36,14 @@ def test_the_config_as_people_save_it(tmp_path, encoding, ending):
         (GOOD + "[[output]]\nto = 'none'", ":8: output none is named twice"),
         (GOOD + "input = 'x'", ":7: unknown key 'input'; the keys are to, "),
         ("\noutput = [{to = 'none', clok = true}]", ":2: unknown key 'clok'"),
+        ("\nsync = true", ':2: \'sync\' is True; it takes "off", "link" or "midi"'),
+        ("link_bars = 0", ":1: 'link_bars' is 0; it takes 1..64"),
+        ("link_bars = true", ":1: 'link_bars' is True; it takes 1..64"),
+        ("link_transport = 'yes'", ":1: 'link_transport' is 'yes'; it takes true or false"),
+        ("clock_input = ''", ":1: 'clock_input' is ''; it takes part of a MIDI input's name"),
+        (GOOD + "clock = 'never'", ":7: 'clock' is 'never'; it takes true, false or \"always\""),
+        ("[[output]]\nto = 'osc:laptop'", ":2: 'osc:laptop' is no output; write "),
+        ("[[output]]\nto = 'osc:65536'", ":2: 'osc:65536' is no output; write "),
         ("\ninput = keystep", "not valid TOML: Invalid value (at line 2, column 9)"),
     ],
 )
