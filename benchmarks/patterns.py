@@ -7,6 +7,8 @@ import compileall
 import subprocess
 import sys
 import time
+from functools import partial
+from itertools import product
 from random import Random
 from statistics import median
 
@@ -150,12 +152,19 @@ def plain():
 
 
 def long():
-    for name, path in EXAMPLES.items():
-        works = [
-            lambda n=n, p=path: mondrian.to_midi(mondrian.read_file(p, bars=n)) for n in (100, 1000)
-        ]
-        few, many = in_turn(works, 7)
-        print(f"{name}: 1,000 bars take {many:.2f} s, {many / few:.1f} times the time of 100")
+    """The command pauses Python's garbage collector. The library leaves it to its caller."""
+
+    def command(path, bars):
+        run(studio, [MONDRIAN, "compile", "--bars", str(bars), "-o", "long.mid", str(path)])
+
+    def library(path, bars):
+        mondrian.to_midi(mondrian.read_file(path, bars=bars))
+
+    with Studio() as studio:
+        for (name, path), way in product(EXAMPLES.items(), (command, library)):
+            few, many = in_turn([partial(way, path, bars) for bars in (100, 1000)], 15)
+            print(f"{name}, the {way.__name__}: 1,000 bars take {many:.2f} s,", end=" ")
+            print(f"{many / few:.1f} times the time of 100")
 
 
 if __name__ == "__main__":

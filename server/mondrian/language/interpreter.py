@@ -47,6 +47,16 @@ NO_FENCE = Fence(0, 0, 0)
 
 
 class Interpreter:
+    # Without slots, CPython reads every attribute more slowly once there are over 30 of them.
+    __slots__ = (
+        "_call_places", "_foreseen", "_pending", "_unforeseen_commands", "_unforeseen_events",
+        "bar", "clock", "commands_run", "cursor", "defined", "drafts", "events", "fence",
+        "first_bar", "has_stopped", "holds_and_releases", "index", "is_live", "last_rest",
+        "looked_through", "macros", "max_track", "may_go_round", "pairs_elsewhere", "part", "parts",
+        "pass_number", "phrases_begun", "problems", "redefined", "resolution",
+        "resolution_is_fixed", "running", "saved", "shown", "skipped_calls", "skips_notes",
+        "stacks", "state", "stays_in_part", "suggestions",
+    )  # fmt: skip
     cursor: Cursor  # the words being run
     index: int  # the one among them
 
