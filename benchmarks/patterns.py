@@ -143,7 +143,7 @@ def plain():
         texts = {
             "the round": (HERE.parent / "examples/frere-jacques.mon").read_text(),
             "20,000 notes": tune(20_000),
-            "100,000 notes in macros and repeats": "!(4 > 4)!two 5g 10000*[two [2two | 2*3]]",
+            "80,000 notes in macros and repeats": "!(4 > 4)!two 5g 10000*[two [2two | 2*3]]",
         }
         for name, text in texts.items():
             (studio.folder / "plain.mon").write_text(text)

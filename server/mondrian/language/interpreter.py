@@ -134,7 +134,7 @@ class Interpreter:
         """Runs words that have been sized up."""
         pending = self._pending = [Cursor(phrase, first, end, turn=self.pass_number)]
         commands_run = self.commands_run
-        while pending:
+        while True:  # CPython 3.11 speeds up a function in mid-run only at a loop with no test.
             cursor = self.cursor = pending[-1]
             words = cursor.phrase.words
             while (index := cursor.next) < cursor.end:
@@ -161,6 +161,8 @@ class Interpreter:
             if commands_run > MAX_COMMANDS or len(self.events) > MAX_EVENTS:
                 message = TOO_MANY_COMMANDS if commands_run > MAX_COMMANDS else TOO_MANY_EVENTS
                 raise refusal(message, phrase.place(max(pending[0].next - 1, 0) if pending else 0))
+            if not pending:
+                break
         self.commands_run = commands_run
 
     def stop_here(self) -> None:
