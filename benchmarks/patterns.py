@@ -152,7 +152,7 @@ def plain():
 
 
 def long():
-    """The command pauses Python's garbage collector. The library leaves it to its caller."""
+    """Ten runs of 100 bars take turns with one of 1,000, so a machine's slow spells hit both."""
 
     def command(path, bars):
         run(studio, [MONDRIAN, "compile", "--bars", str(bars), "-o", "long.mid", str(path)])
@@ -160,11 +160,15 @@ def long():
     def library(path, bars):
         mondrian.to_midi(mondrian.read_file(path, bars=bars))
 
+    def ten_short(way, path):
+        for _ in range(10):
+            way(path, 100)
+
     with Studio() as studio:
         for (name, path), way in product(EXAMPLES.items(), (command, library)):
-            few, many = in_turn([partial(way, path, bars) for bars in (100, 1000)], 15)
+            ten, many = in_turn([partial(ten_short, way, path), partial(way, path, 1000)], 9)
             print(f"{name}, the {way.__name__}: 1,000 bars take {many:.2f} s,", end=" ")
-            print(f"{many / few:.1f} times the time of 100")
+            print(f"{10 * many / ten:.1f} times the time of 100")
 
 
 if __name__ == "__main__":
