@@ -1,7 +1,7 @@
 """The pieces in examples/, and the tutorial."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import cache
 from pathlib import Path
 
@@ -163,13 +163,13 @@ def paragraphs(text):
 def strikes_written_in(source):
     """The note-ons that the compiler finds for the range, as part of the whole text."""
     first, end = (source["range"][edge]["line"] for edge in ("start", "end"))
-    strikes = set()
+    strikes = Counter()
     for event in mondrian.read(source["text"]).events:
         place = event.place
         while place.caller:
             place = place.caller
         if event.beats is not None and first < place.line <= end:
-            strikes.add(event.message)
+            strikes[event.message] += 1
     return strikes
 
 
@@ -192,7 +192,7 @@ def test_each_paragraph_of_the_tutorial_plays_its_notes(studio, device):
         )
         strikes = strikes_written_in(source)
         assert bool(strikes) == (title != SILENT), title
-        device.wait_for(lambda strikes=strikes: strikes <= set(device.messages))
+        device.wait_for(lambda strikes=strikes: strikes <= Counter(device.messages))
         assert set(device.notes) == {strike[1] for strike in strikes}, title
         wait_until(lambda: not client.call("status")["playing"], "the paragraph's end")
         device.wait_for_silence()

@@ -273,6 +273,10 @@ class ThruTape(QueueTape):
         return now + 0.001
 
 
+def clock_lack(live):
+    return live._line.engine.router.routes[0].clock.lack
+
+
 @pytest.mark.parametrize("clock", [True, "always"])
 @pytest.mark.parametrize("patched_at", [0, 8])
 def test_our_own_clock_that_comes_back_is_cut_off(clock, patched_at):
@@ -282,7 +286,7 @@ def test_our_own_clock_that_comes_back_is_cut_off(clock, patched_at):
     leader = Leader(live).tick(2).say(START).tick(patched_at)
     live.tape.is_patched = True
     leader.tick(24 - patched_at)
-    assert ["output thru comes back" in notice for notice in live.notices] == [True]
+    assert "comes back" in clock_lack(live)
     assert starts(live.tape) == pytest.approx(leader.ticks[48::24], abs=0.002)
 
 
@@ -292,8 +296,20 @@ def test_a_thru_that_lets_no_sysex_pass_is_known_by_the_tempo():
     leader = Leader(live).say(START).tick(4)
     live.tape.is_patched, live.tape.passes_sysex = True, False
     leader.tick(16)
-    assert ["output thru comes back" in notice for notice in live.notices] == [True]
+    assert "comes back" in clock_lack(live)
     assert live.status()["tempo"] == 120
+
+
+def test_an_output_that_was_cut_off_gets_its_clock_again_once_we_lead():
+    live = following({"to": "thru", "clock": "always"}, new_tape=ThruTape)
+    live.tape.is_patched = True
+    Leader(live).tick(2).say(START).tick(4).say(STOP)
+    assert "comes back" in clock_lack(live)
+    before = len(live.tape.times("clock"))
+    live.stage.set_sync("off")
+    live.until(live.seconds + 1)
+    assert clock_lack(live) is None
+    assert len(live.tape.times("clock")) > before + 24
 
 
 WORDS = st.sampled_from(

@@ -99,6 +99,9 @@ with client:
         lead(leader, 100, {24: [START]})
         status = client.notified("status", lambda status: status["bar"] == 3)
         assert (status["tempo"], status["sync"]["locked"]) == (200, True)
+        latecomer = studio.connect()
+        latecomer.call("subscribe", events=["notice"])
+        assert latecomer.notice("comes back to our input").startswith(f"output jack:{name}:in")
 
 
 def test_a_source_that_cannot_be_had_is_one_line_and_the_music_goes_on(studio, device):

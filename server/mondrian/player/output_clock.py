@@ -4,6 +4,7 @@ from mondrian.common import midi
 from mondrian.common.output_table import OutputTable
 
 BEAT_NEWS = b"\xf4"  # No MIDI message starts so. The bar, the beat and the tempo follow, for OSC.
+_ECHOED = "its clock comes back to our input, so it gets none; turn its thru off and set sync again"
 
 
 class OutputClock:
@@ -13,6 +14,10 @@ class OutputClock:
         self.ticks_in_silence = self.is_wanted and table.get("clock") == "always"
         self.is_rolling = False
         self.is_echoed = False  # What it sends comes back to us, so it gets no clock.
+
+    @property
+    def lack(self) -> str | None:
+        return _ECHOED if self.is_echoed else None
 
     def messages_for(self, message: bytes) -> list[bytes]:
         """Of a tick, a Stop, a Song Position or a beat."""

@@ -121,24 +121,27 @@ class Patchbay:
                 self._wiring.note(route.table["to"], route.output)
         if self._input:
             self._wiring.note(_INPUT, self._input)
-        self._note_lacks()
+        new_lacks = self._note_lacks()
         notices = [*self._standing.values(), *self._lacks.values(), self._selector.lack]
         news = Standing([*filter(None, notices)], self._wiring.peers())
         if news != self._last_told:
             self._last_told = news
             self._tell(Report(standing=news))
+        for lack in new_lacks:  # Only now, or a client that came in between would never hear.
+            self._tell(Report(notice=lack))
 
-    def _note_lacks(self) -> None:
+    def _note_lacks(self) -> list[Notice]:
+        """Gives those that are new."""
         lacks: dict[str, Notice] = {
             route.table["to"]: ("warning", f"output {route.table['to']}: {lack}")
             for route in self._routes
-            if route.output and (lack := route.output.lack)
+            if route.output and (lack := route.output.lack or route.clock.lack)
         }
-        for to in lacks.keys() - self._lacks.keys():
-            self._tell(Report(notice=lacks[to]))
+        new = [lack for to, lack in lacks.items() if to not in self._lacks]
         if lacks != self._lacks:
             self._lacks = lacks
             self._post(self._engine.refresh_outputs)
+        return new
 
     def _connect(self, order: Connect) -> None:
         outputs, input_name, soundfont, may_wait, peers = order

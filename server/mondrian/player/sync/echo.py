@@ -46,6 +46,4 @@ class EchoFinder:
         for route in routes:
             self._podium.catch_up()
             route.clock.is_echoed, route.clock.is_rolling = True, False
-            news = f"output {route.table['to']} comes back to our input, so it now gets no clock"
-            self._podium.tell(("warning", f"{news}; turn its thru off, and set sync again"))
         return bool(routes)

@@ -34,10 +34,13 @@ class MidiClockFollower(Follower):
     def begin(self) -> None:
         """Loops that run go on, at the ticks' tempo, until the leader starts or stops."""
         self._set_outside(True)
-        for route in self._podium.router.routes:
-            route.clock.is_echoed = False
         self._run_on(self._transport.is_moving)
         self.outputs_changed()
+
+    def end(self) -> None:
+        super().end()
+        for route in self._podium.router.routes:
+            route.clock.is_echoed = False
 
     def resume(self, state: SyncState) -> None:
         self._position = state.position
