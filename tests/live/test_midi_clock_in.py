@@ -260,6 +260,27 @@ def test_as_a_bridge_it_passes_the_transport_and_every_tick_on():
     assert live.tape.times("clock")[:192] == pytest.approx(leader.ticks[144:336], abs=0.004)
 
 
+def test_the_shown_tempo_follows_ticks_that_are_handed_over_in_pairs(live):
+    """As JACK does, when a period is longer than a tick."""
+    leader = Leader(live).say(START).tick(49 / 24)
+    for pair in range(96):
+        stamps = [leader.seconds + (2 * pair + number) * 60 / 24 / 200 for number in (0, 1)]
+        live.until(stamps[1])
+        for stamp in stamps:
+            live.hear(CLOCK, stamp)
+    assert live.status()["tempo"] == 200
+
+
+def test_first_ticks_that_were_held_up_and_come_in_a_heap_are_no_tempo(live):
+    live.loop("16*4")
+    leader = Leader(live).say(START).tick(5 / 24, tempo=50_000)
+    live.until(1.02)
+    assert live.status()["tempo"] == 120
+    leader.pause(0.021).tick(4)
+    assert live.status()["tempo"] == 120
+    assert starts(live.tape)[8:] == pytest.approx(leader.ticks[48::6], abs=0.005)
+
+
 class ThruTape(QueueTape):
     """What it plays comes back to the input, 7 ms later, once it is patched."""
 

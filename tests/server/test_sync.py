@@ -58,11 +58,11 @@ def test_the_clock_may_have_a_port_of_its_own_which_comes_and_goes(jack, device)
         with Device(jack, name) as machine:
             client.notice("is back")
             lead(machine, 200, {0: [START]})
-            client.notified("status", lambda status: status["sync"]["locked"])
+            client.notified("status", lambda now: now["sync"]["locked"] and now["tempo"] == 200)
             assert studio.run("sync").stdout == "midi, locked\n"
             device.send(0x90, 50, 99)
             device.wait_for_notes(4)
-        client.notice("ceased with no Stop; holding 200 bpm")
+        assert client.notice("ceased with no Stop").endswith("; holding 200 bpm")
 
 
 def test_our_own_clock_through_a_thru_port_does_not_run_away(jack):

@@ -30,6 +30,7 @@ class MidiClockFollower(Follower):
         self._deaf_until = self._wary_until = -NEVER
         self._has_new_tick = self._has_refused_tempo = False
         self._shown_tempo = podium.sequencer.tempo_map.tempo
+        self._eighth = 0  # of the line, as of the last look at the tempo
 
     def begin(self) -> None:
         """Loops that run go on, at the ticks' tempo, until the leader starts or stops."""
@@ -174,6 +175,8 @@ class MidiClockFollower(Follower):
         if line.count and self._is_off(self._error_at(self._next_pulse(now)), tempo):
             self._podium.catch_up()
             self._steer_by_line()
-        if abs(tempo - self._shown_tempo) > 0.07 and (line.count % 12 == 0 or line.count < 12):
+        # The tempo is shown anew each eighth note. Several ticks may have come since the last look.
+        is_due, self._eighth = line.count // 12 != self._eighth or line.count < 12, line.count // 12
+        if is_due and abs(tempo - self._shown_tempo) > 0.07:
             self._shown_tempo, self._sequencer.has_news = round(tempo, 1), True
         self._sequencer.has_news |= line.count < 12

@@ -11,6 +11,7 @@ from math import sqrt
 _WINDOWS = (8, 12, 16, 24, 32, 48, 64, 96, 144, 216, 324, 486, 768)
 _TOLERANCE = 4  # standard deviations
 _LEAST_JITTER, _UNKNOWN_JITTER = 0.00003, 0.0012  # seconds, as a standard deviation
+_SHORTEST = 60 / 24 / 2000  # Ticks that are closer were held up, and have come in a heap.
 _NANO = 10**9  # The sums are whole nanoseconds, so that they stay exact for a whole night.
 
 
@@ -76,13 +77,13 @@ class TickLine:
         if known < _WINDOWS[0]:
             self._anchor, period = self._line(known)
             is_surely_another = abs(period - self.period) * (known - 1) > _TOLERANCE * jitter
-            self.period = period if period > 0 and is_surely_another else self.period
+            self.period = period if period > _SHORTEST and is_surely_another else self.period
             return
         low, high = -float("inf"), float("inf")
         for size in (*(size for size in _WINDOWS if size < known), known):
             middle, period = self._line(size)
             latest = middle[1] + (self.count - middle[0]) * period
-            if not low <= latest <= high or period <= 0:
+            if not low <= latest <= high or period <= _SHORTEST:
                 return
             self._anchor, self.period = middle, period
             leeway = _TOLERANCE * 2 * jitter / sqrt(size)
