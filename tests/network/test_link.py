@@ -37,6 +37,12 @@ def assert_none_lost_or_doubled(peer):
     assert {(b - a) % 16 for a, b in pairwise(peer.notes)} == {1}
 
 
+def press_play(peer):
+    """Early in a bar, so that the news is in time for the next bar line."""
+    wait_until(lambda: 0.1 < peer.ask()["beat"] % 4 < 1)
+    peer.ask(playing=True)
+
+
 def test_joining_takes_the_peers_tempo_and_a_loop_waits_for_their_bar_line(start, peer):
     before, client = peer.ask(), start()
     assert locked(client)["summary"].startswith("180 bpm | link 1 peer, locked")
@@ -161,7 +167,7 @@ def test_start_and_stop_are_shared_only_if_asked_for(start, peer):
     sharing.notified("status", lambda status: "stopped" in status["summary"])
     peer.wait_for(lambda: b"\xfc" in peer.messages and not peer.sounding)
     peer.clear()
-    peer.ask(playing=True)
+    press_play(peer)
     assert_in_time(peer, count=16)
     assert peer.messages[:3] == [b"\xfa", b"\xf8", b"\x90\x3c\x40"]
     sharing.call("stop")
@@ -170,7 +176,7 @@ def test_start_and_stop_are_shared_only_if_asked_for(start, peer):
     # With no loop of its own, it is a bridge for a drum machine.
     peer.wait_for(lambda: b"\xfc" in peer.messages)
     peer.clear()
-    peer.ask(playing=True)
+    press_play(peer)
     peer.wait_for(lambda: peer.messages.count(b"\xf8") > 96)
     downbeats = [beat for beat, message in peer.timed if message == b"\xf8"][::96]
     assert (peer.messages[0], {round(beat, 0) % 4 for beat in downbeats}) == (b"\xfa", {0})
