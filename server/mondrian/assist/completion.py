@@ -11,7 +11,14 @@ from mondrian.language.commands import COMMANDS, GRID_STEPS, MAY_BE_RANDOM, MAY_
 from mondrian.language.includes import Includes
 from mondrian.language.macro_table import definitions_in
 from mondrian.language.problems import ProblemLog, Refused
-from mondrian.language.spelling import CLOSED_BRACES, QUOTES, normal, spelling_of
+from mondrian.language.spelling import (
+    CLOSED_BRACES,
+    QUOTES,
+    less_spaces,
+    normal,
+    skip_spaces,
+    spelling_of,
+)
 from mondrian.language.text import Text, read_buffer
 from mondrian.language.words import Macro
 
@@ -33,8 +40,8 @@ def complete(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[int,
     source = text.source.text
     spelling = spelling_of(source)
     line_start = source.rfind("\n", 0, offset) + 1
-    items = [m for m in spelling.item.finditer(source, line_start, offset) if m[1]]
-    last = items[-1][1] if items and items[-1].end() == offset else " "
+    items = spelling.items(source, skip_spaces(source, line_start, offset), offset, len(source))
+    last = items[-1] if items and items[-1] == less_spaces(items[-1]) else " "
     start = offset - len(last)
     if last[0] in QUOTES and (len(last) == 1 or last[-1] not in QUOTES):
         folder, typed = os.path.split(last[1:])

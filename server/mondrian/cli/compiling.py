@@ -11,7 +11,7 @@ from mondrian.cli.reading import (
     read_score,
     write_output,
 )
-from mondrian.midifile.writer import to_midi
+from mondrian.midifile.writer import Writer
 
 
 def declare_compile(parser: ArgumentParser) -> None:
@@ -25,8 +25,9 @@ def run_compile(options: Namespace) -> int:
     path = "-" if is_piped else output_path(options, ".mid")
     if path == "-" and sys.stdout.isatty():
         options.usage_error("a MIDI file is not written to a terminal; give -o OUT, or redirect")
-    score = read_score(options)
-    write_output(path, to_midi(score), score.paths)
+    writer = Writer()
+    score = read_score(options, listener=writer.take)
+    write_output(path, writer.finish(score), score.paths)
     return 0
 
 
@@ -35,7 +36,8 @@ def declare_check(parser: ArgumentParser) -> None:
 
 
 def run_check(options: Namespace) -> int:
-    return int(any(problem.is_fault for problem in read_score(options).problems))
+    score = read_score(options, listener=lambda events, resolution: None)
+    return int(any(problem.is_fault for problem in score.problems))
 
 
 HANDLERS: dict[str, Handler] = {

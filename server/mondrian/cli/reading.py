@@ -6,9 +6,10 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from mondrian.cli.bar_flags import bars_of
+from mondrian.cli.progress_bar import ProgressBar
 from mondrian.common.errors import MondrianError
 from mondrian.common.files import write_whole
-from mondrian.language.compiler import compile_sources
+from mondrian.language.compiler import Listener, compile_sources
 from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK
 from mondrian.language.score import Score
 from mondrian.language.source import Source
@@ -71,15 +72,21 @@ def read_sources(options: Namespace) -> list[Source]:
     return sources
 
 
-def read_score(options: Namespace, sources: list[Source] | None = None) -> Score:
+def read_score(
+    options: Namespace, sources: list[Source] | None = None, listener: Listener | None = None
+) -> Score:
     """The score of the files named, once its problems are printed."""
     gc.disable()  # A score has no cycles, and searching it for them doubles the time.
-    score = compile_sources(
-        sources or read_sources(options),
-        strict=options.strict,
-        max_track=options.max_track,
-        bars=options.bars,
-    )
+    sources = sources or read_sources(options)
+    with ProgressBar() as bar:
+        score = compile_sources(
+            sources,
+            strict=options.strict,
+            max_track=options.max_track,
+            bars=options.bars,
+            listener=listener,
+            progress=bar.show if sys.stderr.isatty() else None,
+        )
     gc.freeze()
     gc.enable()
     for problem in score.problems:

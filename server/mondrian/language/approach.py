@@ -7,9 +7,10 @@ from mondrian.language.checkpoint import Checkpoint
 from mondrian.language.commands import COMMANDS
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.landmarks import Atlas, Landmark, WatchedIncludes, has_stray_separator, sites
+from mondrian.language.lexicon import is_lookalike
 from mondrian.language.macro_table import own_macros
 from mondrian.language.problems import ProblemLog
-from mondrian.language.reader import Reader, is_lookalike
+from mondrian.language.reader import Reader
 from mondrian.language.source import Place
 from mondrian.language.spelling import spelling_of
 from mondrian.language.text import Text, hidden_by_server, names_defined

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
+from mondrian.language.channels import hint_at_shared_channels
 from mondrian.language.includes import Includes
 from mondrian.language.interpreter import Interpreter
+from mondrian.language.ledger import Ledger
 from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK, MAX_TICKS, TOO_LONG
 from mondrian.language.notes import pair_releases
 from mondrian.language.problems import WARNING, ProblemLog, Refused, refusal
 from mondrian.language.reader import Reader
-from mondrian.language.score import Score
+from mondrian.language.score import Event, Score
+from mondrian.language.scout import scout_for
 from mondrian.language.source import Place, Source
 from mondrian.language.stacks import close_all
-from mondrian.language.time import Time, to_ticks
+from mondrian.language.time import WHOLE, Time, to_ticks
 from mondrian.language.words import Phrase
+
+_BATCH = 4_000  # events
+
+Listener = Callable[[list[Event], int], None]  # is given events, and the resolution
+Progress = Callable[[str, float], object]  # is given what is being done, and the share that is
 
 
 def compile_sources(
@@ -24,16 +33,40 @@ def compile_sources(
     max_track: int = DEFAULT_MAX_TRACK,
     resolver: Includes | None = None,
     bars: int | None = None,
+    listener: Listener | None = None,
+    progress: Progress | None = None,
 ) -> Score:
-    """The texts, read in a row. Raises Refused past a limit and, if `strict`, at any fault."""
+    """The texts, read in a row. Raises Refused past a limit and, if `strict`, at any fault.
+
+    A `listener` gets the events in batches, in the order written, and the score then has none.
+    """
     if not 1 <= max_track <= HIGHEST_MAX_TRACK:
         raise ValueError(f"max_track is {max_track}, outside 1..{HIGHEST_MAX_TRACK}")
     if bars is not None and (type(bars) is not int or bars < 1):
         raise ValueError(f"bars is {bars!r}; it takes a whole number, 1 or more")
-    problems = ProblemLog()
+    problems, ledger = ProblemLog(), Ledger()
     reader, music = Reader(problems, resolver), Interpreter(problems, max_track=max_track)
-    run_piece(music, [reader.read(source) for source in sources], bars)
-    score = finish_score(music)
+
+    def breathe(music: Interpreter) -> None:
+        if listener and not bars and (events := music.take_events()):
+            ledger.take(events, music)
+            listener(events, music.resolution)
+        if progress:
+            so_far = music.clock / (bars * (music.first_bar or WHOLE)) if bars else music.share_run
+            progress("running", float(so_far))
+
+    music.on_breath = breathe
+    reader.progress = progress and partial(progress, "reading")
+    scout = scout_for(sources[0], Interpreter(ProblemLog(), max_track=max_track))
+    phrases = [reader.read(sources[0], scout=scout), *map(reader.read, sources[1:])]
+    run_piece(music, phrases, bars)
+    score = finish_score(music, ledger)
+    if listener:
+        for first in range(0, len(score.events), _BATCH):
+            listener(score.events[first : first + _BATCH], score.resolution)
+            if progress:
+                progress("writing", first / len(score.events))
+        score.events = []
     score.problems = problems.in_order(sources)
     score.paths = [*(source.path for source in sources if source.path), *reader.included]
     for count, problem in enumerate(score.problems if strict else (), 1):
@@ -53,32 +86,30 @@ def run_piece(music: Interpreter, phrases: list[Phrase], bars: int | None) -> No
             music.run(phrase)
 
 
-def finish_score(music: Interpreter) -> Score:
+def finish_score(music: Interpreter, ledger: Ledger) -> Score:
     """Ends the piece, as a file needs it: no bracket open and no note held."""
-    end = piece_end(music)
+    end, last = piece_end(music, ledger), ledger.last_note
     for note in pair_releases(music.holds_and_releases):
         message = f"note {note.message[1]} is still held at the end; 'N' releases it"
         music.problems.add(WARNING, message, note.place)
         note.length = end - note.time
+        last = note if not last or note.time > last.time else last
     end_tick = to_ticks(end, music.resolution)
-    # A note that starts on the last tick still sounds for one.
-    notes = (event for event in music.events if event.length is not None)
-    if last := max(notes, key=lambda note: note.time, default=None):
+    if last:  # A note that starts on the last tick still sounds for one.
         end_tick = max(end_tick, last.last_tick(music.resolution))
         if end_tick > MAX_TICKS:
             raise refusal(TOO_LONG, last.place)
     return Score(music.events, end, end_tick, music.resolution)
 
 
-def piece_end(music: Interpreter) -> Time:
+def piece_end(music: Interpreter, ledger: Ledger) -> Time:
     """Closes what is open. The end is the longest part's, or the last event's. Raises Refused."""
     close_all(music)
     music.leave_part()
-    clock = max(part.clock for part in music.parts.values())
-    events, resolution = music.events, music.resolution
-    end = max(clock, max((event.time + (event.length or 0) for event in events), default=0))
-    if to_ticks(end, resolution) > MAX_TICKS:
-        beyond = (event.place for event in events if event.last_tick(resolution) > MAX_TICKS)
-        place = next(beyond, None) or music.last_rest
-        raise refusal(TOO_LONG, place or Place(music.cursor.phrase.source, 0, 0))
+    ledger.take(music.events, music)
+    hint_at_shared_channels(ledger.uses, music.parts, music.problems)
+    end = max(ledger.end, *(part.clock for part in music.parts.values()))
+    if to_ticks(end, music.resolution) > MAX_TICKS:
+        rest = music.last_rest and music.last_rest[0].place(music.last_rest[1])
+        raise refusal(TOO_LONG, ledger.beyond or rest or Place(music.cursor.phrase.source, 0, 0))
     return end

@@ -22,6 +22,7 @@ from mondrian.language.time import BEAT, DEFAULT_RESOLUTION, WHOLE, Time, divide
 from mondrian.language.words import Cursor, Form, Macro, Phrase, Word
 
 _MOST_CALL_PLACES = 100_000
+_BREATH = 4_000  # commands
 
 
 class Stack:
@@ -46,16 +47,57 @@ class Fence:
 NO_FENCE = Fence(0, 0, 0)
 
 
+def _go_on(music: Interpreter) -> None:
+    pass
+
+
 class Interpreter:
     # Without slots, CPython reads every attribute more slowly once there are over 30 of them.
     __slots__ = (
-        "_call_places", "_foreseen", "_pending", "_unforeseen_commands", "_unforeseen_events",
-        "bar", "clock", "commands_run", "cursor", "defined", "drafts", "events", "fence",
-        "first_bar", "has_stopped", "holds_and_releases", "index", "is_live", "last_rest",
-        "looked_through", "macros", "max_track", "may_go_round", "pairs_elsewhere", "part", "parts",
-        "pass_number", "phrases_begun", "problems", "redefined", "resolution",
-        "resolution_is_fixed", "running", "saved", "shown", "skipped_calls", "skips_notes",
-        "stacks", "state", "stays_in_part", "suggestions",
+        "_call_places",
+        "_foreseen",
+        "_next_breath",
+        "_pending",
+        "_unforeseen_commands",
+        "_unforeseen_events",
+        "bar",
+        "clock",
+        "commands_run",
+        "cursor",
+        "defined",
+        "drafts",
+        "events",
+        "events_taken",
+        "fence",
+        "first_bar",
+        "has_stopped",
+        "holds_and_releases",
+        "index",
+        "is_live",
+        "last_rest",
+        "looked_through",
+        "macros",
+        "max_track",
+        "may_go_round",
+        "on_breath",
+        "pairs_elsewhere",
+        "part",
+        "parts",
+        "pass_number",
+        "phrases_begun",
+        "problems",
+        "redefined",
+        "resolution",
+        "resolution_is_fixed",
+        "running",
+        "saved",
+        "shown",
+        "skipped_calls",
+        "skips_notes",
+        "stacks",
+        "state",
+        "stays_in_part",
+        "suggestions",
     )  # fmt: skip
     cursor: Cursor  # the words being run
     index: int  # the one among them
@@ -93,7 +135,7 @@ class Interpreter:
         self.holds_and_releases: list[Event] = []
         # While a form may yet move them: events, with the gap, offset and swing to come.
         self.drafts: list[tuple[Event, Time, Time, Swing | None]] | None = None
-        self.last_rest: Place | None = None
+        self.last_rest: tuple[Cursor, int] | None = None
         self.running: set[Macro] = set()
         self.defined: set[str] = set()
         self.suggestions = 0
@@ -105,7 +147,9 @@ class Interpreter:
         # For a selection: macros changed since it was sent, and brackets that pair outside it.
         self.redefined: Container[str] = ()
         self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
-        self.commands_run = 0
+        self.on_breath: Callable[[Interpreter], None] = _go_on
+        self._next_breath = _BREATH
+        self.commands_run = self.events_taken = 0
         self._foreseen = 0, 0  # commands and events, at most, by the end of the words in hand
         self._unforeseen_commands = self._unforeseen_events = 0
 
@@ -118,7 +162,8 @@ class Interpreter:
 
     def size_up(self, phrase: Phrase, first: int, end: int) -> None:
         """Raises Refused if those words would go past a limit."""
-        sizer = Sizer(self.macros, self.redefined, self.commands_run, len(self.events))
+        events = self.events_taken + len(self.events)
+        sizer = Sizer(self.macros, self.redefined, self.commands_run, events)
         self._foreseen, self._unforeseen_events = sizer.check(phrase, first, end), 0
 
     def count_in(self, *, commands: int = 0, events: int = 0, place: Place | None = None) -> None:
@@ -132,38 +177,73 @@ class Interpreter:
 
     def go_through(self, phrase: Phrase, first: int, end: int) -> None:
         """Runs words that have been sized up."""
-        pending = self._pending = [Cursor(phrase, first, end, turn=self.pass_number)]
-        commands_run = self.commands_run
+        cursor = Cursor(phrase, first, end, turn=self.pass_number)
+        pending = self._pending = [cursor]
+        commands_run, running = self.commands_run, self.running
         while True:  # CPython 3.11 speeds up a function in mid-run only at a loop with no test.
-            cursor = self.cursor = pending[-1]
-            words = cursor.phrase.words
-            while (index := cursor.next) < cursor.end:
+            if commands_run >= self._next_breath:
+                self.commands_run = commands_run
+                self._breathe()
+            self.cursor = cursor
+            words, index, breath = cursor.phrase.words, cursor.next, self._next_breath
+            while index < cursor.end:
                 self.index = index
                 cursor.next = index + 1
                 commands_run += 1
                 word = words[index]
                 if inner := word.run(self, word):
-                    pending.append(inner)
+                    pending.append(cursor := inner)
                     if inner.macro:
-                        self.running.add(inner.macro)
+                        running.add(inner.macro)
                     break
+                if commands_run >= breath:
+                    break
+                index = cursor.next
             else:
-                cursor.count -= 1
-                cursor.turn += 1
-                cursor.next = cursor.first
-                if not cursor.count:
-                    pending.pop()
-                    if cursor.macro:
-                        self.running.remove(cursor.macro)
-                    elif cursor.form and (inner := self.go_on_with(cursor.form)):
-                        pending.append(inner)
-            # Macros that call each other in a circle run more than their counts tell.
-            if commands_run > MAX_COMMANDS or len(self.events) > MAX_EVENTS:
-                message = TOO_MANY_COMMANDS if commands_run > MAX_COMMANDS else TOO_MANY_EVENTS
-                raise refusal(message, phrase.place(max(pending[0].next - 1, 0) if pending else 0))
-            if not pending:
-                break
+                if cursor.count > 1:
+                    cursor.count -= 1
+                    cursor.turn += 1
+                    cursor.next = cursor.first
+                    continue
+                cursor.count = 0
+                pending.pop()
+                if cursor.macro:
+                    running.remove(cursor.macro)
+                elif cursor.form and (inner := self.go_on_with(cursor.form)):
+                    pending.append(inner)
+                if not pending:
+                    break
+                cursor = pending[-1]
         self.commands_run = commands_run
+        self._check_limits(phrase.place, 0)
+
+    def _breathe(self) -> None:
+        """Every few thousand commands."""
+        self._next_breath = min(self.commands_run + _BREATH, MAX_COMMANDS + 1)
+        outermost = self._pending[0]
+        self._check_limits(outermost.phrase.place, max(outermost.next - 1, 0))
+        self.on_breath(self)
+
+    def _check_limits(self, place_of: Callable[[int], Place], index: int) -> None:
+        """Macros that call each other in a circle run more than their counts tell."""
+        if self.commands_run > MAX_COMMANDS:
+            raise refusal(TOO_MANY_COMMANDS, place_of(index))
+        if self.events_taken + len(self.events) > MAX_EVENTS:
+            raise refusal(TOO_MANY_EVENTS, place_of(index))
+
+    @property
+    def share_run(self) -> float:
+        """Of what has been sized up."""
+        return self.commands_run / max(self._foreseen[0], self.commands_run, 1)
+
+    def take_events(self) -> list[Event]:
+        """Those so far, if nothing can change them or their ticks any more. It keeps no copy."""
+        if self.fence is not NO_FENCE or self.holds_and_releases or not self.resolution_is_fixed:
+            return []
+        taken = self.events[:]
+        self.events.clear()
+        self.events_taken += len(taken)
+        return taken
 
     def stop_here(self) -> None:
         """Outside all macros and items: no further word of those in hand is run."""
@@ -182,7 +262,9 @@ class Interpreter:
         self.part.state, self.part.clock = self.state, self.clock
 
     def place(self) -> Place:
-        return self.cursor.phrase.place(self.index, self.cursor.caller)
+        cursor, index = self.cursor, self.index
+        phrase = cursor.phrase
+        return Place(phrase.source, phrase.starts[index], phrase.words[index].size, cursor.caller)
 
     def call_place(self) -> Place:
         """Events keep their calls alive, so a call that is reached the same way is shared."""

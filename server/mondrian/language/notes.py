@@ -3,19 +3,30 @@
 from __future__ import annotations
 
 from collections import deque
-from functools import lru_cache
 
 from mondrian.common.midi import KEY_PRESSURE, NOTE_OFF, NOTE_ON
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.score import Event
-from mondrian.language.source import LitPlace
 from mondrian.language.time import Time
 from mondrian.language.words import Word
 
 
+class _NoteOns(dict[int, bytes]):
+    """By channel, key and velocity, seven bits each. Equal notes share their message."""
+
+    def __missing__(self, note: int) -> bytes:
+        message = self[note] = bytes((NOTE_ON | note >> 14, note >> 7 & 0x7F, note & 0x7F))
+        return message
+
+
+_NOTE_ONS = _NoteOns()
+_blank = object.__new__
+
+
 def play(music: Interpreter, word: Word) -> None:
-    length = music.length_of(word)
-    if music.state.chance == 100 or _is_lucky(music, hands_on=False):
+    state = music.state
+    length = music.length_of(word) if state.stretch or word.in_ticks else word.length
+    if state.chance == 100 or _is_lucky(music, hands_on=False):
         _strike(music, length)
     music.clock += length
 
@@ -40,7 +51,7 @@ def _is_lucky(music: Interpreter, *, hands_on: bool) -> bool:
 
 def rest(music: Interpreter, word: Word) -> None:
     music.clock += music.length_of(word)
-    music.last_rest = music.place()
+    music.last_rest = music.cursor, music.index
 
 
 def release(music: Interpreter, word: Word) -> None:
@@ -63,22 +74,27 @@ def press_key(music: Interpreter, word: Word) -> None:
 
 
 def _strike(music: Interpreter, length: Time | None) -> None:
-    """Most of a piece's time is spent here, so this does the work of `music.send` itself."""
+    """Most of a piece's time is spent here, so this fills in the event itself."""
     state, cursor = music.state, music.cursor
     music.resolution_is_fixed = True
     if music.skips_notes or not (
         (0 <= state.note <= 127 or _is_on_keyboard(music)) and state.velocity
     ):
         return
-    note = Event(
-        music.clock,
-        state.track,
-        _note_on(state.channel, state.note, state.velocity),
-        cursor.phrase.place(music.index, cursor.caller),
-        music.part.name,
-        length,
-        state.off_velocity,
-    )
+    note = _blank(Event)
+    note.time = music.clock
+    note.length = length
+    note.track = state.track
+    note.message = _NOTE_ONS[state.channel << 14 | state.note << 7 | state.velocity]
+    note.off_velocity = state.off_velocity
+    note.part = music.part.name
+    note.releases = note.tempo = None
+    phrase, index = cursor.phrase, music.index
+    note.source = phrase.source
+    note.start = phrase.starts[index]
+    note.size = phrase.words[index].size
+    note.caller = cursor.caller
+    note.lights = state.lights
     music.events.append(note)
     if length is None:
         music.holds_and_releases.append(note)
@@ -86,13 +102,6 @@ def _strike(music: Interpreter, length: Time | None) -> None:
         music.add_feel(note)
     elif state.gap and length is not None:
         note.length = max(length - state.gap, 0)
-    if state.lights:
-        note.place = LitPlace(note.place, state.lights)
-
-
-@lru_cache(4096)
-def _note_on(channel: int, key: int, velocity: int) -> bytes:
-    return bytes((NOTE_ON | channel, key, velocity))
 
 
 def _is_on_keyboard(music: Interpreter) -> bool:

@@ -31,11 +31,12 @@ def enter_part(music: Interpreter, word: Word) -> None:
         opening = parts[None]
         state = opening.state.copy()
         state.track = len(parts)
-        if state.channel == 0:
-            state.channel = _CHANNELS[(state.track - 1) % len(_CHANNELS)]
         state.stream = Stream(state.stream.seed, name)
-        parts[name] = Part(name, state, opening.clock, opening.clock)
+        part = parts[name] = Part(name, state, opening.clock, opening.clock)
+        if state.channel == 0:
+            state.channel = part.dealt_channel = _CHANNELS[(state.track - 1) % len(_CHANNELS)]
     part = music.part = parts[name]
+    part.place = part.place or music.place()
     part.was_entered = True
     music.state, music.clock = part.state, part.clock
     if music.may_go_round:

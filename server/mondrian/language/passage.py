@@ -10,12 +10,14 @@ from mondrian.language.checkpoint import Checkpoint
 from mondrian.language.compiler import piece_end
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.landmarks import Atlas
+from mondrian.language.ledger import Ledger
 from mondrian.language.macro_table import own_macros
 from mondrian.language.notes import pair_releases
 from mondrian.language.passes import PassRunner
 from mondrian.language.probe import first_moment
 from mondrian.language.problems import ProblemLog
 from mondrian.language.score import Event, Part, Score
+from mondrian.language.scout import scout_for
 from mondrian.language.source import Place
 from mondrian.language.stacks import partners
 from mondrian.language.state import State
@@ -51,7 +53,11 @@ class Passage:
         self._known = {} if start_from == FRESH else memory.macros
         self._reading_problems = ProblemLog()
         if self.is_whole:
-            whole = read_buffer(text, self._known, self._reading_problems)
+            trial = Interpreter(ProblemLog(), is_live=True)
+            if start_from == LIVE:
+                trial.state = memory.state.copy()
+                trial.state.stream = Stream()
+            whole = read_buffer(text, self._known, self._reading_problems, scout_for(source, trial))
             macros = {} if start_from == FRESH else {**self._known, **own_macros(whole)}
             self._phrases, above = [whole], Checkpoint.of(Interpreter(ProblemLog(), macros))
         else:
@@ -165,7 +171,7 @@ class Passage:
         return self._score(music)
 
     def _score(self, music: Interpreter) -> Score:
-        end = piece_end(music)
+        end = piece_end(music, Ledger())
         pair_releases(music.holds_and_releases)
         score = Score(music.events, end, to_ticks(end, music.resolution), music.resolution)
         score.problems = music.problems.in_order([self.source])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mondrian.language.problems import Problem
-from mondrian.language.source import Place
+from mondrian.language.source import LitPlace, Place
 from mondrian.language.state import State
 from mondrian.language.time import Time, to_beats, to_ticks
 from mondrian.language.words import Cursor, Macro
@@ -19,19 +19,15 @@ LaterPass: TypeAlias = "Callable[[str | None, int, Time], Score]"
 
 
 class Event:
-    """A MIDI message at an exact time. A note with a length stands for its note-off too."""
+    """A MIDI message at an exact time. A note with a length stands for its note-off too.
+
+    It holds its place in pieces, since few are ever asked for theirs.
+    """
 
     __slots__ = (
-        "length",
-        "message",
-        "off_velocity",
-        "part",
-        "place",
-        "releases",
-        "tempo",
-        "time",
-        "track",
-    )
+        "caller", "length", "lights", "message", "off_velocity", "part", "releases", "size",
+        "source", "start", "tempo", "time", "track",
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -46,12 +42,18 @@ class Event:
         self.time = time
         self.track = track
         self.message = message
-        self.place = place
+        self.source, self.start, self.size = place.source, place.start, place.size
+        self.caller, self.lights = place.caller, place.lit_with
         self.part = part
         self.length = length
         self.off_velocity = off_velocity
         self.releases: Event | None = None  # for `N`: the held note that it ends
         self.tempo: float | None = None  # for a tempo: its value before a file rounds it
+
+    @property
+    def place(self) -> Place:
+        place = Place(self.source, self.start, self.size, self.caller)
+        return LitPlace(place, self.lights) if self.lights else place
 
     @property
     def beat(self) -> Fraction:
@@ -109,6 +111,8 @@ class Part:
         self.varies = False  # Another pass may differ from this one.
         self.recipe = 0  # live, if it varies: equal for parts whose passes are all the same
         self.calls: set[str] = set()  # the names of macros
+        self.place: Place | None = None  # of its first `@` in this run
+        self.dealt_channel: int | None = None  # if `@` chose its channel
         self.was_entered = False
         self.has_error = False
 

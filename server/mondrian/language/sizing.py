@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Generator
+from operator import attrgetter
 
 from mondrian.language.limits import MAX_COMMANDS, MAX_EVENTS, TOO_MANY_COMMANDS, TOO_MANY_EVENTS
 from mondrian.language.macro_table import MacroTable
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 _STRUCTURE = TAKE_AN_ITEM | {CALL, INCLUDE, DEFINITION, "(", ")"}
 _FAR_TOO_MANY = 10 * MAX_COMMANDS  # Sizes stop here, to keep the numbers small.
+_STRETCH = 10_000  # words
+_events_of = attrgetter("events")
 
 
 class Sizer:
@@ -35,16 +38,42 @@ class Sizer:
         self._commands = commands
         self._events = events
         self._sizes: dict[Macro | Phrase, tuple[int, int]] = {}
+        self._counted: list[tuple[Phrase, int, int]] = []
 
     def check(self, phrase: Phrase, first: int, end: int) -> tuple[int, int]:
         """The most commands and events by then. Raises Refused at the item that is too much."""
-        kinds = set(phrase.words)
-        if not phrase.item_ends and not any(word.key in (CALL, INCLUDE) for word in kinds):
-            most_events = self._events + end * max((word.events for word in kinds), default=0)
-            if self._commands + end <= MAX_COMMANDS and most_events <= MAX_EVENTS:
-                return self._commands + end, most_events  # Each runs once.
-        unwind(self._walk(phrase, first, end))
+        for start in range(first, end, _STRETCH):
+            if not self._count_plain(phrase, start, min(start + _STRETCH, end)):
+                self._follow_parentheses()
+                unwind(self._walk(phrase, start, end))
+                break
         return self._commands, self._events
+
+    def _count_plain(self, phrase: Phrase, first: int, end: int) -> bool:
+        """Counts those words, if each runs just once and they are within the limits."""
+        words = phrase.words[first:end]
+        kinds = set(words)
+        keys = {word.key for word in kinds}
+        if phrase.item_ends or not keys.isdisjoint((CALL, INCLUDE, DEFINITION)):
+            return False
+        events = sum(map(_events_of, words)) if any(map(_events_of, kinds)) else 0
+        if self._commands + len(words) > MAX_COMMANDS or self._events + events > MAX_EVENTS:
+            return False
+        self._commands += len(words)
+        self._events += events
+        if "(" in keys or ")" in keys:
+            self._counted.append((phrase, first, end))
+        return True
+
+    def _follow_parentheses(self) -> None:
+        """Of the words that were only counted. They matter once there is a macro to size up."""
+        for phrase, first, end in self._counted:
+            for word in phrase.words[first:end]:
+                if word.key == "(":
+                    self._macros.save()
+                elif word.key == ")" and self._macros.restore():
+                    self._sizes.clear()
+        self._counted.clear()
 
     def _walk(self, phrase: Phrase, first: int, end: int) -> Generator[Any, Any, None]:
         """The top level, where definitions come and go."""

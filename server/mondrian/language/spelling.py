@@ -19,6 +19,22 @@ CLOSED_BRACES = r"\{.*?(?<!\\)(?:\\\\)*\}"
 _GRID = r"`[^`!#\n]*`?"
 _OPAQUE = rf"{_COMMENT}|{_GRID}|{CLOSED_BRACES}|\{{.*|[{QUOTES}][^{QUOTES}\n]*[{QUOTES}]?"
 _SCALE = r"\$[^$#\n]*\$|\$.*"
+# Not inside the numbers of a pattern, which would fall apart without their end.
+_may_cut_after = re.compile(r"[^-0-9,~.']|(?<!,)-").search
+_spaces = re.compile(f"[{SPACE}]+").match
+_OPENERS = "#`{$" + QUOTES
+
+
+def skip_spaces(text: str, start: int, end: int) -> int:
+    spaces = _spaces(text, start, end)
+    return spaces.end() if spaces else start
+
+
+def less_spaces(item: str) -> str:
+    """Those at its end, unless it is left open and so takes the rest of its line."""
+    if item[0] in _OPENERS:
+        return re.match(f"{_OPAQUE}|{_SCALE}", item)[0]  # type: ignore[index]
+    return item.rstrip() if item.isascii() else re.split(f"[{SPACE}]", item, maxsplit=1)[0]
 
 
 def normal(name: str, form: Literal["NFC", "NFD"] = "NFC") -> str:
@@ -38,11 +54,21 @@ class Spelling:
         goes_on = f"{letter}|[{marks}]" if marks else letter
         command = rf"[-+<>/\\*%]|[{LETTERS}](?!{goes_on})|{name}"
         euclid = r"(?:,-?[0-9][0-9~.']*){1,3}\*"
-        pattern = rf"{euclid}|(?:(?:~|\.\.)[0-9]+'?){{1,3}}(?:{command}|[=^:]|{euclid}|)"
-        self.item = re.compile(
-            rf"[{SPACE}]*([0-9]+'?(?:{command}|[=^:]|{pattern}|)|{command}"
-            rf"|@{name}|{_OPAQUE}|{_SCALE}|&&|\?\?+|.|\Z)"
+        numbers = r"[0-9]+'?(?:(?:~|\.\.)[0-9]+'?){0,3}"
+        self._item = re.compile(
+            r"(?:[0-9]*+[-+<>]|[()\[\]|]|[0-9]++(?= )"  # The commonest go first, for speed alone.
+            rf"|{numbers}(?:{command}|[=^:]|{euclid}|)|{command}"
+            rf"|@{name}|{_OPAQUE}|{_SCALE}|&&|\?\?+|[^{SPACE}])[{SPACE}]*+"
         )
+
+    def items(self, text: str, start: int, end: int, about: int) -> list[str]:
+        """Those from one at `start` on, for about that many characters, each with its spaces."""
+        cut = _may_cut_after(text, start + about, end) if start + about < end else None
+        if not cut:
+            return self._item.findall(text, start, end)
+        # The last may be cut short.
+        found = self._item.findall(text, start, cut.end())[:-1]
+        return found or [first[0] for first in [self._item.match(text, start, end)] if first]
 
     def name_at(self, text: str, start: int, end: int) -> str:
         match = re.compile(self.name_pattern).match(text, start, end)

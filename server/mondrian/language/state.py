@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from operator import attrgetter
+
 from mondrian.common.midi import note_name
 from mondrian.language.source import Light, Place
 from mondrian.language.stream import Stream
@@ -14,6 +16,11 @@ Swing = tuple[int, int]  # the percentage that the first of two steps takes, and
 
 
 class State:
+    __slots__ = (
+        "chance", "channel", "controller", "gap", "lights", "note", "off_velocity", "offset",
+        "scale", "stream", "stretch", "swing", "time_shift", "track", "tuplet", "velocity",
+    )  # fmt: skip
+
     def __init__(self) -> None:
         self.note = 60
         self.velocity = 64
@@ -34,8 +41,24 @@ class State:
         self.lights: tuple[Light, ...] = ()  # live: the steps and alternatives that led here
 
     def copy(self) -> State:
-        twin = State.__new__(State)
-        twin.__dict__ = self.__dict__.copy()
+        """Written out, as that is several times as quick as any general way."""
+        twin = object.__new__(State)
+        twin.note = self.note
+        twin.velocity = self.velocity
+        twin.off_velocity = self.off_velocity
+        twin.controller = self.controller
+        twin.channel = self.channel
+        twin.track = self.track
+        twin.scale = self.scale
+        twin.gap = self.gap
+        twin.offset = self.offset
+        twin.time_shift = self.time_shift
+        twin.tuplet = self.tuplet
+        twin.stretch = self.stretch
+        twin.chance = self.chance
+        twin.swing = self.swing
+        twin.stream = self.stream
+        twin.lights = self.lights
         return twin
 
     def set_pace(self, tuplet: tuple[int, int], time_shift: int) -> None:
@@ -53,7 +76,7 @@ class State:
         self.lights = (*others, (owner, places, kind)) if places else tuple(others)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, State) and self.__dict__ == other.__dict__
+        return isinstance(other, State) and _properties(self) == _properties(other)
 
     def scale_names(self) -> str:
         return " ".join(note_name(60 + pitch_class)[:-1] for pitch_class in self.scale)
@@ -69,3 +92,6 @@ class State:
             + (f", swing {self.swing[0]} in {to_beats(self.swing[1]) / 4}" if self.swing else "")
             + (f", seed {self.stream.seed}" if self.stream.seed else "")
         )
+
+
+_properties = attrgetter(*State.__slots__)

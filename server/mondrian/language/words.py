@@ -22,6 +22,7 @@ SEPARATOR, WEIGHT = "separator", "weight"
 BROKEN = "broken"  # a form that is at fault, and runs its item once
 RUN_AN_ITEM_OFTEN = frozenset((REPEAT, EUCLID, GRID))  # as often as their number says
 TAKE_AN_ITEM = RUN_AN_ITEM_OFTEN | {FIT, REVERSE, ROTATE, GLIDE, BROKEN}
+MARKS = TAKE_AN_ITEM | {SEPARATOR, WEIGHT}  # What they apply to is found once all is read.
 
 
 class Word:
@@ -149,6 +150,9 @@ class Cursor:
 
     def inner(self, first: int, end: int, count: int, turn: int) -> Cursor:
         return Cursor(self.phrase, first, end, count, self.caller, turn)
+
+    def place(self, index: int) -> Place:
+        return self.phrase.place(index, self.caller)
 
     def rest(self) -> Cursor:
         """The words that it has yet to run, as they stand now."""

@@ -3,40 +3,79 @@
 Written out here and not with mido, whose message objects alone take longer than a whole compile.
 """
 
-from collections.abc import Iterable, Mapping
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable, Iterator, Mapping
 
 from mondrian.common.midi import END_OF_TRACK, META, NOTE_OFF, SYSEX
-from mondrian.language.score import Score
-from mondrian.language.time import BEAT, to_ticks
+from mondrian.language.score import Event, Score
+from mondrian.language.time import BEAT, Time, to_ticks
 
-_ORDER_BITS = 23  # room for the limit on events
+# One whole number a message sorts a track: its tick, whether it is no note-off, and its order.
+_TICK_SHIFT = 24  # room for the limit on events
+_ONE_TICK, _LATER, _ORDER = 1 << _TICK_SHIFT, 1 << _TICK_SHIFT - 1, (1 << _TICK_SHIFT - 1) - 1
+_TICKS = 2**29 - 1  # A piece that has more is about to be refused.
 
 
 def to_midi(score: Score) -> bytes:
     """The bytes of a format 1 file."""
-    resolution, half = score.resolution, BEAT // 2
-    messages: list[bytes] = []
-    # One whole number a message sorts a track: its tick, whether it is no note-off, its order.
-    tracks: dict[int, list[int]] = {}
-    for event in score.events:
-        keys = tracks.get(event.track) or tracks.setdefault(event.track, [])
-        message = event.message
-        tick = (event.time * resolution + half) // BEAT
-        comes_first = message[0] & 0xF0 == NOTE_OFF and not (
-            event.releases and to_ticks(event.releases.time, resolution) == tick
-        )
-        keys.append((2 * tick + (not comes_first)) << _ORDER_BITS | len(messages))
-        messages.append(message)
-        if event.length is not None:
-            off_tick = max(tick + 1, ((event.time + event.length) * resolution + half) // BEAT)
-            keys.append(2 * off_tick << _ORDER_BITS | len(messages))
-            messages.append(bytes((NOTE_OFF | message[0] & 0x0F, message[1], event.off_velocity)))
-    mask = (1 << _ORDER_BITS) - 1
-    timed = {
-        number: ((key >> _ORDER_BITS + 1, messages[key & mask]) for key in sorted(keys))
-        for number, keys in tracks.items()
-    }
-    return midi_file(timed, resolution, score.end_tick)
+    writer = Writer()
+    writer.take(score.events, score.resolution)
+    return writer.finish(score)
+
+
+class Writer:
+    """Takes events as they come, and keeps a few bytes of each."""
+
+    def __init__(self) -> None:
+        self._messages: list[bytes] = []
+        self._tracks: dict[int, array[int]] = {}
+        self._note_offs: dict[int, dict[bytes, bytes]] = {}  # by off velocity and note-on
+
+    def take(self, events: list[Event], resolution: int) -> None:
+        messages, half = self._messages, BEAT // 2
+        track = off_velocity = -1
+        end: Time = -1
+        for event in events:
+            if event.track != track:
+                track = event.track
+                keys = self._tracks.setdefault(track, array("q"))
+            if event.time != end:  # Most notes begin where the last one ended.
+                end = event.time
+                end_key = ((end * resolution + half) // BEAT & _TICKS) << _TICK_SHIFT
+            message, key, order = event.message, end_key, len(messages)
+            messages.append(message)
+            if event.length is None:
+                keys.append(key + order + _LATER * (not _comes_first(event, resolution)))
+                continue
+            if event.off_velocity != off_velocity:
+                off_velocity = event.off_velocity
+                note_offs = self._note_offs.setdefault(off_velocity, {})
+            if message not in note_offs:
+                note_offs[message] = bytes((NOTE_OFF | message[0] & 0x0F, message[1], off_velocity))
+            messages.append(note_offs[message])
+            end += event.length
+            end_key = ((end * resolution + half) // BEAT & _TICKS) << _TICK_SHIFT
+            keys.append(key + (order + _LATER))
+            keys.append((end_key if end_key > key else key + _ONE_TICK) + (order + 1))
+
+    def finish(self, score: Score) -> bytes:
+        timed = {number: self._in_order(keys) for number, keys in self._tracks.items()}
+        return midi_file(timed, score.resolution, score.end_tick)
+
+    def _in_order(self, keys: Iterable[int]) -> Iterator[tuple[int, bytes]]:
+        messages = self._messages
+        for key in sorted(keys):
+            yield key >> _TICK_SHIFT, messages[key & _ORDER]
+
+
+def _comes_first(event: Event, resolution: int) -> bool:
+    """An `N` does, unless its note begins on that tick too."""
+    if event.message[0] & 0xF0 != NOTE_OFF:
+        return False
+    held = event.releases
+    return not held or to_ticks(held.time, resolution) != to_ticks(event.time, resolution)
 
 
 def midi_file(
