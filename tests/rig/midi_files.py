@@ -19,15 +19,20 @@ def meta(kind, data):
     return bytes([0xFF, kind]) + quantity(len(data)) + data
 
 
+def sysex(data):
+    return b"\xf0" + quantity(len(data) + 1) + data + b"\xf7"
+
+
 def chunk(body, name=b"MTrk", size=None):
     return name + (len(body) if size is None else size).to_bytes(4, "big") + body
 
 
 def track(events, end=0):
     """Events are (tick, bytes). Those of one tick keep their order."""
-    body, clock = b"", 0
+    body, clock = bytearray(), 0
     for tick, message in sorted(events, key=lambda event: event[0]):
-        body, clock = body + quantity(tick - clock) + message, tick
+        body += quantity(tick - clock) + message
+        clock = tick
     return chunk(body + quantity(max(end - clock, 0)) + END)
 
 

@@ -3,12 +3,13 @@
 import gc
 import os
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Callable
 
 from mondrian.cli import Handler
 from mondrian.cli.reading import write_output
 from mondrian.common.errors import MondrianError
+from mondrian.importer.encodings import EXAMPLES, encoding_named
 from mondrian.importer.importing import import_midi
 from mondrian.importer.rounding import FINEST_GRID
 from mondrian.midifile.contents import MAX_FILE_BYTES, BadMidi
@@ -23,6 +24,11 @@ def declare_import(parser: ArgumentParser) -> None:
         help="a .mid, .kar or .rmi file; none, or -, is standard input",
     )
     parser.add_argument(
+        "--parts",
+        action=BooleanOptionalAction,
+        help="write a @part for each track and channel, all of one length, to loop and mute",
+    )
+    parser.add_argument(
         "-c", "--compress", action="store_true", help="write what recurs as macros and repeats"
     )
     parser.add_argument(
@@ -33,11 +39,22 @@ def declare_import(parser: ArgumentParser) -> None:
         help="round starts and lengths to multiples of the length N: 4 is sixteenths",
     )
     parser.add_argument(
+        "--triplets",
+        action="store_true",
+        help="with -q: each beat takes the straight grid or its triplets, whichever fits better",
+    )
+    parser.add_argument(
         "-v",
         "--velocity",
         type=_number_in(1, 127),
         metavar="M",
         help="round velocities to multiples of M",
+    )
+    parser.add_argument(
+        "--encoding",
+        type=_encoding,
+        metavar="NAME",
+        help=f"what the file's names and lyrics are in, such as {EXAMPLES}",
     )
     parser.add_argument(
         "-o", "--output", default="-", metavar="OUT", help="the text (default: standard output)"
@@ -53,7 +70,18 @@ def _number_in(low: int, high: int) -> Callable[[str], int]:
     return number
 
 
+def _encoding(name: str) -> str:
+    try:
+        return encoding_named(name)
+    except LookupError as error:
+        raise ArgumentTypeError(str(error)) from error
+
+
 def run_import(options: Namespace) -> int:
+    if options.triplets and options.quantize is None:
+        options.usage_error(
+            "--triplets goes with -q, as in -q 4 --triplets; without -q, no note is moved"
+        )
     is_piped = options.file == "-"
     if is_piped and sys.stdin.isatty():
         options.usage_error("a MIDI file is not read from a terminal; give FILE, or redirect")
@@ -66,7 +94,10 @@ def run_import(options: Namespace) -> int:
             "" if is_piped else os.path.basename(options.file),
             compress=options.compress,
             grid=options.quantize,
+            triplets=options.triplets,
             velocity_step=options.velocity,
+            parts=bool(options.parts),
+            encoding=options.encoding,
         )
     except BadMidi as error:
         raise MondrianError(f"{shown}: {error}") from error

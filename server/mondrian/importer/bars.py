@@ -14,6 +14,7 @@ class Bar:
     start: int
     end: int
     beat_ticks: int
+    is_compound: bool  # Its beat is three of the meter's units, as in 6/8.
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +55,8 @@ class Barlines:
         if index + 1 < len(self._starts):
             end = min(end, self._starts[index + 1])
         is_compound = unit >= 8 and count > 3 and count % 3 == 0
-        return Bar(first + passed, start, end, self.whole_ticks * (3 if is_compound else 1) // unit)
+        beat_ticks = self.whole_ticks * (3 if is_compound else 1) // unit
+        return Bar(first + passed, start, end, beat_ticks, is_compound)
 
     def between(self, start: int, end: int) -> Iterator[tuple[int, int]]:
         """The time in runs of equal bars, and pieces of bars: how many, and of how many ticks."""

@@ -9,6 +9,8 @@ from mondrian.midifile.track import is_possible_key
 
 _KEYWORDS = {number: keyword for keyword, number in TEXT_TYPES.items()}
 _ESCAPES = {"}": r"\}", "\\": "\\\\", "\n": r"\n"}
+# Chinese and Japanese part their words with a wide space, which is plain to see.
+_RECODED_ESCAPES = _ESCAPES | {"\u3000": "\u3000"}
 # The last character of what Vim or Emacs would take for settings to apply to the buffer.
 _EDITOR_SETTINGS = re.compile(
     r"(\b(?:vi|ex|vim[<=>]?\d*|local variables))(:)|(-\*)(-)", re.IGNORECASE
@@ -16,11 +18,12 @@ _EDITOR_SETTINGS = re.compile(
 _LONGEST_COMMENT = 70
 
 
-def spell_braces(message: bytes) -> str:
+def spell_braces(message: bytes, *, is_recoded: bool = False) -> str:
     if message[0] == midi.SYSEX:
         return f"{{sysex {message[1:-1].hex(' ')}}}"
     if keyword := _KEYWORDS.get(message[1]):
-        return f"{{{keyword} {_escaped(message[2:])}}}" if message[2:] else f"{{{keyword}}}"
+        words = escaped(message[2:], _RECODED_ESCAPES if is_recoded else _ESCAPES)
+        return f"{{{keyword} {words}}}" if words else f"{{{keyword}}}"
     if message.startswith(midi.TEMPO) and len(message) == 5 and any(message[2:]):
         return _tempo(message)
     if (meter := midi.meter_of(message)) and message == midi.meter_message(*meter):
@@ -44,12 +47,12 @@ def _tempo(message: bytes) -> str:
     return f"{{tempo {digits}}}"
 
 
-def _escaped(data: bytes) -> str:
+def escaped(data: bytes, escapes: dict[str, str] = _ESCAPES) -> str:
     """UTF-8 stays readable. Any other byte, and anything invisible, is written in hex."""
     pieces = []
     for character in data.decode("utf-8", "surrogateescape"):
-        if character in _ESCAPES or character.isprintable():
-            pieces.append(_ESCAPES.get(character, character))
+        if character in escapes or character.isprintable():
+            pieces.append(escapes.get(character, character))
         else:
             pieces += (f"\\x{byte:02x}" for byte in character.encode("utf-8", "surrogateescape"))
     return _EDITOR_SETTINGS.sub(

@@ -19,6 +19,7 @@ from mondrian.importer.figures import (
 from mondrian.importer.lengths import (
     STRAIGHT,
     TICK,
+    TRIPLETS,
     Length,
     Notation,
     exact_times,
@@ -31,6 +32,7 @@ from mondrian.importer.piece import Event
 from mondrian.importer.repeats import fold
 from mondrian.importer.rhythm import shortfall, values_of
 from mondrian.importer.sounds import Sounds
+from mondrian.importer.style import Style
 
 # A line starts and ends in straight time, so that it can be read by itself.
 _STRAIGHT_TIME = item("", {TUPLET: STRAIGHT})
@@ -39,16 +41,16 @@ _FINEST_PLAIN = 5
 
 
 class Copyist:
-    def __init__(
-        self, events: list[Event], bars: Barlines, names: Names, *, grid: int | None, compress: bool
-    ) -> None:
-        self.sounds = Sounds(events, names)
+    def __init__(self, events: list[Event], bars: Barlines, names: Names, style: Style) -> None:
+        self.sounds = Sounds(events, names, style)
         self._bars = bars
-        self._compress = compress
+        self._compress = style.compress
+        self._has_triplets = style.has_triplets
         self._whole = bars.whole_ticks * TICK
         notes = [event for event in events if event.ticks]
-        self._is_played = grid is None and self._are_played(notes or events)
-        self._finest = max(_FINEST_PLAIN, grid or 0)
+        self._is_played = style.grid is None and self._are_played(notes or events)
+        # From a straight line of the grid to a triplet, the triplets are twice as fine.
+        self._finest = max(_FINEST_PLAIN, (style.grid or 0) + style.has_triplets)
         self._steady_gap = None if self._is_played else self._usual_gap(notes)
 
     def _are_played(self, notes: list[Event]) -> bool:
@@ -60,6 +62,8 @@ class Copyist:
         return 5 * on_grid < 2 * len(notes)
 
     def _usual_gap(self, notes: list[Event]) -> int:
+        if self._has_triplets:
+            return 0
         gaps = Counter(shortfall(note.ticks * TICK, self._whole) for note in notes)
         gap, count = max(gaps.items(), key=lambda pair: pair[1], default=(0, 0))
         is_usual = 2 * count > len(notes) and gap % TICK == 0
@@ -68,12 +72,12 @@ class Copyist:
 
     def rest(self, stretch: Stretch, *, in_bars: bool) -> Figure:
         start, end = stretch.start, stretch.end
-        words: list[str] = []
+        figures = [_STRAIGHT_TIME]
         for count, ticks in self._bars.between(start, end) if in_bars else [(1, end - start)]:
-            length = spell(ticks * TICK, self._notation())
-            assert length
-            words += (f"{count}*", f"{length.word}r") if count > 1 else (f"{length.word}r",)
-        return Figure(tuple(words), _STRAIGHT_TIME.needs, _STRAIGHT_TIME.leaves)
+            rest = _rest(spell(ticks * TICK, self._notation()))
+            words = (f"{count}*", *rest.words) if count > 1 else rest.words
+            figures.append(Figure(words, rest.needs, rest.leaves))
+        return chain((*figures, _STRAIGHT_TIME))
 
     def bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Figure:
         stack = stack_of(stretch.events, self._is_played)
@@ -91,6 +95,8 @@ class Copyist:
         return figures[1] if len(figures) == 2 else chain((*figures, _BRACKETS["]"]))
 
     def _notation(self, tuplets: tuple[str, ...] = ()) -> Notation:
+        if self._has_triplets:
+            return Notation(self._whole, self._finest, (TRIPLETS,), has_gaps_in_ticks=False)
         return Notation(self._whole, self._finest, tuplets)
 
     def _times(self, stretch: Stretch) -> tuple[dict[int, int], Notation]:
@@ -100,7 +106,8 @@ class Copyist:
         starts = {event.tick - origin for event in stretch.events}
         ticks = {*edges, *starts, *(event.end - origin for event in stretch.events)}
         tuplets = () if self._is_played else tuplets_among(starts, self._whole)
-        exact = None if self._is_played else exact_times(ticks, edges, self._whole)
+        is_in_ticks = self._is_played or self._has_triplets
+        exact = None if is_in_ticks else exact_times(ticks, edges, self._whole)
         if not exact:
             return {origin + tick: tick * TICK for tick in ticks}, self._notation(tuplets)
         times, tuplet = exact

@@ -1,11 +1,21 @@
 """The bytes of a MIDI file to Mondrian text."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from mondrian.importer.braces import readable
-from mondrian.importer.page import write_page
-from mondrian.importer.piece import piece_of
-from mondrian.importer.rounding import quantize, round_velocities
+from mondrian.importer.encodings import mention_foreign_text, recode
+from mondrian.importer.ensemble import ensemble_of
+from mondrian.importer.page import write_page, write_parts
+from mondrian.importer.piece import Piece, piece_of
+from mondrian.importer.progress import READ, Progress
+from mondrian.importer.rounding import (
+    notes_on_triplets,
+    quantize,
+    quantize_with_triplets,
+    round_velocities,
+)
+from mondrian.importer.style import Style
 from mondrian.language.limits import MAX_SOURCE_BYTES
 from mondrian.midifile.contents import BadMidi, Repairs
 from mondrian.midifile.reader import read_midi
@@ -25,20 +35,48 @@ def import_midi(
     *,
     compress: bool = False,
     grid: int | None = None,
+    triplets: bool = False,
     velocity_step: int | None = None,
+    parts: bool = False,
+    encoding: str | None = None,
+    on_progress: Callable[[float], None] = lambda _: None,
 ) -> Imported:
     """`name` goes in the header. `grid` is an exponent, as in a length. Raises BadMidi."""
-    repairs = Repairs()
+    repairs, progress = Repairs(), Progress(on_progress)
     piece = piece_of(read_midi(data, repairs), repairs)
-    origin = f"Imported from {readable(name.encode('utf-8', 'replace')) or 'MIDI'}"
-    flags = ""
+    flags = " --parts" * parts
+    has_triplets = False
     if grid is not None:
-        piece, flags = quantize(piece, grid), f" -q {grid}"
+        in_triplets = quantize_with_triplets(piece, grid) if triplets else None
+        if not triplets:
+            _mention_triplets(piece, grid, repairs)
+        piece, has_triplets = in_triplets or quantize(piece, grid), bool(in_triplets)
+        flags += f" -q {grid}{' --triplets' * triplets}"
     if velocity_step is not None:
-        piece, flags = round_velocities(piece, velocity_step), f"{flags} -v {velocity_step}"
-    text = write_page(piece, origin + (flags and f" with{flags}"), grid=grid, compress=compress)
+        piece = round_velocities(piece, velocity_step)
+        flags += f" -v {velocity_step}"
+    if encoding:
+        recode(piece, encoding, repairs)
+        flags += f" --encoding {encoding}"
+    else:
+        mention_foreign_text(piece, repairs)
+    progress.reach(READ)
+    origin = f"Imported from {readable(name.encode('utf-8', 'replace')) or 'MIDI'}"
+    origin += flags and f" with{flags}"
+    style = Style(compress, grid, has_triplets, is_recoded=bool(encoding))
+    if parts:
+        text = write_parts(ensemble_of(piece, repairs), origin, style, progress)
+    else:
+        text = write_page(piece, origin, style, progress)
     if len(text.encode()) > MAX_SOURCE_BYTES - _ROOM_FOR_INCLUDES:
         raise BadMidi(
             f"its text would be over the compiler's limit of {MAX_SOURCE_BYTES >> 20} MiB"
         )
     return Imported(text, repairs.warnings())
+
+
+def _mention_triplets(piece: Piece, grid: int, repairs: Repairs) -> None:
+    if count := notes_on_triplets(piece, grid):
+        notes = f"{count:,} notes that lay exactly on triplets"
+        notes = notes if count > 1 else "1 note that lay exactly on a triplet"
+        repairs.add(f"-q {grid} moved {notes}; --triplets lets each beat take triplets")

@@ -42,6 +42,7 @@ class Notation:
     whole: int
     finest: int  # the highest exponent that takes any multiplier
     tuplets: tuple[str, ...] = ()
+    has_gaps_in_ticks: bool = True
 
 
 @lru_cache(1 << 16)

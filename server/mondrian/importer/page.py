@@ -7,12 +7,15 @@ from itertools import groupby, takewhile
 from mondrian.common import midi
 from mondrian.importer.bars import Barlines
 from mondrian.importer.braces import readable, spell_braces
+from mondrian.importer.ensemble import Ensemble
 from mondrian.importer.keys import KeyMap
 from mondrian.importer.layout import INDENT, lay_out, wrap
 from mondrian.importer.macros import Macros, name_phrases
 from mondrian.importer.names import Names
-from mondrian.importer.piece import Event, Piece
-from mondrian.importer.rows import Row, Shared, rows_of
+from mondrian.importer.piece import Event, Piece, name_in
+from mondrian.importer.progress import NAMED, Progress
+from mondrian.importer.rows import Row, Shared, heading_of, rows_of
+from mondrian.importer.style import Style
 from mondrian.importer.voices import CONDUCTOR, Voice, voices_of
 from mondrian.language.commands import COMMANDS
 from mondrian.language.limits import DEFAULT_MAX_TRACK
@@ -31,37 +34,77 @@ class Staff:
     rows: list[Row]
 
 
-def write_page(piece: Piece, origin: str, *, grid: int | None, compress: bool) -> str:
-    """`origin` is a sentence for the header, on where the piece came from."""
-    parts = _part_names(piece)
+def write_page(piece: Piece, origin: str, style: Style, progress: Progress) -> str:
+    """A track stays a track. `origin` is a sentence for the header, on where the piece is from."""
+    names = _part_names(piece)
     opening = list(takewhile(lambda event: not event.tick, piece.conductor))
-    voices = _voices(piece, piece.conductor[len(opening) :], bool(parts))
-    bars = Barlines(piece)
-    shared = Shared(bars, KeyMap(piece), Names(), piece.end_tick, len(voices), grid, compress)
-    # One voice rests to the end of the piece. Parts all do, so that they loop in step.
-    longest = max(voices, key=lambda voice: max((e.end for e in voice.events), default=0))
-    written = [
-        rows_of(voice.events, shared, fills_piece=bool(parts) or voice is longest)
-        for voice in voices
-    ]
-    bodies, macros = [rows[1:] for rows in written], Macros()
-    if compress:
-        bodies, macros = name_phrases(bodies)
-    staves = [
-        Staff(voice.track, _label(voice, piece), [rows[0], *body])
-        for voice, rows, body in zip(voices, written, bodies, strict=True)
-    ]
-    music = _as_parts(staves, parts) if parts else _as_stack(staves)
-    blocks = [_header(piece, bars, origin), _set_up(piece, opening, shared)]
-    blocks += (*_definitions(macros), *music)
-    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
-
-
-def _voices(piece: Piece, changes: list[Event], has_parts: bool) -> list[Voice]:
+    changes = piece.conductor[len(opening) :]
     voices = [Voice(CONDUCTOR, changes)] if changes or not piece.tracks else []
     for number, track in piece.tracks.items():
-        voices += voices_of(number, track[1:] if has_parts else track)
-    return voices
+        voices += voices_of(number, track[1:] if names else track)
+    shared = _shared(piece, voices, style, progress)
+    # One voice rests to the end of the piece. Parts all do, so that they loop in step.
+    longest = max(voices, key=lambda voice: max((e.end for e in voice.events), default=0))
+    written, macros = _write(voices, shared, None if names else longest)
+    titles = {number: readable(name_in(track)) for number, track in piece.tracks.items()}
+    staves = [
+        Staff(voice.track, _label(voice, titles.get(voice.track) or f"Track {voice.track}"), rows)
+        for voice, rows in zip(voices, written, strict=True)
+    ]
+    music = _as_parts(staves, [f"@{name}" for name in names]) if names else _as_stack(staves)
+    header = _header(piece, shared.bars, origin, max(piece.tracks, default=0))
+    return _page(header, _set_up(piece, opening, shared), *_definitions(macros), *music)
+
+
+def write_parts(ensemble: Ensemble, origin: str, style: Style, progress: Progress) -> str:
+    """With `--parts`."""
+    piece, parts = ensemble.piece, ensemble.parts
+    voices = [
+        Voice(number, voice.events, ", ".join(filter(None, (role, voice.role))))
+        for number, part in enumerate(parts, 1)
+        for role, events in part.lines
+        for voice in voices_of(number, events)
+    ]
+    shared = _shared(piece, voices, style, progress)
+    written, macros = _write(voices, shared, None)
+    staves = [
+        Staff(voice.track, voice.role or "notes", rows)
+        for voice, rows in zip(voices, written, strict=True)
+    ]
+    headings = [f"@{part.name}{part.remark and f'  # {part.remark}'}" for part in parts]
+    prelude = heading_of(ensemble.prelude, shared)
+    if any(event.channel is not None for event in ensemble.prelude):
+        prelude = ("(", *prelude, ")")  # The parts start from the state that it leaves.
+    header = _header(piece, shared.bars, origin, len(parts))
+    remarks = (f"# {remark}" for remark in ensemble.remarks if not _NO_TITLE.fullmatch(remark))
+    header += [line for line in remarks if line != header[0]]
+    set_up = _set_up(piece, ensemble.opening, shared) + wrap(prelude, "")
+    return _page(header, set_up, *_definitions(macros), *_as_parts(staves, headings))
+
+
+def _shared(piece: Piece, voices: list[Voice], style: Style, progress: Progress) -> Shared:
+    progress.expect(sum(len(voice.events) for voice in voices))
+    bars, keys = Barlines(piece), KeyMap(piece)
+    return Shared(bars, keys, Names(), piece.end_tick, len(voices), style, progress)
+
+
+def _write(
+    voices: list[Voice], shared: Shared, longest: Voice | None
+) -> tuple[list[list[Row]], Macros]:
+    """Each voice's rows. The `longest` rests to the end of the piece, or else they all do."""
+    written = [
+        rows_of(voice.events, shared, fills_piece=not longest or voice is longest)
+        for voice in voices
+    ]
+    if not shared.style.compress:
+        return written, {}
+    bodies, macros = name_phrases([rows[1:] for rows in written])
+    shared.progress.reach(NAMED)
+    return [[rows[0], *body] for rows, body in zip(written, bodies, strict=True)], macros
+
+
+def _page(*blocks: list[str]) -> str:
+    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
 
 def _part_names(piece: Piece) -> list[str]:
@@ -79,24 +122,19 @@ def _part_names(piece: Piece) -> list[str]:
     return names if len(set(names)) == len(names) else []
 
 
-def _name_in(events: list[Event]) -> str:
-    names = (e.message[2:] for e in events if e.message.startswith(midi.TRACK_NAME))
-    return readable(next(names, b""))
-
-
 def _counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
-def _header(piece: Piece, bars: Barlines, origin: str) -> list[str]:
+def _header(piece: Piece, bars: Barlines, origin: str, highest_track: int) -> list[str]:
     first = next(iter(piece.tracks.values()), [])
     is_title = len(piece.tracks) == 1 or all(event.channel is None for event in first)
-    title = _name_in(first) if is_title else ""
+    title = readable(name_in(first)) if is_title else ""
     lines = [] if _NO_TITLE.fullmatch(title) else [f"# {title}"]
     count = bars.at(piece.end_tick - 1).number if piece.end_tick else 0
     lines.append(f"# {origin}: {_counted(count, 'bar')}, {_counted(len(piece.notes()), 'note')}.")
-    if (highest := max(piece.tracks, default=0)) > DEFAULT_MAX_TRACK:
-        lines.append(f"# Compile it with --max-track {highest}.")
+    if highest_track > DEFAULT_MAX_TRACK:
+        lines.append(f"# Compile it with --max-track {highest_track}.")
     return lines
 
 
@@ -132,10 +170,9 @@ def _definitions(macros: Macros) -> list[list[str]]:
     return blocks
 
 
-def _label(voice: Voice, piece: Piece) -> str:
+def _label(voice: Voice, name: str) -> str:
     if voice.track == CONDUCTOR:
         return "Tempo, meter and key"
-    name = _name_in(piece.tracks[voice.track]) or f"Track {voice.track}"
     return f"{name}, {voice.role}" if voice.role else name
 
 
@@ -159,10 +196,10 @@ def _as_stack(staves: list[Staff]) -> list[list[str]]:
     return _stack(staves)
 
 
-def _as_parts(staves: list[Staff], names: list[str]) -> list[list[str]]:
-    """A part for the conductor would add a track, so the first part takes it in."""
+def _as_parts(staves: list[Staff], headings: list[str]) -> list[list[str]]:
+    """A conductor that is no part would add a track as one, so the first part takes it in."""
     blocks: list[list[str]] = []
     for track, members in groupby(staves, lambda staff: max(staff.track, 1)):
         first, *others = _stack(list(members))
-        blocks += ([f"@{names[track - 1]}", *first], *others)
+        blocks += ([headings[track - 1], *first], *others)
     return blocks

@@ -1,6 +1,7 @@
 """A MIDI file's messages as music: notes that know their length, and one conductor."""
 
 from collections import defaultdict, deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mondrian.common import midi
@@ -49,6 +50,11 @@ class Piece:
         return [e for track in self.tracks.values() for e in track if e.kind == midi.NOTE_ON]
 
 
+def name_in(events: list[Event], kind: bytes = midi.TRACK_NAME) -> bytes:
+    """The first, if there is one."""
+    return next((e.message[2:] for e in events if e.message.startswith(kind)), b"")
+
+
 def piece_of(contents: Contents, repairs: Repairs) -> Piece:
     conductor: list[Event] = []
     tracks = [_pair_notes(track, conductor) for track in contents.tracks]
@@ -80,25 +86,32 @@ def _pair_notes(track: list[Timed], conductor: list[Event]) -> list[Event]:
     return events
 
 
-def _end_held_notes(tracks: list[list[Event]], end_tick: int, repairs: Repairs) -> None:
-    """A note that another track ends stays held. Any other lasts to the end of the piece."""
+def held_notes(tracks: Iterable[list[Event]]) -> list[tuple[Event, Event | None]]:
+    """The notes that their own track never ends, each with another track's note-off, if any."""
     loose = [
-        (event, number)
-        for number, track in enumerate(tracks)
+        event
+        for track in tracks
         for event in track
         if event.release is None and event.kind in (midi.NOTE_ON, midi.NOTE_OFF)
     ]
-    held: defaultdict[tuple[int | None, int], deque[tuple[Event, int]]] = defaultdict(deque)
-    for event, number in sorted(loose, key=lambda pair: (pair[0].tick, pair[0].kind)):
+    held: defaultdict[tuple[int | None, int], deque[Event]] = defaultdict(deque)
+    pairs: list[tuple[Event, Event | None]] = []
+    for event in sorted(loose, key=lambda event: (event.tick, event.kind)):
         waiting = held[event.channel, event.key]
         if event.kind == midi.NOTE_ON:
-            waiting.append((event, number))
+            waiting.append(event)
         elif waiting:
-            waiting.popleft()
-    for waiting in held.values():
-        for note, number in waiting:
-            note.ticks, note.release = end_tick - note.tick, PLAIN_RELEASE
-            repairs.add("a note is never ended; it now ends with the piece", number)
+            pairs.append((waiting.popleft(), event))
+    return pairs + [(note, None) for waiting in held.values() for note in waiting]
+
+
+def _end_held_notes(tracks: list[list[Event]], end_tick: int, repairs: Repairs) -> None:
+    """A note that another track ends stays held. Any other lasts to the end of the piece."""
+    endless = [note for note, note_off in held_notes(tracks) if not note_off]
+    numbers = {id(e): n for n, track in enumerate(tracks) for e in track} if endless else {}
+    for note in endless:
+        note.ticks, note.release = end_tick - note.tick, PLAIN_RELEASE
+        repairs.add("a note is never ended; it now ends with the piece", numbers[id(note)])
 
 
 def _numbered(tracks: list[list[Event]]) -> dict[int, list[Event]]:

@@ -87,6 +87,8 @@ def _value(length: int, time: int, gap: int, notation: Notation) -> Value | None
     gap_length = spell(gap, straight) if gap else None
     if (written and not note) or (silence and not rest) or (gap and not gap_length):
         return None
+    if gap_length and not gap_length.is_plain and not notation.has_gaps_in_ticks:
+        return None
     cost = (note.cost + 1 + is_held if note else 0) + (rest.cost + 2 if rest else 0)
     if gap and is_held and length <= time:  # It is the gap alone that calls for `h`.
         cost += _CHANGE_COST

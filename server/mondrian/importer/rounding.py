@@ -1,9 +1,11 @@
 """`-q` and `-v`: the two ways in which an import may lose something."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 
 from mondrian.common import midi
-from mondrian.importer.piece import Event, Piece
+from mondrian.importer.bars import Barlines
+from mondrian.importer.piece import Event, Piece, held_notes
+from mondrian.importer.triplets import Grid, Ruler
 from mondrian.language.limits import MAX_TICKS
 from mondrian.midifile.contents import BadMidi
 
@@ -11,47 +13,90 @@ FINEST_GRID = 9  # A length's exponent is one digit.
 _HIGHEST_RESOLUTION = 32767
 
 
+class _Quantizer:
+    """Moves each event to the nearest line of its voice's grid, so none overtakes another there."""
+
+    def __init__(self, piece: Piece, exponent: int, *, has_triplets: bool) -> None:
+        cells = 1 << exponent  # in a whole note
+        # The grid must fall on ticks, which may take a slightly different resolution.
+        unit = max(cells // 4, 1) * (3 if has_triplets else 1)
+        self._resolution = min(-(-piece.resolution // unit), _HIGHEST_RESOLUTION // unit) * unit
+        self._piece = piece
+        self._cell_ticks = 4 * self._resolution // cells
+        self._conductor = [
+            Event(self._straight(event.tick), event.message) for event in piece.conductor
+        ]
+        bars = Barlines(Piece(self._resolution, self._conductor, {}, 0))
+        self._ruler = Ruler(bars, self._cell_ticks, piece.resolution)
+        self._straight_grid = Grid(self._ruler, [])
+
+    def _straight(self, tick: int) -> int:
+        cell = self._cell_ticks * self._piece.resolution
+        return (2 * tick * self._resolution + cell) // (2 * cell) * self._cell_ticks
+
+    def notes_on_triplets(self) -> int:
+        """How many start exactly on one, and on no line of the straight grid."""
+        is_on_one, tick = self._ruler.is_on_a_triplet, self._resolution
+        return sum(is_on_one(note.tick * tick, tick) for note in self._piece.notes())
+
+    def triplet_grids(self) -> dict[tuple[int, int | None], Grid]:
+        """For each track and channel with notes. None at all if every beat is straight."""
+        voices = defaultdict(list)
+        for number, track in self._piece.tracks.items():
+            for event in track:
+                if event.kind == midi.NOTE_ON:
+                    times = event.tick * self._resolution, event.ticks * self._resolution
+                    voices[number, event.channel].append(times)
+        grids = {voice: Grid(self._ruler, notes) for voice, notes in voices.items()}
+        return grids if any(grid.triplet_beats for grid in grids.values()) else {}
+
+    def rounded(self, grids: dict[tuple[int, int | None], Grid]) -> Piece:
+        """What has no voice follows the first on its channel, or else the first on its track."""
+        piece, scale = self._piece, self._piece.resolution
+        by_channel = {channel: grid for (_, channel), grid in reversed(grids.items())}
+        by_track = {number: grid for (number, _), grid in reversed(grids.items())}
+        tracks: dict[int, list[Event]] = {}
+        loose: dict[int, tuple[Event, Grid]] = {}  # by the `id` of the event as it was
+        for number, track in piece.tracks.items():
+            moved = tracks[number] = []
+            fallback = by_track.get(number, self._straight_grid)
+            for event in track:
+                grid = grids.get((number, event.channel)) or by_channel.get(event.channel, fallback)
+                start = end = grid.nearest(event.tick * self._resolution)
+                if event.release is not None:
+                    end = grid.nearest(start + event.ticks * self._resolution)
+                    end = end if end > start else grid.after(start)
+                ticks = (end - start) // scale
+                moved.append(Event(start // scale, event.message, ticks, event.release))
+                if event.release is None and event.kind in (midi.NOTE_ON, midi.NOTE_OFF):
+                    loose[id(event)] = moved[-1], grid
+        # A note whose note-off is on another track must not shrink to nothing either.
+        for note, note_off in held_notes(piece.tracks.values()):
+            if note_off:
+                (struck, grid), (released, _) = loose[id(note)], loose[id(note_off)]
+                released.tick = max(released.tick, grid.after(struck.tick * scale) // scale)
+        for track in tracks.values():
+            track.sort(key=lambda event: event.tick)
+        last = max((event.end for track in tracks.values() for event in track), default=0)
+        end_tick = max(self._straight(piece.end_tick), last + -last % self._cell_ticks)
+        if end_tick > MAX_TICKS:
+            raise BadMidi(f"once rounded, the piece is over the limit of {MAX_TICKS:,} ticks")
+        return Piece(self._resolution, self._conductor, tracks, end_tick)
+
+
 def quantize(piece: Piece, exponent: int) -> Piece:
-    """Every event moves to the nearest line of the grid, so none overtakes another."""
-    cells = 1 << exponent  # in a whole note
-    # The grid must fall on ticks, which may take a slightly different resolution.
-    unit = max(cells // 4, 1)
-    resolution = min(-(-piece.resolution // unit), _HIGHEST_RESOLUTION // unit) * unit
-    cell_ticks, old_whole = 4 * resolution // cells, 4 * piece.resolution
-
-    def rounded(ticks: int) -> int:
-        return (2 * ticks * cells + old_whole) // (2 * old_whole) * cell_ticks
-
-    def moved(event: Event) -> Event:
-        ticks = 0 if event.release is None else max(rounded(event.ticks), cell_ticks)
-        return Event(rounded(event.tick), event.message, ticks, event.release)
-
-    tracks = {number: list(map(moved, track)) for number, track in piece.tracks.items()}
-    _keep_releases_late(piece, tracks, cell_ticks)
-    ends = (event.end for track in tracks.values() for event in track)
-    end_tick = max(rounded(piece.end_tick), max(ends, default=0))
-    if end_tick > MAX_TICKS:
-        raise BadMidi(f"once rounded, the piece is over the limit of {MAX_TICKS:,} ticks")
-    return Piece(resolution, list(map(moved, piece.conductor)), tracks, end_tick)
+    return _Quantizer(piece, exponent, has_triplets=False).rounded({})
 
 
-def _keep_releases_late(piece: Piece, tracks: dict[int, list[Event]], cell_ticks: int) -> None:
-    """A note whose note-off is on another track must not shrink to nothing either."""
-    loose = [
-        (before.tick, after.kind, after)
-        for number, track in tracks.items()
-        for before, after in zip(piece.tracks[number], track, strict=True)
-        if after.release is None and after.kind in (midi.NOTE_ON, midi.NOTE_OFF)
-    ]
-    held: defaultdict[tuple[int | None, int], deque[Event]] = defaultdict(deque)
-    for _, kind, event in sorted(loose, key=lambda entry: entry[:2]):
-        waiting = held[event.channel, event.key]
-        if kind == midi.NOTE_ON:
-            waiting.append(event)
-        elif waiting:
-            event.tick = max(event.tick, waiting.popleft().tick + cell_ticks)
-    for track in tracks.values():
-        track.sort(key=lambda event: event.tick)
+def quantize_with_triplets(piece: Piece, exponent: int) -> Piece | None:
+    """None if no beat takes them."""
+    quantizer = _Quantizer(piece, exponent, has_triplets=True)
+    grids = quantizer.triplet_grids()
+    return quantizer.rounded(grids) if grids else None
+
+
+def notes_on_triplets(piece: Piece, exponent: int) -> int:
+    return _Quantizer(piece, exponent, has_triplets=True).notes_on_triplets()
 
 
 def round_velocities(piece: Piece, multiple: int) -> Piece:

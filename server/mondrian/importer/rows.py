@@ -24,8 +24,10 @@ from mondrian.importer.keys import Key, KeyMap
 from mondrian.importer.lengths import STRAIGHT
 from mondrian.importer.names import SCALES, Names
 from mondrian.importer.piece import Event
+from mondrian.importer.progress import Progress
 from mondrian.importer.repeats import runs, size_of, with_count
 from mondrian.importer.rhythm import NO_GAP
+from mondrian.importer.style import Style
 from mondrian.language.state import C_MAJOR
 
 # A voice always states its channel, controller and first note, so they start as nothing real.
@@ -57,8 +59,8 @@ class Shared:
     names: Names
     end_tick: int
     voices: int
-    grid: int | None
-    compress: bool
+    style: Style
+    progress: Progress
 
     def scale_words(self, key: Key) -> Words:
         offsets = " ".join(map(str, _MODES[key.is_minor]))
@@ -67,7 +69,7 @@ class Shared:
 
 def rows_of(events: list[Event], shared: Shared, *, fills_piece: bool) -> list[Row]:
     """The first row is the voice's set-up: what it sends before its first note, at tick 0."""
-    copyist = Copyist(events, shared.bars, shared.names, grid=shared.grid, compress=shared.compress)
+    copyist = Copyist(events, shared.bars, shared.names, shared.style)
     set_up = list(takewhile(lambda e: not e.tick and e.kind != midi.NOTE_ON, events))
     stretches = list(shared.bars.stretches(events[len(set_up) :], shared.end_tick))
     clock = stretches[-1].end if stretches else 0
@@ -76,13 +78,13 @@ def rows_of(events: list[Event], shared: Shared, *, fills_piece: bool) -> list[R
     keys = _keys_of(stretches, shared.keys)
     figures = _figures(copyist, stretches, [key.scale for key in keys], shared)
     has_steps = True
-    if shared.compress and _is_chromatic(stretches, keys):
+    if shared.style.compress and _is_chromatic(stretches, keys):
         # A riff that moves by semitones keeps its spelling only if it is written in them.
         chromatic = _figures(copyist, stretches, [()] * len(keys), shared)
         if _distinct_size(chromatic) < (1 - _SEMITONES_MUST_SAVE) * _distinct_size(figures):
             figures, has_steps = chromatic, False
 
-    writer = _RowWriter(shared.compress)
+    writer = _RowWriter(shared.style.compress)
     opening = shared.keys.at(0)
     touch = {name: word for name, word in chain(figures).needs.items() if name != CONTROLLER}
     heading = [copyist.sounds.message(event, opening.scale) for event in set_up]
@@ -95,6 +97,11 @@ def rows_of(events: list[Event], shared: Shared, *, fills_piece: bool) -> list[R
             writer.write(Figure(words, last=Pitch(_MIDDLE_C + key.tonic)), 0)
         writer.write_bars([(figure, number) for _, figure, number in section])
     return writer.rows
+
+
+def heading_of(messages: list[Event], shared: Shared) -> Words:
+    """For messages that are all at tick 0."""
+    return rows_of(messages, shared, fills_piece=False)[0].body
 
 
 def _keys_of(stretches: list[Stretch], keys: KeyMap) -> list[Key]:
@@ -111,10 +118,14 @@ def _figures(
     copyist: Copyist, stretches: list[Stretch], scales: list[tuple[int, ...]], shared: Shared
 ) -> list[Figure]:
     in_bars = shared.bars.at(shared.end_tick).number * shared.voices <= _MOST_COUNTED_BARS
-    return [
-        copyist.bar(stretch, scale) if stretch.events else copyist.rest(stretch, in_bars=in_bars)
-        for stretch, scale in zip(stretches, scales, strict=True)
-    ]
+    figures = []
+    for stretch, scale in zip(stretches, scales, strict=True):
+        if stretch.events:
+            figures.append(copyist.bar(stretch, scale))
+            shared.progress.advance(len(stretch.events))
+        else:
+            figures.append(copyist.rest(stretch, in_bars=in_bars))
+    return figures
 
 
 def _is_chromatic(stretches: list[Stretch], keys: list[Key]) -> bool:

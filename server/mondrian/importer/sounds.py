@@ -20,6 +20,7 @@ from mondrian.importer.lines import Chord
 from mondrian.importer.names import Names
 from mondrian.importer.piece import Event
 from mondrian.importer.rhythm import Value
+from mondrian.importer.style import Style
 
 _SPACE_IN_A_CHORD = re.compile(r"(?<=[-+<>|]) | (?=\|)")
 
@@ -27,7 +28,8 @@ _SPACE_IN_A_CHORD = re.compile(r"(?<=[-+<>|]) | (?=\|)")
 class Sounds:
     """Spells the events of one voice."""
 
-    def __init__(self, events: list[Event], names: Names) -> None:
+    def __init__(self, events: list[Event], names: Names, style: Style) -> None:
+        self._is_recoded = style.is_recoded
         self._names = names
         pedal = {e.message[2] for e in events if e.kind == midi.CONTROL and e.key == midi.SUSTAIN}
         self._pedal_is_switch = pedal <= {0, 127}
@@ -52,7 +54,7 @@ class Sounds:
 
     def message(self, event: Event, scale: tuple[int, ...]) -> Figure:
         if event.channel is None:
-            return item(spell_braces(event.message), {})
+            return item(spell_braces(event.message, is_recoded=self._is_recoded), {})
         needs, kind = {CHANNEL: self._channel(event)}, event.kind
         first, last = event.message[1], event.message[-1]
         if kind == midi.NOTE_ON:

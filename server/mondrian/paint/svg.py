@@ -69,9 +69,10 @@ def _plain(words: str) -> str:
 def text_of(message: bytes) -> str:
     """What a text event says, on one line. A file does not say how it is encoded."""
     data = message[2:]
-    try:
-        words = data.decode()
-    except UnicodeDecodeError:
+    words = data.decode("utf-8", "replace")
+    # A few stray bytes do not make UTF-8 a Western code page.
+    stray = len(data) - len(data.decode("utf-8", "ignore").encode())
+    if 2 * stray > sum(byte > 127 for byte in data):
         words = data.decode("cp1252", "replace")
     return " ".join(words[:200].split())
 

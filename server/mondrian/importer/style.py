@@ -1,0 +1,11 @@
+"""What the flags of an import mean for the way in which its text is written."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Style:
+    compress: bool
+    grid: int | None  # the exponent that the piece was rounded to
+    has_triplets: bool  # and some beats to its triplets
+    is_recoded: bool  # Its words were read with `--encoding`.
