@@ -114,14 +114,23 @@ Its includes are looked for in DIRECTORY."
                        (pop-to-buffer-same-window (current-buffer))
                        (mondrian-mode)))
                    (unless (string-empty-p errors)
-                     (mondrian--say "%s" errors)))))
+                     (mondrian--say "%s" (if (string-prefix-p "usage: " errors)
+                                             (car (last (split-string errors "\n")))
+                                           errors))))))
 
 ;;;###autoload
-(defun mondrian-import (file)
-  "Open the MIDI file FILE as Mondrian text, in a new buffer."
-  (interactive "fImport MIDI file: ")
+(defun mondrian-import (file &optional flags)
+  "Open the MIDI file FILE as Mondrian text, in a new buffer.
+Each track and channel is a part.  FLAGS is a list of further
+arguments for the program's import, such as (\"--encoding\" \"gbk\").
+With a prefix argument, ask for them."
+  (interactive
+   (list (read-file-name "Import MIDI file: " nil nil t)
+         (and current-prefix-arg
+              (split-string (read-string "Flags, such as -c -q 4 --triplets --encoding gbk: ")))))
   (let ((file (mondrian--local-file file)))
-    (mondrian--open-output (list "import" file) (concat (file-name-base file) ".mon")
+    (mondrian--open-output `("import" "--parts" ,@flags ,file)
+                           (concat (file-name-base file) ".mon")
                            (file-name-directory file))))
 
 ;;;###autoload

@@ -8,6 +8,7 @@ import mido
 import pytest
 
 from rig import wait_until
+from rig.midi_files import melody, meta, song, track
 
 
 def keys_in(path):
@@ -102,3 +103,32 @@ def test_import_opens_a_midi_file_as_text_that_plays(studio, emacs, device):
     emacs.command("mondrian-import", str(emacs.open("2 2 2")))
     assert "MIDI" in emacs.said("song.mon")
     assert emacs.place[0] == "song.mon"
+
+
+def test_an_import_is_parts_that_loop_and_can_be_muted(emacs, device):
+    band = [(0, b"\xc1\x49"), *melody([72] * 4, channel=1), *melody([36] * 4, channel=9)]
+    (emacs.folder / "band.mid").write_bytes(song(track(band), file_format=0))
+    emacs.command("mondrian-import", "band.mid")
+    emacs.wait_for(lambda: "@flute" in emacs.text and "@drums" in emacs.text)
+    emacs.keys("C-x h C-c C-l")
+    assert set(device.wait_for_notes(2)[:2]) == {36, 72}
+    emacs.command("mondrian-mute", "drums")
+    emacs.wait_for(lambda: device.notes[-3:] == [72] * 3)
+
+
+def test_an_import_names_the_flags_that_it_needs_and_takes_them(silent_emacs):
+    emacs = silent_emacs
+    data = song(track([(0, meta(3, "月亮".encode("gbk"))), *melody([60] * 3, 32)]))
+    (emacs.folder / "moon.mid").write_bytes(data)
+
+    def import_with(flags):
+        emacs.keys("C-u")
+        emacs.command("mondrian-import", "moon.mid", flags)
+
+    import_with("-q 4")
+    emacs.said("give --encoding")
+    emacs.said("--triplets")
+    import_with("-q 4 --triplets --encoding gbk")
+    emacs.wait_for(lambda: "@月亮" in emacs.text and "23x" in emacs.text)
+    import_with("--encoding %s")
+    assert "usage" not in emacs.said("'%s' is no known encoding")

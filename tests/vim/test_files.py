@@ -5,6 +5,8 @@ from xml.etree import ElementTree
 
 import mido
 
+from rig.midi_files import melody, meta, song, track
+
 
 def test_the_unsaved_buffer_is_exported_by_the_names_ending(launch, silent_studio):
     folder = silent_studio.folder / "new songs"
@@ -92,6 +94,36 @@ def test_a_midi_file_opens_as_text_that_plays(idle_editor, studio, device):
     idle_editor.wait_for("&modified && &filetype ==# 'mondrian' && empty(bufname())")
     idle_editor.enter("MondrianPlayBuffer")
     assert device.wait_for_notes(2) == [60, 64]
+
+
+def test_an_import_is_parts_that_loop_and_can_be_muted(idle_editor, studio, device):
+    band = [(0, b"\xc1\x49"), *melody([72] * 4, channel=1), *melody([36] * 4, channel=9)]
+    (studio.folder / "band.mid").write_bytes(song(track(band), file_format=0))
+    idle_editor.enter("MondrianImport band.mid")
+    idle_editor.wait_for("search('^@flute') && search('^@drums')")
+    idle_editor.enter("%MondrianLoop")
+    assert set(device.wait_for_notes(2)[:2]) == {36, 72}
+    idle_editor.enter("MondrianMute drums")
+    idle_editor.wait(lambda: device.notes[-3:] == [72] * 3, "the flute alone")
+
+
+def test_an_import_names_the_flags_that_it_needs_and_takes_them(launch, silent_studio):
+    editor = launch("let g:mondrian_check = 0")
+    data = song(track([(0, meta(3, "月亮".encode("gbk"))), *melody([60] * 3, 32)]))
+    for name in "a -c.mid", "-c":
+        (silent_studio.folder / name).write_bytes(data)
+    editor.enter("MondrianImport -q 4 a -c.mid")
+    editor.wait_for_message("give --encoding")
+    editor.wait_for_message("--triplets")
+    editor.enter("MondrianImport -q 4 a -c.mid --triplets --encoding gbk")
+    editor.wait_for("search('^@月亮') && search('23x')")
+    editor.enter("MondrianImport -c")
+    editor.wait_for("search('^@piano')")
+    editor.enter("MondrianImport a -c.mid --no-parts")
+    editor.wait_for("search('{name ') && !search('^@')")
+    editor.enter("MondrianImport a -c.mid --encoding $(klingon)")
+    editor.wait_for_message("'$(klingon)' is no known encoding")
+    assert "usage" not in editor.messages
 
 
 def test_the_tutorial_opens_in_a_scratch_buffer_and_plays(idle_editor, studio, device):

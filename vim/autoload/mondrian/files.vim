@@ -1,6 +1,7 @@
 " The commands that write a file, or bring a text into a new buffer.
 
 let s:EXPORTERS = {'mid': 'compile', 'midi': 'compile', 'wav': 'render'}
+let s:FLAGS = '\C\%(\s\+\%(\%(-c\=[qv]\|--quantize\|--velocity\|--encoding\)\s\+\S\+\|--\=\a[-_=[:alnum:]]*\)\S\@!\)*'
 
 function! mondrian#files#save(name, bang) abort
   let l:path = fnamemodify(a:name, ':p')
@@ -31,8 +32,14 @@ function! mondrian#files#paint(arguments) abort
   call s:convert(['paint'] + (empty(l:kind) ? [] : ['--roll']), l:bars, l:path, {-> s:view(l:path)})
 endfunction
 
-function! mondrian#files#import(name) abort
-  call mondrian#program#run(['import', fnamemodify(a:name, ':p')], [], function('s:open', [0]))
+function! mondrian#files#import(arguments) abort
+  let [l:name, l:flags] = s:split_off_flags(a:arguments)
+  if empty(l:name)
+    return mondrian#message#show('error', 'give a MIDI file to import')
+  endif
+  call mondrian#message#glance('info', 'importing ' . l:name)
+  call mondrian#program#run(['import', '--parts'] + l:flags + [fnamemodify(l:name, ':p')], [],
+        \ function('s:open', [0]))
 endfunction
 
 function! mondrian#files#tutor() abort
@@ -42,6 +49,15 @@ endfunction
 " What comes before a last word that looks like a number, and that word or ''. No file to export ends so.
 function! s:split_off_bars(arguments) abort
   return matchlist(a:arguments, '^\(.\{-}\)\%(\%(^\|\s\+\)\([-+]\=[0-9.,]*\d\)\)\=\s*$')[1 : 2]
+endfunction
+
+" A file's name, and the flags before and after it. A name that exists is never taken apart.
+function! s:split_off_flags(arguments) abort
+  if filereadable(a:arguments)
+    return [a:arguments, []]
+  endif
+  let l:parts = matchlist(' ' . a:arguments, '^\(' . s:FLAGS . '\)\s*\(.\{-}\)\(' . s:FLAGS . '\)\s*$')
+  return [l:parts[2], split(l:parts[1] . l:parts[3])]
 endfunction
 
 function! s:short(path) abort
@@ -82,7 +98,8 @@ endfunction
 
 function! s:open(is_scratch, run) abort
   if !a:run.ok
-    return mondrian#message#show('error', a:run.err)
+    " After a bad flag, the cause is the line below the usage.
+    return mondrian#message#show('error', substitute(a:run.err, '^usage: .*\n', '', ''))
   endif
   if !empty(bufname()) || &modified || line('$') > 1 || !empty(getline(1))
     tabnew
