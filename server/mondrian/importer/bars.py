@@ -1,6 +1,6 @@
 """Where the bar lines fall, and which events each bar of a voice holds."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from mondrian.common import midi
 from mondrian.importer.piece import Event, Piece
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Bar:
     number: int  # from 1
     start: int
@@ -17,7 +17,7 @@ class Bar:
     is_compound: bool  # Its beat is three of the meter's units, as in 6/8.
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Stretch:
     """A bar's events, and the ticks at which the clock enters and leaves them.
 
@@ -47,16 +47,28 @@ class Barlines:
                 self._meters.append((bar.number + (bar.start < event.tick), *meter))
 
     def at(self, tick: int) -> Bar:
-        index = bisect_right(self._starts, tick) - 1
-        origin, (first, count, unit) = self._starts[index], self._meters[index]
+        index = bisect_right(self._starts, tick)
+        origin, (first, count, unit) = self._starts[index - 1], self._meters[index - 1]
         span = count * self.whole_ticks  # of `unit` bars
         passed = (tick - origin) * unit // span
-        start, end = (origin - (-bars * span // unit) for bars in (passed, passed + 1))
-        if index + 1 < len(self._starts):
-            end = min(end, self._starts[index + 1])
+        start, end = origin - (-passed * span // unit), origin - ((-passed - 1) * span // unit)
+        if index < len(self._starts):
+            end = min(end, self._starts[index])
         is_compound = unit >= 8 and count > 3 and count % 3 == 0
         beat_ticks = self.whole_ticks * (3 if is_compound else 1) // unit
         return Bar(first + passed, start, end, beat_ticks, is_compound)
+
+    def places_of(self, ticks: list[int]) -> list[int]:
+        """How far each is into its bar. They are in order."""
+        places: list[int] = []
+        while (done := len(places)) < len(ticks):
+            index = bisect_right(self._starts, ticks[done])
+            origin, (_, count, unit) = self._starts[index - 1], self._meters[index - 1]
+            is_last = index == len(self._starts)
+            stop = len(ticks) if is_last else bisect_left(ticks, self._starts[index])
+            span = count * self.whole_ticks
+            places += [(tick - origin) * unit % span // unit for tick in ticks[done:stop]]
+        return places
 
     def between(self, start: int, end: int) -> Iterator[tuple[int, int]]:
         """The time in runs of equal bars, and pieces of bars: how many, and of how many ticks."""
@@ -69,35 +81,35 @@ class Barlines:
             yield times, ticks
             start += times * ticks
 
-    def stretches(self, events: list[Event], end_tick: int) -> Iterator[Stretch]:
-        groups = self._by_bar(events)
-        clock = 0
-        for index, (bar, held) in enumerate(groups):
-            start = min(bar.start, held[0].tick)
+    def stretches(self, events: list[Event], end_tick: int) -> list[Stretch]:
+        found = []
+        ticks = [event.tick for event in events]
+        clock = index = 0
+        while index < len(ticks):
+            first = ticks[index]
+            bar = self.at(first + self.early_ticks)
+            stop = bisect_left(ticks, bar.end - self.early_ticks, index)
+            held, index = events[index:stop], stop
+            start = first if first < bar.start else bar.start
             if clock < start:
-                yield Stretch(self.at(clock), clock, start, [])
+                found.append(Stretch(self.at(clock), clock, start, []))
                 clock = start
-            is_last = index + 1 == len(groups)
-            limit = end_tick if is_last else groups[index + 1][1][0].tick
-            end = min(self._end_of(bar, held, limit), limit)
-            if is_last and not any(event.ticks for event in held):
-                end = held[-1].tick
-            yield Stretch(bar, clock, end, held)
+            if stop < len(ticks):
+                end = self._end_of(bar, held, ticks[stop])
+            elif any(event.ticks for event in held):
+                end = self._end_of(bar, held, end_tick)
+            else:
+                end = ticks[-1]
+            found.append(Stretch(bar, clock, end, held))
             clock = end
-
-    def _by_bar(self, events: list[Event]) -> list[tuple[Bar, list[Event]]]:
-        groups: list[tuple[Bar, list[Event]]] = []
-        for event in events:
-            tick = event.tick + self.early_ticks
-            if not groups or tick >= groups[-1][0].end:
-                groups.append((self.at(tick), []))
-            groups[-1][1].append(event)
-        return groups
+        return found
 
     def _end_of(self, bar: Bar, events: list[Event], limit: int) -> int:
         """A note that ends before the next event may carry the clock past the bar line."""
-        tied = max((event.end for event in events if event.end <= limit), default=0)
-        if tied <= bar.end:
-            return bar.end
-        sixteenth = max(self.whole_ticks // 16, 1)
-        return tied + (bar.end - tied) % sixteenth
+        end = bar.end
+        for event in events:
+            if end < event.end <= limit:
+                end = event.end
+        if end > bar.end:
+            end += (bar.end - end) % max(self.whole_ticks // 16, 1)
+        return end if end < limit else limit

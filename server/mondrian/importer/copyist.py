@@ -1,18 +1,17 @@
 """Writes out the bars of one voice as figures."""
 
 from collections import Counter
-from itertools import groupby
 
 from mondrian.importer.bars import Barlines, Stretch
 from mondrian.importer.figures import (
     CONTROLLER,
     CUT,
     ENTRY,
-    TUPLET,
     Figure,
     chain,
     enclosed,
-    item,
+    in_semitones,
+    in_straight_time,
     with_own,
     with_own_note,
 )
@@ -20,24 +19,24 @@ from mondrian.importer.lengths import (
     STRAIGHT,
     TICK,
     TRIPLETS,
-    Length,
     Notation,
-    exact_times,
-    spell,
+    common_grid,
+    notation_of,
+    on_grid,
     tuplets_among,
 )
 from mondrian.importer.lines import Line, stack_of
 from mondrian.importer.names import Names
 from mondrian.importer.piece import Event
 from mondrian.importer.repeats import fold
-from mondrian.importer.rhythm import shortfall, values_of
+from mondrian.importer.rhythm import rest_of, shortfall, values_of
 from mondrian.importer.sounds import Sounds
 from mondrian.importer.style import Style
 
-# A line starts and ends in straight time, so that it can be read by itself.
-_STRAIGHT_TIME = item("", {TUPLET: STRAIGHT})
-_BRACKETS = {sign: Figure((CUT, ENTRY, sign)) for sign in "[|]"}
+_OPEN, _NEXT_LINE, _CLOSE = (Figure((CUT, ENTRY, sign)) for sign in "[|]")
 _FINEST_PLAIN = 5
+
+Times = dict[int, int] | None  # each tick's exact time, unless every one is just its tick
 
 
 class Copyist:
@@ -52,19 +51,28 @@ class Copyist:
         # From a straight line of the grid to a triplet, the triplets are twice as fine.
         self._finest = max(_FINEST_PLAIN, (style.grid or 0) + style.has_triplets)
         self._steady_gap = None if self._is_played else self._usual_gap(notes)
+        self._plain = self._notation((TRIPLETS,) * style.has_triplets)
+        self._written: dict[object, Figure] = {}  # by all that a bar's figure depends on
+        self._with_repeats: set[int] = set()  # the `id`s of those whose repeats depend on sizes
 
     def _are_played(self, notes: list[Event]) -> bool:
         """Whether most notes start off the grid of sixteenths and their triplets."""
         near = TICK * (self._bars.whole_ticks > 1000)
         cells = (self._whole // 16, self._whole // 24)
-        starts = [(note.tick - self._bars.at(note.tick).start) * TICK for note in notes]
-        on_grid = sum(any((start + near) % cell <= 2 * near for cell in cells) for start in starts)
-        return 5 * on_grid < 2 * len(notes)
+        starts = Counter(self._bars.places_of([note.tick for note in notes]))
+        on_a_grid = sum(
+            count
+            for start, count in starts.items()
+            if any((start * TICK + near) % cell <= 2 * near for cell in cells)
+        )
+        return 5 * on_a_grid < 2 * len(notes)
 
     def _usual_gap(self, notes: list[Event]) -> int:
         if self._has_triplets:
             return 0
-        gaps = Counter(shortfall(note.ticks * TICK, self._whole) for note in notes)
+        gaps: Counter[int] = Counter()
+        for ticks, count in Counter([note.ticks for note in notes]).items():
+            gaps[shortfall(ticks * TICK, self._whole)] += count
         gap, count = max(gaps.items(), key=lambda pair: pair[1], default=(0, 0))
         is_usual = 2 * count > len(notes) and gap % TICK == 0
         # Thirty-seconds and triplets are short of a sixteenth too, with no gap.
@@ -72,91 +80,110 @@ class Copyist:
 
     def rest(self, stretch: Stretch, *, in_bars: bool) -> Figure:
         start, end = stretch.start, stretch.end
-        figures = [_STRAIGHT_TIME]
+        figures = []
         for count, ticks in self._bars.between(start, end) if in_bars else [(1, end - start)]:
-            rest = _rest(spell(ticks * TICK, self._notation()))
-            words = (f"{count}*", *rest.words) if count > 1 else rest.words
-            figures.append(Figure(words, rest.needs, rest.leaves))
-        return chain((*figures, _STRAIGHT_TIME))
+            rest = rest_of(ticks * TICK, self._plain)
+            figures.append(Figure((f"{count}*", *rest.words), rest.needs) if count > 1 else rest)
+        return in_straight_time(chain(figures))
 
     def bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Figure:
-        stack = stack_of(stretch.events, self._is_played)
+        """One that comes again is written once."""
+        bar, origin = stretch.bar, stretch.bar.start
+        likeness = (
+            (stretch.start - origin, stretch.end - origin, bar.end - origin, bar.beat_ticks, scale),
+            *[(e.tick - origin, e.message, e.ticks, e.release) for e in stretch.events],
+        )
+        if not (figure := self._written.get(likeness)):
+            figure = self._written[likeness] = self._bar(stretch, scale)
+        return figure
+
+    def in_semitones(self, stretch: Stretch, in_steps: Figure) -> Figure:
+        """Which repeats are worth counting depends on their spelling. Nothing else does."""
+        return (
+            self.bar(stretch, ()) if id(in_steps) in self._with_repeats else in_semitones(in_steps)
+        )
+
+    def _bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Figure:
+        lines, main = stack_of(stretch.events, self._is_played)
         times, notation = self._times(stretch)
         figures: list[Figure] = []
-        for index, line in enumerate(stack.lines):
-            is_main = index == stack.main
-            figure = self._line(line, stretch, times, notation, scale, is_main)
-            follows_messages = is_main and index > 0 and not self._compress
+        has_repeats = False
+        for index, line in enumerate(lines):
+            beats = self._beats(line, stretch, times, notation, scale, index == main)
+            folded, repeats = fold(beats) if self._compress else (list(map(chain, beats)), False)
+            has_repeats |= repeats
+            figure = in_straight_time(chain(folded, cuts=True))
+            follows_messages = index == main > 0 and not self._compress
             if figure.first and (figure.first.drum or follows_messages):
                 figure = with_own_note(figure)
-            elif figure.first and not is_main:
+            elif figure.first and index != main:
                 figure = enclosed(figure if self._compress else with_own_note(figure))
-            figures += (_BRACKETS["|" if index else "["], figure)
-        return figures[1] if len(figures) == 2 else chain((*figures, _BRACKETS["]"]))
+            figures += (_NEXT_LINE if index else _OPEN, figure)
+        figure = figures[1] if len(figures) == 2 else chain((*figures, _CLOSE))
+        if has_repeats:
+            self._with_repeats.add(id(figure))
+        return figure
 
-    def _notation(self, tuplets: tuple[str, ...] = ()) -> Notation:
-        if self._has_triplets:
-            return Notation(self._whole, self._finest, (TRIPLETS,), has_gaps_in_ticks=False)
-        return Notation(self._whole, self._finest, tuplets)
+    def _notation(self, tuplets: tuple[str, ...]) -> Notation:
+        return notation_of(self._whole, self._finest, tuplets, not self._has_triplets)
 
-    def _times(self, stretch: Stretch) -> tuple[dict[int, int], Notation]:
-        """Each tick in the stretch as an exact time from the bar line."""
-        origin = stretch.bar.start
+    def _times(self, stretch: Stretch) -> tuple[Times, Notation]:
+        if self._is_played or self._has_triplets:
+            return None, self._plain
+        origin, whole = stretch.bar.start, self._whole
         edges = stretch.start - origin, stretch.end - origin
         starts = {event.tick - origin for event in stretch.events}
-        ticks = {*edges, *starts, *(event.end - origin for event in stretch.events)}
-        tuplets = () if self._is_played else tuplets_among(starts, self._whole)
-        is_in_ticks = self._is_played or self._has_triplets
-        exact = None if is_in_ticks else exact_times(ticks, edges, self._whole)
-        if not exact:
-            return {origin + tick: tick * TICK for tick in ticks}, self._notation(tuplets)
-        times, tuplet = exact
-        is_needed = any(time % TICK for time in times.values())
-        is_tied = stretch.start != origin or stretch.end != stretch.bar.end
-        if tuplet not in (STRAIGHT, *tuplets) and (is_needed or is_tied):
-            tuplets += (tuplet,)
-        return {origin + tick: time for tick, time in times.items()}, self._notation(tuplets)
+        ticks = starts.union(edges, [event.end - origin for event in stretch.events])
+        tuplets = tuplets_among(starts, whole)
+        cell, tuplet = common_grid(ticks, edges, whole)
+        times = {origin + tick: on_grid(tick, cell) for tick in ticks} if cell % TICK else None
+        if tuplet != STRAIGHT and tuplet not in tuplets:
+            is_needed = times and any(time % TICK for time in times.values())
+            if is_needed or stretch.start != origin or stretch.end != stretch.bar.end:
+                tuplets += (tuplet,)
+        return times, self._notation(tuplets) if tuplets else self._plain
 
-    def _line(
+    def _beats(
         self,
         line: Line,
         stretch: Stretch,
-        times: dict[int, int],
+        times: Times,
         notation: Notation,
         scale: tuple[int, ...],
         is_main: bool,
-    ) -> Figure:
-        starts = [*(times[chord[0].tick] for chord in line), times[stretch.end]]
-        spans = tuple(
-            (times[chord[0].end] - starts[index], starts[index + 1] - starts[index])
-            for index, chord in enumerate(line)
-        )
-        timed: list[tuple[int, Figure]] = []
-        if opening := starts[0] - times[stretch.start]:
-            timed.append((stretch.start, _rest(spell(opening, notation))))
-        has_controller = False
-        for chord, value in zip(line, values_of(spans, notation, self._steady_gap), strict=True):
-            if value.length:
-                figure = self.sounds.chord(chord, value, scale)
+    ) -> list[list[Figure]]:
+        """The line's chords, messages and rests, beat by beat. Only the main one fills the bar."""
+        spans = []
+        then = times[stretch.end] if times else stretch.end * TICK
+        for chord in reversed(line):
+            event = chord[0]
+            now = times[event.tick] if times else event.tick * TICK
+            spans.append((times[event.end] - now if times else event.ticks * TICK, then - now))
+            then = now
+        values = values_of(tuple(spans[::-1]), notation, self._steady_gap)
+
+        origin, beat_ticks = stretch.bar.start - self._bars.early_ticks, stretch.bar.beat_ticks
+        beat: list[Figure] = []
+        beats, number = [], None
+        if opening := then - (times[stretch.start] if times else stretch.start * TICK):
+            beat, number = [rest_of(opening, notation)], (stretch.start - origin) // beat_ticks
+            beats.append(beat)
+        sounds, has_controller = self.sounds, False
+        for chord, value in zip(line, values, strict=True):
+            event = chord[0]
+            if number != (number := (event.tick - origin) // beat_ticks):
+                beats.append(beat := [])
+            if len(chord) > 1:
+                beat.append(sounds.chord(chord, value, scale))
+            elif event.ticks:
+                beat.append(sounds.note(event, value, scale))
             else:
-                figure = self.sounds.message(chord[0], scale)
-                if not has_controller and CONTROLLER in figure.needs:
+                figure = sounds.message(event.message, event.release, scale)
+                if not has_controller and CONTROLLER in dict(figure.needs):
                     figure, has_controller = with_own(CONTROLLER, figure), True
-            timed.append((chord[0].tick, figure))
-            if value.rest and (is_main or chord is not line[-1]):
-                timed.append((chord[0].tick, _rest(value.rest)))
-        return self._in_beats(timed, stretch)
-
-    def _in_beats(self, timed: list[tuple[int, Figure]], stretch: Stretch) -> Figure:
-        origin = stretch.bar.start - self._bars.early_ticks
-        beats = [
-            [figure for _, figure in beat]
-            for _, beat in groupby(timed, lambda pair: (pair[0] - origin) // stretch.bar.beat_ticks)
-        ]
-        figures = fold(beats) if self._compress else [chain(beat) for beat in beats]
-        return chain((_STRAIGHT_TIME, chain(figures, cuts=True), _STRAIGHT_TIME))
-
-
-def _rest(length: Length | None) -> Figure:
-    assert length
-    return item(f"{length.word}r", {TUPLET: length.tuplet})
+                beat.append(figure)
+            if value.rest:
+                beat.append(value.rest)
+        if values[-1].rest and not is_main:
+            beat.pop()
+        return beats

@@ -4,119 +4,106 @@ A note, a chord, a bar and a phrase are all figures. The commands between two fi
 their states, so a figure's own words are the same wherever it stands, and at whatever pitch.
 """
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import lru_cache
-from itertools import count
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from mondrian.importer.lengths import STRAIGHT
-from mondrian.language.pitch import stepped
+from mondrian.importer.moves import Move, Pitch, move, pitch_of
 
 Words = tuple[str, ...]
-Settings = Mapping[str, str]  # a property, and the command that gives it its value
+# The properties of the state, in the order in which their commands are written.
+CHANNEL, CONTROLLER, VELOCITY, RELEASE, GAP, TUPLET = range(6)
+Needs = tuple[tuple[int, str], ...]  # in that order, each with the command that gives its value
+Settings = Mapping[int, str]
 
-CHANNEL, CONTROLLER, VELOCITY, RELEASE, GAP, TUPLET = PROPERTIES = (
-    "channel",
-    "controller",
-    "velocity",
-    "release",
-    "gap",
-    "tuplet",
-)
 # Marks among the words, which are never printed: where a macro may end, and where it may begin.
 # Between the two stand the commands that lead from one beat to the next.
 CUT, ENTRY = "\x01", "\x02"
 MARKS = (CUT, ENTRY)
-_WIDEST_LEAP = 24  # semitones
+IN_STRAIGHT_TIME: Needs = ((TUPLET, STRAIGHT),)
 
 
-@dataclass(frozen=True, slots=True)
-class Pitch:
-    key: int
-    scale: tuple[int, ...] = ()  # for reaching it by steps; with none, by semitones
-    drum: str = ""  # for reaching it by name
-
-    @property
-    def word(self) -> str:
-        return self.drum or f"{self.key}n"
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Figure:
+    """Once one is handed on it never changes, as bars and messages that are alike share it."""
+
     words: Words
-    needs: Settings = field(default_factory=dict)
-    leaves: Settings = field(default_factory=dict)  # has every property of `needs`
+    needs: Needs = ()
     first: Pitch | None = None  # the note that it needs
-    last: Pitch | None = None  # the note that it leaves
+    last: Pitch | None = None  # the note that it leaves, if that may be another
+    leaves: Settings | None = None  # and all its settings, if those may be others
 
     def identity(self) -> object:
         """Equal for figures that sound the same."""
-        return self.words, frozenset(self.needs.items()), self.first
+        return self.words, self.needs, self.first
 
 
-def item(word: str, needs: Settings, pitch: Pitch | None = None) -> Figure:
-    """A figure that changes no state."""
-    return Figure((word,) if word else (), needs, needs, pitch, pitch)
+def chain(figures: Sequence[Figure], *, cuts: bool = False) -> Figure:
+    """One after another, each led to from the state so far. What none has set, the chain needs.
 
-
-class Pen:
-    """Follows the state along a text. What a figure needs and nothing has set, the text needs."""
-
-    def __init__(self, settings: Settings | None = None, pitch: Pitch | None = None) -> None:
-        self.settings = dict(settings or {})
-        self.pitch = pitch
-        self.needs: dict[str, str] = {}
-        self.first: Pitch | None = None
-
-    def lead_to(self, figure: Figure, *, names_note: bool = False) -> list[str]:
-        """The commands from the state so far to the state that the figure needs."""
-        words, settings, needs = [], self.settings, figure.needs
-        for name in () if needs.items() <= settings.items() else PROPERTIES:
-            if (wanted := needs.get(name)) is None:
-                continue
+    With `cuts`, a macro may begin or end between any two.
+    """
+    head = figures[0]
+    if len(figures) == 1:
+        if not cuts:
+            return head
+        return Figure((CUT, ENTRY, *head.words), head.needs, head.first, head.last, head.leaves)
+    text = [CUT, ENTRY, *head.words] if cuts else [*head.words]
+    needs, first, pitch = head.needs, head.first, head.last or head.first
+    settings = dict(head.leaves or needs)
+    unset: list[tuple[int, str]] = []
+    for figure in figures[1:]:
+        if cuts:
+            text.append(CUT)
+        start = place = len(text)  # A move comes after the channel, and before the touch.
+        for name, wanted in figure.needs:
             if name not in settings:
-                self.needs[name] = wanted
+                settings[name] = wanted
+                unset.append((name, wanted))
             elif settings[name] != wanted:
                 if name == GAP and settings[TUPLET] != STRAIGHT:  # A tuplet would stretch it.
-                    words.append(STRAIGHT)
+                    text.append(STRAIGHT)
                     settings[TUPLET] = STRAIGHT
-                words.append(wanted)
-            settings[name] = wanted
-        if pitch := figure.first:
-            if not self.pitch:
-                self.first = pitch
-            elif names_note or self.pitch.key != pitch.key:
-                words.append(pitch.word if names_note else _move(self.pitch.key, pitch))
-                # The end of a tuplet belongs to the note before, and the touch to the note after.
-                ranks = {STRAIGHT: 0, needs.get(CHANNEL): 1, words[-1]: 2}
-                words.sort(key=lambda word: ranks.get(word, 3))
-            self.pitch = pitch
-        return words
+                elif name == CHANNEL:
+                    place += 1
+                settings[name] = wanted
+                text.append(wanted)
+        if target := figure.first:
+            if not pitch:
+                first = target
+            elif pitch.key != target.key:
+                text.insert(place, move(pitch.key, target))
+                if STRAIGHT in text[start:]:  # The end of a tuplet belongs to the note before.
+                    text.insert(start, text.pop(text.index(STRAIGHT, start)))
+        if cuts:
+            text.append(ENTRY)
+        text += figure.words
+        pitch = figure.last or target or pitch
+        if figure.leaves:
+            settings.update(figure.leaves)
+    if unset:
+        needs = tuple(sorted((*needs, *unset)))
+    return Figure(tuple(text), needs, first, pitch, settings)
 
-    def copy(self) -> "Pen":
-        return Pen(self.settings, self.pitch)
 
-    def follow(self, figure: Figure) -> None:
-        self.settings.update(figure.leaves)
-        self.pitch = figure.last or self.pitch
-
-
-def chain(figures: Iterable[Figure], *, cuts: bool = False) -> Figure:
-    """One after another. With `cuts`, a macro may begin or end between any two."""
-    pen = Pen()
-    words: list[str] = []
-    for figure in figures:
-        lead = pen.lead_to(figure)
-        words += (CUT, *lead, ENTRY) if cuts else lead
-        words += figure.words
-        pen.follow(figure)
-    return Figure(tuple(words), pen.needs, pen.settings, pen.first, pen.pitch)
+def in_straight_time(figure: Figure) -> Figure:
+    """Starting and ending so, that it can be read by itself."""
+    words, needs, leaves = figure.words, figure.needs, figure.leaves
+    if not needs or needs[-1][0] != TUPLET:
+        needs, leaves = needs + IN_STRAIGHT_TIME, leaves and {**leaves, TUPLET: STRAIGHT}
+        return Figure(words, needs, figure.first, figure.last, leaves)
+    opening = needs[-1][1]
+    closing = leaves[TUPLET] if leaves else opening
+    if opening == closing == STRAIGHT:
+        return figure
+    words = (opening,) * (opening != STRAIGHT) + words + (STRAIGHT,) * (closing != STRAIGHT)
+    needs, leaves = needs[:-1] + IN_STRAIGHT_TIME, leaves and {**leaves, TUPLET: STRAIGHT}
+    return Figure(words, needs, figure.first, figure.last, leaves)
 
 
 def enclosed(figure: Figure, *before: str) -> Figure:
     """In parentheses, which put the state back."""
-    words = (*before, "(", *figure.words, CUT, ")")
-    return Figure(words, figure.needs, figure.needs, figure.first, figure.first)
+    return Figure((*before, "(", *figure.words, CUT, ")"), figure.needs, figure.first)
 
 
 def with_own_note(figure: Figure) -> Figure:
@@ -125,46 +112,22 @@ def with_own_note(figure: Figure) -> Figure:
         return figure
     at = int(figure.words[0] == CUT)  # Outside any macro, so that another drum can share it.
     words = (*figure.words[:at], figure.first.word, *figure.words[at:])
-    return Figure(words, figure.needs, figure.leaves, None, figure.last)
+    return Figure(words, figure.needs, None, figure.last or figure.first, figure.leaves)
 
 
-def with_own(name: str, figure: Figure) -> Figure:
+def with_own(name: int, figure: Figure) -> Figure:
     """Setting that property itself."""
-    if name not in figure.needs:
-        return figure
-    needs = {other: word for other, word in figure.needs.items() if other != name}
-    words = (figure.needs[name], *figure.words)
-    return Figure(words, needs, figure.leaves, figure.first, figure.last)
+    settings = dict(figure.needs)
+    needs = tuple(need for need in figure.needs if need[0] != name)
+    words = (settings[name], *figure.words)
+    return Figure(words, needs, figure.first, figure.last, figure.leaves or settings)
 
 
-@lru_cache(1 << 14)
-def _move(key: int, target: Pitch) -> str:
-    """A leap to a note outside the scale is steps and an accidental, as on a staff."""
-    semitones, scale = target.key - key, target.scale
-    if target.drum or abs(semitones) > _WIDEST_LEAP:
-        return target.word
-    if target.key % 12 in scale:
-        way = 1 if semitones > 0 else -1
-        steps = next(n for n in count(way, way) if stepped(key, n, scale) == target.key)
-        return _counted(steps, "<>")
-    if not scale or abs(semitones) <= 2:
-        return _counted(semitones, "-+")
-    # The flat third and seventh of a major scale; the other three read better as sharps.
-    is_flat = (target.key + 7) % 12 in scale or (target.key + 14) % 12 in scale
-    natural = Pitch(target.key + (1 if is_flat else -1), scale)
-    if abs(natural.key - key) > _WIDEST_LEAP:
-        return target.word
-    return _move(key, natural) + ("-" if is_flat else "+")
+def words_in_semitones(words: Words) -> Words:
+    return tuple([word.in_semitones if type(word) is Move else word for word in words])
 
 
-def _counted(distance: int, signs: str) -> str:
-    return f"{abs(distance) if abs(distance) > 1 else ''}{signs[distance > 0]}"
-
-
-def text_of(words: Iterable[str]) -> str:
-    text, is_tight = [], True
-    for word in words:
-        if word not in MARKS:
-            text.append(word if is_tight or word in (")", "]") else " " + word)
-            is_tight = word[-1] in "([*"
-    return "".join(text)
+def in_semitones(figure: Figure) -> Figure:
+    """With no steps of a scale."""
+    first = figure.first and pitch_of(figure.first.key, (), figure.first.drum)
+    return Figure(words_in_semitones(figure.words), figure.needs, first, figure.last, figure.leaves)

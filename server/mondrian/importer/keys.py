@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from collections import Counter
-from dataclasses import dataclass
 
 from mondrian.common import midi
 from mondrian.importer.piece import Piece
@@ -13,15 +12,14 @@ from mondrian.midifile.track import is_possible_key
 _CLEARLY_MORE = 1.1
 
 
-@dataclass(frozen=True, slots=True)
 class Key:
-    tonic: int  # a pitch class
-    is_minor: bool
+    def __init__(self, tonic: int, is_minor: bool) -> None:
+        """`tonic` is a pitch class."""
+        self.tonic, self.is_minor = tonic, is_minor
+        self.scale = tuple(sorted((tonic + 3 * is_minor + offset) % 12 for offset in C_MAJOR))
 
-    @property
-    def scale(self) -> tuple[int, ...]:
-        root = self.tonic + 3 * self.is_minor
-        return tuple(sorted((root + offset) % 12 for offset in C_MAJOR))
+
+_KEYS = {(tonic, minor): Key(tonic, minor) for tonic in range(12) for minor in (False, True)}
 
 
 class KeyMap:
@@ -30,12 +28,14 @@ class KeyMap:
         for event in piece.conductor:
             if event.message.startswith(midi.KEY) and is_possible_key(event.message):
                 sharps, is_minor = (event.message[2] + 7) % 256 - 7, event.message[3]
-                signed[event.tick] = Key((7 * sharps + 9 * is_minor) % 12, bool(is_minor))
+                signed[event.tick] = _KEYS[(7 * sharps + 9 * is_minor) % 12, bool(is_minor)]
         self._starts = list(signed)
         heard: list[Counter[int]] = [Counter() for _ in signed]
-        for note in piece.notes():
-            if note.channel != midi.DRUM_CHANNEL:
-                heard[bisect_right(self._starts, note.tick) - 1][note.key % 12] += 1
+        starts, notes = self._starts, piece.notes()
+        pitched = [note for note in notes if note.channel != midi.DRUM_CHANNEL]
+        counts = Counter([bisect_right(starts, note.tick) * 12 + note.key % 12 for note in pitched])
+        for place, count in counts.items():
+            heard[place // 12 - 1][place % 12] = count
         self._keys = list(map(_best_key, signed.values(), heard))
 
     def at(self, tick: int) -> Key:
@@ -44,7 +44,7 @@ class KeyMap:
 
 def _best_key(signed: Key | None, heard: Counter[int]) -> Key:
     if not heard:
-        return signed or Key(0, False)
+        return signed or _KEYS[0, False]
 
     def held(key: Key) -> int:
         return sum(heard[pitch_class] for pitch_class in key.scale)
@@ -52,6 +52,5 @@ def _best_key(signed: Key | None, heard: Counter[int]) -> Key:
     def triad(key: Key) -> int:
         return sum(heard[(key.tonic + offset) % 12] for offset in (0, 4 - key.is_minor, 7))
 
-    keys = (Key(tonic, is_minor) for tonic in range(12) for is_minor in (False, True))
-    best = max(keys, key=lambda key: (held(key), triad(key)))
+    best = max(_KEYS.values(), key=lambda key: (held(key), triad(key)))
     return signed if signed and held(best) <= _CLEARLY_MORE * held(signed) else best

@@ -1,9 +1,9 @@
 """Puts rows on lines: indented, wrapped at beats, with a bar number now and then."""
 
 import re
-from dataclasses import replace
+from functools import lru_cache
 
-from mondrian.importer.figures import CUT, MARKS, Words, text_of
+from mondrian.importer.figures import CUT, ENTRY, MARKS, Words
 from mondrian.importer.rows import Row
 
 WIDTH = 88
@@ -11,95 +11,109 @@ INDENT = "  "
 _BARS_A_NUMBER = 4
 _CALLS_A_LINE = 4
 _ITEM_END = re.compile(r"(\b\d+'?[rVPbBpTN]?|[)}\]])$")
+_GAP = "\0"  # between words, until it is known to be a space: a lyric has spaces of its own
 
 
 def lay_out(rows: list[Row], indent: str, *, numbered: bool) -> list[str]:
     """A numbered bar names its first note, so that reading, or a slip, need not go further."""
     lines: list[str] = []
     next_number, calls, margin = 1, 0, indent
-    for row in _short_repeats_closed(rows):
-        if row.body == (")",):
+    for row, depth_change in _short_repeats_closed(rows):
+        if depth_change < 0:
             indent = indent.removesuffix(INDENT)
-        joined = f"{lines[-1]} {text_of(row.lead + row.body)}" if calls else ""
-        if row.is_call and 0 < calls < _CALLS_A_LINE and len(joined) <= WIDTH:
-            lines[-1], calls = joined, calls + 1
-            continue
+        if row.is_call and 0 < calls < _CALLS_A_LINE:
+            joined = f"{lines[-1]} {_text_of(row.lead + row.body)}"
+            if len(joined) <= WIDTH:
+                lines[-1], calls = joined, calls + 1
+                continue
         lead = row.lead
-        if numbered and indent == margin and row.bar >= next_number:
+        if numbered and row.bar >= next_number and indent == margin:
             lines.append(f"{indent}# bar {row.bar}")
-            lead = row.anchored_lead
+            lead = row.anchored_lead()
             next_number = row.bar + _BARS_A_NUMBER - (row.bar - 1) % _BARS_A_NUMBER
         lines += wrap(lead + row.body, indent)
         calls = int(row.is_call)
-        if _opens(row):
+        if depth_change > 0:
             indent += INDENT
     return lines
 
 
-def _opens(row: Row) -> bool:
-    return next((word for word in reversed(row.body) if word not in MARKS), "") == "("
+def _short_repeats_closed(rows: list[Row]) -> list[tuple[Row, int]]:
+    """Each row with 1 if it opens a repeat, and -1 if it closes one.
 
-
-def _short_repeats_closed(rows: list[Row]) -> list[Row]:
-    """A repeat of one row, or of a few calls, needs no lines of its own for its parentheses."""
-    closed: list[Row] = []
+    A repeat of one row, or of a few calls, needs no lines of its own for its parentheses.
+    """
+    closed: list[tuple[Row, int]] = []
     opened: list[int] = []
     for row in rows:
-        if text_of(row.body) != ")":
-            opened += [len(closed)] * _opens(row)
-            closed.append(row)
-            continue
-        start = opened.pop()
-        opening, *inside = closed[start:]
-        are_calls = len(inside) <= _CALLS_A_LINE and all(row.is_call for row in inside)
-        if len(inside) == 1 or are_calls:
-            body = (*opening.body, *(word for row in inside for word in row.lead + row.body), ")")
-            closed[start:] = [replace(opening, body=body, is_call=are_calls)]
+        body = row.body
+        if not body or body[-1] not in ("(", ")") or (body[-1] == ")" and _text_of(body) != ")"):
+            closed.append((row, 0))
+        elif body[-1] == "(":
+            opened.append(len(closed))
+            closed.append((row, 1))
         else:
-            closed.append(Row((), (")",)))
+            start = opened.pop()
+            opening, *inside = (row for row, _ in closed[start:])
+            are_calls = len(inside) <= _CALLS_A_LINE and all(row.is_call for row in inside)
+            if len(inside) == 1 or are_calls:
+                words = (word for row in inside for word in row.lead + row.body)
+                body = (*opening.body, *words, ")")
+                closed[start:] = [(opening.with_body(body, is_call=are_calls), 0)]
+            else:
+                closed.append((Row((), (")",)), -1))
     return closed
+
+
+def _spaced(joined: str) -> str:
+    """No space follows an opening bracket or a count, and none stands before a closing bracket."""
+    joined = joined.replace("(\0", "(").replace("[\0", "[").replace("*\0", "*")
+    return joined.replace("\0)", ")").replace("\0]", "]").replace(_GAP, " ")
+
+
+def _text_of(words: Words) -> str:
+    return _spaced(_GAP.join([word for word in words if word not in MARKS]))
 
 
 def wrap(words: Words, indent: str) -> list[str]:
     """What is too long for a line breaks before each `|`, then between beats, then anywhere."""
-    text = text_of(words)
+    joined = (_GAP.join(words) + _GAP).replace(ENTRY + _GAP, "")
+    text = _spaced(joined.replace(CUT + _GAP, "")[:-1])
     if len(indent) + len(text) <= WIDTH:
         return [indent + text] if text else []
-    lines: list[str] = []
-    for beat in _beats(words):
-        text = text_of(beat)
-        is_long = len(indent) + len(text) > WIDTH - 2 * len(INDENT)
-        for piece in _unbreakable(beat) if is_long else [text]:
-            if not lines:
-                lines.append(indent + piece)
-            elif piece[0] in ")]" or lines[-1][-1] in "([*":
-                lines[-1] += piece
-            elif piece[0] == "|":
-                lines.append(indent + piece)
-            elif len(lines[-1]) + len(piece) < WIDTH or lines[-1][-1] == "|":
-                lines[-1] += " " + piece
-            else:
-                lines.append(indent + INDENT + piece)
-    return lines
-
-
-def _beats(words: Words) -> list[list[str]]:
-    beats: list[list[str]] = [[]]
-    for word in words:
-        if word == CUT:
-            beats.append([])
-        elif word not in MARKS:
-            beats[-1].append(word)
-    return [beat for beat in beats if beat]
+    pieces: list[str] = []
+    room = WIDTH - 2 * len(INDENT) - len(indent)
+    for text, beat in zip(_spaced(joined).split(CUT), joined.split(CUT), strict=True):
+        if len(text := text.strip(" ")) > room:
+            pieces += _unbreakable(beat.strip(_GAP).split(_GAP))
+        elif text:
+            pieces.append(text)
+    lines, line = [], indent + pieces[0]
+    for piece in pieces[1:]:
+        if piece[0] in ")]" or line[-1] in "([*":
+            line += piece
+        elif piece[0] != "|" and (len(line) + len(piece) < WIDTH or line[-1] == "|"):
+            line += " " + piece
+        else:
+            lines.append(line)
+            line = indent + piece if piece[0] == "|" else indent + INDENT + piece
+    return [*lines, line]
 
 
 def _unbreakable(words: list[str]) -> list[str]:
     """A note stays on one line with its pitch and touch, and a controller with its value."""
     pieces: list[str] = []
+    is_open = False
     for word in words:
-        is_open = pieces and len(pieces[-1]) < WIDTH // 3 and not _ITEM_END.search(pieces[-1])
         if is_open and word[0] not in "{|":
-            pieces[-1] = text_of((pieces[-1], word))
+            is_tight = word in (")", "]") or pieces[-1][-1] in "([*"
+            pieces[-1] += word if is_tight else " " + word
         else:
             pieces.append(word)
+        is_open = len(pieces[-1]) < WIDTH // 3 and not _ends_an_item(word)
     return pieces
+
+
+@lru_cache(1 << 14)
+def _ends_an_item(word: str) -> bool:
+    return bool(_ITEM_END.search(word))

@@ -1,7 +1,7 @@
 """The plainest exact spelling of a length."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 # Time is counted in parts of a tick, so that 512th notes and their tuplets are whole numbers.
 TICK = 2**7 * 3 * 5 * 7
@@ -35,14 +35,17 @@ class Length:
         return not self.word.endswith("'")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Notation:
-    """The lengths that a bar may use."""
+    """The lengths that a bar may use. `notation_of` makes one of each, so they are quick keys."""
 
     whole: int
     finest: int  # the highest exponent that takes any multiplier
-    tuplets: tuple[str, ...] = ()
-    has_gaps_in_ticks: bool = True
+    tuplets: tuple[str, ...]
+    has_gaps_in_ticks: bool
+
+
+notation_of = cache(Notation)
 
 
 @lru_cache(1 << 16)
@@ -67,40 +70,52 @@ def spell(time: int, notation: Notation) -> Length | None:
     return Length(word, STRAIGHT, len(word) + _TICKS_COST)
 
 
-def on_grid(tick: int, cell: int) -> int | None:
-    """The line of the grid that a compiler would round to this tick, if there is one."""
-    time = (tick * TICK + cell // 2) // cell * cell
-    return time if (time + TICK // 2) // TICK == tick else None
+def on_grid(tick: int, cell: int) -> int:
+    """The nearest line of the grid."""
+    return (tick * TICK + cell // 2) // cell * cell
 
 
-def exact_times(
-    ticks: set[int], edges: tuple[int, int], whole: int
-) -> tuple[dict[int, int], str] | None:
-    """The times that a bar's ticks stand for, and their tuplet, if all are on one grid.
+def common_grid(ticks: set[int], edges: tuple[int, int], whole: int) -> tuple[int, str]:
+    """The cell and the tuplet of a grid that all of a bar's ticks stand for; else a tick is a cell.
 
     A triplet at 1024 ticks a quarter falls between ticks. The bar's edges must not, so that each
     bar is exact by itself.
     """
-    for parts, tuplet in _GRIDS:
-        cell = whole // parts
-        if (cell % TICK and cell < 2 * TICK) or any(edge * TICK % cell for edge in edges):
-            continue
-        times = {}
-        for tick in ticks:
-            if (time := on_grid(tick, cell)) is None:
-                break
-            times[tick] = time
-        else:
-            return times, tuplet
-    return None
+    grids = _grids_of_edges(edges, whole)
+    for tick in ticks:
+        if not (grids := grids & _grids_of(tick, whole)):
+            return TICK, STRAIGHT
+    parts, tuplet = _GRIDS[(grids & -grids).bit_length() - 1]
+    return whole // parts, tuplet
+
+
+@lru_cache(1 << 12)
+def _grids_of_edges(edges: tuple[int, int], whole: int) -> int:
+    """A bit for each of `_GRIDS` that has a line exactly on both, and is no finer than ticks."""
+    return sum(
+        1 << bit
+        for bit, cell in enumerate(whole // parts for parts, _ in _GRIDS)
+        if not (cell % TICK and cell < 2 * TICK) and not any(edge * TICK % cell for edge in edges)
+    )
+
+
+@lru_cache(1 << 16)
+def _grids_of(tick: int, whole: int) -> int:
+    """A bit for each that has a line which a compiler would round to this tick."""
+    lines = (on_grid(tick, whole // parts) for parts, _ in _GRIDS)
+    return sum(1 << bit for bit, line in enumerate(lines) if (line + TICK // 2) // TICK == tick)
 
 
 def tuplets_among(starts: set[int], whole: int) -> tuple[str, ...]:
     """The tuplets that notes start on. A single fifth or seventh of a beat is chance."""
-    loose = [tick * TICK for tick in starts if tick * TICK % (whole // 64)]
-    wanted = ((TRIPLETS, 48, 1), (QUINTUPLETS, 40, 3), (SEPTUPLETS, 56, 3))
+    straight = whole // 64
+    if not (loose := [tick * TICK for tick in starts if tick * TICK % straight]):
+        return ()
+    wanted = (
+        (TRIPLETS, whole // 48, 1),
+        (QUINTUPLETS, whole // 40, 3),
+        (SEPTUPLETS, whole // 56, 3),
+    )
     return tuple(
-        tuplet
-        for tuplet, parts, least in wanted
-        if sum(time % (whole // parts) == 0 for time in loose) >= least
+        tuplet for tuplet, cell, least in wanted if [t % cell for t in loose].count(0) >= least
     )

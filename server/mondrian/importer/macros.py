@@ -4,11 +4,11 @@ A macro stands for exactly the words that it replaces, so it cannot change the m
 that lead to a phrase stay outside it, which lets the phrase come back at another pitch.
 """
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import cache
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 
 from mondrian.importer.figures import CUT, ENTRY, Words
 from mondrian.importer.lengths import STRAIGHT, TUPLETS
@@ -31,42 +31,46 @@ def name_phrases(voices: list[list[Row]]) -> tuple[list[list[Row]], Macros]:
         counts[kind] += 1
         return f"{kind}{counts[kind]}"
 
-    chords = {chord: name("chord") for chord in _common_chords(voices)}
-    voices = [
-        [replace(row, body=tuple(chords.get(word, word) for word in row.body)) for row in rows]
-        for rows in voices
-    ]
+    if chords := {chord: name("chord") for chord in _common_chords(voices)}:
+        voices = [
+            [row.with_body(tuple(map(chords.get, row.body, row.body))) for row in rows]
+            for rows in voices
+        ]
     voices, phrases = _extract(voices, lambda length: name("bar" if length == 1 else "tune"))
     texts = [*voices, *phrases.values()]
-    beats, motifs = _extract([_beats(row) for rows in texts for row in rows], lambda _: name("fig"))
-    bodies = iter(beats)
-    texts = [[replace(row, body=_joined(next(bodies))) for row in rows] for rows in texts]
+    before = [_beats(row.body) for rows in texts for row in rows]
+    after, motifs = _extract(before, lambda _: name("fig"))
+    bodies = (() if new is old else _joined(new) for old, new in zip(before, after, strict=True))
+    texts = [[row.with_body(next(bodies) or (CUT, *row.body)) for row in rows] for rows in texts]
     macros = {name: [Row((), (chord,))] for chord, name in chords.items()}
     macros |= {name: [Row((), _joined(motif))] for name, motif in motifs.items()}
     macros |= sorted(zip(phrases, texts[len(voices) :], strict=True), key=lambda pair: pair[0][0])
     return texts[: len(voices)], macros
 
 
-def _beats(row: Row) -> list[Row]:
-    cuts = [0, *(index for index, word in enumerate(row.body) if word == CUT), len(row.body)]
+def _beats(body: Words) -> list[Row]:
     beats = []
-    for start, end in pairwise(cuts):
-        words = tuple(word for word in row.body[start:end] if word != CUT)
-        entry = words.index(ENTRY) if ENTRY in words else -1
-        if words:
-            beats.append(Row(words[: max(entry, 0)], words[entry + 1 :]))
+    words, start = (*body, CUT), 0
+    while start < len(words):
+        end = words.index(CUT, start)
+        if beat := words[start:end]:
+            entry = beat.index(ENTRY) if ENTRY in beat else -1
+            beats.append(Row(beat[:entry] if entry > 0 else (), beat[entry + 1 :]))
+        start = end + 1
     return beats
 
 
 def _joined(beats: list[Row]) -> Words:
-    return tuple(word for beat in beats for word in (CUT, *beat.lead, ENTRY, *beat.body))
+    words: list[str] = []
+    for beat in beats:
+        words += (CUT, *beat.lead, ENTRY, *beat.body)
+    return tuple(words)
 
 
 def _common_chords(voices: list[list[Row]]) -> list[str]:
     """A bar that recurs will be written once, so its chords count once."""
-    bodies = dict.fromkeys(row.body for rows in voices for row in rows)
-    words = Counter(word for body in bodies for word in body if word[0] == "(")
-    return [word for word, count in words.items() if _saving(len(word) + 1, count) > 0]
+    words = Counter(chain.from_iterable({row.body: None for rows in voices for row in rows}))
+    return [word for word, n in words.items() if word[0] == "(" and _saving(len(word) + 1, n) > 0]
 
 
 def _saving(size: int, count: int) -> int:
@@ -74,7 +78,10 @@ def _saving(size: int, count: int) -> int:
 
 
 def _extract(texts: list[list[Row]], name: Callable[[int], str]) -> tuple[list[list[Row]], Macros]:
-    """The texts with calls in place of what recurs, and the macros, named in order of use."""
+    """The texts with calls in place of what recurs, and the macros, named in order of use.
+
+    A text in which nothing recurs is given back itself.
+    """
     rows = [row for text in texts for row in text]
     ends = list(accumulate(map(len, texts)))
     calls = _choose(rows, ends)
@@ -87,26 +94,32 @@ def _extract(texts: list[list[Row]], name: Callable[[int], str]) -> tuple[list[l
         body = rewritten(first, first, length, length - 1)
         if _saving(size_of(_words(body)), uses[first, length]) <= 0:
             return None
-        macros[new := name(length)] = [replace(body[0], lead=()), *body[1:]]
+        macros[new := name(length)] = [Row((), body[0].body, is_call=body[0].is_call), *body[1:]]
         return new
 
     def rewritten(start: int, kept: int, size: int, longest: int) -> list[Row]:
         """The rows from `start`, with the calls that were found in their copy at `kept`."""
         result, at = [], 0
         while at < size:
-            fitting = (call for call in calls.get(kept + at, ()) if at or call[1] <= longest)
-            first, length = next(fitting, (-1, 1))
+            first, length = -1, 1
+            for call in calls.get(kept + at, ()):
+                if at or call[1] <= longest:
+                    first, length = call
+                    break
             if first < 0:
                 result.append(rows[start + at])
             elif called := macro_for(first, length):
-                result.append(replace(rows[start + at], body=(called,), is_call=True))
+                result.append(rows[start + at].with_body((called,), is_call=True))
             else:
                 result += rewritten(start + at, first, length, length - 1)
             at += length
         return result
 
-    spans = pairwise((0, *ends))
-    return [rewritten(start, start, end - start, _LONGEST) for start, end in spans], macros
+    changed = {bisect_right(ends, start) for start in calls}
+    return [
+        rewritten(start, start, end - start, _LONGEST) if index in changed else texts[index]
+        for index, (start, end) in enumerate(pairwise((0, *ends)))
+    ], macros
 
 
 def _choose(rows: list[Row], ends: list[int]) -> dict[int, list[tuple[int, int]]]:

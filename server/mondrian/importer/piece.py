@@ -9,34 +9,24 @@ from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK
 from mondrian.midifile.contents import BadMidi, Contents, Repairs, Timed
 
 PLAIN_RELEASE = 64
+_FOR_ALL = (midi.TEMPO, midi.METER, midi.KEY)
+_KINDS_AND_CHANNELS: list[tuple[int, int | None]] = [
+    (s & 0xF0, s & 0x0F) if s < midi.SYSEX else (s, None) for s in range(256)
+]
 
 
-@dataclass(slots=True)
 class Event:
     """A message. A note-on that its track ends has a `release`, and stands for its note-off too."""
 
-    tick: int
-    message: bytes
-    ticks: int = 0
-    release: int | None = None
+    __slots__ = ("channel", "end", "key", "kind", "message", "release", "tick", "ticks")
 
-    @property
-    def end(self) -> int:
-        return self.tick + self.ticks
-
-    @property
-    def kind(self) -> int:
-        status = self.message[0]
-        return status & 0xF0 if status < midi.SYSEX else status
-
-    @property
-    def channel(self) -> int | None:
-        status = self.message[0]
-        return status & 0x0F if status < midi.SYSEX else None
-
-    @property
-    def key(self) -> int:
-        return self.message[1]
+    def __init__(
+        self, tick: int, message: bytes, ticks: int = 0, release: int | None = None
+    ) -> None:
+        self.tick, self.ticks, self.end = tick, ticks, tick + ticks
+        self.message, self.release = message, release
+        self.kind, self.channel = _KINDS_AND_CHANNELS[message[0]]
+        self.key = message[1]
 
 
 @dataclass(frozen=True)
@@ -65,24 +55,27 @@ def piece_of(contents: Contents, repairs: Repairs) -> Piece:
 
 def _pair_notes(track: list[Timed], conductor: list[Event]) -> list[Event]:
     """A note-off ends the oldest note on its key. One that ends none stays an event."""
-    events = []
-    sounding: defaultdict[tuple[int, int], deque[Event]] = defaultdict(deque)
+    events: list[Event] = []
+    sounding: defaultdict[int, deque[Event]] = defaultdict(deque)  # by key and channel
     for tick, message in track:
-        kind, channel = message[0] & 0xF0, message[0] & 0x0F
-        if kind == midi.NOTE_ON and message[2]:
-            events.append(Event(tick, message))
-            sounding[channel, message[1]].append(events[-1])
-        elif kind in (midi.NOTE_ON, midi.NOTE_OFF):
-            release = message[2] if kind == midi.NOTE_OFF else PLAIN_RELEASE
-            if notes := sounding[channel, message[1]]:
-                note = notes.popleft()
-                note.ticks, note.release = tick - note.tick, release
-            else:
-                events.append(Event(tick, bytes((midi.NOTE_OFF | channel, message[1], release))))
-        elif message.startswith((midi.TEMPO, midi.METER, midi.KEY)):
-            conductor.append(Event(tick, message))
+        status = message[0]
+        if status >= midi.KEY_PRESSURE:
+            is_for_all = status == midi.META and message.startswith(_FOR_ALL)
+            (conductor if is_for_all else events).append(Event(tick, message))
+            continue
+        _, key, velocity = message
+        notes = sounding[key * 16 + status % 16]
+        if status >= midi.NOTE_ON:
+            if velocity:
+                events.append(note := Event(tick, message))
+                notes.append(note)
+                continue
+            velocity = PLAIN_RELEASE
+        if notes:
+            note = notes.popleft()
+            note.ticks, note.end, note.release = tick - note.tick, tick, velocity
         else:
-            events.append(Event(tick, message))
+            events.append(Event(tick, bytes((midi.NOTE_OFF | status % 16, key, velocity))))
     return events
 
 
@@ -110,7 +103,7 @@ def _end_held_notes(tracks: list[list[Event]], end_tick: int, repairs: Repairs) 
     endless = [note for note, note_off in held_notes(tracks) if not note_off]
     numbers = {id(e): n for n, track in enumerate(tracks) for e in track} if endless else {}
     for note in endless:
-        note.ticks, note.release = end_tick - note.tick, PLAIN_RELEASE
+        note.ticks, note.end, note.release = end_tick - note.tick, end_tick, PLAIN_RELEASE
         repairs.add("a note is never ended; it now ends with the piece", numbers[id(note)])
 
 

@@ -3,61 +3,78 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby
 
-from mondrian.importer.figures import MARKS, Figure, chain, enclosed
+from mondrian.importer.figures import CUT, ENTRY, MARKS, Figure, chain, enclosed
 
 _LONGEST_PERIOD = 32
 _LEAST_SAVING = 4  # characters
 
 
 def size_of(words: Sequence[str]) -> int:
-    return sum(len(word) + 1 for word in words if word not in MARKS)
+    """With a space for each, and less the marks."""
+    text = "".join(words)
+    return len(text) + len(words) - 2 * (text.count(CUT) + text.count(ENTRY))
 
 
 def runs(figures: Sequence[Figure], least_saving: int) -> Iterator[tuple[int, int, int]]:
     """Covers the figures with (start, period, count). The count is 1 where nothing repeats."""
     numbers: dict[object, int] = {}
     symbols = [numbers.setdefault(figure.identity(), len(numbers)) for figure in figures]
+    total = len(symbols)
+    comes_again, latest = [2 * total] * total, [2 * total] * len(numbers)
+    for index in reversed(range(total)):
+        comes_again[index], latest[symbols[index]] = latest[symbols[index]], index
     start = 0
-    while start < len(symbols):
+    while start < total:
         best, most_saved = (start, 1, 1), least_saving
-        for period in range(1, min(_LONGEST_PERIOD, (len(symbols) - start) // 2) + 1):
-            if symbols[start] != symbols[start + period]:
-                continue
-            phrase, count = symbols[start : start + period], 1
-            while symbols[start + count * period : start + (count + 1) * period] == phrase:
+        again = comes_again[start]
+        while (period := again - start) <= _LONGEST_PERIOD and again + period <= total:
+            phrase, count = symbols[start:again], 1
+            while symbols[start + count * period : again + count * period] == phrase:
                 count += 1
             if count > 1:
-                size = sum(size_of(figure.words) for figure in figures[start : start + period])
+                size = sum(size_of(figure.words) for figure in figures[start:again])
                 if (count - 1) * size > most_saved:
                     best, most_saved = (start, period, count), (count - 1) * size
+            again = comes_again[again]
         yield best
         start += best[1] * best[2]
 
 
-def fold(beats: list[list[Figure]]) -> list[Figure]:
-    """The beats of a line, with the repeats among them counted."""
-    figures = [chain(beat) for beat in beats]
+def fold(beats: list[list[Figure]]) -> tuple[list[Figure], bool]:
+    """The beats of a line, with the repeats among them counted, and whether any two are alike."""
+    figures = [chain(beat) if len(beat) > 1 else beat[0] for beat in beats]
+    if len(beats) == 1 or len({(it.words, it.needs, it.first) for it in figures}) == len(beats):
+        return list(map(_counted, beats, figures)), False
     folded = []
     for start, period, count in runs(figures, _LEAST_SAVING):
         phrase = beats[start : start + period]
         items = [figure for beat in phrase for figure in beat]
-        if len(items[0].words) == 1 and all(figure == items[0] for figure in items):
-            folded.append(_counted(items * count))
-        elif count == 1:
-            folded.append(_counted(items))
+        if count == 1:
+            folded.append(_counted(items, figures[start]))
+        elif len(items[0].words) == 1 and items.count(items[0]) == len(items):
+            folded.append(_counted(items * count, chain(items * count)))
         else:
-            folded.append(enclosed(chain(fold(phrase), cuts=True), f"{count}*"))
-    return folded
+            folded.append(enclosed(chain(fold(phrase)[0], cuts=True), f"{count}*"))
+    return folded, True
 
 
-def _counted(items: list[Figure]) -> Figure:
-    """`4*3` for `3 3 3 3`."""
+def _counted(items: list[Figure], chained: Figure) -> Figure:
+    """`4*3` for `3 3 3 3`. `chained` is the items as they stand."""
+    last = items[0]
+    for figure in items[1:]:
+        if figure.first is last.first and figure.words == last.words and figure.needs == last.needs:
+            break
+        last = figure
+    else:
+        return chained
     figures = []
     for figure, run in groupby(items):
         count = len(list(run))
-        counted = (count - 1) * size_of(figure.words) > 3 and with_count(figure, count)
+        counted = (
+            count > 1 and (count - 1) * size_of(figure.words) > 3 and with_count(figure, count)
+        )
         figures += [counted] if counted else [figure] * count
-    return chain(figures)
+    return chain(figures) if len(figures) < len(items) else chained
 
 
 def with_count(figure: Figure, count: int) -> Figure | None:
@@ -69,4 +86,4 @@ def with_count(figure: Figure, count: int) -> Figure | None:
     if words[0][0] == "{" or 0 in depths[:-1]:  # Braces cannot take a count.
         return None
     body = figure.words[figure.words.index(words[0]) :]
-    return Figure((f"{count}*", *body), figure.needs, figure.leaves, figure.first, figure.last)
+    return Figure((f"{count}*", *body), figure.needs, figure.first, figure.last, figure.leaves)

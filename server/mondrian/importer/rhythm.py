@@ -2,60 +2,71 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import itemgetter
 
-from mondrian.importer.lengths import Length, Notation, spell
+from mondrian.importer.figures import GAP, TUPLET, Figure, Needs, Words
+from mondrian.importer.lengths import Notation, notation_of, spell
 
 NO_GAP = "g"
 _CHANGE_COST = 7  # A gap should be steady: changing it costs more than its characters.
 _MOST_READINGS = 4
+_COST = itemgetter(0)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Value:
-    """How one chord or message is timed."""
+    """How one chord or message is timed. A message has no words and no needs."""
 
-    length: Length | None  # None for a message
-    gap: str
+    words: Words
+    needs: Needs
     is_held: bool  # with `h`, as it outlasts the time until the next one
-    rest: Length | None
-    cost: int
+    rest: Figure | None
 
 
-# A way to write the line so far: its cost, its last value, and the reading before that.
-_Reading = tuple[int, Value | None, "_Reading | None"]
+Span = tuple[int, int]  # a chord's length, and the time to the next
+# A way to write the line so far: its cost, its last gap, and the reading before that.
+_Reading = tuple[int, int, "_Reading | None"]
 
 
-def values_of(
-    spans: tuple[tuple[int, int], ...], notation: Notation, steady_gap: int | None
-) -> list[Value]:
-    """The cheapest way to write a line. A span is a chord's length and the time to the next.
+def values_of(spans: tuple[Span, ...], notation: Notation, steady_gap: int | None) -> list[Value]:
+    """The cheapest way to write a line. With no `steady_gap` to start from, no gap is used."""
+    if steady_gap is None:
+        return [_value(length, time, 0, notation) for length, time in spans]
+    return _cheapest_values(spans, notation, steady_gap)
 
-    With no `steady_gap` to start from, no gap is used.
-    """
-    readings: dict[int, _Reading] = {steady_gap or 0: (0, None, None)}
+
+@lru_cache(1 << 12)
+def _cheapest_values(spans: tuple[Span, ...], notation: Notation, steady_gap: int) -> list[Value]:
+    readings: list[_Reading] = [(0, steady_gap, None)]  # the cheapest first
     for length, time in spans:
-        gaps = () if steady_gap is None else (steady_gap, *_likely_gaps(length, time, notation))
-        cheapest = min(readings.values(), key=_cost)
-        following: dict[int, _Reading] = {}
-        for gap in dict.fromkeys((*readings, 0, *gaps)) if length else readings:
-            if value := _value(length, time, gap, notation):
-                changed = cheapest[0] + len(value.gap) + _CHANGE_COST
-                kept = readings.get(gap)
-                if kept and kept[0] <= changed:
-                    following[gap] = kept[0] + value.cost, value, kept
-                else:
-                    following[gap] = changed + value.cost, value, cheapest
-        readings = dict(sorted(following.items(), key=lambda item: item[1][0])[:_MOST_READINGS])
+        cheapest = readings[0]
+        untried = _fresh_gaps(length, time, steady_gap, notation)
+        following: list[_Reading] = []
+        for kept in readings:
+            so_far, gap, _ = kept
+            if (cost := _cost(length + gap if length else 0, time, notation)) is not None:
+                if length <= time < length + gap and length:  # The gap alone calls for `h`.
+                    cost += _CHANGE_COST
+                if so_far > cheapest[0] + _CHANGE_COST:
+                    changed = cheapest[0] + _CHANGE_COST + len(_gap_word(gap, notation) or "")
+                    if changed < so_far:
+                        so_far, kept = changed, cheapest
+                following.append((so_far + cost, gap, kept))
+            if gap in untried:
+                untried = untried.copy()
+                del untried[gap]
+        for gap, cost in untried.items():
+            following.append((cheapest[0] + cost, gap, cheapest))
+        following.sort(key=_COST)
+        readings = following[:_MOST_READINGS]
     values = []
-    reading: _Reading | None = min(readings.values(), key=_cost)
-    while reading and reading[1]:
-        values.append(reading[1])
-        reading = reading[2]
+    reading = readings[0]
+    for length, time in reversed(spans):
+        _, gap, earlier = reading
+        assert earlier
+        values.append(_value(length, time, gap, notation))
+        reading = earlier
     return values[::-1]
-
-
-def _cost(reading: _Reading) -> int:
-    return reading[0]
 
 
 def shortfall(length: int, whole: int) -> int:
@@ -64,9 +75,19 @@ def shortfall(length: int, whole: int) -> int:
 
 
 @lru_cache(1 << 16)
+def _fresh_gaps(length: int, time: int, steady_gap: int, notation: Notation) -> dict[int, int]:
+    """The gaps worth changing to for a note, each with the cost of the change and the note."""
+    costs = {}
+    for gap in (0, steady_gap, *_likely_gaps(length, time, notation)) if length else ():
+        cost, word = _cost(length + gap, time, notation), _gap_word(gap, notation)
+        if cost is not None and word:
+            costs[gap] = cost + len(word) + _CHANGE_COST * (1 + (length <= time < length + gap))
+    return costs
+
+
 def _likely_gaps(length: int, time: int, notation: Notation) -> tuple[int, ...]:
     """The note fills the time to the next one, or it is a little short of a plain length."""
-    if not length or length > time:
+    if length > time:
         return ()
     slot, silence = spell(time, notation), spell(time - length, notation) if time > length else None
     is_staccato = silence and silence.is_plain and time - length <= min(length, notation.whole // 8)
@@ -75,21 +96,47 @@ def _likely_gaps(length: int, time: int, notation: Notation) -> tuple[int, ...]:
     return time - length if fills else 0, lack if 3 * lack <= length else 0
 
 
+@lru_cache(1 << 12)
+def _gap_word(gap: int, notation: Notation) -> str | None:
+    """A tuplet would stretch the gap, so a gap is always set in straight time."""
+    if not gap:
+        return NO_GAP
+    length = spell(gap, notation_of(notation.whole, notation.finest, (), True))
+    return f"{length.word}g" if length and (length.is_plain or notation.has_gaps_in_ticks) else None
+
+
 @lru_cache(1 << 16)
-def _value(length: int, time: int, gap: int, notation: Notation) -> Value | None:
-    written = length + gap if length else 0
+def _cost(written: int, time: int, notation: Notation) -> int | None:
+    """Of a note of that written length, and the rest after it. None if either has no spelling."""
     is_held = written > time
     silence = time if is_held else time - written
     note = spell(written, notation) if written else None
     rest = spell(silence, notation) if silence else None
-    # A tuplet would stretch the gap, so a gap is always set in straight time.
-    straight = Notation(notation.whole, notation.finest)
-    gap_length = spell(gap, straight) if gap else None
-    if (written and not note) or (silence and not rest) or (gap and not gap_length):
+    if (written and not note) or (silence and not rest):
         return None
-    if gap_length and not gap_length.is_plain and not notation.has_gaps_in_ticks:
-        return None
-    cost = (note.cost + 1 + is_held if note else 0) + (rest.cost + 2 if rest else 0)
-    if gap and is_held and length <= time:  # It is the gap alone that calls for `h`.
-        cost += _CHANGE_COST
-    return Value(note, f"{gap_length.word}g" if gap_length else NO_GAP, is_held, rest, cost)
+    return (note.cost + 1 + is_held if note else 0) + (rest.cost + 2 if rest else 0)
+
+
+@lru_cache(1 << 16)
+def _value(length: int, time: int, gap: int, notation: Notation) -> Value:
+    written = length + gap if length else 0
+    is_held = written > time
+    silence = time if is_held else time - written
+    rest = rest_of(silence, notation) if silence else None
+    if not written:
+        return Value((), (), False, rest)
+    return Value(*_note(written, is_held, gap, notation), is_held, rest)
+
+
+@lru_cache(1 << 16)
+def _note(written: int, is_held: bool, gap: int, notation: Notation) -> tuple[Words, Needs]:
+    length, gap_word = spell(written, notation), _gap_word(gap, notation)
+    assert length and gap_word
+    return (length.word + "h" * is_held,), ((GAP, gap_word), (TUPLET, length.tuplet))
+
+
+@lru_cache(1 << 16)
+def rest_of(time: int, notation: Notation) -> Figure:
+    length = spell(time, notation)
+    assert length
+    return Figure((f"{length.word}r",), ((TUPLET, length.tuplet),))

@@ -74,7 +74,8 @@ class _Quantizer:
         for note, note_off in held_notes(piece.tracks.values()):
             if note_off:
                 (struck, grid), (released, _) = loose[id(note)], loose[id(note_off)]
-                released.tick = max(released.tick, grid.after(struck.tick * scale) // scale)
+                earliest = grid.after(struck.tick * scale) // scale
+                released.tick = released.end = max(released.tick, earliest)
         for track in tracks.values():
             track.sort(key=lambda event: event.tick)
         last = max((event.end for track in tracks.values() for event in track), default=0)

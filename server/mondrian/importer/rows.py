@@ -14,14 +14,14 @@ from mondrian.importer.figures import (
     TUPLET,
     VELOCITY,
     Figure,
-    Pen,
-    Pitch,
+    Needs,
+    Settings,
     Words,
     chain,
-    item,
 )
 from mondrian.importer.keys import Key, KeyMap
 from mondrian.importer.lengths import STRAIGHT
+from mondrian.importer.moves import pitch_of
 from mondrian.importer.names import SCALES, Names
 from mondrian.importer.piece import Event
 from mondrian.importer.progress import Progress
@@ -31,8 +31,8 @@ from mondrian.importer.style import Style
 from mondrian.language.state import C_MAJOR
 
 # A voice always states its channel, controller and first note, so they start as nothing real.
+_NO_NOTE = pitch_of(-128, (), "")
 _OPENING = {CHANNEL: "", CONTROLLER: "", VELOCITY: "64v", RELEASE: "64o", GAP: NO_GAP}
-_NO_NOTE = Pitch(-128)
 _MIDDLE_C = 60
 _MODES = {False: C_MAJOR, True: (0, 2, 3, 5, 7, 8, 10)}
 _LEAST_REPEAT = 8  # characters saved
@@ -41,13 +41,22 @@ _SEMITONES_MUST_SAVE = 0.15
 _MOST_COUNTED_BARS = 1_000_000  # Each bar of `n*0r` is a command run, and those are limited.
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Row:
     lead: Words  # from the state that the row above leaves
     body: Words
     bar: int = 0  # none for a row that takes no time
-    anchored_lead: Words = ()  # the same, but naming the note outright
+    joint: tuple[Settings | None, Figure] | None = None  # that state, and where the lead goes
     is_call: bool = False
+
+    def with_body(self, body: Words, *, is_call: bool = False) -> "Row":
+        return Row(self.lead, body, self.bar, self.joint, is_call or self.is_call)
+
+    def anchored_lead(self) -> Words:
+        """The lead, but naming the note outright."""
+        assert self.joint
+        settings, entry = self.joint
+        return chain((Figure((), (), None, _NO_NOTE, settings), entry)).words
 
 
 @dataclass(frozen=True)
@@ -71,7 +80,7 @@ def rows_of(events: list[Event], shared: Shared, *, fills_piece: bool) -> list[R
     """The first row is the voice's set-up: what it sends before its first note, at tick 0."""
     copyist = Copyist(events, shared.bars, shared.names, shared.style)
     set_up = list(takewhile(lambda e: not e.tick and e.kind != midi.NOTE_ON, events))
-    stretches = list(shared.bars.stretches(events[len(set_up) :], shared.end_tick))
+    stretches = shared.bars.stretches(events[len(set_up) :], shared.end_tick)
     clock = stretches[-1].end if stretches else 0
     if fills_piece and clock < shared.end_tick:
         stretches.append(Stretch(shared.bars.at(clock), clock, shared.end_tick, []))
@@ -80,22 +89,23 @@ def rows_of(events: list[Event], shared: Shared, *, fills_piece: bool) -> list[R
     has_steps = True
     if shared.style.compress and _is_chromatic(stretches, keys):
         # A riff that moves by semitones keeps its spelling only if it is written in them.
-        chromatic = _figures(copyist, stretches, [()] * len(keys), shared)
+        chromatic = list(map(copyist.in_semitones, stretches, figures))
         if _distinct_size(chromatic) < (1 - _SEMITONES_MUST_SAVE) * _distinct_size(figures):
             figures, has_steps = chromatic, False
 
     writer = _RowWriter(shared.style.compress)
     opening = shared.keys.at(0)
-    touch = {name: word for name, word in chain(figures).needs.items() if name != CONTROLLER}
-    heading = [copyist.sounds.message(event, opening.scale) for event in set_up]
-    writer.write_heading([*heading, item("", touch)])
+    heading = [copyist.sounds.message(e.message, e.release, opening.scale) for e in set_up]
+    writer.write_heading([*heading, Figure((), _first_touch(figures))])
     scale = opening.scale
-    bars = zip(keys, figures, (stretch.bar.number for stretch in stretches), strict=True)
-    for key, section in groupby(bars, lambda bar: bar[0]):
+    numbers, start = [stretch.bar.number for stretch in stretches], 0
+    for key, section in groupby(keys):
         if has_steps and key.scale != scale:
             words, scale = shared.scale_words(key), key.scale
-            writer.write(Figure(words, last=Pitch(_MIDDLE_C + key.tonic)), 0)
-        writer.write_bars([(figure, number) for _, figure, number in section])
+            writer.write(Figure(words, last=pitch_of(_MIDDLE_C + key.tonic, (), "")), 0)
+        stop = start + len(list(section))
+        writer.write_bars(figures[start:stop], numbers[start:stop])
+        start = stop
     return writer.rows
 
 
@@ -108,8 +118,10 @@ def _keys_of(stretches: list[Stretch], keys: KeyMap) -> list[Key]:
     """A voice takes up a new key when it next has a pitch to write."""
     found, key = [], keys.at(0)
     for stretch in stretches:
-        if any(e.ticks and e.channel != midi.DRUM_CHANNEL for e in stretch.events):
-            key = keys.at(stretch.bar.start)
+        for event in stretch.events:
+            if event.ticks and event.channel != midi.DRUM_CHANNEL:
+                key = keys.at(stretch.bar.start)
+                break
         found.append(key)
     return found
 
@@ -129,50 +141,58 @@ def _figures(
 
 
 def _is_chromatic(stretches: list[Stretch], keys: list[Key]) -> bool:
-    outside: list[bool] = []
-    for stretch, scale in zip(stretches, (key.scale for key in keys), strict=True):
-        pitched = (e for e in stretch.events if e.ticks and e.channel != midi.DRUM_CHANNEL)
-        outside += (note.key % 12 not in scale for note in pitched)
+    outside = [
+        event.key % 12 not in key.scale
+        for stretch, key in zip(stretches, keys, strict=True)
+        for event in stretch.events
+        if event.ticks and event.channel != midi.DRUM_CHANNEL
+    ]
     return sum(outside) > _CHROMATIC_SHARE * len(outside)
 
 
 def _distinct_size(figures: list[Figure]) -> int:
-    return sum(map(size_of, {figure.words for figure in figures}))
+    return size_of([word for words in {figure.words for figure in figures} for word in words])
+
+
+def _first_touch(figures: list[Figure]) -> Needs:
+    """What the bars first need of each property. Each line sets its own controller."""
+    firsts = dict([need for figure in figures for need in figure.needs][::-1])
+    return tuple(need for need in sorted(firsts.items()) if need[0] != CONTROLLER)
 
 
 class _RowWriter:
     def __init__(self, compress: bool) -> None:
         self.rows: list[Row] = []
         self._compress = compress
-        self._pen = Pen(_OPENING | {TUPLET: STRAIGHT}, _NO_NOTE)
+        # A figure with no words, which leaves the state that the rows so far do.
+        self._here = Figure((), (), None, _NO_NOTE, _OPENING | {TUPLET: STRAIGHT})
 
     def write(self, figure: Figure, bar: int) -> None:
-        anchored = self._pen.copy().lead_to(figure, names_note=True)
-        self.rows.append(Row(tuple(self._pen.lead_to(figure)), figure.words, bar, tuple(anchored)))
-        self._pen.follow(figure)
+        entry = Figure((), figure.needs, figure.first, figure.last, figure.leaves)
+        led = chain((self._here, entry))
+        self.rows.append(Row(led.words, figure.words, bar, (self._here.leaves, entry)))
+        led.words, self._here = (), led
 
     def write_heading(self, figures: list[Figure]) -> None:
         for figure in figures:
             self.write(figure, 0)
         self.rows = [Row((), tuple(word for row in self.rows for word in row.lead + row.body))]
 
-    def write_bars(self, bars: list[tuple[Figure, int]]) -> None:
+    def write_bars(self, figures: list[Figure], numbers: list[int]) -> None:
         if not self._compress:
-            for figure, number in bars:
+            for figure, number in zip(figures, numbers, strict=True):
                 self.write(figure, number)
             return
-        figures = [figure for figure, _ in bars]
         for start, period, count in runs(figures, _LEAST_REPEAT):
             if count == 1:
-                self.write(*bars[start])
+                self.write(figures[start], numbers[start])
                 continue
             phrase = chain(figures[start : start + period])
             if period == 1 and (counted := with_count(phrase, count)):
-                self.write(counted, bars[start][1])
+                self.write(counted, numbers[start])
                 continue
-            opening = Figure((f"{count}*", "("), phrase.needs, phrase.needs, phrase.first)
-            self.write(opening, bars[start][1])
-            saved = self._pen.copy()
-            self.write_bars(bars[start : start + period])
-            self._pen = saved
+            self.write(Figure((f"{count}*", "("), phrase.needs, phrase.first), numbers[start])
+            saved = self._here
+            self.write_bars(figures[start : start + period], numbers[start : start + period])
+            self._here = saved
             self.rows.append(Row((), (")",)))

@@ -1,28 +1,29 @@
 """The figure for one chord or one message."""
 
-import re
+from functools import cache
 
 from mondrian.common import midi
 from mondrian.importer.braces import spell_braces
 from mondrian.importer.figures import (
     CHANNEL,
     CONTROLLER,
-    GAP,
     RELEASE,
-    TUPLET,
     VELOCITY,
     Figure,
-    Pitch,
+    Needs,
+    Words,
     chain,
-    item,
+    words_in_semitones,
 )
 from mondrian.importer.lines import Chord
+from mondrian.importer.moves import Pitch, pitch_of, spelled_both_ways
 from mondrian.importer.names import Names
 from mondrian.importer.piece import Event
 from mondrian.importer.rhythm import Value
 from mondrian.importer.style import Style
 
-_SPACE_IN_A_CHORD = re.compile(r"(?<=[-+<>|]) | (?=\|)")
+_VELOCITIES = [(VELOCITY, f"{velocity}v") for velocity in range(128)]
+_RELEASES = [(RELEASE, f"{velocity}o") for velocity in range(128)]
 
 
 class Sounds:
@@ -33,61 +34,65 @@ class Sounds:
         self._names = names
         pedal = {e.message[2] for e in events if e.kind == midi.CONTROL and e.key == midi.SUSTAIN}
         self._pedal_is_switch = pedal <= {0, 127}
+        self._channel = cache(self._channel_need)
+        self._pitch = cache(self._pitch_for)
+        self.message = cache(self._message)
+
+    def note(self, note: Event, value: Value, scale: tuple[int, ...]) -> Figure:
+        assert note.release is not None
+        status, key, velocity = note.message
+        needs = self._channel(status), _VELOCITIES[velocity], _RELEASES[note.release]
+        return Figure(value.words, needs + value.needs, self._pitch(status, key, scale))
 
     def chord(self, notes: Chord, value: Value, scale: tuple[int, ...]) -> Figure:
         """Parentheses keep a chord's lowest note current, so that the steps show the bass move."""
-        assert value.length
-        word = value.length.word + "h" * value.is_held
-        timing = {GAP: value.gap, TUPLET: value.length.tuplet}
-        figures = [
-            item(word, self._touch(note) | timing, self._pitch(note, scale)) for note in notes
-        ]
-        if len(figures) == 1:
-            return figures[0]
-        if value.is_held:
-            inside = chain(figures)
-            text = " ".join(inside.words)
-        else:
-            inside = chain(f for figure in figures for f in (item("|", {}), figure))
-            text = f"[{' '.join(inside.words[1:])}]"
-        return item(f"({_SPACE_IN_A_CHORD.sub('', text)})", inside.needs, inside.first)
+        figures = [self.note(note, value, scale) for note in notes]
+        if not value.is_held:
+            for figure in figures[:-1]:
+                figure.words += ("|",)
+        inside = chain(figures)
+        spellings = inside.words, words_in_semitones(inside.words)
+        word = spelled_both_ways(*[_chord_word(words, value.is_held) for words in spellings])
+        return Figure((word,), inside.needs, inside.first)
 
-    def message(self, event: Event, scale: tuple[int, ...]) -> Figure:
-        if event.channel is None:
-            return item(spell_braces(event.message, is_recoded=self._is_recoded), {})
-        needs, kind = {CHANNEL: self._channel(event)}, event.kind
-        first, last = event.message[1], event.message[-1]
+    def _message(self, message: bytes, release: int | None, scale: tuple[int, ...]) -> Figure:
+        """For an event with no length."""
+        status, first, last = message[0], message[1], message[-1]
+        if status >= midi.SYSEX:
+            return Figure((spell_braces(message, is_recoded=self._is_recoded),))
+        kind = status & 0xF0
+        needs: Needs = (self._channel(status),)
         if kind == midi.NOTE_ON:
-            needs, pitch = self._touch(event), self._pitch(event, scale)
-            return Figure(
-                ("h",) if event.release is None else ("h", "N"), needs, needs, pitch, pitch
-            )
+            needs += (_VELOCITIES[last],) + (() if release is None else (_RELEASES[release],))
+            words = ("h",) if release is None else ("h", "N")
+            return Figure(words, needs, self._pitch(status, first, scale))
         if kind == midi.NOTE_OFF:
-            return item(f"{first}N", needs | {RELEASE: f"{last}o"})
+            return Figure((f"{first}N",), (*needs, _RELEASES[last]))
         if kind == midi.KEY_PRESSURE:
-            return item(f"{last}a", needs, self._pitch(event, scale))
+            return Figure((f"{last}a",), needs, self._pitch(status, first, scale))
         if kind == midi.CONTROL:
             if first == midi.SUSTAIN and self._pedal_is_switch:
-                return item(self._names.of(f"({first}C {last}V)"), needs)
-            return item(f"{last}V", needs | {CONTROLLER: self._names.of(f"{first}C")})
+                return Figure((self._names.of(f"({first}C {last}V)"),), needs)
+            return Figure((f"{last}V",), (*needs, (CONTROLLER, self._names.of(f"{first}C"))))
         if kind == midi.PROGRAM:
-            is_kit = event.channel == midi.DRUM_CHANNEL
-            return item(f"{first}P" if is_kit else self._names.of(f"{first}P"), needs)
+            is_kit = status & 0x0F == midi.DRUM_CHANNEL
+            return Figure((f"{first}P" if is_kit else self._names.of(f"{first}P"),), needs)
         if kind == midi.CHANNEL_PRESSURE:
-            return item(f"{first}p", needs)
+            return Figure((f"{first}p",), needs)
         bend = (last << 7 | first) - 8192
-        return item(f"{bend}b" if bend >= 0 else f"{-bend}B", needs)
+        return Figure((f"{bend}b" if bend >= 0 else f"{-bend}B",), needs)
 
-    def _channel(self, event: Event) -> str:
-        return self._names.of(f"{event.channel}c")
+    def _channel_need(self, status: int) -> tuple[int, str]:
+        return CHANNEL, self._names.of(f"{status & 0x0F}c")
 
-    def _touch(self, note: Event) -> dict[str, str]:
-        needs = {CHANNEL: self._channel(note), VELOCITY: f"{note.message[2]}v"}
-        if note.release is not None:
-            needs[RELEASE] = f"{note.release}o"
-        return needs
+    def _pitch_for(self, status: int, key: int, scale: tuple[int, ...]) -> Pitch:
+        if status & 0x0F == midi.DRUM_CHANNEL:
+            return pitch_of(key, (), self._names.of(f"{key}n"))
+        return pitch_of(key, scale, "")
 
-    def _pitch(self, event: Event, scale: tuple[int, ...]) -> Pitch:
-        if event.channel == midi.DRUM_CHANNEL:
-            return Pitch(event.key, drum=self._names.of(f"{event.key}n"))
-        return Pitch(event.key, scale)
+
+def _chord_word(words: Words, is_held: bool) -> str:
+    """A chord is written tight, with no space after a move or around a `|`."""
+    text = " ".join(words).replace(" | ", "|")
+    text = text.replace("> ", ">").replace("< ", "<").replace("+ ", "+").replace("- ", "-")
+    return f"({text})" if is_held else f"([{text}])"

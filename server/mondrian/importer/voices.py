@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import groupby
+from operator import attrgetter
 
 from mondrian.common import midi
 from mondrian.importer.piece import Event
@@ -25,14 +26,15 @@ def voices_of(number: int, track: list[Event]) -> list[Voice]:
 
 
 def _by_channel(number: int, track: list[Event]) -> list[Voice]:
-    channels = dict.fromkeys(e.channel for e in track if e.channel is not None)
     if len({event.channel for event in track if event.ticks}) < 2:
         return [Voice(number, track)]
+    channels = dict.fromkeys([e.channel for e in track if e.channel is not None])
     ranks = {None: _SHARED} | {channel: rank for rank, channel in enumerate(channels)}
     shares: dict[int, list[Event]] = {rank: [] for rank in ranks.values()}
-    for _, group in groupby(track, lambda event: event.tick):
+    with_messages = {event.tick for event in track if not event.ticks}
+    for tick, group in groupby(track, attrgetter("tick")):
         moment = list(group)
-        shared = _must_be_shared(moment, ranks)
+        shared = _must_be_shared(moment, ranks) if tick in with_messages else ()
         for index, event in enumerate(moment):
             shares[_SHARED if index in shared else ranks[event.channel]].append(event)
     return [
@@ -46,18 +48,18 @@ def _curves_apart(voice: Voice) -> list[Voice]:
     """A dense stream of controllers or bends would bury the notes, so it follows them."""
     music: list[Event] = []
     curves: list[Event] = []
-    for tick, group in groupby(voice.events, lambda event: event.tick):
-        moment = list(group)
-        cut = len(moment)
-        while tick and cut and moment[cut - 1].kind in _CURVES:
-            cut -= 1
-        music += moment[:cut]
-        curves += moment[cut:]
-    notes = sum(event.kind == midi.NOTE_ON for event in music)
+    busy = -1  # A curve's point must be the last thing at its tick, but for other such points.
+    for event in reversed(voice.events):
+        if event.kind in _CURVES and 0 < event.tick != busy:
+            curves.append(event)
+        else:
+            music.append(event)
+            busy = event.tick
+    notes = [event.kind for event in music].count(midi.NOTE_ON)
     if not notes or len(curves) < max(_FEWEST_IN_A_CURVE, notes * 2 // 3):
         return [voice]
     role = f"{voice.role}, controllers" if voice.role else "controllers"
-    return [Voice(voice.track, music, voice.role), Voice(voice.track, curves, role)]
+    return [Voice(voice.track, music[::-1], voice.role), Voice(voice.track, curves[::-1], role)]
 
 
 def _must_be_shared(moment: list[Event], ranks: dict[int | None, int]) -> set[int]:

@@ -47,6 +47,10 @@ def _data_bytes(status: int) -> int:
     return 1 if midi.PROGRAM <= status < midi.BEND else 2
 
 
+_MESSAGE_BYTES = [1 + _data_bytes(s) if midi.NOTE_OFF <= s < midi.SYSEX else 0 for s in range(256)]
+_LONGEST_PLAIN = 5  # bytes: two of time, and three of message
+
+
 class _Reader:
     def __init__(
         self, data: bytes, start: int, limit: int, number: int, events_left: int, repairs: Repairs
@@ -65,7 +69,7 @@ class _Reader:
 
     def read_to_end_of_track(self) -> bool:
         """Whether there is one."""
-        while self.at < self._limit:
+        while self._read_plain_messages() < self._limit:
             tick = self.tick + self._quantity()
             self._count()
             status = self._take(1)
@@ -86,8 +90,38 @@ class _Reader:
             self.tick = tick
         return False
 
-    def _count(self) -> None:
-        self.count += 1
+    def _read_plain_messages(self) -> int:
+        """Nearly all of a file is sound channel messages, and this is the short way through those.
+
+        It stops before any other event, and near the track's end. Gives that offset.
+        """
+        data, at, tick, running = self._data, self.at, self.tick, self._running
+        events, last = self.events, self._limit - _LONGEST_PLAIN
+        before = len(events)
+        while at <= last:
+            delta, start = data[at], at + 1
+            if delta > 127:
+                if data[start] > 127:
+                    break
+                delta, start = (delta - 128) * 128 + data[start], start + 1
+            if size := _MESSAGE_BYTES[data[start]]:
+                end = start + size
+                message = data[start:end]
+            elif data[start] < 128 and running:
+                end = start + _MESSAGE_BYTES[running[0]] - 1
+                message = running[:1] + data[start:end]
+            else:
+                break
+            if message[1] > 127 or message[-1] > 127:
+                break
+            at, tick, running = end, tick + delta, message
+            events.append((tick, message))
+        self.at, self.tick, self._running = at, tick, running[:1]
+        self._count(len(events) - before)
+        return at
+
+    def _count(self, events: int = 1) -> None:
+        self.count += events
         if self.count > self._events_left:
             raise BadMidi(f"the file is over the limit of {MAX_FILE_EVENTS:,} events")
 

@@ -1,0 +1,67 @@
+"""The command that leads from one note to the next."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import count
+
+from mondrian.language.pitch import stepped
+
+_WIDEST_LEAP = 24  # semitones
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Pitch:
+    """`pitch_of` makes one of each, so they are quick to compare."""
+
+    key: int
+    scale: tuple[int, ...]  # for reaching it by steps; with none, by semitones
+    drum: str  # for reaching it by name
+    word: str
+
+
+class Move(str):
+    """A word with steps in it. It knows its other spelling, which `-c` may prefer."""
+
+    in_semitones: str
+
+
+@cache
+def pitch_of(key: int, scale: tuple[int, ...], drum: str) -> Pitch:
+    return Pitch(key, scale, drum, drum or f"{key}n")
+
+
+def spelled_both_ways(in_steps: str, in_semitones: str) -> str:
+    if in_steps == in_semitones:
+        return in_steps
+    word = Move(in_steps)
+    word.in_semitones = in_semitones
+    return word
+
+
+@cache
+def move(key: int, target: Pitch) -> str:
+    plain = pitch_of(target.key, (), target.drum)
+    return spelled_both_ways(_spelled(key, target), _spelled(key, plain))
+
+
+def _spelled(key: int, target: Pitch) -> str:
+    """A leap to a note outside the scale is steps and an accidental, as on a staff."""
+    semitones, scale = target.key - key, target.scale
+    if target.drum or abs(semitones) > _WIDEST_LEAP:
+        return target.word
+    if target.key % 12 in scale:
+        way = 1 if semitones > 0 else -1
+        steps = next(n for n in count(way, way) if stepped(key, n, scale) == target.key)
+        return _counted(steps, "<>")
+    if not scale or abs(semitones) <= 2:
+        return _counted(semitones, "-+")
+    # The flat third and seventh of a major scale; the other three read better as sharps.
+    is_flat = (target.key + 7) % 12 in scale or (target.key + 14) % 12 in scale
+    natural = pitch_of(target.key + (1 if is_flat else -1), scale, "")
+    if abs(natural.key - key) > _WIDEST_LEAP:
+        return target.word
+    return _spelled(key, natural) + ("-" if is_flat else "+")
+
+
+def _counted(distance: int, signs: str) -> str:
+    return f"{abs(distance) if abs(distance) > 1 else ''}{signs[distance > 0]}"
