@@ -1,10 +1,13 @@
-"""usage: importing.py FILE...
+"""usage: importing.py [FILE...]
 
-Imports each MIDI file, plain and with -c, and compiles both texts again. Prints what was lost, the
-size of the texts and the time of the whole process; then the same for each group of files whose
-names agree up to a hyphen.
+With no file, times `import -c` on generated files of many kinds, each near the limit of events.
+
+Otherwise imports each MIDI file, plain and with -c, and compiles both texts again. Prints what was
+lost, the size of the texts and the time of the whole process; then the same for each group of files
+whose names agree up to a hyphen.
 """
 
+import resource
 import subprocess
 import sys
 import time
@@ -12,6 +15,8 @@ from collections import defaultdict
 from pathlib import Path
 
 from bench import MONDRIAN, machine
+from large_files import large_files
+from mondrian.midifile.contents import MAX_FILE_EVENTS
 from rig.midi_files import differences, substance
 
 
@@ -40,12 +45,36 @@ def report(name, rows):
     )
 
 
-if __name__ == "__main__":
-    print(machine())
+def cpu_of_children():
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
+def time_large_files():
+    slowest = 0
+    for kind, data in large_files(MAX_FILE_EVENTS):
+        start, cpu = time.perf_counter(), cpu_of_children()
+        text = through(["import", "-c"], data)
+        seconds, cpu = time.perf_counter() - start, cpu_of_children() - cpu
+        slowest = max(slowest, seconds)
+        print(
+            f"{kind:14}{seconds:6.1f} s{cpu:6.1f} s of CPU{len(text):12,} bytes of text", flush=True
+        )
+    print(f"{'the slowest':14}{slowest:6.1f} s")
+
+
+def compare(files):
     groups = defaultdict(list)
-    for file in map(Path, sys.argv[1:]):
+    for file in files:
         row = measure(file)
         report(file.name, [row])
         groups[file.name.partition("-")[0]].append(row)
     for group, members in groups.items():
         report(f"{group}: {len(members)} files", members)
+
+
+if __name__ == "__main__":
+    print(machine())
+    if sys.argv[1:]:
+        compare(map(Path, sys.argv[1:]))
+    else:
+        time_large_files()

@@ -1,6 +1,11 @@
 """An import reads as if a musician had typed it."""
 
+import os
+import pty
+import random
 import subprocess
+import termios
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -76,3 +81,45 @@ def test_import_writes_a_file_but_never_over_its_input(silent_studio):
     assert "2 > 2 > 2 > 2" in (silent_studio.folder / "out.mon").read_text()
     assert silent_studio.run("import", "-o", "in.mid", "in.mid").returncode == 1
     assert (silent_studio.folder / "in.mid").read_bytes() == data
+
+
+def test_c_spells_a_riff_that_moves_by_semitones_in_them(there_and_back):
+    riff, chord = [60, 63, 62, 66, 65, 61], [0, 4, 7]
+    events = []
+    for bar, shift in enumerate([0, 1, 5, 3, 2, 6, 4, 8]):
+        events += melody([key + shift for key in riff], 48, 384 * bar)
+        events += (e for above in chord for e in note(384 * bar + 288, 96, 60 + shift + above))
+    text = import_midi(song(track(events)), compress=True).text
+    assert "3 3+ 3 - 3 4+ 3 - 3 4- 3 - ([2|4+2|3+2])" in text
+    assert not differences(song(track(events)), there_and_back(song(track(events)), compress=True))
+
+
+def long_file(notes):
+    chance = random.Random(1)
+    times = ((20 * n + chance.randrange(20), chance.randint(1, 99)) for n in range(notes))
+    return song(track(e for when in times for e in note(*when, chance.randrange(128))))
+
+
+@pytest.mark.parametrize("parts", [False, True])
+def test_progress_rises_in_small_steps(parts):
+    shares = []
+    import_midi(long_file(2000), compress=True, parts=parts, on_progress=shares.append)
+    assert shares == sorted(shares)
+    assert len(set(shares)) > 50
+    assert 0 < shares[0] < 0.2 < 0.8 < shares[-1] <= 1
+
+
+def test_a_long_import_shows_progress_at_a_terminal_only(silent_studio):
+    (silent_studio.folder / "in.mid").write_bytes(long_file(150_000))
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    process = silent_studio.spawn("import", "-c", "-o", "out.mon", "in.mid", stderr=theirs)
+    os.close(theirs)
+    shown = b""
+    with open(ours, "rb", buffering=0) as terminal, suppress(OSError):  # Linux's end of file
+        while chunk := terminal.read(1024):
+            shown += chunk
+    assert process.wait() == 0
+    assert b"importing" in shown
+    done = silent_studio.run("import", "-c", "in.mid")
+    assert (done.stdout, done.stderr) == ((silent_studio.folder / "out.mon").read_text(), "")

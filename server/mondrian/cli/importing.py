@@ -5,8 +5,10 @@ import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Callable
+from functools import partial
 
 from mondrian.cli import Handler
+from mondrian.cli.progress_bar import ProgressBar
 from mondrian.cli.reading import write_output
 from mondrian.common.errors import MondrianError
 from mondrian.importer.encodings import EXAMPLES, encoding_named
@@ -89,16 +91,18 @@ def run_import(options: Namespace) -> int:
     data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if is_piped else _read(options.file)
     gc.disable()  # Little of what an import builds is garbage, and searching it takes long.
     try:
-        imported = import_midi(
-            data,
-            "" if is_piped else os.path.basename(options.file),
-            compress=options.compress,
-            grid=options.quantize,
-            triplets=options.triplets,
-            velocity_step=options.velocity,
-            parts=bool(options.parts),
-            encoding=options.encoding,
-        )
+        with ProgressBar() as bar:
+            imported = import_midi(
+                data,
+                "" if is_piped else os.path.basename(options.file),
+                compress=options.compress,
+                grid=options.quantize,
+                triplets=options.triplets,
+                velocity_step=options.velocity,
+                parts=bool(options.parts),
+                encoding=options.encoding,
+                on_progress=partial(bar.show, "importing") if sys.stderr.isatty() else None,
+            )
     except BadMidi as error:
         raise MondrianError(f"{shown}: {error}") from error
     finally:

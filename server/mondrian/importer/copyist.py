@@ -58,12 +58,12 @@ class Copyist:
     def _are_played(self, notes: list[Event]) -> bool:
         """Whether most notes start off the grid of sixteenths and their triplets."""
         near = TICK * (self._bars.whole_ticks > 1000)
-        cells = (self._whole // 16, self._whole // 24)
+        straight, triplet = self._whole // 16, self._whole // 24
         starts = Counter(self._bars.places_of([note.tick for note in notes]))
         on_a_grid = sum(
             count
             for start, count in starts.items()
-            if any((start * TICK + near) % cell <= 2 * near for cell in cells)
+            if min((start * TICK + near) % straight, (start * TICK + near) % triplet) <= 2 * near
         )
         return 5 * on_a_grid < 2 * len(notes)
 

@@ -4,7 +4,7 @@ A note, a chord, a bar and a phrase are all figures. The commands between two fi
 their states, so a figure's own words are the same wherever it stands, and at whatever pitch.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mondrian.importer.lengths import STRAIGHT
@@ -14,7 +14,7 @@ Words = tuple[str, ...]
 # The properties of the state, in the order in which their commands are written.
 CHANNEL, CONTROLLER, VELOCITY, RELEASE, GAP, TUPLET = range(6)
 Needs = tuple[tuple[int, str], ...]  # in that order, each with the command that gives its value
-Settings = Mapping[int, str]
+Settings = list[str | None]  # for each property that command, if any has set it
 
 # Marks among the words, which are never printed: where a macro may end, and where it may begin.
 # Between the two stand the commands that lead from one beat to the next.
@@ -50,54 +50,70 @@ def chain(figures: Sequence[Figure], *, cuts: bool = False) -> Figure:
         return Figure((CUT, ENTRY, *head.words), head.needs, head.first, head.last, head.leaves)
     text = [CUT, ENTRY, *head.words] if cuts else [*head.words]
     needs, first, pitch = head.needs, head.first, head.last or head.first
-    settings = dict(head.leaves or needs)
+    settings = _settings_after(head)
     unset: list[tuple[int, str]] = []
     for figure in figures[1:]:
         if cuts:
             text.append(CUT)
         start = place = len(text)  # A move comes after the channel, and before the touch.
+        tuplet = settings[TUPLET]
         for name, wanted in figure.needs:
-            if name not in settings:
-                settings[name] = wanted
+            now = settings[name]
+            if now == wanted:
+                continue
+            settings[name] = wanted
+            if now is None:
                 unset.append((name, wanted))
-            elif settings[name] != wanted:
-                if name == GAP and settings[TUPLET] != STRAIGHT:  # A tuplet would stretch it.
-                    text.append(STRAIGHT)
-                    settings[TUPLET] = STRAIGHT
-                elif name == CHANNEL:
-                    place += 1
-                settings[name] = wanted
-                text.append(wanted)
+                continue
+            if name == GAP and tuplet != STRAIGHT:  # A tuplet would stretch it.
+                text.append(STRAIGHT)
+                settings[TUPLET] = STRAIGHT
+            elif name == CHANNEL:
+                place += 1
+            text.append(wanted)
         if target := figure.first:
             if not pitch:
                 first = target
             elif pitch.key != target.key:
                 text.insert(place, move(pitch.key, target))
-                if STRAIGHT in text[start:]:  # The end of a tuplet belongs to the note before.
+                # The end of a tuplet belongs to the note before.
+                if tuplet != STRAIGHT and STRAIGHT in text[start:]:
                     text.insert(start, text.pop(text.index(STRAIGHT, start)))
         if cuts:
             text.append(ENTRY)
         text += figure.words
         pitch = figure.last or target or pitch
         if figure.leaves:
-            settings.update(figure.leaves)
+            for name, left in enumerate(figure.leaves):
+                if left:
+                    settings[name] = left
     if unset:
         needs = tuple(sorted((*needs, *unset)))
     return Figure(tuple(text), needs, first, pitch, settings)
+
+
+def _settings_after(figure: Figure) -> Settings:
+    """In a list of their own."""
+    if figure.leaves:
+        return figure.leaves.copy()
+    settings: Settings = [None] * 6
+    for name, wanted in figure.needs:
+        settings[name] = wanted
+    return settings
 
 
 def in_straight_time(figure: Figure) -> Figure:
     """Starting and ending so, that it can be read by itself."""
     words, needs, leaves = figure.words, figure.needs, figure.leaves
     if not needs or needs[-1][0] != TUPLET:
-        needs, leaves = needs + IN_STRAIGHT_TIME, leaves and {**leaves, TUPLET: STRAIGHT}
+        needs, leaves = needs + IN_STRAIGHT_TIME, leaves and [*leaves[:TUPLET], STRAIGHT]
         return Figure(words, needs, figure.first, figure.last, leaves)
     opening = needs[-1][1]
     closing = leaves[TUPLET] if leaves else opening
     if opening == closing == STRAIGHT:
         return figure
     words = (opening,) * (opening != STRAIGHT) + words + (STRAIGHT,) * (closing != STRAIGHT)
-    needs, leaves = needs[:-1] + IN_STRAIGHT_TIME, leaves and {**leaves, TUPLET: STRAIGHT}
+    needs, leaves = needs[:-1] + IN_STRAIGHT_TIME, leaves and [*leaves[:TUPLET], STRAIGHT]
     return Figure(words, needs, figure.first, figure.last, leaves)
 
 
@@ -117,10 +133,9 @@ def with_own_note(figure: Figure) -> Figure:
 
 def with_own(name: int, figure: Figure) -> Figure:
     """Setting that property itself."""
-    settings = dict(figure.needs)
-    needs = tuple(need for need in figure.needs if need[0] != name)
-    words = (settings[name], *figure.words)
-    return Figure(words, needs, figure.first, figure.last, figure.leaves or settings)
+    needs = dict(figure.needs)
+    words = (needs.pop(name), *figure.words)
+    return Figure(words, tuple(needs.items()), figure.first, figure.last, _settings_after(figure))
 
 
 def words_in_semitones(words: Words) -> Words:

@@ -39,10 +39,10 @@ def import_midi(
     velocity_step: int | None = None,
     parts: bool = False,
     encoding: str | None = None,
-    on_progress: Callable[[float], None] = lambda _: None,
+    on_progress: Callable[[float], None] | None = None,
 ) -> Imported:
     """`name` goes in the header. `grid` is an exponent, as in a length. Raises BadMidi."""
-    repairs, progress = Repairs(), Progress(on_progress)
+    repairs, progress = Repairs(), Progress(on_progress or (lambda _: None))
     piece = piece_of(read_midi(data, repairs), repairs)
     flags = " --parts" * parts
     has_triplets = False

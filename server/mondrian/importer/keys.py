@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
+from operator import itemgetter
 
 from mondrian.common import midi
 from mondrian.importer.piece import Piece
@@ -17,6 +18,9 @@ class Key:
         """`tonic` is a pitch class."""
         self.tonic, self.is_minor = tonic, is_minor
         self.scale = tuple(sorted((tonic + 3 * is_minor + offset) % 12 for offset in C_MAJOR))
+        # These pick from a list that has something for each pitch class.
+        self.in_scale = itemgetter(*self.scale)
+        self.in_triad = itemgetter(*((tonic + offset) % 12 for offset in (0, 4 - is_minor, 7)))
 
 
 _KEYS = {(tonic, minor): Key(tonic, minor) for tonic in range(12) for minor in (False, True)}
@@ -30,7 +34,7 @@ class KeyMap:
                 sharps, is_minor = (event.message[2] + 7) % 256 - 7, event.message[3]
                 signed[event.tick] = _KEYS[(7 * sharps + 9 * is_minor) % 12, bool(is_minor)]
         self._starts = list(signed)
-        heard: list[Counter[int]] = [Counter() for _ in signed]
+        heard = [[0] * 12 for _ in signed]
         starts, notes = self._starts, piece.notes()
         pitched = [note for note in notes if note.channel != midi.DRUM_CHANNEL]
         counts = Counter([bisect_right(starts, note.tick) * 12 + note.key % 12 for note in pitched])
@@ -42,15 +46,12 @@ class KeyMap:
         return self._keys[bisect_right(self._starts, tick) - 1]
 
 
-def _best_key(signed: Key | None, heard: Counter[int]) -> Key:
-    if not heard:
+def _best_key(signed: Key | None, heard: list[int]) -> Key:
+    """`heard` counts the notes of each pitch class."""
+    if not any(heard):
         return signed or _KEYS[0, False]
-
-    def held(key: Key) -> int:
-        return sum(heard[pitch_class] for pitch_class in key.scale)
-
-    def triad(key: Key) -> int:
-        return sum(heard[(key.tonic + offset) % 12] for offset in (0, 4 - key.is_minor, 7))
-
-    best = max(_KEYS.values(), key=lambda key: (held(key), triad(key)))
-    return signed if signed and held(best) <= _CLEARLY_MORE * held(signed) else best
+    held = {key: sum(key.in_scale(heard)) for key in _KEYS.values()}
+    most = max(held.values())
+    if signed and most <= _CLEARLY_MORE * held[signed]:
+        return signed
+    return max((key for key in held if held[key] == most), key=lambda key: sum(key.in_triad(heard)))

@@ -5,10 +5,11 @@ that lead to a phrase stay outside it, which lets the phrase come back at anothe
 """
 
 from bisect import bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import accumulate, chain, pairwise
+from itertools import accumulate, chain, filterfalse, pairwise
+from operator import itemgetter
 
 from mondrian.importer.figures import CUT, ENTRY, Words
 from mondrian.importer.lengths import STRAIGHT, TUPLETS
@@ -132,13 +133,14 @@ def _choose(rows: list[Row], ends: list[int]) -> dict[int, list[tuple[int, int]]
         walls[end] = 1
     is_gone = bytearray(len(rows))
     calls: dict[int, list[tuple[int, int]]] = {}
-    for length, groups in reversed(list(enumerate(_recurring(rows, walls), 1))):
+    for length, groups in reversed(list(enumerate(_recurring(rows, ends), 1))):
         for group in groups:
             starts: list[int] = []
-            for start in group:
-                is_free = not is_gone[start] and walls.find(1, start + 1, start + length) < 0
-                if is_free and (not starts or start >= starts[-1] + length):
+            free_from = 0
+            for start in filterfalse(is_gone.__getitem__, group):
+                if start >= free_from and walls.find(1, start + 1, start + length) < 0:
                     starts.append(start)
+                    free_from = start + length
             if len(starts) < 2 or not _is_worth_a_name(
                 rows[starts[0] : starts[0] + length], len(starts)
             ):
@@ -151,21 +153,28 @@ def _choose(rows: list[Row], ends: list[int]) -> dict[int, list[tuple[int, int]]
     return calls
 
 
-def _recurring(rows: list[Row], walls: bytearray) -> Iterator[list[list[int]]]:
-    """For lengths from 1 up, the groups of starts of equal phrases."""
+def _recurring(rows: list[Row], ends: list[int]) -> Iterator[list[list[int]]]:
+    """For lengths from 1 up, the groups of starts of equal phrases. None runs past a text's end."""
     numbers: dict[object, int] = {}
     bodies = [numbers.setdefault(row.body, len(numbers)) for row in rows]
-    whole_rows = [numbers.setdefault((row.lead, row.body), len(numbers)) for row in rows]
-    groups = [list(range(len(rows)))]
+    leads = [row.lead for row in rows]
+    whole_rows = [numbers.setdefault(row, len(numbers)) for row in zip(leads, bodies, strict=True)]
+    whole_rows.append(0)
+    for end in ends:
+        whole_rows[end] = -1 - end  # like no other
+    groups = [list(range(len(rows)))] if len(rows) > 1 else []
     for offset in range(_LONGEST):
-        symbols = whole_rows if offset else bodies
+        symbols = whole_rows[offset:] if offset else bodies
         longer: list[list[int]] = []
         for group in groups:
-            split: dict[int, list[int]] = {}
-            for start in group:
-                if not offset or not walls[start + offset]:
-                    split.setdefault(symbols[start + offset], []).append(start)
-            longer += (starts for starts in split.values() if len(starts) > 1)
+            following = itemgetter(*group)(symbols)
+            if following.count(following[0]) == len(group):
+                longer.append(group)
+            elif len(group) > 2:
+                split = defaultdict(list)
+                for start, symbol in zip(group, following, strict=True):
+                    split[symbol].append(start)
+                longer += [starts for starts in split.values() if len(starts) > 1]
         if not (groups := longer):
             return
         yield sorted(groups, key=len, reverse=True)

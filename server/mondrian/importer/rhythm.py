@@ -39,24 +39,22 @@ def values_of(spans: tuple[Span, ...], notation: Notation, steady_gap: int | Non
 def _cheapest_values(spans: tuple[Span, ...], notation: Notation, steady_gap: int) -> list[Value]:
     readings: list[_Reading] = [(0, steady_gap, None)]  # the cheapest first
     for length, time in spans:
+        costs = _costs_of(length, time, steady_gap, notation)
         cheapest = readings[0]
-        untried = _fresh_gaps(length, time, steady_gap, notation)
+        least = cheapest[0]
         following: list[_Reading] = []
+        gaps = []
         for kept in readings:
             so_far, gap, _ = kept
-            if (cost := _cost(length + gap if length else 0, time, notation)) is not None:
-                if length <= time < length + gap and length:  # The gap alone calls for `h`.
-                    cost += _CHANGE_COST
-                if so_far > cheapest[0] + _CHANGE_COST:
-                    changed = cheapest[0] + _CHANGE_COST + len(_gap_word(gap, notation) or "")
-                    if changed < so_far:
-                        so_far, kept = changed, cheapest
-                following.append((so_far + cost, gap, kept))
-            if gap in untried:
-                untried = untried.copy()
-                del untried[gap]
-        for gap, cost in untried.items():
-            following.append((cheapest[0] + cost, gap, cheapest))
+            gaps.append(gap)
+            if its := costs[gap]:
+                if so_far + its[0] <= least + its[1]:
+                    following.append((so_far + its[0], gap, kept))
+                else:
+                    following.append((least + its[1], gap, cheapest))
+        for gap, changed in costs.likely:
+            if gap not in gaps:
+                following.append((least + changed, gap, cheapest))
         following.sort(key=_COST)
         readings = following[:_MOST_READINGS]
     values = []
@@ -74,15 +72,27 @@ def shortfall(length: int, whole: int) -> int:
     return -length % (whole // 16)
 
 
-@lru_cache(1 << 16)
-def _fresh_gaps(length: int, time: int, steady_gap: int, notation: Notation) -> dict[int, int]:
-    """The gaps worth changing to for a note, each with the cost of the change and the note."""
-    costs = {}
-    for gap in (0, steady_gap, *_likely_gaps(length, time, notation)) if length else ():
-        cost, word = _cost(length + gap, time, notation), _gap_word(gap, notation)
-        if cost is not None and word:
-            costs[gap] = cost + len(word) + _CHANGE_COST * (1 + (length <= time < length + gap))
-    return costs
+class _Costs(dict[int, tuple[int, int] | None]):
+    """A span's cost with each gap that can spell it: if that is in force, and if it must be set."""
+
+    def __init__(self, length: int, time: int, steady_gap: int, notation: Notation) -> None:
+        self._length, self._time, self._notation = length, time, notation
+        gaps = (0, steady_gap, *_likely_gaps(length, time, notation)) if length else ()
+        self.likely = [(gap, its[1]) for gap in dict.fromkeys(gaps) if (its := self[gap])]
+
+    def __missing__(self, gap: int) -> tuple[int, int] | None:
+        length, time = self._length, self._time
+        cost = _cost(length + gap if length else 0, time, self._notation)
+        word = _gap_word(gap, self._notation)
+        if cost is None or not word:
+            return None
+        if 0 < length <= time < length + gap:  # It is the gap alone that calls for `h`.
+            cost += _CHANGE_COST
+        costs = self[gap] = cost, cost + len(word) + _CHANGE_COST
+        return costs
+
+
+_costs_of = lru_cache(1 << 16)(_Costs)
 
 
 def _likely_gaps(length: int, time: int, notation: Notation) -> tuple[int, ...]:

@@ -7,12 +7,7 @@ from mondrian.common import midi
 from mondrian.importer.bars import Barlines, Stretch
 from mondrian.importer.copyist import Copyist
 from mondrian.importer.figures import (
-    CHANNEL,
     CONTROLLER,
-    GAP,
-    RELEASE,
-    TUPLET,
-    VELOCITY,
     Figure,
     Needs,
     Settings,
@@ -32,7 +27,7 @@ from mondrian.language.state import C_MAJOR
 
 # A voice always states its channel, controller and first note, so they start as nothing real.
 _NO_NOTE = pitch_of(-128, (), "")
-_OPENING = {CHANNEL: "", CONTROLLER: "", VELOCITY: "64v", RELEASE: "64o", GAP: NO_GAP}
+_OPENING: Settings = ["no channel", "no controller", "64v", "64o", NO_GAP, STRAIGHT]
 _MIDDLE_C = 60
 _MODES = {False: C_MAJOR, True: (0, 2, 3, 5, 7, 8, 10)}
 _LEAST_REPEAT = 8  # characters saved
@@ -165,7 +160,7 @@ class _RowWriter:
         self.rows: list[Row] = []
         self._compress = compress
         # A figure with no words, which leaves the state that the rows so far do.
-        self._here = Figure((), (), None, _NO_NOTE, _OPENING | {TUPLET: STRAIGHT})
+        self._here = Figure((), (), None, _NO_NOTE, _OPENING)
 
     def write(self, figure: Figure, bar: int) -> None:
         entry = Figure((), figure.needs, figure.first, figure.last, figure.leaves)

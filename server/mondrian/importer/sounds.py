@@ -34,15 +34,15 @@ class Sounds:
         self._names = names
         pedal = {e.message[2] for e in events if e.kind == midi.CONTROL and e.key == midi.SUSTAIN}
         self._pedal_is_switch = pedal <= {0, 127}
-        self._channel = cache(self._channel_need)
-        self._pitch = cache(self._pitch_for)
+        self._sound = cache(self._channel_and_pitch)
         self.message = cache(self._message)
 
     def note(self, note: Event, value: Value, scale: tuple[int, ...]) -> Figure:
         assert note.release is not None
         status, key, velocity = note.message
-        needs = self._channel(status), _VELOCITIES[velocity], _RELEASES[note.release]
-        return Figure(value.words, needs + value.needs, self._pitch(status, key, scale))
+        channel, pitch = self._sound(status, key, scale)
+        needs = channel, _VELOCITIES[velocity], _RELEASES[note.release]
+        return Figure(value.words, needs + value.needs, pitch)
 
     def chord(self, notes: Chord, value: Value, scale: tuple[int, ...]) -> Figure:
         """Parentheses keep a chord's lowest note current, so that the steps show the bass move."""
@@ -82,10 +82,15 @@ class Sounds:
         bend = (last << 7 | first) - 8192
         return Figure((f"{bend}b" if bend >= 0 else f"{-bend}B",), needs)
 
-    def _channel_need(self, status: int) -> tuple[int, str]:
+    def _channel_and_pitch(
+        self, status: int, key: int, scale: tuple[int, ...]
+    ) -> tuple[tuple[int, str], Pitch]:
+        return self._channel(status), self._pitch(status, key, scale)
+
+    def _channel(self, status: int) -> tuple[int, str]:
         return CHANNEL, self._names.of(f"{status & 0x0F}c")
 
-    def _pitch_for(self, status: int, key: int, scale: tuple[int, ...]) -> Pitch:
+    def _pitch(self, status: int, key: int, scale: tuple[int, ...]) -> Pitch:
         if status & 0x0F == midi.DRUM_CHANNEL:
             return pitch_of(key, (), self._names.of(f"{key}n"))
         return pitch_of(key, scale, "")
