@@ -89,9 +89,7 @@ def run_piece(music: Interpreter, phrases: list[Phrase], bars: int | None) -> No
 def finish_score(music: Interpreter, ledger: Ledger) -> Score:
     """Ends the piece, as a file needs it: no bracket open and no note held."""
     end, last = piece_end(music, ledger), ledger.last_note
-    for note in pair_releases(music.holds_and_releases):
-        message = f"note {note.message[1]} is still held at the end; 'N' releases it"
-        music.problems.add(WARNING, message, note.place)
+    for note in warn_of_held_notes(music.holds_and_releases, music.problems):
         note.length = end - note.time
         last = note if not last or note.time > last.time else last
     end_tick = to_ticks(end, music.resolution)
@@ -100,6 +98,14 @@ def finish_score(music: Interpreter, ledger: Ledger) -> Score:
         if end_tick > MAX_TICKS:
             raise refusal(TOO_LONG, last.place)
     return Score(music.events, end, end_tick, music.resolution)
+
+
+def warn_of_held_notes(holds_and_releases: list[Event], problems: ProblemLog) -> list[Event]:
+    held = pair_releases(holds_and_releases)
+    for note in held:
+        message = f"note {note.message[1]} is still held at the end; 'N' releases it"
+        problems.add(WARNING, message, note.place)
+    return held
 
 
 def piece_end(music: Interpreter, ledger: Ledger) -> Time:

@@ -26,10 +26,11 @@ _BREATH = 4_000  # commands
 
 
 class Stack:
-    __slots__ = ("latest", "place", "start")
+    __slots__ = ("latest", "lines", "place", "start")
 
     def __init__(self, start: Time, place: Place) -> None:
         self.start = self.latest = start
+        self.lines = 1
         self.place = place
 
 
@@ -54,50 +55,14 @@ def _go_on(music: Interpreter) -> None:
 class Interpreter:
     # Without slots, CPython reads every attribute more slowly once there are over 30 of them.
     __slots__ = (
-        "_call_places",
-        "_foreseen",
-        "_next_breath",
-        "_pending",
-        "_unforeseen_commands",
-        "_unforeseen_events",
-        "bar",
-        "clock",
-        "commands_run",
-        "cursor",
-        "defined",
-        "drafts",
-        "events",
-        "events_taken",
-        "fence",
-        "first_bar",
-        "has_stopped",
-        "holds_and_releases",
-        "index",
-        "is_live",
-        "last_rest",
-        "looked_through",
-        "macros",
-        "max_track",
-        "may_go_round",
-        "on_breath",
-        "pairs_elsewhere",
-        "part",
-        "parts",
-        "pass_number",
-        "phrases_begun",
-        "problems",
-        "redefined",
-        "resolution",
-        "resolution_is_fixed",
-        "running",
-        "saved",
-        "shown",
-        "skipped_calls",
-        "skips_notes",
-        "stacks",
-        "state",
-        "stays_in_part",
-        "suggestions",
+        "_call_places", "_foreseen", "_next_breath", "_pending", "_unforeseen_commands",
+        "_unforeseen_events", "bar", "calls_skipped", "clock", "clock_readings", "commands_run",
+        "cursor", "defined", "drafts", "events", "events_taken", "fence", "first_bar",
+        "has_stopped", "holds_and_releases", "index", "is_live", "last_rest", "looked_through",
+        "macros", "max_track", "may_go_round", "on_breath", "pairs_elsewhere", "part", "parts",
+        "pass_number", "phrases_begun", "problems", "redefined", "resolution",
+        "resolution_is_fixed", "running", "saved", "shown", "skipped_calls", "skips_notes",
+        "stacks", "state", "stays_in_part", "suggestions",
     )  # fmt: skip
     cursor: Cursor  # the words being run
     index: int  # the one among them
@@ -138,7 +103,8 @@ class Interpreter:
         self.last_rest: tuple[Cursor, int] | None = None
         self.running: set[Macro] = set()
         self.defined: set[str] = set()
-        self.suggestions = 0
+        self.suggestions = self.calls_skipped = 0
+        self.clock_readings = 0  # by what depends on how far into its part it stands
         self.shown: dict[tuple[Phrase, int], State] = {}  # what each `s` last showed
         self.skipped_calls: set[tuple[Phrase, int]] = set()
         self.looked_through: set[object] = set()  # for typos in alternatives
@@ -236,6 +202,23 @@ class Interpreter:
         """Of what has been sized up."""
         return self.commands_run / max(self._foreseen[0], self.commands_run, 1)
 
+    @property
+    def counted(self) -> tuple[int, int]:
+        """The most commands and events that the limits are held against."""
+        commands = max(self._foreseen[0], self.commands_run) + self._unforeseen_commands
+        return commands, max(self._foreseen[1] + self._unforeseen_events, len(self.events))
+
+    def start_over(self, problems: ProblemLog) -> None:
+        """The music stands where it does, but nothing has been sent, counted, called or told."""
+        self.problems, self.events, self.holds_and_releases = problems, [], []
+        self.commands_run = self._unforeseen_commands = 0
+        self._next_breath = _BREATH
+        self.part.calls, self.shown, self.looked_through = set(), {}, set()
+
+    def other_clocks(self) -> list[Time]:
+        """Of the parts and the lines that it has left."""
+        return [*(part.clock for part in self.parts.values()), *(s.latest for s in self.stacks)]
+
     def take_events(self) -> list[Event]:
         """Those so far, if nothing can change them or their ticks any more. It keeps no copy."""
         if self.fence is not NO_FENCE or self.holds_and_releases or not self.resolution_is_fixed:
@@ -285,6 +268,7 @@ class Interpreter:
     def add_feel(self, event: Event) -> None:
         """The gap, offset and swing as they stand, once no form can move the event any more."""
         state = self.state
+        self.clock_readings += bool(state.swing) and event.length is None
         if self.drafts is None:
             settle(event, state.gap, state.offset, state.swing, self.part.origin)
         else:

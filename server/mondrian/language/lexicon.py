@@ -40,6 +40,7 @@ class Lexicon:
         self.words: dict[str, Word] = {}  # by item, with the spaces behind it
         self.lookalikes: set[str] = set()
         self.has_marks = False  # It has made a form, a separator or a weight.
+        self.remembers_faults = False
         self._initials: set[str] = set()
         self._longest_lookalike = 0
 
@@ -62,9 +63,11 @@ class Lexicon:
             word = stand_in or items.fault(len(spelling))
         if word.key in MARKS:
             self.has_marks = True
-        # Once no more errors are shown, none need be made.
-        is_told = problems.met != problems_before and not problems.is_full(ERROR)
-        if not is_told and self._stands_alone(spelling, item):
+        if problems.met != problems_before:
+            if not problems.is_full(ERROR):  # Once no more errors are shown, none need be made.
+                return word
+            self.remembers_faults = True
+        if self._stands_alone(spelling, item):
             if len(self.words) > _MOST_REMEMBERED:
                 self.words.clear()
             self.words[item] = word

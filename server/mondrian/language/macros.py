@@ -41,6 +41,7 @@ def call(music: Interpreter, word: Word) -> Cursor | None:
 def skip_call(music: Interpreter, phrase: Phrase, index: int, caller: Place | None) -> None:
     """Of a macro that is unknown, or running."""
     music.part.has_error = True
+    music.calls_skipped += 1
     if (phrase, index) in music.skipped_calls:
         return
     if not music.problems.is_full(ERROR):

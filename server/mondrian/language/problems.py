@@ -80,6 +80,10 @@ class ProblemLog:
     def is_full(self, severity: str) -> bool:
         return self._counts[severity] > MOST_OF_A_SEVERITY
 
+    @property
+    def is_any_full(self) -> bool:
+        return any(map(self.is_full, self._counts))
+
     def add(self, severity: str, message: str, place: Place) -> None:
         self.met += 1
         # `s` has something new to say whenever the state differs.
@@ -89,7 +93,15 @@ class ProblemLog:
         self._counts[severity] += 1
         if self.is_full(severity):
             message = f"over {MOST_OF_A_SEVERITY:,} of this severity; the rest are not shown"
-        self._found[key] = Problem(severity, message + _calls(place), place)
+        self._found[key] = Problem(severity, message, place)
+
+    def as_met(self) -> list[Problem]:
+        """For another log to take in. Their messages do not yet name the calls."""
+        return list(self._found.values())
+
+    def take_in(self, problems: list[Problem]) -> None:
+        for problem in problems:
+            self.add(problem.severity, problem.message, problem.place)
 
     def in_order(self, sources: Sequence[Source]) -> list[Problem]:
         """As a reader of `sources` would meet them."""
@@ -99,4 +111,5 @@ class ProblemLog:
             place = problem.place.outermost()
             return ranks.get(place.source, len(ranks)), place.start
 
-        return sorted(self._found.values(), key=order)
+        found = sorted(self._found.values(), key=order)
+        return [Problem(p.severity, p.message + _calls(p.place), p.place) for p in found]

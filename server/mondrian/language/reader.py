@@ -71,7 +71,7 @@ class Reader:
         self._scout: Callable[[Phrase], None] | None = None
         self._resolver = resolver or Includes()
         self.lexicon = Lexicon()
-        self._size = self._definitions = 0
+        self.size = self._definitions = 0
         self._open: set[str] = set()
         self._depth = self._next_look = 0
         self._finished: dict[tuple[str, int], tuple[Page, Phrase]] = {}
@@ -100,13 +100,13 @@ class Reader:
     def start_over(self, problems: ProblemLog, hiding: Iterable[str]) -> None:
         """To read a piece of a text again: the names stay known, and problems count anew."""
         self.problems, self.hiding = problems, set(hiding)
-        self._size = self._definitions = 0
+        self.size = self._definitions = 0
         self._finished.clear()
         self.lexicon.words.clear()
 
     def _count(self, size: int, place: Place) -> None:
-        self._size += size
-        if self._size > MAX_SOURCE_BYTES:
+        self.size += size
+        if self.size > MAX_SOURCE_BYTES:
             raise refusal(TOO_MUCH_SOURCE, place)
 
     def _read_file(self, page: Page, start: int, end: int) -> Generator[Any, Any, Phrase]:
@@ -262,7 +262,7 @@ class Reader:
         if real_path not in self.included:
             self.included[real_path] = self._resolver.load(path)
             self.included[real_path].included_at = place
-        inner, size_before = Page(self.included[real_path]), self._size
+        inner, size_before = Page(self.included[real_path]), self.size
         self._count(inner.source.size, place)
         key = path, inner.source.text, frozenset(self.lexicon.lookalikes)
         if phrase := _libraries.get(key):
@@ -276,7 +276,7 @@ class Reader:
             self._open.remove(real_path)
             if self.problems.met == problems_before and not inner.reached:
                 _keep_if_library(key, phrase)
-        inner.size = self._size - size_before
+        inner.size = self.size - size_before
         inner.cut.discard(real_path)
         self._finished[real_path, len(self.lexicon.lookalikes)] = inner, phrase
         return inner, phrase

@@ -24,6 +24,7 @@ def next_line(music: Interpreter, word: Word) -> None:
         return
     stack = music.stacks[-1]
     stack.latest = max(stack.latest, music.clock)
+    stack.lines += 1
     music.clock = stack.start
 
 
