@@ -43,11 +43,13 @@ $(BIN)/pip: | demo-packages
 	@touch $@
 
 benchmark: test-packages .venv/installed-benchmark
+	sh scripts/system-packages benchmark
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/checking.py
+	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/timing.py
 	$(BIN)/python benchmarks/in_step.py
 	$(BIN)/python benchmarks/patterns.py
-	sh scripts/system-packages benchmark
 	$(BIN)/python benchmarks/sync.py
 	$(BIN)/python benchmarks/desktop.py
 	$(BIN)/python benchmarks/alsa.py

@@ -1,7 +1,7 @@
-"""usage: limits.py [NAME...]
+"""usage: limits.py [server | NAME...]
 
 Compiles the slowest texts that we know, each under a cap of 1 GiB: some that are past a limit, and
-some just within. Linux only.
+some just within. `server` sends those that are past one to a server that is playing. Linux only.
 """
 
 import os
@@ -10,7 +10,7 @@ import subprocess
 import sys
 import time
 
-from bench import MONDRIAN, Studio, machine
+from bench import MONDRIAN, RATE, Device, JackServer, Studio, grid_errors, machine, processes
 
 FULL = 16_000_000  # bytes
 
@@ -35,12 +35,12 @@ WITHIN = {
     "stray-releases": lambda: "1999999*N",
     "parentheses": lambda: "()" * 4_999_000,
     "stacks": lambda: "[|]" * 3_333_000,
-    "calls": lambda: "!!m " + "m " * 7_900_000,
+    "calls": lambda: "!>!m " + "m " * 4_999_000,
     "calls-in-calls": lambda: "!!a !a a a!b !b b b!k 750000k",
     "definitions": lambda: numbered("!4 > 4 < 4 > 4 < 4!m{} ", 499_000),
     "defined-and-called": lambda: numbered("!>!m{0} m{0} ", 499_000),
     "unknown-macros": lambda: numbered("m{} ", 1_700_000),
-    "lookalikes": lambda: "!+!a1 " + filled("a1 "),
+    "lookalikes": lambda: "!+!a1 " + "a1 " * 4_999_000,
     "different-words": lambda: numbered("{}+ ", 1_700_000),
     "strays": lambda: filled("§ ")[:9_900_000],
     "hints": lambda: filled("c1r "),
@@ -89,10 +89,35 @@ def time_compile(studio, name, text):
     print(f"{name}: {seconds:.1f} s, {usage.ru_maxrss // 1024} MiB; {outcome}", flush=True)
 
 
+def time_server():
+    """A loop that varies needs the server all the time, so a stall would show in its notes."""
+    with (
+        JackServer() as jack,
+        Device(jack) as device,
+        Studio(jack, f"port:{device.port}") as studio,
+    ):
+        client = studio.start()
+        resource.prlimit(processes(client)[0], resource.RLIMIT_AS, (2**30, 2**30))
+        client.call("loop", text="[60n & 62n & 64n] 4", name="pulse")
+        for name, make in REFUSED.items():
+            for method in ("check", "play", "loop"):
+                text, start = make(), time.perf_counter()
+                said = client.call(method, text=text)["problems"][-1]["message"]
+                print(f"{name}, by {method}: {time.perf_counter() - start:.1f} s; {said}")
+        keys, frames = device.notes, device.starts
+    wrong = sum(key != (60, 62, 64)[number % 3] for number, key in enumerate(keys))
+    worst = max(grid_errors([frame / RATE for frame in frames], 0.125))
+    print(f"meanwhile {len(keys)} notes, {wrong} of them wrong, at most {1000 * worst:.3f} ms off")
+
+
 if __name__ == "__main__":
     print(machine())
     texts = REFUSED | WITHIN
+    names = sys.argv[1:] or ["server", *texts]
+    if "server" in names:
+        time_server()
     with Studio() as studio:
+        studio.env.pop("PYTHONDONTWRITEBYTECODE", None)
         (studio.folder / "e").write_text("")
-        for name in sys.argv[1:] or texts:
+        for name in (name for name in names if name != "server"):
             time_compile(studio, name, texts[name]())

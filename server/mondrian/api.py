@@ -1,5 +1,6 @@
 """The public Python API: text in, a score out."""
 
+import gc
 import os
 
 from mondrian.language.compiler import compile_sources
@@ -26,7 +27,7 @@ def read(
     Raises Refused past a limit and, if `strict`, at the first error or warning.
     """
     source = Source(text, None if path is None else os.fspath(path))
-    return compile_sources([source], strict=strict, max_track=max_track, bars=bars)
+    return _compile(source, strict, max_track, bars)
 
 
 def read_file(
@@ -39,4 +40,14 @@ def read_file(
     """Like `read`, for a file in any encoding that Mondrian takes. May raise OSError."""
     with open(path, "rb") as file:
         source = Source.from_file(file, os.fspath(path))
-    return compile_sources([source], strict=strict, max_track=max_track, bars=bars)
+    return _compile(source, strict, max_track, bars)
+
+
+def _compile(source: Source, strict: bool, max_track: int, bars: int | None) -> Score:
+    was_collecting = gc.isenabled()
+    gc.disable()  # A score has no cycles, and searching it for them takes ever longer as it grows.
+    try:
+        return compile_sources([source], strict=strict, max_track=max_track, bars=bars)
+    finally:
+        if was_collecting:
+            gc.enable()

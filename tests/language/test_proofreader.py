@@ -82,7 +82,7 @@ SHAPES = {
 
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
 @pytest.mark.parametrize("at", [0, 400, 999])
-@pytest.mark.parametrize("line", ["0r", "rif", "(200v 0)", "[2 &", "2*(", "!2!new"])
+@pytest.mark.parametrize("line", ["0r", "rif", "(200v 0)", "[2 &", "2*(", "!2!new", "("])
 def test_an_edit_of_one_line_is_a_small_part_of_the_work(work, shape, at, line):
     def source(lines):
         return Source("\n".join(['"gm.mon" !4 4!riff', *shape(lines)]))
@@ -91,9 +91,9 @@ def test_an_edit_of_one_line_is_a_small_part_of_the_work(work, shape, at, line):
     assert reader.check(source(LINES)) == []
     first, edited = dict(work), source([*LINES[:at], line, *LINES[at + 1 :]])
     found = spelled(reader.check, edited)
-    if line in ("0r", "rif", "(200v 0)", "!2!new") or shape is not SHAPES["a stack"]:
+    if line in ("0r", "rif", "(200v 0)", "!2!new") or shape is SHAPES["a line"]:
+        # In the others an open bracket takes the next one's closer, or hides an `@`.
         assert work["read"] < 1.05 * first["read"]
-    if line in ("0r", "rif", "(200v 0)", "!2!new"):
         assert work["run"] < 1.05 * first["run"]
     assert found == spelled(lambda source: whole_check(source, ""), edited)
 
@@ -112,12 +112,34 @@ def test_an_included_file_that_changes_comes_or_goes_is_noticed():
     assert messages() == ["cannot find "]
 
 
-@pytest.mark.parametrize(
-    "line", ["40000*4", "200000*>", "99999990r", "§" * 30], ids=["events", "commands", "ticks", "§"]
-)
+LIMITS = {
+    "events": "20000*4",
+    "commands": "[> & 200000*>]",
+    "ticks": "199990r",
+    "levels": "(" * 20,
+    "problems": "§" * 30,
+}
+
+
+@pytest.mark.parametrize("line", LIMITS.values(), ids=LIMITS)
 def test_a_limit_that_only_all_the_lines_together_reach(monkeypatch, line):
     monkeypatch.setattr(slips, "SHORTEST", 1)
     source = Source(f"{line}\n" * 60)
     found = spelled(Proofreader(None, "").check, source)
     assert found == spelled(lambda source: whole_check(source, ""), source)
     assert "limit of" in found[-1][0] or "the rest are not shown" in found[-1][0]
+
+
+def test_one_more_parenthesis_around_the_deepest_nesting(monkeypatch):
+    monkeypatch.setattr(slips, "SHORTEST", 1)
+    reader, deepest = Proofreader(None, ""), "(" * 1000 + ")" * 1000
+    assert reader.check(Source(f"2\n{deepest}\n")) == []
+    with pytest.raises(Refused, match="1,000 levels"):
+        reader.check(Source(f"(\n{deepest}\n"))
+
+
+def test_a_library_that_was_included_twice_and_is_now_included_once(monkeypatch):
+    monkeypatch.setattr(slips, "SHORTEST", 1)
+    reader = Proofreader(None, "")
+    for first_line in ('"gm.mon"', '"gm.mon" 2', "2"):
+        assert reader.check(Source(f'{first_line}\n"gm.mon"\nflute\n')) == []

@@ -67,10 +67,11 @@ def _grid(word: Word, offset: int, lasts: str) -> str:
 
 def _alternatives(item: Item) -> str:
     """For the opening bracket, a separator or a weight."""
-    openers = (item.phrase.words[index] for index in item.phrase.item_ends)
-    choices: list[Alternatives] = [w.value for w in openers if w.key in ("(", "[")]
-    mark = item.index - (item.word.key == words.WEIGHT)
-    choice = next(choice for choice in choices if mark in choice.marks[:-1])
+    words_at, mark = item.phrase.words, item.index - (item.word.key == words.WEIGHT)
+    openers = (index for index in item.phrase.item_ends if words_at[index].key in ("(", "["))
+    opener = next(index for index in openers if mark - index in words_at[index].value.marks[:-1])
+    choice: Alternatives = words_at[opener].value
+    mark -= opener
     number, edges = choice.marks.index(mark) + 1, choice.edges
     if mark == choice.marks[0] and item.word.key != words.WEIGHT:
         return f"{FORMS[choice.kind]}, of {len(choice.spans)}"

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import time
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import NoReturn
 
     from tqdm import tqdm
 
-_PATIENCE = 0.5  # seconds
+_PATIENCE = 200  # reports, which come a millisecond or two apart
 _STEPS = 1000
 
 
 class ProgressBar:
     def __init__(self) -> None:
-        self._due = time.monotonic() + _PATIENCE
+        self._reports = 0
         self._bar: tqdm[NoReturn] | None = None
 
     def __enter__(self) -> ProgressBar:
@@ -27,13 +25,14 @@ class ProgressBar:
             self._bar.close()
 
     def show(self, doing: str, share: float) -> None:
-        if time.monotonic() < self._due:
+        self._reports += 1
+        if self._reports < _PATIENCE:
             return
         if self._bar is None:
             from tqdm import tqdm
 
             layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-            self._bar = tqdm(desc=doing, total=_STEPS, bar_format=layout, leave=False)
-        self._due = time.monotonic() + 0.1
-        self._bar.n = int(_STEPS * min(share, 1))
-        self._bar.set_description_str(doing)
+            self._bar = tqdm(desc=doing, total=_STEPS, bar_format=layout, leave=False, miniters=0)
+        self._bar.set_description_str(doing, refresh=False)
+        self._bar.n = int(_STEPS * min(max(share, 0), 1))
+        self._bar.update(0)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from itertools import accumulate, pairwise
+from functools import lru_cache
+from itertools import accumulate
 
 from mondrian.language import stacks
 from mondrian.language.forms import Item, Steps
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.typos import look_for_typos
-from mondrian.language.words import WEIGHT, Alternatives, Cursor, Form, Phrase, Word
+from mondrian.language.words import WEIGHT, Alternatives, Cursor, Phrase, Word
 
 IN_TURN, BY_THE_BAR, BY_CHANCE = "&", "&&", "?"
 _MOST_WORDS_LIT = 16
@@ -17,26 +18,42 @@ _MOST_WORDS_LIT = 16
 
 def opening_word(phrase: Phrase, marks: list[int]) -> Word:
     """For the opening bracket. `marks` are its index, each separator's and the closing one's."""
-    words, spans, weights = phrase.words, [], []
-    for mark, end in pairwise(marks):
-        weight = words[mark + 1].number if words[mark + 1].key == WEIGHT else None
-        spans.append((mark + 1 + bool(weight), end))
-        weights.append(weight or 1)
-    choice = Alternatives(words[marks[1]].value, marks, spans, [*accumulate(weights, initial=0)])
-    return Word(words[marks[0]].key, _open, 1, choice)
+    words, opener = phrase.words, marks[0]
+    shape = [
+        (mark - opener, words[mark + 1].number if words[mark + 1].key == WEIGHT else None)
+        for mark in marks[:-1]
+    ]
+    return _opening_word(words[opener].key, words[marks[1]].value, marks[-1] - opener, *shape)
+
+
+@lru_cache(1024)
+def _opening_word(bracket: str, kind: str, closer: int, *shape: tuple[int, int | None]) -> Word:
+    """`shape` has the mark before each alternative, and its weight if one is written."""
+    marks = [*(mark for mark, _ in shape), closer]
+    ends = zip(shape, marks[1:], strict=True)
+    spans = [(mark + 1 + bool(weight), end) for (mark, weight), end in ends]
+    edges = [*accumulate((weight or 1 for _, weight in shape), initial=0)]
+    return Word(bracket, _open, 1, Alternatives(kind, marks, spans, edges))
 
 
 def _open(music: Interpreter, word: Word) -> Cursor | None:
     stacks.HANDLERS[word.key](music, word)
     choice: Alternatives = word.value
-    outer, closer = music.cursor, choice.marks[-1]
+    outer, opener = music.cursor, music.index
+    closer = opener + choice.marks[-1]
     if closer >= outer.end:  # The text above a selection leads into the one that holds it.
-        taken = min(bisect_right(choice.marks, outer.end), len(choice.spans)) - 1
-        outer.next = min(choice.spans[taken][0], outer.end)
+        taken = min(bisect_right(choice.marks, outer.end - opener), len(choice.spans)) - 1
+        outer.next = min(opener + choice.spans[taken][0], outer.end)
         return None
-    look_for_typos(music, closer)
+    if outer.phrase.suspects != []:
+        look_for_typos(music, closer)
     outer.next = closer
-    return music.go_on_with(Form(_run_one(music, word), outer, music.index))
+    taken, turn = choose(music, choice)
+    first, end = choice.spans[taken]
+    if first == end and not music.is_live:
+        return None
+    item = Item(music, opener + first, opener + end, has_own_stack=word.key == "[")
+    return item.begin(_run_one(music, item, turn, range(opener + first, opener + end)))
 
 
 def choose(music: Interpreter, choice: Alternatives) -> tuple[int, int]:
@@ -54,13 +71,10 @@ def choose(music: Interpreter, choice: Alternatives) -> tuple[int, int]:
     return taken, rounds * (edges[taken + 1] - edges[taken]) + spot - edges[taken]
 
 
-def _run_one(music: Interpreter, word: Word) -> Steps:
-    taken, turn = choose(music, word.value)
-    (first, end), phrase = word.value.spans[taken], music.cursor.phrase
+def _run_one(music: Interpreter, item: Item, turn: int, indices: range) -> Steps:
     start = music.clock
-    item = Item(music, first, end)
-    yield from item.run(turn, is_a_block=False, has_own_stack=word.key == "[")
+    yield item.run(turn, is_a_block=False)
     if music.is_live:
         # One that takes no time has no note to light. It is heard in the notes that follow.
-        lit = range(first, min(end, first + _MOST_WORDS_LIT)) if music.clock == start else ()
-        music.state.light(music.place(), [phrase.place(index) for index in lit], "call")
+        lit = indices[:_MOST_WORDS_LIT] if music.clock == start else ()
+        music.state.light(music.place(), list(map(music.cursor.phrase.place, lit)), "call")

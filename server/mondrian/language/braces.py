@@ -113,6 +113,8 @@ def _resolution(argument: str) -> int:
 
 
 def _text(argument: str) -> bytes:
+    if "\\" not in argument:
+        return argument.encode("utf-8", "replace")
     data = bytearray()
     for index, piece in enumerate(re.split(r"\\(x[0-9a-fA-F]{2}|.?)", argument)):
         if index % 2 == 0:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.typos import look_for_typos
 from mondrian.language.words import REPEAT, Cursor, Word
@@ -9,6 +11,7 @@ from mondrian.language.words import REPEAT, Cursor, Word
 # A number that names something is skipped when out of range, and an amount takes the nearest.
 # The other commands check where their number leads, which only the draw can tell.
 _NAMES, _AMOUNTS = frozenset("nNctCP"), frozenset("voapbBVT%")
+_numbered = lru_cache(4096)(Word.with_number)
 
 
 def roll(music: Interpreter, word: Word) -> Cursor | None:
@@ -16,13 +19,13 @@ def roll(music: Interpreter, word: Word) -> Cursor | None:
     plain: Word = word.value
     low, high = word.lowest, word.number
     assert low is not None and high is not None
-    if plain.key in _NAMES and not all(music.allows(plain.with_number(n)) for n in (low, high)):
+    if plain.key in _NAMES and not all(music.allows(_numbered(plain, n)) for n in (low, high)):
         return None
-    if plain.key in _AMOUNTS:
+    if plain.key in _AMOUNTS and not plain.range[1] <= low <= high <= plain.range[2]:
         low, high = nearest_number(music, plain, low), nearest_number(music, plain, high)
     if plain.key == REPEAT and not low and music.is_live:  # A later pass may call what this skips.
         look_for_typos(music, music.cursor.phrase.item_ends[music.index], tells=False)
-    return plain.run(music, plain.with_number(low + music.draw(high - low + 1)))
+    return plain.run(music, _numbered(plain, low + music.draw(high - low + 1)))
 
 
 def nearest_number(music: Interpreter, command: Word, number: int) -> int:

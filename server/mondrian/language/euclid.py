@@ -28,9 +28,9 @@ def play(music: Interpreter, word: Word, item: Item) -> Steps:
     turn = item.turn * word.value[0]
     for step in rhythm:
         if step == "x":
-            yield from item.run(turn)
+            yield item.run(turn)
             turn += 1
         else:
-            yield from item.run_silently(turn)
+            yield item.run_silently(turn)
     if music.clock == start:
         item.hint_at_no_time("3")

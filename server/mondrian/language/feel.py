@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import lcm
+
 from mondrian.language.score import Event
 from mondrian.language.state import Swing
 from mondrian.language.time import Time, divide
@@ -10,18 +12,22 @@ from mondrian.language.time import Time, divide
 def settle(event: Event, gap: Time, offset: Time, swing: Swing | None, origin: Time) -> None:
     """Swing counts its pairs of steps from `origin`."""
     start, length = event.time, event.length
-    if swing:
-        swung_start = origin + _swung(start - origin, swing)
-        if length is not None:
-            length = origin + _swung(start + length - origin, swing) - swung_start
-        start = swung_start
-    event.time = start + offset
+    if not swing:
+        event.time = start + offset
+        event.length = length and max(length - gap, 0)
+        return
+    # In whole numbers of a finer unit: a dozen sums of fractions would take far longer.
+    times = start, length or 0, gap, offset, origin
+    finer = 50 * lcm(*[time.denominator for time in times])
+    start, span, gap, offset, origin = [t.numerator * (finer // t.denominator) for t in times]
+    percent, step = swing[0], swing[1] * finer
+    swung_start = _swung(start - origin, percent, step)
+    event.time = divide(origin + swung_start + offset, finer)
     if length is not None:
-        event.length = max(length - gap, 0)
+        swung_end = _swung(start + span - origin, percent, step)
+        event.length = divide(max(swung_end - swung_start - gap, 0), finer)
 
 
-def _swung(time: Time, swing: Swing) -> Time:
-    percent, step = swing
+def _swung(time: int, percent: int, step: int) -> int:
     into_pair = time % (2 * step)
-    from_edge = min(into_pair, 2 * step - into_pair)
-    return time + divide(from_edge * (percent - 50), 50)
+    return time + min(into_pair, 2 * step - into_pair) * (percent - 50) // 50

@@ -8,51 +8,96 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from mondrian.common.midi import is_note_on
+from mondrian.language.commands import COMMANDS
 from mondrian.language.feel import settle
-from mondrian.language.interpreter import Fence, Interpreter
+from mondrian.language.interpreter import Interpreter
 from mondrian.language.problems import HINT, quote
 from mondrian.language.score import Event
 from mondrian.language.source import Place
 from mondrian.language.stacks import close_all
-from mondrian.language.words import CALL, FAULT, Cursor, Form, Handler, Word
+from mondrian.language.state import State
+from mondrian.language.words import CALL, FAULT, NOTE, Cursor, Handler, Word
 
-Steps = Iterator[Cursor]
+_PLAIN = frozenset((NOTE, *COMMANDS))
+
+Steps = Iterator[Cursor | None]
+_Unheard = tuple[State, int, int | None, int, int, int]  # how the music stood before a silent step
 
 
 class Item:
-    """The words that a form runs."""
+    """The words that a form runs. The form yields what `run` gives, and goes on when they have."""
 
-    def __init__(self, music: Interpreter, first: int, end: int) -> None:
+    __slots__ = (
+        "_end", "_fence", "_first", "_index", "_music", "_only_word", "_outer", "_outer_fence",
+        "_steps", "_unheard", "turn",
+    )  # fmt: skip
+
+    def __init__(self, music: Interpreter, first: int, end: int, has_own_stack: bool = False):
         self.turn = music.cursor.turn  # the form's own
         self._music = music
-        self._outer = music.cursor
-        self._first = first
-        self._end = end
-
-    def run(self, turn: int, *, is_a_block: bool = True, has_own_stack: bool = False) -> Steps:
-        """Its brackets pair among themselves. A picture does not look inside a block."""
-        music, outer_fence = self._music, self._music.fence
+        self._outer, self._index = music.cursor, music.index
+        self._first, self._end = first, end
         stacks = len(music.stacks)
-        music.fence = Fence(stacks, stacks - has_own_stack, len(music.saved))
-        cursor = self._outer.inner(self._first, self._end, 1, turn)
-        cursor.is_a_block = is_a_block
-        yield cursor
-        close_all(music)
-        music.fence = outer_fence
+        self._fence, self._outer_fence = (
+            (stacks, stacks - has_own_stack, len(music.saved)),
+            music.fence,
+        )
+        # A note or a command by itself is the commonest item, and needs no cursor or fence.
+        word = music.cursor.phrase.words[first]
+        self._only_word = word if end - first == 1 and word.key in _PLAIN else None
+        self._unheard: _Unheard | None = None
 
-    def run_silently(self, turn: int) -> Steps:
+    def begin(self, steps: Steps) -> Cursor | None:
+        self._steps = filter(None, steps)
+        return next(self._steps, None)
+
+    def run(self, turn: int, is_a_block: bool = True) -> Cursor | None:
+        """Its brackets pair among themselves. A picture does not look inside a block."""
+        music, outer = self._music, self._outer
+        if (word := self._only_word) and music.shortcuts:
+            music.shortcuts -= 1
+            music.index = self._first
+            word.run(music, word)
+            music.index = self._index
+            if self._unheard:
+                self._take_back(self._unheard)
+            return None
+        music.fence = self._fence
+        cursor = Cursor(outer.phrase, self._first, self._end, 1, outer.caller, turn)
+        cursor.is_a_block, cursor.go_on = is_a_block, self._go_on
+        return cursor
+
+    def run_silently(self, turn: int) -> Cursor | None:
         """Only its time is left, and the random numbers that it has used up."""
         music = self._music
-        state, bars, sent = music.state.copy(), (music.bar, music.first_bar), len(music.events)
-        held, drafted = len(music.holds_and_releases), len(music.drafts or ())
-        yield from self.run(turn)
-        music.state, (music.bar, music.first_bar) = state, bars
-        del music.events[sent:], music.holds_and_releases[held:]
-        if music.drafts:
-            del music.drafts[drafted:]
+        sent, held, drafted = music.events, music.holds_and_releases, music.drafts or ()
+        self._unheard = music.state, music.bar, music.first_bar, len(sent), len(held), len(drafted)
+        music.state = music.state.copy()
+        return self.run(turn)
+
+    def _take_back(self, before: _Unheard) -> None:
+        music, self._unheard = self._music, None
+        music.state, music.bar, music.first_bar, sent, held, drafted = before
+        if len(music.events) > sent:
+            del music.events[sent:], music.holds_and_releases[held:]
+            if music.drafts:
+                del music.drafts[drafted:]
+
+    def _go_on(self) -> Cursor | None:
+        music = self._music
+        music.cursor, music.index = self._outer, self._index
+        stacks, _, saved = self._fence
+        if len(music.stacks) > stacks or len(music.saved) > saved:
+            close_all(music)
+        music.fence = self._outer_fence
+        if self._unheard:
+            self._take_back(self._unheard)
+        return next(self._steps, None)
 
     def hint_at_no_time(self, cure: str) -> None:
         """`cure` is an item that takes time."""
+        if self._music.has_told(HINT):
+            return
         phrase, form = self._outer.phrase, self._music.place()
         key, start = phrase.words[self._first].key, phrase.starts[self._first]
         text = Place(phrase.source, start, phrase.place(self._end - 1).end - start).text
@@ -72,13 +117,16 @@ def handler_of(steps: Callable[[Interpreter, Word, Item], Steps]) -> Handler:
         if end > outer.end:  # Only its beginning is being run: the text above a selection.
             return None
         outer.next = end
-        return music.go_on_with(Form(steps(music, word, Item(music, index + 1, end)), outer, index))
+        item = Item(music, index + 1, end)
+        return item.begin(steps(music, word, item))
 
     return run
 
 
 class Draft:
     """While one is open, events lie on the clock: their gap, offset and swing come afterwards."""
+
+    __slots__ = ("_first", "_is_outermost", "_music", "start")
 
     def __init__(self, music: Interpreter) -> None:
         self.start = music.clock
@@ -91,7 +139,8 @@ class Draft:
     def events(self) -> list[Event]:
         """Those sent since it was opened, to be changed. Each counts as a command."""
         events = self._music.events[self._first :]
-        self._music.count_in(commands=len(events))
+        if events:
+            self._music.count_in(commands=len(events))
         return events
 
     def close(self) -> None:

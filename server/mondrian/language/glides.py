@@ -11,18 +11,15 @@ from mondrian.language.time import WHOLE, Time
 from mondrian.language.words import Word
 
 _STEP = WHOLE // 128
+_CURE = " 0"
 
 
 def glide(music: Interpreter, word: Word, item: Item) -> Steps:
-    command, *ends = word.value
-    first, last = (nearest_number(music, command, end) for end in ends)
-    start = music.clock
+    command, first, last = word.value
+    first, last = nearest_number(music, command, first), nearest_number(music, command, last)
     if command.key == "v":
-        yield from _swell(music, item, max(first, 1), max(last, 1))
-    else:
-        yield from _sweep(music, item, command, first, last)
-    if music.clock == start:
-        item.hint_at_no_time(" 0")
+        return _swell(music, item, first or 1, last or 1)
+    return _sweep(music, item, command, first, last)
 
 
 def _value_at(time: Time, span: Time, first: int, last: int) -> int:
@@ -33,18 +30,20 @@ def _value_at(time: Time, span: Time, first: int, last: int) -> int:
 def _swell(music: Interpreter, item: Item, first: int, last: int) -> Steps:
     """It adds to each note's velocity, so the accents inside survive."""
     music.state.velocity, draft = first, Draft(music)
-    yield from item.run(item.turn, is_a_block=False)
+    yield item.run(item.turn, is_a_block=False)
     span = music.clock - draft.start
     for event in draft.events() if span > 0 else ():
         accent(event, _value_at(event.time - draft.start, span, first, last) - first)
     draft.close()
     music.state.velocity = last
+    if not span:
+        item.hint_at_no_time(_CURE)
 
 
 def _sweep(music: Interpreter, item: Item, command: Word, first: int, last: int) -> Steps:
     """Its events count as written before the item's, in the state before it."""
     before, start, front = music.state.copy(), music.clock, len(music.events)
-    yield from item.run(item.turn, is_a_block=False)
+    yield item.run(item.turn, is_a_block=False)
     after, end, back = music.state, music.clock, len(music.events)
     values = list(_values(end - start, first, last))
     music.count_in(events=len(values))
@@ -56,6 +55,8 @@ def _sweep(music: Interpreter, item: Item, command: Word, first: int, last: int)
     own = music.events[back:]
     del music.events[back:]
     music.events[front:front] = own
+    if end == start:
+        item.hint_at_no_time(_CURE)
 
 
 def _values(span: Time, first: int, last: int) -> Iterator[tuple[Time, int]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from mondrian.language.forms import Draft, Item, Steps, accent
 from mondrian.language.interpreter import Interpreter
@@ -14,6 +14,7 @@ from mondrian.language.spelling import SPACE
 from mondrian.language.words import Word
 
 ACCENTS = {"X": 32, "o": -32}
+_MOST_KEPT = 1_000  # characters
 _FOR_THE_EYE = f"{SPACE}|"
 _STEP = re.compile(rf"(-[1-9]|[0-9xXo._])([_{_FOR_THE_EYE}]*)")
 _NO_STEP = re.compile(rf"-(?![1-9])|[^-0-9xXo._{_FOR_THE_EYE}]")
@@ -30,9 +31,13 @@ class Grid:
         first = _FIRST_STEP.search(inside)
         self.runs = self.hits + inside.count(".") + bool(first and first[0] == "_")
         self.stray = stray[0] if (stray := _NO_STEP.search(inside)) else None
+        self._short = list(self._steps()) if len(spelling) < _MOST_KEPT else None
 
-    def steps(self) -> Iterator[tuple[str, int, int]]:
+    def steps(self) -> Iterable[tuple[str, int, int]]:
         """Each one's symbol, its offset in the spelling, and how many ties follow it."""
+        return self._short or self._steps()
+
+    def _steps(self) -> Iterator[tuple[str, int, int]]:
         for step in _STEP.finditer(self._spelling):
             yield step[1], step.start(), step[2].count("_")
 
@@ -42,22 +47,24 @@ def play(music: Interpreter, word: Word, item: Item) -> Steps:
     grid: Grid = word.value
     before, start, turn, place = music.state, music.clock, item.turn * grid.hits, music.place()
     for symbol, offset, ties in grid.steps():
-        draft = Draft(music) if ties or symbol in ACCENTS else None
-        state = music.state = before.copy()
+        draft, sent = Draft(music) if ties else None, len(music.events)
         if symbol in "._":
-            yield from item.run_silently(turn)
+            music.state = before
+            yield item.run_silently(turn)
         else:
-            if symbol[-1].isdigit():
+            state = music.state = before.copy()
+            if symbol not in "xXo":
                 state.note = stepped(state.note, int(symbol), state.scale)
             if music.is_live:
                 state.light(place, [Place(place.source, place.start + offset, len(symbol))], "note")
-            yield from item.run(turn)
+            yield item.run(turn)
             turn += 1
-        if draft:
-            for event in draft.events() if symbol in ACCENTS else ():
+        if symbol in ACCENTS and len(music.events) > sent:
+            music.count_in(commands=len(music.events) - sent)
+            for event in music.events[sent:]:
                 accent(event, ACCENTS[symbol])
-            if ties:
-                stretch(music, draft, (music.clock - draft.start) * (1 + ties))
+        if draft:
+            stretch(music, draft, (music.clock - draft.start) * (1 + ties))
             draft.close()
     music.state = before
     if music.clock == start:

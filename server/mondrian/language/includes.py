@@ -37,9 +37,9 @@ class Includes:
         for folder in self.folders(including):
             for spelling in spellings:
                 path = os.path.join(folder, spelling)
-                if os.path.isfile(path):
-                    return path
                 if os.path.exists(path):
+                    if os.path.isfile(path):
+                        return path
                     irregular = path
         if irregular:
             raise BadInclude(f"cannot include {quote(name)}: it is not a regular file")

@@ -9,6 +9,7 @@ from mondrian.language.limits import (
     DEFAULT_MAX_TRACK,
     MAX_COMMANDS,
     MAX_EVENTS,
+    MAX_NESTING,
     TOO_MANY_COMMANDS,
     TOO_MANY_EVENTS,
 )
@@ -18,8 +19,8 @@ from mondrian.language.score import Event, EventList, Part
 from mondrian.language.sizing import Sizer
 from mondrian.language.source import Place
 from mondrian.language.state import State, Swing
-from mondrian.language.time import BEAT, DEFAULT_RESOLUTION, WHOLE, Time, divide
-from mondrian.language.words import Cursor, Form, Macro, Phrase, Word
+from mondrian.language.time import DEFAULT_RESOLUTION, WHOLE, Time, length_of_ticks
+from mondrian.language.words import Cursor, Macro, Phrase, Word
 
 _MOST_CALL_PLACES = 100_000
 _BREATH = 4_000  # commands
@@ -34,18 +35,10 @@ class Stack:
         self.place = place
 
 
-class Fence:
-    """How many open brackets lie outside the alternative or the item that is being run."""
-
-    __slots__ = ("lines", "saved", "stacks")
-
-    def __init__(self, stacks: int, lines: int, saved: int) -> None:
-        self.stacks = stacks
-        self.lines = lines  # the stacks whose `|` it may not use
-        self.saved = saved
-
-
-NO_FENCE = Fence(0, 0, 0)
+# The open brackets that lie outside the alternative or the item that is being run: the stacks that
+# it may not close, those whose `|` it may not use, and the parentheses.
+Fence = tuple[int, int, int]
+NO_FENCE: Fence = (0, 0, 0)
 
 
 def _go_on(music: Interpreter) -> None:
@@ -55,14 +48,14 @@ def _go_on(music: Interpreter) -> None:
 class Interpreter:
     # Without slots, CPython reads every attribute more slowly once there are over 30 of them.
     __slots__ = (
-        "_call_places", "_foreseen", "_next_breath", "_pending", "_unforeseen_commands",
-        "_unforeseen_events", "bar", "calls_skipped", "clock", "clock_readings", "commands_run",
-        "cursor", "defined", "drafts", "events", "events_taken", "fence", "first_bar",
-        "has_stopped", "holds_and_releases", "index", "is_live", "last_rest", "looked_through",
-        "macros", "max_track", "may_go_round", "on_breath", "pairs_elsewhere", "part", "parts",
-        "pass_number", "phrases_begun", "problems", "redefined", "resolution",
-        "resolution_is_fixed", "running", "saved", "shown", "skipped_calls", "skips_notes",
-        "stacks", "state", "stays_in_part", "suggestions",
+        "_call_places", "_foreseen", "_next_breath", "_pending", "_shortcuts_given",
+        "_unforeseen_commands", "_unforeseen_events", "bar", "calls_skipped", "clock",
+        "clock_readings", "commands_run", "cursor", "defined", "drafts", "events", "events_taken",
+        "fence", "first_bar", "has_stopped", "holds_and_releases", "index", "is_live", "last_rest",
+        "looked_through", "macros", "max_brackets", "max_track", "may_go_round", "on_breath",
+        "pairs_elsewhere", "part", "parts", "pass_number", "phrases_begun", "problems", "redefined",
+        "resolution", "resolution_is_fixed", "running", "saved", "shortcuts", "shown",
+        "skipped_calls", "skips_notes", "stacks", "state", "stays_in_part", "suggestions",
     )  # fmt: skip
     cursor: Cursor  # the words being run
     index: int  # the one among them
@@ -77,6 +70,7 @@ class Interpreter:
     ) -> None:
         self.problems = problems
         self.max_track = max_track
+        self.max_brackets = MAX_NESTING  # of one kind, inside each other
         self.is_live = is_live
         self.pass_number = 0  # of a loop; a file and a play are pass 0
         self.skips_notes = False  # for a run that is only to find the state
@@ -115,6 +109,8 @@ class Interpreter:
         self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
         self.on_breath: Callable[[Interpreter], None] = _go_on
         self._next_breath = _BREATH
+        # How many more words forms may run by themselves, until the next breath.
+        self.shortcuts = self._shortcuts_given = _BREATH
         self.commands_run = self.events_taken = 0
         self._foreseen = 0, 0  # commands and events, at most, by the end of the words in hand
         self._unforeseen_commands = self._unforeseen_events = 0
@@ -147,9 +143,8 @@ class Interpreter:
         pending = self._pending = [cursor]
         commands_run, running = self.commands_run, self.running
         while True:  # CPython 3.11 speeds up a function in mid-run only at a loop with no test.
-            if commands_run >= self._next_breath:
-                self.commands_run = commands_run
-                self._breathe()
+            if commands_run >= self._next_breath or (not self.shortcuts and self._shortcuts_given):
+                commands_run = self._breathe(commands_run)
             self.cursor = cursor
             words, index, breath = cursor.phrase.words, cursor.next, self._next_breath
             while index < cursor.end:
@@ -175,20 +170,26 @@ class Interpreter:
                 pending.pop()
                 if cursor.macro:
                     running.remove(cursor.macro)
-                elif cursor.form and (inner := self.go_on_with(cursor.form)):
+                elif cursor.go_on and (inner := cursor.go_on()):
                     pending.append(inner)
                 if not pending:
                     break
                 cursor = pending[-1]
-        self.commands_run = commands_run
+        self._count_up(commands_run)
         self._check_limits(phrase.place, 0)
 
-    def _breathe(self) -> None:
+    def _count_up(self, commands_run: int) -> None:
+        self.commands_run = commands_run + self._shortcuts_given - self.shortcuts
+        self.shortcuts = self._shortcuts_given
+
+    def _breathe(self, commands_run: int) -> int:
         """Every few thousand commands."""
+        self._count_up(commands_run)
         self._next_breath = min(self.commands_run + _BREATH, MAX_COMMANDS + 1)
         outermost = self._pending[0]
         self._check_limits(outermost.phrase.place, max(outermost.next - 1, 0))
         self.on_breath(self)
+        return self.commands_run
 
     def _check_limits(self, place_of: Callable[[int], Place], index: int) -> None:
         """Macros that call each other in a circle run more than their counts tell."""
@@ -234,13 +235,6 @@ class Interpreter:
         for cursor in self._pending:
             cursor.next = cursor.end
 
-    def go_on_with(self, form: Form) -> Cursor | None:
-        """The next words that it wants run, if any."""
-        self.cursor, self.index = form.cursor, form.index
-        if inner := next(form.steps, None):
-            inner.form = form
-        return inner
-
     def leave_part(self) -> None:
         self.part.state, self.part.clock = self.state, self.clock
 
@@ -251,6 +245,8 @@ class Interpreter:
 
     def call_place(self) -> Place:
         """Events keep their calls alive, so a call that is reached the same way is shared."""
+        if self.cursor is self._pending[0]:  # It is reached only once.
+            return self.place()
         key = self.cursor.caller, self.cursor.phrase, self.index
         if len(self._call_places) > _MOST_CALL_PLACES:
             self._call_places.clear()
@@ -284,7 +280,7 @@ class Interpreter:
             assert word.number is not None
             self.resolution_is_fixed = True
             longer, shorter = stretch or (1, 1)
-            return divide(word.number * BEAT * longer, self.resolution * shorter)
+            return length_of_ticks(word.number * longer, self.resolution * shorter)
         return word.length * stretch[0] // stretch[1] if stretch else word.length
 
     def allows(self, word: Word) -> bool:
@@ -293,7 +289,9 @@ class Interpreter:
         high = self.max_track if word.key == "t" else high
         if word.number is not None and low <= word.number <= high:
             return True
-        self.error(f"{subject} {word.number} is outside {low}..{high}")
+        self.part.has_error = True
+        if not self.has_told(ERROR):
+            self.error(f"{subject} {word.number} is outside {low}..{high}")
         return False
 
     def nearest(self, word: Word, value: int) -> int:
@@ -302,8 +300,14 @@ class Interpreter:
         if low <= value <= high:
             return value
         allowed = low if value < low else high
-        self.warn(f"{subject} {value} is outside {low}..{high}; {allowed} is used")
+        if not self.has_told(WARNING):
+            self.warn(f"{subject} {value} is outside {low}..{high}; {allowed} is used")
         return allowed
+
+    def has_told(self, severity: str) -> bool:
+        """Whether such a problem here would add nothing, so that its message need not be made."""
+        phrase = self.cursor.phrase
+        return self.problems.has(severity, phrase.source, phrase.starts[self.index])
 
     def warn(self, message: str) -> None:
         self.problems.add(WARNING, message, self.place())

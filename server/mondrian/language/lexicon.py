@@ -12,7 +12,7 @@ from mondrian.language.items import BadItem
 from mondrian.language.problems import ERROR, HINT, ProblemLog, quote
 from mondrian.language.source import Place, Source
 from mondrian.language.spelling import CLOSED_BRACES, less_spaces, normal, spelling_of
-from mondrian.language.words import MARKS, PART, SCALE, Word
+from mondrian.language.words import CALL, MARKS, PART, SCALE, Word
 
 _MOST_REMEMBERED = 50_000
 _END_OF_A_COUNT = "0123456789'"
@@ -31,6 +31,7 @@ class Page:
         self.spelling = spelling_of(source.text)
         self.hiding = set(hiding)  # the command letters that macros hide, by now
         self.size = 0  # with its includes
+        self.includes: dict[object, tuple[Word, int]] = {}  # those it has met, with their sizes
         self.reached: set[str] = set()  # the files that it includes, at any depth
         self.cut: set[str] = set()  # those that it could not, as they were including it
 
@@ -38,9 +39,9 @@ class Page:
 class Lexicon:
     def __init__(self) -> None:
         self.words: dict[str, Word] = {}  # by item, with the spaces behind it
+        self.pairs: dict[str, Word] = {}  # by two items that are one call, as `a` and `1 ` may be
         self.lookalikes: set[str] = set()
         self.has_marks = False  # It has made a form, a separator or a weight.
-        self.remembers_faults = False
         self._initials: set[str] = set()
         self._longest_lookalike = 0
 
@@ -51,6 +52,13 @@ class Lexicon:
                 self._initials.add(name[0])
                 self._longest_lookalike = max(self._longest_lookalike, len(name))
                 self.words.clear()
+                self.pairs.clear()
+
+    def note_pair(self, pair: str, word: Word) -> None:
+        """Spaces must follow, or the name might go on."""
+        is_whole = word.size == len(pair.rstrip()) < len(pair) and "'" not in pair
+        if word.key == CALL and is_whole and len(self.pairs) < _MOST_REMEMBERED:
+            self.pairs[pair] = word
 
     def word(self, page: Page, item: str, at: int, end: int, problems: ProblemLog) -> Word:
         """It may take in more of the text, up to `end`. It is remembered, where that is safe."""
@@ -63,24 +71,25 @@ class Lexicon:
             word = stand_in or items.fault(len(spelling))
         if word.key in MARKS:
             self.has_marks = True
-        if problems.met != problems_before:
-            if not problems.is_full(ERROR):  # Once no more errors are shown, none need be made.
-                return word
-            self.remembers_faults = True
-        if self._stands_alone(spelling, item):
+        # Once no more problems are shown, none need be made.
+        severity = HINT if spelling in COMMANDS else ERROR
+        if problems.met != problems_before and not problems.is_full(severity):
+            return word
+        if self._stands_alone(spelling, item, problems):
             if len(self.words) > _MOST_REMEMBERED:
                 self.words.clear()
             self.words[item] = word
         return word
 
-    def _stands_alone(self, spelling: str, item: str) -> bool:
+    def _stands_alone(self, spelling: str, item: str, problems: ProblemLog) -> bool:
         """Whether it means the same whatever stands before and behind it."""
         last = spelling[-1]
         if spelling[0] == "$":
             return _is_closed_scale(spelling)
         if last not in LETTERS or spelling[-2:-1] not in _END_OF_A_COUNT:
             return True
-        may_run_on = item == spelling and (len(item) == 1 or last in self._initials)
+        may_get_a_hint = len(item) == 1 and not problems.is_full(HINT)
+        may_run_on = item == spelling and (may_get_a_hint or last in self._initials)
         return not may_run_on and last not in self.lookalikes
 
     def _new_word(self, page: Page, spelling: str, at: int, end: int, problems: ProblemLog) -> Word:
@@ -104,7 +113,7 @@ class Lexicon:
         if in_ticks and not word.in_ticks:
             problems.add(ERROR, items.MISPLACED_TICKS, Place(page.source, at, word.size))
         elif not digits and not name and rest in COMMANDS and rest.isalpha():
-            _hint_at_a_number_behind(Place(page.source, at, 1), end, problems)
+            _hint_at_a_number_behind(page.source, at, end, problems)
         return word
 
     def _pattern_word(
@@ -129,15 +138,14 @@ class Lexicon:
         return name if is_macro else ""
 
 
-def _hint_at_a_number_behind(letter: Place, end: int, problems: ProblemLog) -> None:
-    behind = letter.source.text[letter.end : min(letter.end + 12, end)]
-    if not problems.is_full(HINT) and (number := items.split_item(behind)[0]):
-        key = letter.text
+def _hint_at_a_number_behind(source: Source, at: int, end: int, problems: ProblemLog) -> None:
+    if number := items.split_item(source.text[at + 1 : min(at + 13, end)])[0]:
+        key = source.text[at]
         message = (
             f"{quote(key + number)} is no macro, so it is {quote(key)} alone and then "
             f"a number; a command's number goes first: {quote(number + key)}"
         )
-        problems.add(HINT, message, Place(letter.source, letter.start, 1 + len(number)))
+        problems.add(HINT, message, Place(source, at, 1 + len(number)))
 
 
 def _is_closed_scale(spelling: str) -> bool:

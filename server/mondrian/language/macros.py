@@ -30,7 +30,7 @@ def call(music: Interpreter, word: Word) -> Cursor | None:
         skip_call(music, music.cursor.phrase, music.index, music.cursor.caller)
     elif len(music.running) >= MAX_NESTING:
         raise refusal(too_deep("macro calls"), music.place())
-    elif count:
+    elif count and macro.body.words:
         body, turn = macro.body, music.cursor.turn * count
         cursor = Cursor(body, 0, len(body.words), count, music.call_place(), turn)
         cursor.macro = macro
@@ -42,10 +42,9 @@ def skip_call(music: Interpreter, phrase: Phrase, index: int, caller: Place | No
     """Of a macro that is unknown, or running."""
     music.part.has_error = True
     music.calls_skipped += 1
-    if (phrase, index) in music.skipped_calls:
+    if music.problems.is_full(ERROR) or (phrase, index) in music.skipped_calls:
         return
-    if not music.problems.is_full(ERROR):
-        music.skipped_calls.add((phrase, index))
+    music.skipped_calls.add((phrase, index))
     name, place = phrase.words[index].value[0], phrase.place(index, caller)
     if name in music.macros.by_name:
         music.error(f"macro {quote(name)} calls itself; to repeat it, give it a count", place)

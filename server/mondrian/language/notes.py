@@ -6,6 +6,7 @@ from collections import deque
 
 from mondrian.common.midi import KEY_PRESSURE, NOTE_OFF, NOTE_ON
 from mondrian.language.interpreter import Interpreter
+from mondrian.language.problems import WARNING
 from mondrian.language.score import Event
 from mondrian.language.time import Time
 from mondrian.language.words import Word
@@ -108,7 +109,8 @@ def _is_on_keyboard(music: Interpreter) -> bool:
     note = music.state.note
     if 0 <= note <= 127:
         return True
-    music.warn(f"note {note} is outside 0..127, and is silent")
+    if not music.has_told(WARNING):
+        music.warn(f"note {note} is outside 0..127, and is silent")
     return False
 
 

@@ -44,10 +44,12 @@ class Outline:
         words = phrase.words
         self._find_pairs([index for index in marks if words[index].key == SEPARATOR])
         self._find_items([index for index in marks if words[index].key in TAKE_AN_ITEM])
-        self._check_nesting()
-        starts = {i + 1 for opener, others in self._separators.items() for i in (opener, *others)}
-        for index in (i for i in marks if words[i].key == WEIGHT and i not in starts):
-            self._fault(index, _STRAY_WEIGHT)
+        if self._closers:  # Only brackets can cross.
+            self._check_nesting()
+        if weights := [index for index in marks if words[index].key == WEIGHT]:
+            starts = {i + 1 for opener, its in self._separators.items() for i in (opener, *its)}
+            for index in (index for index in weights if index not in starts):
+                self._fault(index, _STRAY_WEIGHT)
         if self._separators:
             self._open_alternatives()
 
@@ -117,13 +119,17 @@ class Outline:
         from mondrian.language.alternatives import opening_word
 
         words, searched_to = self._phrase.words, 0
-        for opener, separators in sorted(self._separators.items()):
+        may_be_at_fault = self._phrase.defines or any(word.key == PART for word in set(words))
+        for opener in sorted(self._separators):
             closer = self._closers[opener]
-            words[opener] = opening_word(self._phrase, [opener, *separators, closer])
-            for index in range(max(opener, searched_to), closer):
-                if words[index].key == PART or _defines(words[index]):
-                    self.faults[index] = _IN_ALTERNATIVE
-            searched_to = max(closer, searched_to)
+            words[opener] = opening_word(
+                self._phrase, [opener, *self._separators.pop(opener), closer]
+            )
+            if may_be_at_fault:
+                for index in range(max(opener, searched_to), closer):
+                    if words[index].key == PART or _defines(words[index]):
+                        self.faults[index] = _IN_ALTERNATIVE
+                searched_to = max(closer, searched_to)
 
 
 def _defines(word: Word) -> int:

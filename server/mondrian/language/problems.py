@@ -84,6 +84,11 @@ class ProblemLog:
     def is_any_full(self) -> bool:
         return any(map(self.is_full, self._counts))
 
+    def has(self, severity: str, source: Source, start: int) -> bool:
+        """One there already, or no room for it."""
+        is_full = self._counts[severity] > MOST_OF_A_SEVERITY
+        return is_full or (source, start, severity, "") in self._found
+
     def add(self, severity: str, message: str, place: Place) -> None:
         self.met += 1
         # `s` has something new to say whenever the state differs.

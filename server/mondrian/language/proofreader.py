@@ -15,7 +15,7 @@ from mondrian.language.slips import Slip, recut
 from mondrian.language.source import Place, Source
 from mondrian.language.stacks import close_all
 from mondrian.language.stanzas import Stanza, StanzaReader
-from mondrian.language.strains import Budget, Outcome, NearALimit
+from mondrian.language.strains import Budget, NearALimit, Outcome
 from mondrian.language.time import Time, to_ticks
 
 _LONGEST_KEPT = 2**20  # characters
@@ -59,6 +59,7 @@ def _run(stanzas: list[Stanza]) -> ProblemLog:
     for stanza in stanzas:
         log.take_in(stanza.problems.as_met())
     music = Interpreter(log)
+    music.max_brackets //= 2  # for those around a strain, and as many again inside it
     end: Time = 0
     uses: set[Use] = set()
     holders: list[tuple[Time, Outcome]] = []

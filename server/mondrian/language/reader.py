@@ -181,6 +181,9 @@ class Reader:
             item, at = block.items[index], starts[index]
             if at < reached or item[0] == "#":
                 continue
+            if word := lexicon.pairs.get(pair := "".join(block.items[index : index + 2])):
+                words[index : index + 2], reached = (word, None), at + len(pair)
+                continue
             if item[0] in QUOTES:
                 word = yield from self._include(page, phrase, item, at, in_macro)
             else:
@@ -194,6 +197,7 @@ class Reader:
                     block.end = reached
                     return
                 words[index + 1 : after] = [None] * (after - index - 1)
+                lexicon.note_pair(pair, word)
 
     def _look_up(self, phrase: Phrase, reached: int) -> None:
         if not self._depth:
@@ -206,13 +210,20 @@ class Reader:
     def _include(
         self, page: Page, phrase: Phrase, item: str, at: int, in_macro: bool
     ) -> Generator[Any, Any, Word]:
-        place = Place(page.source, at, len(less_spaces(item)))
-        try:
-            word: Word = yield from self._read_include(page, place, in_macro)
-        except BadInclude as error:
-            self.problems.add(ERROR, str(error), place)
-            return items.fault(place.size)
-        phrase.defines |= word.value.defines
+        key = item, in_macro, len(self.lexicon.lookalikes)
+        if key in page.includes:
+            word, size = page.includes[key]
+            self._count(size, Place(page.source, at, word.size))
+        else:
+            place, size_before = Place(page.source, at, len(less_spaces(item))), self.size
+            try:
+                word = yield from self._read_include(page, place, in_macro)
+            except BadInclude as error:
+                self.problems.add(ERROR, str(error), place)
+                word = items.fault(place.size)
+            if word.key == INCLUDE or self.problems.is_full(ERROR):
+                page.includes[key] = word, self.size - size_before
+        phrase.defines |= word.key == INCLUDE and word.value.defines
         return word
 
     def _skip(self, phrase: Phrase, start: int, size: int, message: str) -> None:

@@ -12,4 +12,6 @@ def repeat(music: Interpreter, word: Word) -> Cursor | None:
     if end > outer.end:  # Only its beginning is being run: the text above a selection.
         return None
     outer.next = end
-    return outer.inner(music.index + 1, end, count, outer.turn * count) if count else None
+    if not count:
+        return None
+    return Cursor(outer.phrase, music.index + 1, end, count, outer.caller, outer.turn * count)

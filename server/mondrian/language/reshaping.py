@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from mondrian.language.forms import Draft, Item, Steps
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.time import Time, divide
@@ -12,7 +14,7 @@ _FINEST = 2**128  # Fits inside fits could make fractions that take for ever to 
 
 def fit(music: Interpreter, word: Word, item: Item) -> Steps:
     length, draft = music.length_of(word), Draft(music)
-    yield from item.run(item.turn)
+    yield item.run(item.turn)
     if music.clock <= draft.start:
         item.hint_at_no_time("[2 2 2]")
     stretch(music, draft, length)
@@ -23,20 +25,22 @@ def stretch(music: Interpreter, draft: Draft, length: Time) -> None:
     """What has run since the draft was opened now lasts that long."""
     start, span = draft.start, music.clock - draft.start
 
-    def scaled(time: Time) -> Time:
-        exact = divide(time * length, span)
-        return exact if exact.denominator < _FINEST else round(exact)
-
     if span > 0:
         for event in draft.events():
-            event.time = start + scaled(event.time - start)
-            event.length = event.length and scaled(event.length)
+            event.time = start + _scaled(event.time - start, length, span)
+            event.length = event.length and _scaled(event.length, length, span)
         music.clock = start + length
+
+
+@lru_cache(1024, typed=True)
+def _scaled(time: Time, length: Time, span: Time) -> Time:
+    exact = divide(time * length, span)
+    return exact if exact.denominator < _FINEST else round(exact)
 
 
 def reverse(music: Interpreter, word: Word, item: Item) -> Steps:
     draft = Draft(music)
-    yield from item.run(item.turn)
+    yield item.run(item.turn)
     for note in draft.events() if music.clock > draft.start else ():
         if note.length is not None:
             note.time = draft.start + max(music.clock - note.time - note.length, 0)
@@ -45,7 +49,7 @@ def reverse(music: Interpreter, word: Word, item: Item) -> Steps:
 
 def rotate(music: Interpreter, word: Word, item: Item) -> Steps:
     length, draft = music.length_of(word), Draft(music)
-    yield from item.run(item.turn)
+    yield item.run(item.turn)
     span = music.clock - draft.start
     for note in draft.events() if span > 0 else ():
         if note.length is not None:

@@ -37,7 +37,7 @@ class Sizer:
         self._redefined = redefined
         self._commands = commands
         self._events = events
-        self._sizes: dict[Macro | Phrase, tuple[int, int]] = {}
+        self._sizes: dict[object, tuple[int, int]] = {}  # of macros, files, and items' words
         self._counted: list[tuple[Phrase, int, int]] = []
 
     def check(self, phrase: Phrase, first: int, end: int) -> tuple[int, int]:
@@ -77,35 +77,41 @@ class Sizer:
 
     def _walk(self, phrase: Phrase, first: int, end: int) -> Generator[Any, Any, None]:
         """The top level, where definitions come and go."""
-        words, item_ends, resume = phrase.words, phrase.item_ends, 0
-        for index in range(first, end):
-            if index < resume:
-                continue
+        words, item_ends, sizes = phrase.words, phrase.item_ends, self._sizes
+        commands, events = self._commands, self._events
+        while (index := first) < end:
             word = words[index]
-            key = word.key
-            self._commands += 1
-            self._events += word.events
+            key, first = word.key, index + 1
+            commands += 1
+            events += word.events
             if key not in _STRUCTURE and index not in item_ends:
                 pass
             elif key == "(" and item_ends.get(index, end + 1) > end:
                 self._macros.save()
             elif key == ")":
                 if self._macros.restore():
-                    self._sizes.clear()
+                    sizes.clear()
             elif key == DEFINITION:
                 self._macros.define(word.value, self._redefined)
-                self._sizes.clear()
+                sizes.clear()
             elif key == INCLUDE and word.value.defines:
+                self._commands, self._events = commands, events
                 yield self._walk(word.value, 0, len(word.value.words))
-            elif (item_end := item_ends.get(index, index + 1)) <= end:
-                commands, events = yield self._measure(phrase, index, item_end)
-                self._commands += commands - 1
-                self._events += events
-                resume = item_end
-            if self._commands > MAX_COMMANDS:
+                commands, events = self._commands, self._events
+            elif key == CALL and word.value[0] not in self._macros.by_name:
+                pass
+            elif (item_end := item_ends.get(index, first)) <= end:
+                item = word if item_end == first else tuple(words[index:item_end])
+                if not (size := sizes.get(item)):
+                    size = sizes[item] = yield self._measure(phrase, index, item_end)
+                commands += size[0] - 1
+                events += size[1]
+                first = item_end
+            if commands > MAX_COMMANDS:
                 raise refusal(TOO_MANY_COMMANDS, phrase.place(index))
-            if self._events > MAX_EVENTS:
+            if events > MAX_EVENTS:
                 raise refusal(TOO_MANY_EVENTS, phrase.place(index))
+        self._commands, self._events = commands, events
 
     def _measure(
         self, phrase: Phrase, index: int, end: int
@@ -123,9 +129,10 @@ class Sizer:
                 first, index = index, phrase.item_ends[index - 1]
                 size = (yield self._measure(phrase, first, index)) if count else (0, 0)
             elif word.key in "([" and word.value:  # The largest alternative counts.
-                size, index = (0, 0), word.value.marks[-1]
-                for span in word.value.spans:
-                    one = yield self._measure(phrase, *span)
+                size, opener = (0, 0), index - 1
+                index = opener + word.value.marks[-1]
+                for first, last in word.value.spans:
+                    one = yield self._measure(phrase, opener + first, opener + last)
                     size = max(size[0], one[0]), max(size[1], one[1])
             elif word.key == INCLUDE:
                 size = yield from self._measure_once(word.value, word.value)

@@ -71,11 +71,12 @@ class Spelling:
         return found or [first[0] for first in [self._item.match(text, start, end)] if first]
 
     def name_at(self, text: str, start: int, end: int) -> str:
-        match = re.compile(self.name_pattern).match(text, start, end)
+        match = _compiled(self.name_pattern).match(text, start, end)
         return match[0] if match else ""
 
 
 _spelling = lru_cache(16)(Spelling)
+_compiled = lru_cache(16)(re.compile)
 
 
 def spelling_of(text: str) -> Spelling:

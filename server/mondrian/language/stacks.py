@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 from mondrian.language.interpreter import NO_FENCE, Interpreter, Stack
-from mondrian.language.limits import MAX_NESTING, too_deep
+from mondrian.language.limits import too_deep
 from mondrian.language.problems import refusal
 from mondrian.language.source import Place
 from mondrian.language.words import Phrase, Word
 
+_STACKS, _LINES, _PARENTHESES = range(3)  # of a fence
 CLOSERS = {"(": ")", "[": "]"}
 
 
 def open_stack(music: Interpreter, word: Word) -> None:
-    if len(music.stacks) >= MAX_NESTING:
+    if len(music.stacks) >= music.max_brackets:
         raise refusal(too_deep("stacks"), music.place())
     music.stacks.append(Stack(music.clock, music.place()))
 
 
 def next_line(music: Interpreter, word: Word) -> None:
     """`|` puts the clock back to where the stack began."""
-    if len(music.stacks) <= music.fence.lines:
+    if len(music.stacks) <= music.fence[_LINES]:
         _unpaired(music, "'|' stands outside any stack; it needs a '[' before it", music.place())
         return
     stack = music.stacks[-1]
@@ -30,21 +31,21 @@ def next_line(music: Interpreter, word: Word) -> None:
 
 def close_stack(music: Interpreter, word: Word) -> None:
     """`]` goes on from where the longest line ended."""
-    if len(music.stacks) > music.fence.stacks:
+    if len(music.stacks) > music.fence[_STACKS]:
         music.clock = max(music.stacks.pop().latest, music.clock)
     else:
         _unpaired(music, "']' closes nothing; it needs a '[' before it", music.place())
 
 
 def save_state(music: Interpreter, word: Word) -> None:
-    if len(music.saved) >= MAX_NESTING:
+    if len(music.saved) >= music.max_brackets:
         raise refusal(too_deep("parentheses"), music.place())
     music.saved.append((music.state.copy(), music.place()))
     music.macros.save()
 
 
 def restore_state(music: Interpreter, word: Word) -> None:
-    if len(music.saved) > music.fence.saved:
+    if len(music.saved) > music.fence[_PARENTHESES]:
         music.state = music.saved.pop()[0]
         music.macros.restore()
     else:
@@ -53,11 +54,11 @@ def restore_state(music: Interpreter, word: Word) -> None:
 
 def close_all(music: Interpreter) -> None:
     """Those inside the fence."""
-    while len(music.stacks) > music.fence.stacks:
+    while len(music.stacks) > music.fence[_STACKS]:
         stack = music.stacks.pop()
         music.clock = max(stack.latest, music.clock)
         _unpaired(music, "'[' is never closed; it needs a ']'", stack.place)
-    while len(music.saved) > music.fence.saved:
+    while len(music.saved) > music.fence[_PARENTHESES]:
         music.state, place = music.saved.pop()
         music.macros.restore()
         _unpaired(music, "'(' is never closed; it needs a ')'", place)
@@ -75,7 +76,8 @@ def partners(phrase: Phrase) -> dict[int, int]:
     found: dict[int, int] = {}
     open_ones: dict[str, list[int]] = {")": [], "]": []}
     for index, word in enumerate(phrase.words):
-        key = word.key
+        if (key := word.key) not in HANDLERS:
+            continue
         if key in CLOSERS:
             open_ones[CLOSERS[key]].append(index)
         elif key == "|" and open_ones["]"]:

@@ -92,13 +92,17 @@ class StanzaReader:
     def _stanza(self, slips: tuple[Slip, ...], context: Context) -> Stanza:
         stanza = self._known.get(slips)
         if not stanza or stanza.context != context:
-            if self._lexicon.lookalikes != context.lookalikes or self._lexicon.remembers_faults:
+            if self._lexicon.lookalikes != context.lookalikes:
                 self._lexicon = Lexicon()
                 self._lexicon.learn(context.lookalikes)
             reader = Reader(ProblemLog(), self._includes)
             reader.lexicon, reader.hiding = self._lexicon, set(context.hiding)
             source = Source("".join(slip.text for slip in slips), self._path)
-            stanza = Stanza(slips, source, context, reader)
+            try:
+                stanza = Stanza(slips, source, context, reader)
+            finally:
+                if reader.problems.is_any_full:  # It then remembers words that are at fault.
+                    self._lexicon = Lexicon()
         self._used[slips] = stanza
         return stanza
 

@@ -62,8 +62,12 @@ class State:
         return twin
 
     def set_pace(self, tuplet: tuple[int, int], time_shift: int) -> None:
-        self.tuplet, self.time_shift = tuplet, time_shift
-        longer, shorter = tuplet[0] << max(-time_shift, 0), tuplet[1] << max(time_shift, 0)
+        longer, shorter = self.tuplet = tuplet
+        self.time_shift = time_shift
+        if time_shift < 0:
+            longer <<= -time_shift
+        else:
+            shorter <<= time_shift
         self.stretch = None if longer == shorter else (longer, shorter)
 
     def light(self, owner: Place, places: list[Place], kind: str) -> None:

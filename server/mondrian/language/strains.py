@@ -52,8 +52,12 @@ class Budget:
 
 
 def _situation(music: Interpreter) -> tuple[object, ...]:
-    depths = len(music.saved), len(music.stacks), len(music.parts)
-    return _properties(music.state), _surroundings(music), depths, _handed_draw(music)
+    return _properties(music.state), _surroundings(music), _handed_draw(music)
+
+
+def _depths(music: Interpreter) -> tuple[int, int, int]:
+    """They decide whether a bracket or an `@` is at fault."""
+    return len(music.saved), len(music.stacks), len(music.parts)
 
 
 def _handed_draw(music: Interpreter) -> tuple[Time, int] | None:
@@ -69,7 +73,7 @@ class _Before:
     """How the music stood as a run began."""
 
     def __init__(self, music: Interpreter) -> None:
-        self.situation = _situation(music)
+        self.situation, self.depths = _situation(music), _depths(music)
         self.clock, self.time_in_part = music.clock, _time_in_part(music)
         self.stream, self.position = music.state.stream, music.state.stream.position
         self.macros = dict(music.macros.by_name)
@@ -85,8 +89,7 @@ class _Before:
 
     def is_repeatable(self, music: Interpreter) -> bool:
         """Not if it used what was open before it, or skipped a call: that advice may vary."""
-        defines_within = music.saved and len(music.macros.history) > self.changes
-        return self._outside_of(music) == self._outside and not defines_within
+        return self._outside_of(music) == self._outside
 
 
 class _Memo:
@@ -95,6 +98,7 @@ class _Memo:
     def __init__(self, before: _Before, music: Interpreter, outcome: Outcome) -> None:
         self.outcome = outcome
         self._situation = before.situation
+        self._depths = before.depths if outcome.problems else None
         has_drawn = before.stream.position != before.position
         self._draws = (before.position, before.stream.position) if has_drawn else None
         has_counted = music.clock_readings != before.clock_readings
@@ -107,18 +111,20 @@ class _Memo:
         self._after = music.resolution, music.resolution_is_fixed, music.bar
         self._handed_draw = _handed_draw(music)
         macros, changes = music.macros.by_name, music.macros.history[before.changes :]
-        self._defined = [
-            (name, macros.get(name))
-            for name in dict(changes)
-            if macros.get(name) is not before.macros.get(name)
-        ]
+        left = [(name, macros.get(name)) for name in dict(changes)]
+        # One that is as it was may have been defined again, or only inside parentheses.
+        self._kept = [(name, its) for name, its in left if its is before.macros.get(name)]
+        self._defined = [its for name, its in left if its and its is not before.macros.get(name)]
 
     def holds_for(self, music: Interpreter) -> bool:
+        macros = music.macros.by_name
         return (
             _situation(music) == self._situation
             and (not self._draws or self._draws[0] == music.state.stream.position)
-            and self._time_in_part in (None, _time_in_part(music))
-            and self._calls_the_same(list(map(music.macros.by_name.get, self._names)))
+            and (not self._depths or self._depths == _depths(music))
+            and (self._time_in_part is None or self._time_in_part == _time_in_part(music))
+            and (not self._kept or all(macros.get(name) is its for name, its in self._kept))
+            and self._calls_the_same(list(map(macros.get, self._names)))
         )
 
     def _calls_the_same(self, macros: list[Macro | None]) -> bool:
@@ -141,8 +147,8 @@ class _Memo:
         music.resolution, music.resolution_is_fixed, music.bar = self._after
         handed = self._handed_draw
         music.part.handed_draw = handed and (handed[0] + music.clock, handed[1])
-        if self._defined:
-            music.macros.replay(self._defined)
+        for macro in self._defined:
+            music.macros.define(macro, ())
 
 
 def _are_alike(one: Macro | None, other: Macro | None) -> bool:

@@ -61,6 +61,7 @@ class _Follower(Interpreter):
 
     def __init__(self, problems: ProblemLog, max_track: int, grain: Time) -> None:
         super().__init__(problems, max_track=max_track)
+        self.shortcuts = self._shortcuts_given = 0  # It must see each item's cursor.
         self._grain = grain
         self._lines = {self.part: Span(Kind.LINE, 0, 0)}
         self._open = [self._lines[self.part]]  # outermost first

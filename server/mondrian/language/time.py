@@ -6,6 +6,8 @@ Only ticks at an odd resolution fall between two units, and are then kept as fra
 
 from __future__ import annotations
 
+from functools import cache, lru_cache
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -22,9 +24,20 @@ def divide(dividend: Time, divisor: Time) -> Time:
     whole, rest = divmod(dividend, divisor)
     if not rest:
         return whole
+    return _fraction()(dividend, divisor)
+
+
+@cache
+def _fraction() -> type[Fraction]:
+    """Few texts need it, and it takes long to load."""
     from fractions import Fraction
 
-    return Fraction(dividend, divisor)
+    return Fraction
+
+
+@lru_cache(1024)
+def length_of_ticks(ticks: int, resolution: int) -> Time:
+    return divide(ticks * BEAT, resolution)
 
 
 def bar_length(meter: tuple[int, int]) -> int:
@@ -32,21 +45,21 @@ def bar_length(meter: tuple[int, int]) -> int:
 
 
 def to_beats(time: Time) -> Fraction:
-    from fractions import Fraction
-
-    return Fraction(time) / BEAT
+    return _fraction()(time, BEAT)
 
 
 def to_ticks(time: Time, resolution: int) -> int:
     """The nearest tick, halves up."""
-    return (time * resolution + BEAT // 2) // BEAT
+    beat = BEAT * time.denominator
+    return (time.numerator * resolution + beat // 2) // beat
 
 
+@lru_cache(1024)
 def split_digits(digits: str) -> tuple[int, int]:
-    """The digits before the last (1 if there are none), and the last: lengths and tuplets."""
+    """The digits before the last (1 if there are none), and the last, as in a tuplet."""
     return int(digits[:-1] or 1), int(digits[-1])
 
 
 def written_length(digits: str) -> int:
-    multiplier, exponent = split_digits(digits)
-    return multiplier * WHOLE >> exponent
+    """The last digit halves a whole note that often, and those before it multiply that."""
+    return int(digits[:-1] or 1) * WHOLE >> int(digits[-1])

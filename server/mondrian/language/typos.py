@@ -20,12 +20,21 @@ _WORTH_A_LOOK = frozenset((CALL, INCLUDE, FAULT, BROKEN))
 
 def look_for_typos(music: Interpreter, end: int, *, tells: bool = True) -> None:
     """From the word in hand to `end`. The part also learns of every macro that it may call."""
-    phrase, running = music.cursor.phrase, frozenset(music.running)
-    key = phrase, music.index, music.part, len(music.macros.history), running
+    phrase = music.cursor.phrase
+    if not _suspects(phrase, music.index, end):
+        return
+    key = phrase, music.index, music.part, len(music.macros.history), frozenset(music.running)
     if key not in music.looked_through:
         music.looked_through.add(key)
         search = _Search(music, tells)
         unwind(search.through(phrase, music.index, end, music.cursor.caller))
+
+
+def _suspects(phrase: Phrase, first: int, end: int) -> range:
+    """Which of the phrase's suspects lie among those words."""
+    if phrase.suspects is None:
+        phrase.suspects = [i for i, word in enumerate(phrase.words) if word.key in _WORTH_A_LOOK]
+    return range(bisect_left(phrase.suspects, first), bisect_left(phrase.suspects, end))
 
 
 class _Search:
@@ -38,13 +47,9 @@ class _Search:
     def through(
         self, phrase: Phrase, first: int, end: int, caller: Place | None
     ) -> Generator[Any, Any, None]:
-        if phrase.suspects is None:
-            phrase.suspects = [i for i, w in enumerate(phrase.words) if w.key in _WORTH_A_LOOK]
-        indices = phrase.suspects[
-            bisect_left(phrase.suspects, first) : bisect_left(phrase.suspects, end)
-        ]
+        indices = _suspects(phrase, first, end)
         self._music.count_in(commands=len(indices))
-        for index in indices:
+        for index in map((phrase.suspects or []).__getitem__, indices):
             word = phrase.words[index]
             if word.key == CALL:
                 yield from self._call(phrase, index, caller)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from mondrian.language.source import Place, Source
 
@@ -62,7 +62,7 @@ class Word:
 
 
 class Alternatives:
-    """The value of an opening bracket that separators split."""
+    """The value of an opening bracket that separators split. Indices count from that bracket."""
 
     __slots__ = ("edges", "kind", "marks", "spans")
 
@@ -119,7 +119,7 @@ class Cursor:
         "count",
         "end",
         "first",
-        "form",
+        "go_on",
         "is_a_block",
         "macro",
         "next",
@@ -144,12 +144,9 @@ class Cursor:
         self.caller = caller
         self.turn = turn
         self.macro: Macro | None = None
-        self.form: Form | None = None  # what goes on when these words have run
+        self.go_on: Callable[[], Cursor | None] | None = None  # a form, when these words have run
         self.is_a_block = False  # Its form may yet move or drop what it sends.
         self.then: Cursor | None = None  # in an included file: the rest of the includer
-
-    def inner(self, first: int, end: int, count: int, turn: int) -> Cursor:
-        return Cursor(self.phrase, first, end, count, self.caller, turn)
 
     def place(self, index: int) -> Place:
         return self.phrase.place(index, self.caller)
@@ -159,14 +156,3 @@ class Cursor:
         rest = Cursor(self.phrase, self.next, self.end)
         rest.then = self.then
         return rest
-
-
-class Form:
-    """A form that is under way, and the word that it is."""
-
-    __slots__ = ("cursor", "index", "steps")
-
-    def __init__(self, steps: Iterator[Cursor], cursor: Cursor, index: int) -> None:
-        self.steps = steps
-        self.cursor = cursor
-        self.index = index

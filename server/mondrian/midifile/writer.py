@@ -43,7 +43,7 @@ class Writer:
                 keys = self._tracks.setdefault(track, array("q"))
             if event.time != end:  # Most notes begin where the last one ended.
                 end = event.time
-                end_key = ((end * resolution + half) // BEAT & _TICKS) << _TICK_SHIFT
+                end_key = (to_ticks(end, resolution) & _TICKS) << _TICK_SHIFT
             message, key, order = event.message, end_key, len(messages)
             messages.append(message)
             if event.length is None:
@@ -56,7 +56,10 @@ class Writer:
                 note_offs[message] = bytes((NOTE_OFF | message[0] & 0x0F, message[1], off_velocity))
             messages.append(note_offs[message])
             end += event.length
-            end_key = ((end * resolution + half) // BEAT & _TICKS) << _TICK_SHIFT
+            tick = (
+                (end * resolution + half) // BEAT if type(end) is int else to_ticks(end, resolution)
+            )
+            end_key = (tick & _TICKS) << _TICK_SHIFT
             keys.append(key + (order + _LATER))
             keys.append((end_key if end_key > key else key + _ONE_TICK) + (order + 1))
 
