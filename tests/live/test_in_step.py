@@ -65,7 +65,7 @@ def test_the_settings_that_it_skips_go_first(live):
     live.loop("0r", "a")
     text = "5P 7C 10V 101C 0V 100C 0V 6C 12V 2 7C 20V 99b 32 0 6P 0"
     live.until(1).loop(text, "b", when="bar")
-    heard = "2:program5 2:cc101=0 2:cc100=0 2:cc101=0 2:cc100=0 2:cc6=12 2:cc7=20 2:bend99 2:+60"
+    heard = "2:program5 2:cc101=0 2:cc100=0 2:cc6=12 2:cc7=20 2:bend99 2:+60"
     assert live.until(2.1).tape.heard() == heard
 
 

@@ -49,10 +49,8 @@ def test_a_new_output_gets_the_settings_and_the_old_is_left_silent(live):
     live.until(2.01)
     assert live.tape.heard().endswith("0:+60 0.4995:-60 0.4995:cc64=0")  # at once, not scheduled
     words = [word.partition(":")[2] for word in live.tapes["new"].heard().split()]
-    assert " ".join(words).startswith(
-        "program5 cc101=0 cc101=0 cc100=0 cc6=12 cc100=1 cc101=0 cc100=1 cc6=3 cc64=127 +60"
-    )
-    assert live.tapes["new"].heard().count("2:song16 2:continue 2:clock 2:program5") == 1
+    assert " ".join(words).startswith("program5 cc101=0 cc100=0 cc6=12 cc100=1 cc6=3 cc64=127 +60")
+    assert live.tapes["new"].heard().count("2:song16 2:continue 2:clock 2:cc101=0") == 1
 
 
 def test_start_and_the_first_tick_go_before_the_downbeats_notes():

@@ -17,13 +17,13 @@ from mondrian.common.errors import MondrianError
 from mondrian.home.config import load_config
 from mondrian.home.log import open_log
 from mondrian.language.score import Score
-from mondrian.live.clip_maker import make_clip
 from mondrian.live.player_process import PlayerProcess
+from mondrian.live.plays import clip_of_piece
 from mondrian.live.stage import Stage
 from mondrian.player.clip import BEAT
 from mondrian.player.orders import Notice, Play, Refresh
 
-_SYNTH_DECAY = 1.5  # seconds
+_DECAY = 1.5  # seconds
 
 
 def declare_play(parser: ArgumentParser) -> None:
@@ -56,7 +56,7 @@ def _say(notice: Notice) -> None:
 
 
 def _play(stage: Stage, score: Score) -> None:
-    clip = make_clip(score.events, (0, score.end), score, {})
+    clip = clip_of_piece(score)
     has_news = threading.Event()
     stage.on_state = has_news.set
     stage.ask(Play(clip, is_fresh=True))
@@ -71,7 +71,9 @@ def _play(stage: Stage, score: Score) -> None:
         raise MondrianError("one player after another stopped before the end of the piece")
     has_synth = any(table["to"] == "synth" for table, _ in stage.state.outputs)
     stage.ask(Refresh())
-    end = max(stage.state.seconds + has_synth * _SYNTH_DECAY, stage.state.drained)
+    # Putting a program or a volume back would cut into the last notes' decay.
+    awaits_decay = has_synth or bool(stage.recorder.settings())
+    end = max(stage.state.seconds + awaits_decay * _DECAY, stage.state.drained)
     time.sleep(max(end - time.monotonic(), 0))
 
 

@@ -95,13 +95,12 @@ def read_score(
 
 
 def read_bars(options: Namespace) -> Score:
-    """The score, or those of its bars that the flags name, behind what it has set by then."""
+    """The score, or those of its bars that the flags name. What it has set by then is chased."""
     bars, score = bars_of(options), read_score(options)
     if bars:
         from mondrian.language.excerpt import excerpt, window_of
 
         score = excerpt(score, window_of(score, bars))
-        score.events[:0] = score.chased
     return score
 
 

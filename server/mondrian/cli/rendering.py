@@ -8,11 +8,15 @@ from contextlib import contextmanager, nullcontext
 from mondrian.cli import Handler
 from mondrian.cli.bar_flags import declare_bars
 from mondrian.cli.reading import declare_output_file, declare_sources, output_path, read_bars
+from mondrian.common import midi
 from mondrian.common.files import whole_file
 from mondrian.home.config import load_config
+from mondrian.live.plays import clip_of_piece
+from mondrian.live.playthrough import schedule_of
+from mondrian.player.housekeeper import port_clash
 from mondrian.synthesis.fluid import load_fluidsynth
 from mondrian.synthesis.soundfont import find_soundfont
-from mondrian.synthesis.wav import Progress, schedule_of, write_wav
+from mondrian.synthesis.wav import Progress, write_wav
 
 
 def declare_render(parser: ArgumentParser) -> None:
@@ -33,7 +37,10 @@ def run_render(options: Namespace) -> int:
     load_fluidsynth()
     soundfont = find_soundfont(options.soundfont or load_config().soundfont)
     score = read_bars(options)
-    schedule = schedule_of(score)
+    clip = clip_of_piece(score)
+    schedule = schedule_of(clip)
+    if clash := port_clash(clip.lanes, midi.SYNTH_PORTS):
+        print(f"mondrian: the synthesizer {clash}", file=sys.stderr)
     inputs = [*score.paths, soundfont]
     output = nullcontext(sys.stdout.buffer) if path == "-" else whole_file(path, inputs)
     with output as file, _progress_bar() as progress:

@@ -17,17 +17,29 @@ STOP = b"\xfc"
 META = 0xFF
 
 TRACK_NAME = b"\xff\x03"
+PORT = b"\xff\x21"
 END_OF_TRACK = b"\xff\x2f"
 TEMPO = b"\xff\x51"
 METER = b"\xff\x58"
 KEY = b"\xff\x59"
 
+BANKS = (0, 32)  # the high byte and the low
 SUSTAIN = 64
 HOLDING_PEDALS = (SUSTAIN, 66, 69)  # sustain, sostenuto, hold 2
-PARAMETER_CHOICES = (101, 100, 99, 98)
-DATA_ENTRY = (6, 38)  # A value belongs to the parameter last chosen.
+RPN, NRPN = 101, 99  # Each chooses a parameter's high byte, and the controller below it the low.
+PARAMETER_CHOICES = (RPN, RPN - 1, NRPN, NRPN - 1)
+DATA_ENTRY, FINE_DATA_ENTRY, INCREMENT, DECREMENT = PARAMETER_VALUES = 6, 38, 96, 97
 ALL_SOUND_OFF = 120
+RESET_CONTROLLERS = 121
+LOCAL_CONTROL = 122
 ALL_NOTES_OFF = 123
+OMNI_OFF, OMNI_ON, MONO, POLY = 124, 125, 126, 127
+
+# In playing, a track's number has its MIDI port above these bits, and channels count on through
+# the ports: 25 is the drums of port 1.
+TRACK_BITS = 16
+TRACK_MASK = (1 << TRACK_BITS) - 1
+SYNTH_PORTS = 16  # FluidSynth has 256 channels.
 
 DEFAULT_TEMPO = 120
 DRUM_CHANNEL = 9
@@ -43,6 +55,22 @@ def note_name(note: int) -> str:
 
 def is_note_on(message: bytes) -> bool:
     return message[0] & 0xF0 == NOTE_ON
+
+
+def on_port(track: int, port: int) -> int:
+    return track | port << TRACK_BITS
+
+
+def port_of(track: int) -> int:
+    return track >> TRACK_BITS
+
+
+def channel_of(track: int, message: bytes) -> int:
+    return track >> TRACK_BITS << 4 | message[0] & 0x0F
+
+
+def control_message(channel: int, controller: int, value: int) -> bytes:
+    return bytes((CONTROL | channel & 0x0F, controller, value))
 
 
 def bend_message(channel: int, amount: int) -> bytes:
@@ -74,10 +102,6 @@ def control_of(message: bytes) -> bytes | None:
     if kind == CONTROL or message.startswith((TEMPO, METER)):
         return message[:2]
     return message[:1] if kind in (PROGRAM, BEND) else None
-
-
-def is_parameter(control: bytes) -> bool:
-    return control[0] & 0xF0 == CONTROL and control[1] in (*PARAMETER_CHOICES, *DATA_ENTRY)
 
 
 def tempo_message(tempo: float) -> bytes:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mondrian.language.excerpt import Window
 from mondrian.language.passage import BUFFER, FRESH, Passage
 from mondrian.language.score import Event, Score
-from mondrian.live.chase import chased_settings, setup_for
+from mondrian.live.chase import chased_settings, put_back_for, timing_for
 from mondrian.live.clip_maker import make_clip
 from mondrian.live.lights import COLOURS, colours_of
 from mondrian.live.riff import Riff, events_by_part
@@ -72,9 +72,8 @@ class Arranger:
         parts = _parts_by_loop(passage, score, events, wish)
         has_prelude = passage.first_part is None and None not in parts.values()
         has_prelude &= wish.only is None
-        setup = setup_for(self._stage, passage.start_from, score)
-        if has_prelude:
-            setup += chased_settings(score, score.events)
+        chased = chased_settings(score, score.events)
+        setup = timing_for(self._stage, passage.start_from, score) + chased * has_prelude
         clips, unchanged = {}, {}
         for loop_name, part in parts.items():
             colour = [*loops, loop_name].index(loop_name) % COLOURS
@@ -101,7 +100,8 @@ class Arranger:
         if is_the_set and not score.has_error:
             finished = [n for n in loops if n not in parts and self._was_a_part(loops[n], passage)]
         self._stock(clips | unchanged, wish)
-        return Cue(clips, unchanged, intro, finished, wish.queue, wish.when), is_held_back
+        put_back = put_back_for(passage.start_from, score, chased) if clips or intro else None
+        return Cue(clips, unchanged, intro, finished, wish.queue, wish.when, put_back), is_held_back
 
     def _stock(self, clips: dict[str, Clip], wish: Wish) -> None:
         if any(clip.recipe for clip in clips.values()):

@@ -1,44 +1,70 @@
 """What must be sent first, for music to sound as it does in its piece."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from mondrian.common import midi
+from mondrian.common.settings import Setting, Settings, is_setting
 from mondrian.language.passage import FRESH, LIVE
 from mondrian.language.score import Event, Score
+from mondrian.language.track_ports import ports_of
 from mondrian.live.stage import Stage
-from mondrian.player.clip import exact_tempo
-from mondrian.player.settings import Patch, Setting
+from mondrian.player.clip import Lane, exact_tempo
+from mondrian.player.orders import PutBack
 from mondrian.player.timeline import COMMON_TIME
 
-# Modulation, volume, pan and expression, as General MIDI starts them.
-_DEFAULT_CONTROLLERS = {1: 0, 7: 100, 10: 64, 11: 127}
 
-
-def setup_for(stage: Stage, start_from: str, score: Score) -> list[Setting]:
-    """The tempo and the meter, and defaults where others have played. Running loops keep theirs."""
+def timing_for(stage: Stage, start_from: str, score: Score) -> list[Setting]:
+    """The tempo and the meter to start with. Running loops keep theirs."""
     if any(loop.passes for loop in stage.state.band.loops):
         return []
     if start_from == LIVE:
         return _timing(score.chased)
     if not score.events and start_from != FRESH:
         return []
-    opening = [*score.chased, *(event for event in score.events if not event.time)]
-    sent, channels = stage.recorder.settings(), _channels_of(score.events)
-    defaults = _default_settings(sent, channels, (event.message for event in opening))
-    return _starting_timing(opening) + defaults
+    return _starting_timing([*score.chased, *(event for event in score.events if not event.time)])
 
 
-def _channels_of(events: Iterable[Event]) -> set[int]:
-    return {event.message[0] & 0x0F for event in events if event.message[0] < midi.SYSEX}
+def put_back_for(start_from: str, score: Score, chased: Sequence[Setting]) -> PutBack | None:
+    """Afresh, on all channels. For a passage of a buffer, on its own."""
+    lanes = None if start_from == FRESH else sorted(_lanes_of(score, score.events))
+    if start_from == LIVE or lanes == []:
+        return None
+    coming, played, track_of = list(chased), set(), ports_of(score).track_of
+    for event in score.events:
+        if not event.time:
+            track, message = track_of(event), event.message
+            if midi.is_note_on(message):
+                played.add(midi.channel_of(track, message))
+            elif is_setting(message):  # It is in time for all of its channel's notes, or too late.
+                is_late = message[0] != midi.SYSEX and midi.channel_of(track, message) in played
+                coming += [] if is_late else [(track, message)]
+    return PutBack(lanes, coming)
 
 
-def chased_settings(score: Score, events: Iterable[Event]) -> list[Setting]:
-    """The programs and controllers in force as the score begins, on those events' channels."""
-    settings, channels = Patch(), _channels_of(events)
+def _lanes_of(score: Score, events: Iterable[Event]) -> set[Lane]:
+    track_of = ports_of(score).track_of
+    return {(track_of(e), e.message[0] & 0x0F) for e in events if e.message[0] < midi.SYSEX}
+
+
+def chased_settings(score: Score, events: Iterable[Event] | None = None) -> list[Setting]:
+    """What is in force as the score begins. With `events`: the sysex, and their channels' part."""
+    settings: Settings[None] = Settings()
     for event in score.chased:
-        if event.message[0] & 0x0F in channels:
-            settings.note(event.track, event.message)
-    return settings.messages()
+        settings.note(ports_of(score).track_of(event, is_chased=True), event.message, None)
+    in_force = settings.messages()
+    if events is None or not in_force:
+        return in_force
+    channels = {midi.port_of(track) << 4 | channel for track, channel in _lanes_of(score, events)}
+    return [
+        (track, message)
+        for track, message in (in_force if channels else ())
+        if message[0] == midi.SYSEX or midi.channel_of(track, message) in channels
+    ]
+
+
+def whole_opening(score: Score) -> list[Setting]:
+    """For a player that has played nothing else."""
+    return _timing(score.chased) + chased_settings(score)
 
 
 def _timing(chased: Iterable[Event]) -> list[Setting]:
@@ -56,23 +82,3 @@ def _starting_timing(chased: Iterable[Event]) -> list[Setting]:
     """The same, but the starting ones where it has not."""
     defaults = [(0, exact_tempo(midi.DEFAULT_TEMPO)), (0, midi.meter_message(*COMMON_TIME))]
     return list({s[1][:2]: s for s in defaults + _timing(chased)}.values())
-
-
-def _default_settings(
-    sent: Iterable[Setting], channels: set[int], about_to_be_set: Iterable[bytes]
-) -> list[Setting]:
-    """Undoes, on those channels, what earlier playing set and this passage does not."""
-    own = set(map(midi.control_of, about_to_be_set))
-    latest = {midi.control_of(message) or b"": (track, message) for track, message in sent}
-    undone = []
-    for control, (track, message) in latest.items():
-        kind, default = message[0] & 0xF0, message
-        if kind == midi.PROGRAM:
-            default = control + b"\0"
-        elif kind == midi.BEND:
-            default = midi.bend_message(message[0] & 0x0F, 0)
-        elif message[1] in _DEFAULT_CONTROLLERS:
-            default = control + bytes((_DEFAULT_CONTROLLERS[message[1]],))
-        if default != message and message[0] & 0x0F in channels and control not in own:
-            undone.append((track, default))
-    return undone

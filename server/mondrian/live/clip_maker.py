@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 from mondrian.common import midi
+from mondrian.common.settings import Setting
 from mondrian.language import time
 from mondrian.language.score import Event, EventList, Score
+from mondrian.language.track_ports import PortMap, ports_of
 from mondrian.live import lights
 from mondrian.player.clip import BEAT, NO_LENGTH, Clip, Entry, exact_tempo
-from mondrian.player.settings import Setting
 
 UNITS_A_PULSE = time.BEAT // BEAT
 _serials = count(1)
@@ -44,8 +45,10 @@ def make_clip(
     riff: int = 0,
     opening: Sequence[Setting] = (),
     lifts_pedals: bool = False,
+    ports: PortMap | None = None,
 ) -> Clip:
     """With `lifts_pedals`, those that the opening presses come up at the end."""
+    track_of = (ports or ports_of(score)).track_of
     ordered, start = _in_playing_order(events), span[0]
     length, one_tick = (span[1] - start) // UNITS_A_PULSE, BEAT // score.resolution
 
@@ -56,7 +59,7 @@ def make_clip(
             if event.length is not None:
                 pulses = max((event.time + event.length - start) // UNITS_A_PULSE - pulse, one_tick)
             message = exact_tempo(event.tempo) if event.tempo else event.message
-            yield pulse, pulses, event.track, message, event.off_velocity
+            yield pulse, pulses, track_of(event), message, event.off_velocity
         for track, message in opening if lifts_pedals else ():
             if message[0] & 0xF0 == midi.CONTROL and (rest := midi.release_of(message)):
                 yield max(pulse, length), NO_LENGTH, track, rest, 0

@@ -1,13 +1,14 @@
-"""Turns a passage into the order to play it once."""
+"""Turns a passage, or a file's score, into what plays it once."""
 
 from mondrian.language.excerpt import Window, excerpt
 from mondrian.language.meters import MeterMap
 from mondrian.language.passage import FRESH, Passage
 from mondrian.language.score import Score
-from mondrian.live.chase import chased_settings, setup_for
+from mondrian.live.chase import chased_settings, put_back_for, timing_for, whole_opening
 from mondrian.live.clip_maker import UNITS_A_PULSE, make_clip
 from mondrian.live.lights import colours_of
 from mondrian.live.stage import Stage
+from mondrian.player.clip import Clip
 from mondrian.player.orders import Play, Position, When
 
 
@@ -19,8 +20,15 @@ def play_order(
         bar, time_in, meter = MeterMap(score.events, score.chased).position(window[0])
         position = Position(bar, time_in // UNITS_A_PULSE, meter)
         score = excerpt(score, window)
-    opening = setup_for(stage, passage.start_from, score)
-    opening += chased_settings(score, score.events)
+    # Some bars of a whole piece leave every channel as the piece would.
+    chased = chased_settings(score, None if passage.is_whole else score.events)
+    opening = timing_for(stage, passage.start_from, score) + chased
     span, colours = (0, score.end if window else score.clock), colours_of(score)
     clip = make_clip(score.events, span, score, colours, opening=opening, lifts_pedals=True)
-    return Play(clip, passage.start_from == FRESH, when, position)
+    put_back = put_back_for(passage.start_from, score, chased)
+    return Play(clip, passage.start_from == FRESH, when, position, put_back)
+
+
+def clip_of_piece(score: Score) -> Clip:
+    """For `mondrian play` and `render`."""
+    return make_clip(score.events, (0, score.end), score, {}, opening=whole_opening(score))

@@ -4,16 +4,17 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import count
 
+from mondrian.common.settings import Setting
 from mondrian.language.excerpt import Window, excerpt
 from mondrian.language.passage import Passage
 from mondrian.language.problems import ERROR, Problem, Refused
 from mondrian.language.score import Event, LaterPass, Score
+from mondrian.language.track_ports import PortMap, ports_of
 from mondrian.language.words import Macro
 from mondrian.live.clip_maker import UNITS_A_PULSE, is_played, make_clip
 from mondrian.live.lights import Colours, colours_of
 from mondrian.live.supplier import let_vary, mark_of
 from mondrian.player.clip import Clip
-from mondrian.player.settings import Setting
 
 _numbers = count(1)
 
@@ -57,24 +58,32 @@ class Riff:
         part, prelude = score.parts[self.part], score.parts[None]
         self.used = macros_used(score, part.calls | prelude.calls)
         colours = colours_of(score, self._colour)
-        clip = self._clip(score, events, colours, self.opening)
+        clip = self._clip(score, events, colours, ports_of(score), self.opening)
         if part.recipe and score.later_pass:
             self._told.update(map(mark_of, score.problems))
-            make = partial(self._later_clip, score.later_pass, colours)
+            make = partial(self._later_clip, score.later_pass, colours, ports_of(score))
             let_vary(clip, hash((part.recipe, self.window)) or 1, make, self._told)
         return clip
 
     def _clip(
-        self, score: Score, events: list[Event], colours: Colours, opening: list[Setting]
+        self,
+        score: Score,
+        events: list[Event],
+        colours: Colours,
+        ports: PortMap,
+        opening: list[Setting],
     ) -> Clip:
         span = score.parts[None].clock if self.part else 0, score.parts[self.part].clock
-        return make_clip(events, span, score, colours, riff=self.number, opening=opening)
+        return make_clip(
+            events, span, score, colours, riff=self.number, opening=opening, ports=ports
+        )
 
     def _later_clip(
-        self, later_pass: LaterPass, colours: Colours, number: int, elapsed: int
+        self, later_pass: LaterPass, colours: Colours, ports: PortMap, number: int, elapsed: int
     ) -> tuple[Clip, list[Problem]]:
         score = later_pass(self.part, number, elapsed * UNITS_A_PULSE)
-        return self._clip(score, events_by_part(score)[self.part], colours, []), score.problems
+        events = events_by_part(score)[self.part]
+        return self._clip(score, events, colours, ports, []), score.problems
 
 
 def revise(riffs: Iterable[Riff], sent: Mapping[str, Macro]) -> tuple[list[Clip], list[Problem]]:

@@ -5,13 +5,13 @@ from functools import partial
 
 from mondrian.common.errors import MondrianError
 from mondrian.common.midi import META, meter_of
+from mondrian.common.settings import Setting
 from mondrian.player import orders
 from mondrian.player.arpeggios import Arpeggios
 from mondrian.player.clip import BEAT, NO_LENGTH, SILENCE, Clip
 from mondrian.player.loop import Loop
 from mondrian.player.mixer import Mixer
 from mondrian.player.sequencer import CUTS, TURNS, Sequencer
-from mondrian.player.settings import Setting
 from mondrian.player.voices import ARP, FRESH, INTRO, LOOP, PEERS_TIME, PLAY, Pass, Voice
 
 _ALL = (PLAY, FRESH, INTRO, LOOP, ARP, PEERS_TIME)
@@ -32,6 +32,7 @@ class Band:
         self.is_parked = False  # The loops wait for a leader to start.
         self.was_cued = False  # since then
         self.on_first_line: Callable[[int], None] = lambda line: None
+        self.on_entry: Callable[[int, set[Voice], orders.PutBack], None] = lambda *_: None
         self._sequencer = sequencer
         self._intro_timing: dict[bytes, bytes] = {}  # the last tempo and meter of an intro
         sequencer.on_silence = partial(self._make_changes, float("inf"))
@@ -47,7 +48,9 @@ class Band:
         waits = sequencer.is_running or (sequencer.leader.is_outside and not self.is_parked)
         sequencer.wake(play.position)
         entry = sequencer.entry(play.when if waits else "now", replaces=play.is_fresh)
-        sequencer.play_once(FRESH if play.is_fresh else PLAY, play.clip, entry)
+        voice = sequencer.play_once(FRESH if play.is_fresh else PLAY, play.clip, entry)
+        if play.put_back:
+            self.on_entry(entry, {voice}, play.put_back)
 
     def cue(self, cue: orders.Cue) -> None:
         for name in cue.unchanged.keys() & self.loops.keys():
@@ -56,9 +59,16 @@ class Band:
             self.leaving.pop(self.loops[name], None)
         if not cue.clips and not cue.intro and not cue.finished:
             return
-        if self.is_parked:
-            self._cue_parked(cue)
-            return
+        earlier = self._everyone()
+        entry = self._cue_parked(cue) if self.is_parked else self._cue_running(cue)
+        if cue.put_back:
+            self.on_entry(entry, self._everyone() - earlier, cue.put_back)
+
+    def _everyone(self) -> set[Voice]:
+        return {*self._sequencer.active, *self.loops.values()}
+
+    def _cue_running(self, cue: orders.Cue) -> int:
+        """Gives the pulse at which it comes in."""
         sequencer, was_silent = self._sequencer, not self._sequencer.is_running
         if sequencer.leader.has_transport and cue.when == "pass" and not cue.queue:
             cue = cue._replace(when="bar")
@@ -96,6 +106,7 @@ class Band:
                 loop.waiting.clear()
                 loop.add(Pass(loop, clip, start, cuts=True))
         self.remix()
+        return entry
 
     def _entry_with_peers(self, cue: orders.Cue, alone: int) -> int:
         """The first loops begin on their bar line, in the text's meter. A pickup ends on it."""
@@ -114,7 +125,7 @@ class Band:
         self.on_first_line(line)
         return line - pickup
 
-    def _cue_parked(self, cue: orders.Cue) -> None:
+    def _cue_parked(self, cue: orders.Cue) -> int:
         """Only the settings go out now."""
         for name in cue.finished:
             self._finish(name, None)
@@ -130,6 +141,7 @@ class Band:
             else:
                 loop.park(clip)
         self.remix()
+        return self._sequencer.now
 
     def park(self) -> None:
         self._make_changes(float("inf"))

@@ -7,26 +7,22 @@ import struct
 from array import array
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 
-from mondrian.common.midi import (
-    META,
-    NOTE_OFF,
-    NOTE_ON,
-    TEMPO,
-    control_of,
-    is_parameter,
-    tempo_message,
-)
-from mondrian.player.settings import Patch, Setting
+from mondrian.common import midi
+from mondrian.common.midi import KEY_PRESSURE, META, NOTE_OFF, NOTE_ON, TEMPO, tempo_message
+from mondrian.common.settings import Setting, Settings
 
 # Musical time is whole pulses. A beat divides evenly by every tuplet, and by MIDI clock's 24.
 BEAT = 2**14 * 63_000
 SIXTEENTH, TICK = BEAT // 4, BEAT // 24  # of MIDI clock
 NO_LENGTH = -1
 SHORTEST_LOOP = BEAT // 96
+_SETTINGS_A_SUMMARY = 64  # at least
 
-# pulse, length, track, message, off velocity
+# pulse, length, track with its port, message, off velocity
 Entry = tuple[int, int, int, bytes, int]
+Lane = tuple[int, int]  # a track, with its port, and a channel
 PassKey = tuple[int, int]  # a pass's number, and how many pulses the passes before it took
 
 
@@ -69,13 +65,16 @@ class Clip:
         self.extent = extent  # to its last event or note-off
         self.opening = tuple(opening)  # what the text above has set; sent as the clip comes in
         self._columns = tuple(columns)
-        pulses, lengths, tracks, bounds, self._data, self.off_velocities, self._keys = columns[:7]
+        pulses, lengths, tracks, bounds, self._data, self.off_velocities = columns[:6]
         self.pulses = memoryview(pulses).cast("q")
         self.lengths = memoryview(lengths).cast("q")
-        self.tracks = memoryview(tracks).cast("H")
+        self.tracks = memoryview(tracks).cast("I")
         self._bounds = memoryview(bounds).cast("I")
-        # The indices of the parameters' messages, and those of each other thing that it sets.
-        self._parameters, *self._controls = (memoryview(column).cast("I") for column in columns[7:])
+        # Its keys and lanes, packed; the indices of all but its notes; and now and then a summary:
+        # how many of those have gone by, and then the indices of the ones that still count.
+        self._keys, self._lanes, self.setting_indices, *self._summaries = (
+            memoryview(column).cast("I") for column in columns[6:]
+        )
 
     @classmethod
     def of(
@@ -87,15 +86,15 @@ class Clip:
         entries: Iterable[Entry],
     ) -> "Clip":
         """`entries` are in time order."""
-        pulses, lengths, tracks, bounds = array("q"), array("q"), array("H"), array("I", [0])
-        data, off_velocities, extent, keys = bytearray(), bytearray(), length, set()
-        controls: dict[bytes, array[int]] = {b"": array("I")}
+        pulses, lengths, tracks, bounds = array("q"), array("q"), array("I"), array("I", [0])
+        data, off_velocities, extent = bytearray(), bytearray(), length
+        notes: set[tuple[int, bytes]] = set()
+        settings: list[tuple[int, int, bytes]] = []
         for pulse, pulses_long, track, message, off_velocity in entries:
-            if message[0] & 0xF0 == NOTE_ON:
-                keys.add(message[:2])
-            elif control := control_of(message):
-                column = b"" if is_parameter(control) else control
-                controls.setdefault(column, array("I")).append(len(pulses))
+            if message[0] >= KEY_PRESSURE:
+                settings.append((len(pulses), track, message))
+            elif message[0] >= NOTE_ON:
+                notes.add((track, message[:2]))
             pulses.append(pulse)
             lengths.append(pulses_long)
             tracks.append(track)
@@ -103,10 +102,15 @@ class Clip:
             bounds.append(len(data))
             off_velocities.append(off_velocity)
             extent = max(extent, pulse, pulse + pulses_long)
-        columns = (pulses, lengths, tracks, bounds, data, off_velocities, b"".join(sorted(keys)))
-        return cls(
-            serial, riff, length, extent, opening, [*map(bytes, (*columns, *controls.values()))]
-        )
+        keys = {midi.channel_of(track, note) << 7 | note[1] for track, note in notes}
+        used = (*notes, *opening, *(setting[1:] for setting in settings))
+        lanes = {
+            track << 4 | message[0] & 0x0F for track, message in used if message[0] < midi.SYSEX
+        }
+        numbers = sorted(keys), sorted(lanes), [its[0] for its in settings], *_summaries(settings)
+        columns = (pulses, lengths, tracks, bounds, data, off_velocities)
+        packed = [*map(bytes, columns), *(array("I", column).tobytes() for column in numbers)]
+        return cls(serial, riff, length, extent, opening, packed)
 
     def __iter__(self) -> Iterator[object]:
         """Its arguments, as it is sent."""
@@ -131,7 +135,12 @@ class Clip:
     @property
     def keys(self) -> set[tuple[int, int]]:
         """The channels and keys that it strikes."""
-        return {(status & 0x0F, key) for status, key in struct.iter_unpack("BB", self._keys)}
+        return {divmod(key, 128) for key in self._keys}
+
+    @cached_property
+    def lanes(self) -> frozenset[Lane]:
+        """Where it plays or sets anything."""
+        return frozenset(divmod(lane, 16) for lane in self._lanes)
 
     def message(self, index: int) -> bytes:
         return self._data[self._bounds[index] : self._bounds[index + 1]]
@@ -142,27 +151,51 @@ class Clip:
         return {m[:2] for m in map(self.message, indices) if m[0] & 0xF0 == NOTE_ON}
 
     def settings_before(self, pulse: int) -> list[Setting]:
-        """The tempo, meter, programs and controllers that it has set by then."""
-        end, patch, timing = bisect_left(self.pulses, pulse), Patch(), []
-        latest = (column[n - 1] for column in self._controls if (n := bisect_left(column, end)))
-        for index in sorted([*latest, *self._parameters[: bisect_left(self._parameters, end)]]):
-            message = self.message(index)
-            patch.note(self.tracks[index], message)
-            timing += [(0, message)] if message[0] == META else []
-        return timing + patch.messages()
+        """The tempo, the meter and the settings that it has left in force by then."""
+        count = bisect_left(self.setting_indices, bisect_left(self.pulses, pulse))
+        summaries = bisect_left(self._summaries, count + 1, key=lambda summary: summary[0])
+        gone_by, *counting = self._summaries[summaries - 1] if summaries else [0]
+        indices = (*counting, *self.setting_indices[gone_by:count])
+        still = _in_force((index, self.tracks[index], self.message(index)) for index in indices)
+        timing = [(0, message) for _, _, message in still if message[0] == META]
+        return timing + [(track, message) for _, track, message in still if message[0] != META]
 
     def next_release(self, key: tuple[int, int], index: int) -> int | None:
         """The pulse of the first `N` for that key from that event on, be it in the next pass."""
-        wanted = bytes((NOTE_OFF | key[0], key[1]))
+        wanted = bytes((NOTE_OFF | key[0] & 0x0F, key[1]))
         for at, lap in ((self._bounds[index], 0), (0, self.length)):
             while (at := self._data.find(wanted, at)) >= 0:
-                if self._bounds[found := bisect_left(self._bounds, at)] == at:
+                found = bisect_left(self._bounds, at)
+                if self._bounds[found] == at and midi.port_of(self.tracks[found]) == key[0] >> 4:
                     return lap + self.pulses[found]
                 at += 1
         return None
 
     def sounds_like(self, other: "Clip") -> bool:
         return self._music == other._music
+
+
+_Numbered = tuple[int, int, bytes]  # an index, a track and a message
+
+
+def _in_force(messages: Iterable[_Numbered]) -> list[_Numbered]:
+    settings: Settings[_Numbered] = Settings()
+    timing = {}
+    for numbered in messages:
+        if numbered[2][0] == META:
+            timing[numbered[2][:2]] = numbered
+        else:
+            settings.note(numbered[1], numbered[2], numbered)
+    return sorted([*timing.values(), *settings.sources()])
+
+
+def _summaries(settings: list[_Numbered]) -> Iterator[list[int]]:
+    """With these, coming in late in a long clip takes the player no longer than early."""
+    counting: list[_Numbered] = []
+    done = 0
+    while (end := done + max(_SETTINGS_A_SUMMARY, len(counting))) <= len(settings):
+        counting, done = _in_force(counting + settings[done:end]), end
+        yield [done, *(index for index, _, _ in counting)]
 
 
 SILENCE = Clip.of(0, 0, 0, (), ())

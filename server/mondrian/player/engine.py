@@ -13,6 +13,7 @@ from mondrian.player.clip import Clip
 from mondrian.player.clock import Clock
 from mondrian.player.clock_out import ClockOut
 from mondrian.player.devices.output import TOO_LATE, Output
+from mondrian.player.housekeeper import Housekeeper
 from mondrian.player.orders import Answer, Order, Played, PlayerState, Report, Request
 from mondrian.player.priority import hasten_player
 from mondrian.player.rewinder import Rewinder
@@ -37,6 +38,7 @@ class Engine:
         self._report = report
         sequencer = self._sequencer = Sequencer(clock.now(), router.emit, router.conduct)
         band = self._band = Band(sequencer)
+        self._housekeeper = Housekeeper(sequencer, band, router, self._tell)
         self._clock_out = ClockOut(sequencer)
         band.on_first_line = self._clock_out.wait_for
         transport = Transport(sequencer, band, self._clock_out)
@@ -104,6 +106,7 @@ class Engine:
         sequencer, self._last_order = self._sequencer, request.number
         self._clips.update((clip.serial, clip) for clip in orders.clips_in(request.order))
         self._catch_up()
+        self._housekeeper.expect(request.order)
         try:
             answer = self._carry_out(*request)
         except MondrianError as error:
@@ -113,6 +116,8 @@ class Engine:
         if self.router.cushion:  # What the devices have played meanwhile is not to be sent again.
             self._play_what_is_due()
         self.router.dispatch(sequencer.next_seconds)
+        if isinstance(request.order, orders.Play | orders.Cue | orders.Hold | orders.Revise):
+            self._housekeeper.check_ports()
         if answer:
             self._answer(answer)
 
@@ -140,6 +145,7 @@ class Engine:
                 self._panic()
             case orders.Reset():
                 self._stop_all()
+                self._housekeeper.put_back(orders.PutBack())
                 self._sequencer.reset()
             case orders.Resume():
                 self._resume(order)
@@ -179,6 +185,7 @@ class Engine:
     def reroute(self, routes: list[Route]) -> None:
         self._catch_up()
         self.router.replace(routes, self._sequencer.now + self._sequencer.record_shift)
+        self._housekeeper.check_ports()
         self._clock_out.want([route.clock for route in routes])
         self._sequencer.has_news = True
         self.outputs_changed()
@@ -195,13 +202,14 @@ class Engine:
         self._sequencer.has_news = True
 
     def leave(self) -> None:
-        """Silences whatever sounds, and hands in the last of the record."""
+        """Silences the devices and puts them back, and hands in the last of the record."""
         self._catch_up()
         self._follower.end()
         self._follower = Follower(self._podium)  # The peers' music is not ours to stop.
         self._podium.transport.keep_time(None)
         if self._sequencer.is_running or not self._sequencer.sounding.is_empty:
             self._panic()
+        self.router.leave()
         self._report(Report(played=self._take_played()))
 
     def _stop_all(self) -> None:
@@ -214,10 +222,8 @@ class Engine:
 
     def _resume(self, resume: orders.Resume) -> None:
         sequencer, state = self._sequencer, resume.state
-        for track, message in resume.settings:
-            self.router.settings.note(track, rest_position(message) or message)
-        for route in self.router.routes:
-            self.router.clear_device(route, set(resume.keys))
+        lifted = [(track, rest_position(message) or message) for track, message in resume.settings]
+        self.router.take_over(lifted, set(resume.keys))
         sequencer.tempo_map.pin(state.pulse, state.seconds + self._clock.offset, state.tempo)
         sequencer.bars.current, sequencer.bars.coming = state.section, state.coming_section
         sequencer.now, sequencer.record_shift = state.pulse, state.record_shift

@@ -7,10 +7,10 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from mondrian.common.midi import rest_position
+from mondrian.common.settings import Setting
 from mondrian.player.clip import BEAT, SILENCE, Clip
 from mondrian.player.orders import Tally, When
 from mondrian.player.sequencer import CUTS, TURNS, Sequencer
-from mondrian.player.settings import Setting
 from mondrian.player.voices import ARP, LOOP, PARKED, Pass, Voice
 
 _LATEST_ENTRY = BEAT // 4  # A pass that arrives this soon after it was due is played whole.
@@ -49,6 +49,10 @@ class Loop(Voice):
 
     def moving_parts(self) -> list[object]:
         return [self, *self.waiting, *filter(None, [self.current])]
+
+    def clips(self) -> list[Clip]:
+        own = [self.clip] if self.current and self.clip else []
+        return [*super().clips(), *own, *(coming.clip for coming in self.waiting)]
 
     def takes_tempo(self, tempo: float) -> bool:
         """After its first pass only a change counts, so that the set can be slowed from outside."""

@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple, get_args
 import msgpack
 
 from mondrian.common.output_table import OutputTable
-from mondrian.player.clip import Clip, PassKey
-from mondrian.player.settings import Setting
+from mondrian.common.settings import Setting
+from mondrian.player.clip import Clip, Lane, PassKey
 from mondrian.player.timeline import BarGrid, Section
 
 Notice = tuple[str, str]  # severity and message
@@ -18,6 +18,9 @@ Switch = Literal["mute", "solo"]
 Voices = Literal["all", "plays", "arpeggios"]
 SyncSource = Literal["off", "link", "midi"]
 When = Literal["now", "beat", "bar", "pass"]
+
+# No MIDI message starts so. In the record, it says that the channel that follows is put back.
+FORGET = b"\xf5"
 
 
 class Audio(NamedTuple):
@@ -181,11 +184,19 @@ class SendLights(NamedTuple):
     on: bool
 
 
+class PutBack(NamedTuple):
+    """What earlier music has changed is undone first, where no running music uses it."""
+
+    lanes: Sequence[Lane] | None = None  # on just their channels
+    coming: Sequence[Setting] = ()  # What these are about to set is left to them.
+
+
 class Play(NamedTuple):
     clip: Clip
     is_fresh: bool  # It takes the place of an earlier fresh one.
     when: When = "now"
     position: Position | None = None  # Out of silence, the bars count on from there.
+    put_back: PutBack | None = None
 
 
 class Cue(NamedTuple):
@@ -197,6 +208,7 @@ class Cue(NamedTuple):
     finished: Sequence[str]
     queue: bool
     when: When
+    put_back: PutBack | None = None
 
 
 class Revise(NamedTuple):
@@ -316,7 +328,7 @@ def _outer_clips(order: Order) -> list[Clip]:
 
 
 _STATES = (PassState, LoopState, PlayState, SwitchState, BandState, SyncState, PlayerState)
-_PARTS = (*_STATES, Clip, Batch, Tally, Section, Position, Audio, Answer, Standing)
+_PARTS = (*_STATES, Clip, Batch, Tally, Section, Position, PutBack, Audio, Answer, Standing)
 _RECORDS = {kind.__name__: kind for kind in (Request, Report, *get_args(Order), *_PARTS)}
 
 

@@ -3,12 +3,25 @@
 from mondrian.common import midi
 from mondrian.player.voices import Item, Note
 
-Key = tuple[int, int]  # channel and key
+Key = tuple[int, int]  # channel, counted on through the ports, and key
 Sent = tuple[int, bytes]  # track and message
 
 
 def note_off(key: Key, velocity: int = 64) -> bytes:
-    return bytes((midi.NOTE_OFF | key[0], key[1], velocity))
+    return bytes((midi.NOTE_OFF | key[0] & 0x0F, key[1], velocity))
+
+
+def with_port(message: bytes, port: int) -> bytes:
+    """As the synthesizer takes it: a port other than 0 follows the message."""
+    return message + bytes((port,)) if port else message
+
+
+def split_port(message: bytes) -> tuple[bytes, int]:
+    if message[0] < midi.SYSEX:
+        has_port = len(message) > (2 if midi.PROGRAM <= message[0] < midi.BEND else 3)
+    else:
+        has_port = message[0] == midi.SYSEX and message[-1] != midi.SYSEX_END
+    return (message[:-1], message[-1]) if has_port else (message, 0)
 
 
 def silence() -> list[bytes]:
@@ -25,9 +38,9 @@ def silence() -> list[bytes]:
 
 
 class OutputKeys:
-    def __init__(self) -> None:
+    def __init__(self, ports: int) -> None:
+        self.channel_bits = 16 * ports - 1  # The ports that it lacks share its keys.
         self.touched: set[Key] = set()  # every key that a device could have been left with
-        self.pressed: set[bytes] = set()  # the rest positions of its pedals and wheels
         # For each key that is down: the track that struck it, and its notes.
         self._down: dict[Key, tuple[int, frozenset[Note]]] = {}
 
@@ -43,19 +56,20 @@ class OutputKeys:
                 self._lift(track, message, note, rest if note in fresh else offs, struck)
             elif kind != midi.NOTE_ON or not note:
                 rest.append((track, message))
-            elif note.key in struck:  # Notes that start together merge, at the higher velocity.
-                first_track, first = rest[struck[note.key]]
-                rest[struck[note.key]] = first_track, max(first, message)
-                self._down[note.key] = first_track, self._down[note.key][1] | {note}
+            elif (key := (note.key[0] & self.channel_bits, note.key[1])) in struck:
+                # Notes that start together merge, at the higher velocity.
+                first_track, first = rest[struck[key]]
+                rest[struck[key]] = first_track, max(first, message)
+                self._down[key] = first_track, self._down[key][1] | {note}
                 fresh.add(note)
             else:
-                earlier_track, notes = self._down.get(note.key, (track, frozenset()))
+                earlier_track, notes = self._down.get(key, (track, frozenset()))
                 if notes:
-                    offs.append((earlier_track, note_off(note.key)))
+                    offs.append((earlier_track, note_off(key)))
                 fresh.add(note)
-                self._down[note.key] = track, notes | {note}
-                self.touched.add(note.key)
-                struck[note.key] = len(rest)
+                self._down[key] = track, notes | {note}
+                self.touched.add(key)
+                struck[key] = len(rest)
                 rest.append((track, message))
         return offs + rest
 
@@ -67,7 +81,7 @@ class OutputKeys:
         played: list[Sent],
         struck: dict[Key, int],
     ) -> None:
-        key = message[0] & 0x0F, message[1]
+        key = midi.channel_of(track, message) & self.channel_bits, message[1]
         striker, notes = self._down.get(key, (track, frozenset()))
         if note is None:  # A bare `N` goes out, unless it would cut another voice's note.
             if not notes:

@@ -5,9 +5,11 @@ from collections import deque
 from mondrian.common import midi
 from mondrian.common.midi import rest_position
 from mondrian.common.output_table import OutputTable
+from mondrian.common.settings import family_of, is_setting
 from mondrian.player.devices.output import CUSHION, TOO_LATE, Output
 from mondrian.player.output_clock import OutputClock
-from mondrian.player.output_keys import OutputKeys, note_off
+from mondrian.player.output_keys import OutputKeys, note_off, split_port, with_port
+from mondrian.player.output_settings import OutputSettings
 
 Timed = tuple[float, bytes]  # when the device is to get a message, and the message
 
@@ -23,7 +25,11 @@ class Route:
         self.output = output
         self.latency: float = table.get("latency_ms", 0) / 1000
         self.tracks = frozenset(table["tracks"]) if "tracks" in table else None
-        self.keys = OutputKeys()
+        self.is_synth = table["to"] == "synth"
+        self.ports = midi.SYNTH_PORTS if table["to"] in ("synth", "none") else 1
+        self.has_told_of_ports = False
+        self.keys = OutputKeys(self.ports)
+        self.settings = OutputSettings(self.ports)
         self.clock = OutputClock(table)
         self.slack = 0.0  # how far a leader's steering may have moved a message
         self.count = 0  # of the messages added, less those rewound
@@ -45,6 +51,14 @@ class Route:
         self.output = output
         for messages in (self._queue, self._handed, self._doubted):
             messages.clear()
+
+    def as_sent(self, track: int, message: bytes) -> bytes:
+        """The synthesizer is also told a message's port, and OSC its track."""
+        if self.clock.is_osc:
+            return message + (track & midi.TRACK_MASK).to_bytes(2)
+        if track <= midi.TRACK_MASK:
+            return message
+        return with_port(message, midi.port_of(track) % self.ports)
 
     def add(self, seconds: float, message: bytes) -> None:
         """`seconds` is when it is to be heard."""
@@ -114,8 +128,21 @@ class Route:
                 gone.remove(twin)
             else:
                 kept.append(entry)
-        undone = [(first, undoing) for _, message in gone if (undoing := _undoing(message))]
-        self._queue = deque(undone + kept)
+        undoings = (undoing for _, message in gone for undoing in self._undoings(message))
+        self._queue = deque([*((first, undoing) for undoing in undoings), *kept])
+
+    def _undoings(self, sent: bytes) -> list[bytes]:
+        """The device must come to have the settings that we believe it has."""
+        message, port = split_port(sent)
+        if (undoing := _undoing(sent)) or not is_setting(message):
+            return [undoing] if undoing else []
+        is_parameter = family_of(message) == midi.DATA_ENTRY
+        for later, its_port in (split_port(entry[1]) for entry in self._queue):
+            is_same = (later[0], its_port) == (message[0], port)
+            if is_same and not is_parameter and midi.control_of(later) == midi.control_of(message):
+                return []
+        right = self.settings.correction(port, message, is_synth=self.is_synth)
+        return [with_port(its, port) for its in right]
 
     def send_now(self, messages: list[bytes], now: float) -> None:
         """Ahead of these goes what waits, bar the notes: one of those may be a note-off."""
@@ -128,10 +155,13 @@ class Route:
         self.plug(self.output)
 
 
-def _undoing(message: bytes) -> bytes | None:
-    if midi.is_note_on(message):
-        return note_off((message[0] & 0x0F, message[1]))
-    return midi.STOP if message in (midi.START, midi.CONTINUE) else rest_position(message)
+def _undoing(sent: bytes) -> bytes | None:
+    message, port = split_port(sent)
+    if message in (midi.START, midi.CONTINUE):
+        return midi.STOP
+    is_note = midi.is_note_on(message)
+    undoing = note_off((message[0], message[1])) if is_note else rest_position(message)
+    return undoing and with_port(undoing, port)
 
 
 def _may_end_one(message: bytes, earlier: list[Timed]) -> bool:

@@ -1,15 +1,18 @@
 """Takes each track to its outputs, so that all of them are heard together."""
 
 import sys
+from collections.abc import Iterable
 
-from mondrian.common import midi
-from mondrian.common.midi import rest_position
+from mondrian.common import midi, sysex
+from mondrian.common.settings import WHOLE_DEVICE, Setting, Settings
+from mondrian.player.clip import Lane
 from mondrian.player.clock import Clock
 from mondrian.player.devices.output import CUSHION, Output
-from mondrian.player.orders import Played
-from mondrian.player.output_keys import Key, note_off, silence
+from mondrian.player.orders import FORGET, Played, PutBack
+from mondrian.player.output_keys import Key, note_off, silence, with_port
+from mondrian.player.output_settings import MOST_SYSEX
+from mondrian.player.put_back import channels_changed, put_back
 from mondrian.player.route import Route
-from mondrian.player.settings import Patch
 from mondrian.player.voices import Item
 
 # The player wakes this many seconds early, prepares, and spins for the rest. An idle core can take
@@ -27,49 +30,101 @@ class Router:
         self.lookahead = EARLY  # What is to be heard sooner than this can no longer change.
         self.cushion = 0.0  # how much further ahead the music is run, subject to a rewind
         self.played: list[Played] = []
-        self.settings = Patch()
+        self.settings: Settings[None] = Settings(MOST_SYSEX)  # for an output that is new
         self._clock = clock
         self._is_led = False
         self._named: set[int] = set()
         self._last_pulse = 0
         self._taken = 0  # from `played`, so far
 
-    def _takes(self, route: Route, track: int) -> bool:
+    def takes(self, route: Route, track: int) -> bool:
+        track &= midi.TRACK_MASK
         return track not in self._named if route.tracks is None else track in route.tracks
+
+    def channels_of(self, route: Route, lanes: Iterable[Lane]) -> set[int]:
+        """The channels of its device that those lanes are played on."""
+        own = (lane for lane in lanes if self.takes(route, lane[0]))
+        return {midi.port_of(track) % route.ports << 4 | channel for track, channel in own}
 
     def emit(self, pulse: int, seconds: float, items: list[Item]) -> None:
         """`seconds` is when the items are to be heard."""
         self._last_pulse = pulse
         for track, message, note in items:
             if not note:
-                self.settings.note(track, message)
+                self.settings.note(track, message, None)
         for route in self.routes:
             own: list[Item] = []
             for item in items:
                 if item[1][0] > midi.SYSEX:
                     own += ((0, message, None) for message in route.clock.messages_for(item[1]))
-                elif self._takes(route, item[0]):
+                elif self.takes(route, item[0]):
                     own.append(item)
-            self._queue(route, seconds, route.keys.play(own))
+            self._queue(route, seconds, route.settings.news(route.keys.play(own)))
 
     def conduct(self, pulse: int, message: bytes) -> None:
         """A tempo or a meter goes to the recorder alone."""
         self.played.append((pulse, 0, message))
 
     def _queue(self, route: Route, seconds: float, played: list[tuple[int, bytes]]) -> None:
-        earlier, pressed = self.routes[: self.routes.index(route)], route.keys.pressed
+        earlier = self.routes[: self.routes.index(route)]
         for track, message in played:
-            route.add(seconds, _as_sent(route, track, message))
-            if message[0] >= midi.CONTROL and (rest := rest_position(message)):
-                (pressed.discard if message == rest else pressed.add)(rest)
+            route.add(seconds, route.as_sent(track, message))
             # A track that goes to several outputs is recorded once.
-            is_twin = earlier and any(self._takes(other, track) for other in earlier)
+            is_twin = earlier and any(self.takes(other, track) for other in earlier)
             if message[0] <= midi.SYSEX and not is_twin:
                 self.played.append((self._last_pulse, track, message))
 
+    def put_back(
+        self, wish: PutBack, in_use: set[Lane], pulse: int, seconds: float
+    ) -> list[Setting]:
+        """Undoes what we have changed, but on the channels in use. Gives what it has sent."""
+        self._last_pulse, sent = pulse, []
+        lanes = {place[:2] for place in self.settings.held}
+        for route in self.routes:
+            busy = self.channels_of(route, in_use)
+            channels = channels_changed(route.settings) - busy
+            is_idle = not busy
+            if wish.lanes is not None:
+                channels &= (own := self.channels_of(route, wish.lanes))
+                is_idle &= bool(own)
+            coming = [its for its in wish.coming if self.takes(route, its[0])]
+            messages = put_back(
+                route.settings, channels, coming, whole_device=is_idle, is_synth=route.is_synth
+            )
+            self._queue_put_back(route, seconds, messages)
+            sent += messages
+            for track, channel in [lane for lane in lanes if self.takes(route, lane[0])]:
+                its_channels = self.channels_of(route, [(track, channel)])
+                if not (is_idle if channel == WHOLE_DEVICE else its_channels <= channels):
+                    lanes.remove((track, channel))
+        for track, channel in sorted(lanes):
+            self.settings.forget_channel(track, channel)
+            self.played.append((pulse, track, FORGET + bytes((channel,))))
+        return sent
+
+    def _queue_put_back(self, route: Route, seconds: float, messages: list[Setting]) -> None:
+        for track, message in messages:
+            if message == sysex.GM_OFF:  # It is for our synthesizer, and not for a take.
+                route.add(seconds, route.as_sent(track, message))
+            else:
+                self._queue(route, seconds, [(track, message)])
+        if not route.output:  # It is told on its return.
+            route.settings.news(messages)
+
+    def leave(self) -> None:
+        """Puts everything back. The record is not told, as another player may take over from it."""
+        for route in self.routes:
+            channels, is_synth = channels_changed(route.settings), route.is_synth
+            if undoing := put_back(route.settings, channels, whole_device=True, is_synth=is_synth):
+                self._send_now(route, undoing)
+
+    def _send_now(self, route: Route, messages: list[Setting], first: Iterable[bytes] = ()) -> None:
+        route.send_now([*first, *(route.as_sent(*its) for its in messages)], self._clock.now())
+
     def moving_parts(self) -> list[object]:
         clocks = (route.clock for route in self.routes if route.clock.is_wanted)
-        return [self.settings, *(route.keys for route in self.routes), *clocks]
+        memories = (part for route in self.routes for part in (route.keys, route.settings))
+        return [self.settings, *memories, *clocks]
 
     def counts(self) -> Counts:
         return self._taken + len(self.played), [route.count for route in self.routes]
@@ -103,7 +158,7 @@ class Router:
     def panic(self) -> None:
         """After the notes have been ended: their note-offs go now, and then all the rest."""
         for route in self.routes:
-            route.send_now(silence(), self._clock.now())
+            route.send_now(_silence(route.keys.touched), self._clock.now())
 
     def replace(self, routes: list[Route], pulse: int) -> None:
         """Routes that go are left silent; new ones learn the programs and controllers."""
@@ -115,31 +170,37 @@ class Router:
         for route in moved:
             self._queue(route, now, route.keys.lift_all())
             stop = [midi.STOP] if route.clock.is_wanted and route not in routes else []
-            route.send_now([*route.keys.pressed, *stop], now)
-            route.keys.pressed.clear()
+            lifted = route.settings.news(route.settings.pedals_and_bends())
+            route.send_now([*(route.as_sent(*its) for its in lifted), *stop], now)
         self.routes, self._named = routes, named
         self.measure()
         for route in routes:
             if route not in old or route in moved:
-                route.send_now(self._settings_for(route), now)
+                self._send_now(route, route.settings.news(self._settings_for(route)))
 
     def plug(self, route: Route, output: Output | None) -> None:
         """A device that comes back may have been left with any note sounding."""
         if output is not route.output:
             route.plug(output)
         self.measure()
-        self.clear_device(route, route.keys.touched)
+        self._clear_device(route, route.keys.touched, route.settings.start_over())
 
-    def clear_device(self, route: Route, keys: set[Key]) -> None:
+    def take_over(self, settings: Iterable[Setting], keys: set[Key]) -> None:
+        """From a player that died with those settings made, and perhaps with those keys down."""
+        for track, message in settings:
+            self.settings.note(track, message, None)
+        for route in self.routes:
+            own = {(channel & route.keys.channel_bits, key) for channel, key in keys}
+            self._clear_device(route, own, self._settings_for(route))
+
+    def _clear_device(self, route: Route, keys: set[Key], settings: list[Setting]) -> None:
         """If it is to have a clock, it is told where the song is on the next bar line."""
         stop = route.clock.messages_for(midi.STOP)
-        messages = [*stop, *map(note_off, sorted(keys)), *silence(), *self._settings_for(route)]
-        route.send_now(messages, self._clock.now())
+        offs = [with_port(note_off(key), key[0] >> 4) for key in sorted(keys)]
+        self._send_now(route, route.settings.news(settings), [*stop, *offs, *_silence(keys)])
 
-    def _settings_for(self, route: Route) -> list[bytes]:
-        settings = [its for its in self.settings.messages() if self._takes(route, its[0])]
-        route.keys.pressed.update(filter(None, (midi.release_of(m) for _, m in settings)))
-        return [_as_sent(route, *setting) for setting in settings]
+    def _settings_for(self, route: Route) -> list[Setting]:
+        return [its for its in self.settings.messages() if self.takes(route, its[0])]
 
     def follow(self, is_led: bool) -> None:
         self._is_led = is_led
@@ -159,6 +220,7 @@ class Router:
         self._clock.follow(next(paces, None))
 
 
-def _as_sent(route: Route, track: int, message: bytes) -> bytes:
-    """OSC also says which track a message is on."""
-    return message + track.to_bytes(2) if route.clock.is_osc else message
+def _silence(keys: Iterable[Key]) -> list[bytes]:
+    """On each port that has been played."""
+    ports = sorted({0, *(channel >> 4 for channel, _ in keys)})
+    return [with_port(message, port) for port in ports for message in silence()]

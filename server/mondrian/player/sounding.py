@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container
 
+from mondrian.common import midi, sysex
 from mondrian.common.midi import NOTE_OFF, rest_position
 from mondrian.player.voices import ARP, LOOP, Item, Note, Voice
 
@@ -59,13 +60,13 @@ class Sounding:
         self.timed_notes -= 1
         if off_velocity is None:
             off_velocity = note.clip.off_velocities[note.index]
-        channel, key = note.key
+        channel, key = note.key[0] & 0x0F, note.key[1]
         self.has_moved = True
         self.items.append((note.track, bytes((NOTE_OFF | channel, key, off_velocity)), note))
 
     def release(self, voice: Voice, track: int, message: bytes) -> None:
         """`N` ends the oldest held note on its key: the voice's own, else one that a play left."""
-        key = message[0] & 0x0F, message[1]
+        key = midi.channel_of(track, message), message[1]
         held = self._held.get(key, ())
         own = [note for note in held if note.voice is voice]
         left = [note for note in held if note.voice.kind not in (LOOP, ARP)]
@@ -83,7 +84,17 @@ class Sounding:
                 self._pressed.pop((track, rest), None)
             else:
                 self._pressed[track, rest] = self._pressed.get((track, rest), frozenset()) | {voice}
+        elif self._pressed and (message[0] == midi.SYSEX or message[1] == midi.RESET_CONTROLLERS):
+            self.forget_pedals(track, message)
         self.items.append((track, message, None))
+
+    def forget_pedals(self, track: int, message: bytes) -> None:
+        """Those that this message lets go of, whoever pressed them."""
+        is_reset = sysex.reset_to(message)
+        for its_track, rest in list(self._pressed):
+            resets_channel = message == midi.control_message(rest[0], midi.RESET_CONTROLLERS, 0)
+            if its_track == track and (is_reset or resets_channel or message == rest):
+                del self._pressed[track, rest]
 
     def let_go(
         self,

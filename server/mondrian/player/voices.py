@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from mondrian.common.midi import TRACK_BITS
+from mondrian.common.settings import Setting
 from mondrian.player.clip import Clip
-from mondrian.player.settings import Setting
 
 PLAY, FRESH, INTRO, LOOP, ARP = "play", "fresh", "intro", "loop", "arp"
 # These two are silent, and keep the bars going for a leader. Only the leader can end the second.
@@ -19,10 +20,15 @@ class Voice:
         self.current: Pass | None = None
         self.is_silenced = False
         self.is_stopped = False
+        self.has_begun = False  # to send
 
     def moving_parts(self) -> list[object]:
         """What changes as it plays, for a bookmark."""
         return [self]
+
+    def clips(self) -> list[Clip]:
+        """Those that it plays, or is going to."""
+        return [self.current.clip] if self.current else []
 
     def takes_tempo(self, tempo: float) -> bool:
         return True
@@ -52,7 +58,8 @@ class Note:
         self.clip = clip
         self.index = index
         self.track = clip.tracks[index]
-        self.key = message[0] & 0x0F, message[1]  # with its channel
+        # With its channel, counted on through the ports.
+        self.key = self.track >> TRACK_BITS << 4 | message[0] & 0x0F, message[1]
 
     def is_repeated_by(self, other: "Note") -> bool:
         """By a note of the same key, in a later pass. A pass that varies is a clip of its own."""

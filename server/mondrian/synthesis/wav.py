@@ -1,4 +1,4 @@
-"""Score to WAV, through FluidSynth.
+"""Timed messages to WAV, through FluidSynth.
 
 The piece is played twice. The first time finds its peak and how long its last notes ring, so
 that the second can be written straight out, behind a finished header, and cannot clip.
@@ -11,10 +11,7 @@ from contextlib import closing, contextmanager
 from ctypes import c_int, c_void_p, create_string_buffer
 from typing import BinaryIO, NamedTuple
 
-from mondrian.common import midi
 from mondrian.common.errors import MondrianError
-from mondrian.language.score import Score
-from mondrian.language.time import to_ticks
 from mondrian.synthesis.fluid import FluidSynth, bind, load_fluidsynth
 
 RATE = 44_100
@@ -30,43 +27,8 @@ Progress = Callable[[float], object]  # is given the part of the work that is do
 
 
 class Schedule(NamedTuple):
-    messages: list[tuple[int, bytes]]  # each at its frame, in order
+    messages: list[tuple[int, int, bytes]]  # each with its frame and its port, in order
     frames: int
-
-
-def schedule_of(score: Score) -> Schedule:
-    """What the score's MIDI file holds, in frames. Raises MondrianError if it is too long."""
-    resolution = score.resolution
-    ordered: list[tuple[int, bool, bytes]] = []  # within a tick, the note-offs come first
-    for event in score.events:
-        tick, message = to_ticks(event.time, resolution), event.message
-        ends_at_once = event.releases and to_ticks(event.releases.time, resolution) == tick
-        ordered.append((tick, message[0] & 0xF0 != midi.NOTE_OFF or bool(ends_at_once), message))
-        if event.length is not None:
-            off = bytes((midi.NOTE_OFF | message[0] & 0x0F, message[1], event.off_velocity))
-            ordered.append((event.last_tick(resolution), False, off))
-    ordered.sort(key=lambda entry: entry[:2])
-    # A pedal left down would hold an organ for ever.
-    for channel in range(16):
-        for pedal in midi.HOLDING_PEDALS:
-            ordered.append((score.end_tick, True, bytes((midi.CONTROL | channel, pedal, 0))))
-
-    messages = []
-    beat_microseconds, elapsed, last_tick = 60_000_000 // midi.DEFAULT_TEMPO, 0, 0
-    for tick, _, message in ordered:
-        elapsed += (tick - last_tick) * beat_microseconds
-        last_tick = tick
-        if message[0] != midi.META:
-            messages.append((elapsed * RATE // (resolution * 1_000_000), message))
-        elif message.startswith(midi.TEMPO) and len(message) == 5 and any(message[2:]):
-            beat_microseconds = int.from_bytes(message[2:], "big")
-    frames = messages[-1][0]
-    if frames > MAX_HOURS * 3600 * RATE:
-        raise MondrianError(
-            f"the piece lasts {frames // (60 * RATE):,} minutes, "
-            f"over the limit of {MAX_HOURS} hours for a WAV file"
-        )
-    return Schedule(messages, frames)
 
 
 def write_wav(
@@ -129,13 +91,13 @@ class _Synthesizer(FluidSynth):
     def play(self, schedule: Schedule, frames: int) -> Iterator[tuple[int, int]]:
         """The start and size of each block to be asked for, with the messages before it sent."""
         now = 0
-        for frame, message in (*schedule.messages, (frames, b"")):
+        for frame, port, message in (*schedule.messages, (frames, 0, b"")):
             while now < frame:
                 count = min(frame - now, _BLOCK_FRAMES)
                 yield now, count
                 now += count
             if message:
-                self.send(message)
+                self.send(message, port)
 
     def level(self, frames: int) -> float:
         """The peak of the next frames, which may be over full scale."""

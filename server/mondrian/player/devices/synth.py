@@ -1,12 +1,13 @@
 """FluidSynth, fed through its own sequencer, which counts time in the samples that it renders."""
 
 from collections import deque
-from ctypes import c_int, c_short, c_void_p
+from ctypes import CFUNCTYPE, c_char_p, c_int, c_short, c_uint, c_void_p
 
-from mondrian.common import midi
 from mondrian.player.clock import Clock
 from mondrian.player.devices.timetable import Stamped, TimetableOutput
-from mondrian.synthesis.fluid import FluidSynth, bind, load_fluidsynth
+from mondrian.player.output_keys import split_port
+from mondrian.synthesis.fluid import EVENTS, FluidSynth, bind, load_fluidsynth
+from mondrian.synthesis.sound_module import Call, Ports
 
 _TICKS_A_SECOND = 10_000
 _GAIN = 0.5
@@ -16,16 +17,7 @@ _NAMES = 2**15  # An event's source is its name; we make it of the stamp.
 _LEAD = 0.002
 _WATCHES_KEPT = 4
 _SLACK, _SLIDE, _JUMP = 0.002, 0.0005, 0.01  # seconds
-# By kind of message: FluidSynth's event, and how many numbers follow the channel.
-_EVENTS = {
-    midi.NOTE_OFF: ("noteoff", 1),
-    midi.NOTE_ON: ("noteon", 2),
-    midi.KEY_PRESSURE: ("key_pressure", 2),
-    midi.CONTROL: ("control_change", 2),
-    midi.PROGRAM: ("program_change", 1),
-    midi.CHANNEL_PRESSURE: ("channel_pressure", 1),
-    midi.BEND: ("pitch_bend", 1),
-}
+_Callback = CFUNCTYPE(None, c_uint, c_void_p, c_void_p, c_void_p)
 
 
 class Synth(TimetableOutput):
@@ -40,12 +32,25 @@ class Synth(TimetableOutput):
         self._sequencer = fluid.new_fluid_sequencer2(False)
         fluid.fluid_sequencer_set_time_scale(self._sequencer, float(_TICKS_A_SECOND))
         self._event = fluid.new_fluid_event()
-        address = fluid.fluid_sequencer_register_fluidsynth(self._sequencer, self.engine.synth)
-        fluid.fluid_event_set_dest(self._event, address)
+        self._address = fluid.fluid_sequencer_register_fluidsynth(
+            self._sequencer, self.engine.synth
+        )
+        fluid.fluid_event_set_dest(self._event, self._address)
         self._setters = {
-            kind: (bind(f"fluid_event_{name}", None, c_void_p, *[c_int] * (1 + count)), count)
-            for kind, (name, count) in _EVENTS.items()
+            call: bind(f"fluid_event_{name}", None, c_void_p, *[c_int] * count)
+            for call, (name, count) in EVENTS.items()
         }
+        # The sequencer has no event for a tuning, so at its time it calls us. Nothing else does,
+        # as the audio then waits for Python.
+        self._tunings: dict[int, list[Call]] = {}  # by name
+        self._callback = _Callback(self._tune)
+        self._name_of = bind("fluid_event_get_source", c_short, c_void_p)
+        self._set_timer = bind("fluid_event_timer", None, c_void_p, c_void_p)
+        register = bind(
+            "fluid_sequencer_register_client", c_short, c_void_p, c_char_p, _Callback, c_void_p
+        )
+        self._tuner = register(self._sequencer, b"tuner", self._callback, None)
+        self._earlier: deque[tuple[int, Ports]] = deque()  # the banks before the message of a stamp
         self._remove = bind(
             "fluid_sequencer_remove_events", None, c_void_p, c_short, c_short, c_int
         )
@@ -84,26 +89,42 @@ class Synth(TimetableOutput):
             self._top -= _SLIDE
 
     def send(self, message: bytes, seconds: float) -> None:
-        if message[0] == midi.SYSEX:
-            self._synth.send(message)
-        else:
-            stamp = int((seconds - self._clock.offset + self._top) * _TICKS_A_SECOND)
-            self._forget_before(stamp - _TICKS_A_SECOND)
-            self._schedule(stamp, message)
+        """A port may follow the message."""
+        stamp = int((seconds - self._clock.offset + self._top) * _TICKS_A_SECOND)
+        self._forget_before(stamp - _TICKS_A_SECOND)
+        self._schedule(stamp, message)
 
     def _enqueue(self, stamp: int, message: bytes) -> None:
-        if message[0] < midi.SYSEX:
-            kind, channel = message[0] & 0xF0, message[0] & 0x0F
-            setter, count = self._setters[kind]
-            data = [message[2] << 7 | message[1]] if kind == midi.BEND else message[1 : 1 + count]
-            setter(self._event, channel, *data)
-            self._fluid.fluid_event_set_source(self._event, stamp % _NAMES)
-            tick = max(stamp - self._lap_start, 0)
+        module, name, tick = self._synth.module, stamp % _NAMES, max(stamp - self._lap_start, 0)
+        before, tunings = module.ports, []
+        self._fluid.fluid_event_set_source(self._event, name)
+        for call in module.calls_for(*split_port(message)):
+            if setter := self._setters.get(call[0]):
+                setter(self._event, *self._synth.numbers_of(call))
+                self._fluid.fluid_sequencer_send_at(self._sequencer, self._event, tick, True)
+            else:
+                tunings.append(call)
+        if tunings:
+            self._tunings[name] = self._tunings.get(name, []) + tunings
+            self._set_timer(self._event, None)
+            self._fluid.fluid_event_set_dest(self._event, self._tuner)
             self._fluid.fluid_sequencer_send_at(self._sequencer, self._event, tick, True)
+            self._fluid.fluid_event_set_dest(self._event, self._address)
+        if module.ports is not before:
+            self._earlier.append((stamp, before))
+            while self._earlier and self._earlier[0][0] < self._timetable[0][0]:
+                self._earlier.popleft()
+
+    def _tune(self, _tick: int, event: int, *_: object) -> None:
+        for call in self._tunings.pop(self._name_of(event), ()):
+            self._synth.make(call)
 
     def _dequeue(self, entries: list[Stamped]) -> None:
         for stamp, _ in entries:
             self._remove(self._sequencer, stamp % _NAMES, -1, -1)
+            self._tunings.pop(stamp % _NAMES, None)
+        while self._earlier and self._earlier[-1][0] >= entries[0][0]:
+            self._synth.module.ports = self._earlier.pop()[1]
 
     def tend(self, now: float) -> float:
         """What lies beyond the end of a lap is enqueued again as soon as the next has begun."""
@@ -112,9 +133,11 @@ class Synth(TimetableOutput):
         if (lap_start := tick - tick % self._lap) != self._lap_start:
             self._lap_start = lap_start
             self._remove(self._sequencer, -1, -1, -1)
-            for stamp, message in self._timetable:
-                if stamp > lap_start - self._lap + self._last_of_lap:
-                    self._enqueue(stamp, message)
+            last_played = lap_start - self._lap + self._last_of_lap
+            if beyond := [entry for entry in self._timetable if entry[0] > last_played]:
+                self._dequeue(beyond)
+                for entry in beyond:
+                    self._enqueue(*entry)
         left = (lap_start + self._lap) / _TICKS_A_SECOND - self._top - self._clock.system()
         return now + max(left, 0.001)
 

@@ -1,0 +1,188 @@
+"""What a device remembers: the one model of what is in force on its channels.
+
+Of all the messages that it is told, it keeps those that still count. Sent in their order, they
+leave a device as all of them did, whichever of the tracks that device listens to.
+"""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import Generic, TypeVar
+
+from mondrian.common import midi, sysex
+
+Source = TypeVar("Source")  # whatever the caller wants back with a message
+Setting = tuple[int, bytes]  # a track, with its port, and a message
+Place = tuple[int, int, Hashable]  # a track, a channel, and what is set there
+Said = tuple[int, int, bytes, Source]  # its number in order, its track, the message, its source
+Parameter = tuple[int, int | None, int | None]  # the controller of its high byte, and its number
+
+WHOLE_DEVICE = 16  # the channel of a sysex that is about no one channel
+KEY_PRESSURES = 0x100  # What is set is a controller, a kind of message, or this plus a key.
+UNCHOSEN: Parameter = 0, None, None
+NULL: Parameter = midi.RPN, 127, 127
+
+_MOST_STEPS = 2048
+_SHARED = {midi.OMNI_ON: midi.OMNI_OFF, midi.POLY: midi.MONO}
+_NO_SETTINGS = (midi.ALL_SOUND_OFF, midi.ALL_NOTES_OFF)
+_CHOICES = (*midi.PARAMETER_CHOICES, midi.RESET_CONTROLLERS)
+# What controller 121 resets on every device. The rest stays before it, for each to judge.
+_RESET_BY_121 = frozenset(
+    (1, 11, 64, 65, 66, 67, *midi.PARAMETER_CHOICES, midi.BEND, midi.CHANNEL_PRESSURE)
+) | frozenset(range(KEY_PRESSURES, KEY_PRESSURES + 128))
+
+
+class Settings(Generic[Source]):
+    """Its fields hold nothing that changes, so that a copy of each is a bookmark."""
+
+    def __init__(self, most_sysex: int | None = None) -> None:
+        # For each place: the messages that its own depends on, and then its own.
+        self.held: dict[Place, tuple[Said[Source], ...]] = {}
+        # By channel, with its port: each track's last bank, and its last choice of a parameter.
+        self._banks: dict[int, tuple[Said[Source], ...]] = {}
+        self._choices: dict[int, tuple[Said[Source], ...]] = {}
+        self._count = 0
+        self._most_sysex = most_sysex
+
+    def note(self, track: int, message: bytes, source: Source) -> None:
+        """Notes and meta events mean nothing to it."""
+        self._count += 1
+        kind, channel = message[0] & 0xF0, message[0] & 0x0F
+        said = self._count, track, message, source
+        if kind == midi.CONTROL:
+            self._control(channel, message[1], said)
+        elif kind in (midi.BEND, midi.CHANNEL_PRESSURE):
+            self.held[track, channel, kind] = (said,)
+        elif kind == midi.PROGRAM:  # A bank takes effect with the next program.
+            banks = self._banks.get(midi.channel_of(track, message), ())
+            self.held[track, channel, kind] = (*banks, said)
+        elif kind == midi.KEY_PRESSURE:
+            self.held[track, channel, KEY_PRESSURES + message[1]] = (said,)
+        elif message[0] == midi.SYSEX and not sysex.is_command(message):
+            self._sysex(said)
+
+    def _control(self, channel: int, controller: int, said: Said[Source]) -> None:
+        track = said[1]
+        if controller in midi.PARAMETER_VALUES:
+            self._enter_value(channel, controller, said)
+            return
+        if controller in midi.BANKS:
+            _replace(self._banks, said)
+        elif controller in _CHOICES:
+            if controller == midi.RESET_CONTROLLERS:
+                self.forget((track, channel, subject) for subject in _RESET_BY_121)
+            _replace(self._choices, said)
+        elif controller in _NO_SETTINGS:
+            return
+        self.held[track, channel, _SHARED.get(controller, controller)] = (said,)
+
+    def _enter_value(self, channel: int, controller: int, said: Said[Source]) -> None:
+        """It is for the parameter last chosen by any track or, on a device of its own, by this."""
+        _, track, message, _ = said
+        choices = self._choices.get(midi.channel_of(track, message), ())
+        chosen = _chosen(choices), _chosen(choice for choice in choices if choice[1] == track)
+        if chosen[0] == NULL and chosen[1] in (NULL, UNCHOSEN):
+            return
+        steps = track, channel, (*chosen, midi.INCREMENT)
+        if controller in (midi.INCREMENT, midi.DECREMENT) and chosen[0] != UNCHOSEN:
+            earlier = self.held.get(steps, ())  # They add up, until a value is given.
+            if len(earlier) < _MOST_STEPS:
+                last = earlier[-1][0] if earlier else 0
+                self.held[steps] = (*earlier, *(its for its in choices if its[0] > last), said)
+            return
+        if controller == midi.DATA_ENTRY and chosen[0] != UNCHOSEN:
+            self.held.pop(steps, None)
+        self.held[track, channel, (*chosen, controller)] = (*choices, said)
+
+    def _sysex(self, said: Said[Source]) -> None:
+        _, track, message, _ = said
+        if sysex.reset_to(message):
+            self.forget(self.places(lambda place: place[0] == track and self._is_voided(place)))
+        place = _place_of_sysex(track, message)
+        self.held.pop(place, None)
+        self.held[place] = (said,)
+        if self._most_sysex and len(self.held) > self._most_sysex:
+            kept = self.places(lambda place: place[1] == WHOLE_DEVICE)
+            too_old = kept[: -self._most_sysex]
+            self.forget(place for place in too_old if not sysex.reset_to(self.message_at(place)))
+
+    def _is_voided(self, place: Place) -> bool:
+        """A reset leaves alone what other makers' messages have stored."""
+        return place[1] != WHOLE_DEVICE or bool(sysex.parameter_of(self.message_at(place)))
+
+    def places(self, is_meant: Callable[[Place], bool]) -> list[Place]:
+        return list(filter(is_meant, self.held))
+
+    def message_at(self, place: Place) -> bytes:
+        return self.held[place][-1][2]
+
+    def chosen(self, channel: int) -> Parameter:
+        """The parameter that a value would go to. The channel counts on through the ports."""
+        return _chosen(self._choices.get(channel, ()))
+
+    def forget(self, places: Iterable[Place]) -> None:
+        for place in places:
+            if place in self.held:
+                said = self.held.pop(place)[-1]
+                channel = midi.channel_of(said[1], said[2])
+                for latest in (self._banks, self._choices):
+                    if channel in latest:
+                        latest[channel] = tuple(its for its in latest[channel] if its is not said)
+
+    def forget_channel(self, track: int, channel: int) -> None:
+        self.forget(self.places(lambda place: place[:2] == (track, channel)))
+
+    def in_force(self) -> list[Said[Source]]:
+        """In the order in which they came."""
+        by_number = {said[0]: said for messages in self.held.values() for said in messages}
+        return [by_number[number] for number in sorted(by_number)]
+
+    def messages(self) -> list[Setting]:
+        return [said[1:3] for said in self.in_force()]
+
+    def sources(self) -> list[Source]:
+        return [said[3] for said in self.in_force()]
+
+    def pedals_and_bends(self) -> list[tuple[Source, bytes]]:
+        """The messages that let go of those that are down."""
+        last = sorted((messages[-1] for messages in self.held.values()), key=lambda said: said[0])
+        return [(said[3], rest) for said in last if (rest := midi.release_of(said[2]))]
+
+
+def _replace(latest: dict[int, tuple[Said[Source], ...]], said: Said[Source]) -> None:
+    _, track, message, _ = said
+    channel = midi.channel_of(track, message)
+    others = (its for its in latest.get(channel, ()) if its[1] != track or its[2][1] != message[1])
+    latest[channel] = (*others, said)
+
+
+def _chosen(choices: Iterable[Said[Source]]) -> Parameter:
+    numbers: dict[int, int] = {}
+    high = 0
+    for _, _, (_, controller, number), _ in choices:
+        if controller == midi.RESET_CONTROLLERS:
+            numbers, high = dict.fromkeys(midi.PARAMETER_CHOICES, 127), midi.RPN
+        else:
+            numbers[controller], high = number, controller | 1
+    parameter = high, numbers.get(high), numbers.get(high - 1)
+    return NULL if parameter[1:] == NULL[1:] else parameter
+
+
+def _place_of_sysex(track: int, message: bytes) -> Place:
+    part = sysex.drum_part(message)
+    return track, part[0] if part else WHOLE_DEVICE, sysex.parameter_of(message) or message
+
+
+def is_setting(message: bytes) -> bool:
+    return midi.KEY_PRESSURE <= message[0] <= midi.SYSEX
+
+
+def family_of(message: bytes) -> int:
+    """Equal for the messages of a channel that work together, as a bank and a program do."""
+    kind = message[0] & 0xF0
+    if kind != midi.CONTROL:
+        return KEY_PRESSURES + message[1] if kind == midi.KEY_PRESSURE else kind
+    controller = message[1]
+    if controller in midi.BANKS:
+        return midi.PROGRAM
+    if controller in (*midi.PARAMETER_CHOICES, *midi.PARAMETER_VALUES):
+        return midi.DATA_ENTRY
+    return controller % 32 if controller < 64 else _SHARED.get(controller, controller)

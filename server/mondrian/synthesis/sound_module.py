@@ -1,0 +1,150 @@
+"""Makes a GM, GS, XG and GM2 sound module of FluidSynth, with 16 channels for each MIDI port.
+
+FluidSynth's own reading of sysex will not do. A reset and the way that banks are read hold for
+all its ports at once, and its sequencer cannot carry them. Version 2.3 also drops what is for
+device 16, as nearly all GS and XG is, and knows no GM2 drums. So banks, programs and sysex are
+read here, and it is told only which preset to play.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from mondrian.common import defaults, midi, sysex
+
+# The name of one of `FluidSynth`'s calls, and its arguments. Those for one message go in any order.
+Call = tuple[Any, ...]
+
+DRUM_BANK = 128
+_XG_DRUM_BANKS = (120, 126, 127)
+_XG_EFFECTS = 64
+_NO_PROGRAM = 128
+_BEND_RANGE = 2
+_TUNING_PROGRAM = midi.RPN - 1, 3
+_KEPT_BY_121 = frozenset((7, 8, 10, 39, 40, 42, *range(70, 80), *range(91, 96)))  # in FluidSynth
+_PLAIN = {
+    midi.NOTE_ON: "noteon",
+    midi.KEY_PRESSURE: "key_pressure",
+    midi.CHANNEL_PRESSURE: "channel_pressure",
+}
+
+
+class _Channel(NamedTuple):
+    is_for_drums: bool
+    high_bank: int | None = None
+    low_bank: int = 0
+
+
+_AT_FIRST = tuple(_Channel(number == midi.DRUM_CHANNEL) for number in range(16))
+
+
+class _Port(NamedTuple):
+    standard: str | None = None
+    channels: tuple[_Channel, ...] = _AT_FIRST
+
+
+Ports = tuple[_Port, ...]
+
+
+class SoundModule:
+    def __init__(self, has_preset: Callable[[int, int], bool]) -> None:
+        self.ports: Ports = (_Port(),) * midi.SYNTH_PORTS  # To take messages back, put it back.
+        self._has_preset = has_preset
+        # What a reset may have to undo. These only grow, so they hold whatever is taken back.
+        self._controllers: set[tuple[int, int]] = set()
+        self._tuned_ports: set[int] = set()
+
+    def calls_for(self, message: bytes, port: int) -> list[Call]:
+        kind, channel = message[0] & 0xF0, port << 4 | message[0] & 0x0F
+        if kind in _PLAIN:
+            return [(_PLAIN[kind], channel, *message[1:])]
+        if kind == midi.NOTE_OFF:
+            return [("noteoff", channel, message[1])]
+        if kind == midi.CONTROL:
+            return self._control(channel, message[1], message[2])
+        if kind == midi.BEND:
+            return [("pitch_bend", channel, message[2] << 7 | message[1])]
+        if kind == midi.PROGRAM:
+            return [self.preset(channel, message[1])]
+        return self._sysex(message, port) if message[0] == midi.SYSEX else []
+
+    def _control(self, channel: int, controller: int, value: int) -> list[Call]:
+        if controller in midi.BANKS:
+            old = self.ports[channel >> 4].channels[channel & 0x0F]
+            new = old._replace(low_bank=value) if controller else old._replace(high_bank=value)
+            self._change(channel, new)
+            return []
+        self._controllers.add((channel, controller))
+        if (controller, value) == _TUNING_PROGRAM:
+            self._tuned_ports.add(channel >> 4)
+        # A mode is for its own channel, however many the message counts.
+        return [("cc", channel, controller, value if controller < midi.OMNI_OFF else 0)]
+
+    def _change(self, channel: int, new: _Channel) -> None:
+        (standard, old), number = self.ports[channel >> 4], channel & 0x0F
+        self._change_port(channel >> 4, _Port(standard, (*old[:number], new, *old[number + 1 :])))
+
+    def _change_port(self, port: int, new: _Port) -> None:
+        self.ports = (*self.ports[:port], new, *self.ports[port + 1 :])
+
+    def preset(self, channel: int, program: int) -> Call:
+        """What the SoundFont lacks is played by bank 0, or by the first kit."""
+        standard, channels = self.ports[channel >> 4]
+        bank = _bank_of(standard, channels[channel & 0x0F])
+        plain = DRUM_BANK if bank == DRUM_BANK else 0
+        for choice in ((bank, program), (plain, program), (plain, 0)):
+            if self._has_preset(*choice):
+                return "program_select", channel, *choice
+        return "program_change", channel, _NO_PROGRAM
+
+    def _sysex(self, message: bytes, port: int) -> list[Call]:
+        if standard := sysex.reset_to(message):
+            self._change_port(port, _Port(standard))
+            return self._reset(port) + self._untune(port)
+        if message[:2] + message[3:] == sysex.GM_OFF[:2] + sysex.GM_OFF[3:]:
+            self._change_port(port, self.ports[port]._replace(standard=None))
+            return self._untune(port)
+        if part := sysex.drum_part(message):
+            channel, old = port << 4 | part[0], self.ports[port]
+            if (_bank_of(old.standard, old.channels[part[0]]) == DRUM_BANK) == part[1]:
+                self._change(channel, old.channels[part[0]]._replace(is_for_drums=part[1]))
+                return []
+            self._change(channel, _Channel(part[1]))
+            return [self.preset(channel, 0)]
+        if not sysex.is_tuning(message):
+            return []
+        self._tuned_ports.add(port)
+        if scale := sysex.scale_tuning(message):
+            return [("tune_scale", port << 4 | channel, scale[1]) for channel in scale[0]]
+        return [("tune_keys", message)]
+
+    def _reset(self, port: int) -> list[Call]:
+        calls: list[Call] = []
+        for channel in range(port << 4, port + 1 << 4):
+            calls += [
+                ("cc", channel, midi.ALL_SOUND_OFF, 0),
+                ("cc", channel, midi.RESET_CONTROLLERS, 0),
+                ("pitch_wheel_sens", channel, _BEND_RANGE),
+                self.preset(channel, 0),
+            ]
+        for channel, controller in self._controllers:
+            if channel >> 4 == port and controller in _KEPT_BY_121:
+                start = defaults.controller_default(controller, is_synth=True)
+                calls.append(("cc", channel, controller, start))
+            elif channel >> 4 == port and controller == midi.MONO:
+                calls.append(("cc", channel, midi.POLY, 0))
+        return calls
+
+    def _untune(self, port: int) -> list[Call]:
+        return [("untune", port)] if port in self._tuned_ports else []
+
+
+def _bank_of(standard: str | None, channel: _Channel) -> int:
+    """The SoundFont's. With no reset, banks are GS's, but for the two that only GM2 has."""
+    is_for_drums, high, low = channel
+    if standard == sysex.XG and high is not None:
+        return DRUM_BANK if high in _XG_DRUM_BANKS else high if high == _XG_EFFECTS else low
+    if standard in (sysex.GM2, None) and high in (defaults.GM2_DRUMS, defaults.GM2_MELODY):
+        return DRUM_BANK if high == defaults.GM2_DRUMS else low
+    if is_for_drums:
+        return DRUM_BANK
+    return low if standard in (sysex.XG, sysex.GM2) else 0 if standard == sysex.GM else high or 0
