@@ -75,7 +75,8 @@ def faults_in_starting(text):
     for index in random.Random(0).sample(range(count), count):
         live.stage.ask(play_order(live.stage, passage, score, windows[index], "now"))
         faults += _differences(f"from bar {index + 1}", state_by(PROMPT + 1e-6), rights[index])
-        state_by(0.7)
+        live.until(live.seconds + 0.7).session.stop()
+        state_by(0.01)
     live.session.reset()
     return (
         faults + _differences("after a reset", state_by(1), {}) + _faults_in_joining(score, windows)

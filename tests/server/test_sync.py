@@ -137,9 +137,11 @@ def test_osc_says_all_that_is_played_with_its_track_and_its_time():
         text = "{meter 2/4} 240T @a 5P 7C 99V 300B 9p 9a {sysex 01} 2h 4> 2 @b 2r 90v 2 2"
         studio.start().call("play", text=text)
         wait_until(lambda: len(dump.said("note")) == 8)
-    assert dump.said("program") == [(1, 0, 5)]
+        studio.run("quit")  # which puts back what was set
+        wait_until(lambda: len(dump.said("pressure")) == 2)
+    assert dump.said("program") == [(1, 0, 5), (1, 0, 0)]
     assert dump.said("control")[0] == (1, 0, 7, 99)
-    assert (dump.said("bend")[0], dump.said("pressure")) == ((1, 0, -300), [(1, 0, 9)])
+    assert (dump.said("bend")[0], dump.said("pressure")) == ((1, 0, -300), [(1, 0, 9), (1, 0, 0)])
     assert dump.said("beat") == [(1, 1, 240), (1, 2, 240), (2, 1, 240)]
     notes = [entry for entry in dump.heard if entry[1] == "note"]
     assert [(round(4 * (at - notes[0][0]), 2), *rest) for at, _, *rest in notes] == [
