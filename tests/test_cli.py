@@ -134,7 +134,7 @@ def test_a_client_with_no_server_says_how_to_get_one(cli, command):
 def test_send_prints_problems_and_status_shows_the_state(cli):
     cli.start()
     is_one_line(cli.run("send", "72n 90T oops"), 1, "<text>:1:9: error: unknown macro 'oops'")
-    assert cli.run("status").stdout.startswith("90 bpm | C5 | none\n")
+    assert cli.run("status").stdout.startswith("90 bpm | note C5 | no sound: no output\n")
     status = json.loads(cli.run("status", "--json").stdout)
     assert (status["pid"], status["state"]["note"]) == (cli.server_pid(), 72)
 

@@ -211,4 +211,4 @@ def test_a_server_loops_the_parts_and_mutes_one(silent_studio):
     text = (silent_studio.folder / "in.mon").read_text()
     assert client.call("loop", text=text, state="fresh", when="bar")["loops"] == ["flute", "drums"]
     assert silent_studio.run("mute", "drums").returncode == 0
-    wait_until(lambda: "flute drums(muted)" in client.call("status")["summary"])
+    wait_until(lambda: "flute, drums (muted)" in client.call("status")["summary"])

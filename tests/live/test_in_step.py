@@ -219,13 +219,17 @@ def test_the_status_says_what_waits_for_which_bar(live):
     live.loop("@drums 0 @bass 0", when="bar")
     live.until(2.6).loop("@chords 0 @bass 1", when="bar")
     live.session.switch("mute", "drums", True, "bar")
-    summary = "120 bpm | 2:2 | waiting for bar 3: bass, chords, mute drums | drums bass | C4 | tape"
-    assert live.status()["summary"] == summary
+    waiting = "waiting for bar 3: bass, chords, mute drums"
+    assert (
+        live.status()["summary"] == f"120 bpm | 2:2 | {waiting} | drums, bass | note C4 | to tape"
+    )
     live.play("2", when="beat")
     assert live.status()["waiting"][0] == {"what": "play", "name": None, "bar": 2, "beat": 3}
     assert "waiting for 2:3: play |" in live.status()["summary"]
     assert (
-        live.until(4.1).status()["summary"].startswith("120 bpm | 3:1 | drums(muted) bass chords")
+        live.until(4.1)
+        .status()["summary"]
+        .startswith("120 bpm | 3:1 | drums (muted), bass, chords")
     )
 
 

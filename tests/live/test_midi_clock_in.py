@@ -70,7 +70,7 @@ def test_loops_wait_for_start_whatever_ticks_come_before(live):
     leader = Leader(live).tick(5.5, 100)
     status = live.status()
     assert (live.tape.heard(), live.loops(), status["waiting"]) == ("", {"main": "waiting"}, [])
-    assert status["summary"].startswith("100 bpm | midi, locked, stopped | main(waiting)")
+    assert status["summary"].startswith("100 bpm | midi, locked, stopped | main (waiting)")
     leader.ticks.clear()
     leader.say(START).tick(16, 100)
     assert keys(live.tape) == [60, 62, 64, 65]

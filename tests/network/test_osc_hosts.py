@@ -30,6 +30,6 @@ def test_a_host_that_cannot_be_reached_holds_up_no_other_output(network, jack, d
         client.call("play", text="8*[5 +]")
         assert device.wait_for_notes(8) == [*range(60, 68)]
         assert client.notice(lack).startswith(f"output osc:{host}:9: ")
-        wait_until(lambda: f"osc:{host}:9(away)" in client.call("status")["summary"])
+        wait_until(lambda: f"osc:{host}:9 (not connected)" in client.call("status")["summary"])
         if "find" in lack:
             assert f"lack  output osc:{host}:9: cannot find" in studio.run("doctor").stdout

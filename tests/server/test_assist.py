@@ -175,7 +175,7 @@ def test_status_comes_on_each_beat(silent_studio):
     client.call("subscribe", events=["status"])
     client.call("loop", text="300T {meter 3/4} 32", name="waltz")
     status = client.notified("status", lambda status: (status["bar"], status["beat"]) == (2, 3))
-    assert status["summary"] == "300 bpm | 2:3 | waltz | C4 | none"
+    assert status["summary"] == "300 bpm | 2:3 | waltz | note C4 | no sound: no output"
 
 
 EDITS = st.lists(st.tuples(st.integers(0, 60), st.integers(0, 4), st.text("2 >\n", max_size=5)))

@@ -118,3 +118,18 @@ def find_definitions(text: str, start: int, end: int, spelling: Spelling) -> Ite
             opened = None
     if opened is not None:
         yield Definition(opened, None, end, "")
+
+
+def find_at_signs(text: str, start: int, end: int, spelling: Spelling) -> Iterator[tuple[int, int]]:
+    """Where each `@name` starts and ends, in a stretch that holds no definition."""
+    if text.find("@", start, end) < 0:
+        return
+    for match in _compiled(f"@{spelling.name_pattern}|{_OPAQUE}|{_SCALE}").finditer(
+        text, start, end
+    ):
+        if match[0][0] == "@":
+            # It may stand inside a macro's name.
+            before = re.split(f"[{SPACE}]", text[max(start, match.start() - 200) : match.end()])[-1]
+            if spelling.items(before, 0, len(before), len(before))[-1] == match[0]:
+                yield match.span()
+        start = match.end()

@@ -45,6 +45,11 @@ class Arranger:
         """Those that the loops play or have waiting."""
         return self._riffs_in(loop for name, loop in self._loops().items() if name not in except_in)
 
+    def latest_riffs(self) -> dict[str, Riff]:
+        """What each loop was last sent."""
+        found = {name: self._riffs_in([loop]) for name, loop in self._loops().items()}
+        return {name: riffs[-1] for name, riffs in found.items() if riffs}
+
     def updates(self, passage: Passage, score: Score) -> dict[tuple[str, Window | None], set[str]]:
         """The looping parts that the passage has music for, by what each is to be made of.
 

@@ -15,11 +15,13 @@ from mondrian.language.excerpt import BarRange, excerpt, window_of
 from mondrian.language.passage import Memory, Passage
 from mondrian.language.problems import ERROR, Problem, Refused
 from mondrian.language.score import Score
+from mondrian.language.source import Source
 from mondrian.language.text import Text
 from mondrian.live import riff, tickets
 from mondrian.live.arpeggiator import Arpeggiator
 from mondrian.live.arranger import Arranger, Wish
 from mondrian.live.clip_maker import UNITS_A_PULSE
+from mondrian.live.part_labels import PartLabel, label_parts
 from mondrian.live.plays import play_order
 from mondrian.live.stage import Stage
 from mondrian.live.supplier import Supplier
@@ -203,6 +205,11 @@ class Session:
     def switch(self, switch: orders.Switch, name: str, on: bool | None, when: When = "now") -> bool:
         """None toggles."""
         return self.stage.ask(orders.Mix(switch, name, on, when)).is_on
+
+    def part_labels(self, source: Source) -> list[PartLabel]:
+        with self._editing:
+            band, riffs = self.stage.state.band, self._arranger.latest_riffs()
+        return label_parts(source, band, riffs)
 
     def save(self, path: str) -> dict[str, Any]:
         self.stage.ask(orders.Refresh())

@@ -3,17 +3,14 @@
 import os
 from typing import Any
 
-from mondrian.common.midi import note_name
 from mondrian.common.version import __version__
 from mondrian.language.state import State
 from mondrian.language.time import to_beats
 from mondrian.live.session import Session
+from mondrian.live.summary import summaries_of
 from mondrian.player.clip import SILENCE
 from mondrian.player.orders import LoopState, PlayerState, SyncState
 from mondrian.player.voices import INTRO, PARKED
-
-_MOST_LOOPS_NAMED = 6
-_MOST_WAITING_NAMED = 4
 
 
 def status_of(session: Session) -> dict[str, Any]:
@@ -38,7 +35,9 @@ def status_of(session: Session) -> dict[str, Any]:
         "realtime": player.is_realtime,
         "sync": sync_of(player),
     }
-    return status | {"summary": _summary(status, player.sync)}
+    has_plays = any(play.kind != INTRO for play in player.band.plays)
+    summaries = summaries_of(status, sync_label(player.sync), has_plays)
+    return status | {"summary": summaries[0], "summaries": summaries}
 
 
 def outputs_of(player: PlayerState) -> list[dict[str, object]]:
@@ -109,48 +108,3 @@ def _state(state: State) -> dict[str, Any]:
         "timeShift": state.time_shift,
         "tuplet": state.tuplet,
     }
-
-
-def _loop_label(loop: dict[str, Any], is_awaited: bool) -> str:
-    notes = [word for word in ("muted", "solo") if loop[word]]
-    if loop["state"] != "running":
-        notes.append(loop["state"])
-    queued: int = loop["queued"] - is_awaited
-    return f"{loop['name']}" + f"+{queued}" * (queued > 0) + f"({','.join(notes)})" * bool(notes)
-
-
-def _few(labels: list[str], most: int) -> list[str]:
-    more = f"and {len(labels) - most + 1} more"
-    return labels if len(labels) <= most else [*labels[: most - 1], more]
-
-
-def _waiting_label(waiting: list[dict[str, Any]]) -> str:
-    """Only what comes first."""
-    if not waiting:
-        return ""
-    bar, beat = waiting[0]["bar"], waiting[0]["beat"]
-    first = (entry for entry in waiting if (entry["bar"], entry["beat"]) == (bar, beat))
-    words = [" ".join(filter(None, [e["what"].removeprefix("loop"), e["name"]])) for e in first]
-    moment = f"bar {bar}" if beat == 1 else f"{bar}:{beat}"
-    return f"waiting for {moment}: {', '.join(_few(words, _MOST_WAITING_NAMED))}"
-
-
-def _summary(status: dict[str, Any], sync: SyncState) -> str:
-    awaited = {entry["name"] for entry in status["waiting"] if entry["what"] == "loop"}
-    begun = (
-        loop
-        for loop in status["loops"]
-        if loop["state"] != "waiting" or loop["name"] not in awaited
-    )
-    loops = _few([_loop_label(loop, loop["name"] in awaited) for loop in begun], _MOST_LOOPS_NAMED)
-    outputs = (o["to"] + ("" if o["connected"] else "(away)") for o in status["outputs"])
-    fields = [
-        f"{round(status['tempo'], 2):g} bpm",
-        f"{status['bar']}:{status['beat']}" if status["playing"] else "",
-        sync_label(sync),
-        _waiting_label(status["waiting"]),
-        " ".join(loops + ["arp"] * bool(status["arp"])),
-        note_name(status["state"]["note"]),
-        " ".join(outputs),
-    ]
-    return " | ".join(filter(None, fields))

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from functools import partial
 
 from mondrian import assist
+from mondrian.common.errors import MondrianError
 from mondrian.home.config import BadSetting, output_tables
 from mondrian.language.passage import BUFFER, FRESH, LIVE
+from mondrian.language.sections import PartMap
 from mondrian.language.text import Text
 from mondrian.live import tickets
 from mondrian.live.arpeggiator import CHORD, KEYS
@@ -57,6 +59,7 @@ class Methods:
             "complete": (ASIDE, self._complete),
             "describe": (ASIDE, self._describe),
             "definition": (ASIDE, self._definition),
+            "parts": (ASIDE, self._parts),
             "mute": (IN_ORDER, self._mute),
             "solo": (IN_ORDER, self._solo),
             "reset": (IN_ORDER, self._reset),
@@ -75,7 +78,9 @@ class Methods:
             return IN_ORDER, partial(self._with_ticket, partial(sound, client, params), ticket)
         if method in self._others:
             lane, work = self._others[method]
-            if method == "stop" and params.choice("when", _WHEN) != "now":
+            if method == "stop" and (
+                params.choice("when", _WHEN) != "now" or params.has("position")
+            ):
                 lane = IN_ORDER  # It is for what was sent before it too.
             return lane, partial(work, client, params)
         return None
@@ -111,8 +116,15 @@ class Methods:
         state, name = params.choice("state", _STATES), params.optional("name", str) or None
         when = params.choice("when", _WHEN_TO_LOOP[:1] if queue else _WHEN_TO_LOOP)
         bars, text = params.bars(), self._sounding_text(client, params)
-        problems, names = self._session.loop(text, state, ticket, Wish(name, when, queue), bars)
-        return {"problems": spell_problems(problems, text), "loops": names}
+        wish, taken = Wish(name, when, queue), {}
+        if params.optional("wholeParts", bool):
+            start, end = text.span or (0, len(text.source.text))
+            if text.span and not name:
+                start, end, only = PartMap(text.source).whole_parts(start, end)
+                text, wish = text._replace(span=(start, end)), wish._replace(only=only)
+            taken = {"range": range_of(text.source, start, end)}
+        problems, names = self._session.loop(text, state, ticket, wish, bars)
+        return {"problems": spell_problems(problems, text), "loops": names} | taken
 
     def _queue(self, client: Connection, params: Params, ticket: Ticket) -> Json:
         return self._loop(client, params, ticket, queue=True)
@@ -128,15 +140,17 @@ class Methods:
 
     def _stop(self, client: Connection, params: Params) -> Json:
         name, once = params.optional("name", str) or None, params.optional("once", bool)
-        self._session.stop(name, once=bool(once), when=params.choice("when", _WHEN))
-        return {}
+        part = None if name or once else _part_at_position(params)
+        self._session.stop(part or name, once=bool(once), when=params.choice("when", _WHEN))
+        return {"name": part} if part else {}
 
     def _switch(self, what: orders.Switch, params: Params) -> Json:
-        name, on = params.required("name", str), params.optional("on", bool, str)
+        part = None if params.has("name") else _part_at_position(params)
+        name, on = part or params.required("name", str), params.optional("on", bool, str)
         if isinstance(on, str):
             params.choice("on", ["toggle"])
         on, when = None if on == "toggle" else on is not False, params.choice("when", _WHEN)
-        return {"on": self._session.switch(what, name, on, when)}
+        return {"on": self._session.switch(what, name, on, when)} | ({"name": part} if part else {})
 
     def _mute(self, client: Connection, params: Params) -> Json:
         return self._switch("mute", params)
@@ -206,6 +220,15 @@ class Methods:
         text = params.text()
         return {"problems": spell_problems(assist.check(text, self._session.memory), text)}
 
+    def _parts(self, client: Connection, params: Params) -> Json:
+        source = params.text().source
+        parts = [
+            {"name": section.name, "range": range_of(source, section.start, section.name_end)}
+            | {"state": state, "edited": is_edited, "label": words}
+            for section, state, is_edited, words in self._session.part_labels(source)
+        ]
+        return {"parts": parts}
+
     def _complete(self, client: Connection, params: Params) -> Json:
         text = params.text()
         offset = params.offset("position", text.source)
@@ -229,6 +252,15 @@ class Methods:
             return None
         in_text = place.source is text.source
         return {"path": path_of(place, text), "range": place_range(place), "inText": in_text}
+
+
+def _part_at_position(params: Params) -> str | None:
+    if not params.has("position"):
+        return None
+    source = params.text().source
+    if section := PartMap(source).at(params.offset("position", source)):
+        return section.name
+    raise MondrianError("the cursor is in no @part; move it into one, or give the loop's name")
 
 
 def _without_connected(output: object) -> object:
