@@ -94,6 +94,42 @@ def test_controllers_and_sysex_reach_the_synthesizer(render):
     assert level(render("7C 0V 2")) < 0.001 < level(render("7C 0V {sysex 7e 7f 09 01} 2 a p"))
 
 
+def test_the_end_of_a_note_does_not_cut_a_later_one_on_its_key(render):
+    samples = render("19P [1 | 2r 0]")
+    assert level(samples, 2.3, 2.5) > level(samples, 0.6, 0.9) / 2
+
+
+@pytest.mark.parametrize(
+    "setup",
+    [
+        "{sysex 41 10 42 12 40 00 7f 00 41} {sysex 41 10 42 12 40 1a 15 01 10} 10c",
+        "{sysex 43 10 4c 00 00 7e 00} 10c 0C 127V",
+        "{sysex 7e 7f 09 03} 10c 0C 120V",
+        "{meta 21 03} 9c",
+    ],
+)
+def test_a_drum_part_plays_the_snare(render, setup):
+    part, snare = render(f"{setup} 0P 38n 2"), render("9c 38n 2")
+    assert np.corrcoef(part[: RATE // 4, 0], snare[: RATE // 4, 0])[0, 1] > 0.99
+
+
+def test_two_ports_sound_as_two_channels_do(render):
+    text = f"@a {ORGAN} 0 @b {{}} {FLUTE} 2r 2"
+    assert np.array_equal(render(text.format("0c {meta 21 01}")), render(text.format("1c")))
+
+
+def test_more_ports_than_the_synthesizer_has_are_told_of(silent_studio):
+    done = silent_studio.run("render", "-o", "a.wav", input="2 2t {meta 21 10} 2")
+    assert (done.returncode, done.stderr.count("\n")) == (0, 1)
+    assert "has 16 MIDI ports, so ports 0 and 16 share channel 0" in done.stderr
+
+
+def test_bars_are_rendered_with_the_tempo_sysex_and_port_from_before(silent_studio):
+    text = f"{{meta 21 01}} 60T {FLUTE} {{sysex 7e 7f 08 08 00 00 01{' 7f' * 12}}} 0 69n 2 64n 2"
+    done = silent_studio.run("render", "--from-bar", 2, input=text.encode(), text=False)
+    assert [key_at(samples_of(done.stdout), second) for second in (0.6, 1.6)] == [70, 65]
+
+
 def test_the_loudest_chord_does_not_clip_and_a_soft_one_stays_soft(render):
     loud = " ".join(f"({channel}c 61P 7C 127V 36n 12*[1h 2>])" for channel in range(8))
     assert 0.85 < level(render(f"127v {loud}")) < 0.92

@@ -1,57 +1,16 @@
-"""The real synthesizer on a wound clock. The test asks it for samples, so load can move nothing."""
+"""The real synthesizer keeps time by the samples that it renders."""
 
-import ctypes
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from mondrian.player.devices.synth import Synth
-from mondrian.synthesis.soundfont import find_soundfont
-from rig.rehearsal import Rehearsal
+from rig.booth import PERIOD, RATE, Booth
 
-RATE, PERIOD = 48_000, 1024
 CLAVES = "9c 91C 0V 93C 0V 75n 127v 133T 2"
 BEAT = RATE * 60 / 133
 # FluidSynth starts a note on a block of 64 samples, and reads its sequencer in whole milliseconds.
 GRAIN = 64 + RATE / 1000
-
-
-class Booth:
-    def __init__(self):
-        self.live = Rehearsal(new_tape=self._open)
-        self._samples = 0
-
-    def _open(self, live):
-        self.synth = Synth(live.clock, RATE)
-        self.synth.load(find_soundfont())
-        return self.synth
-
-    def _render(self, samples):
-        self._samples += samples
-        return self.synth.engine.get_samples(samples)[::2]
-
-    def record(self, seconds):
-        """As a driver does, it takes each period at its start."""
-        periods = []
-        for _ in range(int(seconds * RATE / PERIOD)):
-            self.live.until(self._samples / RATE)
-            periods.append(self._render(PERIOD))
-            self.synth.follow(self._samples / RATE - self.live.seconds - self._origin)
-        return np.abs(np.concatenate(periods).astype(float))
-
-    @property
-    def _origin(self):
-        return self.live.clock.seconds - self.live.seconds
-
-    def skip_to(self, samples):
-        """Rendering a day would take minutes, so this sets FluidSynth's count of samples."""
-        self.record(1)
-        words = (ctypes.c_uint32 * 128).from_address(self.synth.engine.synth)
-        place = list(words).index(self._samples)
-        self.live.stall((samples - self._samples) / RATE)
-        words[place] = self._samples = samples
-        self._render(PERIOD)
 
 
 @pytest.fixture

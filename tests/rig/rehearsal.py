@@ -174,6 +174,10 @@ class Rehearsal:
         return self._line
 
     @property
+    def engine(self):
+        return self._line.engine
+
+    @property
     def seconds(self):
         return self.clock.seconds - self._start
 

@@ -13,7 +13,7 @@ from mondrian.common.files import whole_file
 from mondrian.home.config import load_config
 from mondrian.live.plays import clip_of_piece
 from mondrian.live.playthrough import schedule_of
-from mondrian.player.housekeeper import port_clash
+from mondrian.player.port_clash import port_clash
 from mondrian.synthesis.fluid import load_fluidsynth
 from mondrian.synthesis.soundfont import find_soundfont
 from mondrian.synthesis.wav import Progress, write_wav

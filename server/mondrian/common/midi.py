@@ -25,6 +25,7 @@ KEY = b"\xff\x59"
 
 BANKS = (0, 32)  # the high byte and the low
 SUSTAIN = 64
+PEDALS = range(SUSTAIN, 70)
 HOLDING_PEDALS = (SUSTAIN, 66, 69)  # sustain, sostenuto, hold 2
 RPN, NRPN = 101, 99  # Each chooses a parameter's high byte, and the controller below it the low.
 PARAMETER_CHOICES = (RPN, RPN - 1, NRPN, NRPN - 1)

@@ -141,10 +141,12 @@ class Settings(Generic[Source]):
     def sources(self) -> list[Source]:
         return [said[3] for said in self.in_force()]
 
-    def pedals_and_bends(self) -> list[tuple[Source, bytes]]:
-        """The messages that let go of those that are down."""
+    def releases(
+        self, release_of: Callable[[bytes], bytes | None] = midi.release_of
+    ) -> list[tuple[Source, bytes]]:
+        """The messages that let go of the pedals and bends that are down."""
         last = sorted((messages[-1] for messages in self.held.values()), key=lambda said: said[0])
-        return [(said[3], rest) for said in last if (rest := midi.release_of(said[2]))]
+        return [(said[3], rest) for said in last if (rest := release_of(said[2]))]
 
 
 def _replace(latest: dict[int, tuple[Said[Source], ...]], said: Said[Source]) -> None:

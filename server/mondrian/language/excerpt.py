@@ -122,7 +122,7 @@ def _releases(events: list[Event], time: Time, ports: PortMap) -> list[Event]:
         if is_setting(event.message):
             settings.note(ports.track_of(event), event.message, event)
     releases = []
-    for event, rest in settings.pedals_and_bends():
+    for event, rest in settings.releases():
         releases.append(_moved(event, time, ports.track_of(event)))
         releases[-1].message = rest
     return releases

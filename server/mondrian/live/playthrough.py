@@ -34,7 +34,7 @@ def schedule_of(clip: Clip) -> Schedule:
         items = [item for _, its_items in pieces for item in its_items]
         add(counter.at(pulse), settings.news(keys.play(items)))
     # A key or a pedal left down would hold an organ for ever. A bend stays, for the last decay.
-    pedals = [its for its in settings.pedals_and_bends() if its[1][0] & 0xF0 == midi.CONTROL]
+    pedals = [its for its in settings.releases() if its[1][0] & 0xF0 == midi.CONTROL]
     add(frames, keys.lift_all() + pedals)
     return schedule
 

@@ -3,7 +3,7 @@
 import struct
 import threading
 from collections import deque
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import chain, count
 
 from mondrian.common import midi
@@ -36,6 +36,15 @@ def _unpack(block: bytes | bytearray) -> Iterator[Played]:
         port, size = divmod(size, 1 << _SIZE_BITS)
         at += _HEAD.size + size
         yield pulse, midi.on_port(track, port), bytes(block[at - size : at])
+
+
+def _release_of(message: bytes) -> bytes | None:
+    """At the end of a take the hands and feet are off: the other pedals and pressure too."""
+    kind = message[0] & 0xF0
+    is_pedal = kind == midi.CONTROL and message[1] in midi.PEDALS
+    if is_pedal or kind in (midi.KEY_PRESSURE, midi.CHANNEL_PRESSURE):
+        return message[:-1] + b"\0" if message[-1] else None
+    return midi.release_of(message)
 
 
 class Recorder:
@@ -92,18 +101,19 @@ class Recorder:
         with self._lock:
             return self._latest_settings.messages()
 
-    def _endings(self, pulse: int) -> list[Played]:
+    def _endings(self, pulse: int, release_of: Callable[[bytes], bytes | None]) -> list[Played]:
         pulse = max(pulse, self._last_pulse)
         offs = [(track, note_off((channel, key))) for track, channel, key in sorted(self._sounding)]
-        return [(pulse, *ending) for ending in offs + self._latest_settings.pedals_and_bends()]
+        return [(pulse, *ending) for ending in offs + self._latest_settings.releases(release_of)]
 
     def end_notes(self) -> None:
-        self.add(self._endings(0))
+        """Those of a player that has died."""
+        self.add(self._endings(0, midi.release_of))
 
     def to_midi(self, now: int) -> tuple[bytes, int]:
         """The file and its number of notes. Notes, pedals and bends end at the pulse `now`."""
         with self._lock:
-            blocks, endings = list(map(bytes, self._blocks)), self._endings(now)
+            blocks, endings = list(map(bytes, self._blocks)), self._endings(now, _release_of)
             settings = [(0, track, m) for track, m in self._forgotten_settings.messages()]
             timing = list(self._forgotten_timing.values())
         tracks: dict[int, bytearray] = {}

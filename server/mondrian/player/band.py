@@ -16,6 +16,7 @@ from mondrian.player.voices import ARP, FRESH, INTRO, LOOP, PEERS_TIME, PLAY, Pa
 
 _ALL = (PLAY, FRESH, INTRO, LOOP, ARP, PEERS_TIME)
 _KINDS = {"plays": (PLAY, FRESH), "arpeggios": (ARP,), "all": _ALL}
+_BeforeWaking = Callable[[Sequence[Setting], orders.PutBack | None], bool]
 
 
 def _setter(chased: Sequence[Setting], played: Iterable[Setting]) -> Clip:
@@ -33,6 +34,8 @@ class Band:
         self.was_cued = False  # since then
         self.on_first_line: Callable[[int], None] = lambda line: None
         self.on_entry: Callable[[int, set[Voice], orders.PutBack], None] = lambda *_: None
+        # Is given what is about to be chased, and says whether it has seen to the putting back.
+        self.before_waking: _BeforeWaking = lambda *_: False
         self._sequencer = sequencer
         self._intro_timing: dict[bytes, bytes] = {}  # the last tempo and meter of an intro
         sequencer.on_silence = partial(self._make_changes, float("inf"))
@@ -46,6 +49,8 @@ class Band:
             self._stop_voices(self._voices((FRESH,)), play.when)
             sequencer.flush()
         waits = sequencer.is_running or (sequencer.leader.is_outside and not self.is_parked)
+        if not sequencer.is_running and self.before_waking(play.clip.opening, play.put_back):
+            play = play._replace(put_back=None)
         sequencer.wake(play.position)
         entry = sequencer.entry(play.when if waits else "now", replaces=play.is_fresh)
         voice = sequencer.play_once(FRESH if play.is_fresh else PLAY, play.clip, entry)
@@ -59,6 +64,11 @@ class Band:
             self.leaving.pop(self.loops[name], None)
         if not cue.clips and not cue.intro and not cue.finished:
             return
+        clips = filter(None, (cue.intro, *cue.clips.values()))
+        opening = [setting for clip in clips for setting in clip.opening]
+        is_silent = not self._sequencer.is_running and not self.is_parked
+        if is_silent and self.before_waking(opening, cue.put_back):
+            cue = cue._replace(put_back=None)
         earlier = self._everyone()
         entry = self._cue_parked(cue) if self.is_parked else self._cue_running(cue)
         if cue.put_back:

@@ -106,7 +106,7 @@ class Engine:
         sequencer, self._last_order = self._sequencer, request.number
         self._clips.update((clip.serial, clip) for clip in orders.clips_in(request.order))
         self._catch_up()
-        self._housekeeper.expect(request.order)
+        self._housekeeper.before(request.order)
         try:
             answer = self._carry_out(*request)
         except MondrianError as error:
@@ -116,8 +116,7 @@ class Engine:
         if self.router.cushion:  # What the devices have played meanwhile is not to be sent again.
             self._play_what_is_due()
         self.router.dispatch(sequencer.next_seconds)
-        if isinstance(request.order, orders.Play | orders.Cue | orders.Hold | orders.Revise):
-            self._housekeeper.check_ports()
+        self._housekeeper.after(request.order)
         if answer:
             self._answer(answer)
 
@@ -209,7 +208,7 @@ class Engine:
         self._podium.transport.keep_time(None)
         if self._sequencer.is_running or not self._sequencer.sounding.is_empty:
             self._panic()
-        self.router.leave()
+        self._housekeeper.leave()
         self._report(Report(played=self._take_played()))
 
     def _stop_all(self) -> None:

@@ -5,7 +5,7 @@ from collections import deque
 from mondrian.common import midi
 from mondrian.common.midi import rest_position
 from mondrian.common.output_table import OutputTable
-from mondrian.common.settings import family_of, is_setting
+from mondrian.common.settings import Settings, family_of, is_setting
 from mondrian.player.devices.output import CUSHION, TOO_LATE, Output
 from mondrian.player.output_clock import OutputClock
 from mondrian.player.output_keys import OutputKeys, note_off, split_port, with_port
@@ -30,6 +30,7 @@ class Route:
         self.has_told_of_ports = False
         self.keys = OutputKeys(self.ports)
         self.settings = OutputSettings(self.ports)
+        self.owed: Settings[None] = Settings()  # what was put back while its device was away
         self.clock = OutputClock(table)
         self.slack = 0.0  # how far a leader's steering may have moved a message
         self.count = 0  # of the messages added, less those rewound

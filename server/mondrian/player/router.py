@@ -4,14 +4,13 @@ import sys
 from collections.abc import Iterable
 
 from mondrian.common import midi, sysex
-from mondrian.common.settings import WHOLE_DEVICE, Setting, Settings
+from mondrian.common.settings import Setting, Settings
 from mondrian.player.clip import Lane
 from mondrian.player.clock import Clock
 from mondrian.player.devices.output import CUSHION, Output
-from mondrian.player.orders import FORGET, Played, PutBack
+from mondrian.player.orders import FORGET, Played
 from mondrian.player.output_keys import Key, note_off, silence, with_port
 from mondrian.player.output_settings import MOST_SYSEX
-from mondrian.player.put_back import channels_changed, put_back
 from mondrian.player.route import Route
 from mondrian.player.voices import Item
 
@@ -74,57 +73,31 @@ class Router:
             if message[0] <= midi.SYSEX and not is_twin:
                 self.played.append((self._last_pulse, track, message))
 
-    def put_back(
-        self, wish: PutBack, in_use: set[Lane], pulse: int, seconds: float
-    ) -> list[Setting]:
-        """Undoes what we have changed, but on the channels in use. Gives what it has sent."""
-        self._last_pulse, sent = pulse, []
-        lanes = {place[:2] for place in self.settings.held}
-        for route in self.routes:
-            busy = self.channels_of(route, in_use)
-            channels = channels_changed(route.settings) - busy
-            is_idle = not busy
-            if wish.lanes is not None:
-                channels &= (own := self.channels_of(route, wish.lanes))
-                is_idle &= bool(own)
-            coming = [its for its in wish.coming if self.takes(route, its[0])]
-            messages = put_back(
-                route.settings, channels, coming, whole_device=is_idle, is_synth=route.is_synth
-            )
-            self._queue_put_back(route, seconds, messages)
-            sent += messages
-            for track, channel in [lane for lane in lanes if self.takes(route, lane[0])]:
-                its_channels = self.channels_of(route, [(track, channel)])
-                if not (is_idle if channel == WHOLE_DEVICE else its_channels <= channels):
-                    lanes.remove((track, channel))
-        for track, channel in sorted(lanes):
-            self.settings.forget_channel(track, channel)
-            self.played.append((pulse, track, FORGET + bytes((channel,))))
-        return sent
-
-    def _queue_put_back(self, route: Route, seconds: float, messages: list[Setting]) -> None:
+    def undo(self, route: Route, pulse: int, seconds: float, messages: list[Setting]) -> None:
+        """Sends what puts a device back. One that is away gets it on its return."""
+        self._last_pulse = pulse
         for track, message in messages:
+            if not route.output:
+                route.owed.note(track, message, None)
             if message == sysex.GM_OFF:  # It is for our synthesizer, and not for a take.
                 route.add(seconds, route.as_sent(track, message))
             else:
                 self._queue(route, seconds, [(track, message)])
-        if not route.output:  # It is told on its return.
-            route.settings.news(messages)
 
-    def leave(self) -> None:
-        """Puts everything back. The record is not told, as another player may take over from it."""
-        for route in self.routes:
-            channels, is_synth = channels_changed(route.settings), route.is_synth
-            if undoing := put_back(route.settings, channels, whole_device=True, is_synth=is_synth):
-                self._send_now(route, undoing)
+    def forget(self, lanes: Iterable[Lane], pulse: int) -> None:
+        """They have been put back, so neither a new output nor a new player is to set them."""
+        for track, channel in lanes:
+            self.settings.forget_channel(track, channel)
+            self.played.append((pulse, track, FORGET + bytes((channel,))))
 
-    def _send_now(self, route: Route, messages: list[Setting], first: Iterable[bytes] = ()) -> None:
+    def send_now(self, route: Route, messages: list[Setting], first: Iterable[bytes] = ()) -> None:
         route.send_now([*first, *(route.as_sent(*its) for its in messages)], self._clock.now())
 
     def moving_parts(self) -> list[object]:
         clocks = (route.clock for route in self.routes if route.clock.is_wanted)
         memories = (part for route in self.routes for part in (route.keys, route.settings))
-        return [self.settings, *memories, *clocks]
+        owed = (route.owed for route in self.routes if not route.output)
+        return [self.settings, *memories, *owed, *clocks]
 
     def counts(self) -> Counts:
         return self._taken + len(self.played), [route.count for route in self.routes]
@@ -170,20 +143,21 @@ class Router:
         for route in moved:
             self._queue(route, now, route.keys.lift_all())
             stop = [midi.STOP] if route.clock.is_wanted and route not in routes else []
-            lifted = route.settings.news(route.settings.pedals_and_bends())
+            lifted = route.settings.news(route.settings.releases())
             route.send_now([*(route.as_sent(*its) for its in lifted), *stop], now)
         self.routes, self._named = routes, named
         self.measure()
         for route in routes:
             if route not in old or route in moved:
-                self._send_now(route, route.settings.news(self._settings_for(route)))
+                self.send_now(route, route.settings.news(self._settings_for(route)))
 
     def plug(self, route: Route, output: Output | None) -> None:
         """A device that comes back may have been left with any note sounding."""
         if output is not route.output:
             route.plug(output)
         self.measure()
-        self._clear_device(route, route.keys.touched, route.settings.start_over())
+        if output:
+            self._clear_device(route, route.keys.touched, route.settings.start_over())
 
     def take_over(self, settings: Iterable[Setting], keys: set[Key]) -> None:
         """From a player that died with those settings made, and perhaps with those keys down."""
@@ -197,7 +171,8 @@ class Router:
         """If it is to have a clock, it is told where the song is on the next bar line."""
         stop = route.clock.messages_for(midi.STOP)
         offs = [with_port(note_off(key), key[0] >> 4) for key in sorted(keys)]
-        self._send_now(route, route.settings.news(settings), [*stop, *offs, *_silence(keys)])
+        owed, route.owed = route.owed.messages(), Settings()
+        self.send_now(route, owed + route.settings.news(settings), [*stop, *offs, *_silence(keys)])
 
     def _settings_for(self, route: Route) -> list[Setting]:
         return [its for its in self.settings.messages() if self.takes(route, its[0])]

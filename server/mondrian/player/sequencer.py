@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections import deque
 from collections.abc import Callable, Sequence
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any
 
 from mondrian.common import midi
 from mondrian.common.settings import Setting
@@ -20,7 +20,6 @@ from mondrian.player.voices import Item, Note, Pass, Voice
 _ENDINGS, CUTS, _EVENTS, TURNS, TICKS = range(5)
 MOST_AT_A_GO = 500  # then requests get their turn, however dense the music
 _FAR_FUTURE = float("inf")
-_Result = TypeVar("_Result")
 
 
 class Sequencer:
@@ -37,8 +36,8 @@ class Sequencer:
         self.zero: int | None = None  # where the first loops of the running music began
         self.on_silence: Callable[[], None] = lambda: None
         self.on_wake = self.on_halt = self.on_beat = self.on_silence  # for the clock that goes out
-        # Of the settings that a voice is to send first, those that music under way can bear.
-        self.amid_music: Callable[[Sequence[Setting]], Sequence[Setting]] = lambda opening: opening
+        # Gives the part of its opening that a voice is really to send.
+        self.vet_opening: Callable[[Voice, Sequence[Setting]], Sequence[Setting]] = lambda _, it: it
         self.leader = Leader()
         self.tempos_asked = 0  # of a leader outside
         self.record_shift = 0  # what the recorder's pulses are ahead by, after a leader's jumps
@@ -110,12 +109,12 @@ class Sequencer:
             pulse = self._last_emitted + self.record_shift
             self._emit(pulse, self.tempo_map.seconds_at(self.now), items)
 
-    def interject(self, send: Callable[[int, float], _Result]) -> _Result:
+    def interject(self, send: Callable[[int, float], None]) -> None:
         """Lets another send at this instant, behind what is in hand. It gets pulse and seconds."""
         self.flush()
         if self.is_running:
             self._last_emitted = max(self.now, self._last_emitted)
-        return send(self._last_emitted + self.record_shift, self.tempo_map.seconds_at(self.now))
+        send(self._last_emitted + self.record_shift, self.tempo_map.seconds_at(self.now))
 
     def _conduct(self, pulse: int, message: bytes) -> None:
         self._conduct_at(pulse + self.record_shift, message)
@@ -213,8 +212,8 @@ class Sequencer:
     def _go_on(self, going: Pass) -> None:
         if going.is_cut or going.voice.is_stopped:
             return
-        if going.opening and (self.sounding.notes or any(v.has_begun for v in self.active)):
-            going.opening = self.amid_music(going.opening)
+        if going.opening:
+            going.opening = self.vet_opening(going.voice, going.opening)
         going.voice.has_begun = True
         for track, message in going.opening:
             self._set(going.voice, track, message, is_chased=True)
