@@ -109,5 +109,5 @@ def _names_in(events: list[Event]) -> list[str]:
 
 def _in_full(name: bytes) -> str:
     short = readable(name)
-    is_all_there = len(short) == len(name) or short.encode() == name
+    is_all_there = len(short) == len(name) or short.split() == name.decode(errors="replace").split()
     return short if is_all_there else escaped(name)

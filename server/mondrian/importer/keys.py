@@ -50,6 +50,8 @@ def _best_key(signed: Key | None, heard: list[int]) -> Key:
     """`heard` counts the notes of each pitch class."""
     if not any(heard):
         return signed or _KEYS[0, False]
+    if signed and sum(heard) <= _CLEARLY_MORE * sum(signed.in_scale(heard)):
+        return signed  # No key could hold clearly more.
     held = {key: sum(key.in_scale(heard)) for key in _KEYS.values()}
     most = max(held.values())
     if signed and most <= _CLEARLY_MORE * held[signed]:

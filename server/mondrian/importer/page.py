@@ -8,23 +8,17 @@ from mondrian.common import midi
 from mondrian.importer.bars import Barlines
 from mondrian.importer.braces import readable, spell_braces
 from mondrian.importer.ensemble import Ensemble
+from mondrian.importer.header import comments_on, set_up_of
 from mondrian.importer.keys import KeyMap
 from mondrian.importer.layout import INDENT, lay_out, wrap
 from mondrian.importer.macros import Macros, name_phrases
 from mondrian.importer.names import Names
-from mondrian.importer.piece import Event, Piece, name_in
+from mondrian.importer.piece import Piece, name_in
 from mondrian.importer.progress import NAMED, Progress
 from mondrian.importer.rows import Row, Shared, heading_of, rows_of
 from mondrian.importer.style import Style
 from mondrian.importer.voices import CONDUCTOR, Voice, voices_of
-from mondrian.language.commands import COMMANDS
-from mondrian.language.limits import DEFAULT_MAX_TRACK
 from mondrian.language.spelling import normal, spelling_of
-from mondrian.language.state import C_MAJOR
-from mondrian.language.time import DEFAULT_RESOLUTION
-
-# What programs call a first track that nobody named.
-_NO_TITLE = re.compile(r"|untitled|(control|conductor|tempo)( track)?|track ?\d*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -52,8 +46,8 @@ def write_page(piece: Piece, origin: str, style: Style, progress: Progress) -> s
         for voice, rows in zip(voices, written, strict=True)
     ]
     music = _as_parts(staves, [f"@{name}" for name in names]) if names else _as_stack(staves)
-    header = _header(piece, shared.bars, origin, max(piece.tracks, default=0))
-    return _page(header, _set_up(piece, opening, shared), *_definitions(macros), *music)
+    header = comments_on(piece, shared.bars, origin, max(piece.tracks, default=0), [])
+    return _page(header, set_up_of(piece, opening, shared), *_definitions(macros), *music)
 
 
 def write_parts(ensemble: Ensemble, origin: str, style: Style, progress: Progress) -> str:
@@ -75,10 +69,8 @@ def write_parts(ensemble: Ensemble, origin: str, style: Style, progress: Progres
     prelude = heading_of(ensemble.prelude, shared)
     if any(event.channel is not None for event in ensemble.prelude):
         prelude = ("(", *prelude, ")")  # The parts start from the state that it leaves.
-    header = _header(piece, shared.bars, origin, len(parts))
-    remarks = (f"# {remark}" for remark in ensemble.remarks if not _NO_TITLE.fullmatch(remark))
-    header += [line for line in remarks if line != header[0]]
-    set_up = _set_up(piece, ensemble.opening, shared) + wrap(prelude, "")
+    header = comments_on(piece, shared.bars, origin, len(parts), ensemble.remarks)
+    set_up = set_up_of(piece, ensemble.opening, shared) + wrap(prelude, "")
     return _page(header, set_up, *_definitions(macros), *_as_parts(staves, headings))
 
 
@@ -120,41 +112,6 @@ def _part_names(piece: Piece) -> list[str]:
             return []
         names.append(name)
     return names if len(set(names)) == len(names) else []
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
-
-
-def _header(piece: Piece, bars: Barlines, origin: str, highest_track: int) -> list[str]:
-    first = next(iter(piece.tracks.values()), [])
-    is_title = len(piece.tracks) == 1 or all(event.channel is None for event in first)
-    title = readable(name_in(first)) if is_title else ""
-    lines = [] if _NO_TITLE.fullmatch(title) else [f"# {title}"]
-    count = bars.at(piece.end_tick - 1).number if piece.end_tick else 0
-    lines.append(f"# {origin}: {_counted(count, 'bar')}, {_counted(len(piece.notes()), 'note')}.")
-    if highest_track > DEFAULT_MAX_TRACK:
-        lines.append(f"# Compile it with --max-track {highest_track}.")
-    return lines
-
-
-def _set_up(piece: Piece, opening: list[Event], shared: Shared) -> list[str]:
-    words = [spell_braces(event.message) for event in opening]
-    low, high = COMMANDS["R"].bounds
-    if not low <= piece.resolution <= high:
-        words.insert(0, f"{{resolution {piece.resolution}}}")
-    elif piece.resolution != DEFAULT_RESOLUTION:
-        words.insert(0, f"{piece.resolution}R")
-    lines = wrap(tuple(words), "")
-    meters = [meter for event in opening if (meter := midi.meter_of(event.message))]
-    if meters and not any(word.startswith("{meter") for word in words):
-        lines[-1] += f"  # in {meters[-1][0]}/{meters[-1][1]}"
-    if (key := shared.keys.at(0)).scale != C_MAJOR:
-        tonic = midi.note_name(60 + key.tonic)[:-1]
-        mode = "minor" if key.is_minor else "major"
-        lines.append(f"{' '.join(shared.scale_words(key))}  # steps in {tonic} {mode}")
-    includes = " ".join(f'"{file}"' for file in sorted(shared.names.files))
-    return [includes, *lines] if includes else lines
 
 
 def _definitions(macros: Macros) -> list[list[str]]:

@@ -1,0 +1,56 @@
+"""What stands above the music: the title, the includes, and the opening tempo, meter and key."""
+
+import re
+
+from mondrian.common import midi
+from mondrian.importer.bars import Barlines
+from mondrian.importer.braces import readable, spell_braces
+from mondrian.importer.layout import wrap
+from mondrian.importer.piece import Event, Piece, name_in
+from mondrian.importer.rows import Shared
+from mondrian.language.commands import COMMANDS
+from mondrian.language.limits import DEFAULT_MAX_TRACK
+from mondrian.language.state import C_MAJOR
+from mondrian.language.time import DEFAULT_RESOLUTION
+
+# What programs call a first track that nobody named.
+_NO_TITLE = re.compile(r"|untitled|(control|conductor|tempo)( track)?|track ?\d*", re.IGNORECASE)
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def comments_on(
+    piece: Piece, bars: Barlines, origin: str, highest_track: int, remarks: list[str]
+) -> list[str]:
+    first = next(iter(piece.tracks.values()), [])
+    is_title = len(piece.tracks) == 1 or all(event.channel is None for event in first)
+    title = readable(name_in(first)) if is_title else ""
+    lines = [] if _NO_TITLE.fullmatch(title) else [f"# {title}"]
+    count = bars.at(piece.end_tick - 1).number if piece.end_tick else 0
+    lines.append(f"# {origin}: {_counted(count, 'bar')}, {_counted(len(piece.notes()), 'note')}.")
+    if highest_track > DEFAULT_MAX_TRACK:
+        lines.append(f"# Compile it with --max-track {highest_track}.")
+    return lines + [
+        f"# {said}" for said in remarks if said != title and not _NO_TITLE.fullmatch(said)
+    ]
+
+
+def set_up_of(piece: Piece, opening: list[Event], shared: Shared) -> list[str]:
+    words = [spell_braces(event.message) for event in opening]
+    low, high = COMMANDS["R"].bounds
+    if not low <= piece.resolution <= high:
+        words.insert(0, f"{{resolution {piece.resolution}}}")
+    elif piece.resolution != DEFAULT_RESOLUTION:
+        words.insert(0, f"{piece.resolution}R")
+    lines = wrap(tuple(words), "")
+    meters = [meter for event in opening if (meter := midi.meter_of(event.message))]
+    if meters and not any(word.startswith("{meter") for word in words):
+        lines[-1] += f"  # in {meters[-1][0]}/{meters[-1][1]}"
+    if (key := shared.keys.at(0)).scale != C_MAJOR:
+        tonic = midi.note_name(60 + key.tonic)[:-1]
+        mode = "minor" if key.is_minor else "major"
+        lines.append(f"{' '.join(shared.scale_words(key))}  # steps in {tonic} {mode}")
+    includes = " ".join(f'"{file}"' for file in sorted(shared.names.files))
+    return [includes, *lines] if includes else lines
