@@ -103,14 +103,14 @@ def long_file(notes):
 @pytest.mark.parametrize("parts", [False, True])
 def test_progress_rises_in_small_steps(parts):
     shares = []
-    import_midi(long_file(2000), compress=True, parts=parts, on_progress=shares.append)
+    import_midi(long_file(4000), compress=True, parts=parts, on_progress=shares.append)
     assert shares == sorted(shares)
     assert len(set(shares)) > 50
     assert 0 < shares[0] < 0.2 < 0.8 < shares[-1] <= 1
 
 
 def test_a_long_import_shows_progress_at_a_terminal_only(silent_studio):
-    (silent_studio.folder / "in.mid").write_bytes(long_file(150_000))
+    (silent_studio.folder / "in.mid").write_bytes(long_file(20_000))
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
     process = silent_studio.spawn("import", "-c", "-o", "out.mon", "in.mid", stderr=theirs)

@@ -106,6 +106,7 @@ def run_import(options: Namespace) -> int:
     except BadMidi as error:
         raise MondrianError(f"{shown}: {error}") from error
     finally:
+        gc.freeze()
         gc.enable()
     write_output(options.output, imported.text.encode(), ["/dev/stdin" if is_piped else shown])
     for warning in imported.warnings:

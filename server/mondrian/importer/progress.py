@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 # About the share of a long import's time that has passed after each stage.
 READ, WRITTEN, NAMED = 0.1, 0.7, 0.9
-_REPORTS = 200  # while the bars are written
+_EVENTS_A_REPORT = 50  # They take a millisecond or two to write.
 
 
 class Progress:
@@ -19,5 +19,5 @@ class Progress:
         """That many more are written."""
         self._written += events
         if self._written >= self._next_report:
-            self._next_report = self._written + self._expected // _REPORTS
+            self._next_report = self._written + _EVENTS_A_REPORT
             self.reach(READ + (WRITTEN - READ) * min(self._written / self._expected, 1))
