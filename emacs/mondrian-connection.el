@@ -5,23 +5,26 @@
 ;;; Commentary:
 
 ;; One wire to the server at a time.  It starts the server, keeps requests
-;; in order until they can be written, and gives up on a silent server.
+;; in order, never waits to write, and gives up on a silent server.
 
 ;;; Code:
 
 (require 'cl-lib)
-(require 'jsonrpc)
+(require 'mondrian-frames)
 (require 'mondrian-program)
 
 (cl-defstruct (mondrian--wire (:constructor mondrian--wire-create) (:copier nil))
-  starter      ; the process that brings the server up
-  socket rpc   ; nil until it has
-  unsent open  ; the calls not yet written; those not yet settled
-  pinging writing
+  starter       ; the process that brings the server up
+  socket inbox  ; nil until it has
+  unsent        ; the frames that wait for that, newest first
+  open          ; the calls not yet settled
+  (last-id 0)
+  pinging
+  retry         ; the timer that writes on, while the socket is full
   watchdog (silent-seconds 0))
 
 (cl-defstruct (mondrian--call (:constructor mondrian--call-create) (:copier nil))
-  method params then else quiet notification)
+  id method params then else quiet notification)
 
 (defvar mondrian--wire nil
   "The wire to the server, or nil.")
@@ -41,9 +44,6 @@ When the wire is lost, the method is `lost'.")
 
 (defvar mondrian--start-seconds 30
   "How long a server may take to start.")
-
-(defvar mondrian--short-text 4000
-  "The length of text that fits in the buffer of any socket.")
 
 ;;;; Requests
 
@@ -77,78 +77,70 @@ instead, as it does when the user types on."
 
 (defun mondrian--post (wire call)
   "Put CALL in line on WIRE."
-  (let ((first (null (mondrian--wire-unsent wire)))
-        (text (plist-get (mondrian--call-params call) :text)))
-    (cl-callf nconc (mondrian--wire-unsent wire) (list call))
-    (push call (mondrian--wire-open wire))
+  (unless (mondrian--call-notification call)
+    (setf (mondrian--call-id call) (cl-incf (mondrian--wire-last-id wire))))
+  (let ((frame (mondrian--frame (mondrian--call-id call) (mondrian--call-method call)
+                                (mondrian--call-params call))))
+    (when (mondrian--call-id call)
+      (push call (mondrian--wire-open wire)))
     (mondrian--watch wire)
-    ;; Writing blocks when the socket is full, so a long text waits for a
-    ;; ping to show that the server is reading.
-    (cond ((null (mondrian--wire-rpc wire)))
-          ((and first (<= (length text) mondrian--short-text)) (mondrian--flush wire))
-          (t (mondrian--ping wire)))))
+    (if (mondrian--wire-socket wire)
+        (mondrian--write wire frame)
+      (push (with-current-buffer frame (buffer-string)) (mondrian--wire-unsent wire)))))
 
-(defun mondrian--flush (wire)
-  "Write what waits on WIRE."
-  (while (and (mondrian--wire-unsent wire) (not (mondrian--wire-writing wire)))
-    (mondrian--write wire (pop (mondrian--wire-unsent wire)))))
-
-(defun mondrian--write (wire call)
-  "Write CALL on WIRE."
-  (let ((rpc (mondrian--wire-rpc wire))
-        (method (mondrian--call-method call))
-        (params (mondrian--call-params call))
-        ;; Half a message would spoil the wire.  The watchdog bounds the wait.
-        (inhibit-quit t))
-    (setf (mondrian--wire-writing wire) t)
+(defun mondrian--write (wire bytes)
+  "Write BYTES on WIRE: now as far as the socket has room, and the rest later."
+  (when (eq wire mondrian--wire)
     (condition-case failure
-        (if (mondrian--call-notification call)
-            (progn (jsonrpc-notify rpc method params)
-                   (cl-callf2 delq call (mondrian--wire-open wire)))
-          (jsonrpc-async-request
-           rpc method params :timeout nil
-           :success-fn (mondrian--deferred #'mondrian--settle wire call t)
-           :error-fn (mondrian--deferred #'mondrian--settle wire call nil)))
-      (error (if (jsonrpc-running-p rpc)
-                 (mondrian--settle wire call nil `(:message ,(error-message-string failure)))
-               (mondrian--hang-up wire))))
-    (setf (mondrian--wire-writing wire) nil)))
+        (unless (or (mondrian--offer (mondrian--wire-socket wire) bytes)
+                    (mondrian--wire-retry wire))
+          (setf (mondrian--wire-retry wire)
+                (run-at-time 0.005 nil (lambda ()
+                                         (setf (mondrian--wire-retry wire) nil)
+                                         (mondrian--write wire "")))))
+      (error (if (process-live-p (mondrian--wire-socket wire))
+                 (mondrian--lose wire (concat "cannot reach the server: "
+                                              (error-message-string failure)))
+               (mondrian--hang-up wire))))))
 
 (defun mondrian--deferred (function &rest arguments)
   "Return a callback that has a timer call FUNCTION, with ARGUMENTS first.
-The process filter of Emacs 28's jsonrpc must not be entered twice,
-as it would be if FUNCTION ran inside it and wrote."
+An error in a process's filter or sentinel would make Emacs sleep."
   (lambda (&rest more)
     (apply #'run-at-time 0 nil function (append arguments more))))
 
-(defun mondrian--settle (wire call success answer)
-  "Hand ANSWER to CALL, of WIRE.  Unless SUCCESS, it is an error."
-  ;; The calls that fail because the server died are for `mondrian--lose'.
-  (when (and (memq call (mondrian--wire-open wire))
-             (or success (jsonrpc-running-p (mondrian--wire-rpc wire))))
+(defun mondrian--receive (wire message)
+  "Act on MESSAGE, which came on WIRE."
+  (when (eq wire mondrian--wire)
+    (let ((params (plist-get message :params)))
+      (pcase (plist-get message :method)
+        ('nil (mondrian--settle wire message))
+        ("notice" (mondrian--say "%s" (plist-get params :message)))
+        (method (run-hook-with-args 'mondrian--notification-functions (intern method) params))))))
+
+(defun mondrian--settle (wire answer)
+  "Hand ANSWER to its call on WIRE."
+  (let ((call (cl-find (plist-get answer :id) (mondrian--wire-open wire) :key #'mondrian--call-id))
+        (refusal (plist-get (plist-get answer :error) :message)))
     (cl-callf2 delq call (mondrian--wire-open wire))
     (setf (mondrian--wire-silent-seconds wire) 0)
-    (if success
-        (funcall (mondrian--call-then call) answer)
-      (let ((refusal (plist-get answer :message)))
-        (unless (and (mondrian--call-quiet call) (equal refusal mondrian--last-refusal))
-          (mondrian--say "%s" refusal))
-        (when (mondrian--call-quiet call)
-          (setq mondrian--last-refusal refusal)))
-      (funcall (mondrian--call-else call)))))
+    ;; A message that the server could not read is refused with no id.
+    (cond ((null call) (mondrian--lose wire refusal))
+          ((null refusal) (funcall (mondrian--call-then call) (plist-get answer :result)))
+          (t (unless (and (mondrian--call-quiet call) (equal refusal mondrian--last-refusal))
+               (mondrian--say "%s" refusal))
+             (when (mondrian--call-quiet call)
+               (setq mondrian--last-refusal refusal))
+             (funcall (mondrian--call-else call))))))
 
 ;;;; Watching for silence
 
 (defun mondrian--ping (wire)
-  "Ask for a sign of life on WIRE, and then write what waits."
-  (unless (or (mondrian--wire-pinging wire) (mondrian--wire-writing wire))
-    (let* ((resume (lambda (&rest _)
-                     (setf (mondrian--wire-pinging wire) nil)
-                     (mondrian--flush wire)))
-           (call (mondrian--call-create :method :ping :quiet t :then resume :else resume)))
-      (setf (mondrian--wire-pinging wire) t)
-      (push call (mondrian--wire-open wire))
-      (mondrian--write wire call))))
+  "Ask for a sign of life on WIRE."
+  (unless (mondrian--wire-pinging wire)
+    (setf (mondrian--wire-pinging wire) t)
+    (mondrian--request :ping nil :quiet t
+                       :then (lambda (_) (setf (mondrian--wire-pinging wire) nil)))))
 
 (defun mondrian--watch (wire)
   "Look at WIRE again in a second."
@@ -160,15 +152,15 @@ as it would be if FUNCTION ran inside it and wrote."
 Seconds are counted one by one, so that the time in which Emacs
 was busy or asleep is not held against the server."
   (setf (mondrian--wire-watchdog wire) nil)
-  (when (mondrian--wire-open wire)
+  (when (and (eq wire mondrian--wire) (or (mondrian--wire-open wire) (mondrian--wire-retry wire)))
     (let ((seconds (cl-incf (mondrian--wire-silent-seconds wire)))
-          (rpc (mondrian--wire-rpc wire)))
-      (cond ((and rpc (> seconds mondrian--answer-seconds))
+          (socket (mondrian--wire-socket wire)))
+      (cond ((and socket (> seconds mondrian--answer-seconds))
              (mondrian--lose wire "the server does not answer; the next command starts a new one"))
             ((> seconds mondrian--start-seconds)
              (mondrian--lose wire (format "no server after %d seconds" mondrian--start-seconds)))
             (t (mondrian--watch wire)
-               (when rpc (mondrian--ping wire)))))))
+               (when socket (mondrian--ping wire)))))))
 
 ;;;; Opening and closing
 
@@ -176,11 +168,11 @@ was busy or asleep is not held against the server."
   "Open a wire, starting the server if there is none, and send CALL on it."
   (let ((wire (setq mondrian--wire (mondrian--wire-create))))
     (mondrian--request :subscribe '(:events ["notice" "status" "sounding"]) :quiet t)
-    (mondrian--post wire call)
     (condition-case failure
-        (setf (mondrian--wire-starter wire)
-              (mondrian--run '("serve" "--detach")
-                             (mondrian--deferred #'mondrian--started wire)))
+        (progn (mondrian--post wire call)
+               (setf (mondrian--wire-starter wire)
+                     (mondrian--run '("serve" "--detach")
+                                    (mondrian--deferred #'mondrian--started wire))))
       (error (mondrian--lose wire (error-message-string failure))))))
 
 (defun mondrian--started (wire success output errors)
@@ -192,32 +184,22 @@ was busy or asleep is not held against the server."
           (mondrian--connect wire (string-remove-suffix "\n" output))
         (error (mondrian--lose wire (concat "cannot reach the server: "
                                             (error-message-string failure)))))
-      (mondrian--flush wire))))
+      (dolist (frame (nreverse (cl-shiftf (mondrian--wire-unsent wire) nil)))
+        (mondrian--write wire frame)))))
 
 (defun mondrian--connect (wire path)
   "Connect WIRE to the socket at PATH."
-  (setf (mondrian--wire-silent-seconds wire) 0
-        (mondrian--wire-socket wire)
-        (make-network-process :name "mondrian" :family 'local :service path
-                              :coding 'utf-8-unix :noquery t)
-        (mondrian--wire-rpc wire)
-        (apply #'make-instance 'jsonrpc-process-connection
-               :name "mondrian" :process (mondrian--wire-socket wire)
-               :notification-dispatcher (mondrian--deferred #'mondrian--notified wire)
-               :on-shutdown (mondrian--deferred #'mondrian--hang-up wire)
-               ;; Keep no log.  Emacs 30 renamed the option.
-               (if (slot-exists-p 'jsonrpc-connection '-events-buffer-config)
-                   '(:events-buffer-config (:size 0))
-                 '(:events-buffer-scrollback-size 0)))))
+  (let ((receive (mondrian--deferred #'mondrian--receive wire)))
+    (setf (mondrian--wire-silent-seconds wire) 0
+          (mondrian--wire-inbox wire) (mondrian--byte-buffer " *mondrian inbox*")
+          (mondrian--wire-socket wire)
+          (make-network-process
+           :name "mondrian" :family 'local :service path :coding 'binary :noquery t
+           :filter (lambda (_socket bytes)
+                     (mapc receive (mondrian--unframe (mondrian--wire-inbox wire) bytes)))
+           :sentinel (mondrian--deferred #'mondrian--hang-up wire)))))
 
-(defun mondrian--notified (wire _rpc method params)
-  "Pass on the notification METHOD with PARAMS, which came on WIRE."
-  (when (eq wire mondrian--wire)
-    (if (eq method 'notice)
-        (mondrian--say "%s" (plist-get params :message))
-      (run-hook-with-args 'mondrian--notification-functions method params))))
-
-(defun mondrian--hang-up (wire &optional _rpc)
+(defun mondrian--hang-up (wire &rest _)
   "Drop WIRE, whose server has closed it."
   (mondrian--lose wire "the server has gone; the next command starts a new one"))
 
@@ -226,15 +208,13 @@ was busy or asleep is not held against the server."
   (when (eq wire mondrian--wire)
     (setq mondrian--wire nil
           mondrian--has-failed t)
-    (let ((calls (reverse (mondrian--wire-open wire)))
-          (rpc (mondrian--wire-rpc wire)))
+    (let ((calls (reverse (mondrian--wire-open wire))))
       (setf (mondrian--wire-open wire) nil
             (mondrian--wire-unsent wire) nil)
       (dolist (process (list (mondrian--wire-starter wire) (mondrian--wire-socket wire)))
         (when process (delete-process process)))
-      (when rpc
-        (jsonrpc-shutdown rpc t)
-        (kill-buffer (jsonrpc-events-buffer rpc)))
+      (when (mondrian--wire-inbox wire)
+        (kill-buffer (mondrian--wire-inbox wire)))
       (mondrian--say "%s" reason)
       (run-hook-with-args 'mondrian--notification-functions 'lost nil)
       (dolist (call calls)

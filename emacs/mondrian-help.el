@@ -51,7 +51,7 @@
      :then (mondrian--in-this-buffer (answer)
              (when (and (= place (point)) (= version (buffer-chars-modified-tick)))
                (let ((text (plist-get answer :text))
-                     (shown (mapcar #'flymake-diagnostic-text (flymake-diagnostics place))))
+                     (shown (mapcar #'flymake-diagnostic-data (flymake-diagnostics place))))
                  ;; A faulty item is described by its problem, which Flymake has shown.
                  (funcall report (unless (member text shown) text))))))
     ;; With no server, Eldoc must not wait for this before it shows the rest.
@@ -72,7 +72,7 @@
         (source (mondrian--source)))
     ;; This text is no version of the buffer, so it goes under no number.
     (mondrian--await
-     method `(:text ,(concat (plist-get source :text) "\n" name)
+     method `(:text ,(concat (mondrian--text) "\n" name)
                     :position (:line ,line :character 0)
                     :buffer "question"
                     :directory ,(plist-get source :directory)

@@ -9,6 +9,7 @@
 ;;; Code:
 
 (require 'mondrian-connection)
+(require 'mondrian-edits)
 (require 'mondrian-source)
 
 (defface mondrian-flash
@@ -72,39 +73,38 @@ It does not grow over text typed beside it, and goes with its text."
   "Light the ranges in SOUNDING, in place of what is lit in this buffer."
   (mapc #'delete-overlay mondrian--marks)
   (setq mondrian--marks
-        (mapcar (lambda (mark)
-                  (let ((bounds (mondrian--bounds (plist-get mark :range))))
-                    (mondrian--light (car bounds) (cdr bounds)
-                                     (aref mondrian--colours (plist-get mark :colour))
-                                     101)))
-                sounding)))
+        (and sounding
+             (cl-loop for mark in sounding
+                      for bounds in (mondrian--follow-ranges
+                                     (mapcar (lambda (mark) (plist-get mark :range)) sounding))
+                      when bounds
+                      collect (mondrian--light (car bounds) (cdr bounds)
+                                               (aref mondrian--colours (plist-get mark :colour))
+                                               101)))))
 
-(defun mondrian--follow-edits ()
-  "Send the server this buffer's text at the next pause, unless it has been sent.
-Sending a long text sets off a garbage collection, which would be felt
-between keys: so the longer the text, the longer the pause."
-  (unless (or mondrian--follow-timer
-              (eql mondrian--told-version (buffer-chars-modified-tick)))
-    (setq mondrian--follow-timer
-          (run-with-idle-timer (min 0.25 (/ (buffer-size) 400000.0)) nil
-                               (mondrian--in-this-buffer ()
-                                 (setq mondrian--follow-timer nil
-                                       mondrian--told-version (buffer-chars-modified-tick))
-                                 (mondrian--request :changed (mondrian--source)
-                                                    :quiet t :notification t))))))
+(defun mondrian--tell-edits ()
+  "Send the server the text of this buffer as it now stands."
+  (mondrian--set-baseline)
+  (setq mondrian--told-version (buffer-chars-modified-tick))
+  (mondrian--request :changed (mondrian--source) :quiet t :notification t))
+
+(defun mondrian--show-sounding (sounding version)
+  "Light the ranges in SOUNDING, which hold for VERSION of this buffer."
+  (when (or (null sounding) (mondrian--follows-p version))
+    (mondrian--draw-marks sounding))
+  ;; The server sees what mere offsets do not, such as a note cut and put back.
+  (cond ((null mondrian--baseline) (mondrian--tell-edits))
+        ((not (memql (buffer-chars-modified-tick) (list version mondrian--told-version)))
+         (mondrian--at-pause 'mondrian--follow-timer #'mondrian--tell-edits))))
 
 (defun mondrian--update-marks (method params)
   "Bring what is lit in line with the notification METHOD and its PARAMS."
   (pcase method
     ('sounding
-     (let ((buffer (mondrian--numbered-buffer (plist-get params :buffer)))
-           (marks (plist-get params :marks)))
-       (when buffer
-         (with-current-buffer buffer
-           (if (or (zerop (length marks))
-                   (eql (plist-get params :version) (buffer-chars-modified-tick)))
-               (mondrian--draw-marks marks)
-             (mondrian--follow-edits))))))
+     (when-let* ((buffer (mondrian--numbered-buffer (plist-get params :buffer))))
+       (with-current-buffer buffer
+         (mondrian--show-sounding (append (plist-get params :marks) nil)
+                                  (plist-get params :version)))))
     ('lost
      (dolist (buffer (buffer-list))
        (when (buffer-local-value 'mondrian--marks buffer)

@@ -76,6 +76,7 @@ The blank line just below a paragraph counts as in it."
   "Send the text within BOUNDS to METHOD with PARAMS, and flash it.
 If the answer has no problems, say what SUMMARIZE makes of it."
   (let ((version (buffer-chars-modified-tick)))
+    (mondrian--set-baseline)
     (mondrian--request
      method `(,@params :range ,(mondrian--range (car bounds) (cdr bounds)) ,@(mondrian--source))
      :then (mondrian--in-this-buffer (answer)

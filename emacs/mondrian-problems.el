@@ -101,14 +101,16 @@ Return non-nil if there was anything to show."
       (mondrian--say "%s: %s" (plist-get problem :severity) (plist-get problem :message)))))
 
 (defun mondrian--diagnostic (problem)
-  "Return PROBLEM as a Flymake diagnostic."
+  "Return PROBLEM as a Flymake diagnostic.
+Its data is the bare message, as Flymake 1.4 decorates its text."
   (pcase-let ((`(,start . ,end) (mondrian--problem-bounds problem)))
     (flymake-make-diagnostic
      (current-buffer) start (max end (1+ start))
      (pcase (plist-get problem :severity) ("error" :error) ("warning" :warning) (_ :note))
      (if (plist-get problem :via)
          (mondrian--problem-line problem)
-       (plist-get problem :message)))))
+       (plist-get problem :message))
+     (plist-get problem :message))))
 
 (defun mondrian--flymake (report &rest _)
   "Have the server check this buffer, and call REPORT.  A Flymake backend."

@@ -41,6 +41,9 @@ Once that buffer is killed, the function does nothing."
          (when (buffer-live-p ,buffer)
            (with-current-buffer ,buffer ,@body))))))
 
+(defconst mondrian--unicode "\0-\x7f\u00a0-\ud7ff\ue000-\U0010ffff"
+  "The characters that can be sent as they are.")
+
 (defun mondrian--text ()
   "Return the whole buffer as Unicode, character for character.
 What Emacs could not decode is read as Windows-1252, as the compiler would."
@@ -51,22 +54,35 @@ What Emacs could not decode is read as Windows-1252, as the compiler would."
     (if (= (length text) (string-bytes text))
         text
       (replace-regexp-in-string
-       "[^\0-\x7f\u00a0-\ud7ff\ue000-\U0010ffff]"
+       (concat "[^" mondrian--unicode "]")
        (lambda (stray)
          (let* ((code (aref stray 0))
                 (byte (if (< code 256) code (encode-char code 'eight-bit))))
            (string (or (and byte (decode-char 'windows-1252 byte)) #xfffd))))
        text t t))))
 
+(defun mondrian--encode-text (destination)
+  "Put `mondrian--text' into the buffer DESTINATION, in UTF-8."
+  (save-excursion
+    (save-restriction
+      (widen)
+      (goto-char (point-min))
+      (let ((last-coding-system-used nil))
+        (if (and enable-multibyte-characters
+                 (or (= (position-bytes (point-max)) (point-max))
+                     (progn (skip-chars-forward mondrian--unicode) (eobp))))
+            (encode-coding-region (point-min) (point-max) 'utf-8-unix destination)
+          (encode-coding-string (mondrian--text) 'utf-8-unix nil destination))))))
+
 (defun mondrian--path ()
   "Return the absolute name of this buffer's file, if it has a local one."
   (let ((file (buffer-file-name (buffer-base-buffer))))
     (and file (not (file-remote-p file)) (expand-file-name file))))
 
-(defun mondrian--source ()
-  "Return this buffer as a source."
+(defun mondrian--source (&optional text)
+  "Return this buffer as a source, with TEXT if any in place of its own."
   (let ((path (mondrian--path)))
-    `(:text ,(mondrian--text)
+    `(:text ,(or text (current-buffer))
             :buffer ,(mondrian--buffer-number)
             :version ,(buffer-chars-modified-tick)
             :directory ,(mondrian--directory)
@@ -111,6 +127,18 @@ Positions come in clusters, so the next one is quickest found from it.")
   "Return the points of RANGE, as a pair."
   (cons (mondrian--point (plist-get range :start))
         (mondrian--point (plist-get range :end))))
+
+(defconst mondrian--pause-seconds 0.25
+  "How long a break in typing must be, for a whole text to be sent unasked.")
+
+(defun mondrian--at-pause (timer function)
+  "Call FUNCTION in this buffer at the next pause in typing, once.
+TIMER is the local variable that holds the timer until then."
+  (unless (symbol-value timer)
+    (set timer (run-with-idle-timer mondrian--pause-seconds nil
+                                    (mondrian--in-this-buffer ()
+                                      (set timer nil)
+                                      (funcall function))))))
 
 (defun mondrian--local-file (file)
   "Return the absolute name of FILE, which the program must be able to reach."

@@ -36,7 +36,7 @@ class Emacs:
         studio.calm_emacs()
         name = f"emacs{next(_numbers)}"
         self._socket = self.folder / name
-        self._tmux = ["tmux", "-u", "-f", os.devnull, "-S", self.folder / f"{name}.tmux"]
+        self.tmux_command = ["tmux", "-u", "-f", os.devnull, "-S", self.folder / f"{name}.tmux"]
         self._env = {
             **studio.env,
             "TMPDIR": str(self.folder),
@@ -55,7 +55,7 @@ class Emacs:
         return done.stdout
 
     def tmux(self, *words):
-        return self._run([*self._tmux, *words])
+        return self._run([*self.tmux_command, *words])
 
     def eval(self, form, *values):
         """The value of `form`, whose each {} stands for one of `values`. Nil is None."""

@@ -86,13 +86,28 @@ def test_a_hung_server_stops_no_typing_and_is_replaced(studio, emacs, device):
     assert studio.server_pid() != hung
 
 
-def test_a_server_that_hangs_in_mid_write_does_not_freeze_emacs(silent_studio, silent_emacs):
+def test_a_server_that_hangs_in_mid_write_stops_no_typing_and_loses_nothing(studio, emacs, device):
+    hung = hang_the_server(studio, emacs)
+    emacs.do("(setq mondrian--answer-seconds 1000)")
+    emacs.keys("C-d 8 C-c C-c")
+    emacs.wait_for(lambda: emacs.eval("(timerp (mondrian--wire-retry mondrian--wire))"))
+    emacs.keys("C-b C-d 9 C-c C-c C-e")
+    emacs.type(" # typing goes on")
+    emacs.shows("90n 990 # typing goes on")
+    os.kill(hung, signal.SIGCONT)
+    assert device.wait_for_notes(3) == [70, 80, 90]
+    emacs.keys("C-c C-k")
+    device.wait_for_silence()
+    assert studio.server_pid() == hung
+
+
+def test_a_server_that_dies_in_mid_write_is_reported_once(silent_studio, silent_emacs):
     emacs = silent_emacs
-    hang_the_server(silent_studio, emacs)
-    # With no ping before it, the text meets a full socket.
-    emacs.do("(setq mondrian--short-text most-positive-fixnum mondrian--answer-seconds 1)")
+    hung = hang_the_server(silent_studio, emacs)
+    emacs.do("(setq mondrian--answer-seconds 1000)")
     emacs.keys("C-c C-c")
-    emacs.said("does not answer")
+    emacs.wait_for(lambda: emacs.eval("(timerp (mondrian--wire-retry mondrian--wire))"))
+    os.kill(hung, signal.SIGKILL)
+    emacs.said("has gone")
     type_and_wait_for_a_check(emacs)
-    [complaint] = complaints(emacs)
-    assert complaint.endswith("starts a new one")
+    assert len(complaints(emacs)) == 1

@@ -68,3 +68,15 @@ def test_xref_finds_definitions_here_and_in_includes(silent_emacs):
     emacs.shows("Find definitions of")
     emacs.type("fa\t\n")
     emacs.wait_for(lambda: emacs.place == ("part.mon", 2, 12))
+
+
+def test_an_error_shows_once_though_flymake_decorates_its_text(silent_emacs):
+    emacs = silent_emacs
+    # As Flymake 1.4 does, which leaves room for a problem's origin and code.
+    emacs.do("""(advice-add 'flymake-diagnostic-text :filter-return (lambda (s) (concat " " s)))""")
+    emacs.open("2 oops\n")
+    emacs.wait_for(lambda: emacs.diagnostics)
+    emacs.keys("C-f C-f C-f")
+    emacs.shows("unknown macro 'oops'")
+    emacs.wait_for(lambda: emacs.eval("(not (mondrian--wire-open mondrian--wire))"))
+    assert emacs.eval("(with-current-buffer eldoc--doc-buffer (buffer-string))").count("oops") == 1

@@ -1,0 +1,129 @@
+;;; mondrian-frames.el --- Write and read the Mondrian server's messages  -*- lexical-binding: t; -*-
+
+;; SPDX-License-Identifier: MIT
+
+;;; Commentary:
+
+;; JSON behind a Content-Length header.  Emacs's jsonrpc.el would block on
+;; a full socket, and copy a long buffer into enough strings to set off the
+;; garbage collector, whose pauses are felt between keys.  Here a write
+;; never waits, and a buffer's text never becomes a string.
+
+;;; Code:
+
+(require 'cl-lib)
+(require 'json)
+(require 'mondrian-source)
+
+(defun mondrian--byte-buffer (name)
+  "Return the hidden buffer of bytes called NAME."
+  (or (get-buffer name)
+      (with-current-buffer (get-buffer-create name t)
+        (set-buffer-multibyte nil)
+        (current-buffer))))
+
+;;;; Making frames
+
+(defun mondrian--json (object)
+  "Return OBJECT as JSON, in bytes.  Nil stands for null."
+  (let ((json (if (json-available-p)
+                  (json-serialize object :null-object nil :false-object :json-false)
+                (json-encode object))))
+    (if (multibyte-string-p json) (encode-coding-string json 'utf-8-unix t) json)))
+
+(defvar-local mondrian--escaped-version nil
+  "Whose text this buffer of bytes holds, as (BUFFER . VERSION).")
+
+(defun mondrian--escape ()
+  "Make the bytes of this buffer fit to stand inside a JSON string."
+  (pcase-dolist (`(,special . ,escaped) '(("\\" . "\\\\") ("\"" . "\\\"") ("\n" . "\\n")))
+    (goto-char (point-min))
+    (while (search-forward special nil t)
+      (delete-region (1- (point)) (point))
+      (insert escaped)))
+  (goto-char (point-min))
+  (while (progn (skip-chars-forward "^\0-\37") (not (eobp)))
+    (insert (format "\\u%04x" (following-char)))
+    (delete-region (point) (1+ (point)))))
+
+(defun mondrian--escaped-text (buffer)
+  "Return a buffer that has the whole text of BUFFER, escaped for JSON."
+  (let ((escaped (mondrian--byte-buffer " *mondrian text*"))
+        (version (cons buffer (buffer-chars-modified-tick buffer))))
+    (with-current-buffer escaped
+      (unless (equal version mondrian--escaped-version)
+        (setq mondrian--escaped-version nil)
+        (erase-buffer)
+        (with-current-buffer buffer
+          (mondrian--encode-text escaped))
+        (let ((case-fold-search nil))
+          (mondrian--escape))
+        (setq mondrian--escaped-version version)))
+    escaped))
+
+(defun mondrian--frame (id method params)
+  "Return a buffer with the frame for ID, METHOD and PARAMS, until the next one.
+With no ID it is a notification.  The :text of PARAMS may be a buffer."
+  (let ((text (plist-get params :text)))
+    (with-current-buffer (mondrian--byte-buffer " *mondrian frame*")
+      (erase-buffer)
+      (insert (mondrian--json
+               `(:jsonrpc "2.0" ,@(and id `(:id ,id)) :method ,(substring (symbol-name method) 1)
+                          :params ,(if (bufferp text)
+                                       (cl-loop for (key value) on params by #'cddr
+                                                unless (eq key :text) nconc (list key value))
+                                     params))))
+      (when (bufferp text)
+        (backward-char (length "}}"))
+        (insert ",\"text\":\"")
+        (insert-buffer-substring (mondrian--escaped-text text))
+        (insert "\""))
+      (goto-char (point-min))
+      (insert (format "Content-Length: %d\r\n\r\n" (buffer-size)))
+      (current-buffer))))
+
+;;;; Writing
+
+(defun mondrian--offer (process bytes)
+  "Write BYTES, a string or a buffer, to PROCESS without waiting.
+Return nil if it has not taken them all.  Emacs then keeps the rest,
+and writes that first at the next offer, which may be empty."
+  ;; Emacs runs timers only if it has to wait, and the most overdue one first.
+  (let* ((full (make-symbol "full"))
+         (timer (run-at-time '(0 1) nil (lambda () (throw full nil)))))
+    (catch full
+      (unwind-protect
+          (let ((inhibit-quit t))
+            (if (stringp bytes)
+                (process-send-string process bytes)
+              (with-current-buffer bytes
+                (process-send-region process (point-min) (point-max))))
+            t)
+        (cancel-timer timer)))))
+
+;;;; Reading
+
+(defun mondrian--parse (bytes)
+  "Return the JSON in BYTES as property lists and vectors."
+  (let ((text (decode-coding-string bytes 'utf-8-unix t)))
+    (if (json-available-p)
+        (json-parse-string text :object-type 'plist :null-object nil :false-object :json-false)
+      (let ((json-object-type 'plist))
+        (json-read-from-string text)))))
+
+(defun mondrian--unframe (inbox bytes)
+  "Add BYTES to the buffer INBOX, and return the messages that are now whole."
+  (with-current-buffer inbox
+    (goto-char (point-max))
+    (insert bytes)
+    (save-match-data
+      (cl-loop for end = (progn (goto-char (point-min))
+                                (and (re-search-forward "\\`Content-Length: \\([0-9]+\\)\r\n\r\n" nil t)
+                                     (+ (point) (string-to-number (match-string 1)))))
+               while (and end (<= end (point-max)))
+               collect (let ((body (buffer-substring (point) end)))
+                         (delete-region (point-min) end)
+                         (mondrian--parse body))))))
+
+(provide 'mondrian-frames)
+;;; mondrian-frames.el ends here

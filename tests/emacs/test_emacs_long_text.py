@@ -1,0 +1,46 @@
+"""What keeps typing smooth in a long buffer."""
+
+import pytest
+
+FILLER = "(3 > 3 > 4 4 2< [2 | 2> 2]) # a bar\n" * 5_000
+
+
+def test_the_lights_go_on_during_unbroken_typing(silent_emacs):
+    emacs = silent_emacs
+    emacs.do("(setq mondrian--pause-seconds 1000)")  # No break is long enough to be a pause.
+    emacs.open(f"@a 990\n@b 3 34\n\n@filler\n{FILLER}")
+    emacs.keys("C-c C-l")
+    emacs.wait_for(lambda: ("red", 1, "990") in emacs.marks)
+    for typed, still in [
+        ("# é\n# above\n", [("red", 3, "990")]),
+        ("\x05 # beside", [("red", 3, "990")]),
+        ("\x01\x06\x06\x06\x06\x04", []),
+    ]:
+        emacs.type(typed)
+        emacs.settle()
+        for note in ["3", "34", "3"]:
+            lit = [*still, ("blue", 4, note)]
+            emacs.wait_for(lambda lit=lit: emacs.marks == lit)
+    emacs.do("""(goto-char 1) (dotimes (_ (* 2 mondrian--most-edits)) (insert "\\n"))""")
+    for note in ["3", "34"]:
+        emacs.wait_for(lambda note=note: emacs.marks == [("blue", 1004, note)])
+
+
+@pytest.mark.parametrize("comment", ["plain", "é🎹"])
+def test_sending_a_long_text_leaves_the_garbage_collector_no_copy_of_it(silent_emacs, comment):
+    silent_emacs.open(f"# {comment}\n{FILLER}")
+    characters = """(let ((before (progn (insert " ") string-chars-consed)))
+        (mondrian--frame 1 :check (mondrian--source)) (- string-chars-consed before))"""
+    assert silent_emacs.eval(characters) < len(FILLER) / 20
+
+
+@pytest.mark.parametrize("has_native_json", [True, False])
+def test_every_character_reaches_the_server(silent_emacs, has_native_json):
+    emacs = silent_emacs
+    if not has_native_json:
+        emacs.do("(fset 'json-available-p #'ignore)")
+    emacs.open('"gm.mon" # \t\x01\x1f\x7f \\n \\\n\t{text é🎹} 20\\ thème\n')
+    emacs.wait_for(lambda: emacs.diagnostics)
+    [(_, text, message)] = emacs.diagnostics
+    assert text == "thème"
+    assert "'thème'" in message
