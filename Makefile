@@ -22,7 +22,7 @@ lint: test-packages .venv/installed-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/vint vim
+	$(BIN)/vint vim plugin ftdetect
 	mkdir -p build/emacs && cp emacs/*.el build/emacs
 	emacs -Q --batch -L build/emacs --eval '(setq byte-compile-error-on-warn t)' \
 		-f batch-byte-compile build/emacs/*.el; status=$$?; rm -r build/emacs; exit $$status

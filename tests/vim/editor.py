@@ -15,6 +15,7 @@ from rig import DEADLINE, ROOT, is_listening, is_running, wait_until
 
 EDITORS = ["vim", "nvim"]
 PLUGIN = ROOT / "vim"
+COMPLAINTS = r"\bE\d+:|Error detected|Error in |Error executing|[Dd]eprecated"
 TMUX_KEYS = {"CR": "Enter", "Esc": "Escape", "BS": "BSpace"}
 
 
@@ -122,6 +123,9 @@ class Editor:
     def wait_for_message(self, text):
         self.wait(lambda: text in self.messages, f"the message {text!r}")
 
+    def wait_for_server(self):
+        self.wait_for("!empty(mondrian#statusline())")
+
     @property
     def quickfix(self):
         """(file name, line, column in bytes, type) for each entry."""
@@ -151,12 +155,10 @@ class Editor:
         wait_until(lambda: not is_running(self.pid), "the editor to end")
 
     def close(self):
-        """Fails if the plugin has raised an error of the editor's own."""
+        """Fails if the plugin has raised an error or a warning of the editor's own."""
         try:
             messages = self.messages if is_running(self.pid) else ""
         finally:
             self._channel.close()
             self.kill()
-        assert not re.search(r"\bE\d+:|Error detected|Error in |Error executing", messages), (
-            messages
-        )
+        assert not re.search(COMPLAINTS, messages), messages

@@ -2,9 +2,7 @@
 
 import re
 import shutil
-import subprocess
 
-from rig import ROOT
 from vim.editor import PLUGIN
 
 
@@ -14,16 +12,6 @@ def test_help_opens_and_its_tags_are_up_to_date(idle_editor):
     copy = shutil.copytree(PLUGIN / "doc", idle_editor.folder / "doc")
     idle_editor.command("helptags doc")
     assert (copy / "tags").read_text() == (PLUGIN / "doc" / "tags").read_text()
-
-
-def test_the_recipe_for_native_packages_installs_it(launch, silent_studio):
-    (silent_studio.folder / "src").mkdir()
-    (silent_studio.folder / "src" / "mondrian").symlink_to(ROOT)
-    recipe = re.search(r"```sh\n(mkdir.*?)```", (ROOT / "docs" / "vim.md").read_text(), re.S)
-    subprocess.run(["sh", "-ec", recipe[1]], env=silent_studio.env, check=True)
-    editor = launch(plugin=None)
-    editor.press("i2<Esc>K")
-    editor.wait_for_screen("C4, quarter")
 
 
 def test_every_command_mapping_option_and_colour_has_help():

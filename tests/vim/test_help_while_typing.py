@@ -1,4 +1,4 @@
-"""Problems, completion, descriptions and definitions."""
+"""Problems, descriptions and definitions."""
 
 import re
 
@@ -57,20 +57,6 @@ def test_files_as_people_save_them_get_the_right_columns(launch, silent_studio):
         editor.wait_for("line('$') == 3")
         editor.enter("2MondrianPlay")
         editor.wait(lambda name=name: editor.quickfix == [(name, 2, 11, "E")], name)
-
-
-def test_macros_includes_and_keywords_are_completed(editor):
-    for typed, completed in [
-        ("!2!thème_a {text e\u0301} 2thè", "me_a"),
-        ('"gm.mon" tambo', "urine"),
-        ('"scal', "es.mon"),
-        ("{lyr", "ic"),
-    ]:
-        editor.press(f"o{typed}<C-x><C-o>")
-        editor.wait(
-            lambda whole=typed + completed: editor.eval("getline('.')").startswith(whole), typed
-        )
-        editor.press("<Esc>")
 
 
 def test_k_says_what_an_item_does_there(editor):

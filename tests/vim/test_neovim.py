@@ -1,11 +1,13 @@
 """setup() and :checkhealth."""
 
 import json
+import re
 
 import pytest
 from pynvim import NvimError
 
 from rig import MONDRIAN
+from vim.editor import PLUGIN
 
 pytestmark = pytest.mark.parametrize("kind", ["nvim"])
 
@@ -27,6 +29,13 @@ def test_setup_names_a_wrong_option(idle_editor):
     ]:
         with pytest.raises(NvimError, match=complaint):
             idle_editor.command(f"lua require('mondrian').setup({{{options}}})")
+
+
+def test_nothing_that_this_neovim_deprecates_is_called(idle_editor):
+    files = [*PLUGIN.rglob("*.vim"), *PLUGIN.rglob("*.lua")]
+    called = set(re.findall(r"nvim_\w+", "".join(path.read_text() for path in files)))
+    functions = idle_editor.call("api_info")["functions"]
+    assert called & {f["name"] for f in functions if "deprecated_since" in f} == set()
 
 
 def health(editor, text):

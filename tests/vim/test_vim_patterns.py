@@ -155,6 +155,7 @@ def test_the_alternative_or_step_that_sounds_is_lit(editor, text, in_turn):
     ("typed", "offered"), [("0..127", MAY_GLIDE), ("60~100", MAY_BE_RANDOM), ("`x.", GRID_STEPS)]
 )
 def test_what_may_follow_in_a_form_is_offered(editor, typed, offered):
+    editor.wait_for_server()
     editor.press(f"i{typed}<C-x><C-o>")
     editor.wait_for("pumvisible()")
     items = editor.eval("complete_info(['items']).items")

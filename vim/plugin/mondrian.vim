@@ -42,6 +42,7 @@ command! -bar -nargs=? -complete=customlist,mondrian#arguments#pictures Mondrian
       \ call mondrian#files#paint(<q-args>)
 command! -bar -nargs=1 -complete=file MondrianImport call mondrian#files#import(<q-args>)
 command! -bar MondrianTutor call mondrian#files#tutor()
+command! -bar MondrianInstall call mondrian#install#start()
 
 nnoremap <Plug>(mondrian-play) <Cmd>call mondrian#play#key(mondrian#selection#paragraph())<CR>
 inoremap <Plug>(mondrian-play) <Cmd>call mondrian#play#key(mondrian#selection#paragraph())<CR>

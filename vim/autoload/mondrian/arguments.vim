@@ -21,11 +21,9 @@ endfunction
 
 " The command line cannot be completed later, so this waits for the server, or until the next key.
 function! mondrian#arguments#outputs(lead, command_line, cursor) abort
-  let [l:answer, l:start] = [{}, reltime()]
+  let l:answer = {}
   call mondrian#server#request('outputs', {}, {result -> extend(l:answer, result)})
-  while mondrian#server#owes('outputs') && !getchar(1) && reltimefloat(reltime(l:start)) < s:MOST_WAIT_SECONDS
-    sleep 10m
-  endwhile
+  call mondrian#wait#until({-> !mondrian#server#owes('outputs') || getchar(1)}, s:MOST_WAIT_SECONDS)
   " A port's name has spaces, and only the last word typed is replaced.
   let l:typed = matchstr(strpart(a:command_line, 0, a:cursor), 'Mondrian\a*\s\+\zs.*')
   return map(s:starting(get(l:answer, 'available', []), l:typed), {_, name -> name[len(l:typed) - len(a:lead) :]})

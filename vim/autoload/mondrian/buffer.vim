@@ -64,16 +64,27 @@ endfunction
 function! s:map_keys() abort
   for [l:modes, l:key, l:action] in get(g:, 'mondrian_keys', 1) ? s:KEYS : []
     for l:mode in split(l:modes, '\zs')
-      execute l:mode . 'map <buffer>' l:key '<Plug>(mondrian-' . l:action . ')'
+      let l:is_menu_key = s:is_menu_key(l:mode, l:key)
+      execute l:mode . 'map <buffer>' (l:is_menu_key ? '<expr>' : '') l:key s:right_side(l:mode, l:key, l:action)
     endfor
   endfor
+endfunction
+
+" While the popup menu is open, CTRL-E closes it, as it does everywhere else.
+function! s:is_menu_key(mode, key) abort
+  return a:mode ==# 'i' && a:key ==# '<C-e>'
+endfunction
+
+function! s:right_side(mode, key, action) abort
+  let l:plug = '<Plug>(mondrian-' . a:action . ')'
+  return s:is_menu_key(a:mode, a:key) ? printf("pumvisible() ? '%s' : '%s'", a:key, l:plug) : l:plug
 endfunction
 
 function! s:unmap_keys() abort
   for [l:modes, l:key, l:action] in s:KEYS
     for l:mode in split(l:modes, '\zs')
       let l:mapping = maparg(l:key, l:mode, 0, 1)
-      if get(l:mapping, 'buffer') && get(l:mapping, 'rhs', '') ==# '<Plug>(mondrian-' . l:action . ')'
+      if get(l:mapping, 'buffer') && get(l:mapping, 'rhs', '') ==# s:right_side(l:mode, l:key, l:action)
         execute l:mode . 'unmap <buffer>' l:key
       endif
     endfor

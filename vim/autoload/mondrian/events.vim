@@ -16,6 +16,7 @@ endfunction
 
 function! mondrian#events#connected() abort
   call mondrian#check#soon(bufnr())
+  call mondrian#install#tell_if_behind()
 endfunction
 
 function! mondrian#events#disconnected() abort

@@ -38,12 +38,18 @@ function! mondrian#files#import(arguments) abort
     return mondrian#message#show('error', 'give a MIDI file to import')
   endif
   call mondrian#message#glance('info', 'importing ' . l:name)
-  call mondrian#program#run(['import', '--parts'] + l:flags + [fnamemodify(l:name, ':p')], [],
+  call s:run(['import', '--parts'] + l:flags + [fnamemodify(l:name, ':p')], [],
         \ function('s:open', [0]))
 endfunction
 
 function! mondrian#files#tutor() abort
-  call mondrian#program#run(['tutorial'], [], function('s:open', [1]))
+  call s:run(['tutorial'], [], function('s:open', [1]))
+endfunction
+
+function! s:run(arguments, input_lines, Done) abort
+  if !mondrian#install#offer()
+    call mondrian#program#run(a:arguments, a:input_lines, a:Done)
+  endif
 endfunction
 
 " What comes before a last word that looks like a number, and that word or ''. No file to export ends so.
@@ -84,20 +90,22 @@ function! s:convert(command, bars, path, Written) abort
   endif
   let l:options = (empty(a:bars) ? [] : ['--bars', a:bars]) + ['--stdin-name', s:own_name(), '-o', a:path]
   call mondrian#message#glance('info', 'writing ' . s:short(a:path))
-  call mondrian#program#run(a:command + l:options + ['-'], getline(1, '$'),
+  call s:run(a:command + l:options + ['-'], getline(1, '$'),
         \ {run -> mondrian#message#show(run.ok ? 'info' : 'error', (run.ok ? a:Written() . "\n" : '') . run.err)})
 endfunction
 
 function! s:view(path) abort
   let l:opener = has('mac') ? 'open' : empty($DISPLAY . $WAYLAND_DISPLAY) ? '' : 'xdg-open'
   if executable(l:opener)
-    call mondrian#program#detach([l:opener, a:path])
+    call mondrian#job#detach([l:opener, a:path])
   endif
   return 'the picture is ' . a:path
 endfunction
 
 function! s:open(is_scratch, run) abort
-  if !a:run.ok
+  if mondrian#wait#postpones(function('s:open', [a:is_scratch, a:run]))
+    return
+  elseif !a:run.ok
     " After a bad flag, the cause is the line below the usage.
     return mondrian#message#show('error', substitute(a:run.err, '^usage: .*\n', '', ''))
   endif

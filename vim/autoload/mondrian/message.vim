@@ -10,7 +10,7 @@ let s:popup_timer = -1
 " Kept in :messages. What the message area cannot hold is shown in a popup.
 function! mondrian#message#show(severity, text) abort
   let l:lines = split(a:text, "\n")
-  if empty(l:lines)
+  if empty(l:lines) || mondrian#wait#postpones(function('mondrian#message#show', [a:severity, a:text]))
     return
   elseif has_key(s:HIGHLIGHTS, a:severity) && l:lines[0] !~? '^mondrian'
     let l:lines[0] = 'Mondrian: ' . l:lines[0]
@@ -81,7 +81,7 @@ endfunction
 
 function! s:close_popup() abort
   " No window can be closed from the command-line window.
-  if !s:popup || !empty(getcmdwintype())
+  if !s:popup || !empty(getcmdwintype()) || mondrian#wait#postpones(function('s:close_popup'))
     return
   endif
   autocmd! mondrian_popup

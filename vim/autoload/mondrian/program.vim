@@ -1,91 +1,28 @@
-" Runs the `mondrian` program in the background, with no shell between.
+" Finds the `mondrian` program, and runs it.
 
 function! mondrian#program#command() abort
-  let l:command = get(g:, 'mondrian_command', 'mondrian')
+  let l:command = get(g:, 'mondrian_command', s:found())
   let l:words = type(l:command) == v:t_list ? copy(l:command) : [l:command]
   return map(l:words, {_, word -> substitute(word, '^\~\ze/', '\=$HOME', '')})
+endfunction
+
+function! s:found() abort
+  return executable('mondrian') || !executable(mondrian#install#program()) ? 'mondrian' : mondrian#install#program()
 endfunction
 
 " Why the program cannot be run, or ''.
 function! mondrian#program#lack() abort
   let l:program = get(mondrian#program#command(), 0, '')
-  return executable(l:program) ? ''
+  return executable(l:program) ? '' : mondrian#install#is_needed() ? mondrian#install#cure()
         \ : printf("cannot run '%s'; put mondrian on PATH, or set g:mondrian_command", l:program)
 endfunction
 
-" Calls a:Done with {ok, out, err}. The last two are text, and err is never empty after a failure.
+" As mondrian#job#run().
 function! mondrian#program#run(arguments, input_lines, Done) abort
-  let l:run = {'out': '', 'err': mondrian#program#lack(), 'Done': a:Done}
-  if !empty(l:run.err)
-    return s:finish(l:run, 1)
+  let l:lack = mondrian#program#lack()
+  if !empty(l:lack)
+    return a:Done({'ok': 0, 'out': '', 'err': l:lack})
   endif
-  let l:words = mondrian#program#command() + a:arguments
-  call call(has('nvim') ? 's:start_in_neovim' : 's:start_in_vim', [l:run, l:words, a:input_lines])
-endfunction
-
-" Starts another program, which may outlive the editor.
-function! mondrian#program#detach(words) abort
-  if has('nvim')
-    call jobstart(a:words, {'detach': 1})
-  else
-    call job_start(a:words, {'stoponexit': '', 'in_io': 'null', 'out_io': 'null', 'err_io': 'null'})
-  endif
-endfunction
-
-function! s:collect(run, stream, text) abort
-  let a:run[a:stream] .= a:text
-endfunction
-
-function! s:finish(run, status) abort
-  let l:err = trim(a:run.err)
-  if a:status != 0 && empty(l:err)
-    let l:err = printf("'%s' failed with status %d", join(mondrian#program#command()), a:status)
-  endif
-  call a:run.Done({'ok': a:status == 0, 'out': a:run.out, 'err': l:err})
-endfunction
-
-function! s:start_in_neovim(run, words, input_lines) abort
-  let l:job = jobstart(a:words, {
-        \ 'on_stdout': {_, lines -> s:collect(a:run, 'out', join(lines, "\n"))},
-        \ 'on_stderr': {_, lines -> s:collect(a:run, 'err', join(lines, "\n"))},
-        \ 'on_exit': {_, status -> v:exiting is v:null ? s:finish(a:run, status) : 0},
-        \ })
-  if l:job <= 0
-    return s:finish(a:run, l:job - 1)
-  endif
-  if !empty(a:input_lines)
-    call chansend(l:job, a:input_lines + [''])
-  endif
-  call chanclose(l:job, 'stdin')
-endfunction
-
-function! s:start_in_vim(run, words, input_lines) abort
-  let l:options = {
-        \ 'mode': 'raw',
-        \ 'in_io': 'null',
-        \ 'out_cb': {_, text -> s:collect(a:run, 'out', text)},
-        \ 'err_cb': {_, text -> s:collect(a:run, 'err', text)},
-        \ 'close_cb': {_ -> s:await_exit(a:run)},
-        \ }
-  " Writing to a pipe would block Vim until the program has read it all.
-  if !empty(a:input_lines)
-    call extend(l:options, {'in_io': 'file', 'in_name': tempname()})
-    call writefile(a:input_lines, l:options.in_name)
-  endif
-  let a:run.job = job_start(a:words, l:options)
-  if has_key(l:options, 'in_name')
-    call delete(l:options.in_name)
-  endif
-  if job_status(a:run.job) ==# 'fail'
-    call s:finish(a:run, -1)
-  endif
-endfunction
-
-" Vim's own exit_cb may come before the last output, or a tenth of a second late.
-function! s:await_exit(run) abort
-  if job_status(a:run.job) ==# 'run'
-    call timer_start(5, {_ -> s:await_exit(a:run)})
-  else
-    call s:finish(a:run, job_info(remove(a:run, 'job')).exitval)
-  endif
+  call mondrian#job#run(mondrian#program#command() + a:arguments, a:input_lines,
+        \ {run -> a:Done(run.ok ? run : extend(run, {'err': mondrian#install#with_cure(run.err)}))})
 endfunction

@@ -20,6 +20,9 @@ let s:flusher = -1
 
 " What the user asked for. The optional callback gets the result; an error is shown instead.
 function! mondrian#server#request(method, params, ...) abort
+  if s:socket is v:null && mondrian#install#offer()
+    return
+  endif
   call s:submit({'method': a:method, 'params': a:params, 'Done': get(a:, 1, {_ -> 0}), 'asked': 1})
 endfunction
 

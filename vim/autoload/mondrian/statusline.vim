@@ -16,7 +16,8 @@ function! mondrian#statusline#fitted() abort
 endfunction
 
 function! mondrian#statusline#enter() abort
-  let l:default = has('nvim') ? nvim_get_option_info('statusline').default : ''
+  " Only a new Neovim has a default that is not empty.
+  let l:default = exists('*nvim_get_option_info2') ? nvim_get_option_info2('statusline', {}).default : ''
   let l:is_free = &g:statusline ==# l:default && index(['', l:default, s:FORMAT], &l:statusline) >= 0
   if !l:is_free || !get(g:, 'mondrian_statusline', 1)
     return mondrian#statusline#remove()

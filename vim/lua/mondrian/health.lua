@@ -28,7 +28,7 @@ function M.check()
   report("start", "mondrian")
   local lack = vim.fn["mondrian#program#lack"]()
   if lack ~= "" then
-    return report("error", lack, { "See :help g:mondrian_command" })
+    return report("error", lack, { "See :help mondrian-program and :help g:mondrian_command" })
   end
   local findings, complaint = ask_doctor()
   if not findings then

@@ -1,0 +1,228 @@
+"""The manual's recipes, from a git URL, and the plugin's offer to install the program."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from rig import MONDRIAN, ROOT, wait_until
+
+MANUAL = (ROOT / "docs" / "vim.md").read_text()
+GIT = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
+QUESTION = "Mondrian needs its program"
+
+
+def git(folder, *words):
+    done = subprocess.run([*GIT, *words], cwd=folder, check=True, capture_output=True, text=True)
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def url(tmp_path_factory):
+    """A repository of the files as they stand, committed or not."""
+    folder = tmp_path_factory.mktemp("origin") / "mondrian"
+    names = git(ROOT, "ls-files", "-z", "--cached", "--others", "--exclude-standard")
+    for name in names.split("\0"):
+        if (ROOT / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    git(folder, "init")
+    git(folder, "add", ".")
+    git(folder, "commit", "--no-gpg-sign", "-m", "All")
+    return folder.as_uri()
+
+
+def follow(studio, url, first_words):
+    """Runs the manual's shell recipe that begins so."""
+    recipe = re.search(rf"```sh\n({first_words}.*?)```", MANUAL, re.S)[1]
+    subprocess.run(["sh", "-ec", recipe.replace("URL", url)], env=studio.env, check=True)
+
+
+def link_vim_folder(studio, url):
+    git(studio.folder, "clone", url, "src/mondrian")
+    follow(studio, url, "mkdir")
+
+
+def assert_is_at_home(editor):
+    editor.press("i2 oops<Esc>0K")
+    editor.wait_for_message("C4, quarter")
+    editor.wait(lambda: editor.screen().startswith("E"), "the problem's sign")
+    assert editor.eval("[b:current_syntax, &indentexpr =~# 'mondrian']") == ["mondrian", 1]
+    editor.enter("help mondrian")
+    editor.wait_for("expand('%:t') ==# 'mondrian.txt'")
+    if not editor.is_vim:
+        editor.enter("checkhealth mondrian")
+        editor.wait_for("search('config', 'nw') && &filetype ==# 'checkhealth'")
+
+
+def test_a_clone_is_a_native_package_and_stays_clean(launch, silent_studio, url):
+    follow(silent_studio, url, "git clone")
+    editor = launch(plugin=None)
+    assert_is_at_home(editor)
+    [clone] = editor.eval("globpath(&packpath, 'pack/music/start/mondrian', 1, 1)")
+    # The editor's own help may not be writable.
+    editor.command("silent! helptags ALL")
+    assert git(clone, "status", "--porcelain", "--ignored") == ""
+
+
+def test_the_vim_folder_alone_is_a_native_package(launch, silent_studio, url):
+    link_vim_folder(silent_studio, url)
+    assert_is_at_home(launch(plugin=None))
+
+
+def test_it_is_loaded_on_request_by_the_editors_own_manager(launch, silent_studio, url):
+    """That is vim.pack from Neovim 0.12 on, and else :packadd."""
+    packages = silent_studio.folder / "my packs é"
+    git(silent_studio.folder, "clone", url, packages / "pack/music/opt/mondrian")
+    editor = launch(
+        "if has('nvim-0.12')",
+        f"  lua vim.pack.add({{'{url}'}}, {{confirm = false}})",
+        "else",
+        f"  let &packpath .= ',' . '{packages}'",
+        "  packadd mondrian",
+        "endif",
+        plugin=None,
+    )
+    assert_is_at_home(editor)
+
+
+def test_loading_it_both_ways_loads_it_once(launch, silent_studio, url):
+    link_vim_folder(silent_studio, url)
+    editor = launch(plugin=silent_studio.folder / "src" / "mondrian")
+    assert_is_at_home(editor)
+    assert len(editor.eval("globpath(&runtimepath, 'autoload/mondrian.vim', 1, 1)")) == 1
+    assert (
+        len(re.findall(r"vim/plugin/|start/mondrian/plugin/", editor.command("scriptnames"))) == 1
+    )
+
+
+@pytest.mark.parametrize("kind", ["nvim"])
+def test_setup_works_before_the_plugin_has_loaded(launch, silent_studio, url):
+    follow(silent_studio, url, "git clone")
+    editor = launch("lua require('mondrian').setup({keys = false})", plugin=None)
+    assert editor.eval("[&filetype, maparg('<F5>'), exists(':MondrianPlay')]") == [
+        "mondrian",
+        "",
+        2,
+    ]
+
+
+def without_program(studio, url):
+    """A user with a clone and Python, and no `mondrian`. Gives the clone."""
+    clone = studio.folder / "my plugins" / "mondrian é"
+    git(studio.folder, "clone", url, clone)
+    tools = studio.folder / "tools"
+    tools.mkdir()
+    for name in "vim", "nvim", "tmux", "mkdir", "dirname", "tail", "grep", "sh":
+        (tools / name).symlink_to(shutil.which(name))
+    (tools / "python3").symlink_to(os.path.realpath(sys.executable))
+    studio.env |= {"PATH": str(tools), "XDG_DATA_HOME": str(studio.folder / "my data")}
+    # pip is to find its packages as the developer's does.
+    for place in ".config/pip/pip.conf", ".pip/pip.conf":
+        if os.path.exists(config := os.path.expanduser(f"~/{place}")):
+            studio.env.setdefault("PIP_CONFIG_FILE", config)
+    return clone
+
+
+def accept(editor):
+    editor.wait_for_screen(QUESTION)
+    editor.press("y")
+    editor.wait(lambda: QUESTION not in editor.screen(), "the question to go")
+
+
+def wait_for_installation(editor):
+    def outcomes():
+        return len(re.findall("Mondrian is installed|Mondrian: not installed", editor.messages))
+
+    wait_until(outcomes, "the installation's end", seconds=300)
+
+
+@pytest.mark.timeout(600)
+def test_the_first_key_installs_the_program_which_follows_the_clone(launch, studio, device, url):
+    clone = without_program(studio, url)
+    editor = launch(plugin=clone)
+    editor.wait_for_message("the program is not installed")
+    editor.press("i70n 5<C-e>")
+    accept(editor)
+    editor.press(" 71n 5<C-e>")
+    editor.wait_for_message("still being installed")
+    assert editor.call("getline", 1) == "70n 5 71n 5"
+    wait_for_installation(editor)
+    assert "ready to play" in editor.messages
+    editor.press("<C-e>")
+    assert device.wait_for_notes(2) == [70, 71]
+    assert git(clone, "status", "--porcelain") == ""
+    assert "has changed" not in editor.messages
+
+    (clone / "server/mondrian/cli/tutorial.mon").write_text("# newer\n")
+    with (clone / "pyproject.toml").open("a") as file:
+        file.write("# newer\n")
+    editor = launch(plugin=clone)
+    editor.wait_for_message(":MondrianInstall updates the program")
+    editor.enter("MondrianTutor")
+    editor.wait_for("getline(1) ==# '# newer'")
+
+    moved = clone.rename(clone.with_name("moved"))
+    editor = launch(plugin=moved)
+    editor.wait_for_message("the program is broken; :MondrianInstall")
+    editor.enter("MondrianInstall")
+    wait_for_installation(editor)
+    editor.press("i72n 5<C-e>")
+    assert device.wait_for_notes(3) == [70, 71, 72]
+
+
+def test_a_refusal_is_remembered_and_the_shared_place_is_looked_in(launch, silent_studio, url):
+    editor = launch(plugin=without_program(silent_studio, url))
+    editor.wait_for_message("the program is not installed")
+    editor.enter("MondrianTutor")
+    editor.wait_for_screen(QUESTION)
+    editor.press("n")
+    editor.press("i2<C-e><Esc>")
+    editor.wait(lambda: editor.messages.count(":MondrianInstall installs it") == 3, "the cure")
+    program = silent_studio.folder / "my data/mondrian/venv/bin/mondrian"
+    assert not program.parents[2].exists()
+    program.parent.mkdir(parents=True)
+    program.symlink_to(MONDRIAN)
+    editor.press("K")
+    editor.wait_for_message("C4, quarter")
+
+
+def test_a_program_whose_python_has_gone_is_named_with_its_cure(launch, silent_studio, url):
+    clone = without_program(silent_studio, url)
+    program = silent_studio.folder / "my data/mondrian/venv/bin/mondrian"
+    program.parent.mkdir(parents=True)
+    program.write_text(f"#!{program.with_name('python')}\n")
+    program.chmod(0o755)
+    launch(plugin=clone).wait_for_message("the program is broken; :MondrianInstall")
+
+
+@pytest.mark.parametrize(
+    ("flaw", "cure"),
+    [
+        ("sys.version_info = (3, 10, 0)", "it needs Python 3.11 or later; install that"),
+        ("sys.modules['ensurepip'] = None", "sudo apt install python3-venv"),
+        ("", "pip failed; check the network"),
+    ],
+    ids=["old", "no venv", "no network"],
+)
+def test_a_failure_is_told_with_its_cure(launch, silent_studio, url, flaw, cure):
+    clone = without_program(silent_studio, url)
+    (silent_studio.folder / "tools/sitecustomize.py").write_text(f"import sys\n{flaw}\n")
+    silent_studio.env |= {"PYTHONPATH": str(silent_studio.folder / "tools"), "PIP_NO_INDEX": "1"}
+    editor = launch(plugin=clone)
+    editor.press("i2<Esc><F6>")
+    accept(editor)
+    wait_for_installation(editor)
+    assert cure in editor.messages
+
+
+def test_a_copy_that_is_in_no_clone_offers_nothing(launch, silent_studio, url):
+    copy = (without_program(silent_studio, url) / "vim").rename(silent_studio.folder / "copy")
+    editor = launch("let g:mondrian_check = 0", plugin=copy)
+    editor.press("i2<C-e><Esc>")
+    editor.wait_for_message("cannot run 'mondrian'; put mondrian on PATH")
+    editor.enter("MondrianInstall")
+    editor.wait_for_message("nothing to install from")
