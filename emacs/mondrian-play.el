@@ -10,6 +10,7 @@
 
 (require 'mondrian-connection)
 (require 'mondrian-marks)
+(require 'mondrian-parts)
 (require 'mondrian-problems)
 (require 'mondrian-server)
 (require 'mondrian-source)
@@ -72,14 +73,22 @@ The blank line just below a paragraph counts as in it."
   "Return the state for a passage, by `mondrian-carry-on' or its OPPOSITE."
   (if (xor mondrian-carry-on opposite) "live" "buffer"))
 
-(defun mondrian--send (method bounds params &optional summarize)
+(defun mondrian--send (method bounds params &optional summarize text)
   "Send the text within BOUNDS to METHOD with PARAMS, and flash it.
-If the answer has no problems, say what SUMMARIZE makes of it."
+If the answer has no problems, say what SUMMARIZE makes of it.
+For TEXT, see `mondrian--source'."
   (let ((version (buffer-chars-modified-tick)))
     (mondrian--set-baseline)
     (mondrian--request
-     method `(,@params :range ,(mondrian--range (car bounds) (cdr bounds)) ,@(mondrian--source))
+     method `(,@params :range ,(mondrian--range (car bounds) (cdr bounds))
+                       ,@(mondrian--source text))
      :then (mondrian--in-this-buffer (answer)
+             (when-let* ((range (plist-get answer :range))
+                         ((eql version (buffer-chars-modified-tick)))
+                         (taken (mondrian--bounds range))
+                         ((not (equal taken bounds))))
+               (mondrian--flash (car taken) (cdr taken)))
+             (mondrian--refresh-all-labels)
              (unless (mondrian--show-problems (plist-get answer :problems) version)
                (when-let* ((summary (and summarize (funcall summarize answer))))
                  (mondrian--say "%s" summary))))))
@@ -99,6 +108,16 @@ If the answer has no problems, say what SUMMARIZE makes of it."
   "Play the text within BOUNDS.  CARRY-ON inverts `mondrian-carry-on'."
   (mondrian--send :play bounds (list :state (mondrian--state carry-on))))
 
+(defun mondrian--play-or-update (bounds carry-on &optional text)
+  "Do as `mondrian-play' with the text within BOUNDS, and CARRY-ON.
+For TEXT, see `mondrian--source'."
+  (mondrian--send :play bounds
+                  `(:state ,(mondrian--state carry-on)
+                           ,@(and (mondrian--loops-run-p) `(:when ,(format "%s" mondrian-play-when)))
+                           ,@(and mondrian-play-updates `(:update ,(format "%s" mondrian-loop-when))))
+                  (apply-partially #'mondrian--name-loops "updated")
+                  text))
+
 (defun mondrian-play (&optional carry-on)
   "Play the active region, or else the paragraph.
 It sounds as it does in the piece.  With a prefix argument CARRY-ON,
@@ -106,11 +125,7 @@ it starts from the server's state instead; see `mondrian-carry-on'.
 While loops run it waits, by `mondrian-play-when'.  In a @part that
 is looping it updates that loop; see `mondrian-play-updates'."
   (interactive "P")
-  (mondrian--send :play (mondrian--selection)
-                  `(:state ,(mondrian--state carry-on)
-                           ,@(and (mondrian--loops-run-p) `(:when ,(format "%s" mondrian-play-when)))
-                           ,@(and mondrian-play-updates `(:update ,(format "%s" mondrian-loop-when))))
-                  (apply-partially #'mondrian--name-loops "updated")))
+  (mondrian--play-or-update (mondrian--selection) carry-on))
 
 (defun mondrian-play-region (start end &optional carry-on)
   "Play the text from START to END.  For CARRY-ON, see `mondrian-play'."
@@ -169,17 +184,19 @@ Report it with VERB."
          (whole (and (use-region-p) (= (- (cdr bounds) (car bounds)) (buffer-size)))))
     (mondrian--send method bounds
                     `(:state ,(if whole "fresh" (mondrian--state))
+                             ,@(and (not (use-region-p)) '(:wholeParts t))
                              ,@(and name `(:name ,name)) ,@params)
                     (lambda (answer) (or (mondrian--name-loops verb answer) "nothing to loop")))))
 
 (defun mondrian-loop (&optional name)
   "Loop the active region, or else the paragraph, in place of what was looping.
+With no region, a @part is taken whole, blank lines and all.
 Each @part goes to the loop of its name, and other text to the loop
 NAME, by default \"main\".  With a prefix argument, ask for NAME.
 If the region is the whole buffer, parts that have left it stop.
 It comes in by `mondrian-loop-when'."
   (interactive (list (and current-prefix-arg (mondrian--read-loop "Loop as" "main"))))
-  (mondrian--send-to-loop :loop name "looping" :when (format "%s" mondrian-loop-when)))
+  (mondrian--send-to-loop :loop name "looping" :when (format "%s" mondrian-loop-when))
 
 (defun mondrian-queue (&optional name)
   "Loop the active region, or else the paragraph, after what is waiting.

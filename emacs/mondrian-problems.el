@@ -68,7 +68,8 @@ Return non-nil if there was anything to show."
                        (last (seq-filter #'mondrian--info-p problems) mondrian--most-shown)))
         (faults (mapcar #'cdr mondrian--played-problems)))
     (when faults
-      (setq next-error-last-buffer (current-buffer))
+      (setq next-error-last-buffer (current-buffer)
+            next-error-function #'mondrian--next-problem)
       (let ((worst (or (seq-find (lambda (fault) (equal (plist-get fault :severity) "error"))
                                  faults)
                        (car faults))))

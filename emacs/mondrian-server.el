@@ -4,43 +4,21 @@
 
 ;;; Commentary:
 
-;; The commands that need no text, and so work from any buffer; and the
-;; status in the mode line.
+;; The commands that need no text, and so work from any buffer; and those
+;; that mute, solo and stop the part at point.
 
 ;;; Code:
 
-(require 'seq)
 (require 'mondrian-connection)
+(require 'mondrian-parts)
 (require 'mondrian-source)
+(require 'mondrian-status)
 
 (defcustom mondrian-mute-when 'now
   "When a loop is muted, soloed or stopped by name: `now', `beat' or `bar'."
   :type '(choice (const now) (const beat) (const bar))
   :safe #'symbolp
   :group 'mondrian)
-
-(defvar mondrian--status nil
-  "The server's latest status, or nil.")
-
-;; A string that is a variable's value shows verbatim: its % means nothing.
-(defvar mondrian--mode-line nil
-  "What the mode line says of the server.")
-
-(defun mondrian--update-status (method params)
-  "Keep the status, if that is the notification METHOD with PARAMS."
-  (when (memq method '(status lost))
-    (setq mondrian--status params)
-    (let ((line (and params (format "[%s]" (plist-get params :summary)))))
-      (unless (equal line mondrian--mode-line)
-        (setq mondrian--mode-line line)
-        (force-mode-line-update t)))))
-
-(add-hook 'mondrian--notification-functions #'mondrian--update-status)
-
-(defun mondrian--loops-run-p ()
-  "Return non-nil if any loop plays, or waits to."
-  (seq-some (lambda (loop) (not (equal (plist-get loop :state) "paused")))
-            (plist-get mondrian--status :loops)))
 
 (defun mondrian--read-loop (prompt &optional default &rest more)
   "Ask with PROMPT for a loop's name, offering those that exist and MORE.
@@ -50,6 +28,20 @@ Without a DEFAULT, it is the first of them."
                         more))
          (default (or default (car names) "main")))
     (completing-read (format-prompt prompt default) names nil nil nil nil default)))
+
+(defun mondrian--read-loop-or-part (prompt &rest more)
+  "Ask with PROMPT for a loop's name, offering those that exist and MORE.
+In a part, the default is nil, which stands for that part."
+  (let* ((this-part (and (mondrian--after-a-part-p) "this part"))
+         (name (apply #'mondrian--read-loop prompt this-part more)))
+    (unless (equal name this-part) name)))
+
+(defun mondrian--target (name)
+  "Return the params that mean the loop NAME or, if that is nil, the part at point."
+  `(:when ,(format "%s" mondrian-mute-when)
+          ,@(if name
+                `(:name ,name)
+              `(:position ,(mondrian--position (point)) ,@(mondrian--source)))))
 
 (defun mondrian--order (method params done)
   "Send METHOD with PARAMS, and say DONE when it is."
@@ -65,11 +57,13 @@ Without a DEFAULT, it is the first of them."
 
 ;;;###autoload
 (defun mondrian-stop-loop (name)
-  "Stop the loop called NAME.  The name \"arp\" stands for the arpeggiator."
-  (interactive (list (apply #'mondrian--read-loop "Stop loop" nil
+  "Stop the loop called NAME, by default the part at point.
+The name \"arp\" stands for the arpeggiator."
+  (interactive (list (apply #'mondrian--read-loop-or-part "Stop loop"
                             (and (plist-get mondrian--status :arp) '("arp")))))
-  (mondrian--order :stop (list :name name :when (format "%s" mondrian-mute-when))
-                   (concat "stopped " name)))
+  (mondrian--request :stop (mondrian--target name)
+                     :then (lambda (answer)
+                             (mondrian--say "stopped %s" (or name (plist-get answer :name))))))
 
 ;;;###autoload
 (defun mondrian-panic ()
@@ -86,21 +80,39 @@ Without a DEFAULT, it is the first of them."
 (defun mondrian--toggle (method name on off)
   "Toggle METHOD for the loop NAME, and say that it is now ON or OFF."
   (mondrian--request
-   method (list :name name :on "toggle" :when (format "%s" mondrian-mute-when))
+   method `(:on "toggle" ,@(mondrian--target name))
    :then (lambda (answer)
-           (mondrian--say "%s is %s" name (if (eq (plist-get answer :on) t) on off)))))
+           (mondrian--say "%s is %s" (or name (plist-get answer :name))
+                          (if (eq (plist-get answer :on) t) on off)))))
 
 ;;;###autoload
 (defun mondrian-mute (name)
-  "Silence the loop called NAME, or bring it back in its place."
-  (interactive (list (mondrian--read-loop "Mute or unmute")))
+  "Silence the loop called NAME, or bring it back in its place.
+By default it is the part at point."
+  (interactive (list (mondrian--read-loop-or-part "Mute or unmute")))
   (mondrian--toggle :mute name "muted" "no longer muted"))
 
 ;;;###autoload
 (defun mondrian-solo (name)
-  "Silence all loops but the one called NAME, or bring them back."
-  (interactive (list (mondrian--read-loop "Solo or unsolo")))
+  "Silence all loops but the one called NAME, or bring them back.
+By default it is the part at point."
+  (interactive (list (mondrian--read-loop-or-part "Solo or unsolo")))
   (mondrian--toggle :solo name "solo" "no longer solo"))
+
+(defun mondrian-mute-part ()
+  "Silence the part at point, or bring it back in its place."
+  (interactive)
+  (mondrian-mute nil))
+
+(defun mondrian-solo-part ()
+  "Silence all loops but the part at point, or bring them back."
+  (interactive)
+  (mondrian-solo nil))
+
+(defun mondrian-stop-part ()
+  "Stop the loop of the part at point."
+  (interactive)
+  (mondrian-stop-loop nil))
 
 ;;;###autoload
 (defun mondrian-hold (notes)

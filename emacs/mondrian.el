@@ -20,9 +20,11 @@
 (require 'elec-pair)
 (require 'mondrian-files)
 (require 'mondrian-help)
+(require 'mondrian-parts)
 (require 'mondrian-play)
 (require 'mondrian-problems)
 (require 'mondrian-server)
+(require 'mondrian-status)
 (require 'mondrian-syntax)
 
 (defvar mondrian-mode-map
@@ -36,6 +38,11 @@
     (define-key map (kbd "C-c C-l") #'mondrian-loop)
     (define-key map (kbd "C-c C-q") #'mondrian-queue)
     (define-key map (kbd "C-c C-s") #'mondrian-stop)
+    (define-key map (kbd "C-c C-m") #'mondrian-mute-part)
+    (define-key map (kbd "C-c C-o") #'mondrian-solo-part)
+    (define-key map (kbd "C-c C-d") #'mondrian-stop-part)
+    ;; Org takes C-c C-k in a source buffer.  Menus show the key that is defined last.
+    (define-key map (kbd "C-c C-z") #'mondrian-panic)
     (define-key map (kbd "C-c C-k") #'mondrian-panic)
     map)
   "Keymap of `mondrian-mode'.")
@@ -55,12 +62,15 @@
     ["Loop" mondrian-loop]
     ["Loop Bars..." mondrian-loop-bars]
     ["Queue" mondrian-queue]
+    ["Mute This Part" mondrian-mute-part]
+    ["Solo This Part" mondrian-solo-part]
     ["Mute a Loop..." mondrian-mute]
     ["Solo a Loop..." mondrian-solo]
     ["Arm the Arpeggiator" mondrian-arp]
     ["Hold Keys..." mondrian-hold]
     "--"
     ["Stop" mondrian-stop]
+    ["Stop This Part" mondrian-stop-part]
     ["Stop a Loop..." mondrian-stop-loop]
     ["Panic" mondrian-panic]
     ["Reset" mondrian-reset]
@@ -77,6 +87,12 @@
     "--"
     ["Tutorial" mondrian-tutorial]
     ["Customize" (customize-group 'mondrian)]))
+
+(defun mondrian--name-panic-key ()
+  "Say which key is panic, in the header line of an Org source buffer."
+  (when-let* (((stringp header-line-format))
+              (key (where-is-internal #'mondrian-panic nil t)))
+    (setq header-line-format (format "Panic: %s.  %s" (key-description key) header-line-format))))
 
 ;;;###autoload
 (define-derived-mode mondrian-mode prog-mode "Mondrian"
@@ -97,7 +113,6 @@
               standard-indent 2
               electric-indent-chars (append "|&?)]" electric-indent-chars)
               electric-pair-pairs (cons '(?` . ?`) electric-pair-pairs)
-              mode-line-process '("" mondrian--mode-line)
               next-error-function #'mondrian--next-problem
               flymake-diagnostic-functions (list #'mondrian--flymake)
               ;; A problem at point shows together with what the item does.
@@ -105,10 +120,20 @@
   (add-hook 'completion-at-point-functions #'mondrian--complete nil t)
   (add-hook 'eldoc-documentation-functions #'mondrian--eldoc nil t)
   (add-hook 'xref-backend-functions #'mondrian--xref-backend nil t)
+  (add-hook 'org-src-mode-hook #'mondrian--name-panic-key nil t)
+  (mondrian--set-up-labels)
+  (mondrian--set-up-mode-line)
   (flymake-mode))
 
 ;;;###autoload
 (add-to-list 'auto-mode-alist '("\\.mon\\'" . mondrian-mode))
+
+;;;###autoload
+(defvar org-babel-default-header-args:mondrian '((:results . "none") (:eval . "never-export"))
+  "The default header arguments of a Mondrian block in Org.")
+
+;;;###autoload
+(autoload 'org-babel-execute:mondrian "ob-mondrian")
 
 (provide 'mondrian)
 ;;; mondrian.el ends here

@@ -1,4 +1,4 @@
-;;; init.el --- What the tests look through  -*- lexical-binding: t; -*-
+;;; init.el --- What the tests look through  -*- lexical-binding: t; no-byte-compile: t; -*-
 
 (require 'cl-lib)
 (require 'server)

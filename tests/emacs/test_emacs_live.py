@@ -2,16 +2,11 @@
 
 import mido
 
+from emacs.listening import wait_for_only
 from rig import is_running, wait_until
 from rig.device import Device
 
 PARTS = "@low 40n 3\n@mid 60n 3\n@high 80n 3\n"
-
-
-def wait_for_only(device, *keys):
-    """Until the latest notes are these keys, all of them and no other."""
-    device.clear()
-    device.wait_for(lambda: len(device.notes) >= 7 and set(device.notes[-7:]) == set(keys))
 
 
 def test_loop_queue_and_stop(emacs, device):
