@@ -181,3 +181,10 @@ def test_a_clock_is_followed_by_the_kernels_stamps_though_the_player_is_held_up(
     assert len(device.notes) >= 5
     assert median(abs(at - first - 0.6 * (key - 59)) for at, key in notes) < 0.005
     assert client.call("status")["tempo"] == pytest.approx(100, abs=0.2)
+
+
+def test_play_puts_the_device_back_through_the_kernels_queue(studio, device):
+    done = studio.run("play", "--output", f"port:{device.name}", input="0C 8V 4P 74C 9V 4")
+    assert done.returncode == 0, done.stderr
+    undoing = [b"\xb0\0\0", b"\xc0\0", b"\xb0\x4a\x40"]
+    device.wait_for(lambda: [bytes(message) for message in device.messages[-3:]] == undoing)
