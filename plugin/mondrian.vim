@@ -10,3 +10,8 @@ let s:home = expand('<sfile>:p:h:h') . '/vim'
 let s:folders = split(&runtimepath, '\\\@<!,')
 let &runtimepath = join(insert(s:folders, escape(s:home, ','), min([1, len(s:folders)])), ',')
 execute 'source' fnameescape(s:home . '/plugin/mondrian.vim')
+
+" vim-plug, when it loads by file type, looks for the syntax only at the root.
+if &syntax ==# 'mondrian' && !exists('b:current_syntax')
+  setlocal syntax=mondrian
+endif

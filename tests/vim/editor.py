@@ -149,6 +149,11 @@ class Editor:
         _, marks = self.eval(f"[execute({json.dumps(after)}), map({found}, {{_, p -> {mark}}})]")
         return sorted(map(tuple, marks))
 
+    def shown_after(self, text):
+        """What the screen has after `text`, on the first row that begins with it."""
+        row = re.search(rf"^(?:[EWH ] )?{re.escape(text)}(.*)", self.screen(), re.M)
+        return row and row[1].strip()
+
     def kill(self):
         if is_running(self.pid):
             os.kill(self.pid, signal.SIGKILL)

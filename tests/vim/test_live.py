@@ -87,7 +87,7 @@ def test_a_clock_is_followed_and_the_status_line_says_so(editor, jack, device):
         editor.wait_for_message("sync: midi, not locked")
         editor.write("70n 4")
         editor.enter("MondrianLoop")
-        editor.wait_for_screen("main(waiting)")
+        editor.wait_for_screen("main (waiting)")
         first = machine.frame() + 24_000
         machine.schedule([(first, b"\xfa"), *((first + 800 * n, b"\xf8") for n in range(2400))])
         assert device.wait_for_notes(2)[:2] == [70, 70]

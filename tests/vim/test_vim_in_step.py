@@ -24,7 +24,7 @@ def test_the_keys_wait_and_the_status_line_says_for_what(editor, studio, device)
     editor.wait_for_screen("bass, lead, mute bass")
 
 
-def test_a_narrow_window_keeps_the_bar_and_what_waits(launch):
+def test_a_narrow_window_keeps_the_bar_and_what_waits(launch, device):
     editor = launch(size=(60, 10))
     editor.write(SET.replace("255/1}", "255/1} 4T"))
     editor.press("3G<F6>5G<F6>")

@@ -22,9 +22,9 @@ command! -bar -bang -range -nargs=? -complete=customlist,mondrian#arguments#mode
 command! -bar -nargs=* MondrianHold call mondrian#control#hold([<f-args>])
 
 command! -bar -nargs=? -complete=customlist,mondrian#arguments#loops MondrianMute
-      \ call mondrian#control#toggle('mute', <q-args>)
+      \ call mondrian#part#toggle('mute', <q-args>)
 command! -bar -nargs=? -complete=customlist,mondrian#arguments#loops MondrianSolo
-      \ call mondrian#control#toggle('solo', <q-args>)
+      \ call mondrian#part#toggle('solo', <q-args>)
 command! -bar -bang -nargs=? -complete=customlist,mondrian#arguments#loops MondrianStop
       \ call mondrian#control#stop(<q-args>, <bang>0)
 command! -bar MondrianPanic call mondrian#control#panic()
@@ -53,6 +53,12 @@ nnoremap <Plug>(mondrian-play-motion) <Cmd>set operatorfunc=mondrian#play#motion
 nnoremap <Plug>(mondrian-loop) <Cmd>MondrianLoop<CR>
 inoremap <Plug>(mondrian-loop) <Cmd>MondrianLoop<CR>
 xnoremap <Plug>(mondrian-loop) <Esc><Cmd>call mondrian#play#loop(mondrian#selection#visual(), 0, '')<CR>
+noremap  <Plug>(mondrian-mute) <Cmd>MondrianMute<CR>
+inoremap <Plug>(mondrian-mute) <Cmd>MondrianMute<CR>
+noremap  <Plug>(mondrian-solo) <Cmd>MondrianSolo<CR>
+inoremap <Plug>(mondrian-solo) <Cmd>MondrianSolo<CR>
+noremap  <Plug>(mondrian-stop-part) <Cmd>call mondrian#part#stop()<CR>
+inoremap <Plug>(mondrian-stop-part) <Cmd>call mondrian#part#stop()<CR>
 noremap  <Plug>(mondrian-stop) <Cmd>MondrianStop<CR>
 inoremap <Plug>(mondrian-stop) <Cmd>MondrianStop<CR>
 noremap  <Plug>(mondrian-panic) <Cmd>MondrianPanic<CR>

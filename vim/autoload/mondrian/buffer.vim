@@ -8,6 +8,12 @@ let s:KEYS = [
       \ ['x', '<LocalLeader>p', 'play'],
       \ ['n', '<LocalLeader>f', 'play-from'],
       \ ['nxi', '<F6>', 'loop'],
+      \ ['nxi', '<F2>', 'mute'],
+      \ ['n', '<LocalLeader>m', 'mute'],
+      \ ['nxi', '<F3>', 'solo'],
+      \ ['n', '<LocalLeader>s', 'solo'],
+      \ ['nxi', '<F4>', 'stop-part'],
+      \ ['n', '<LocalLeader>x', 'stop-part'],
       \ ['nxi', '<F7>', 'stop'],
       \ ['nxi', '<F8>', 'panic'],
       \ ['n', '<LocalLeader>k', 'panic'],
@@ -26,11 +32,13 @@ function! mondrian#buffer#attach() abort
     autocmd! * <buffer>
     autocmd TextChanged,TextChangedI,TextChangedP <buffer> call s:changed()
     autocmd BufWinEnter,BufWritePost <buffer> call mondrian#check#soon(bufnr())
+    autocmd BufWinEnter <buffer> call mondrian#labels#refresh(bufnr())
     autocmd CursorMoved <buffer> call mondrian#check#explain_line()
     autocmd BufEnter,BufWinEnter <buffer> call mondrian#statusline#enter()
     autocmd BufLeave <buffer> call mondrian#statusline#leave()
   augroup END
   call mondrian#check#soon(bufnr())
+  call mondrian#labels#refresh(bufnr())
   call mondrian#statusline#enter()
   call timer_start(0, function('s:read_properly', [bufnr()]))
 endfunction
@@ -41,6 +49,7 @@ function! mondrian#buffer#detach() abort
   call s:unmap_keys()
   autocmd! mondrian_buffer * <buffer>
   call mondrian#check#forget(bufnr())
+  call mondrian#marks#label(bufnr(), {})
   call mondrian#statusline#remove()
 endfunction
 
@@ -58,6 +67,7 @@ endfunction
 
 function! s:changed() abort
   call mondrian#sounding#edited(bufnr())
+  call mondrian#labels#edited(bufnr())
   call mondrian#check#soon(bufnr())
 endfunction
 

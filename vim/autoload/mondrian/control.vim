@@ -5,17 +5,6 @@ function! mondrian#control#hold(words) abort
   call mondrian#server#request('hold', {'notes': l:notes})
 endfunction
 
-" a:method is 'mute' or 'solo'.
-function! mondrian#control#toggle(method, name) abort
-  let l:name = empty(a:name) ? 'main' : a:name
-  call mondrian#server#request(a:method, {'name': l:name, 'on': 'toggle', 'when': s:mute_when()},
-        \ {answer -> mondrian#message#show('info', printf('%s: %s %s', l:name, a:method, answer.on ? 'on' : 'off'))})
-endfunction
-
-function! s:mute_when() abort
-  return get(g:, 'mondrian_mute_when', 'now')
-endfunction
-
 function! mondrian#control#output(output) abort
   let l:params = empty(a:output) ? {} : {'outputs': [trim(a:output)]}
   call mondrian#server#request('outputs', l:params, function('s:show_outputs', [empty(a:output)]))
@@ -34,7 +23,7 @@ function! mondrian#control#sync(words) abort
 endfunction
 
 function! mondrian#control#stop(name, spare_loops) abort
-  let l:params = !empty(a:name) ? {'name': a:name, 'when': s:mute_when()} : a:spare_loops ? {'once': v:true} : {}
+  let l:params = !empty(a:name) ? {'name': a:name, 'when': mondrian#part#when()} : a:spare_loops ? {'once': v:true} : {}
   call mondrian#server#request('stop', l:params)
 endfunction
 

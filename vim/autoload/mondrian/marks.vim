@@ -5,7 +5,11 @@ let s:LAYERS = {
       \ 'flash': {'priority': 210, 'groups': ['MondrianFlash']},
       \ 'sounding': {'priority': 220, 'groups': ['MondrianRed', 'MondrianBlue', 'MondrianYellow']},
       \ 'problems': {'priority': 200, 'groups': ['MondrianError', 'MondrianWarning', 'MondrianHint']},
+      \ 'labels': {'priority': 230, 'groups': ['MondrianLabel']},
       \ }
+
+" The first patches of Vim 9.0 have no text that is not in the buffer, or draw it wrongly.
+let s:HAS_VIRTUAL_TEXT = has('patch-9.0.1000')
 
 " The painter's colours set both text and ground, so they read on any theme.
 function! s:define_highlights() abort
@@ -19,6 +23,7 @@ function! s:define_highlights() abort
     highlight default MondrianYellow ctermfg=0 ctermbg=3 guifg=#000000 guibg=#ffd500
   endif
   highlight default link MondrianFlash Visual
+  highlight default link MondrianLabel Folded
   highlight default MondrianError   cterm=underline ctermfg=Red gui=undercurl guisp=Red
   highlight default MondrianWarning cterm=underline gui=undercurl guisp=Orange
   highlight default MondrianHint    cterm=underline gui=underline
@@ -29,6 +34,20 @@ function! mondrian#marks#set(buffer, layer, marks) abort
   if bufloaded(a:buffer)
     call call(has('nvim') ? 's:set_extmarks' : 's:set_properties', [a:buffer, a:layer, a:marks])
   endif
+endfunction
+
+" Replaces the words that stand after the ends of lines, given by line number.
+function! mondrian#marks#label(buffer, words) abort
+  call mondrian#marks#set(a:buffer, 'labels', [])
+  for [l:line, l:text] in items(a:words)
+    if has('nvim')
+      call nvim_buf_set_extmark(a:buffer, nvim_create_namespace('mondrian-labels'), l:line - 1, 0,
+            \ {'virt_text': [[' ' . l:text . ' ', 'MondrianLabel']], 'priority': s:LAYERS.labels.priority})
+    elseif s:HAS_VIRTUAL_TEXT
+      call prop_add(str2nr(l:line), 0,
+            \ {'type': 'MondrianLabel', 'text': ' ' . l:text . ' ', 'text_padding_left': 1, 'bufnr': a:buffer})
+    endif
+  endfor
 endfunction
 
 function! s:set_extmarks(buffer, layer, marks) abort

@@ -32,7 +32,8 @@ function! mondrian#play#bars(method, words) abort
 endfunction
 
 function! mondrian#play#loop(selection, bang, name) abort
-  call s:send('loop', a:selection, a:bang, extend({'when': s:loop_when()}, empty(a:name) ? {} : {'name': a:name}))
+  let l:params = {'when': s:loop_when(), 'wholeParts': get(a:selection, 'is_paragraph') ? v:true : v:false}
+  call s:send('loop', a:selection, a:bang, extend(l:params, empty(a:name) ? {} : {'name': a:name}))
 endfunction
 
 function! s:loop_when() abort
@@ -61,8 +62,18 @@ function! s:send(method, selection, bang, params) abort
   endif
   let l:source = extend(mondrian#selection#source(a:selection), a:params)
   let l:source.state = s:state(a:selection, a:bang)
-  call mondrian#server#request(a:method, l:source, {answer -> mondrian#problems#report(l:source, answer.problems)})
+  call mondrian#server#request(a:method, l:source, function('s:taken', [l:source]))
   call s:flash(a:selection.spans)
+endfunction
+
+" The server may have taken more than was sent: the whole of a part.
+function! s:taken(source, answer) abort
+  if has_key(a:answer, 'range') && a:answer.range != a:source.range
+        \ && a:source.buffer == bufnr() && a:source.version == b:changedtick
+    call s:flash([mondrian#source#span(bufnr(), a:answer.range)])
+  endif
+  call mondrian#labels#refresh_all()
+  call mondrian#problems#report(a:source, a:answer.problems)
 endfunction
 
 " A bang picks the state that is not the default.

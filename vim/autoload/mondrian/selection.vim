@@ -1,5 +1,6 @@
 " Which text the user means. A selection is {spans, is_buffer}, with spans as in source.vim:
-" one, or one a line for a block, or none if there is nothing to play.
+" one, or one a line for a block, or none if there is nothing to play. A paragraph, which the
+" user has not marked out, also has is_paragraph.
 
 let s:has_typed_lines = 0
 
@@ -21,7 +22,7 @@ function! mondrian#selection#paragraph() abort
   call cursor(l:line, 1)
   let [l:above, l:below] = [search('^\s*$', 'bnW'), search('^\s*$', 'nW')]
   call winrestview(l:view)
-  return mondrian#selection#lines(l:above + 1, l:below ? l:below - 1 : line('$'))
+  return extend(mondrian#selection#lines(l:above + 1, l:below ? l:below - 1 : line('$')), {'is_paragraph': 1})
 endfunction
 
 " A command gets only line numbers. Its command line tells :'<,'> from a :3,4 that equals it.

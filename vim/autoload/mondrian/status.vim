@@ -8,9 +8,12 @@ function! mondrian#status#latest() abort
 endfunction
 
 function! mondrian#status#update(status) abort
-  let l:is_news = get(a:status, 'summary', '') !=# get(s:latest, 'summary', '')
-  let s:latest = a:status
-  if l:is_news
+  let [l:old, s:latest] = [s:latest, a:status]
+  let l:Differs = {field -> get(a:status, field, []) !=# get(l:old, field, [])}
+  if l:Differs('loops') || l:Differs('waiting')
+    call mondrian#labels#refresh_all()
+  endif
+  if l:Differs('summaries')
     call mondrian#statusline#refresh()
   endif
 endfunction
@@ -20,7 +23,7 @@ function! mondrian#status#report() abort
 endfunction
 
 function! mondrian#status#outputs(outputs) abort
-  return 'output: ' . join(map(copy(a:outputs), {_, each -> each.to . (get(each, 'connected', 1) ? '' : ' (away)')}), ', ')
+  return 'output: ' . join(map(copy(a:outputs), {_, each -> each.to . (get(each, 'connected', 1) ? '' : ' (not connected)')}), ', ')
 endfunction
 
 function! s:report(status) abort

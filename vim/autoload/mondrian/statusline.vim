@@ -1,18 +1,27 @@
 " Shows the server's summary in a Mondrian window, unless the user has a status line of their own.
 
 " The summary comes through %{}, whose result is never read as a format.
-let s:FORMAT = '%t %m%r %<%{mondrian#statusline#fitted()}%= %l,%c '
+let s:FORMAT = '%<%t %m%r %{mondrian#statusline#fitted()}%= %l,%c '
 
 let s:has_raised_laststatus = 0
 
-" Vim would cut the start, which has the bar and what waits for it. So the last fields go first.
+" The longest that fits, or else the shortest.
+function! mondrian#statusline#summary(columns) abort
+  let l:summaries = map(copy(get(mondrian#status#latest(), 'summaries', [''])), 'strtrans(v:val)')
+  return get(filter(copy(l:summaries), {_, each -> strwidth(each) <= a:columns}), 0, l:summaries[-1])
+endfunction
+
+" With 'laststatus' at 3, Neovim has one status line for all windows.
+function! mondrian#statusline#width() abort
+  return has('nvim') && &laststatus == 3 ? &columns : winwidth(0)
+endfunction
+
+" A long file name is cut before the summary is.
 function! mondrian#statusline#fitted() abort
-  let l:room = winwidth(0) - strwidth(expand('%:t') . line('.') . col('.')) - 8
-  let l:fields = split(mondrian#statusline(), ' | ')
-  while len(l:fields) > 1 && strwidth(join(l:fields, ' | ')) > l:room
-    call remove(l:fields, -1)
-  endwhile
-  return join(l:fields, ' | ')
+  let l:width = mondrian#statusline#width()
+  let l:name = min([strwidth(empty(bufname()) ? '[No Name]' : expand('%:t')), l:width / 4])
+  let l:flags = (&modified || !&modifiable ? 3 : 0) + (&readonly ? 4 : 0)
+  return mondrian#statusline#summary(l:width - l:name - l:flags - len(printf('   %d,%d ', line('.'), col('.'))))
 endfunction
 
 function! mondrian#statusline#enter() abort

@@ -18,7 +18,7 @@ local OPTIONS = {
   play_when = one_of("now", "beat", "bar"),
   mute_when = one_of("now", "beat", "bar"),
 }
-for _, switch in ipairs({ "keys", "check", "statusline", "play_updates" }) do
+for _, switch in ipairs({ "keys", "check", "labels", "statusline", "play_updates" }) do
   OPTIONS[switch] = { "true or false", function(value)
     return type(value) == "boolean"
   end }

@@ -1,0 +1,143 @@
+"""The performer's keys for the part under the cursor, its label, and the status line."""
+
+import os
+import signal
+
+import pytest
+
+SET = "240T !4!tick\n\n@drums 36n tick\n\n37n tick\n\n@bass 48n 4"
+DRUMS, BASS = "@drums 36n tick", "@bass 48n 4"
+
+
+def hears_only(device, notes):
+    device.clear()
+    device.wait_for(lambda: len(device.notes) >= 8 and set(device.notes[-8:]) == notes)
+
+
+def wait_for_label(editor, line, words):
+    editor.wait(lambda: editor.shown_after(line) == words, f"{words!r} beside {line!r}")
+
+
+def test_the_loop_key_takes_the_whole_part_and_a_selection_only_itself(editor, device):
+    editor.write(SET)
+    editor.press("5G<F6>")
+    hears_only(device, {36, 37})
+    editor.press("3GV<F6>")
+    hears_only(device, {36})
+    editor.press("A<F6><Esc>")
+    hears_only(device, {36, 37})
+
+
+def test_the_whole_part_flashes(editor):
+    editor.write(SET)
+    editor.wait_for_server()
+    # Watched from inside the editor, as the flash is soon over.
+    ground = "screenattr(3, 10) != screenattr(1, 2) && screenattr(3, 10) != g:plain"
+    editor.command("syntax off | redraw | let [g:plain, g:flashed] = [screenattr(3, 10), 0]")
+    watch = f"execute('redraw | let g:flashed = g:flashed || {ground}')"
+    editor.command(f"call timer_start(5, {{_ -> {watch}}}, {{'repeat': -1}})")
+    editor.press("5G<F6>")
+    editor.wait_for("g:flashed")
+
+
+@pytest.mark.parametrize(
+    ("mute", "solo", "stop"),
+    [("\\m", "\\s", "\\x"), ("i<F2><Esc>", "i<F3><Esc>", "i<F4><Esc>")],
+    ids=["normal", "insert"],
+)
+def test_keys_mute_solo_and_stop_the_part_under_the_cursor(editor, device, mute, solo, stop):
+    editor.write(SET)
+    editor.enter("%MondrianLoop")
+    for keys, notes in [
+        ("", {36, 37, 48}),
+        (f"5G{mute}", {48}),
+        (f"{mute}{solo}", {36, 37}),
+        (f"{solo}G{stop}", {36, 37}),
+    ]:
+        editor.press(keys)
+        hears_only(device, notes)
+    editor.wait_for_message("bass: stop")
+    assert "drums: solo off" in editor.messages
+
+
+def test_the_commands_default_to_the_part_and_else_to_the_main_loop(editor, studio, device):
+    editor.write(f"72n 4\n\n{SET}")
+    editor.press("G<F6>gg:MondrianMute<CR>")
+    editor.wait_for_message("the cursor is in no @part")
+    editor.press("<F6>G:MondrianMute<CR>")
+    hears_only(device, {72})
+    editor.press(":MondrianMute<CR>gg:MondrianMute<CR>")
+    hears_only(device, {48})
+    editor.press("5G:MondrianSolo<CR>")
+    editor.wait_for_message("'drums'")
+    editor.press(":new<CR>:MondrianMute<CR>:close<CR>")
+    hears_only(device, {48, 72})
+    editor.press("G:MondrianStop<CR>")
+    client = studio.connect()
+    editor.wait(lambda: not client.call("status")["loops"], "every loop to stop")
+
+
+def test_a_label_follows_its_part_through_a_set(editor, silent_studio):
+    editor.write(SET)
+    editor.press("3G<F6>")
+    wait_for_label(editor, DRUMS, "running")
+    assert editor.shown_after(BASS) == ""
+    for keys, words in [
+        ("<F2>", "muted"),
+        ("5Gf7r8", "muted, edited"),
+        ("<F2>", "running, edited"),
+        ("<C-e>", "running"),
+        ("ggO# above<Esc>jf4r3", "running, edited"),
+        ("u", "running"),
+        ("4Gddu", "running"),
+    ]:
+        editor.press(keys)
+        wait_for_label(editor, DRUMS, words)
+    editor.press("<F7>")
+    wait_for_label(editor, DRUMS, "")
+    editor.press("<F6>")
+    wait_for_label(editor, DRUMS, "running")
+    os.kill(silent_studio.server_pid(), signal.SIGKILL)
+    wait_for_label(editor, DRUMS, "")
+
+
+def test_parts_that_wait_or_share_a_line_are_labelled_in_each_window(launch):
+    editor = launch("set hidden")
+    editor.write("{meter 255/1} 4T\n\n@a 2 @bé 2\n\n@c 2")
+    editor.press("3G<F6>5G<F6>")
+    wait_for_label(editor, "@a 2 @bé 2", "a: running; bé: running")
+    wait_for_label(editor, "@c 2", "waiting")
+    editor.press(":edit notes.txt<CR>:MondrianMute a<CR>")
+    editor.wait_for_message("a: mute on")
+    editor.enter("split song.mon | wincmd w")
+    wait_for_label(editor, "@a 2 @bé 2", "a: muted; bé: running")
+    editor.enter("MondrianStop c")
+    wait_for_label(editor, "@c 2", "")
+    editor.press("<C-w>w:set filetype=text<CR>")
+    wait_for_label(editor, "@a 2 @bé 2", "")
+
+
+def test_labels_can_be_turned_off(editor):
+    editor.write(SET)
+    editor.press("3G<F6>")
+    wait_for_label(editor, DRUMS, "running")
+    editor.press(":let g:mondrian_labels = 0<CR><F2>")
+    wait_for_label(editor, DRUMS, "")
+
+
+def test_each_window_shows_the_longest_summary_that_fits(launch, silent_studio):
+    editor = launch(file="a long name for a set, to be cut first.mon", size=(120, 10))
+    editor.write("{meter 255/1} 4T\n@drums 2\n@bass 2\n@chords 2")
+    editor.enter("%MondrianLoop | vsplit")
+    editor.wait_for_screen("running")
+    summaries = silent_studio.connect().call("status")["summaries"]
+    shown = []
+    for width in 100, 80, 50, 25:
+        editor.command(f"vertical resize {width} | redraw!")
+        editor.wait(lambda width=width: editor.screen().splitlines()[0][width] in "|│", "the split")
+        line = editor.screen().splitlines()[-2][:width]
+        assert "no sound" in line
+        shown.append(next(each for each in summaries if f" {each} " in line))
+    assert sorted(set(shown), key=len, reverse=True) == shown
+    assert editor.call("mondrian#statusline", 200) == summaries[0]
+    assert editor.call("mondrian#statusline", 1) == summaries[-1]
