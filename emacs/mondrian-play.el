@@ -196,7 +196,7 @@ NAME, by default \"main\".  With a prefix argument, ask for NAME.
 If the region is the whole buffer, parts that have left it stop.
 It comes in by `mondrian-loop-when'."
   (interactive (list (and current-prefix-arg (mondrian--read-loop "Loop as" "main"))))
-  (mondrian--send-to-loop :loop name "looping" :when (format "%s" mondrian-loop-when))
+  (mondrian--send-to-loop :loop name "looping" :when (format "%s" mondrian-loop-when)))
 
 (defun mondrian-queue (&optional name)
   "Loop the active region, or else the paragraph, after what is waiting.
