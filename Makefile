@@ -47,6 +47,8 @@ benchmark: test-packages .venv/installed-benchmark
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/checking.py
 	$(BIN)/python benchmarks/limits.py
+	$(BIN)/python benchmarks/importing.py
+	$(BIN)/python benchmarks/language_server.py
 	$(BIN)/python benchmarks/timing.py
 	$(BIN)/python benchmarks/in_step.py
 	$(BIN)/python benchmarks/patterns.py

@@ -34,9 +34,13 @@ class Client:
     """A JSON-RPC client that shares no code with the product."""
 
     def __init__(self, path):
-        self.socket = socket.socket(socket.AF_UNIX)
-        self.socket.settimeout(DEADLINE)
-        self.socket.connect(str(path))
+        caller = socket.socket(socket.AF_UNIX)
+        caller.settimeout(DEADLINE)
+        caller.connect(str(path))
+        self._adopt(caller)
+
+    def _adopt(self, connected):
+        self.socket = connected
         self._file = self.socket.makefile("rb")
         self._last_id = 0
         self._answers = {}

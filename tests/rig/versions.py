@@ -16,6 +16,7 @@ print(load_fluidsynth().cfunc("fluid_version_str", c_char_p)().decode())
 _QUESTIONS = {
     "emacs": ["emacs", "--version"],
     "fluidsynth": [sys.executable, "-c", _LOADED_FLUIDSYNTH],
+    "helix": ["hx", "--version"],
     "nvim": ["nvim", "--version"],
     "python": [sys.executable, "--version"],
     "vim": ["vim", "--version"],

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
+from mondrian.assist.bar_numbers import bar_and_beat
 from mondrian.assist.completion import brief
 from mondrian.assist.lengths import as_beats, as_note_value
 from mondrian.assist.patterns import describe_pattern, is_pattern
@@ -16,7 +17,7 @@ from mondrian.language.probe import Item, item_at
 from mondrian.language.problems import ERROR, WARNING, Refused
 from mondrian.language.source import Place
 from mondrian.language.text import Text
-from mondrian.language.time import Time, to_beats
+from mondrian.language.time import Time
 from mondrian.language.words import Macro
 
 
@@ -31,9 +32,7 @@ def describe(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[str,
 
 
 def _position(music: Interpreter) -> str:
-    bar, time_in, (_, unit) = MeterMap(music.events).position(music.clock)
-    beat, part = divmod(to_beats(time_in) * unit / 4, 1)
-    return f"bar {bar} beat {beat + 1}" + (f" + {part}" if part else "")
+    return bar_and_beat(MeterMap(music.events), music.clock)
 
 
 def _describe(item: Item, offset: int, music: Interpreter) -> str:

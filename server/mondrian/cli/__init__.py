@@ -23,6 +23,7 @@ COMMANDS = {
     "edit": ("editing", "open Vim, Neovim or Emacs with the plugin loaded"),
     "tutorial": ("editing", "print the tutorial"),
     "serve": ("serving", "run the server that editors talk to"),
+    "lsp": ("language_server", "run a language server, for any other editor"),
     "send": ("remote", "play a text on the server"),
     "stop": ("remote", "stop a loop, or everything"),
     "mute": ("remote", "silence a loop, which keeps its place"),

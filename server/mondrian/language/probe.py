@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from copy import copy
 
@@ -119,6 +119,20 @@ def first_moment(whole: Phrase, offset: int, music: Interpreter) -> Time | None:
         music.run(whole)
     moments = ((event.track, event.time) for event in music.events if event.message == _MOMENT)
     return min(moments, default=(0, None))[1]
+
+
+def moments_of(whole: Phrase, indices: Iterable[int]) -> tuple[dict[int, Time], list[Event]]:
+    """When each of those words first runs, if it does, and the events less the notes.
+
+    The phrase is of no further use. Raises Refused past a limit.
+    """
+    for index in indices:
+        whole.words[index] = _timed(whole.words[index], index)
+    music = Interpreter(ProblemLog())
+    music.skips_notes = True
+    music.run(whole)
+    timed = sorted((e.time, e.track) for e in music.events if e.message == _MOMENT)
+    return {index: time for time, index in reversed(timed)}, music.events
 
 
 def _with_those_around(phrase: Phrase, index: int) -> list[tuple[Phrase, int]]:

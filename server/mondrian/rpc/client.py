@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import socket
+from collections.abc import Iterator
+from contextlib import suppress
 
 from mondrian.common.errors import MondrianError
 from mondrian.home.socket_file import check_socket
@@ -57,6 +59,15 @@ class Client:
         if "error" in answer:
             raise MondrianError(answer["error"]["message"])
         return answer["result"]
+
+    def notices(self) -> Iterator[dict[str, str]]:
+        """All that the server has for the user, until it goes."""
+        self._socket.settimeout(None)
+        request = {"jsonrpc": "2.0", "method": "subscribe", "params": {"events": ["notice"]}}
+        with suppress(ConnectionError):
+            self._socket.sendall(frame(request))
+            while (body := read_body(self._stream)) is not None:
+                yield json.loads(body)["params"]
 
     def wait_for_goodbye(self) -> None:
         """Until the server hangs up, which it does last of all."""

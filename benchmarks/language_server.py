@@ -1,0 +1,70 @@
+"""usage: language_server.py
+
+`mondrian lsp` from its start to its first answer, and from an edit in 5,000 lines to its problems.
+"""
+
+import random
+import subprocess
+import sys
+import time
+from contextlib import closing
+
+from bench import Studio, machine, spread
+from checking import LINES, song
+from rig.language_client import LanguageClient, between
+
+
+def timed(work, *arguments):
+    start = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - start
+
+
+def first_answers(studio):
+    """To `initialize`, and to the first document's problems."""
+    start = time.perf_counter()
+    with closing(LanguageClient(studio)) as client:
+        client.begin()
+        first = time.perf_counter() - start
+        assert client.open("2 oops")
+        second = time.perf_counter() - start
+    client.process.wait()
+    return first, second, timed(subprocess.run, [sys.executable, "-c", "pass"])
+
+
+def edits(studio, is_decorated):
+    """Each is a typo, or its mending. A decorating editor asks for colours and hints after each."""
+    chance, times = random.Random(1), []
+    with closing(LanguageClient(studio)) as client:
+        client.begin()
+        whole = timed(client.open, "\n".join(song(chance)))
+        for _ in range(50):
+            line = chance.randrange(2, LINES)
+            for end, text in ((0, "rif "), (4, "")):
+                change = {"range": between((line, 0), (line, end)), "text": text}
+                start = time.perf_counter()
+                problems = client.change(change)
+                times.append(time.perf_counter() - start)
+                assert len(problems) == bool(text)
+                if is_decorated:
+                    view = {"textDocument": {"uri": client.uri}}
+                    view["range"] = between((line, 0), (line + 50, 0))
+                    client.start("textDocument/semanticTokens/range", **view)
+                    client.start("textDocument/inlayHint", **view)
+                    time.sleep(0.15)
+    return whole, times
+
+
+if __name__ == "__main__":
+    print(machine(), "\nmedian / 99th percentile / worst")
+    with Studio() as studio:
+        studio.env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
+        rounds = zip(*(first_answers(studio) for _ in range(15)), strict=True)
+        for name, times in zip(
+            ("first answer", "first problems", "bare Python"), rounds, strict=True
+        ):
+            print(f"{name}: {spread(times)}")
+        for is_decorated in (False, True):
+            whole, times = edits(studio, is_decorated)
+            name = "an edit, while colours and hints are made" if is_decorated else "an edit"
+            print(f"{name}: {spread(times)}; opening took {1000 * whole:.0f} ms")

@@ -1,0 +1,39 @@
+"""The bar at which each line of a buffer starts."""
+
+from bisect import bisect_left
+
+from mondrian.language.meters import MeterMap
+from mondrian.language.probe import moments_of
+from mondrian.language.problems import ProblemLog, Refused
+from mondrian.language.text import Text, read_buffer
+from mondrian.language.time import Time, to_beats
+from mondrian.language.words import DEFINITION, FAULT, INCLUDE
+
+
+def bar_and_beat(meters: MeterMap, time: Time) -> str:
+    bar, time_in, (_, unit) = meters.position(time)
+    beat, part = divmod(to_beats(time_in) * unit / 4, 1)
+    return f"bar {bar} beat {beat + 1}" + (f" + {part}" if part else "")
+
+
+def of_lines(text: Text, start: int, end: int) -> list[tuple[int, str]]:
+    """For those lines that are run: where each ends, and its bar. Definitions have none."""
+    source = text.source.text
+    try:
+        whole = read_buffer(text, {}, ProblemLog())
+        line_ends: dict[int, int] = {}  # by the index of the line's first word
+        index = bisect_left(whole.starts, source.rfind("\n", 0, start) + 1)
+        while index < len(whole.words) and whole.starts[index] <= end:
+            if whole.words[index].key in (DEFINITION, INCLUDE, FAULT):
+                index += 1
+                continue
+            line_end = source.find("\n", whole.starts[index]) % (len(source) + 1)
+            line_ends[index], index = line_end, bisect_left(whole.starts, line_end)
+        moments, events = moments_of(whole, line_ends)
+    except Refused:  # `check` is what tells of the limit.
+        return []
+    meters = MeterMap(events)
+    return [
+        (line_ends[index], bar_and_beat(meters, time).removesuffix(" beat 1"))
+        for index, time in sorted(moments.items())
+    ]

@@ -1,0 +1,103 @@
+"""Where a macro is defined and called, and whether it can take another name."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mondrian.common.errors import MondrianError
+from mondrian.language.problems import ProblemLog, quote
+from mondrian.language.source import Place, Source
+from mondrian.language.spelling import normal, spelling_of
+from mondrian.language.text import Text, read_buffer
+from mondrian.language.words import CALL, DEFINITION, INCLUDE, Phrase
+
+
+class Mention(NamedTuple):
+    name: str
+    place: Place  # of just the name
+    is_a_call: bool
+
+
+def _phrases(text: Text) -> Iterator[Phrase]:
+    """The buffer's, its macros' and its included files'. Raises Refused past a limit."""
+    pending, seen = [read_buffer(text, {}, ProblemLog())], set()
+    while pending:
+        yield (phrase := pending.pop())
+        for word in phrase.words:
+            if word.key == DEFINITION:
+                pending.append(word.value.body)
+            elif word.key == INCLUDE and word.value not in seen:
+                seen.add(word.value)
+                pending.append(word.value)
+
+
+def _mentions(text: Text) -> list[Mention]:
+    """The buffer's own come first, in the order written."""
+    found = []
+    for phrase in _phrases(text):
+        for index, word in enumerate(phrase.words):
+            if word.key == DEFINITION:
+                found.append(Mention(word.value.name, word.value.name_place, False))
+            elif word.key == CALL:
+                item = phrase.place(index)
+                size = len(item.text.lstrip("0123456789'"))
+                found.append(
+                    Mention(word.value[0], Place(item.source, item.end - size, size), True)
+                )
+    return sorted(
+        found, key=lambda m: (m.place.source is not text.source, m.place.path or "", m.place.start)
+    )
+
+
+def _at(mentions: list[Mention], source: Source, offset: int) -> Mention | None:
+    """The one that the cursor is on, or just behind."""
+    own = (its for its in reversed(mentions) if its.place.source is source)
+    return next((its for its in own if its.place.start <= offset <= its.place.end), None)
+
+
+def of_macro_at(text: Text, offset: int) -> list[Mention]:
+    mentions = _mentions(text)
+    here = _at(mentions, text.source, offset)
+    return [its for its in mentions if here and its.name == here.name]
+
+
+def _to_rename(mentions: list[Mention], source: Source, offset: int) -> Mention:
+    if not (here := _at(mentions, source, offset)):
+        raise MondrianError("only a macro can be renamed; put the cursor on its name")
+    for its in mentions:
+        if its.name == here.name and its.place.source is not source:
+            used = "called" if its.is_a_call else "defined"
+            raise MondrianError(
+                f"{quote(here.name)} is {used} in {its.place.path}, which other files may include"
+            )
+    return here
+
+
+def renamable_at(text: Text, offset: int) -> Place:
+    """Raises MondrianError, with the reason."""
+    return _to_rename(_mentions(text), text.source, offset).place
+
+
+def places_to_rename(text: Text, offset: int, name: str) -> list[Place]:
+    """Raises MondrianError unless the music stays the same."""
+    mentions, source = _mentions(text), text.source
+    old = _to_rename(mentions, source, offset).name
+    if not re.fullmatch(spelling_of(name).name_pattern, name):
+        raise MondrianError(
+            f"{quote(name)} is no name; it starts with a letter or _, "
+            "and goes on with letters, digits and _-+=;:.,~@"
+        )
+    if normal(name) != old and any(its.name == normal(name) for its in mentions):
+        raise MondrianError(f"{quote(name)} is the name of another macro")
+    places = [its.place for its in mentions if its.name == old]
+    starts, ends = [0, *(place.end for place in places)], [*(p.start for p in places), None]
+    renamed = name.join(source.text[start:end] for start, end in zip(starts, ends, strict=True))
+    if _shape(text._replace(source=Source(renamed, source.path))) != _shape(text):
+        raise MondrianError(
+            f"{quote(name)} would change how this text is read; choose a longer name"
+        )
+    return places
+
+
+def _shape(text: Text) -> list[list[str]]:
+    return [[word.key for word in phrase.words] for phrase in _phrases(text)]

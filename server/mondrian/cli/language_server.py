@@ -1,0 +1,27 @@
+"""`lsp`."""
+
+import gc
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+
+from mondrian.cli import Handler
+from mondrian.lsp.server import LanguageServer
+from mondrian.lsp.stdio import Stdio
+
+
+def declare_lsp(parser: ArgumentParser) -> None:
+    parser.add_argument("--socket", metavar="P", help="the socket of the server that plays")
+    parser.add_argument("--stdio", action="store_true", help="is the only way; some editors say it")
+
+
+def run_lsp(options: Namespace) -> int:
+    output = os.dup(1)
+    os.dup2(2, 1)  # Nothing that is printed can then break a message.
+    sys.setswitchinterval(0.0005)  # Colours that take long then hardly hold up the problems.
+    gc.set_threshold(100_000)  # A long text makes many objects, and next to no cycles.
+    with open(0, "rb", closefd=False) as stream:
+        return LanguageServer(Stdio(stream, output), options.socket).run()
+
+
+HANDLERS: dict[str, Handler] = {"lsp": (declare_lsp, run_lsp)}

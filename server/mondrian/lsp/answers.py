@@ -1,0 +1,130 @@
+"""Help while typing, as the protocol spells it."""
+
+from mondrian import assist
+from mondrian.assist import bar_numbers, mentions
+from mondrian.language.problems import ERROR, HINT, INFO, WARNING, Problem, Refused
+from mondrian.language.proofreader import Proofreader
+from mondrian.language.sections import PartMap
+from mondrian.lsp.document import Document
+from mondrian.lsp.stdio import Json
+from mondrian.rpc.params import Params
+
+_SEVERITIES = {ERROR: 1, WARNING: 2, INFO: 3, HINT: 4}
+_COMPLETION_KINDS = {"macro": 3, "keyword": 14, "include": 17, "command": 24}
+_NAMESPACE, _FUNCTION = 3, 12  # kinds of symbol
+
+
+def _offset(document: Document, params: Params) -> int:
+    return document.offset(params.required("position", dict))
+
+
+def diagnostics(document: Document, proofreader: Proofreader) -> Json:
+    try:
+        problems = proofreader.check(document.source)
+    except Refused as refusal:
+        problems = refusal.problems
+    found = {"uri": document.uri, "diagnostics": [_diagnostic(document, p) for p in problems]}
+    return found if document.version is None else found | {"version": document.version}
+
+
+def _diagnostic(document: Document, problem: Problem) -> Json:
+    """One in an included file is shown at the call or the include that led there."""
+    place = problem.place
+    found: Json = {"severity": _SEVERITIES[problem.severity], "source": "mondrian"}
+    if place.source is document.source:
+        return found | {"range": document.range_of(place), "message": problem.message}
+    ways = (way for way in (*place.trail(), place.outermost()) if way.source is document.source)
+    return found | {
+        "range": next(map(document.range_of, ways), document.range(0, 0)),
+        "message": f"{place}: {problem.message}",
+        "relatedInformation": [{"location": document.location(place), "message": problem.message}],
+    }
+
+
+def hover(document: Document, params: Params) -> Json | None:
+    if not (found := assist.describe(document.text, _offset(document, params), {})):
+        return None
+    contents = {"kind": "plaintext", "value": found[0]}
+    return {"contents": contents, "range": document.range_of(found[1])}
+
+
+def completion(document: Document, params: Params) -> Json:
+    offset = _offset(document, params)
+    start, found = assist.complete(document.text, offset, {})
+    replaced = document.range(start, offset)
+    items = [
+        {"label": text, "kind": _COMPLETION_KINDS[kind], "detail": detail}
+        | {"textEdit": {"range": replaced, "newText": text}}
+        for text, kind, detail in found
+    ]
+    return {"isIncomplete": True, "items": items}  # The next character may begin another item.
+
+
+def definition(document: Document, params: Params) -> Json | None:
+    place = assist.definition(document.text, _offset(document, params), {})
+    return document.location(place) if place else None
+
+
+def references(document: Document, params: Params) -> list[Json]:
+    with_definitions = Params(params.optional("context", dict)).optional("includeDeclaration", bool)
+    found = mentions.of_macro_at(document.text, _offset(document, params))
+    return [document.location(its.place) for its in found if with_definitions or its.is_a_call]
+
+
+def prepare_rename(document: Document, params: Params) -> Json:
+    return document.range_of(mentions.renamable_at(document.text, _offset(document, params)))
+
+
+def rename(document: Document, params: Params) -> Json:
+    name = params.required("newName", str)
+    places = mentions.places_to_rename(document.text, _offset(document, params), name)
+    edits = [{"range": document.range_of(place), "newText": name} for place in places]
+    return {"changes": {document.uri: edits}}
+
+
+def symbols(document: Document, params: Params) -> list[Json]:
+    """The parts, each with the macros that are defined in it."""
+    layout = PartMap(document.source)
+
+    def symbol(name: str, kind: int, whole: tuple[int, int], own: tuple[int, int]) -> Json:
+        ranges = {"range": document.range(*whole), "selectionRange": document.range(*own)}
+        return {"name": name, "kind": kind, "children": []} | ranges
+
+    parts = [
+        (its.start, symbol(f"@{its.name}", _NAMESPACE, (its.start, its.end), its[1:3]))
+        for its in layout.all
+    ]
+    macros = [
+        (its.start, symbol(its.name, _FUNCTION, (its.start, its.end), (its.name_start, its.end)))
+        for its in layout.definitions
+        if its.name
+    ]
+    outline: list[Json] = []
+    inside = outline
+    for _, found in sorted(parts + macros, key=lambda entry: entry[0]):
+        if found["kind"] == _NAMESPACE:
+            outline.append(found)
+            inside = found["children"]
+        else:
+            inside.append(found)
+    return outline
+
+
+def symbol_list(document: Document, params: Params) -> list[Json]:
+    """For a client that takes no tree."""
+    return [
+        {"name": its["name"], "kind": its["kind"]}
+        | {"location": {"uri": document.uri, "range": its["range"]}}
+        | ({} if its is outer else {"containerName": outer["name"]})
+        for outer in symbols(document, params)
+        for its in (outer, *outer["children"])
+    ]
+
+
+def inlay_hints(document: Document, params: Params) -> list[Json]:
+    """At each line's end, where they push no text aside."""
+    found = bar_numbers.of_lines(document.text, *document.span(params.required("range", dict)))
+    return [
+        {"position": document.position(end), "label": label, "paddingLeft": True}
+        for end, label in found
+    ]

@@ -1,0 +1,78 @@
+"""Semantic tokens: each item has the colour of what the reader takes it for."""
+
+import re
+from collections.abc import Iterator
+
+from mondrian.language import words
+from mondrian.language.commands import COMMANDS
+from mondrian.language.problems import ProblemLog, Refused
+from mondrian.language.text import read_buffer
+from mondrian.language.words import Phrase
+from mondrian.lsp.capabilities import TOKEN_TYPES
+from mondrian.lsp.document import Document
+from mondrian.lsp.stdio import Json
+from mondrian.rpc.params import Params
+
+_TYPES = {
+    **dict.fromkeys(COMMANDS, "keyword"),
+    **dict.fromkeys([*"><+-/\\()[]|", words.SEPARATOR, words.WEIGHT], "operator"),
+    **dict.fromkeys([*words.TAKE_AN_ITEM, words.SCALE], "regexp"),
+    words.NOTE: "number",
+    words.CALL: "function",
+    words.PART: "namespace",
+    words.INCLUDE: "string",
+    words.BRACES: "string",
+}
+_NUMBERS = {name: number for number, name in enumerate(TOKEN_TYPES)}
+_COMMENT = re.compile("#.*")
+_LINE = re.compile(".+")
+
+Token = tuple[int, int, str, bool]  # its start, its end, its type, and whether it is a definition
+
+
+def tokens(document: Document, params: Params) -> Json:
+    text = document.source.text
+    first, last = (
+        document.span(params.required("range", dict)) if params.has("range") else (0, len(text))
+    )
+    try:
+        whole = read_buffer(document.text, {}, ProblemLog())
+    except Refused:  # The problems tell of the limit.
+        return {"data": []}
+    data: list[int] = []
+    previous = 0  # where the last token began
+    for start, end, kind, is_definition in _tokens(whole, 0, len(text)):
+        if start >= last:
+            break
+        if end > first:
+            lines = text.count("\n", previous, start)
+            since = text.rfind("\n", previous, start) + 1 if lines else previous
+            gap, size = document.width(text[since:start]), document.width(text[start:end])
+            data += lines, gap, size, _NUMBERS[kind], int(is_definition)
+            previous = start
+    return {"data": data}
+
+
+def _tokens(phrase: Phrase, reached: int, limit: int) -> Iterator[Token]:
+    """None reaches over a line's end. Between two words there are only spaces and comments."""
+    text = phrase.source.text
+    for word, start in zip(phrase.words, phrase.starts, strict=True):
+        if start - reached > 1:
+            yield from _comments(text, reached, start)
+        reached = start + word.size
+        if word.key == words.DEFINITION:
+            inside = word.value.text_place
+            yield start, start + 1, "macro", False
+            yield from _tokens(word.value.body, inside.start, inside.end)
+            yield inside.end, inside.end + 1, "macro", False
+            yield word.value.name_place.start, reached, "function", True
+        elif word.key == words.SCALE:
+            lines = _LINE.finditer(text, start, reached)
+            yield from ((*line.span(), _TYPES[word.key], False) for line in lines)
+        elif word.key in _TYPES:
+            yield start, reached, _TYPES[word.key], False
+    yield from _comments(text, reached, limit)
+
+
+def _comments(text: str, start: int, end: int) -> Iterator[Token]:
+    return ((*found.span(), "comment", False) for found in _COMMENT.finditer(text, start, end))

@@ -1,0 +1,145 @@
+"""The open documents, and the work that each method stands for."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+from mondrian.language.proofreader import Proofreader
+from mondrian.lsp import actions, answers, colours
+from mondrian.lsp.capabilities import COMMANDS, PANIC, STOP, Abilities
+from mondrian.lsp.document import Document
+from mondrian.lsp.remote import Remote
+from mondrian.lsp.stdio import INVALID_PARAMS, UNKNOWN_METHOD, Refusal, Stdio
+from mondrian.rpc.params import BadParams, Params
+
+Result = TypeVar("Result")
+Job = tuple[str, Callable[[], object]]  # Those of one lane are done in order, on one thread.
+PROBLEMS, HELP, DECORATION, SOUND, SILENCE = "problems", "help", "decoration", "sound", "silence"
+
+
+class Methods:
+    def __init__(self, line: Stdio, client: Abilities, socket: str | None) -> None:
+        self._stdio = line
+        self._client = client
+        self._remote = Remote(line, socket)
+        self._documents: dict[str, Document] = {}  # The one last used is last.
+        self._proofreaders: dict[str, Proofreader] = {}
+        self._unchecked: set[str] = set()
+        self._notifications: dict[str, Callable[[Params], Job]] = {
+            "didOpen": self._open,
+            "didChange": self._change,
+            "didSave": self._save,
+            "didClose": self._close,
+        }
+        self._requests: dict[str, tuple[str, Callable[[Document, Params], object]]] = {
+            "hover": (HELP, answers.hover),
+            "completion": (HELP, answers.completion),
+            "definition": (HELP, answers.definition),
+            "references": (HELP, answers.references),
+            "prepareRename": (HELP, answers.prepare_rename),
+            "rename": (HELP, answers.rename),
+            "documentSymbol": (
+                HELP,
+                answers.symbols if client.nests_symbols else answers.symbol_list,
+            ),
+            "codeAction": (HELP, partial(actions.offered, client)),
+            "inlayHint": (DECORATION, answers.inlay_hints),
+            "semanticTokens/full": (DECORATION, colours.tokens),
+            "semanticTokens/range": (DECORATION, colours.tokens),
+        }
+
+    def job_for(self, method: str, fields: object, is_request: bool) -> Job | None:
+        """Does at once what changes the documents. An unknown notification is ignored."""
+        group, _, name = method.partition("/")
+        name = name if group == "textDocument" else ""
+        if not is_request and name not in self._notifications:
+            return None
+        if is_request and name not in self._requests and method != "workspace/executeCommand":
+            raise Refusal(UNKNOWN_METHOD, f"unknown method {method[:80]!r}")
+        lane, work = _with_good_params(lambda: self._job(name, Params(fields), is_request))
+        return lane, partial(_with_good_params, work)
+
+    def _job(self, name: str, params: Params, is_request: bool) -> Job:
+        if not is_request:
+            return self._notifications[name](params)
+        if not name:
+            return self._command(params)
+        lane, answer = self._requests[name]
+        return lane, partial(answer, self._document(_uri_in(params)), params)
+
+    def _document(self, uri: str) -> Document:
+        if uri not in self._documents:
+            raise BadParams(f"{uri[:200]!r} is not open")
+        return self._documents[uri]
+
+    def _open(self, params: Params) -> Job:
+        item = Params(params.required("textDocument", dict))
+        version, text = item.optional("version", int), item.required("text", str)
+        return self._take(Document(_uri_in(params), version, text, self._client.encoding))
+
+    def _change(self, params: Params) -> Job:
+        version = Params(params.required("textDocument", dict)).optional("version", int)
+        changes = params.required("contentChanges", list)
+        return self._take(self._document(_uri_in(params)).after(changes, version))
+
+    def _take(self, document: Document) -> Job:
+        others = {uri: its for uri, its in self._documents.items() if uri != document.uri}
+        self._documents = others | {document.uri: document}
+        self._unchecked.add(document.uri)
+        return PROBLEMS, self._check
+
+    def _save(self, params: Params) -> Job:
+        """Any of the others may include it."""
+        self._unchecked.update(self._documents)
+        return PROBLEMS, self._check
+
+    def _close(self, params: Params) -> Job:
+        closed = _uri_in(params)
+        self._documents = {uri: its for uri, its in self._documents.items() if uri != closed}
+        self._unchecked.add(closed)
+        return PROBLEMS, self._check
+
+    def _check(self) -> None:
+        """Only the latest version of each, however many edits have come meanwhile."""
+        while self._unchecked:
+            uri = self._unchecked.pop()
+            if document := self._documents.get(uri):
+                if uri not in self._proofreaders:
+                    self._proofreaders[uri] = Proofreader(document.source.path, "")
+                found = answers.diagnostics(document, self._proofreaders[uri])
+            else:
+                self._proofreaders.pop(uri, None)
+                found = {"uri": uri, "diagnostics": []}
+            self._stdio.notify("textDocument/publishDiagnostics", found)
+
+    def _command(self, params: Params) -> Job:
+        command, arguments = params.required("command", str), params.optional("arguments", list)
+        if command not in COMMANDS:
+            raise BadParams(f"unknown command {command[:80]!r}; there are {', '.join(COMMANDS)}")
+        if command in (STOP, PANIC):
+            return SILENCE, self._remote.silence("panic" if command == PANIC else "stop")
+        name, where = [*(arguments or ()), None, None][:2]
+        method, fields = actions.request_for(command, self._named(name), where, self._client)
+        return SOUND, self._remote.send(method, fields)
+
+    def _named(self, name: object) -> Document:
+        """By its URI or its path; with neither, the one that was last opened or edited."""
+        if name is None and self._documents:
+            return [*self._documents.values()][-1]
+        if not isinstance(name, str):
+            raise BadParams("the first argument is the URI or the path of an open document")
+        path = os.path.abspath(os.path.expanduser(name))
+        by_path = (its for its in self._documents.values() if its.source.path == path)
+        return next(by_path, None) or self._document(name)
+
+
+def _uri_in(params: Params) -> str:
+    return str(Params(params.required("textDocument", dict)).required("uri", str))
+
+
+def _with_good_params(work: Callable[[], Result]) -> Result:
+    try:
+        return work()
+    except BadParams as error:
+        raise Refusal(INVALID_PARAMS, str(error)) from None

@@ -1,0 +1,90 @@
+"""The way to the server that makes the music. That is started only when something is played."""
+
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+
+from mondrian.common.errors import MondrianError
+from mondrian.home.socket_file import socket_path
+from mondrian.lsp import stdio
+from mondrian.lsp.stdio import Json, Stdio
+from mondrian.rpc.client import Client, NoAnswer, NoServer
+
+_TIME_TO_ANSWER = 3
+_SEVERITIES = {"error": stdio.ERROR, "warning": stdio.WARNING}
+
+
+class Remote:
+    """Its methods give the work to be done, which any thread may then do."""
+
+    def __init__(self, line: Stdio, socket: str | None) -> None:
+        self._stdio = line
+        self._socket = socket
+        self._silences: list[str] = []  # every stop and panic that has been asked for
+        self._is_silenced = threading.Event()  # The last of them has been carried out.
+        self._is_silenced.set()
+        self._listener: threading.Thread | None = None
+
+    def send(self, method: str, params: Json) -> Callable[[], None]:
+        silences, is_silenced = len(self._silences), self._is_silenced
+
+        def work() -> None:
+            path, sounds = socket_path(self._socket), method in ("play", "loop")
+            is_silenced.wait(_TIME_TO_ANSWER)  # A stop is not for what comes after it.
+            if sounds:
+                self._ensure_server(path)
+            with Client(path) as server:
+                loops = server.call("status")["loops"] if "update" in params else []
+                timing = {"when": "beat"} if any(it["state"] != "paused" for it in loops) else {}
+                if sounds and len(self._silences) > silences:  # A stop has overtaken it.
+                    return
+                answer = server.call(method, **params, **timing)
+                if sounds and len(self._silences) > silences:  # It may have come just too soon.
+                    server.call(self._silences[-1])
+            faults = (it for it in answer.get("problems", ()) if it["severity"] in _SEVERITIES)
+            if fault := next(faults, None):
+                self._stdio.tell(_SEVERITIES[fault["severity"]], fault["message"])
+
+        return work
+
+    def silence(self, method: str) -> Callable[[], None]:
+        self._silences.append(method)
+        is_silenced = self._is_silenced = threading.Event()
+
+        def work() -> None:
+            path = socket_path(self._socket)
+            try:
+                with suppress(NoServer), Client(path, _TIME_TO_ANSWER) as server:
+                    server.call(method)
+            except NoAnswer:
+                _start_server(path)  # That ends one which hangs, and its music with it.
+            finally:
+                is_silenced.set()
+
+        return work
+
+    def _ensure_server(self, path: str) -> None:
+        try:
+            with Client(path, _TIME_TO_ANSWER) as server:
+                server.call("ping")
+        except (NoServer, NoAnswer):
+            _start_server(path)
+            self._listener = None
+        if not self._listener or not self._listener.is_alive():
+            self._listener = threading.Thread(target=self._listen, args=[Client(path)], daemon=True)
+            self._listener.start()
+
+    def _listen(self, server: Client) -> None:
+        """The server stays for as long as this is connected, as it does for a plugin."""
+        with server:
+            for notice in server.notices():
+                self._stdio.tell(_SEVERITIES.get(notice["severity"], stdio.INFO), notice["message"])
+
+
+def _start_server(path: str) -> None:
+    words = [sys.executable, "-P", "-m", "mondrian", "serve", "--detach", f"--socket={path}"]
+    done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True)
+    if done.returncode:
+        raise MondrianError(done.stderr.decode(errors="replace").strip().removeprefix("mondrian: "))

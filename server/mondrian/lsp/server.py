@@ -1,0 +1,118 @@
+"""The protocol's life cycle, and which thread does what.
+
+The reading thread keeps the documents and hands each request the version that it was made for. So
+nothing slow stands between a panic and the music, or between an edit and its problems.
+"""
+
+from __future__ import annotations
+
+import os
+import queue
+import sys
+import threading
+from collections.abc import Callable
+
+from mondrian.common.errors import MondrianError
+from mondrian.lsp import stdio
+from mondrian.lsp.capabilities import Abilities, answer_to_initialize
+from mondrian.lsp.stdio import Json, Refusal, Stdio
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from mondrian.lsp.methods import Methods
+
+
+class LanguageServer:
+    def __init__(self, line: Stdio, socket: str | None) -> None:
+        self._stdio = line
+        self._socket = socket
+        self._abilities: Abilities | None = None
+        self._methods: Methods | None = None
+        self._is_shut_down = False
+        self._lanes: dict[str, queue.SimpleQueue[Callable[[], None]]] = {}
+        self._waiting: dict[object, object] = {}  # by id: the requests that have not begun
+
+    def run(self) -> int:
+        """Until `exit`, or the end of the input. Gives the exit status."""
+        for message in self._stdio.messages():
+            if message["method"] == "exit":
+                break
+            self._guard(message, self._accept)
+        return 0 if self._is_shut_down else 1
+
+    def _accept(self, message: Json) -> None:
+        method, params, is_request = message["method"], message.get("params"), "id" in message
+        if self._is_shut_down or (self._abilities is None and method != "initialize"):
+            if is_request and self._is_shut_down:
+                raise Refusal(stdio.INVALID_REQUEST, "after shutdown, only exit is allowed")
+            if is_request:
+                raise Refusal(stdio.NOT_INITIALIZED, "the first request is initialize")
+        elif method == "initialize" and is_request:
+            if self._abilities:
+                raise Refusal(stdio.INVALID_REQUEST, "initialize is sent only once")
+            self._abilities = Abilities(params)
+            self._stdio.answer(message["id"], answer_to_initialize(self._abilities))
+        elif method == "shutdown" and is_request:
+            self._is_shut_down = True
+            self._stdio.answer(message["id"], None)
+        elif method == "$/cancelRequest" and not is_request:
+            self._cancel(params.get("id") if isinstance(params, dict) else None)
+        elif self._abilities:
+            self._dispatch(message, self._abilities)
+
+    def _cancel(self, request_id: object) -> None:
+        """One that has begun is answered as usual."""
+        if isinstance(request_id, int | str) and self._waiting.pop(request_id, None):
+            self._stdio.fail(request_id, stdio.CANCELLED, "cancelled")
+
+    def _dispatch(self, message: Json, abilities: Abilities) -> None:
+        if not self._methods:
+            from mondrian.lsp.methods import Methods  # The language loads after the first answer.
+
+            self._methods = Methods(self._stdio, abilities, self._socket)
+        is_request = "id" in message
+        job = self._methods.job_for(message["method"], message.get("params"), is_request)
+        if not job:
+            return
+        lane, work = job
+
+        def answer(message: Json) -> None:
+            if not is_request:
+                work()
+            elif self._waiting.pop(message["id"], None):
+                self._stdio.answer(message["id"], work())
+
+        if is_request:
+            self._waiting[message["id"]] = message
+        self._lane(lane).put(lambda: self._guard(message, answer))
+
+    def _lane(self, name: str) -> queue.SimpleQueue[Callable[[], None]]:
+        if name not in self._lanes:
+            self._lanes[name] = queue.SimpleQueue()
+            threading.Thread(target=_work_through, args=[self._lanes[name]], daemon=True).start()
+        return self._lanes[name]
+
+    def _guard(self, message: Json, action: Callable[[Json], None]) -> None:
+        try:
+            action(message)
+            return
+        except Refusal as error:
+            code, reason = error.code, str(error)
+        except (MondrianError, OSError) as error:
+            code, reason = stdio.FAILED, str(error)
+        except MemoryError:
+            code, reason = stdio.FAILED, "out of memory"
+        except Exception as error:
+            if os.environ.get("MONDRIAN_DEBUG"):
+                sys.excepthook(type(error), error, error.__traceback__)
+            code = stdio.INTERNAL_ERROR
+            reason = f"internal error: {error!r}; MONDRIAN_DEBUG=1 shows where"
+        if "id" in message:
+            self._stdio.fail(message["id"], code, reason)
+        else:
+            self._stdio.tell(stdio.ERROR, f"{message['method'][:80]}: {reason}")
+
+
+def _work_through(jobs: queue.SimpleQueue[Callable[[], None]]) -> None:
+    while True:
+        jobs.get()()

@@ -1,0 +1,102 @@
+"""JSON-RPC on standard input and output. It finds its way again after a broken message."""
+
+from __future__ import annotations
+
+import json
+import os
+import threading
+from collections.abc import Iterator
+from io import BufferedIOBase, BufferedReader
+from typing import Any
+
+from mondrian.rpc.framing import BadFraming, frame, read_body
+
+Json = dict[str, Any]
+
+PARSE_ERROR, INVALID_REQUEST, UNKNOWN_METHOD, INVALID_PARAMS = -32700, -32600, -32601, -32602
+INTERNAL_ERROR, NOT_INITIALIZED, CANCELLED, FAILED = -32603, -32002, -32800, -32803
+ERROR, WARNING, INFO = 1, 2, 3  # of a message for the user
+_HEADER = b"content-length:"
+
+
+class Refusal(Exception):
+    def __init__(self, code: int, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class _Input(BufferedIOBase):
+    def __init__(self, stream: BufferedReader) -> None:
+        self._stream = stream
+        self._last_line = self._put_back = b""
+
+    def readline(self, size: int | None = -1) -> bytes:
+        self._last_line, self._put_back = self._put_back or self._stream.readline(size), b""
+        return self._last_line
+
+    def read(self, size: int | None = -1) -> bytes:
+        return self._stream.read(size)
+
+    def skip_to_a_header(self) -> None:
+        """It may stand behind the rest of a body, on the line that was at fault."""
+        seen = self._last_line[1:]
+        while (at := seen.lower().rfind(_HEADER)) < 0:
+            if not (more := self._stream.readline(2**16)):
+                return
+            seen = seen[-len(_HEADER) :] + more
+        self._put_back = seen[at:] + (b"" if seen.endswith(b"\n") else self._stream.readline(64))
+
+
+class Stdio:
+    """Any thread may write."""
+
+    def __init__(self, stream: BufferedReader, output: int) -> None:
+        self._input = _Input(stream)
+        self._output = output
+        self._lock = threading.Lock()
+
+    def messages(self) -> Iterator[Json]:
+        """The requests and notifications, until the client hangs up."""
+        while True:
+            try:
+                if (body := read_body(self._input)) is None:
+                    return
+                message = json.loads(body.decode("utf-8", "replace"))
+            except BadFraming as error:
+                self.fail(None, INVALID_REQUEST, str(error))
+                self._input.skip_to_a_header()
+            except (ValueError, RecursionError) as error:
+                self.fail(None, PARSE_ERROR, f"broken JSON: {error}")
+            else:
+                if self._is_for_us(message):
+                    yield message
+
+    def _is_for_us(self, message: object) -> bool:
+        if not isinstance(message, dict) or type(message.get("id")) not in (int, str, type(None)):
+            self.fail(None, INVALID_REQUEST, "a request is one object, its id a number or a string")
+        elif message.get("jsonrpc") == "2.0" and isinstance(message.get("method"), str):
+            return True
+        elif "result" not in message and "error" not in message:  # An answer is never answered.
+            self.fail(message.get("id"), INVALID_REQUEST, 'it needs "jsonrpc": "2.0" and a method')
+        return False
+
+    def answer(self, request_id: object, result: object) -> None:
+        self._send({"id": request_id, "result": result})
+
+    def fail(self, request_id: object, code: int, message: str) -> None:
+        self._send({"id": request_id, "error": {"code": code, "message": message}})
+
+    def notify(self, method: str, params: Json) -> None:
+        self._send({"method": method, "params": params})
+
+    def tell(self, severity: int, message: str) -> None:
+        self.notify("window/showMessage", {"type": severity, "message": message})
+
+    def _send(self, message: Json) -> None:
+        data = memoryview(frame({"jsonrpc": "2.0", **message}))
+        with self._lock:
+            try:
+                while data:
+                    data = data[os.write(self._output, data) :]
+            except BrokenPipeError:  # The client has gone, and the end of its input will follow.
+                return

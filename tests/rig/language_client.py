@@ -1,0 +1,64 @@
+"""An editor's end of `mondrian lsp`."""
+
+import socket
+
+from rig import DEADLINE
+from rig.studio import Client
+
+
+def at(line, character):
+    return {"line": line, "character": character}
+
+
+def between(start, end):
+    return {"start": at(*start), "end": at(*end)}
+
+
+class LanguageClient(Client):
+    def __init__(self, studio):
+        ours, its = socket.socketpair()
+        with its:
+            self.process = studio.spawn("lsp", "--stdio", stdin=its, stdout=its)
+        ours.settimeout(DEADLINE)
+        self._adopt(ours)
+        self.uri = (studio.folder / "my song é.mon").as_uri()
+        self._version = 0
+
+    def notify(self, method, **params):
+        self.write({"jsonrpc": "2.0", "method": method, "params": params})
+
+    def begin(self, **capabilities):
+        answer = self.call("initialize", processId=None, rootUri=None, capabilities=capabilities)
+        self.notify("initialized")
+        return answer["capabilities"]
+
+    def open(self, text):
+        """Gives its problems."""
+        self._version += 1
+        item = {"uri": self.uri, "languageId": "mondrian", "version": self._version, "text": text}
+        self.notify("textDocument/didOpen", textDocument=item)
+        return self.problems()
+
+    def change(self, *changes):
+        self._version += 1
+        item = {"uri": self.uri, "version": self._version}
+        self.notify("textDocument/didChange", textDocument=item, contentChanges=changes)
+        return self.problems()
+
+    def problems(self):
+        def are_current(params):
+            return params.get("version", self._version) == self._version
+
+        return self.notified("textDocument/publishDiagnostics", are_current)["diagnostics"]
+
+    def ask(self, method, **params):
+        return self.call(f"textDocument/{method}", textDocument={"uri": self.uri}, **params)
+
+    def command(self, name, *arguments):
+        return self.call("workspace/executeCommand", command=name, arguments=arguments)
+
+    def act(self, title, start, end=None):
+        """Chooses that code action."""
+        actions = self.ask("codeAction", range=between(start, end or start), context={})
+        [action] = [action for action in actions if action["title"] == title]
+        return self.command(action["command"], *action["arguments"])
