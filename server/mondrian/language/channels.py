@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from mondrian.common.midi import DRUM_CHANNEL, NOTE_ON, PROGRAM
+from mondrian.common.midi import DRUM_CHANNEL, NOTE_ON, PORT, PROGRAM
 from mondrian.language.problems import HINT, ProblemLog, quote
 from mondrian.language.score import Event, Part
 
-_PORT = b"\xff\x21"
 _NOTES, _MOST_NAMED = -1, 3
 
 # A part, a track, and a channel with its program or `_NOTES`; or else None, and the track's port.
@@ -23,7 +22,7 @@ def uses_of(events: Iterable[Event]) -> set[Use]:
             continue
         if kind in (NOTE_ON, PROGRAM):
             uses.add((part, track, channel, message[1] if kind == PROGRAM else _NOTES))
-        elif message.startswith(_PORT) and len(message) == 3:
+        elif message.startswith(PORT) and len(message) == 3:
             uses.add((None, track, None, message[2]))
     return uses
 
