@@ -23,9 +23,10 @@ lint: test-packages .venv/installed-test
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/vint vim plugin ftdetect
-	mkdir -p build/emacs && cp emacs/*.el build/emacs
+	mkdir -p build/emacs/root && cp emacs/*.el build/emacs && cp mondrian.el build/emacs/root
 	emacs -Q --batch -L build/emacs --eval '(setq byte-compile-error-on-warn t)' \
-		-f batch-byte-compile build/emacs/*.el; status=$$?; rm -r build/emacs; exit $$status
+		-f batch-byte-compile build/emacs/*.el build/emacs/root/*.el; \
+		status=$$?; rm -r build/emacs; exit $$status
 
 demo-packages test-packages:
 	@PYTHON=$(PYTHON) sh scripts/system-packages $(@:-packages=)

@@ -11,6 +11,7 @@
 
 (require 'cl-lib)
 (require 'mondrian-frames)
+(require 'mondrian-install)
 (require 'mondrian-program)
 
 (cl-defstruct (mondrian--wire (:constructor mondrian--wire-create) (:copier nil))
@@ -59,7 +60,8 @@ complaint.  A NOTIFICATION has no answer."
                :notification notification)))
     (cond (mondrian--wire (mondrian--post mondrian--wire call))
           ((and quiet mondrian--has-failed) (funcall (mondrian--call-else call)))
-          (t (mondrian--start call)))))
+          (t (unless quiet (mondrian--offer-program))
+             (mondrian--start call)))))
 
 (defun mondrian--await (method params &optional quiet)
   "Send METHOD with PARAMS, and return the result.
@@ -173,13 +175,20 @@ was busy or asleep is not held against the server."
                (setf (mondrian--wire-starter wire)
                      (mondrian--run '("serve" "--detach")
                                     (mondrian--deferred #'mondrian--started wire))))
-      (error (mondrian--lose wire (error-message-string failure))))))
+      (error (mondrian--lose wire (mondrian--with-cure (error-message-string failure)))))))
+
+(defun mondrian--forget-failure ()
+  "Let a quiet request open a wire again."
+  (setq mondrian--has-failed nil))
+
+(add-hook 'mondrian--installed-hook #'mondrian--forget-failure)
 
 (defun mondrian--started (wire success output errors)
   "Connect WIRE to the socket named in OUTPUT; unless SUCCESS, show ERRORS."
   (when (eq wire mondrian--wire)
     (if (not success)
-        (mondrian--lose wire (concat "cannot start the server: " errors))
+        (mondrian--lose wire (concat "cannot start the server: " (mondrian--with-cure errors)))
+      (mondrian--tell-if-behind)
       (condition-case failure
           (mondrian--connect wire (string-remove-suffix "\n" output))
         (error (mondrian--lose wire (concat "cannot reach the server: "

@@ -8,6 +8,7 @@
 
 ;;; Code:
 
+(require 'mondrian-install)
 (require 'mondrian-program)
 (require 'mondrian-source)
 
@@ -16,6 +17,7 @@
 (defun mondrian--convert (arguments file &optional then)
   "Have the program, run with ARGUMENTS, make FILE from this buffer.
 If it does, call THEN.  Either way, say how it went."
+  (mondrian--offer-program)
   (let ((directory (mondrian--directory)))
     (mondrian--run
      `(,@arguments ,(concat "--stdin-name=" (or (mondrian--path) (buffer-name))) "-o" ,file "-")
@@ -102,6 +104,7 @@ With a prefix argument ROLL, show it as a piano roll."
 (defun mondrian--open-output (arguments name directory)
   "Show what the program prints for ARGUMENTS in a new buffer, NAME.
 Its includes are looked for in DIRECTORY."
+  (mondrian--offer-program)
   (mondrian--run arguments
                  (lambda (success output errors)
                    (when success

@@ -17,7 +17,8 @@
   :prefix "mondrian-")
 
 (defcustom mondrian-command "mondrian"
-  "The mondrian program: its name or path, or a list of words that run it."
+  "The mondrian program: its name or path, or a list of words that run it.
+Left as it is, this also finds what `mondrian-install' has installed."
   :type '(choice (string :tag "Program") (repeat :tag "Words" string))
   :risky t)
 
@@ -33,23 +34,48 @@
        default-directory
      "~/")))
 
+(defun mondrian--environment ()
+  "Return the virtual environment in which Emacs and Vim install the program."
+  (let ((data (getenv "XDG_DATA_HOME")))
+    (expand-file-name "mondrian/venv"
+                      (if (and data (string-prefix-p "/" data)) data "~/.local/share"))))
+
+(defun mondrian--installed-program ()
+  "Return the program's path in `mondrian--environment'."
+  (expand-file-name "bin/mondrian" (mondrian--environment)))
+
+(defun mondrian--default-command-p ()
+  "Return non-nil unless the user has chosen `mondrian-command'."
+  (equal mondrian-command "mondrian"))
+
 (defun mondrian--words ()
-  "Return `mondrian-command' as a list, with the program's path first."
-  (let* ((words (if (listp mondrian-command)
-                    mondrian-command
-                  (list mondrian-command)))
-         (program (and words (executable-find (car words)))))
-    (unless program
-      (error "Cannot find the program %s; install it, or set `mondrian-command'"
-             (car words)))
-    (cons program (cdr words))))
+  "Return `mondrian-command' as a list."
+  (if (listp mondrian-command) mondrian-command (list mondrian-command)))
+
+(defun mondrian--find-program ()
+  "Return the path of the program, or nil."
+  (let ((default-directory (mondrian--directory)))
+    (or (and (mondrian--words) (executable-find (car (mondrian--words))))
+        (and (mondrian--default-command-p) (executable-find (mondrian--installed-program))))))
+
+(defun mondrian--missing-program ()
+  "Return what to say when there is no program."
+  (if (mondrian--default-command-p)
+      "The mondrian program is not installed; M-x mondrian-install installs it"
+    (format-message "Cannot find the program %s; install it, or set `mondrian-command'"
+                    (car (mondrian--words)))))
 
 (defun mondrian--run (arguments then &optional input)
-  "Start the program with ARGUMENTS, and return its process.
+  "Start the program with ARGUMENTS.  For THEN and INPUT, see `mondrian--spawn'."
+  (mondrian--spawn `(,(or (mondrian--find-program) (error "%s" (mondrian--missing-program)))
+                     ,@(cdr (mondrian--words)) ,@arguments)
+                   then input))
+
+(defun mondrian--spawn (command then &optional input)
+  "Start COMMAND, a list of words, and return its process.
 When it ends, call THEN with whether it succeeded, its output and
 its standard error.  INPUT is a string for its standard input."
   (let* ((default-directory (mondrian--directory))
-         (command (append (mondrian--words) arguments))
          (output nil)
          (complaints nil)
          (pipe (make-pipe-process

@@ -86,6 +86,7 @@
     ["Import a MIDI File..." mondrian-import]
     "--"
     ["Tutorial" mondrian-tutorial]
+    ["Install or Update the Program" mondrian-install]
     ["Customize" (customize-group 'mondrian)]))
 
 (defun mondrian--name-panic-key ()

@@ -1,6 +1,7 @@
 """The package as Emacs's own tools see it, and the parts of the mode that need no server."""
 
 import json
+import re
 import subprocess
 
 import pytest
@@ -65,11 +66,22 @@ def test_package_lint_finds_nothing(batch):
 
 def test_checkdoc_finds_nothing(batch):
     check = "(require 'mondrian) (while argv (checkdoc-file (pop argv)))"
-    assert batch(check, *FILES).stderr == ""
+    assert batch(check, *FILES, ROOT / "mondrian.el").stderr == ""
 
 
-def test_the_package_has_the_version_of_the_program():
-    assert f";; Version: {__version__}\n" in (PACKAGE / "mondrian.el").read_text()
+@pytest.mark.parametrize("folder", [ROOT, PACKAGE], ids=["root", "emacs"])
+def test_the_package_has_the_version_of_the_program(folder):
+    assert f";; Version: {__version__}\n" in (folder / "mondrian.el").read_text()
+
+
+def test_the_root_autoloads_what_the_package_does():
+    cookies = "".join(path.read_text() for path in PACKAGE.glob("*.el"))
+    root = (ROOT / "mondrian.el").read_text()
+    commands = re.findall(r";;;###autoload\n\((?:defun|define-derived-mode) (\S+)", cookies)
+    assert sorted(re.search(r"\(command '\((.*?)\)", root, re.S)[1].split()) == sorted(commands)
+    others = re.findall(r";;;###autoload\n(\((?!defun|define-derived-mode).*)", cookies)
+    assert others
+    assert [form for form in others if form not in root] == []
 
 
 FACES = """(progn (font-lock-ensure)
