@@ -14,7 +14,7 @@ from vim.editor import Editor
 
 COLUMNS, ROWS = 84, 28
 CELL_WIDTH, CELL_HEIGHT, MARGIN = 9, 20, 14
-INK, PAPER = "#262626", "#fbfaf6"
+INK, PAPER, LABEL = "#262626", "#fbfaf6", "#e6e3d8"
 SETTINGS = [
     "set termguicolors background=light",
     r'let [&t_8f, &t_8b] = ["\e[38;2;%lu;%lu;%lum", "\e[48;2;%lu;%lu;%lum"]',
@@ -25,6 +25,7 @@ SETTINGS = [
     "highlight Statement guifg=#9c5a00",
     "highlight Title guifg=#b3161a cterm=bold",
     "highlight Special guifg=#6f6f6a",
+    f"highlight MondrianLabel guifg=#55554f guibg={LABEL}",
     f"highlight StatusLine cterm=NONE guifg={PAPER} guibg={INK}",
 ]
 
@@ -36,8 +37,8 @@ def capture():
 
         def with_every_colour_lit():
             screen = editor.screen("-e", "-N")
-            grounds = {ground for _, _, _, _, ground, _ in runs(screen)} - {None, INK}
-            return len(grounds) == 3 and " 2:" in screen and screen
+            grounds = {ground for _, _, _, _, ground, _ in runs(screen)} - {None, INK, LABEL}
+            return len(grounds) == 3 and screen.count("running") == 3 and " 2:" in screen and screen
 
         try:
             editor.press("Gzb:%MondrianLoop<CR>")

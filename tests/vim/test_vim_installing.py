@@ -82,7 +82,7 @@ def test_it_is_loaded_on_request_by_the_editors_own_manager(launch, silent_studi
         f"  lua vim.pack.add({{'{url}'}}, {{confirm = false}})",
         "else",
         f"  let &packpath .= ',' . '{packages}'",
-        "  packadd mondrian",
+        "  packadd! mondrian",
         "endif",
         plugin=None,
     )

@@ -73,7 +73,7 @@ endfunction
 
 " The program's code follows the clone by itself. What it depends on does not.
 function! s:recipe() abort
-  return [s:CLONE] + readfile(s:CLONE . '/pyproject.toml')
+  return readfile(s:CLONE . '/pyproject.toml')
 endfunction
 
 function! s:recipe_file() abort

@@ -13,7 +13,7 @@ function! mondrian#status#update(status) abort
   if l:Differs('loops') || l:Differs('waiting')
     call mondrian#labels#refresh_all()
   endif
-  if l:Differs('summaries')
+  if get(a:status, 'summary', '') !=# get(l:old, 'summary', '')
     call mondrian#statusline#refresh()
   endif
 endfunction

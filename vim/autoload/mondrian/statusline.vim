@@ -7,7 +7,9 @@ let s:has_raised_laststatus = 0
 
 " The longest that fits, or else the shortest.
 function! mondrian#statusline#summary(columns) abort
-  let l:summaries = map(copy(get(mondrian#status#latest(), 'summaries', [''])), 'strtrans(v:val)')
+  " A program that is older than the plugin has only the one.
+  let l:status = mondrian#status#latest()
+  let l:summaries = map(copy(get(l:status, 'summaries', [get(l:status, 'summary', '')])), 'strtrans(v:val)')
   return get(filter(copy(l:summaries), {_, each -> strwidth(each) <= a:columns}), 0, l:summaries[-1])
 endfunction
 
