@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import mondrian
 from language.patterns import PATTERNS
-from mondrian.language import interpreter, reader, scout
+from mondrian.language import interpreter, outline, reader, scout
 from mondrian.language.compiler import compile_sources
 from mondrian.language.source import Source
 from mondrian.midifile.writer import Writer
@@ -43,6 +43,7 @@ def test_blocks_and_batches_of_any_size(text, size):
         patch.setattr(reader, "_SMALLEST_BLOCK", size)
         patch.setattr(reader, "_LARGEST_BLOCK", size)
         patch.setattr(interpreter, "_BREATH", size)
+        patch.setattr(outline, "_PIECE", size)
         patch.setattr(scout, "_WORTH_SCOUTING", 0)
         assert outcome(text) == at_once
     if not isinstance(at_once, str):

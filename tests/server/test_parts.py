@@ -49,6 +49,7 @@ def test_a_paragraph_loops_all_of_its_part_and_no_other(studio, device):
         ("@a 2\n\n3\n\n# next\n@b 2", (4, 5), {}, ["b"], (4, 5)),
         ("@a 2\n@b 2\n\n3\n@c 2", (0, 1), {}, ["a", "b"], (0, 3)),
         ("2\n\n3\n\n@a 2", (2, 2), {}, ["main"], (2, 2)),
+        ("4\n\n@a 2\n\n# note\n\n3\n", (4, 4), {}, ["a"], (2, 6)),
         ("@a 2\n\n!3!m", (2, 2), {}, [], (2, 2)),
         ("@a 2\n\n3", (2, 2), {"name": "fill"}, ["fill"], (2, 2)),
     ],

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from itertools import accumulate
+from itertools import accumulate, pairwise
+from operator import attrgetter
 
 from mondrian.language.commands import COMMANDS
 from mondrian.language.limits import MAX_NESTING, too_deep
@@ -13,6 +14,7 @@ from mondrian.language.words import (
     DEFINITION,
     FAULT,
     INCLUDE,
+    MARKS,
     NOTE,
     PART,
     REPEAT,
@@ -23,6 +25,8 @@ from mondrian.language.words import (
     Word,
 )
 
+_PIECE = 2_000  # words, at least
+
 _NO_ITEM = "{} needs a note, a command, a call, or a (…) or […] that closes, after it"
 _DEFINES = "{} cannot repeat a definition; define the macro before the repeat"
 _HOLDS_A_DEFINITION = "the item of {} cannot hold a definition; define the macro before it"
@@ -32,12 +36,47 @@ _STRAY_WEIGHT = "a weight such as {} stands only at the start of an alternative,
 _IN_ALTERNATIVE = "an alternative cannot hold a definition or an '@'; put it before the brackets"
 
 
-class Outline:
-    """Fills in the phrase's `item_ends`. `faults` says what is wrong with words to be skipped."""
+def outline(phrase: Phrase) -> dict[int, str]:
+    """Fills in the phrase's `item_ends`, and says what is wrong with words that are to be skipped.
 
-    def __init__(self, phrase: Phrase, marks: list[int]) -> None:
-        """`marks` are the indices of its forms, separators and weights."""
+    A long one goes a piece at a time, or the tables of its brackets would fill the memory.
+    """
+    if len(phrase.words) <= _PIECE:
+        return _Outline(phrase).faults
+    faults: dict[int, str] = {}
+    for first, end in pairwise(_cuts(phrase.words)):
+        piece = Phrase(phrase.source)
+        piece.words, piece.starts = phrase.words[first:end], phrase.starts[first:end]
+        piece.defines = phrase.defines
+        faults |= {first + index: message for index, message in _Outline(piece).faults.items()}
+        phrase.item_ends |= {first + index: first + its for index, its in piece.item_ends.items()}
+        phrase.words[first:end] = piece.words
+    return faults
+
+
+def _cuts(words: list[Word]) -> list[int]:
+    """Where no bracket is open, and no form waits for its item."""
+    cuts, due, stacks, parentheses = [0], _PIECE, 0, 0
+    for end, key in enumerate(map(attrgetter("key"), words), 1):
+        if key == "[":
+            stacks += 1
+        elif key == "(":
+            parentheses += 1
+        elif key == "]" and stacks:
+            stacks -= 1
+        elif key == ")" and parentheses:
+            parentheses -= 1
+        if end >= due and not stacks and not parentheses and key not in TAKE_AN_ITEM:
+            cuts.append(end)
+            due = end + _PIECE
+    return [*cuts, len(words)]
+
+
+class _Outline:
+    def __init__(self, phrase: Phrase) -> None:
         self.faults: dict[int, str] = {}
+        if not (marks := [index for index, word in enumerate(phrase.words) if word.key in MARKS]):
+            return
         self._phrase = phrase
         self._closers = partners(phrase)
         self._separators: dict[int, list[int]] = {}  # by the opening bracket

@@ -11,20 +11,23 @@ from mondrian.language.words import Word
 
 
 @lru_cache(4096)
-def stepped(note: int, steps: int, scale: tuple[int, ...]) -> int:
+def interval(pitch_class: int, steps: int, scale: tuple[int, ...]) -> int:
     """From outside the scale, the first step goes to the nearest scale note in its direction."""
     if not steps:
-        return note
-    octave, pitch_class = divmod(note, 12)
+        return 0
     degree = bisect_right(scale, pitch_class) - 1 if steps > 0 else bisect_left(scale, pitch_class)
     octaves, degree = divmod(degree + steps, len(scale))
-    return 12 * (octave + octaves) + scale[degree]
+    return 12 * octaves + scale[degree] - pitch_class
+
+
+def stepped(note: int, steps: int, scale: tuple[int, ...]) -> int:
+    return note + interval(note % 12, steps, scale)
 
 
 def step(music: Interpreter, word: Word) -> None:
     state = music.state
     steps = 1 if word.number is None else word.number
-    state.note = stepped(state.note, steps if word.key == ">" else -steps, state.scale)
+    state.note += interval(state.note % 12, steps if word.key == ">" else -steps, state.scale)
 
 
 def transpose(music: Interpreter, word: Word) -> None:

@@ -33,7 +33,6 @@ from mondrian.language.spelling import (
 from mondrian.language.words import (
     DEFINITION,
     INCLUDE,
-    MARKS,
     SEPARATOR,
     WEIGHT,
     Macro,
@@ -233,10 +232,9 @@ class Reader:
     def _outline(self, phrase: Phrase) -> None:
         if not self.lexicon.has_marks:
             return
-        from mondrian.language.outline import Outline
+        from mondrian.language.outline import outline
 
-        marks = [index for index, word in enumerate(phrase.words) if word.key in MARKS]
-        for index, message in (Outline(phrase, marks).faults if marks else {}).items():
+        for index, message in outline(phrase).items():
             word, place = phrase.words[index], phrase.place(index)
             if word.key not in (SEPARATOR, WEIGHT) or not self.pairs_elsewhere(place):
                 self.problems.add(ERROR, message, place)

@@ -84,6 +84,11 @@ class PartMap:
         The names are None unless other parts have come to lie in it too.
         """
         first = next(self.items(start, end), (None,))[0]
+        is_empty = first is None and not any(
+            start < d.end and d.start < end for d in self.definitions
+        )
+        if is_empty and (around := self.at(start)):  # Comments alone would pause the loop.
+            start, end, first = around.start, around.name_end, around.start
         touched = {
             section.name
             for section in self.all
