@@ -35,16 +35,22 @@
   "Whose text this buffer of bytes holds, as (BUFFER . VERSION).")
 
 (defun mondrian--escape ()
-  "Make the bytes of this buffer fit to stand inside a JSON string."
-  (pcase-dolist (`(,special . ,escaped) '(("\\" . "\\\\") ("\"" . "\\\"") ("\n" . "\\n")))
+  "Make the bytes of this buffer fit to stand inside a JSON string.
+Its lines end in CR LF, which can become an escape where they stand."
+  (let ((case-fold-search nil)
+        (inhibit-modification-hooks t))
+    (pcase-dolist (`(,special . ,escaped) '(("\\" . "\\\\") ("\"" . "\\\"") ("\t" . "\\t")))
+      (goto-char (point-min))
+      (while (search-forward special nil t)
+        (replace-match escaped t t)))
     (goto-char (point-min))
-    (while (search-forward special nil t)
-      (delete-region (1- (point)) (point))
-      (insert escaped)))
-  (goto-char (point-min))
-  (while (progn (skip-chars-forward "^\0-\37") (not (eobp)))
-    (insert (format "\\u%04x" (following-char)))
-    (delete-region (point) (1+ (point)))))
+    (while (progn (skip-chars-forward "^\0-\37") (not (eobp)))
+      (if (and (eq (following-char) ?\r) (eq (char-after (1+ (point))) ?\n))
+          (forward-char 2)
+        (insert (format "\\u%04x" (following-char)))
+        (delete-region (point) (1+ (point)))))
+    (subst-char-in-region (point-min) (point-max) ?\r ?\\ t)
+    (subst-char-in-region (point-min) (point-max) ?\n ?n t)))
 
 (defun mondrian--escaped-text (buffer)
   "Return a buffer that has the whole text of BUFFER, escaped for JSON."
@@ -56,8 +62,7 @@
         (erase-buffer)
         (with-current-buffer buffer
           (mondrian--encode-text escaped))
-        (let ((case-fold-search nil))
-          (mondrian--escape))
+        (save-match-data (mondrian--escape))
         (setq mondrian--escaped-version version)))
     escaped))
 

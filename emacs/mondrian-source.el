@@ -62,17 +62,18 @@ What Emacs could not decode is read as Windows-1252, as the compiler would."
        text t t))))
 
 (defun mondrian--encode-text (destination)
-  "Put `mondrian--text' into the buffer DESTINATION, in UTF-8."
+  "Put `mondrian--text' into the buffer DESTINATION, in UTF-8 with CR LF."
   (save-excursion
     (save-restriction
       (widen)
       (goto-char (point-min))
-      (let ((last-coding-system-used nil))
+      (let ((last-coding-system-used nil)
+            (inhibit-eol-conversion nil))
         (if (and enable-multibyte-characters
                  (or (= (position-bytes (point-max)) (point-max))
                      (progn (skip-chars-forward mondrian--unicode) (eobp))))
-            (encode-coding-region (point-min) (point-max) 'utf-8-unix destination)
-          (encode-coding-string (mondrian--text) 'utf-8-unix nil destination))))))
+            (encode-coding-region (point-min) (point-max) 'utf-8-dos destination)
+          (encode-coding-string (mondrian--text) 'utf-8-dos nil destination))))))
 
 (defun mondrian--path ()
   "Return the absolute name of this buffer's file, if it has a local one."

@@ -1,5 +1,7 @@
 """What keeps typing smooth in a long buffer."""
 
+import json
+
 import pytest
 
 FILLER = "(3 > 3 > 4 4 2< [2 | 2> 2]) # a bar\n" * 5_000
@@ -44,3 +46,28 @@ def test_every_character_reaches_the_server(silent_emacs, has_native_json):
     [(_, text, message)] = emacs.diagnostics
     assert text == "thème"
     assert "'thème'" in message
+
+
+@pytest.mark.parametrize("text", ["", "\r", 'a\r\nb\n\r\r\n\\n\t\x00\x1f"é🎹\\\n\r'])
+def test_a_buffer_is_framed_as_its_very_text(silent_emacs, text):
+    frame = silent_emacs.eval(
+        """(with-temp-buffer (insert {})
+             (with-current-buffer (mondrian--frame 1 :check (mondrian--source))
+               (decode-coding-string (buffer-string) 'utf-8-unix)))""",
+        text,
+    )
+    header, body = frame.split("\r\n\r\n")
+    assert header == f"Content-Length: {len(body.encode())}"
+    assert json.loads(body)["params"]["text"] == text
+
+
+def test_a_collection_that_is_nearly_due_is_made_after_a_key(silent_emacs):
+    emacs = silent_emacs
+    emacs.open("2\n")
+    emacs.settle()
+    # Two thirds of the allowance are used, and collections count as short on any machine.
+    before = emacs.eval("""(progn (setq gc-cons-threshold 60000000) (garbage-collect)
+                                  (setq gc-elapsed 0.0 test-garbage (make-string 40000000 ?x))
+                                  gcs-done)""")
+    emacs.keys("C-f")
+    emacs.wait_for(lambda: emacs.eval("gcs-done") == before + 1)
