@@ -81,14 +81,28 @@ instead, as it does when the user types on."
   "Put CALL in line on WIRE."
   (unless (mondrian--call-notification call)
     (setf (mondrian--call-id call) (cl-incf (mondrian--wire-last-id wire))))
-  (let ((frame (mondrian--frame (mondrian--call-id call) (mondrian--call-method call)
-                                (mondrian--call-params call))))
+  (when-let* ((frame (condition-case failure
+                         (mondrian--frame (mondrian--call-id call) (mondrian--call-method call)
+                                          (mondrian--call-params call))
+                       ;; JSON cannot hold all that Emacs can, such as a file name of raw bytes.
+                       (wrong-type-argument
+                        (mondrian--refuse call (format "cannot send %S, which is not Unicode text"
+                                                       (nth 2 failure)))
+                        nil))))
     (when (mondrian--call-id call)
       (push call (mondrian--wire-open wire)))
     (mondrian--watch wire)
     (if (mondrian--wire-socket wire)
         (mondrian--write wire frame)
       (push (with-current-buffer frame (buffer-string)) (mondrian--wire-unsent wire)))))
+
+(defun mondrian--refuse (call reason)
+  "Fail CALL, and tell the user REASON unless that would be nagging."
+  (unless (and (mondrian--call-quiet call) (equal reason mondrian--last-refusal))
+    (mondrian--say "%s" reason))
+  (when (mondrian--call-quiet call)
+    (setq mondrian--last-refusal reason))
+  (funcall (mondrian--call-else call)))
 
 (defun mondrian--write (wire bytes)
   "Write BYTES on WIRE: now as far as the socket has room, and the rest later."
@@ -129,11 +143,7 @@ An error in a process's filter or sentinel would make Emacs sleep."
     ;; A message that the server could not read is refused with no id.
     (cond ((null call) (mondrian--lose wire refusal))
           ((null refusal) (funcall (mondrian--call-then call) (plist-get answer :result)))
-          (t (unless (and (mondrian--call-quiet call) (equal refusal mondrian--last-refusal))
-               (mondrian--say "%s" refusal))
-             (when (mondrian--call-quiet call)
-               (setq mondrian--last-refusal refusal))
-             (funcall (mondrian--call-else call))))))
+          (t (mondrian--refuse call refusal)))))
 
 ;;;; Watching for silence
 

@@ -111,3 +111,16 @@ def test_a_server_that_dies_in_mid_write_is_reported_once(silent_studio, silent_
     emacs.said("has gone")
     type_and_wait_for_a_check(emacs)
     assert len(complaints(emacs)) == 1
+
+
+def test_a_name_that_json_cannot_hold_is_refused_once_and_panic_still_works(silent_emacs):
+    emacs = silent_emacs
+    emacs.open("2\n")
+    emacs.settle()
+    emacs.do('(setq buffer-file-name (concat "/caf" (string #x3fffe9) ".mon"))')
+    for _ in range(2):
+        type_and_wait_for_a_check(emacs)
+    [complaint] = [message for message in complaints(emacs) if "cannot send" in message]
+    assert not complaint.endswith("times]")
+    emacs.keys("C-c C-k")
+    emacs.said("Mondrian: silence")

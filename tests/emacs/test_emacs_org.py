@@ -31,6 +31,18 @@ def test_a_block_plays_and_lights_up_and_leaves_no_results(emacs, device):
     assert emacs.text == NOTES
 
 
+def test_a_blocks_lights_follow_an_edit_of_the_notes(silent_emacs):
+    emacs = silent_emacs
+    open_notes(emacs, 4)
+    emacs.do('(delete-region (point) (line-end-position)) (insert "  99*(3 34)")')
+    emacs.keys("C-c C-c")
+    emacs.wait_for(lambda: emacs.marks)
+    emacs.keys("M-< C-o")
+    emacs.wait_for(lambda: emacs.eval("(eql mondrian--told-version (buffer-chars-modified-tick))"))
+    for note in ["3", "34", "3"]:
+        emacs.wait_for(lambda note=note: emacs.marks == [("red", 5, note)])
+
+
 def test_a_blocks_problem_is_reported_at_its_place(emacs, device):
     open_notes(emacs, 8)
     emacs.keys("C-c C-c")

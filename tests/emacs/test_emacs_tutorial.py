@@ -93,7 +93,8 @@ def learn_the_language(pupil):
     pupil.reads("Try flute for marimba, or dorian for minor_pentatonic.")
     pupil.changes("marimba", "flute", after="(5c ")
     pupil.changes("minor_pentatonic", "doria", after="90v ")
-    pupil.presses("C-M-i")
+    emacs.keys("C-M-i")  # A further key would call the completion off.
+    emacs.wait_for(lambda: "90v dorian" in emacs.text)
     pupil.plays(60, 62, 63)
     assert [0xC5, 73] in map(list, pupil.device.messages)
     pupil.goes_on_to("# 8. SWING")
