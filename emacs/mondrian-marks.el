@@ -55,6 +55,10 @@
 (defvar-local mondrian--told-version nil
   "The version of the text that `changed' last carried.")
 
+(defvar-local mondrian--sent-excerpt nil
+  "Non-nil if the server has only a piece of this buffer, such as an Org block.
+It could not find that piece in the whole, so it is told of no edits.")
+
 (defun mondrian--light (start end face priority)
   "Return a new overlay from START to END, with FACE and PRIORITY.
 It does not grow over text typed beside it, and goes with its text."
@@ -93,7 +97,8 @@ It does not grow over text typed beside it, and goes with its text."
   (when (or (null sounding) (mondrian--follows-p version))
     (mondrian--draw-marks sounding))
   ;; The server sees what mere offsets do not, such as a note cut and put back.
-  (cond ((null mondrian--baseline) (mondrian--tell-edits))
+  (cond (mondrian--sent-excerpt (unless mondrian--baseline (mondrian--draw-marks nil)))
+        ((null mondrian--baseline) (mondrian--tell-edits))
         ((not (memql (buffer-chars-modified-tick) (list version mondrian--told-version)))
          (mondrian--at-pause 'mondrian--follow-timer #'mondrian--tell-edits))))
 

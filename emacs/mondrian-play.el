@@ -79,6 +79,7 @@ If the answer has no problems, say what SUMMARIZE makes of it.
 For TEXT, see `mondrian--source'."
   (let ((version (buffer-chars-modified-tick)))
     (mondrian--set-baseline)
+    (setq mondrian--sent-excerpt (and text t))
     (mondrian--request
      method `(,@params :range ,(mondrian--range (car bounds) (cdr bounds))
                        ,@(mondrian--source text))

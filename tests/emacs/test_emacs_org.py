@@ -38,8 +38,8 @@ def test_a_blocks_lights_follow_an_edit_of_the_notes(silent_emacs):
     emacs.keys("C-c C-c")
     emacs.wait_for(lambda: emacs.marks)
     emacs.keys("M-< C-o")
-    emacs.wait_for(lambda: emacs.eval("(eql mondrian--told-version (buffer-chars-modified-tick))"))
-    for note in ["3", "34", "3"]:
+    emacs.settle()
+    for note in ["3", "34"] * 2:
         emacs.wait_for(lambda note=note: emacs.marks == [("red", 5, note)])
 
 
