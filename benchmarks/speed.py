@@ -47,7 +47,7 @@ def commands():
         shutil.copy(HERE.parent / "examples/frere-jacques.mon", studio.folder / "round.mon")
         for notes in (8, 20_000, 200_000):
             (studio.folder / f"{notes}.mon").write_text(tune(notes))
-            (studio.folder / f"{notes}.abc").write_text(abc_tune(notes))
+        (studio.folder / "20000.abc").write_text(abc_tune(20_000))  # It refuses 200,000.
         studio.env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
         runs = {
             "bare Python": ([sys.executable, "-c", "pass"], None),
@@ -58,12 +58,11 @@ def commands():
             "compile, 20,000": ([MONDRIAN, "compile", "20000.mon"], "mido, 20,000 notes"),
             "compile, 200,000": ([MONDRIAN, "compile", "200000.mon"], "compile, 20,000"),
             "abc2midi, 20,000": (["abc2midi", "20000.abc", "-o", "abc.mid"], "compile, 20,000"),
-            "abc2midi, 200,000": (["abc2midi", "200000.abc", "-o", "abc.mid"], "compile, 200,000"),
         }
         rounds = [
             {name: run(studio, words) for name, (words, _) in runs.items()} for _ in range(15)
         ]
-        assert keys_in(studio.folder / "abc.mid") == keys_in(studio.folder / "200000.mid")
+        assert keys_in(studio.folder / "abc.mid") == keys_in(studio.folder / "20000.mid")
     seconds, memory = ({name: median(r[name][i] for r in rounds) for name in runs} for i in (0, 1))
     for name, (_, peer) in runs.items():
         line = f"{name}: {1000 * seconds[name]:.1f} ms, {memory[name]:.0f} MiB"

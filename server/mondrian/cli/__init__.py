@@ -1,6 +1,7 @@
 """The command line. Each command's module is loaded only when it is asked for."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -110,7 +111,10 @@ def _dispatch(words: list[str]) -> int:
 
 def run_command(name: str, words: list[str], program: str, **defaults: object) -> int:
     module_name, summary = COMMANDS[name]
+    gc.disable()  # Nothing that is loaded is garbage, and looking for some takes milliseconds.
     handlers: dict[str, Handler] = import_module(f"mondrian.cli.{module_name}").HANDLERS
+    gc.freeze()
+    gc.enable()
     declare, run = handlers[name]
     parser = argparse.ArgumentParser(
         prog=program,
@@ -121,7 +125,9 @@ def run_command(name: str, words: list[str], program: str, **defaults: object) -
     if declare:
         declare(parser)
     parser.set_defaults(usage_error=parser.error, **defaults)
-    return run(parser.parse_intermixed_args(words))
+    # Files between flags take a second way of parsing, which is slow to start.
+    options, others = parser.parse_known_args(words)
+    return run(parser.parse_intermixed_args(words) if others else options)
 
 
 def _overview() -> str:

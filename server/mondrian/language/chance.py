@@ -25,7 +25,7 @@ def roll(music: Interpreter, word: Word) -> Cursor | None:
         low, high = nearest_number(music, plain, low), nearest_number(music, plain, high)
     if plain.key == REPEAT and not low and music.is_live:  # A later pass may call what this skips.
         look_for_typos(music, music.cursor.phrase.item_ends[music.index], tells=False)
-    return plain.run(music, _numbered(plain, low + music.draw(high - low + 1)))
+    return plain.run(music, _numbered(plain, low + music.draw(high - low + 1), word.size))
 
 
 def nearest_number(music: Interpreter, command: Word, number: int) -> int:

@@ -46,7 +46,7 @@ COMMANDS = {command.key: command for command in (
     Command("t", "track {n}", NOTHING, controls.choose("track"), "track", _TRACKS),
     Command("C", "controller {n}", NOTHING, controls.choose("controller"), "controller"),
     Command("r", "rest of length {n}", NOTHING, notes.rest),
-    Command("h", "note of length {n}; the clock stays", "hold the note", notes.hold),
+    Command("h", "note of length {n}; the clock stays", "hold the note", notes.play),
     Command("N", "release key {n}", "release the note", notes.release, "key"),
     Command("g", "gap of length {n}", "no gap", rhythm.set_gap),
     Command("w", "offset of length {n}", "no offset", rhythm.set_offset),

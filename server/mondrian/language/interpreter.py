@@ -141,23 +141,27 @@ class Interpreter:
         """Runs words that have been sized up."""
         cursor = Cursor(phrase, first, end, turn=self.pass_number)
         pending = self._pending = [cursor]
+        # It counts commands down from a number small enough for CPython not to allocate it.
         commands_run, running = self.commands_run, self.running
+        stint = left = min(_BREATH, 250)
         while True:  # CPython 3.11 speeds up a function in mid-run only at a loop with no test.
-            if commands_run >= self._next_breath or (not self.shortcuts and self._shortcuts_given):
-                commands_run = self._breathe(commands_run)
+            if not left or (not self.shortcuts and self._shortcuts_given):
+                commands_run, left = commands_run + stint - left, stint
+                if commands_run >= self._next_breath or self.shortcuts < self._shortcuts_given / 2:
+                    commands_run = self._breathe(commands_run)
             self.cursor = cursor
-            words, index, breath = cursor.phrase.words, cursor.next, self._next_breath
+            words, index = cursor.phrase.words, cursor.next
             while index < cursor.end:
                 self.index = index
                 cursor.next = index + 1
-                commands_run += 1
+                left -= 1
                 word = words[index]
                 if inner := word.run(self, word):
                     pending.append(cursor := inner)
                     if inner.macro:
                         running.add(inner.macro)
                     break
-                if commands_run >= breath:
+                if not left:
                     break
                 index = cursor.next
             else:
@@ -175,7 +179,7 @@ class Interpreter:
                 if not pending:
                     break
                 cursor = pending[-1]
-        self._count_up(commands_run)
+        self._count_up(commands_run + stint - left)
         self._check_limits(phrase.place, 0)
 
     def _count_up(self, commands_run: int) -> None:

@@ -21,11 +21,12 @@ class Ledger:
         if len(music.parts) > 1:
             self.uses |= uses_of(events)
         end, last, resolution = self.end, self.last_note, music.resolution
+        latest = last.time if last else -1
         for event in events:
             time = event.time
             if event.length is not None:
-                if last is None or time > last.time:
-                    last = event
+                if time > latest:
+                    last, latest = event, time
                 time += event.length
             if time > end:
                 end = time

@@ -8,40 +8,68 @@ from mondrian.common.midi import KEY_PRESSURE, NOTE_OFF, NOTE_ON
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.problems import WARNING
 from mondrian.language.score import Event
+from mondrian.language.state import State
 from mondrian.language.time import Time
-from mondrian.language.words import Word
+from mondrian.language.words import NOTE, Word
 
-
-class _NoteOns(dict[int, bytes]):
-    """By channel, key and velocity, seven bits each. Equal notes share their message."""
-
-    def __missing__(self, note: int) -> bytes:
-        message = self[note] = bytes((NOTE_ON | note >> 14, note >> 7 & 0x7F, note & 0x7F))
-        return message
-
-
-_NOTE_ONS = _NoteOns()
+# By channel, velocity and key. Equal notes share their message.
+_NOTE_ONS: list[list[list[bytes]]] = [[[]] * 128 for _ in range(16)]
 _blank = object.__new__
 
 
 def play(music: Interpreter, word: Word) -> None:
+    """A note, or an `h`. Most of a piece's time is spent here, so it fills in the event itself."""
+    state, start = music.state, music.clock
+    length: Time = word.length
+    if state.stretch or word.in_ticks:
+        length = music.length_of(word)
+    music.resolution_is_fixed = True
+    is_timed, moves_on = word.number is not None, word.key == NOTE
+    if (
+        (state.chance == 100 or not is_timed or _is_lucky(music, hands_on=not moves_on))
+        and not music.skips_notes
+        and (0 <= state.note <= 127 or _is_on_keyboard(music))
+        and state.velocity
+    ):
+        note = _blank(Event)
+        note.time = start
+        note.length = length if is_timed else None
+        note.track = state.track
+        note.message = (_NOTE_ONS[state.channel][state.velocity] or _note_ons(state))[state.note]
+        note.off_velocity = state.off_velocity
+        note.part = music.part.name
+        note.releases = note.tempo = None
+        note.source = (phrase := music.cursor.phrase).source
+        note.start = phrase.starts[music.index]
+        note.size = word.size
+        note.caller = music.cursor.caller
+        note.lights = state.lights
+        music.events.append(note)
+        if not is_timed or state.offset or state.swing or state.gap:
+            _shape(music, note)
+    if moves_on:
+        music.clock = start + length
+
+
+def _note_ons(state: State) -> list[bytes]:
+    messages = [bytes((NOTE_ON | state.channel, key, state.velocity)) for key in range(128)]
+    _NOTE_ONS[state.channel][state.velocity] = messages
+    return messages
+
+
+def _shape(music: Interpreter, note: Event) -> None:
     state = music.state
-    length = music.length_of(word) if state.stretch or word.in_ticks else word.length
-    if state.chance == 100 or _is_lucky(music, hands_on=False):
-        _strike(music, length)
-    music.clock += length
-
-
-def hold(music: Interpreter, word: Word) -> None:
-    length = None if word.number is None else music.length_of(word)
-    if length is None or music.state.chance == 100 or _is_lucky(music, hands_on=True):
-        _strike(music, length)
+    if note.length is None:
+        music.holds_and_releases.append(note)
+    if state.offset or state.swing or (state.gap and music.drafts is not None):
+        music.add_feel(note)
+    elif note.length is not None:
+        note.length = max(note.length - state.gap, 0)
 
 
 def _is_lucky(music: Interpreter, *, hands_on: bool) -> bool:
     """An `h` hands its draw to the next note at its clock: a chord sounds whole or not at all."""
     state, part = music.state, music.part
-    music.resolution_is_fixed = True
     if not 0 <= state.note <= 127 or not state.velocity:
         return True  # It is silent anyway, and takes no draw.
     handed = part.handed_draw
@@ -72,37 +100,6 @@ def press_key(music: Interpreter, word: Word) -> None:
     pressure = state.velocity if word.number is None else music.nearest(word, word.number)
     if _is_on_keyboard(music):
         music.send(bytes((KEY_PRESSURE | state.channel, state.note, pressure)))
-
-
-def _strike(music: Interpreter, length: Time | None) -> None:
-    """Most of a piece's time is spent here, so this fills in the event itself."""
-    state, cursor = music.state, music.cursor
-    music.resolution_is_fixed = True
-    if music.skips_notes or not (
-        (0 <= state.note <= 127 or _is_on_keyboard(music)) and state.velocity
-    ):
-        return
-    note = _blank(Event)
-    note.time = music.clock
-    note.length = length
-    note.track = state.track
-    note.message = _NOTE_ONS[state.channel << 14 | state.note << 7 | state.velocity]
-    note.off_velocity = state.off_velocity
-    note.part = music.part.name
-    note.releases = note.tempo = None
-    phrase, index = cursor.phrase, music.index
-    note.source = phrase.source
-    note.start = phrase.starts[index]
-    note.size = phrase.words[index].size
-    note.caller = cursor.caller
-    note.lights = state.lights
-    music.events.append(note)
-    if length is None:
-        music.holds_and_releases.append(note)
-    if state.offset or state.swing or (state.gap and music.drafts is not None):
-        music.add_feel(note)
-    elif state.gap and length is not None:
-        note.length = max(length - state.gap, 0)
 
 
 def _is_on_keyboard(music: Interpreter) -> bool:

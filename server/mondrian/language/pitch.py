@@ -7,10 +7,12 @@ from functools import lru_cache
 from itertools import pairwise
 
 from mondrian.language.interpreter import Interpreter
+from mondrian.language.state import Scale
 from mondrian.language.words import Word
 
+_MOST_REMEMBERED = 256
 
-@lru_cache(4096)
+
 def interval(pitch_class: int, steps: int, scale: tuple[int, ...]) -> int:
     """From outside the scale, the first step goes to the nearest scale note in its direction."""
     if not steps:
@@ -20,14 +22,23 @@ def interval(pitch_class: int, steps: int, scale: tuple[int, ...]) -> int:
     return 12 * octaves + scale[degree] - pitch_class
 
 
+@lru_cache(4096)
 def stepped(note: int, steps: int, scale: tuple[int, ...]) -> int:
     return note + interval(note % 12, steps, scale)
 
 
 def step(music: Interpreter, word: Word) -> None:
     state = music.state
-    steps = 1 if word.number is None else word.number
-    state.note += interval(state.note % 12, steps if word.key == ">" else -steps, state.scale)
+    try:
+        state.note += state.scale.intervals[word][state.note % 12]
+    except KeyError:
+        intervals, pitch_class = state.scale.intervals, state.note % 12
+        if len(intervals) > _MOST_REMEMBERED:
+            intervals.clear()
+        steps = (1 if word.number is None else word.number) * (1 if word.key == ">" else -1)
+        moved = interval(pitch_class, steps, state.scale)
+        intervals.setdefault(word, {})[pitch_class] = moved
+        state.note += moved
 
 
 def transpose(music: Interpreter, word: Word) -> None:
@@ -47,4 +58,9 @@ def scale_offsets(text: str) -> tuple[int, ...] | None:
 def set_scale(music: Interpreter, word: Word) -> None:
     """The scale counts from the current note, and stays put when the note moves on."""
     state = music.state
-    state.scale = tuple(sorted((state.note + offset) % 12 for offset in word.value))
+    state.scale = _scale_from(state.note % 12, word.value)
+
+
+@lru_cache(256)
+def _scale_from(root: int, offsets: tuple[int, ...]) -> Scale:
+    return Scale(sorted((root + offset) % 12 for offset in offsets))

@@ -32,7 +32,7 @@ class _Scout:
         """At its new words, among which is no form. Raises Refused past a limit."""
         first, end = self._seen, len(phrase.words)
         self._seen = end
-        commands, _ = self._sizer.check(phrase, first, end)
+        commands, _ = self._sizer.count(phrase, first, end)
         music = self._music = self._music if commands < _MOST_RUN else None
         if music and first < end:
             music.go_through(phrase, first, end)

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _STRUCTURE = TAKE_AN_ITEM | {CALL, INCLUDE, DEFINITION, "(", ")"}
 _FAR_TOO_MANY = 10 * MAX_COMMANDS  # Sizes stop here, to keep the numbers small.
-_STRETCH = 10_000  # words
+_STRETCH, _MOST_AT_A_GLANCE = 10_000, 1_000_000  # words
 _events_of = attrgetter("events")
 
 
@@ -42,6 +42,17 @@ class Sizer:
 
     def check(self, phrase: Phrase, first: int, end: int) -> tuple[int, int]:
         """The most commands and events by then. Raises Refused at the item that is too much."""
+        if not phrase.item_ends and end - first <= _MOST_AT_A_GLANCE:
+            kinds = set(phrase.words[first:end])
+            commands = self._commands + end - first
+            events = self._events + (end - first) * max(map(_events_of, kinds), default=0)
+            is_plain = not any(word.key in (CALL, INCLUDE) for word in kinds)
+            if is_plain and commands <= MAX_COMMANDS and events <= MAX_EVENTS:
+                return commands, events
+        return self.count(phrase, first, end)
+
+    def count(self, phrase: Phrase, first: int, end: int) -> tuple[int, int]:
+        """The same, exactly, so that it can go on with more words."""
         for start in range(first, end, _STRETCH):
             if not self._count_plain(phrase, start, min(start + _STRETCH, end)):
                 self._follow_parentheses()

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 QUOTES = '"\u201c\u201d\u201e'
 SPACE = r"\s\ufeff\u200b\u2060"
+_ASCII_SPACE = r"\t-\r\x1c- "  # the same, for a text with no others: it is quicker
 _COMMENT = r"#.*"
 CLOSED_BRACES = r"\{.*?(?<!\\)(?:\\\\)*\}"
 _GRID = r"`[^`!#\n]*`?"
@@ -21,6 +22,7 @@ _OPAQUE = rf"{_COMMENT}|{_GRID}|{CLOSED_BRACES}|\{{.*|[{QUOTES}][^{QUOTES}\n]*[{
 _SCALE = r"\$[^$#\n]*\$|\$.*"
 # Not inside the numbers of a pattern, which would fall apart without their end.
 _may_cut_after = re.compile(r"[^-0-9,~.']|(?<!,)-").search
+_only_signs = re.compile(r"[-+<>/\\()\[\]|]+").fullmatch
 _spaces = re.compile(f"[{SPACE}]+").match
 _OPENERS = "#`{$" + QUOTES
 
@@ -48,7 +50,7 @@ def normal(name: str, form: Literal["NFC", "NFD"] = "NFC") -> str:
 class Spelling:
     """The patterns for one text. They depend on its combining marks, which `re` has no class of."""
 
-    def __init__(self, marks: str) -> None:
+    def __init__(self, marks: str, spaces: str = SPACE) -> None:
         letter = r"[^\W\d]"
         self.name_pattern = name = rf"{letter}[\w\-+=;:.,~@{marks}]*"
         goes_on = f"{letter}|[{marks}]" if marks else letter
@@ -56,9 +58,9 @@ class Spelling:
         euclid = r"(?:,-?[0-9][0-9~.']*){1,3}\*"
         numbers = r"[0-9]+'?(?:(?:~|\.\.)[0-9]+'?){0,3}"
         self._item = re.compile(
-            r"(?:[0-9]*+[-+<>]|[()\[\]|]|[0-9]++(?= )"  # The commonest go first, for speed alone.
+            r"(?:[-+<>()\[\]|]|[0-9]++(?:(?=[ )\n])|[-+<>])"  # The commonest, for speed alone.
             rf"|{numbers}(?:{command}|[=^:]|{euclid}|)|{command}"
-            rf"|@{name}|{_OPAQUE}|{_SCALE}|&&|\?\?+|[^{SPACE}])[{SPACE}]*+"
+            rf"|@{name}|{_OPAQUE}|{_SCALE}|&&|\?\?+|[^{spaces}])[{spaces}]*+"
         )
 
     def items(self, text: str, start: int, end: int, about: int) -> list[str]:
@@ -66,6 +68,8 @@ class Spelling:
         cut = _may_cut_after(text, start + about, end) if start + about < end else None
         if not cut:
             return self._item.findall(text, start, end)
+        if _only_signs(text, start, cut.end()):  # No other text has as many items to its size.
+            return list(text[start : cut.end() - 1])
         # The last may be cut short.
         found = self._item.findall(text, start, cut.end())[:-1]
         return found or [first[0] for first in [self._item.match(text, start, end)] if first]
@@ -81,7 +85,7 @@ _compiled = lru_cache(16)(re.compile)
 
 def spelling_of(text: str) -> Spelling:
     if text.isascii():
-        return _spelling("")
+        return _spelling("", _ASCII_SPACE)
     from unicodedata import category
 
     return _spelling("".join(sorted(c for c in set(text) if category(c).startswith("M"))))

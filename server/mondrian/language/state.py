@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from operator import attrgetter
 
 from mondrian.common.midi import note_name
@@ -9,7 +10,15 @@ from mondrian.language.source import Light, Place
 from mondrian.language.stream import Stream
 from mondrian.language.time import Time, to_beats
 
-C_MAJOR = (0, 2, 4, 5, 7, 9, 11)
+
+class Scale(tuple[int, ...]):
+    """Pitch classes, ascending."""
+
+    def __init__(self, pitch_classes: Iterable[int]) -> None:
+        self.intervals: dict[object, dict[int, int]] = {}  # by a step's word, and pitch class
+
+
+C_MAJOR = Scale((0, 2, 4, 5, 7, 9, 11))
 _MOST_LIGHTS = 6
 
 Swing = tuple[int, int]  # the percentage that the first of two steps takes, and a step's length
@@ -28,7 +37,7 @@ class State:
         self.controller = 0
         self.channel = 0
         self.track = 1
-        self.scale: tuple[int, ...] = C_MAJOR  # pitch classes, ascending
+        self.scale = C_MAJOR
         self.gap: Time = 0
         self.offset: Time = 0
         self.time_shift = 0

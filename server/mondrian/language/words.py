@@ -53,9 +53,9 @@ class Word:
         self.events = 0  # the most MIDI messages that it sends
         self.range = ("", 0, 0)  # for a command: what its number is, the lowest and the highest
 
-    def with_number(self, number: int) -> Word:
+    def with_number(self, number: int, size: int = 0) -> Word:
         """For a number that was drawn or worked out. As a length, it counts ticks."""
-        twin = Word(self.key, self.run, self.size, self.value)
+        twin = Word(self.key, self.run, size or self.size, self.value)
         twin.number, twin.in_ticks = number, self.in_ticks
         twin.events, twin.range = self.events, self.range
         return twin

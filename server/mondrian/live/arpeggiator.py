@@ -8,7 +8,7 @@ from mondrian.common import midi
 from mondrian.language.passage import Passage
 from mondrian.language.problems import ERROR, Problem, Refused
 from mondrian.language.score import Score
-from mondrian.language.state import State
+from mondrian.language.state import Scale, State
 from mondrian.language.words import Macro
 from mondrian.live.chase import chased_settings
 from mondrian.live.clip_maker import UNITS_A_PULSE, make_clip
@@ -105,7 +105,7 @@ class Arpeggiator:
             state = self._passage.starting_state
             state.note, state.velocity = key, self._keys[key]
             if self.mode == CHORD:
-                state.scale = tuple(sorted({down % 12 for down in self._keys}))
+                state.scale = Scale(sorted({down % 12 for down in self._keys}))
             states[key if self.mode == KEYS else _WHOLE_CHORD] = state
         return states
 

@@ -6,16 +6,20 @@ Written out here and not with mido, whose message objects alone take longer than
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from operator import sub
 
 from mondrian.common.midi import END_OF_TRACK, META, NOTE_OFF, SYSEX
 from mondrian.language.score import Event, Score
 from mondrian.language.time import BEAT, Time, to_ticks
 
-# One whole number a message sorts a track: its tick, whether it is no note-off, and its order.
-_TICK_SHIFT = 24  # room for the limit on events
-_ONE_TICK, _LATER, _ORDER = 1 << _TICK_SHIFT, 1 << _TICK_SHIFT - 1, (1 << _TICK_SHIFT - 1) - 1
-_TICKS = 2**29 - 1  # A piece that has more is about to be refused.
+# A message's slot is three times its tick, and one more unless it comes first there. So a track is
+# in the order of its slots, and the distance between two slots tells that between their ticks.
+_SLOTS_A_TICK = 3
+_FAR = 2**29  # ticks. A piece that gets there is about to be refused.
+_AT_A_GO = 4_096  # messages
+_MOST_REMEMBERED = 4_096
 
 
 def to_midi(score: Score) -> bytes:
@@ -25,52 +29,105 @@ def to_midi(score: Score) -> bytes:
     return writer.finish(score)
 
 
+class _GoesBack(Exception):
+    pass
+
+
+class _Track:
+    """Its messages as a file stores them, in the order written."""
+
+    def __init__(self) -> None:
+        self.slots = array("q")
+        self.messages: list[bytes] = []
+
+    def data(self, end_tick: int) -> bytes:
+        try:
+            return self._encoded(self.slots, self.messages, end_tick)
+        except _GoesBack:  # A single line needs no sorting.
+            return self._encoded(*self._in_order(), end_tick)
+
+    @staticmethod
+    def _encoded(slots: array[int], messages: list[bytes], end_tick: int) -> bytes:
+        delays, pieces, last = _Delays(), [], 0
+        for first in range(0, len(slots), _AT_A_GO):
+            some = slots[first : first + _AT_A_GO].tolist()
+            row = [b""] * (2 * len(some))
+            row[::2] = map(delays.__getitem__, map(sub, some, chain([last], some)))
+            row[1::2] = messages[first : first + _AT_A_GO]
+            pieces.append(b"".join(row))
+            last = some[-1]
+        return b"".join((*pieces, _quantity(end_tick - last // _SLOTS_A_TICK), END_OF_TRACK, b"\0"))
+
+    def _in_order(self) -> tuple[array[int], list[bytes]]:
+        """One number a message takes half the memory that sorting by a key would."""
+        count, messages = len(self.slots), self.messages
+        keys = [slot * count + index for index, slot in enumerate(self.slots)]
+        keys.sort()
+        return array("q", (key // count for key in keys)), [messages[key % count] for key in keys]
+
+
+class _Delays(dict[int, bytes]):
+    """By the distance between two slots."""
+
+    def __missing__(self, distance: int) -> bytes:
+        if distance < 0:
+            raise _GoesBack
+        delay = self[distance] = _quantity((distance + 1) // _SLOTS_A_TICK)
+        return delay
+
+
 class Writer:
     """Takes events as they come, and keeps a few bytes of each."""
 
     def __init__(self) -> None:
-        self._messages: list[bytes] = []
-        self._tracks: dict[int, array[int]] = {}
+        self._tracks: dict[int, _Track] = {}
         self._note_offs: dict[int, dict[bytes, bytes]] = {}  # by off velocity and note-on
+        self._whole_lengths: dict[Time, int] = {}  # in slots: those that are a number of ticks
 
     def take(self, events: list[Event], resolution: int) -> None:
-        messages, half = self._messages, BEAT // 2
         track = off_velocity = -1
         end: Time = -1
+        slots_of = self._whole_lengths.get
         for event in events:
             if event.track != track:
                 track = event.track
-                keys = self._tracks.setdefault(track, array("q"))
+                its = self._tracks.get(track) or self._tracks.setdefault(track, _Track())
+                slots, messages = its.slots, its.messages
             if event.time != end:  # Most notes begin where the last one ended.
                 end = event.time
-                end_key = (to_ticks(end, resolution) & _TICKS) << _TICK_SHIFT
-            message, key, order = event.message, end_key, len(messages)
-            messages.append(message)
-            if event.length is None:
-                keys.append(key + order + _LATER * (not _comes_first(event, resolution)))
+                end_slot = _slot_of(end, resolution)
+            message, length, slot = event.message, event.length, end_slot
+            if length is None:
+                slots.append(slot + (not _comes_first(event, resolution)))
+                messages.append(_as_stored(message))
                 continue
             if event.off_velocity != off_velocity:
                 off_velocity = event.off_velocity
                 note_offs = self._note_offs.setdefault(off_velocity, {})
-            if message not in note_offs:
-                note_offs[message] = bytes((NOTE_OFF | message[0] & 0x0F, message[1], off_velocity))
-            messages.append(note_offs[message])
-            end += event.length
-            tick = (
-                (end * resolution + half) // BEAT if type(end) is int else to_ticks(end, resolution)
-            )
-            end_key = (tick & _TICKS) << _TICK_SHIFT
-            keys.append(key + (order + _LATER))
-            keys.append((end_key if end_key > key else key + _ONE_TICK) + (order + 1))
+            if not (note_off := note_offs.get(message)):
+                note_off = bytes((NOTE_OFF | message[0] & 0x0F, message[1], off_velocity))
+                note_offs[message] = note_off
+            end += length
+            end_slot += slots_of(length) or self._slot_at(end, length, resolution) - slot
+            slots.append(slot + 1)
+            slots.append(end_slot if end_slot > slot else slot + _SLOTS_A_TICK)
+            messages.append(message)
+            messages.append(note_off)
+
+    def _slot_at(self, end: Time, length: Time, resolution: int) -> int:
+        """A length that is whole ticks is the same wherever it starts, so that is remembered."""
+        if type(length) is int and len(self._whole_lengths) < _MOST_REMEMBERED:
+            ticks, rest = divmod(length * resolution, BEAT)
+            if not rest and ticks < _FAR:
+                self._whole_lengths[length] = ticks * _SLOTS_A_TICK
+        return _slot_of(end, resolution)
 
     def finish(self, score: Score) -> bytes:
-        timed = {number: self._in_order(keys) for number, keys in self._tracks.items()}
-        return midi_file(timed, score.resolution, score.end_tick)
+        return _file(self._tracks, score.resolution, score.end_tick)
 
-    def _in_order(self, keys: Iterable[int]) -> Iterator[tuple[int, bytes]]:
-        messages = self._messages
-        for key in sorted(keys):
-            yield key >> _TICK_SHIFT, messages[key & _ORDER]
+
+def _slot_of(time: Time, resolution: int) -> int:
+    return min(to_ticks(time, resolution), _FAR) * _SLOTS_A_TICK
 
 
 def _comes_first(event: Event, resolution: int) -> bool:
@@ -81,32 +138,36 @@ def _comes_first(event: Event, resolution: int) -> bool:
     return not held or to_ticks(held.time, resolution) != to_ticks(event.time, resolution)
 
 
+def _as_stored(message: bytes) -> bytes:
+    if message[0] < SYSEX:
+        return message
+    head = 2 if message[0] == META else 1
+    return message[:head] + _quantity(len(message) - head) + message[head:]
+
+
 def midi_file(
-    tracks: Mapping[int, Iterable[tuple[int, bytes]]], resolution: int, end_tick: int
+    timed: Mapping[int, Iterable[tuple[int, bytes]]], resolution: int, end_tick: int
 ) -> bytes:
-    """Each track is its (tick, message) pairs in order. Tracks below the highest are empty."""
-    count = max(tracks, default=0) + 1
+    """Each track is its (tick, message) pairs in order."""
+    tracks = {number: _Track() for number in timed}
+    stored: dict[bytes, bytes] = {}  # Equal messages share their bytes.
+    for number, track in tracks.items():
+        for tick, message in timed[number]:
+            track.slots.append(tick * _SLOTS_A_TICK)
+            track.messages.append(
+                stored.get(message) or stored.setdefault(message, _as_stored(message))
+            )
+    return _file(tracks, resolution, end_tick)
+
+
+def _file(tracks: Mapping[int, _Track], resolution: int, end_tick: int) -> bytes:
+    """Tracks below the highest are empty."""
+    count, empty = max(tracks, default=0) + 1, _Track()
     chunks = [b"MThd\0\0\0\6\0\1", count.to_bytes(2, "big"), resolution.to_bytes(2, "big")]
     for number in range(count):
-        data = _track(tracks.get(number, ()), end_tick)
+        data = tracks.get(number, empty).data(end_tick)
         chunks += (b"MTrk", len(data).to_bytes(4, "big"), data)
     return b"".join(chunks)
-
-
-def _track(messages: Iterable[tuple[int, bytes]], end_tick: int) -> bytes:
-    data, now = bytearray(), 0
-    for tick, message in messages:
-        if tick - now < 0x80:
-            data.append(tick - now)
-        else:
-            data += _quantity(tick - now)
-        now = tick
-        if message[0] < SYSEX:
-            data += message
-        else:
-            head = 2 if message[0] == META else 1
-            data += message[:head] + _quantity(len(message) - head) + message[head:]
-    return bytes(data + _quantity(end_tick - now) + END_OF_TRACK + b"\0")
 
 
 def _quantity(number: int) -> bytes:

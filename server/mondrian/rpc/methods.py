@@ -260,6 +260,7 @@ def _part_at_position(params: Params) -> str | None:
     source = params.text().source
     if section := PartMap(source).at(params.offset("position", source)):
         return section.name
+    # The Vim plugin knows this error by the words "in no @part".
     raise MondrianError("the cursor is in no @part; move it into one, or give the loop's name")
 
 
