@@ -60,14 +60,16 @@ def commands():
             "abc2midi, 20,000": (["abc2midi", "20000.abc", "-o", "abc.mid"], "compile, 20,000"),
         }
         rounds = [
-            {name: run(studio, words) for name, (words, _) in runs.items()} for _ in range(15)
+            {name: run(studio, words) for name, (words, _) in runs.items()} for _ in range(41)
         ]
         assert keys_in(studio.folder / "abc.mid") == keys_in(studio.folder / "20000.mid")
     seconds, memory = ({name: median(r[name][i] for r in rounds) for name in runs} for i in (0, 1))
     for name, (_, peer) in runs.items():
         line = f"{name}: {1000 * seconds[name]:.1f} ms, {memory[name]:.0f} MiB"
         if peer:
-            line += f"; {seconds[name] / seconds[peer]:.3f} times the time of {peer}"
+            # Round by round, as a shared machine's pace varies.
+            ratio = median(its[name][0] / its[peer][0] for its in rounds)
+            line += f"; {ratio:.3f} times the time of {peer}"
             line += f", {memory[name] / memory[peer]:.1f} times the memory"
         print(line)
 

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from rig import MONDRIAN, ROOT, wait_until
+from vim.editor import COMPLAINTS
 
 MANUAL = (ROOT / "docs" / "vim.md").read_text()
 GIT = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
@@ -160,11 +161,14 @@ def test_the_first_key_installs_the_program_which_follows_the_clone(launch, stud
     (clone / "server/mondrian/cli/tutorial.mon").write_text("# newer\n")
     with (clone / "pyproject.toml").open("a") as file:
         file.write("# newer\n")
-    editor = launch(plugin=clone)
+    first, editor = editor, launch(plugin=clone)
     editor.wait_for_message(":MondrianInstall updates the program")
     editor.enter("MondrianTutor")
     editor.wait_for("getline(1) ==# '# newer'")
 
+    for open_one in (first, editor):  # Or the files that it has yet to load would go from under it.
+        assert not re.search(COMPLAINTS, open_one.messages)
+        open_one.kill()
     moved = clone.rename(clone.with_name("moved"))
     editor = launch(plugin=moved)
     editor.wait_for_message("the program is broken; :MondrianInstall")
