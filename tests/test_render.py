@@ -1,11 +1,7 @@
 """`mondrian render`, judged by the samples that it writes."""
 
 import io
-import os
-import pty
-import termios
 import wave
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -151,15 +147,8 @@ def test_an_example_is_heard_and_does_not_clip(silent_studio, path):
 
 def test_progress_shows_at_a_terminal(silent_studio):
     (silent_studio.folder / "song.mon").write_text("0")
-    ours, theirs = pty.openpty()
-    termios.tcsetwinsize(theirs, (24, 80))
-    process = silent_studio.spawn("render", "song.mon", stderr=theirs)
-    os.close(theirs)
-    shown = b""
-    with open(ours, "rb", buffering=0) as terminal, suppress(OSError):  # Linux's end of file
-        while chunk := terminal.read(1024):
-            shown += chunk
-    assert process.wait() == 0
+    status, shown = silent_studio.run_at_a_terminal("render", "song.mon")
+    assert status == 0
     assert b"rendering" in shown
     assert (silent_studio.folder / "song.wav").exists()
 

@@ -1,11 +1,7 @@
 """An import reads as if a musician had typed it."""
 
-import os
-import pty
 import random
 import subprocess
-import termios
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -111,15 +107,8 @@ def test_progress_rises_in_small_steps(parts):
 
 def test_a_long_import_shows_progress_at_a_terminal_only(silent_studio):
     (silent_studio.folder / "in.mid").write_bytes(long_file(20_000))
-    ours, theirs = pty.openpty()
-    termios.tcsetwinsize(theirs, (24, 80))
-    process = silent_studio.spawn("import", "-c", "-o", "out.mon", "in.mid", stderr=theirs)
-    os.close(theirs)
-    shown = b""
-    with open(ours, "rb", buffering=0) as terminal, suppress(OSError):  # Linux's end of file
-        while chunk := terminal.read(1024):
-            shown += chunk
-    assert process.wait() == 0
+    status, shown = silent_studio.run_at_a_terminal("import", "-c", "-o", "out.mon", "in.mid")
+    assert status == 0
     assert b"importing" in shown
     done = silent_studio.run("import", "-c", "in.mid")
     assert (done.stdout, done.stderr) == ((silent_studio.folder / "out.mon").read_text(), "")

@@ -1,12 +1,6 @@
 """What is done in pieces for a long text gives what doing it at once would."""
 
 import gc
-import os
-import pty
-import subprocess
-import termios
-from contextlib import suppress
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -18,7 +12,6 @@ from mondrian.language import interpreter, outline, reader, scout
 from mondrian.language.compiler import compile_sources
 from mondrian.language.source import Source
 from mondrian.midifile.writer import Writer
-from rig import MONDRIAN
 from rig.rehearsal import Rehearsal
 
 ITEMS = [*" \n\u00a0#!'\"-,.~*=&|[]()$`{}12c", "{text a b}", "$0\n7$", "3,-8*", "0..9V", "1~2", "h"]
@@ -79,21 +72,13 @@ def test_what_is_never_run_is_not_refused_early(monkeypatch, around):
     assert mondrian.read(around.format("9999990r " * 3000)).beats == 1
 
 
-def test_a_terminal_is_shown_the_progress_and_a_pipe_is_not():
-    Path("long.mon").write_text("1000000*>")
-    words = [MONDRIAN, "compile", "long.mon"]
-    ours, its = pty.openpty()
-    termios.tcsetwinsize(its, (24, 80))
-    shown = b""
-    with subprocess.Popen(words, stderr=its) as process, suppress(OSError):
-        os.close(its)
-        while more := os.read(ours, 4096):
-            shown += more
-    os.close(ours)
-    assert process.returncode == 0
+def test_a_terminal_is_shown_the_progress_and_a_pipe_is_not(silent_studio):
+    (silent_studio.folder / "long.mon").write_text("1000000*>")
+    status, shown = silent_studio.run_at_a_terminal("compile", "long.mon")
+    assert status == 0
     assert b"running" in shown
     assert b"%|" in shown
-    assert subprocess.run(words, capture_output=True, check=True).stderr == b""
+    assert silent_studio.run("compile", "long.mon", check=True).stderr == ""
 
 
 @pytest.mark.parametrize("is_on", [True, False])

@@ -2,11 +2,13 @@
 
 import json
 import os
+import pty
 import shutil
 import signal
 import socket
 import subprocess
 import tempfile
+import termios
 from contextlib import suppress
 from pathlib import Path
 
@@ -161,6 +163,18 @@ class Studio:
         )
         self._processes.append(process)
         return process
+
+    def run_at_a_terminal(self, *words):
+        """Its exit status, and all that it showed on a terminal as its standard error."""
+        ours, theirs = pty.openpty()
+        termios.tcsetwinsize(theirs, (24, 80))
+        process = self.spawn(*words, stderr=theirs)
+        os.close(theirs)
+        shown = b""
+        with open(ours, "rb", buffering=0) as terminal, suppress(OSError):  # Linux's end of file
+            while chunk := terminal.read(1024):
+                shown += chunk
+        return process.wait(), shown
 
     def connect(self):
         self._clients.append(Client(self.socket))

@@ -13,7 +13,9 @@ _STEPS = 1000
 
 
 class ProgressBar:
-    def __init__(self) -> None:
+    def __init__(self, patience: int = _PATIENCE, clock: str = "{elapsed}") -> None:
+        self._patience = patience
+        self._clock = clock
         self._reports = 0
         self._bar: tqdm[NoReturn] | None = None
 
@@ -26,12 +28,12 @@ class ProgressBar:
 
     def show(self, doing: str, share: float) -> None:
         self._reports += 1
-        if self._reports < _PATIENCE:
+        if self._reports < self._patience:
             return
         if self._bar is None:
             from tqdm import tqdm
 
-            layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+            layout = "{desc} {percentage:3.0f}%|{bar}| " + self._clock
             self._bar = tqdm(desc=doing, total=_STEPS, bar_format=layout, leave=False, miniters=0)
         self._bar.set_description_str(doing, refresh=False)
         self._bar.n = int(_STEPS * min(max(share, 0), 1))

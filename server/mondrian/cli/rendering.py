@@ -2,11 +2,12 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
+from functools import partial
 
 from mondrian.cli import Handler
 from mondrian.cli.bar_flags import declare_bars
+from mondrian.cli.progress_bar import ProgressBar
 from mondrian.cli.reading import declare_output_file, declare_sources, output_path, read_bars
 from mondrian.common import midi
 from mondrian.common.files import whole_file
@@ -16,7 +17,7 @@ from mondrian.live.playthrough import schedule_of
 from mondrian.player.port_clash import port_clash
 from mondrian.synthesis.fluid import load_fluidsynth
 from mondrian.synthesis.soundfont import find_soundfont
-from mondrian.synthesis.wav import Progress, write_wav
+from mondrian.synthesis.wav import write_wav
 
 
 def declare_render(parser: ArgumentParser) -> None:
@@ -43,21 +44,10 @@ def run_render(options: Namespace) -> int:
         print(f"mondrian: the synthesizer {clash}", file=sys.stderr)
     inputs = [*score.paths, soundfont]
     output = nullcontext(sys.stdout.buffer) if path == "-" else whole_file(path, inputs)
-    with output as file, _progress_bar() as progress:
-        write_wav(schedule, soundfont, file, progress)
+    with output as file, ProgressBar(patience=0, clock="{remaining} left") as bar:
+        show = partial(bar.show, "rendering") if sys.stderr.isatty() else lambda _: None
+        write_wav(schedule, soundfont, file, show)
     return 0
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Progress]:
-    if not sys.stderr.isatty():
-        yield lambda _: None
-        return
-    from tqdm import tqdm
-
-    layout = "rendering {percentage:3.0f}%|{bar}| {remaining} left"
-    with tqdm(total=1000, bar_format=layout, leave=False) as bar:
-        yield lambda done: bar.update(int(1000 * done) - bar.n)
 
 
 HANDLERS: dict[str, Handler] = {"render": (declare_render, run_render)}

@@ -11,8 +11,8 @@ from mondrian.importer.piece import Event, Piece, held_notes
 
 INSTRUMENT_NAME = b"\xff\x04"
 _LYRIC, _CHANNEL_PREFIX = b"\xff\x05", b"\xff\x20"
-_PORTS = (b"\xff\x21", b"\xff\x09")  # by number, and by a device's name
-_FIRST_PORT = b"\xff\x21\x00"
+_PORTS = (midi.PORT, b"\xff\x09")  # by number, and by a device's name
+_FIRST_PORT = midi.PORT + b"\0"
 _TICK = attrgetter("tick")
 
 Wiring = tuple[tuple[int, bytes], ...]  # a track's changes of port; none if it keeps to the first

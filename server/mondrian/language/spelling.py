@@ -71,16 +71,17 @@ class Spelling:
         if _only_signs(text, start, cut.end()):  # No other text has as many items to its size.
             return list(text[start : cut.end() - 1])
         # The last may be cut short.
-        found = self._item.findall(text, start, cut.end())[:-1]
-        return found or [first[0] for first in [self._item.match(text, start, end)] if first]
+        if found := self._item.findall(text, start, cut.end())[:-1]:
+            return found
+        whole = self._item.match(text, start, end)
+        return [whole[0]] if whole else []
 
     def name_at(self, text: str, start: int, end: int) -> str:
-        match = _compiled(self.name_pattern).match(text, start, end)
+        match = re.compile(self.name_pattern).match(text, start, end)
         return match[0] if match else ""
 
 
 _spelling = lru_cache(16)(Spelling)
-_compiled = lru_cache(16)(re.compile)
 
 
 def spelling_of(text: str) -> Spelling:
@@ -128,9 +129,8 @@ def find_at_signs(text: str, start: int, end: int, spelling: Spelling) -> Iterat
     """Where each `@name` starts and ends, in a stretch that holds no definition."""
     if text.find("@", start, end) < 0:
         return
-    for match in _compiled(f"@{spelling.name_pattern}|{_OPAQUE}|{_SCALE}").finditer(
-        text, start, end
-    ):
+    signs = re.compile(f"@{spelling.name_pattern}|{_OPAQUE}|{_SCALE}")
+    for match in signs.finditer(text, start, end):
         if match[0][0] == "@":
             # It may stand inside a macro's name.
             before = re.split(f"[{SPACE}]", text[max(start, match.start() - 200) : match.end()])[-1]

@@ -56,10 +56,10 @@ def to_ticks(time: Time, resolution: int) -> int:
 
 @lru_cache(1024)
 def split_digits(digits: str) -> tuple[int, int]:
-    """The digits before the last (1 if there are none), and the last, as in a tuplet."""
+    """The digits before the last (1 if there are none), and the last: lengths and tuplets."""
     return int(digits[:-1] or 1), int(digits[-1])
 
 
 def written_length(digits: str) -> int:
-    """The last digit halves a whole note that often, and those before it multiply that."""
-    return int(digits[:-1] or 1) * WHOLE >> int(digits[-1])
+    multiplier, exponent = split_digits(digits)
+    return multiplier * WHOLE >> exponent
