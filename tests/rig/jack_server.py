@@ -3,6 +3,7 @@
 import fcntl
 import itertools
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -13,14 +14,17 @@ from rig import DEADLINE, wait_until
 RATE = 48_000
 PERIOD = 1024
 # In a process of its own, as every client is: libjack does not outlive its server well.
+# Closing a client can deadlock in libjack if another is just opening, hence the alarm.
 _WAIT_FOR_SERVER = """
-import jack, os, time
+import jack, os, signal, time
 while True:
     try:
-        jack.Client(f"waiter{os.getpid()}", no_start_server=True).close()
+        client = jack.Client(f"waiter{os.getpid()}", no_start_server=True)
         break
     except jack.JackOpenError:
         time.sleep(0.05)
+signal.alarm(2)
+client.close()
 """
 
 
@@ -49,7 +53,7 @@ class JackServer:
             waiter = subprocess.Popen(words, env=env, stderr=subprocess.DEVNULL)
             try:
                 wait_until(lambda: (waiter.poll(), self.process.poll()) != (None, None), "JACK")
-                assert waiter.returncode == 0, "JACK takes no client"
+                assert waiter.returncode in (0, -signal.SIGALRM), "JACK takes no client"
             except AssertionError as error:
                 for process in (waiter, self.process):
                     process.kill()

@@ -183,6 +183,8 @@ class LiveSynth(Synth):
         return self._watch() or (went_on and self._heartbeat.goes_on(self._read_clock()))
 
     def close(self) -> None:
+        if self._lookout:
+            self._lookout.hear_out()
         if self._running:
             self._fluid.delete_fluid_audio_driver(self._running)
         super().close()

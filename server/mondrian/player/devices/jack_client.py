@@ -3,6 +3,7 @@
 import ctypes
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable
 from functools import cache
@@ -15,6 +16,7 @@ from mondrian.player.devices.output import DeviceAbsent
 
 SYSTEM = "JACK"
 CLIENT_NAME = "mondrian"
+_TIME_FOR_LAST_WORDS = 1.5  # seconds; less than an errand's patience
 
 
 @cache
@@ -32,10 +34,15 @@ def is_pipewire() -> bool:
     return "PipeWire" in library().version_string()
 
 
+def _may_be_running(thread: int) -> bool:
+    return sys.platform != "linux" or os.path.exists(f"/proc/self/task/{thread}")
+
+
 class Lookout:
     """A client with no ports, which JACK never waits for."""
 
     has_ended = False
+    _herald: int | None = None  # the thread that told of the server's end
     _open: ClassVar[set["Lookout"]] = set()
 
     def __init__(self, name: str = f"mondrian-lookout-{os.getpid()}") -> None:
@@ -52,7 +59,20 @@ class Lookout:
         self._open.add(self)
 
     def _on_shutdown(self, status: object, reason: str) -> None:
+        self._herald = threading.get_native_id()
         self.has_ended = True
+
+    def hear_out(self) -> None:
+        """Waits for the last words of a server that is ending. Call it before closing any client.
+
+        Closing cancels the thread that reads them, and a lock that it holds, Python's or libjack's,
+        then stays locked for ever. The thread ends by itself once the server has hung up.
+        """
+        if self._herald and not is_pipewire():
+            deadline = time.monotonic() + _TIME_FOR_LAST_WORDS
+            while _may_be_running(self._herald) and time.monotonic() < deadline:
+                time.sleep(0.005)
+            self._herald = None
 
     def is_alive(self) -> bool:
         return not self.has_ended
@@ -63,6 +83,7 @@ class Lookout:
         return [port.name for port in ports if not OWN_PORT.match(port.name)]
 
     def release(self) -> None:
+        self.hear_out()
         self.jack.close()
         self._open.discard(self)
 
@@ -102,7 +123,7 @@ class Client(Lookout):
             super().release()
 
     def _on_shutdown(self, status: object, reason: str) -> None:
-        self.has_ended = True
+        super()._on_shutdown(status, reason)
         self._alert()
 
     def _on_freewheel(self, is_on: bool) -> None:
