@@ -9,31 +9,13 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-import pynvim
-
 from rig import DEADLINE, ROOT, is_listening, is_running, wait_until
+from vim.channels import NeovimChannel, VimChannel
 
 EDITORS = ["vim", "nvim"]
 PLUGIN = ROOT / "vim"
 COMPLAINTS = r"\bE\d+:|Error detected|Error in |Error executing|[Dd]eprecated"
 TMUX_KEYS = {"CR": "Enter", "Esc": "Escape", "BS": "BSpace"}
-
-
-class VimChannel:
-    def __init__(self, listener):
-        self._socket, _ = listener.accept()
-        self._socket.settimeout(DEADLINE)
-        self._file = self._socket.makefile("rb")
-
-    def call(self, function, *arguments):
-        self._socket.sendall(json.dumps(["call", function, arguments, -1]).encode())
-        _, result = json.loads(self._file.readline())
-        assert result != "ERROR", f"{function}{arguments} failed"
-        return result
-
-    def close(self):
-        self._file.close()
-        self._socket.close()
 
 
 class Editor:
@@ -64,7 +46,7 @@ class Editor:
         else:
             self.tmux(*start)
             wait_until(lambda: is_listening(address), "Neovim to listen")
-            self._channel = pynvim.attach("socket", path=address)
+            self._channel = NeovimChannel(address)
         self.wait_for("v:vim_did_enter")
         self.pid = self.call("getpid")
 
@@ -75,7 +57,10 @@ class Editor:
         return done.stdout.decode()
 
     def call(self, function, *arguments):
-        return self._channel.call(function, *arguments)
+        try:
+            return self._channel.call(function, *arguments)
+        except TimeoutError:
+            raise AssertionError(f"no answer, with this on screen:\n{self.screen()}") from None
 
     def eval(self, expression):
         return self.call("eval", expression)

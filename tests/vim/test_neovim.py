@@ -4,9 +4,9 @@ import json
 import re
 
 import pytest
-from pynvim import NvimError
 
 from rig import MONDRIAN
+from vim.channels import NeovimError
 from vim.editor import PLUGIN
 
 pytestmark = pytest.mark.parametrize("kind", ["nvim"])
@@ -27,7 +27,7 @@ def test_setup_names_a_wrong_option(idle_editor):
         ("kyes = false", "unknown option 'kyes'"),
         ("state = 'x'", "'state' takes"),
     ]:
-        with pytest.raises(NvimError, match=complaint):
+        with pytest.raises(NeovimError, match=complaint):
             idle_editor.command(f"lua require('mondrian').setup({{{options}}})")
 
 
