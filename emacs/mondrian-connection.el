@@ -111,9 +111,10 @@ instead, as it does when the user types on."
         (unless (or (mondrian--offer (mondrian--wire-socket wire) bytes)
                     (mondrian--wire-retry wire))
           (setf (mondrian--wire-retry wire)
-                (run-at-time 0.005 nil (lambda ()
-                                         (setf (mondrian--wire-retry wire) nil)
-                                         (mondrian--write wire "")))))
+                (run-at-time mondrian--retry-seconds nil
+                             (lambda ()
+                               (setf (mondrian--wire-retry wire) nil)
+                               (mondrian--write wire "")))))
       (error (if (process-live-p (mondrian--wire-socket wire))
                  (mondrian--lose wire (concat "cannot reach the server: "
                                               (error-message-string failure)))

@@ -1,4 +1,4 @@
-;;; mondrian-frames.el --- Write and read the Mondrian server's messages  -*- lexical-binding: t; -*-
+;;; mondrian-frames.el --- Make and read the Mondrian server's messages  -*- lexical-binding: t; -*-
 
 ;; SPDX-License-Identifier: MIT
 
@@ -6,8 +6,8 @@
 
 ;; JSON behind a Content-Length header.  Emacs's jsonrpc.el would block on
 ;; a full socket, and copy a long buffer into enough strings to set off the
-;; garbage collector, whose pauses are felt between keys.  Here a write
-;; never waits, and a buffer's text never becomes a string.
+;; garbage collector, whose pauses are felt between keys.  Here a buffer's
+;; text never becomes a string.
 
 ;;; Code:
 
@@ -86,25 +86,6 @@ With no ID it is a notification.  The :text of PARAMS may be a buffer."
       (goto-char (point-min))
       (insert (format "Content-Length: %d\r\n\r\n" (buffer-size)))
       (current-buffer))))
-
-;;;; Writing
-
-(defun mondrian--offer (process bytes)
-  "Write BYTES, a string or a buffer, to PROCESS without waiting.
-Return nil if it has not taken them all.  Emacs then keeps the rest,
-and writes that first at the next offer, which may be empty."
-  ;; Emacs runs timers only if it has to wait, and the most overdue one first.
-  (let* ((full (make-symbol "full"))
-         (timer (run-at-time '(0 1) nil (lambda () (throw full nil)))))
-    (catch full
-      (unwind-protect
-          (let ((inhibit-quit t))
-            (if (stringp bytes)
-                (process-send-string process bytes)
-              (with-current-buffer bytes
-                (process-send-region process (point-min) (point-max))))
-            t)
-        (cancel-timer timer)))))
 
 ;;;; Reading
 

@@ -65,6 +65,36 @@ Left as it is, this also finds what `mondrian-install' has installed."
     (format-message "Cannot find the program %s; install it, or set `mondrian-command'"
                     (car (mondrian--words)))))
 
+(defun mondrian--offer (process bytes)
+  "Write BYTES, a string or a buffer, to PROCESS without waiting.
+Return nil if it has not taken them all.  Emacs then keeps the rest,
+and writes that first at the next offer, which may be empty."
+  ;; Emacs runs timers only if it has to wait, and the most overdue one first.
+  (let* ((full (make-symbol "full"))
+         (timer (run-at-time '(0 1) nil (lambda () (throw full nil)))))
+    (catch full
+      (unwind-protect
+          (let ((inhibit-quit t))
+            (if (stringp bytes)
+                (process-send-string process bytes)
+              (with-current-buffer bytes
+                (process-send-region process (point-min) (point-max))))
+            t)
+        (cancel-timer timer)))))
+
+(defconst mondrian--retry-seconds 0.005
+  "How long a process that is full is left, before the next offer.")
+
+(defun mondrian--feed (process input)
+  "Write INPUT to PROCESS as it finds room for it, and then the end of file."
+  (condition-case failure
+      (if (mondrian--offer process input)
+          (process-send-eof process)
+        (run-at-time mondrian--retry-seconds nil #'mondrian--feed process ""))
+    ;; A program that ends without reading says why through its sentinel.
+    (error (when (process-live-p process)
+             (signal (car failure) (cdr failure))))))
+
 (defun mondrian--run (arguments then &optional input)
   "Start the program with ARGUMENTS.  For THEN and INPUT, see `mondrian--spawn'."
   (mondrian--spawn `(,(or (mondrian--find-program) (error "%s" (mondrian--missing-program)))
@@ -106,12 +136,7 @@ its standard error.  INPUT is a string for its standard input."
                        :filter (lambda (_process text) (push text output))
                        :sentinel finish))
       (unless process (delete-process pipe)))
-    (condition-case failure
-        (progn (when input (process-send-string process input))
-               (process-send-eof process))
-      ;; A program that ends without reading says why through THEN.
-      (error (when (process-live-p process)
-               (signal (car failure) (cdr failure)))))
+    (mondrian--feed process (or input ""))
     process))
 
 (provide 'mondrian-program)

@@ -1,5 +1,6 @@
 """Export, paint, import and the tutorial."""
 
+import os
 import wave
 from pathlib import Path
 from xml.etree import ElementTree
@@ -34,6 +35,21 @@ def test_export_writes_the_unsaved_text(silent_emacs):
     emacs.said("must end in .mid or .wav")
     emacs.command("mondrian-export", "nowhere/song.mid")
     emacs.said("No such file")
+
+
+def test_typing_goes_on_while_a_long_text_waits_for_the_program_to_read_it(silent_emacs):
+    emacs, gate = silent_emacs, silent_emacs.folder / "gate"
+    os.mkfifo(gate)
+    emacs.open("# é, and more than a pipe holds\n" * 20_000 + "72n 4")
+    emacs.settle()
+    late = ["sh", "-c", 'read _ <"$0"; exec mondrian "$@"', gate]
+    emacs.do("(setq mondrian-command {})", late)
+    emacs.command("mondrian-export", "")
+    emacs.type("typed")
+    emacs.shows("typed#")
+    gate.write_text("\n")
+    emacs.said("wrote ~/song.mid")
+    assert keys_in(emacs.folder / "song.mid") == [72]
 
 
 def test_export_takes_a_number_of_bars(silent_emacs):
