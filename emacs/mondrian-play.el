@@ -45,19 +45,22 @@ text that it replaces has ended."
   :safe #'booleanp
   :group 'mondrian)
 
-(defun mondrian--paragraph ()
-  "Return the bounds of the lines around point, between blank ones.
+(defun mondrian--find-paragraph ()
+  "Return the bounds of the lines around point, between blank ones, or nil.
 The blank line just below a paragraph counts as in it."
   (save-excursion
     (let ((blank (rx bol (* blank) eol)))
       (forward-line 0)
       (when (looking-at-p blank)
         (forward-line -1))
-      (when (looking-at-p blank)
-        (user-error "No paragraph here"))
-      (cons (save-excursion
-              (if (re-search-backward blank nil t) (line-beginning-position 2) (point-min)))
-            (if (re-search-forward blank nil t) (line-end-position 0) (point-max))))))
+      (unless (looking-at-p blank)
+        (cons (save-excursion
+                (if (re-search-backward blank nil t) (line-beginning-position 2) (point-min)))
+              (if (re-search-forward blank nil t) (line-end-position 0) (point-max)))))))
+
+(defun mondrian--paragraph ()
+  "Return the bounds of the paragraph, which there must be."
+  (or (mondrian--find-paragraph) (user-error "No paragraph here")))
 
 (defun mondrian--region ()
   "Return the bounds of the region."
@@ -181,7 +184,10 @@ With a prefix argument CARRY-ON, start from the server's state."
 (defun mondrian--send-to-loop (method name verb &rest params)
   "Send the selection to METHOD, with PARAMS, for the loop NAME.
 Report it with VERB."
-  (let* ((bounds (mondrian--selection))
+  (let* ((bounds (cond ((use-region-p) (mondrian--region))
+                       ((mondrian--find-paragraph))
+                       ;; The server sees whether this is in a part.
+                       (t (cons (point) (point)))))
          (whole (and (use-region-p) (= (- (cdr bounds) (car bounds)) (buffer-size)))))
     (mondrian--send method bounds
                     `(:state ,(if whole "fresh" (mondrian--state))

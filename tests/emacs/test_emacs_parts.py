@@ -37,6 +37,16 @@ def test_the_loop_key_takes_the_whole_part_unless_there_is_a_region(emacs, devic
     wait_for_only(device, 40, 41)
 
 
+def test_the_loop_key_takes_the_part_from_any_of_its_blank_lines(emacs, device):
+    emacs.open("600T\n\n\n@low 40n 3\n\n\n41n 3\n")
+    emacs.go(3)
+    emacs.keys("C-c C-l")
+    emacs.said("no paragraph or @part here")
+    emacs.go(6)
+    emacs.keys("C-c C-l")
+    wait_for_only(device, 40, 41)
+
+
 def test_keys_mute_solo_and_stop_the_part_at_point(emacs, device):
     loop_the_set(emacs)
     for line, key, said, notes in [

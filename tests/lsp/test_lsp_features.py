@@ -176,6 +176,12 @@ def test_mute_stop_and_panic_reach_the_server_that_other_editors_use(client, stu
     device.wait_for_silence()
 
 
+def test_a_part_is_looped_from_any_of_its_blank_lines(client, device):
+    client.open("@a 600T 40n 3\n\n\n41n 3\n")
+    client.act("Loop @a", (2, 0))
+    assert device.wait_for_notes(4)[:4] == [40, 41, 40, 41]
+
+
 def test_the_server_starts_only_for_sound_and_ends_after_the_editor(client, silent_studio):
     client.open(SONG)
     client.ask("hover", position=at(4, 1))

@@ -50,6 +50,7 @@ def test_a_paragraph_loops_all_of_its_part_and_no_other(studio, device):
         ("@a 2\n@b 2\n\n3\n@c 2", (0, 1), {}, ["a", "b"], (0, 3)),
         ("2\n\n3\n\n@a 2", (2, 2), {}, ["main"], (2, 2)),
         ("4\n\n@a 2\n\n# note\n\n3\n", (4, 4), {}, ["a"], (2, 6)),
+        ("@a 2\n\n\n3\n@b 2", (2, 2), {}, ["a"], (0, 3)),
         ("@a 2\n\n!3!m", (2, 2), {}, [], (2, 2)),
         ("@a 2\n\n3", (2, 2), {"name": "fill"}, ["fill"], (2, 2)),
     ],
@@ -62,12 +63,20 @@ def test_what_whole_parts_takes(silent_studio, text, lines, options, loops, take
     assert (answer["range"]["start"]["line"], answer["range"]["end"]["line"]) == taken
 
 
+def test_a_blank_line_outside_the_parts_does_not_pause_the_main_loop(silent_studio):
+    client = silent_studio.start()
+    client.call("loop", text="2")
+    with pytest.raises(RpcError, match="no paragraph or @part here"):
+        client.call("loop", text="2\n\n \n@a 2", range=line(2), wholeParts=True)
+    assert client.call("status")["loops"][0]["state"] == "running"
+
+
 def test_mute_solo_and_stop_take_the_part_at_a_position(silent_studio):
     client = silent_studio.start()
     client.call("loop", text=SET, state="fresh")
     assert client.call("mute", **at(6), on="toggle") == {"on": True, "name": "drums"}
     assert client.call("solo", **at(8)) == {"on": True, "name": "bass"}
-    with pytest.raises(RpcError, match="in no @part"):
+    with pytest.raises(RpcError, match=r"-32001.*in no @part"):
         client.call("stop", **at(0))
     assert client.call("stop", **at(3)) == {"name": "drums"}
     assert [loop["name"] for loop in client.call("status")["loops"]] == ["bass"]

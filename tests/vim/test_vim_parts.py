@@ -28,6 +28,16 @@ def test_the_loop_key_takes_the_whole_part_and_a_selection_only_itself(editor, d
     hears_only(device, {36, 37})
 
 
+def test_looping_and_queueing_take_the_part_from_any_of_its_blank_lines(editor, device):
+    editor.write("240T\n\n\n@drums 36n 4\n\n\n37n 4")
+    editor.press("3G<F6>")
+    editor.wait_for_message("no paragraph or @part here")
+    editor.press("6G<F6>")
+    hears_only(device, {36, 37})
+    editor.press("Gr4:MondrianQueue<CR>")
+    hears_only(device, {36, 47})
+
+
 def test_the_whole_part_flashes(editor):
     editor.write(SET)
     editor.wait_for_server()

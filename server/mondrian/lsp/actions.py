@@ -23,12 +23,11 @@ def offered(client: Abilities, document: Document, params: Params) -> list[Json]
     section, selection = PartMap(document.source).at(start), [document.uri, given]
     here: list[object] = [document.uri, document.range(start, start)]
     found: list[tuple[str, str, list[object]]] = []
-    if _paragraph(document.source, start):
+    if paragraph := _paragraph(document.source, start):
+        found.append(("Play the paragraph", commands.PLAY, here))
+    if paragraph or section:
         looped = f"@{section.name}" if section else "the paragraph"
-        found += (
-            ("Play the paragraph", commands.PLAY, here),
-            (f"Loop {looped}", commands.LOOP, here),
-        )
+        found.append((f"Loop {looped}", commands.LOOP, here))
     if end - start > client.cursor_width:
         # Eglot sends the word at the cursor as if it were selected, so one word does not go first.
         rank = 0 if len(document.source.text[start:end].split()) > 1 else len(found)
@@ -72,6 +71,8 @@ def request_for(
         span: tuple[int, int] | None = section.start, section.end
     else:
         span = (start, end) if is_selected else _paragraph(source, start)
+    if not span and command == commands.LOOP:
+        span = start, start  # It may be in a part.
     if not span:
         raise MondrianError("there is no paragraph here")
     fields |= {"state": "buffer", "range": range_of(source, *span)}

@@ -14,7 +14,7 @@ from mondrian.rpc.framing import BadFraming, frame, read_body
 from mondrian.rpc.params import BadParams, Json, Params
 
 PARSE_ERROR, INVALID_REQUEST, UNKNOWN_METHOD, INVALID_PARAMS = -32700, -32600, -32601, -32602
-INTERNAL_ERROR, FAILED = -32603, -32000
+INTERNAL_ERROR, FAILED, OUTSIDE_PARTS = -32603, -32000, -32001
 
 # A request's lane. AT_ONCE is the reading thread itself.
 AT_ONCE, IN_ORDER, ASIDE = range(3)
@@ -26,6 +26,10 @@ _MOST_WAITING = 256  # requests a lane; then the client is no longer read
 Work = Callable[[], object]
 # Given the connection, a method's name and its params: the lane, and the work. None if unknown.
 Dispatch = Callable[["Connection", str, Params], tuple[int, Work] | None]
+
+
+class OutsideParts(MondrianError):
+    """It has a code of its own, so that an editor can mean another loop there."""
 
 
 class Connection:
@@ -144,6 +148,8 @@ class Connection:
             action()
         except BadParams as error:
             self._refuse(request, INVALID_PARAMS, str(error))
+        except OutsideParts as error:
+            self._refuse(request, OUTSIDE_PARTS, str(error))
         except MondrianError as error:
             self._refuse(request, FAILED, str(error))
         except MemoryError:

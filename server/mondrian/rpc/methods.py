@@ -18,7 +18,7 @@ from mondrian.live.status import outputs_of, status_of, sync_label, sync_of
 from mondrian.live.tickets import Ticket
 from mondrian.player import orders
 from mondrian.rpc.audience import EVENTS, Audience
-from mondrian.rpc.connection import ASIDE, AT_ONCE, IN_ORDER, Connection, Work
+from mondrian.rpc.connection import ASIDE, AT_ONCE, IN_ORDER, Connection, OutsideParts, Work
 from mondrian.rpc.params import (
     BadParams,
     Json,
@@ -122,6 +122,8 @@ class Methods:
             if text.span and not name:
                 start, end, only = PartMap(text.source).whole_parts(start, end)
                 text, wish = text._replace(span=(start, end)), wish._replace(only=only)
+            if not text.source.text[start:end].strip():  # It would pause the loop.
+                raise MondrianError("there is no paragraph or @part here")
             taken = {"range": range_of(text.source, start, end)}
         problems, names = self._session.loop(text, state, ticket, wish, bars)
         return {"problems": spell_problems(problems, text), "loops": names} | taken
@@ -260,8 +262,7 @@ def _part_at_position(params: Params) -> str | None:
     source = params.text().source
     if section := PartMap(source).at(params.offset("position", source)):
         return section.name
-    # The Vim plugin knows this error by the words "in no @part".
-    raise MondrianError("the cursor is in no @part; move it into one, or give the loop's name")
+    raise OutsideParts("the cursor is in no @part; move it into one, or give the loop's name")
 
 
 def _without_connected(output: object) -> object:

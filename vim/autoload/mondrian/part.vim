@@ -1,7 +1,7 @@
 " Mutes, solos or stops one loop: by default, that of the part under the cursor.
 
 let s:DEFAULT_LOOP = 'main'
-let s:OUTSIDE_PARTS = 'in no @part'
+let s:OUTSIDE_PARTS = -32001
 
 function! mondrian#part#when() abort
   return get(g:, 'mondrian_mute_when', 'now')
@@ -32,12 +32,12 @@ function! s:by_name(action, name) abort
 endfunction
 
 " Text outside the parts goes to the default loop, so there that loop is meant.
-function! s:fall_back(action, complaint) abort
-  if stridx(a:complaint, s:OUTSIDE_PARTS) < 0
-    return mondrian#message#show('error', a:complaint)
+function! s:fall_back(action, error) abort
+  if a:error.code != s:OUTSIDE_PARTS
+    return mondrian#message#show('error', a:error.message)
   endif
   call mondrian#server#request(a:action.method, extend({'name': s:DEFAULT_LOOP}, a:action.params),
-        \ function('s:tell', [a:action, s:DEFAULT_LOOP]), {_ -> mondrian#message#show('error', a:complaint)})
+        \ function('s:tell', [a:action, s:DEFAULT_LOOP]), {_ -> mondrian#message#show('error', a:error.message)})
 endfunction
 
 function! s:tell(action, name, answer) abort

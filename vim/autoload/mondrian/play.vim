@@ -32,8 +32,14 @@ function! mondrian#play#bars(method, words) abort
 endfunction
 
 function! mondrian#play#loop(selection, bang, name) abort
-  let l:params = {'when': s:loop_when(), 'wholeParts': get(a:selection, 'is_paragraph') ? v:true : v:false}
-  call s:send('loop', a:selection, a:bang, extend(l:params, empty(a:name) ? {} : {'name': a:name}))
+  call s:send_to_loop('loop', a:selection, a:bang, a:name, {'when': s:loop_when()})
+endfunction
+
+" A paragraph stands for its whole part, and so does a blank line far from any.
+function! s:send_to_loop(method, selection, bang, name, params) abort
+  let l:params = extend({'wholeParts': get(a:selection, 'is_paragraph') ? v:true : v:false}, a:params)
+  let l:selection = empty(a:selection.spans) ? mondrian#selection#lines(line('.'), line('.')) : a:selection
+  call s:send(a:method, l:selection, a:bang, extend(l:params, empty(a:name) ? {} : {'name': a:name}))
 endfunction
 
 function! s:loop_when() abort
@@ -41,7 +47,7 @@ function! s:loop_when() abort
 endfunction
 
 function! mondrian#play#queue(selection, bang, name) abort
-  call s:send('queue', a:selection, a:bang, empty(a:name) ? {} : {'name': a:name})
+  call s:send_to_loop('queue', a:selection, a:bang, a:name, {})
 endfunction
 
 function! mondrian#play#arp(selection, bang, mode) abort

@@ -16,7 +16,7 @@ endfunction
 function! mondrian#selection#paragraph() abort
   let l:line = getline('.') =~# '\S' ? line('.') : line('.') - 1
   if getline(l:line) !~# '\S'
-    return {'spans': [], 'is_buffer': 0}
+    return {'spans': [], 'is_buffer': 0, 'is_paragraph': 1}
   endif
   let l:view = winsaveview()
   call cursor(l:line, 1)

@@ -18,15 +18,15 @@ let s:watch = v:null
 let s:silent_seconds = 0
 let s:flusher = -1
 
-" What the user asked for. The first optional callback gets the result. The second gets an error's
-" message, which is shown if there is none.
+" What the user asked for. The first optional callback gets the result. The second gets an error,
+" as {code, message}; without it, the message is shown.
 function! mondrian#server#request(method, params, ...) abort
   if s:socket is v:null && mondrian#install#offer()
     return
   endif
   call s:submit({
         \ 'method': a:method, 'params': a:params, 'asked': 1,
-        \ 'Done': get(a:, 1, {_ -> 0}), 'Failed': get(a:, 2, {message -> mondrian#message#show('error', message)}),
+        \ 'Done': get(a:, 1, {_ -> 0}), 'Failed': get(a:, 2, {error -> mondrian#message#show('error', error.message)}),
         \ })
 endfunction
 
@@ -115,7 +115,7 @@ function! s:receive(message) abort
   if !has_key(a:message, 'error')
     call l:request.Done(a:message.result)
   elseif l:request.asked
-    call l:request.Failed(a:message.error.message)
+    call l:request.Failed(a:message.error)
   elseif a:message.error.message !=# s:last_background_error
     let s:last_background_error = a:message.error.message
     call mondrian#message#show('error', a:message.error.message)
