@@ -49,6 +49,10 @@
   "The overlays on what sounds in this buffer.")
 (put 'mondrian--marks 'permanent-local t)
 
+(defvar-local mondrian--sounding nil
+  "What sounds in this buffer, in view or not, as (BASELINE . MARKS).")
+(put 'mondrian--sounding 'permanent-local t)
+
 (defvar-local mondrian--follow-timer nil
   "The timer that will tell the server of this buffer's edits.")
 
@@ -73,18 +77,43 @@ It does not grow over text typed beside it, and goes with its text."
   (run-at-time mondrian--flash-seconds nil #'delete-overlay
                (mondrian--light start end 'mondrian-flash 100)))
 
+(defun mondrian--views ()
+  "Return the bounds of the text in each window on this buffer."
+  (mapcar (lambda (window) (cons (window-start window) (or (window-end window) (point-max))))
+          (get-buffer-window-list nil nil t)))
+
+(defun mondrian--lights-in-view (sounding)
+  "Return (START END FACE) for each of SOUNDING that is in view."
+  (cl-loop with views = (mondrian--views)
+           for mark in sounding
+           for (start . end) in (mondrian--follow-ranges
+                                 (mapcar (lambda (mark) (plist-get mark :range)) sounding))
+           when (and start (cl-loop for (top . bottom) in views
+                                    thereis (and (< top end) (< start bottom))))
+           collect (list start end (aref mondrian--colours (plist-get mark :colour)))))
+
 (defun mondrian--draw-marks (sounding)
-  "Light the ranges in SOUNDING, in place of what is lit in this buffer."
-  (mapc #'delete-overlay mondrian--marks)
-  (setq mondrian--marks
-        (and sounding
-             (cl-loop for mark in sounding
-                      for bounds in (mondrian--follow-ranges
-                                     (mapcar (lambda (mark) (plist-get mark :range)) sounding))
-                      when bounds
-                      collect (mondrian--light (car bounds) (cdr bounds)
-                                               (aref mondrian--colours (plist-get mark :colour))
-                                               101)))))
+  "Light the ranges in SOUNDING, in place of what is lit in this buffer.
+Any change to an overlay has whole windows drawn again, which takes
+long if their text is dense.  So none is made that cannot be seen."
+  (setq mondrian--sounding (cons mondrian--baseline sounding))
+  (add-hook 'window-scroll-functions #'mondrian--draw-marks-in-new-view nil t)
+  (let ((wanted (and sounding (mondrian--lights-in-view sounding))))
+    (dolist (overlay (cl-shiftf mondrian--marks nil))
+      (let ((light (list (overlay-start overlay) (overlay-end overlay) (overlay-get overlay 'face))))
+        (if (not (member light wanted))
+            (delete-overlay overlay)
+          (setq wanted (delete light wanted))
+          (push overlay mondrian--marks))))
+    (pcase-dolist (`(,start ,end ,face) wanted)
+      (push (mondrian--light start end face 101) mondrian--marks))))
+
+(defun mondrian--draw-marks-in-new-view (&rest _)
+  "Light the notes that have come into view, once they are shown."
+  (when (cdr mondrian--sounding)
+    (run-at-time 0 nil (mondrian--in-this-buffer ()
+                         (when (eq (car mondrian--sounding) mondrian--baseline)
+                           (mondrian--draw-marks (cdr mondrian--sounding)))))))
 
 (defun mondrian--tell-edits ()
   "Send the server the text of this buffer as it now stands."
@@ -112,7 +141,7 @@ It does not grow over text typed beside it, and goes with its text."
                                   (plist-get params :version)))))
     ('lost
      (dolist (buffer (buffer-list))
-       (when (buffer-local-value 'mondrian--marks buffer)
+       (when (buffer-local-value 'mondrian--sounding buffer)
          (with-current-buffer buffer
            (mondrian--draw-marks nil)))))))
 

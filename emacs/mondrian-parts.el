@@ -34,14 +34,29 @@
   (setq mondrian--labels nil))
 
 (defun mondrian--place-labels (parts)
-  "Put an overlay on the @name of each of PARTS, in place of the old ones."
-  (mondrian--remove-labels)
-  (seq-doseq (part parts)
-    (pcase-let* ((`(,start . ,end) (mondrian--bounds (plist-get part :range)))
-                 (overlay (make-overlay start end nil t nil)))
-      (overlay-put overlay 'mondrian--part (plist-get part :name))
-      (overlay-put overlay 'evaporate t)
-      (push overlay mondrian--labels))))
+  "Put an overlay on the @name of each of PARTS, unless the old ones are there.
+Any change to an overlay has whole windows drawn again."
+  (let ((places (mapcar (lambda (part)
+                          (cons (plist-get part :name) (mondrian--bounds (plist-get part :range))))
+                        parts)))
+    (unless (equal places (mapcar #'mondrian--label-place mondrian--labels))
+      (mondrian--remove-labels)
+      (pcase-dolist (`(,name ,start . ,end) (nreverse places))
+        (let ((overlay (make-overlay start end nil t nil)))
+          (overlay-put overlay 'mondrian--part name)
+          (overlay-put overlay 'evaporate t)
+          (push overlay mondrian--labels))))))
+
+(defun mondrian--label-place (overlay)
+  "Return (NAME START . END) for the label OVERLAY."
+  `(,(overlay-get overlay 'mondrian--part) ,(overlay-start overlay) . ,(overlay-end overlay)))
+
+(defun mondrian--label-string (label)
+  "Return LABEL as it stands after an @name."
+  (unless (string-empty-p label)
+    (concat (propertize " " 'cursor t)
+            (propertize (format (if (char-displayable-p ?\u2039) "\u2039%s\u203a" "<%s>") label)
+                        'face 'mondrian-part-state))))
 
 (defun mondrian--write-labels (parts)
   "Give each overlay the label that its name has in PARTS."
@@ -49,13 +64,10 @@
     (seq-doseq (part parts)
       (puthash (plist-get part :name) (plist-get part :label) labels))
     (dolist (overlay mondrian--labels)
-      (let ((label (gethash (overlay-get overlay 'mondrian--part) labels "")))
-        (overlay-put overlay 'after-string
-                     (unless (string-empty-p label)
-                       (concat (propertize " " 'cursor t)
-                               (propertize (format (if (char-displayable-p ?\u2039) "\u2039%s\u203a" "<%s>")
-                                                   label)
-                                           'face 'mondrian-part-state))))))))
+      (let ((string (mondrian--label-string
+                     (gethash (overlay-get overlay 'mondrian--part) labels ""))))
+        (unless (equal string (overlay-get overlay 'after-string))
+          (overlay-put overlay 'after-string string))))))
 
 (defun mondrian--refresh-labels ()
   "Bring the labels up to date, if this is a Mondrian buffer that is shown."

@@ -86,7 +86,7 @@ and writes that first at the next offer, which may be empty."
   "How long a process that is full is left, before the next offer.")
 
 (defun mondrian--feed (process input)
-  "Write INPUT to PROCESS as it finds room for it, and then the end of file."
+  "Write INPUT to PROCESS as there is room for it, and then the end of file."
   (condition-case failure
       (if (mondrian--offer process input)
           (process-send-eof process)

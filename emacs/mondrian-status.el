@@ -25,7 +25,8 @@
            (differs (lambda (key) (not (equal (plist-get old key) (plist-get params key))))))
       (setq mondrian--status params)
       (when (funcall differs :summaries)
-        (force-mode-line-update t))
+        ;; The current buffer would have all its text drawn again too.
+        (with-temp-buffer (force-mode-line-update t)))
       (when (seq-some differs '(:loops :waiting))
         (run-hooks 'mondrian--loops-change-hook)))))
 

@@ -134,7 +134,10 @@ back quotes of a grid."
      (9 (mondrian--colour-grid (match-beginning 9) (match-end 9)) nil t)
      (10 'font-lock-warning-face nil t)
      (11 'font-lock-type-face nil t))
-    (mondrian--match-defined-name 1 'font-lock-function-name-face t))
+    (mondrian--match-defined-name 1 'font-lock-function-name-face t)
+    ;; At each change of colour, redisplay looks 500 characters ahead for a composition.  In dense
+    ;; music that is most of its work.  A value that composes nothing ends the search with the line.
+    ("\n" 0 '(face nil composition t)))
   "The colours of `mondrian-mode'.")
 
 (defun mondrian--indentation-under (opener)

@@ -110,6 +110,7 @@
               parse-sexp-ignore-comments t
               syntax-propertize-function #'mondrian--propertize
               font-lock-defaults '(mondrian--font-lock-keywords)
+              font-lock-extra-managed-props '(composition)
               indent-line-function #'mondrian--indent-line
               indent-tabs-mode nil
               standard-indent 2

@@ -28,6 +28,21 @@ def test_the_lights_go_on_during_unbroken_typing(silent_emacs):
         emacs.wait_for(lambda note=note: emacs.marks == [("blue", 1004, note)])
 
 
+def test_a_held_note_is_lit_whenever_it_is_in_view(silent_emacs):
+    emacs = silent_emacs
+    emacs.open(f"@a 990\n\n@filler\n{FILLER}")
+    for keys, lit in [
+        ("C-c C-e", [("red", 1, "990")]),
+        ("M->", []),
+        ("M-<", [("red", 1, "990")]),
+        ("M-> C-x 2 C-x o", []),
+        ("M-< C-x o", [("red", 1, "990")]),
+        ("C-c C-s", []),
+    ]:
+        emacs.keys(keys)
+        emacs.wait_for(lambda lit=lit: emacs.marks == lit)
+
+
 @pytest.mark.parametrize("comment", ["plain", "é🎹"])
 def test_sending_a_long_text_leaves_the_garbage_collector_no_copy_of_it(silent_emacs, comment):
     silent_emacs.open(f"# {comment}\n{FILLER}")
