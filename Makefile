@@ -50,6 +50,7 @@ benchmark: test-packages .venv/installed-benchmark
 	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/importing.py
 	$(BIN)/python benchmarks/language_server.py
+	$(BIN)/python benchmarks/keys.py
 	$(BIN)/python benchmarks/timing.py
 	$(BIN)/python benchmarks/in_step.py
 	$(BIN)/python benchmarks/patterns.py
