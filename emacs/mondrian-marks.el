@@ -98,6 +98,7 @@ Any change to an overlay has whole windows drawn again, which takes
 long if their text is dense.  So none is made that cannot be seen."
   (setq mondrian--sounding (cons mondrian--baseline sounding))
   (add-hook 'window-scroll-functions #'mondrian--draw-marks-in-new-view nil t)
+  (add-hook 'window-size-change-functions #'mondrian--draw-marks-in-new-view nil t)
   (let ((wanted (and sounding (mondrian--lights-in-view sounding))))
     (dolist (overlay (cl-shiftf mondrian--marks nil))
       (let ((light (list (overlay-start overlay) (overlay-end overlay) (overlay-get overlay 'face))))

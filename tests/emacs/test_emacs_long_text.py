@@ -43,6 +43,15 @@ def test_a_held_note_is_lit_whenever_it_is_in_view(silent_emacs):
         emacs.wait_for(lambda lit=lit: emacs.marks == lit)
 
 
+def test_a_held_note_is_lit_when_its_window_grows_to_show_it(silent_emacs):
+    emacs = silent_emacs
+    emacs.open("[990" + "\n" * 29 + "| 4> 990]")
+    emacs.keys("C-x 2 C-c C-b")
+    emacs.wait_for(lambda: emacs.marks == [("red", 1, "990")])
+    emacs.keys("C-x 1")
+    emacs.wait_for(lambda: [line for _, line, _ in emacs.marks] == [1, 30])
+
+
 @pytest.mark.parametrize("comment", ["plain", "é🎹"])
 def test_sending_a_long_text_leaves_the_garbage_collector_no_copy_of_it(silent_emacs, comment):
     silent_emacs.open(f"# {comment}\n{FILLER}")
