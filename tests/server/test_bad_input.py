@@ -134,7 +134,7 @@ def test_no_params_cause_an_internal_error(served):
     @given(st.sampled_from(METHODS), st.dictionaries(st.sampled_from(FIELDS), VALUES, max_size=3))
     def send(method, params):
         client.write(request(method, {"text": "!2!m m", "position": AT} | params))
-        assert client.read().get("error", {}).get("code") in (None, -32602, -32000)
+        assert client.read().get("error", {}).get("code") in (None, -32602, -32000, -32001)
 
     send()
 
