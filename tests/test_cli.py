@@ -111,6 +111,12 @@ def test_play_goes_to_the_end(studio, device):
     device.wait_for_silence()
 
 
+def test_play_ends_though_an_output_ticks_in_silence(studio, device):
+    studio.configure(f'[[output]]\nto = "port:{device.port}"\nclock = "always"')
+    assert studio.run("play", input="4").returncode == 0
+    assert device.wait_for_notes(1) == [60]
+
+
 def test_play_goes_round_for_its_bars(studio, device):
     assert studio.run("play", "--bars", 1, input="480T [62n & 64n & 67n] 2").returncode == 0
     assert device.wait_for_notes(4) == [62, 64, 67, 62]

@@ -1,6 +1,7 @@
-"""Closing a client of a JACK server that is ending."""
+"""Our clients of a JACK server that is ending, or stalls."""
 
 import os
+import signal
 import subprocess
 import sys
 
@@ -40,3 +41,38 @@ def test_closing_does_not_cut_off_the_thread_that_tells_of_the_servers_end():
                 assert player.communicate(timeout=DEADLINE)[0].endswith("heard out\nclosed\n")
             finally:
                 player.kill()
+
+
+SEND_TO_A_STALLED_SERVER = """
+import sys, time
+import psutil
+from mondrian.player.clock import Clock
+from mondrian.player.devices.jack_ports import open_output
+from mondrian.player.devices.output import Venue
+
+server, clock = psutil.Process(int(sys.argv[1])), Clock()
+output = open_output(None, Venue(clock, None, lambda: None, print))
+output.send(b"\\xf8", clock.now() + 1000)
+assert not output.drained, "what is not yet due counts"
+output.recall(1)
+server.suspend()
+try:
+    while server.status() != psutil.STATUS_STOPPED:
+        time.sleep(0.01)
+    while not output.drained:  # One last period may take the first.
+        output.send(b"\\xf8", clock.now())
+finally:
+    server.resume()
+while output.drained:
+    time.sleep(0.01)
+output.close()
+"""
+
+
+def test_an_output_is_not_drained_until_a_stalled_server_has_taken_what_is_due():
+    with JackServer() as jack:
+        words = [sys.executable, "-c", SEND_TO_A_STALLED_SERVER, str(jack.process.pid)]
+        try:
+            subprocess.run(words, env=os.environ | jack.env, timeout=DEADLINE, check=True)
+        finally:
+            jack.process.send_signal(signal.SIGCONT)

@@ -73,8 +73,18 @@ def _play(stage: Stage, score: Score) -> None:
     stage.ask(Refresh())
     # Putting a program or a volume back would cut into the last notes' decay.
     awaits_decay = has_synth or bool(stage.recorder.settings())
-    end = max(stage.state.seconds + awaits_decay * _DECAY, stage.state.drained)
-    time.sleep(max(end - time.monotonic(), 0))
+    time.sleep(max(stage.state.seconds + awaits_decay * _DECAY - time.monotonic(), 0))
+    _await_outputs(stage)
+
+
+def _await_outputs(stage: Stage) -> None:
+    """Leaving drops the notes that an output still holds."""
+    while True:
+        asked = time.monotonic()
+        stage.ask(Refresh())
+        if (seconds := stage.state.drained - asked) <= 0:
+            return
+        time.sleep(seconds)
 
 
 HANDLERS: dict[str, Handler] = {"play": (declare_play, run_play)}

@@ -140,7 +140,7 @@ class PlayerState(NamedTuple):
     is_playing: bool
     pulse: int
     seconds: float  # of that pulse, by the system's clock
-    drained: float  # when the last long sysex will be out
+    drained: float  # until when some output is still sending
     tempo: float
     section: Section
     coming_section: Section | None

@@ -146,6 +146,8 @@ class AlsaClockInput(AlsaPort):
 
 
 class AlsaOutput(AlsaPort, TimetableOutput):
+    _drained = 0.0  # the system's time at which a long sysex will be out
+
     def __init__(self, target: str | None, venue: Venue) -> None:
         AlsaPort.__init__(self, target, venue, is_input=False)
         TimetableOutput.__init__(self, SECOND)
@@ -193,9 +195,13 @@ class AlsaOutput(AlsaPort, TimetableOutput):
             self._wire_free = max(self._wire_free, stamp) + len(piece) * SECOND // pace
             self._schedule(max(stamp, self._wire_free - _BURST * SECOND // pace), piece)
         delay = self._timetable[-1][0] - stamp
-        self.drained = time.monotonic() + (self._wire_free - self._read_clock()) / SECOND
+        self._drained = time.monotonic() + (self._wire_free - self._read_clock()) / SECOND
         if delay > _WORTH_A_WORD:
             self._venue.warn(f"{what} takes {delay / SECOND:.1f} s, and the port's notes wait")
+
+    @property
+    def drained(self) -> float:
+        return self._drained
 
     def _read_clock(self) -> int:
         return self._queue.read_clock()
@@ -228,7 +234,7 @@ class AlsaOutput(AlsaPort, TimetableOutput):
         if sum(map(len, pieces)) > _BURST:
             ending = [] if pieces[0][0] == midi.SYSEX else [(0, bytes((midi.SYSEX_END,)))]
             entries = ending + [entry for entry in entries if not is_sysex_piece(entry[1])]
-            self._wire_free, self.drained = 0, 0.0
+            self._wire_free, self._drained = 0, 0.0
             self._venue.warn("a long sysex was cut short")
         self._play_at_once(entries)
 

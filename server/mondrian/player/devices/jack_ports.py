@@ -129,6 +129,14 @@ class JackOutput(JackPort, Output):
     def lead(self) -> float:
         return self._frames.period / self._frames.rate + self._margin
 
+    @property
+    def drained(self) -> float:
+        """A JACK that stalls has yet to take what is due."""
+        now = self._venue.clock.by(self._frames, self._venue.clock.now())
+        with self._lock:
+            is_behind = self._waiting and self._waiting[0][0] <= now
+        return time.monotonic() + self.lead if is_behind else 0.0
+
     def send(self, message: bytes, seconds: float) -> None:
         self._waiting.append((self._venue.clock.by(self._frames, seconds), message))
 

@@ -53,11 +53,15 @@ class Output(Device):
     can_recall = False
     is_on_bare_card = False  # It keeps every other program from being heard.
     pace: Pace | None = None  # a clock that the player must follow
-    drained = 0.0  # the system's time at which a long sysex will be out
 
     @property
     def lead(self) -> float:
         """How many seconds before its time it needs a message."""
+        return 0.0
+
+    @property
+    def drained(self) -> float:
+        """The system's time until which something is still on its way, as far as it can tell."""
         return 0.0
 
     @property
