@@ -70,7 +70,7 @@ def run_in_guest(*words, take_line=lambda line: print(line, end="", flush=True))
     debian.pulseaudio()  # Nor can it download anything.
     env = {"PATH": os.environ["PATH"], "HOME": "/run", "TMPDIR": "/run", "LANG": "C.UTF-8"}
     command = [os.getcwd(), *(f"{name}={value}" for name, value in (env | {_MARK: 1}).items())]
-    command += ["sh", "-c", f'"$@"; echo; echo "{_LAST_WORDS}$?"', "sh", *map(str, words)]
+    command += ["sh", "-c", f'"$@"; printf "\\n%s\\n" "{_LAST_WORDS}$?"', "sh", *map(str, words)]
     with tempfile.TemporaryDirectory() as folder, tempfile.NamedTemporaryFile() as archive:
         Path(archive.name).write_bytes(_first_files(Path(folder), kernel, command))
         qemu = [
