@@ -1,5 +1,9 @@
 """RtMidi, which macOS uses, and Linux where alsa-midi cannot be loaded."""
 
+import subprocess
+import sys
+import time
+
 import pytest
 
 from rig import wait_until
@@ -38,6 +42,37 @@ def test_it_plays_listens_frees_its_clients_and_finds_a_device_again(studio):
         assert device.wait_for_notes(2)[:2] == [72, 72]
         client.call("panic")
         device.wait_for_silence()
+
+
+# It keeps Python's lock for a moment, so that a message waits for that as the input closes.
+OPEN_AND_CLOSE = """
+import sys, time
+from mondrian.player.clock import Clock
+from mondrian.player.devices import rtmidi_ports
+from mondrian.player.devices.output import Venue
+
+sys.setswitchinterval(0.0001)
+venue = Venue(Clock(), None, lambda: None, print)
+[name] = [name for name in rtmidi_ports.port_names(venue, is_input=True) if sys.argv[1] in name]
+for _ in range(20):
+    port = rtmidi_ports.open_input(name, venue, lambda message: None)
+    end = time.monotonic() + 0.01
+    while time.monotonic() < end:
+        pass
+    port.close()
+"""
+
+
+def test_an_input_can_be_closed_while_a_knob_turns():
+    with AlsaDevice() as device:
+        with subprocess.Popen([sys.executable, "-c", OPEN_AND_CLOSE, device.keys]) as player:
+            try:
+                while player.poll() is None:
+                    device.send(0xB0, 1, 5)
+                    time.sleep(0.001)
+            finally:
+                player.kill()
+        assert player.returncode == 0
 
 
 def test_it_follows_a_clock(studio):

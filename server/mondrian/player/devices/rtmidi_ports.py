@@ -1,5 +1,6 @@
 """MIDI ports through RtMidi: CoreMIDI, and ALSA where our own binding cannot be loaded."""
 
+import gc
 import re
 import sys
 import time
@@ -151,6 +152,9 @@ class PortInput(Port):
         self._client.rtmidi.set_callback(receive)
 
     def close(self) -> None:
+        # Cancelling frees python-rtmidi's record of the callback, though a message may be waiting
+        # for Python's lock to read it.
+        self._still_in_use = gc.get_referents(self._client.rtmidi)
         # Closing waits for RtMidi's thread with Python's lock held, which a callback would need.
         self._client.rtmidi.cancel_callback()
         super().close()
