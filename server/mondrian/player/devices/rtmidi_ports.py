@@ -150,11 +150,11 @@ class PortInput(Port):
             on_message(bytes(first[0] if isinstance(first, tuple) else first))
 
         self._client.rtmidi.set_callback(receive)
+        # Cancelling would free it, and python-rtmidi's record of it, though a message may be
+        # waiting for Python's lock to call it.
+        self._kept_alive = receive, gc.get_referents(self._client.rtmidi)
 
     def close(self) -> None:
-        # Cancelling frees python-rtmidi's record of the callback, though a message may be waiting
-        # for Python's lock to read it.
-        self._still_in_use = gc.get_referents(self._client.rtmidi)
         # Closing waits for RtMidi's thread with Python's lock held, which a callback would need.
         self._client.rtmidi.cancel_callback()
         super().close()
