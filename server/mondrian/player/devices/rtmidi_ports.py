@@ -1,8 +1,8 @@
 """MIDI ports through RtMidi: CoreMIDI, and ALSA where our own binding cannot be loaded."""
 
-import gc
 import re
 import sys
+import threading
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -144,17 +144,28 @@ class PortInput(Port):
         super().__init__(name, venue, is_input=True)
         if takes_clock:
             self._client.rtmidi.ignore_types(sysex=False, timing=False)
+        self._on_message, self._is_closing = on_message, False
+        self._cancelling, self._is_cancelled = threading.Lock(), threading.Event()
+        self._client.rtmidi.set_callback(self._receive)
 
-        def receive(first: Any, *_: object) -> None:
-            # python-rtmidi passes (message, delay) as one argument; supriya-midi as two.
-            on_message(bytes(first[0] if isinstance(first, tuple) else first))
+    def _receive(self, first: Any, *_: object) -> None:
+        if self._is_closing:
+            self._cancel()
+        else:  # python-rtmidi passes (message, delay) as one argument; supriya-midi as two.
+            self._on_message(bytes(first[0] if isinstance(first, tuple) else first))
 
-        self._client.rtmidi.set_callback(receive)
-        # Cancelling would free it, and python-rtmidi's record of it, though a message may be
-        # waiting for Python's lock to call it.
-        self._kept_alive = receive, gc.get_referents(self._client.rtmidi)
+    def _cancel(self) -> None:
+        if self._cancelling.acquire(blocking=False):
+            self._client.rtmidi.cancel_callback()
+            self._is_cancelled.set()
 
     def close(self) -> None:
-        # Closing waits for RtMidi's thread with Python's lock held, which a callback would need.
-        self._client.rtmidi.cancel_callback()
+        """Closing waits for RtMidi's thread with Python's lock held, so the callback goes first.
+
+        Both bindings free it under a message that waits for that lock, and crash. So while messages
+        come, their own thread cancels it.
+        """
+        self._is_closing = True
+        if not self._is_cancelled.wait(_TIME_TO_ARRIVE):
+            self._cancel()
         super().close()
