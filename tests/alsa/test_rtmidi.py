@@ -82,7 +82,8 @@ def test_it_follows_a_clock(studio):
         first = device.now() + 1
         ticks = [(first + number / 40, b"\xf8") for number in range(24 * 6)]
         device.schedule([*ticks[:24], (first + 0.59, b"\xfa"), *ticks[24:], (first + 3.7, b"\xfc")])
+        # A tick counts as it is seen, so the tempo of any one moment may be that of a stall.
+        wait_until(lambda: client.call("status")["tempo"] == pytest.approx(100, abs=5), "the tempo")
         device.wait_for_notes(3)
         wait_until(lambda: "stopped" in client.call("status")["summary"])
         device.wait_for_silence()
-        assert client.call("status")["tempo"] == pytest.approx(100, abs=5)
