@@ -132,9 +132,11 @@ class JackOutput(JackPort, Output):
     @property
     def drained(self) -> float:
         """A JACK that stalls has yet to take what is due."""
-        now = self._venue.clock.by(self._frames, self._venue.clock.now())
-        with self._lock:
-            is_behind = self._waiting and self._waiting[0][0] <= now
+        try:  # Each state asks, so it must not hold up JACK's thread with the lock.
+            first, _ = self._waiting[0]
+        except IndexError:
+            return 0.0
+        is_behind = first <= self._venue.clock.by(self._frames, self._venue.clock.now())
         return time.monotonic() + self.lead if is_behind else 0.0
 
     def send(self, message: bytes, seconds: float) -> None:
