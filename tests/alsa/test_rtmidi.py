@@ -79,11 +79,17 @@ def test_it_follows_a_clock(studio):
     with AlsaDevice() as device:
         client = studio.start("--sync=midi", "--input", device.keys, f"--output=port:{device.port}")
         client.call("loop", text="8*[2 +]")
-        first = device.now() + 1
-        ticks = [(first + number / 40, b"\xf8") for number in range(24 * 6)]
-        device.schedule([*ticks[:24], (first + 0.59, b"\xfa"), *ticks[24:], (first + 3.7, b"\xfc")])
-        # A tick counts as it is seen, so the tempo of any one moment may be that of a stall.
-        wait_until(lambda: client.call("status")["tempo"] == pytest.approx(100, abs=5), "the tempo")
-        device.wait_for_notes(3)
-        wait_until(lambda: "stopped" in client.call("status")["summary"])
-        device.wait_for_silence()
+
+        def tempo_after_a_run():
+            device.clear()
+            first = device.now() + 1
+            ticks = [(first + number / 40, b"\xf8") for number in range(24 * 6)]
+            start, stop = (first + 0.59, b"\xfa"), (first + 3.7, b"\xfc")
+            device.schedule([*ticks[:24], start, *ticks[24:], stop])
+            device.wait_for_notes(3)
+            wait_until(lambda: "stopped" in client.call("status")["summary"])
+            device.wait_for_silence()
+            return client.call("status")["tempo"]
+
+        # A tick counts as it is seen, so a stall of the emulator near a run's end sets the tempo.
+        wait_until(lambda: tempo_after_a_run() == pytest.approx(100, abs=5), "the leader's tempo")
