@@ -3,7 +3,7 @@
 import os
 import signal
 
-from rig import MONDRIAN
+from rig import MONDRIAN, freeze
 
 LARGE = "70n 990\n\n" + "# More than any socket holds without a reader.\n" * 20_000
 
@@ -64,7 +64,7 @@ def hang_the_server(studio, emacs):
     emacs.open(LARGE)
     emacs.keys("C-c C-c")
     emacs.settle()
-    os.kill(pid := studio.server_pid(), signal.SIGSTOP)
+    freeze(pid := studio.server_pid())
     return pid
 
 

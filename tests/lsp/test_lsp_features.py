@@ -1,9 +1,6 @@
-import signal
-from os import kill
-
 import pytest
 
-from rig import DEADLINE, is_running, wait_until
+from rig import DEADLINE, freeze, is_running, wait_until
 from rig.language_client import LanguageClient, at, between
 from rig.studio import RpcError
 
@@ -211,7 +208,7 @@ def test_a_panic_ends_the_music_of_a_server_that_hangs(client, studio, device):
     client.open("990")
     client.command("mondrian.play")
     device.wait_for_notes(1)
-    kill(studio.server_pid(), signal.SIGSTOP)
+    freeze(studio.server_pid())
     client.command("mondrian.panic")
     device.wait_for_silence()
 

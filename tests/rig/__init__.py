@@ -1,5 +1,6 @@
 """Real parts for tests and benchmarks: a JACK server, a receiver on it, a Mondrian server."""
 
+import signal
 import socket
 import sys
 import time
@@ -28,6 +29,13 @@ def is_running(pid):
         return process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
     except psutil.NoSuchProcess:
         return False
+
+
+def freeze(pid):
+    """Hangs a process. The signal wakes one of its threads, and the rest run on till that does."""
+    process = psutil.Process(pid)
+    process.send_signal(signal.SIGSTOP)
+    wait_until(lambda: process.status() == psutil.STATUS_STOPPED, "the process to stand still")
 
 
 def is_listening(path):

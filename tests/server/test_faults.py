@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from rig import is_running, wait_until
+from rig import freeze, is_running, wait_until
 from rig.device import Device
 from rig.jack_server import JackServer
 from rig.studio import RpcError, Studio
@@ -66,7 +66,7 @@ def test_a_request_that_meets_a_dying_player_still_plays(studio, device):
 def test_a_player_that_hangs_is_replaced(jack, device):
     with Studio(jack, f"port:{device.port}") as studio:
         client, status = in_mid_note(studio, device)
-        os.kill(status["playerPid"], signal.SIGSTOP)
+        freeze(status["playerPid"])
         client.call("panic")
         device.wait_for_silence()
 
@@ -76,7 +76,7 @@ def test_the_loops_outlast_a_server_that_hangs_and_the_next_start_replaces_it(ja
         client = studio.start()
         client.call("loop", text="4")
         pid = client.call("status")["pid"]
-        os.kill(pid, signal.SIGSTOP)
+        freeze(pid)
         device.wait_for_notes(len(device.notes) + 5)
         plays_again(studio, device)
         assert not is_running(pid)
@@ -137,7 +137,7 @@ def test_a_frozen_jack_holds_up_no_request_and_is_played_on_when_it_thaws():
         client.call("subscribe", events=["notice"])
         client.call("loop", text="3")
         player = client.call("status")["playerPid"]
-        jack.process.send_signal(signal.SIGSTOP)
+        freeze(jack.process.pid)
         try:
             client.notice("is gone")
             client.call("panic")

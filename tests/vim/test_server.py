@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 
-from rig import MONDRIAN, is_running, wait_until
+from rig import MONDRIAN, freeze, is_running, wait_until
 
 
 def test_the_command_may_be_a_path_with_spaces_or_a_list_of_words(launch, studio, device):
@@ -60,7 +60,7 @@ def test_a_hung_server_is_reported_and_replaced(editor, studio, device):
     editor.press("<C-e>")
     device.wait_for_notes(1)
     hung = studio.server_pid()
-    os.kill(hung, signal.SIGSTOP)
+    freeze(hung)
     editor.press("<C-e>I70n <Esc>")
     editor.wait_for("getline(1) ==# '70n 5'")
     editor.wait_for_message("the server has stopped answering")

@@ -5,6 +5,8 @@ import signal
 
 import pytest
 
+from rig import freeze
+
 MACROS = '"gm.mon" !2!riff !2!comp'
 TYPED = "riff 2< comp"
 # What a completion plugin does at each key. A Vim that has 'autocomplete' does so by itself.
@@ -93,8 +95,9 @@ def test_completing_at_each_key_leaves_the_typing_alone(eager_editor):
 
 def test_a_hung_server_is_waited_for_only_once(eager_editor, silent_studio):
     eager_editor.press("o")
+    eager_editor.wait_for("line('$') == 2")  # A key on its way would cut the first wait short.
     server = silent_studio.server_pid()
-    os.kill(server, signal.SIGSTOP)
+    freeze(server)
     # A timer runs inside a function only if that function waits.
     has_waited = """[
         execute('let g:waited = 0'), timer_start(0, {_ -> execute('let g:waited = 1')}),
@@ -109,7 +112,7 @@ def test_a_hung_server_is_waited_for_only_once(eager_editor, silent_studio):
 
 def test_a_message_that_comes_during_the_wait_is_shown_after_it(editor, silent_studio):
     server = silent_studio.server_pid()
-    os.kill(server, signal.SIGSTOP)
+    freeze(server)
     # The timer ends the server, and cannot run before completion waits.
     kill = f"timer_start(0, {{_ -> system('kill -KILL {server}')}})"
     editor.command(f"inoremap <expr> <F1> {kill} ? '<C-x><C-o>' : ''")
