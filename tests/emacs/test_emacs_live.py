@@ -140,6 +140,7 @@ def test_marks_stay_in_their_own_buffer(silent_emacs):
     emacs = silent_emacs
     emacs.open("990\n")
     emacs.keys("C-c C-c")
+    emacs.settle()
     emacs.do('(switch-to-buffer "no file") (mondrian-mode) (insert "+ 980")')
     emacs.do("(mondrian-play)")
     emacs.wait_for(lambda: [text for *_, text in emacs.marks] == ["980"])

@@ -159,7 +159,7 @@ def play_the_set(pupil):
         pupil.sees(**running | {"drums": label})
     pupil.reads("M-x mondrian-save")
     emacs.command("mondrian-save", "set.mid")
-    emacs.said("saved")
+    emacs.said("notes in")
     saved = {m.note for m in mido.MidiFile(emacs.folder / "set.mid") if m.type == "note_on"}
     assert {KICK, 33, 57} <= saved
     pupil.stops()

@@ -78,6 +78,7 @@ def test_lines_are_indented_by_what_is_open(launch):
     assert editor.call("getline", 1, "$") == lines
     editor.write("")
     editor.press("i2 [ 1<CR>2<CR>| 3<CR>]<CR>4<Esc>")
+    editor.wait_for("getline('$') =~# '4'")
     assert editor.call("getline", 1, "$") == ["2 [ 1", "    2", "  | 3", "  ]", "4"]
 
 

@@ -120,6 +120,7 @@ def test_separators_go_under_their_bracket_and_grids_hold_none(launch):
     assert editor.call("getline", 1, "$") == lines
     editor.write("")
     editor.press("i2 [ 1<CR>&& ( 2<CR>? 3)<CR>]<Esc>")
+    editor.wait_for("getline('$') =~# ']'")
     assert editor.call("getline", 1, "$") == ["2 [ 1", "  && ( 2", "     ? 3)", "  ]"]
 
 
