@@ -99,7 +99,8 @@ def test_a_label_follows_its_part_through_a_set(editor, silent_studio):
         ("<C-e>", "running"),
         ("ggO# above<Esc>jf4r3", "running, edited"),
         ("u", "running"),
-        ("4Gddu", "running"),
+        ("4Gdd", None),
+        ("u", "running"),
     ]:
         editor.press(keys)
         wait_for_label(editor, DRUMS, words)

@@ -44,9 +44,12 @@ class Pupil:
         self.types(self.next_keys)
         self.reads(words)
 
-    def changes(self, old, new):
+    def changes(self, old, new, completed=""):
         """The first `old` in the paragraph's music."""
-        self.types(f"{{/\\v^[^#].{{-}}\\zs\\V{old}\\|\\^{old}<CR>{len(old)}s{new}<Esc>")
+        self.editor.press(f"{{/\\v^[^#].{{-}}\\zs\\V{old}\\|\\^{old}<CR>{len(old)}s{new}")
+        if completed:  # A further key would call the completion off.
+            self.editor.wait(lambda: completed in self.editor.call("getline", "."), completed)
+        self.types("<Esc>")
 
     def hears(self, keys, notes, channel=None):
         def heard():
@@ -116,7 +119,7 @@ def test_the_lessons(pupil, editor, device):
         pupil.goes_on(title)
         pupil.plays()
     pupil.reads("Try flute for marimba, or dorian for minor_pentatonic. CTRL-X CTRL-O")
-    pupil.changes("marimba", "flut<C-x><C-o>")
+    pupil.changes("marimba", "flut<C-x><C-o>", completed="flute")
     pupil.changes("minor_pentatonic", "dorian")
     pupil.reads("(5c flute 90v dorian ")
     pupil.plays()
