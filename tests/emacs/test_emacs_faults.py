@@ -47,6 +47,7 @@ def test_a_dead_server_is_reported_once_and_the_next_key_plays(studio, emacs, de
     emacs.open("70n 990\n")
     emacs.keys("C-c C-c")
     emacs.wait_for(lambda: emacs.marks)
+    device.wait_for_notes(1)
     os.kill(studio.server_pid(), signal.SIGKILL)
     emacs.said("has gone")
     device.wait_for_silence()
