@@ -43,6 +43,13 @@ def test_blocks_and_batches_of_any_size(text, size):
         assert at_once[0] == mondrian.to_midi(mondrian.read(text))
 
 
+@pytest.mark.parametrize("item", ["4", "3r", "+", "0~9V", "7'"])
+@pytest.mark.parametrize("count", [1, 4, 5, 6, 11, 12, 40])
+def test_a_repeat_that_outlasts_a_breath_is_its_item_written_out(monkeypatch, item, count):
+    monkeypatch.setattr(interpreter, "_BREATH", 5)
+    assert outcome(f"2 {count}*{item} 2") == outcome(f"2 {f'{item} ' * count} 2")
+
+
 FAR_TOO_MUCH = {
     "2,000,000 events": lambda: "3 " * 8_000_000,
     "268,435,455 ticks": lambda: "".join(f"{number}r " for number in range(1_500_000)),

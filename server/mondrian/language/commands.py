@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mondrian.language import controls, notes, pitch, rhythm
 from mondrian.language.limits import DEFAULT_MAX_TRACK
-from mondrian.language.words import Handler
+from mondrian.language.words import NOTE, Handler
 
 NOTHING = "nothing"
 
@@ -71,6 +71,7 @@ COMMANDS = {command.key: command for command in (
 # fmt: on
 
 LETTERS = "".join(key for key in COMMANDS if key.isalpha())
+PLAIN = frozenset((NOTE, *COMMANDS))  # They run no other words, and so need no cursor.
 TAKE_A_LENGTH = frozenset("rhgw")
 SEND_A_MESSAGE = frozenset("hNapbBPVT")
 MAY_BE_RANDOM = "><+-n/\\voctCNdDapbBPVT%"

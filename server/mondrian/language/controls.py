@@ -5,6 +5,7 @@ from __future__ import annotations
 from mondrian.common.midi import CHANNEL_PRESSURE, CONTROL, PROGRAM, bend_message
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.problems import INFO
+from mondrian.language.state import properties_of
 from mondrian.language.words import Handler, Word
 
 VELOCITY_STEP = 16
@@ -67,9 +68,9 @@ def change_control(music: Interpreter, word: Word) -> None:
 def show(music: Interpreter, word: Word) -> None:
     if music.problems.is_full(INFO):
         return
-    item = music.cursor.phrase, music.index
-    if music.shown.get(item) != music.state:
-        music.shown[item] = music.state.copy()
+    item, properties = (music.cursor.phrase, music.index), properties_of(music.state)
+    if music.shown.get(item) != properties:
+        music.shown[item] = properties
         label = "" if word.number is None else f"{word.number}: "
         music.problems.add(INFO, f"{label}{music.state}", music.place())
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from mondrian.common.midi import is_note_on
-from mondrian.language.commands import COMMANDS
+from mondrian.language.commands import PLAIN
 from mondrian.language.feel import settle
 from mondrian.language.interpreter import Interpreter
 from mondrian.language.problems import HINT, quote
@@ -16,9 +16,7 @@ from mondrian.language.score import Event
 from mondrian.language.source import Place
 from mondrian.language.stacks import close_all
 from mondrian.language.state import State
-from mondrian.language.words import CALL, FAULT, NOTE, Cursor, Handler, Word
-
-_PLAIN = frozenset((NOTE, *COMMANDS))
+from mondrian.language.words import CALL, FAULT, Cursor, Handler, Word
 
 Steps = Iterator[Cursor | None]
 _Unheard = tuple[State, int, int | None, int, int, int]  # how the music stood before a silent step
@@ -44,7 +42,7 @@ class Item:
         )
         # A note or a command by itself is the commonest item, and needs no cursor or fence.
         word = music.cursor.phrase.words[first]
-        self._only_word = word if end - first == 1 and word.key in _PLAIN else None
+        self._only_word = word if end - first == 1 and word.key in PLAIN else None
         self._unheard: _Unheard | None = None
 
     def begin(self, steps: Steps) -> Cursor | None:

@@ -73,5 +73,6 @@ class Includes:
 def include(music: Interpreter, word: Word) -> Cursor:
     outer = music.cursor
     cursor = Cursor(word.value, 0, len(word.value.words), 1, outer.caller, outer.turn)
-    cursor.then = outer.rest()
+    if music.may_go_round:
+        cursor.then = outer.rest()
     return cursor

@@ -99,7 +99,7 @@ class Interpreter:
         self.defined: set[str] = set()
         self.suggestions = self.calls_skipped = 0
         self.clock_readings = 0  # by what depends on how far into its part it stands
-        self.shown: dict[tuple[Phrase, int], State] = {}  # what each `s` last showed
+        self.shown: dict[tuple[Phrase, int], object] = {}  # what each `s` last showed
         self.skipped_calls: set[tuple[Phrase, int]] = set()
         self.looked_through: set[object] = set()  # for typos in alternatives
         self._pending: list[Cursor] = []

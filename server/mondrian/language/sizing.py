@@ -97,6 +97,9 @@ class Sizer:
             events += word.events
             if key not in _STRUCTURE and index not in item_ends:
                 pass
+            elif size := sizes.get(word):  # a call or an include that has been measured
+                commands += size[0] - 1
+                events += size[1]
             elif key == "(" and item_ends.get(index, end + 1) > end:
                 self._macros.save()
             elif key == ")":

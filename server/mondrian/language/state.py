@@ -89,7 +89,7 @@ class State:
         self.lights = (*others, (owner, places, kind)) if places else tuple(others)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, State) and _properties(self) == _properties(other)
+        return isinstance(other, State) and properties_of(self) == properties_of(other)
 
     def scale_names(self) -> str:
         return " ".join(note_name(60 + pitch_class)[:-1] for pitch_class in self.scale)
@@ -107,4 +107,4 @@ class State:
         )
 
 
-_properties = attrgetter(*State.__slots__)
+properties_of = attrgetter(*State.__slots__)
