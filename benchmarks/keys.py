@@ -4,9 +4,7 @@ Times a key from the terminal to its echo, in a buffer of 5,000 lines, with the 
 PATH. The peer is the same editor and text, in a file that is not Mondrian's.
 """
 
-import os
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -18,7 +16,7 @@ from bench import Studio, machine
 
 # isort: split
 from emacs.conftest import Emacs
-from rig import ROOT
+from rig import ROOT, freeze
 from vim.editor import Editor
 
 PLAIN, NO_LOOP, HUNG = "plain text", "no loop", "server hung"
@@ -121,7 +119,7 @@ def measure(kind, state):
                 desk.loop_the_piece()
             desk.open_comment(line)
             if state == HUNG:
-                os.kill(studio.server_pid(), signal.SIGSTOP)
+                freeze(studio.server_pid())
                 desk.play()
                 desk.play()
             return echo_milliseconds(desk, count)
