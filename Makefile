@@ -46,7 +46,6 @@ $(BIN)/pip: | demo-packages
 benchmark: test-packages .venv/installed-benchmark
 	sh scripts/system-packages benchmark
 	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/checking.py
 	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/importing.py
 	$(BIN)/python benchmarks/language_server.py

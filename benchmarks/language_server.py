@@ -9,9 +9,34 @@ import sys
 import time
 from contextlib import closing
 
+
 from bench import Studio, machine, spread
-from checking import LINES, song
 from rig.language_client import LanguageClient, between
+
+LINES = 5_000
+
+
+def song(chance):
+    """Eight parts with macros, chords and patterns. Each paragraph names its first note."""
+    items = [
+        "riff",
+        "3 > 3 <",
+        "[2 | 2> 2] 2<",
+        "3,8*4",
+        "`x.X.`4",
+        "[3 & 4 4]",
+        "(90v 7> 2)",
+        "2r",
+    ]
+    lines = ['"gm.mon"', "!4 > 4 > 4 2< 4!riff"]
+    while len(lines) < LINES:
+        if len(lines) % 625 == 2:
+            lines.append(f"@part{len(lines)} {chance.randrange(100)}P")
+        elif len(lines) % 8 == 0:
+            lines.append(f"{chance.randrange(48, 72)}n # a new phrase")
+        else:
+            lines.append(" ".join(chance.choices(items, k=3)))
+    return lines
 
 
 def timed(work, *arguments):

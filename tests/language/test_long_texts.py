@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import mondrian
 from language.patterns import PATTERNS
-from mondrian.language import interpreter, outline, reader, scout
+from mondrian.language import interpreter, outline, reader
 from mondrian.language.compiler import compile_sources
 from mondrian.language.source import Source
 from mondrian.midifile.writer import Writer
@@ -37,7 +37,6 @@ def test_blocks_and_batches_of_any_size(text, size):
         patch.setattr(reader, "_LARGEST_BLOCK", size)
         patch.setattr(interpreter, "_BREATH", size)
         patch.setattr(outline, "_PIECE", size)
-        patch.setattr(scout, "_WORTH_SCOUTING", 0)
         assert outcome(text) == at_once
     if not isinstance(at_once, str):
         assert at_once[0] == mondrian.to_midi(mondrian.read(text))
@@ -57,12 +56,9 @@ FAR_TOO_MUCH = {
 
 
 @pytest.mark.parametrize("limit", FAR_TOO_MUCH)
-def test_a_text_far_past_a_limit_is_not_read_to_its_end(limit):
-    shares = []
+def test_a_text_far_past_a_limit_is_refused(limit):
     with pytest.raises(mondrian.Refused, match=limit):
-        source = Source(FAR_TOO_MUCH[limit]())
-        compile_sources([source], progress=lambda doing, share: shares.append(share))
-    assert 0 < max(shares) < 0.2
+        compile_sources([Source(FAR_TOO_MUCH[limit]())])
 
 
 def test_the_server_refuses_it_and_the_loop_goes_on():
@@ -74,8 +70,7 @@ def test_the_server_refuses_it_and_the_loop_goes_on():
 
 
 @pytest.mark.parametrize("around", ["0*[{}] 2", "[2 & {}]", "[0r {} ? 999: 2]", "!{}!unused 2"])
-def test_what_is_never_run_is_not_refused_early(monkeypatch, around):
-    monkeypatch.setattr(scout, "_WORTH_SCOUTING", 0)
+def test_what_is_never_run_is_not_refused(around):
     assert mondrian.read(around.format("9999990r " * 3000)).beats == 1
 
 

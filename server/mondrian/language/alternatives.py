@@ -63,7 +63,6 @@ def choose(music: Interpreter, choice: Alternatives) -> tuple[int, int]:
         return bisect_right(edges, music.draw(edges[-1])) - 1, turn
     part.varies = True
     if choice.kind == BY_THE_BAR:
-        music.clock_readings += 1
         bars = (part.elapsed + music.clock - part.origin) // music.bar
         return bisect_right(edges, bars % edges[-1]) - 1, turn
     rounds, spot = divmod(turn, edges[-1])

@@ -28,7 +28,16 @@ class Approach:
     Raises Refused past a limit.
     """
 
-    def __init__(self, text: Text, start: int, known: Mapping[str, Macro], atlas: Atlas) -> None:
+    def __init__(
+        self,
+        text: Text,
+        start: int,
+        known: Mapping[str, Macro],
+        atlas: Atlas,
+        poll: Callable[[], object] = lambda: None,
+    ) -> None:
+        """`poll` is called every few milliseconds, and may raise to end the work."""
+        self._poll = poll
         source = self._source = text.source
         self._known, self._hiding = known, hidden_by_server(source, known)
         self._includes = WatchedIncludes(text.directory)
@@ -53,13 +62,14 @@ class Approach:
         defined = landmark.checkpoint.defined if landmark else frozenset()
         self._reader = Reader(ProblemLog(), self._includes, [*self._known, *defined])
         self._reader.hiding = self._hiding | (defined & COMMANDS.keys())
+        self._reader.progress = lambda _: self._poll()
         self.rest = self._reader.read(self._source, landmark.offset if landmark else 0)
         return {**self._known, **own_macros(self.rest)}
 
     def _run(self, music: Interpreter, start: int, trail_end: int) -> list[Landmark]:
         """Gives new landmarks, beyond `trail_end`."""
         rest, first, end, laid = self.rest, 0, words_before(self.rest, start), []
-        music.skips_notes = True
+        music.skips_notes, music.on_breath = True, lambda _: self._poll()
         music.size_up(rest, 0, end)
         for index, offset in sites(rest, end):
             music.go_through(rest, first, index)

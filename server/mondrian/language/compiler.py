@@ -14,7 +14,6 @@ from mondrian.language.notes import pair_releases
 from mondrian.language.problems import WARNING, ProblemLog, Refused, refusal
 from mondrian.language.reader import Reader
 from mondrian.language.score import Event, Score
-from mondrian.language.scout import scout_for
 from mondrian.language.source import Place, Source
 from mondrian.language.stacks import close_all
 from mondrian.language.time import WHOLE, Time, to_ticks
@@ -57,8 +56,7 @@ def compile_sources(
 
     music.on_breath = breathe
     reader.progress = progress and partial(progress, "reading")
-    scout = scout_for(sources[0], Interpreter(ProblemLog(), max_track=max_track))
-    phrases = [reader.read(sources[0], scout=scout), *map(reader.read, sources[1:])]
+    phrases = [reader.read(source) for source in sources]
     run_piece(music, phrases, bars)
     score = finish_score(music, ledger)
     if listener:

@@ -9,7 +9,6 @@ from mondrian.language.limits import (
     DEFAULT_MAX_TRACK,
     MAX_COMMANDS,
     MAX_EVENTS,
-    MAX_NESTING,
     TOO_MANY_COMMANDS,
     TOO_MANY_EVENTS,
 )
@@ -27,11 +26,10 @@ _BREATH = 4_000  # commands
 
 
 class Stack:
-    __slots__ = ("latest", "lines", "place", "start")
+    __slots__ = ("latest", "place", "start")
 
     def __init__(self, start: Time, place: Place) -> None:
         self.start = self.latest = start
-        self.lines = 1
         self.place = place
 
 
@@ -49,10 +47,10 @@ class Interpreter:
     # Without slots, CPython reads every attribute more slowly once there are over 30 of them.
     __slots__ = (
         "_call_places", "_foreseen", "_next_breath", "_pending", "_shortcuts_given",
-        "_unforeseen_commands", "_unforeseen_events", "bar", "calls_skipped", "clock",
-        "clock_readings", "commands_run", "cursor", "defined", "drafts", "events", "events_taken",
+        "_unforeseen_commands", "_unforeseen_events", "bar", "clock",
+        "commands_run", "cursor", "defined", "drafts", "events", "events_taken",
         "fence", "first_bar", "has_stopped", "holds_and_releases", "index", "is_live", "last_rest",
-        "looked_through", "macros", "max_brackets", "max_track", "may_go_round", "on_breath",
+        "looked_through", "macros", "max_track", "may_go_round", "on_breath",
         "pairs_elsewhere", "part", "parts", "pass_number", "phrases_begun", "problems", "redefined",
         "resolution", "resolution_is_fixed", "running", "saved", "shortcuts", "shown",
         "skipped_calls", "skips_notes", "stacks", "state", "stays_in_part", "suggestions",
@@ -70,7 +68,6 @@ class Interpreter:
     ) -> None:
         self.problems = problems
         self.max_track = max_track
-        self.max_brackets = MAX_NESTING  # of one kind, inside each other
         self.is_live = is_live
         self.pass_number = 0  # of a loop; a file and a play are pass 0
         self.skips_notes = False  # for a run that is only to find the state
@@ -97,8 +94,7 @@ class Interpreter:
         self.last_rest: tuple[Cursor, int] | None = None
         self.running: set[Macro] = set()
         self.defined: set[str] = set()
-        self.suggestions = self.calls_skipped = 0
-        self.clock_readings = 0  # by what depends on how far into its part it stands
+        self.suggestions = 0
         self.shown: dict[tuple[Phrase, int], object] = {}  # what each `s` last showed
         self.skipped_calls: set[tuple[Phrase, int]] = set()
         self.looked_through: set[object] = set()  # for typos in alternatives
@@ -107,7 +103,7 @@ class Interpreter:
         # For a selection: macros changed since it was sent, and brackets that pair outside it.
         self.redefined: Container[str] = ()
         self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
-        self.on_breath: Callable[[Interpreter], None] = _go_on
+        self.on_breath: Callable[[Interpreter], object] = _go_on
         self._next_breath = _BREATH
         # How many more words forms may run by themselves, until the next breath.
         self.shortcuts = self._shortcuts_given = _BREATH
@@ -207,23 +203,6 @@ class Interpreter:
         """Of what has been sized up."""
         return self.commands_run / max(self._foreseen[0], self.commands_run, 1)
 
-    @property
-    def counted(self) -> tuple[int, int]:
-        """The most commands and events that the limits are held against."""
-        commands = max(self._foreseen[0], self.commands_run) + self._unforeseen_commands
-        return commands, max(self._foreseen[1] + self._unforeseen_events, len(self.events))
-
-    def start_over(self, problems: ProblemLog) -> None:
-        """The music stands where it does, but nothing has been sent, counted, called or told."""
-        self.problems, self.events, self.holds_and_releases = problems, [], []
-        self.commands_run = self._unforeseen_commands = 0
-        self._next_breath = _BREATH
-        self.part.calls, self.shown, self.looked_through = set(), {}, set()
-
-    def other_clocks(self) -> list[Time]:
-        """Of the parts and the lines that it has left."""
-        return [*(part.clock for part in self.parts.values()), *(s.latest for s in self.stacks)]
-
     def take_events(self) -> list[Event]:
         """Those so far, if nothing can change them or their ticks any more. It keeps no copy."""
         if self.fence is not NO_FENCE or self.holds_and_releases or not self.resolution_is_fixed:
@@ -268,7 +247,6 @@ class Interpreter:
     def add_feel(self, event: Event) -> None:
         """The gap, offset and swing as they stand, once no form can move the event any more."""
         state = self.state
-        self.clock_readings += bool(state.swing) and event.length is None
         if self.drafts is None:
             settle(event, state.gap, state.offset, state.swing, self.part.origin)
         else:

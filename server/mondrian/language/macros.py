@@ -41,7 +41,6 @@ def call(music: Interpreter, word: Word) -> Cursor | None:
 def skip_call(music: Interpreter, phrase: Phrase, index: int, caller: Place | None) -> None:
     """Of a macro that is unknown, or running."""
     music.part.has_error = True
-    music.calls_skipped += 1
     if music.problems.is_full(ERROR) or (phrase, index) in music.skipped_calls:
         return
     music.skipped_calls.add((phrase, index))

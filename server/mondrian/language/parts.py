@@ -37,7 +37,7 @@ def enter_part(music: Interpreter, word: Word) -> None:
             state.channel = part.dealt_channel = _CHANNELS[(state.track - 1) % len(_CHANNELS)]
     part = music.part = parts[name]
     part.place = part.place or music.place()
-    part.visits += 1
+    part.was_entered = True
     music.state, music.clock = part.state, part.clock
     if music.may_go_round:
         _mark_entrance(music, part)

@@ -17,7 +17,6 @@ from mondrian.language.passes import PassRunner
 from mondrian.language.probe import first_moment
 from mondrian.language.problems import ProblemLog
 from mondrian.language.score import Event, Part, Score
-from mondrian.language.scout import scout_for
 from mondrian.language.source import Place
 from mondrian.language.stacks import partners
 from mondrian.language.state import State
@@ -53,11 +52,7 @@ class Passage:
         self._known = {} if start_from == FRESH else memory.macros
         self._reading_problems = ProblemLog()
         if self.is_whole:
-            trial = Interpreter(ProblemLog(), is_live=True)
-            if start_from == LIVE:
-                trial.state = memory.state.copy()
-                trial.state.stream = Stream()
-            whole = read_buffer(text, self._known, self._reading_problems, scout_for(source, trial))
+            whole = read_buffer(text, self._known, self._reading_problems)
             macros = {} if start_from == FRESH else {**self._known, **own_macros(whole)}
             self._phrases, above = [whole], Checkpoint.of(Interpreter(ProblemLog(), macros))
         else:

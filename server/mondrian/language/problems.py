@@ -80,10 +80,6 @@ class ProblemLog:
     def is_full(self, severity: str) -> bool:
         return self._counts[severity] > MOST_OF_A_SEVERITY
 
-    @property
-    def is_any_full(self) -> bool:
-        return any(map(self.is_full, self._counts))
-
     def has(self, severity: str, source: Source, start: int) -> bool:
         """One there already, or no room for it."""
         is_full = self._counts[severity] > MOST_OF_A_SEVERITY
@@ -99,14 +95,6 @@ class ProblemLog:
         if self.is_full(severity):
             message = f"over {MOST_OF_A_SEVERITY:,} of this severity; the rest are not shown"
         self._found[key] = Problem(severity, message, place)
-
-    def as_met(self) -> list[Problem]:
-        """For another log to take in. Their messages do not yet name the calls."""
-        return list(self._found.values())
-
-    def take_in(self, problems: list[Problem]) -> None:
-        for problem in problems:
-            self.add(problem.severity, problem.message, problem.place)
 
     def in_order(self, sources: Sequence[Source]) -> list[Problem]:
         """As a reader of `sources` would meet them."""

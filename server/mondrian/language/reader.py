@@ -67,7 +67,6 @@ class Reader:
         # For a selection: separators and weights whose brackets lie outside it.
         self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
         self.progress: Callable[[float], object] | None = None  # is given the share that is read
-        self._scout: Callable[[Phrase], None] | None = None
         self._resolver = resolver or Includes()
         self.lexicon = Lexicon()
         self.size = self._definitions = 0
@@ -76,15 +75,9 @@ class Reader:
         self._finished: dict[tuple[str, int], tuple[Page, Phrase]] = {}
         self.lexicon.learn(names)
 
-    def read(
-        self,
-        source: Source,
-        start: int = 0,
-        end: int | None = None,
-        scout: Callable[[Phrase], None] | None = None,
-    ) -> Phrase:
-        """Raises Refused past a limit. `scout` sees the phrase grow, until there is a pattern."""
-        self._scout, self._next_look = scout, start + _LARGEST_BLOCK
+    def read(self, source: Source, start: int = 0, end: int | None = None) -> Phrase:
+        """Raises Refused past a limit."""
+        self._next_look = start + _LARGEST_BLOCK
         top = Place(source, 0, 0)
         if source.is_midi:
             raise refusal("this is a MIDI file; `mondrian import` turns it into text", top)
@@ -201,8 +194,6 @@ class Reader:
     def _look_up(self, phrase: Phrase, reached: int) -> None:
         if not self._depth:
             self._next_look = reached + _LARGEST_BLOCK
-            if self._scout and not self.lexicon.has_marks:
-                self._scout(phrase)
         if self.progress:
             self.progress(reached / len(phrase.source.text))
 

@@ -113,12 +113,8 @@ class Part:
         self.calls: set[str] = set()  # the names of macros
         self.place: Place | None = None  # of its first `@` in this run
         self.dealt_channel: int | None = None  # if `@` chose its channel
-        self.visits = 0  # by an `@`
+        self.was_entered = False  # by an `@`
         self.has_error = False
-
-    @property
-    def was_entered(self) -> bool:
-        return self.visits > 0
 
 
 class Score:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mondrian.language.interpreter import NO_FENCE, Interpreter, Stack
-from mondrian.language.limits import too_deep
+from mondrian.language.limits import MAX_NESTING, too_deep
 from mondrian.language.problems import refusal
 from mondrian.language.source import Place
 from mondrian.language.words import Phrase, Word
@@ -13,7 +13,7 @@ CLOSERS = {"(": ")", "[": "]"}
 
 
 def open_stack(music: Interpreter, word: Word) -> None:
-    if len(music.stacks) >= music.max_brackets:
+    if len(music.stacks) >= MAX_NESTING:
         raise refusal(too_deep("stacks"), music.place())
     music.stacks.append(Stack(music.clock, music.place()))
 
@@ -25,7 +25,6 @@ def next_line(music: Interpreter, word: Word) -> None:
         return
     stack = music.stacks[-1]
     stack.latest = max(stack.latest, music.clock)
-    stack.lines += 1
     music.clock = stack.start
 
 
@@ -38,7 +37,7 @@ def close_stack(music: Interpreter, word: Word) -> None:
 
 
 def save_state(music: Interpreter, word: Word) -> None:
-    if len(music.saved) >= music.max_brackets:
+    if len(music.saved) >= MAX_NESTING:
         raise refusal(too_deep("parentheses"), music.place())
     music.saved.append((music.state.copy(), music.place()))
     music.macros.save()

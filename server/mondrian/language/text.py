@@ -1,6 +1,6 @@
 """A text as a client sends it, and how it is read with the server's macros in mind."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from mondrian.language.commands import COMMANDS
@@ -20,16 +20,11 @@ class Text(NamedTuple):
     directory: str = ""
 
 
-def read_buffer(
-    text: Text,
-    macros: Mapping[str, Macro],
-    problems: ProblemLog,
-    scout: Callable[[Phrase], None] | None = None,
-) -> Phrase:
+def read_buffer(text: Text, macros: Mapping[str, Macro], problems: ProblemLog) -> Phrase:
     """The whole of it. Raises Refused past a limit."""
     reader = Reader(problems, Includes(text.directory), macros)
     reader.hiding = hidden_by_server(text.source, macros)
-    return reader.read(text.source, scout=scout)
+    return reader.read(text.source)
 
 
 def names_defined(source: Source) -> set[str]:

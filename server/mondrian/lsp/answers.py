@@ -2,8 +2,8 @@
 
 from mondrian import assist
 from mondrian.assist import bar_numbers, mentions
-from mondrian.language.problems import ERROR, HINT, INFO, WARNING, Problem, Refused
-from mondrian.language.proofreader import Proofreader
+from mondrian.assist.checking import problems_in
+from mondrian.language.problems import ERROR, HINT, INFO, WARNING, Problem
 from mondrian.language.sections import PartMap
 from mondrian.lsp.document import Document
 from mondrian.lsp.stdio import Json
@@ -18,11 +18,8 @@ def _offset(document: Document, params: Params) -> int:
     return document.offset(params.required("position", dict))
 
 
-def diagnostics(document: Document, proofreader: Proofreader) -> Json:
-    try:
-        problems = proofreader.check(document.source)
-    except Refused as refusal:
-        problems = refusal.problems
+def diagnostics(document: Document) -> Json:
+    problems = problems_in(document.text)
     found = {"uri": document.uri, "diagnostics": [_diagnostic(document, p) for p in problems]}
     return found if document.version is None else found | {"version": document.version}
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from mondrian.language.proofreader import Proofreader
 from mondrian.lsp import actions, answers, colours
 from mondrian.lsp.capabilities import COMMANDS, PANIC, STOP, Abilities
 from mondrian.lsp.document import Document
@@ -24,7 +23,6 @@ class Methods:
         self._client = client
         self._remote = Remote(line, socket)
         self._documents: dict[str, Document] = {}  # The one last used is last.
-        self._proofreaders: dict[str, Proofreader] = {}
         self._unchecked: set[str] = set()
         self._notifications: dict[str, Callable[[Params], Job]] = {
             "didOpen": self._open,
@@ -105,11 +103,8 @@ class Methods:
         while self._unchecked:
             uri = self._unchecked.pop()
             if document := self._documents.get(uri):
-                if uri not in self._proofreaders:
-                    self._proofreaders[uri] = Proofreader(document.source.path, "")
-                found = answers.diagnostics(document, self._proofreaders[uri])
+                found = answers.diagnostics(document)
             else:
-                self._proofreaders.pop(uri, None)
                 found = {"uri": uri, "diagnostics": []}
             self._stdio.notify("textDocument/publishDiagnostics", found)
 
