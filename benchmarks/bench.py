@@ -16,7 +16,7 @@ sys.path.insert(0, str(HERE.parent / "tests"))
 from rig import MONDRIAN, wait_until  # noqa: E402
 from rig.device import Device  # noqa: E402
 from rig.jack_server import PERIOD, RATE, JackServer  # noqa: E402
-from rig.studio import Studio  # noqa: E402
+from rig.sandbox import Studio  # noqa: E402
 
 __all__ = ["MONDRIAN", "PERIOD", "RATE", "Device", "JackServer", "Studio", "wait_until"]
 

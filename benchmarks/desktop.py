@@ -20,8 +20,8 @@ from bench import MONDRIAN, Studio, cpu_seconds, machine, processes, spread, wai
 
 # isort: split
 from mondrian.synthesis.soundfont import find_soundfont
+from rig.audio_capture import AUDIBLE, RATE
 from rig.desktops import PipeWire, PulseAudio
-from rig.ear import AUDIBLE, RATE
 
 KEYS = {"vim": b"\x05", "nvim": b"\x05", "emacs -nw": b"\x03\x03"}
 TRIES, DRONE_SECONDS = 60, 60

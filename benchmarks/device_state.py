@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 from bench import MONDRIAN
-from rig.laws import faults_in_rendering, faults_in_starting
+from rig.invariants import faults_in_rendering, faults_in_starting
 
 MOST_SHOWN = 5
 

@@ -9,7 +9,6 @@ import sys
 import time
 from contextlib import closing
 
-
 from bench import Studio, machine, spread
 from rig.language_client import LanguageClient, between
 

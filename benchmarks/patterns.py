@@ -26,9 +26,9 @@ from bench import (
     tune,
     watch_hypervisor,
 )
-from mondrian.language.passage import FRESH, Memory, Passage
-from mondrian.language.source import Source
-from mondrian.language.text import Text
+from mondrian.language.editing.selection import FRESH, Memory, Passage
+from mondrian.language.editing.text import Text
+from mondrian.language.model.source import Source
 from speed import run
 from timing import checking
 

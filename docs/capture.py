@@ -9,7 +9,7 @@ from html import escape
 
 from rig import ROOT
 from rig.jack_server import JackServer
-from rig.studio import Studio
+from rig.sandbox import Studio
 from vim.editor import Editor
 
 COLUMNS, ROWS = 84, 28

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mondrian.cli import guarded, main
 from mondrian.common.errors import MondrianError
-from mondrian.home.socket_file import socket_path
+from mondrian.environment.socket_file import socket_path
 from mondrian.rpc.client import Client
 from mondrian.rpc.starter import ensure_server
 

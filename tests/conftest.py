@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from rig.device import Device
 from rig.jack_server import JackServer
-from rig.studio import Studio
+from rig.sandbox import Studio
 
 pytest_plugins = ["rig.versions", "rig.workers"]
 

@@ -6,7 +6,7 @@ import pytest
 
 import mondrian
 from mondrian.cli import COMMANDS
-from mondrian.home.config import load_config
+from mondrian.environment.config import load_config
 from rig import ROOT
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}

@@ -9,7 +9,7 @@ import pytest
 
 import mondrian
 from rig import ROOT, wait_until
-from rig.rehearsal import Rehearsal
+from rig.simulated_session import Rehearsal
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.mon"))
 TUTORIAL = Path(mondrian.__file__).parent.joinpath("cli/tutorial.mon").read_text("utf-8")

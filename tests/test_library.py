@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import mondrian
-from mondrian.language.commands import COMMANDS
+from mondrian.language.commands.table import COMMANDS
 from rig import ROOT
 
 FILES = sorted(Path(mondrian.__file__).with_name("library").glob("*.mon"))

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mondrian
-from mondrian.language.source import Source
+from mondrian.language.model.source import Source
 from mondrian.paint.canvas import painting
 from mondrian.paint.roll import piano_roll
 from mondrian.paint.svg import BLACK, BLUE, RED, WHITE, YELLOW

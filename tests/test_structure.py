@@ -41,7 +41,7 @@ def test_the_language_is_pure_and_the_player_knows_none():
 
 
 def test_outside_the_language_the_interpreter_is_only_read():
-    users = [m for m in TREES if "mondrian.language.interpreter" in imports(m)]
+    users = [m for m in TREES if "mondrian.language.runtime.interpreter" in imports(m)]
     outsiders = [module for module in users if not module.startswith("mondrian.language.")]
     assert outsiders == ["mondrian.assist.description"]
     assert not [a.attr for a in nodes(outsiders[0], ast.Attribute) if type(a.ctx) is ast.Store]

@@ -3,11 +3,11 @@
 import gc
 import os
 
-from mondrian.language.compiler import compile_sources
-from mondrian.language.limits import DEFAULT_MAX_TRACK
-from mondrian.language.problems import Problem, Refused
-from mondrian.language.score import Event, Score
-from mondrian.language.source import Place, Source
+from mondrian.language.compile.compiler import compile_sources
+from mondrian.language.model.limits import DEFAULT_MAX_TRACK
+from mondrian.language.model.problems import Problem, Refused
+from mondrian.language.model.score import Event, Score
+from mondrian.language.model.source import Place, Source
 from mondrian.midifile.writer import to_midi
 
 __all__ = ["Event", "Place", "Problem", "Refused", "Score", "read", "read_file", "to_midi"]

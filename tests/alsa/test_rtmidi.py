@@ -8,7 +8,7 @@ import pytest
 
 from rig import wait_until
 from rig.alsa_device import AlsaDevice, assert_the_player_leaves_by_itself, sequencer_clients
-from rig.studio import RpcError
+from rig.sandbox import RpcError
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ def test_it_plays_listens_frees_its_clients_and_finds_a_device_again(studio):
 # It keeps Python's lock for a moment, so that a message waits for that as the input closes.
 OPEN_AND_CLOSE = """
 import sys, time
-from mondrian.player.clock import Clock
+from mondrian.player.devices.clock import Clock
 from mondrian.player.devices import rtmidi_ports
 from mondrian.player.devices.output import Venue
 

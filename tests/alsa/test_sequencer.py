@@ -13,7 +13,7 @@ import pytest
 
 from rig import wait_until
 from rig.alsa_device import AlsaDevice, assert_the_player_leaves_by_itself, sequencer_clients
-from rig.studio import RpcError
+from rig.sandbox import RpcError
 
 
 def aconnect(*words):

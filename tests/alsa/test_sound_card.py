@@ -7,8 +7,8 @@ import pytest
 
 from rig import ROOT
 from rig.alsa_device import AlsaDevice
+from rig.audio_capture import FLUTE, Ear
 from rig.desktops import PulseAudio
-from rig.ear import FLUTE, Ear
 from vim.editor import Editor
 
 _CARD = 'pcm.!default { type plug; slave { pcm "hw:Loopback,0,0"; format FLOAT_LE; channels 1 } }'

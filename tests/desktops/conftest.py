@@ -1,7 +1,7 @@
 import pytest
 
 from rig.desktops import PipeWire, PulseAudio
-from rig.studio import Studio
+from rig.sandbox import Studio
 
 
 @pytest.fixture

@@ -7,11 +7,11 @@ import signal
 import pytest
 
 from rig import ROOT, is_running, wait_until
+from rig.audio_capture import FLUTE
 from rig.desktops import PulseAudio
 from rig.device import Device
-from rig.ear import FLUTE
 from rig.jack_server import JackServer
-from rig.studio import RpcError
+from rig.sandbox import RpcError
 from vim.editor import EDITORS, Editor
 
 

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from mondrian.common.version import __version__
-from mondrian.language.commands import COMMANDS
+from mondrian.language.commands.table import COMMANDS
 from rig import ROOT
 
 PACKAGE = ROOT / "emacs"

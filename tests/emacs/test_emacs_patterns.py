@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from mondrian.language.braces import MEANINGS
-from mondrian.language.commands import FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.commands.braces import MEANINGS
+from mondrian.language.commands.table import FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
 
 # Each text as its runs of one colour: face, then characters.
 FORM_COLOURS = {

@@ -11,7 +11,7 @@ from mondrian.importer.importing import import_midi
 from rig import wait_until
 from rig.any_midi_file import songs
 from rig.midi_files import melody, meta, note, song, substance, sysex, track
-from rig.rehearsal import Rehearsal
+from rig.simulated_session import Rehearsal
 
 NAME, INSTRUMENT, LYRIC, PORT = 3, 4, 5, 0x21
 RESET = sysex(bytes.fromhex("7e7f0901"))

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from mondrian.assist.checking import problems_in
-from mondrian.language.source import Source
-from mondrian.language.text import Text
+from mondrian.language.editing.text import Text
+from mondrian.language.model.source import Source
 
 
 def messages(text):

@@ -6,12 +6,12 @@ from dataclasses import replace
 import pytest
 
 from mondrian import assist
-from mondrian.language import landmarks
-from mondrian.language.interpreter import Interpreter
-from mondrian.language.landmarks import Atlas
-from mondrian.language.passage import Memory, Passage
-from mondrian.language.source import Source
-from mondrian.language.text import Text
+from mondrian.language.editing import checkpoint_cache
+from mondrian.language.editing.checkpoint_cache import Atlas
+from mondrian.language.editing.selection import Memory, Passage
+from mondrian.language.editing.text import Text
+from mondrian.language.model.source import Source
+from mondrian.language.runtime.interpreter import Interpreter
 
 SOUND = ["2", "3", ">", "2<", "5P", "90T", "3c", "h", "N", "# !\n", "2*(>\n3\n>)", "[2\n|\n3]"]
 MACROS = ["!> 3!m", "!4\n5 oops!m", "m", "m", "!m m!twice", "twice", "!7+!a1", "a1", "!9P!c"]
@@ -48,9 +48,9 @@ def test_after_any_edits(monkeypatch, seed):
             size = len(source.text)
             span = sorted(int(chance.triangular(0, size, size)) for _ in range(2))
             text, state = Text(source, span), chance.choice(["buffer", "buffer", "live", "fresh"])
-            monkeypatch.setattr(landmarks, "SPACING", 1)
+            monkeypatch.setattr(checkpoint_cache, "SPACING", 1)
             score, found = outcome(text, state, memory)
-            monkeypatch.setattr(landmarks, "SPACING", 1000)
+            monkeypatch.setattr(checkpoint_cache, "SPACING", 1000)
             assert found == outcome(text, state, replace(memory, atlas=Atlas()))[1], (words, span)
             if chance.random() < 0.2:
                 memory = replace(memory, macros=score.macros)
@@ -77,7 +77,7 @@ def test_after_a_check_only_the_last_lines_above_are_run(monkeypatch):
 
     monkeypatch.setattr(Interpreter, "go_through", counting)
     assert keys(last_line(f"!> 2!m 72n\n{LINES}m m"), memory) == [74, 76]
-    assert sum(counts) < 2 * landmarks.SPACING
+    assert sum(counts) < 2 * checkpoint_cache.SPACING
 
 
 def test_an_included_file_that_changes_comes_or_goes_is_noticed(tmp_path):

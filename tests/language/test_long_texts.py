@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 
 import mondrian
 from language.patterns import PATTERNS
-from mondrian.language import interpreter, outline, reader
-from mondrian.language.compiler import compile_sources
-from mondrian.language.source import Source
+from mondrian.language.compile.compiler import compile_sources
+from mondrian.language.model.source import Source
+from mondrian.language.runtime import interpreter
+from mondrian.language.syntax import operands, parser
 from mondrian.midifile.writer import Writer
-from rig.rehearsal import Rehearsal
+from rig.simulated_session import Rehearsal
 
 ITEMS = [*" \n\u00a0#!'\"-,.~*=&|[]()$`{}12c", "{text a b}", "$0\n7$", "3,-8*", "0..9V", "1~2", "h"]
 ITEMS += ["N", "48R", "!7+!a1", "a1", "a1 ", "!9P!c", '"notes.mon"', "C4", "@a", "!!m", "m"]
@@ -31,12 +32,12 @@ def outcome(text):
 @given(TEXTS, st.integers(1, 9))
 def test_blocks_and_batches_of_any_size(text, size):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(reader, "_SMALLEST_BLOCK", 10**6)
+        patch.setattr(parser, "_SMALLEST_BLOCK", 10**6)
         at_once = outcome(text)
-        patch.setattr(reader, "_SMALLEST_BLOCK", size)
-        patch.setattr(reader, "_LARGEST_BLOCK", size)
+        patch.setattr(parser, "_SMALLEST_BLOCK", size)
+        patch.setattr(parser, "_LARGEST_BLOCK", size)
         patch.setattr(interpreter, "_BREATH", size)
-        patch.setattr(outline, "_PIECE", size)
+        patch.setattr(operands, "_PIECE", size)
         assert outcome(text) == at_once
     if not isinstance(at_once, str):
         assert at_once[0] == mondrian.to_midi(mondrian.read(text))

@@ -9,9 +9,9 @@ import pytest
 import mondrian
 from language.readback import keys_of
 from mondrian.common.midi import note_name
-from mondrian.language import limits
-from mondrian.language.braces import MEANINGS
-from mondrian.language.commands import COMMANDS
+from mondrian.language.commands.braces import MEANINGS
+from mondrian.language.commands.table import COMMANDS
+from mondrian.language.model import limits
 from rig import ROOT
 
 LANGUAGE, LIBRARY, PYTHON = (

@@ -7,7 +7,7 @@ import pytest
 
 import mondrian
 from mondrian.common.midi import note_name
-from mondrian.language.commands import COMMANDS, FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.commands.table import COMMANDS, FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
 from rig import ROOT
 
 PATTERNS, TIDAL = (

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 import mondrian
 from language.patterns import PATTERNS, STRAIGHT_PATTERNS
 from language.readback import ends, keys_of, load, midi_of, spell_tracks
-from mondrian.language.euclid import spread
-from mondrian.language.passage import FRESH, Memory, Passage
-from mondrian.language.source import Source
-from mondrian.language.text import Text
-from mondrian.language.time import BEAT
+from mondrian.language.editing.selection import FRESH, Memory, Passage
+from mondrian.language.editing.text import Text
+from mondrian.language.model.source import Source
+from mondrian.language.model.time import BEAT
+from mondrian.language.patterns.euclid import spread
 
 # The text, --bars, and the keys that it strikes in the order written.
 KEYS = [

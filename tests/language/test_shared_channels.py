@@ -6,7 +6,7 @@ import pytest
 
 import mondrian
 from rig import MONDRIAN
-from rig.rehearsal import Rehearsal
+from rig.simulated_session import Rehearsal
 
 CLASH = "@a 1c 73P 0r 2 @b 19P 2"
 

@@ -1,6 +1,6 @@
 import pytest
 
-from rig.rehearsal import Rehearsal
+from rig.simulated_session import Rehearsal
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ from functools import partial
 
 import pytest
 
-from mondrian.player.router import PROMPT
+from mondrian.player.routing.router import PROMPT
 from rig.instrument import Instrument
-from rig.rehearsal import QueueTape, Rehearsal, Tape, spell
+from rig.simulated_session import QueueTape, Rehearsal, Tape, spell
 
 GS, XG = "{sysex 41 10 42 12 40 00 7f 00 41}", "{sysex 43 10 4c 00 00 7e 00}"
 GS_DRUMS = "{sysex 41 10 42 12 40 1a 15 01 10}"

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mondrian
-from rig.rehearsal import QueueTape, Rehearsal, Tape
+from rig.simulated_session import QueueTape, Rehearsal, Tape
 
 FOUR_BARS = "0 > 0 > 0 > 0"
 

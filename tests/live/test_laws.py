@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from rig.laws import faults_in_rendering, faults_in_starting
+from rig.invariants import faults_in_rendering, faults_in_starting
 
 SYSEX = [
     "7e 7f 09 01",

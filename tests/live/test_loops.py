@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from rig.rehearsal import Rehearsal
+from rig.simulated_session import Rehearsal
 
 
 def test_a_loop_starts_at_once_in_silence_and_its_seam_is_off_then_on(live):

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mondrian.common.midi import CLOCK, CONTINUE, START, STOP, song_position
-from rig.rehearsal import QueueTape, Rehearsal
+from rig.simulated_session import QueueTape, Rehearsal
 
 FOUR_BARS = "0 > 0 > 0 > 0"
 

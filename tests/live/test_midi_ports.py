@@ -2,8 +2,8 @@
 
 import pytest
 
-from mondrian.player.output_keys import split_port
-from rig.rehearsal import QueueTape, Rehearsal, spell
+from mondrian.player.routing.output_keys import split_port
+from rig.simulated_session import QueueTape, Rehearsal, spell
 
 TWO_PORTS = "@a {meta 21 00} 19P 0 0 @b 0c {meta 21 01} 73P 2r 2 1r 0"
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rig.rehearsal import Rehearsal
+from rig.simulated_session import Rehearsal
 
 PASSAGES = {
     "the state above": ("72n 2 > «2»", "0:+74 0.5:-74"),

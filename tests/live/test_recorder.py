@@ -2,8 +2,8 @@ import io
 
 import mido
 
-from mondrian.live.recorder import RESOLUTION, Recorder
-from mondrian.player.clip import BEAT
+from mondrian.live.recording.recorder import RESOLUTION, Recorder
+from mondrian.player.protocol.clip import BEAT
 
 
 def timed(track, *kinds):

@@ -1,6 +1,6 @@
 import pytest
 
-from rig.rehearsal import Rehearsal
+from rig.simulated_session import Rehearsal
 
 
 def test_a_track_goes_to_the_outputs_that_name_it_or_else_to_the_rest():

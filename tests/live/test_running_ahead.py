@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mondrian.common.errors import MondrianError
-from rig.rehearsal import QueueTape, Rehearsal, spell
+from rig.simulated_session import QueueTape, Rehearsal, spell
 
 TEXTS = [
     "5 > 5 > 6 6",

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from rig.booth import PERIOD, RATE, Booth
+from rig.offline_synth import PERIOD, RATE, Booth
 
 CLAVES = "9c 91C 0V 93C 0V 75n 127v 133T 2"
 BEAT = RATE * 60 / 133

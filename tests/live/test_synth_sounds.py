@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from mondrian import read
-from mondrian.live.plays import clip_of_piece
-from mondrian.live.playthrough import schedule_of
+from mondrian.live.clips.playthrough import schedule_of
+from mondrian.live.loops.plays import clip_of_piece
 from mondrian.synthesis.fluid import FluidSynth, bind
 from mondrian.synthesis.soundfont import find_soundfont
-from rig.booth import RATE, Booth
+from rig.offline_synth import RATE, Booth
 
 GM, GM2 = "{sysex 7e 7f 09 01}", "{sysex 7e 7f 09 03}"
 GS, XG = "{sysex 41 10 42 12 40 00 7f 00 41}", "{sysex 43 10 4c 00 00 7e 00}"

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import mondrian
 from language.patterns import PATTERNS
 from language.readback import load, midi_of
-from mondrian.live.supplier import SECONDS_AHEAD
-from rig.rehearsal import QueueTape, Rehearsal
+from mondrian.live.loops.prefetcher import SECONDS_AHEAD
+from rig.simulated_session import QueueTape, Rehearsal
 
 THREE = "[60n & 62n & 64n]"
 SET = """"gm.mon" "scales.mon" "chords.mon" {swing 58 4} {seed 9} 2r

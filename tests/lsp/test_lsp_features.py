@@ -2,7 +2,7 @@ import pytest
 
 from rig import DEADLINE, freeze, is_running, wait_until
 from rig.language_client import LanguageClient, at, between
-from rig.studio import RpcError
+from rig.sandbox import RpcError
 
 SONG = """"gm.mon" {meter 3/4} # a waltz
 !2 > 2 > 2!riff

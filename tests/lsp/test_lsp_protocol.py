@@ -7,7 +7,7 @@ import pytest
 
 from rig import DEADLINE
 from rig.language_client import at, between
-from rig.studio import RpcError
+from rig.sandbox import RpcError
 
 
 def code_of(call, *words, **params):

@@ -6,7 +6,7 @@ import pytest
 
 from rig.link_peers import LinkPeer
 from rig.network import Network
-from rig.studio import Studio
+from rig.sandbox import Studio
 
 
 @pytest.fixture

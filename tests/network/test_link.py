@@ -10,7 +10,7 @@ import pytest
 
 from rig import wait_until
 from rig.link_peers import LinkHut, LinkPeer
-from rig.studio import Studio
+from rig.sandbox import Studio
 
 SCALE = "16*[4 +]"  # one bar, from key 60 up
 NEAR = 0.03  # beats: 10 ms, and an eighth of a step. The benchmark has the real figure.

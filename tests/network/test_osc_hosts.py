@@ -4,7 +4,7 @@ import pytest
 
 from rig import wait_until
 from rig.osc_dump import OscDump
-from rig.studio import Studio
+from rig.sandbox import Studio
 
 
 def test_another_host_gets_the_notes(network):

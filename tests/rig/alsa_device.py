@@ -13,7 +13,7 @@ from alsa_midi import READ_PORT, WRITE_PORT, MidiBytesEvent, PortType, RealTime,
 from rig import is_running, wait_until
 from rig.device import Receiver
 from rig.guest import is_guest
-from rig.studio import Studio
+from rig.sandbox import Studio
 
 _numbers = itertools.count()
 

@@ -6,7 +6,7 @@ import signal
 import subprocess
 
 from rig import DEADLINE, debian, wait_until
-from rig.ear import Ear
+from rig.audio_capture import Ear
 
 SINKS = ("speakers", "phones")
 

@@ -3,7 +3,7 @@
 import socket
 
 from rig import DEADLINE
-from rig.studio import Client
+from rig.sandbox import Client
 
 
 def at(line, character):

@@ -10,7 +10,7 @@ import numpy as np
 
 def record_synth(jack, text, seconds):
     """The left channel, from its first sound on."""
-    from rig.studio import Studio
+    from rig.sandbox import Studio
 
     with Studio(jack, "synth") as studio:
         client, path = studio.start(), studio.folder / "audio"

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from rig.studio import Studio
+from rig.sandbox import Studio
 
 _LOADED_FLUIDSYNTH = """
 from ctypes import c_char_p

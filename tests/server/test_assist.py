@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mondrian.assist.buffers import Buffer
-from mondrian.language.commands import FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
-from mondrian.language.source import Place, Source
-from rig.studio import Studio
+from mondrian.language.commands.table import FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.model.source import Place, Source
+from rig.sandbox import Studio
 
 
 @pytest.fixture(scope="module")

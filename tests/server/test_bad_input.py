@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from mondrian.rpc.framing import BadFraming, frame, read_body
 from rig import wait_until
-from rig.studio import RpcError, Studio
+from rig.sandbox import RpcError, Studio
 
 AT = {"line": 0, "character": 0}
 

@@ -3,8 +3,8 @@ import os
 import pytest
 
 from mondrian.common.errors import MondrianError
-from mondrian.home.config import load_config
-from mondrian.home.socket_file import socket_path
+from mondrian.environment.config import load_config
+from mondrian.environment.socket_file import socket_path
 
 GOOD = 'input = "Flûte"\n\n[[output]]\nto = "none"\ntracks = [2, 3]\nlatency_ms = 1.5\n'
 

@@ -9,7 +9,7 @@ import pytest
 from rig import freeze, is_running, wait_until
 from rig.device import Device
 from rig.jack_server import JackServer
-from rig.studio import RpcError, Studio
+from rig.sandbox import RpcError, Studio
 
 SIGNALS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL]
 

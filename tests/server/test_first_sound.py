@@ -10,7 +10,7 @@ import pytest
 
 from rig import MONDRIAN, wait_until
 from rig.jack_server import PERIOD, RATE, JackServer
-from rig.studio import Studio
+from rig.sandbox import Studio
 
 
 @pytest.fixture

@@ -46,7 +46,7 @@ def test_closing_does_not_cut_off_the_thread_that_tells_of_the_servers_end():
 SEND_TO_A_STALLED_SERVER = """
 import sys, time
 import psutil
-from mondrian.player.clock import Clock
+from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.jack_ports import open_output
 from mondrian.player.devices.output import Venue
 

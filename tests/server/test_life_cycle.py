@@ -5,7 +5,7 @@ import subprocess
 import mido
 
 from rig import is_running, wait_until
-from rig.studio import Studio
+from rig.sandbox import Studio
 
 
 def test_the_socket_is_the_users_alone(silent_studio):

@@ -8,7 +8,7 @@ import pytest
 from rig import wait_until
 from rig.device import Device
 from rig.jack_server import RATE, JackServer
-from rig.studio import RpcError, Studio
+from rig.sandbox import RpcError, Studio
 
 
 def assert_mostly(frames, expected=None):

@@ -3,8 +3,8 @@
 import pytest
 
 from rig import wait_until
-from rig.rehearsal import Rehearsal
-from rig.studio import RpcError
+from rig.sandbox import RpcError
+from rig.simulated_session import Rehearsal
 
 SET = """!3 3!riff
 600T

@@ -5,11 +5,11 @@ import subprocess
 import pytest
 
 from rig import wait_until
+from rig.audio_capture import pitch_of
 from rig.device import Device
-from rig.ear import pitch_of
 from rig.jack_server import RATE
 from rig.microphone import record_synth
-from rig.studio import Studio
+from rig.sandbox import Studio
 
 
 def position(line, character):

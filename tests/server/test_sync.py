@@ -11,7 +11,7 @@ from rig import wait_until
 from rig.device import Device
 from rig.jack_server import RATE
 from rig.osc_dump import OscDump, free_port
-from rig.studio import RpcError, Studio
+from rig.sandbox import RpcError, Studio
 
 TICK = RATE * 60 // 200 // 24  # frames, at 200 bpm
 CLOCK, START, STOP = b"\xf8", b"\xfa", b"\xfc"

@@ -9,7 +9,7 @@ import pytest
 
 from rig import MONDRIAN
 from rig.jack_server import RATE
-from rig.studio import RpcError, Studio
+from rig.sandbox import RpcError, Studio
 
 RISING = "{0}n 12*[0 +]"  # twelve bars, each on its own key
 PIECE = "600T @low 5P 40n 4*[0 +]\n@high 80n 4*[0 +]"

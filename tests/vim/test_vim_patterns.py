@@ -5,8 +5,8 @@ import string
 
 import pytest
 
-from mondrian.language.braces import MEANINGS
-from mondrian.language.commands import COMMANDS, FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.commands.braces import MEANINGS
+from mondrian.language.commands.table import COMMANDS, FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
 
 # Each text as its runs of one colour: syntax group, then characters.
 FORM_COLOURS = {

@@ -2,12 +2,12 @@
 
 from bisect import bisect_left
 
-from mondrian.language.meters import MeterMap
-from mondrian.language.probe import moments_of
-from mondrian.language.problems import ProblemLog, Refused
-from mondrian.language.text import Text, read_buffer
-from mondrian.language.time import Time, to_beats
-from mondrian.language.words import DEFINITION, FAULT, INCLUDE
+from mondrian.language.analysis.meters import MeterMap
+from mondrian.language.editing.probe import moments_of
+from mondrian.language.editing.text import Text, read_buffer
+from mondrian.language.model.problems import ProblemLog, Refused
+from mondrian.language.model.time import Time, to_beats
+from mondrian.language.model.tokens import DEFINITION, FAULT, INCLUDE
 
 
 def bar_and_beat(meters: MeterMap, time: Time) -> str:

@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from mondrian.language.source import Place, Source
+from mondrian.language.model.source import Place, Source
 
 # Lines, then words: each with what parts them, and the most of them that are compared.
 _PIECES = ((r".*\n|.+", "\n", 20_000), (r"\S+|\s+", " ", 1_000))

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from mondrian.language.approach import Approach
-from mondrian.language.compiler import compile_sources
-from mondrian.language.includes import Includes
-from mondrian.language.landmarks import SPACING
-from mondrian.language.passage import Memory
-from mondrian.language.problems import Problem, Refused
-from mondrian.language.text import Text
+from mondrian.language.compile.compiler import compile_sources
+from mondrian.language.editing.checkpoint_cache import SPACING
+from mondrian.language.editing.prefix import Approach
+from mondrian.language.editing.selection import Memory
+from mondrian.language.editing.text import Text
+from mondrian.language.model.problems import Problem, Refused
+from mondrian.language.syntax.includes import Includes
 
 # It is called every few milliseconds, and may raise to end the work.
 Poll = Callable[[], object]

@@ -6,12 +6,14 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from mondrian.language.braces import MEANINGS
-from mondrian.language.commands import COMMANDS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
-from mondrian.language.includes import Includes
-from mondrian.language.macro_table import definitions_in
-from mondrian.language.problems import ProblemLog, Refused
-from mondrian.language.spelling import (
+from mondrian.language.commands.braces import MEANINGS
+from mondrian.language.commands.table import COMMANDS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.editing.text import Text, read_buffer
+from mondrian.language.model.macro_table import definitions_in
+from mondrian.language.model.problems import ProblemLog, Refused
+from mondrian.language.model.tokens import Macro
+from mondrian.language.syntax.includes import Includes
+from mondrian.language.syntax.lexer import (
     CLOSED_BRACES,
     QUOTES,
     less_spaces,
@@ -19,8 +21,6 @@ from mondrian.language.spelling import (
     skip_spaces,
     spelling_of,
 )
-from mondrian.language.text import Text, read_buffer
-from mondrian.language.words import Macro
 
 
 class Completion(NamedTuple):

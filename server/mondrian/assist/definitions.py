@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from mondrian.language.probe import item_at
-from mondrian.language.problems import Refused
-from mondrian.language.source import Place
-from mondrian.language.text import Text
-from mondrian.language.words import CALL, DEFINITION, INCLUDE, Macro
+from mondrian.language.editing.probe import item_at
+from mondrian.language.editing.text import Text
+from mondrian.language.model.problems import Refused
+from mondrian.language.model.source import Place
+from mondrian.language.model.tokens import CALL, DEFINITION, INCLUDE, Macro
 
 
 def definition(text: Text, offset: int, macros: Mapping[str, Macro]) -> Place | None:

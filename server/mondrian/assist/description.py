@@ -8,23 +8,23 @@ from mondrian.assist.completion import brief
 from mondrian.assist.lengths import as_beats, as_note_value
 from mondrian.assist.patterns import describe_pattern, is_pattern
 from mondrian.common.midi import note_name
-from mondrian.language import words
-from mondrian.language.braces import MEANINGS
-from mondrian.language.commands import COMMANDS, TAKE_A_LENGTH
-from mondrian.language.interpreter import Interpreter
-from mondrian.language.meters import MeterMap
-from mondrian.language.probe import Item, item_at
-from mondrian.language.problems import ERROR, WARNING, Refused
-from mondrian.language.source import Place
-from mondrian.language.text import Text
-from mondrian.language.time import Time
-from mondrian.language.words import Macro
+from mondrian.language.analysis.meters import MeterMap
+from mondrian.language.commands.braces import MEANINGS
+from mondrian.language.commands.table import COMMANDS, TAKE_A_LENGTH
+from mondrian.language.editing.probe import Item, item_at
+from mondrian.language.editing.text import Text
+from mondrian.language.model import tokens
+from mondrian.language.model.problems import ERROR, WARNING, Refused
+from mondrian.language.model.source import Place
+from mondrian.language.model.time import Time
+from mondrian.language.model.tokens import Macro
+from mondrian.language.runtime.interpreter import Interpreter
 
 
 def describe(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[str, Place] | None:
     try:
         item = item_at(text, offset, macros)
-        if not item or item.word.key in (words.FAULT, words.BROKEN):
+        if not item or item.word.key in (tokens.FAULT, tokens.BROKEN):
             return None
         return _describe(item, offset, item.reach()), item.place
     except Refused:  # `check` is what tells of the limit.
@@ -37,7 +37,7 @@ def _position(music: Interpreter) -> str:
 
 def _describe(item: Item, offset: int, music: Interpreter) -> str:
     word, where = item.word, _position(music)
-    if word.key == words.DEFINITION:
+    if word.key == tokens.DEFINITION:
         return _macro(word.value, item.run(music), 1)
     state, length = music.state.copy(), music.length_of(word)
     taken = item.run(music)
@@ -46,9 +46,9 @@ def _describe(item: Item, offset: int, music: Interpreter) -> str:
         return problem.message
     if is_pattern(word):
         return describe_pattern(item, offset, taken, length)
-    if word.key == words.CALL and (macro := music.macros.by_name.get(word.value[0])):
+    if word.key == tokens.CALL and (macro := music.macros.by_name.get(word.value[0])):
         return f"{_macro(macro, taken, 1 if word.number is None else word.number)}, {where}"
-    if word.key in (words.NOTE, "h"):
+    if word.key in (tokens.NOTE, "h"):
         value = as_note_value(length) if word.number is not None else "held until N"
         stays = "; the clock stays" if word.key == "h" else ""
         sound = f"velocity {state.velocity}, channel {state.channel}"
@@ -98,15 +98,15 @@ def _command(item: Item, music: Interpreter, where: str) -> str:
 def _structure(item: Item, music: Interpreter, taken: Time) -> str:
     word, state, where = item.word, music.state, _position(music)
     note = note_name(state.note)
-    if word.key == words.BRACES:
+    if word.key == tokens.BRACES:
         keyword = item.place.text[1:-1].split()[0]
         return f"{keyword}: {MEANINGS[keyword]}"
-    if word.key == words.INCLUDE:
+    if word.key == tokens.INCLUDE:
         return f"includes {word.value.source.path}"
     return {
-        words.REPEAT: f"the next item {word.number} times, {as_beats(taken)} in all",
-        words.SCALE: f"scale {state.scale_names()}",
-        words.PART: f"part {word.value}: track {state.track}, channel {state.channel}, {where}",
+        tokens.REPEAT: f"the next item {word.number} times, {as_beats(taken)} in all",
+        tokens.SCALE: f"scale {state.scale_names()}",
+        tokens.PART: f"part {word.value}: track {state.track}, channel {state.channel}, {where}",
         "(": f"saves the state: {note}, velocity {state.velocity}",
         ")": f"restores the state: {note}, velocity {state.velocity}",
         "[": f"a stack of lines that sound together, from {where}",

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from mondrian.language.time import Time, to_beats
+from mondrian.language.model.time import Time, to_beats
 
 _NOTE_VALUES = ("whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
 _KINDS = {"": Fraction(1), "dotted ": Fraction(3, 2), "double-dotted ": Fraction(7, 4)}

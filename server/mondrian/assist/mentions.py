@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mondrian.common.errors import MondrianError
-from mondrian.language.problems import ProblemLog, quote
-from mondrian.language.source import Place, Source
-from mondrian.language.spelling import normal, spelling_of
-from mondrian.language.text import Text, read_buffer
-from mondrian.language.words import CALL, DEFINITION, INCLUDE, Phrase
+from mondrian.language.editing.text import Text, read_buffer
+from mondrian.language.model.problems import ProblemLog, quote
+from mondrian.language.model.source import Place, Source
+from mondrian.language.model.tokens import CALL, DEFINITION, INCLUDE, Phrase
+from mondrian.language.syntax.lexer import normal, spelling_of
 
 
 class Mention(NamedTuple):

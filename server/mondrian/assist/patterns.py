@@ -3,22 +3,22 @@
 from itertools import islice
 
 from mondrian.assist.lengths import as_beats
-from mondrian.language import words
-from mondrian.language.commands import COMMANDS, FORMS, GRID_STEPS
-from mondrian.language.euclid import spread
-from mondrian.language.probe import Item
-from mondrian.language.time import Time
-from mondrian.language.words import Alternatives, Word
+from mondrian.language.commands.table import COMMANDS, FORMS, GRID_STEPS
+from mondrian.language.editing.probe import Item
+from mondrian.language.model import tokens
+from mondrian.language.model.time import Time
+from mondrian.language.model.tokens import Alternatives, Word
+from mondrian.language.patterns.euclid import spread
 
-_EXAMPLES = {words.FIT: "1=", words.REVERSE: "^", words.ROTATE: "2^"}
+_EXAMPLES = {tokens.FIT: "1=", tokens.REVERSE: "^", tokens.ROTATE: "2^"}
 _MOST_SHOWN = 64
 
 
 def is_pattern(word: Word) -> bool:
     if word.key in ("(", "["):
         return bool(word.value)
-    forms = words.TAKE_AN_ITEM - {words.REPEAT}
-    return word.key in (*forms, words.SEPARATOR, words.WEIGHT) or word.lowest is not None
+    forms = tokens.TAKE_AN_ITEM - {tokens.REPEAT}
+    return word.key in (*forms, tokens.SEPARATOR, tokens.WEIGHT) or word.lowest is not None
 
 
 def describe_pattern(item: Item, offset: int, taken: Time, length: Time) -> str:
@@ -26,20 +26,20 @@ def describe_pattern(item: Item, offset: int, taken: Time, length: Time) -> str:
     word, lasts = item.word, as_beats(taken) if taken else "no time"
     if word.lowest is not None:
         return _random(word)
-    if word.key == words.EUCLID:
+    if word.key == tokens.EUCLID:
         hits, steps, _ = word.value
         rhythm = spread(*word.value)
         shown = rhythm if steps <= _MOST_SHOWN else f"{rhythm[:_MOST_SHOWN]} and so on"
         return f"{shown} ({FORMS['3,8*']}: {hits} of {steps} steps sound, {lasts} in all)"
-    if word.key == words.GRID:
+    if word.key == tokens.GRID:
         return _grid(word, offset - item.place.start, lasts)
-    if word.key == words.GLIDE:
+    if word.key == tokens.GLIDE:
         command, first, last = word.value
         meaning = COMMANDS[command.key].meaning.format(n=f"{first}..{last}")
         return f"{FORMS['0..127V']}, which lasts {lasts}: {meaning}"
     if word.key in _EXAMPLES:
         meaning = FORMS[_EXAMPLES[word.key]].replace("a length", as_beats(length))
-        return f"the next item, {meaning}" + (word.key != words.FIT) * f"; it lasts {lasts}"
+        return f"the next item, {meaning}" + (word.key != tokens.FIT) * f"; it lasts {lasts}"
     return _alternatives(item)
 
 
@@ -47,7 +47,7 @@ def _random(word: Word) -> str:
     between = f"{word.lowest} to {word.number}"
     if word.in_ticks:
         return f"{FORMS['60~100v']}: a length of {between} ticks"
-    if word.key == words.REPEAT:
+    if word.key == tokens.REPEAT:
         return f"{FORMS['60~100v']}: the next item {between} times"
     return f"{FORMS['60~100v']}: {COMMANDS[word.key].meaning.format(n=between)}"
 
@@ -67,13 +67,13 @@ def _grid(word: Word, offset: int, lasts: str) -> str:
 
 def _alternatives(item: Item) -> str:
     """For the opening bracket, a separator or a weight."""
-    words_at, mark = item.phrase.words, item.index - (item.word.key == words.WEIGHT)
+    words_at, mark = item.phrase.words, item.index - (item.word.key == tokens.WEIGHT)
     openers = (index for index in item.phrase.item_ends if words_at[index].key in ("(", "["))
     opener = next(index for index in openers if mark - index in words_at[index].value.marks[:-1])
     choice: Alternatives = words_at[opener].value
     mark -= opener
     number, edges = choice.marks.index(mark) + 1, choice.edges
-    if mark == choice.marks[0] and item.word.key != words.WEIGHT:
+    if mark == choice.marks[0] and item.word.key != tokens.WEIGHT:
         return f"{FORMS[choice.kind]}, of {len(choice.spans)}"
     first, last, total = edges[number - 1] + 1, edges[number], edges[-1]
     unit = {"&": "turn", "&&": "bar"}.get(choice.kind)

@@ -4,8 +4,8 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 
-from mondrian.checkup.survey import survey
 from mondrian.cli import Handler
+from mondrian.doctor.survey import survey
 
 
 def run_ports(options: Namespace) -> int:
@@ -25,7 +25,7 @@ def declare_doctor(parser: ArgumentParser) -> None:
 
 
 def run_doctor(options: Namespace) -> int:
-    from mondrian.checkup.doctor import examine
+    from mondrian.doctor.findings import examine
 
     findings, can_sound = examine()
     if options.json:

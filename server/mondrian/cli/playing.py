@@ -14,14 +14,15 @@ from mondrian.cli.bar_flags import declare_bars
 from mondrian.cli.reading import declare_sources, read_bars
 from mondrian.cli.serving import declare_outputs
 from mondrian.common.errors import MondrianError
-from mondrian.home.config import load_config
-from mondrian.home.log import open_log
-from mondrian.language.score import Score
-from mondrian.live.player_process import PlayerProcess
-from mondrian.live.plays import clip_of_piece
-from mondrian.live.stage import Stage
-from mondrian.player.clip import BEAT
-from mondrian.player.orders import Notice, Play, Refresh
+from mondrian.environment.config import load_config
+from mondrian.environment.log import open_log
+from mondrian.language.model.score import Score
+from mondrian.live.loops.plays import clip_of_piece
+from mondrian.live.player_link.player_process import PlayerProcess
+from mondrian.live.player_link.supervisor import Stage
+from mondrian.player.protocol.clip import BEAT
+from mondrian.player.protocol.commands import Play, Refresh
+from mondrian.player.protocol.events import Notice
 
 _DECAY = 1.5  # seconds
 

@@ -9,10 +9,10 @@ from mondrian.cli.bar_flags import bars_of
 from mondrian.cli.progress_bar import ProgressBar
 from mondrian.common.errors import MondrianError
 from mondrian.common.files import write_whole
-from mondrian.language.compiler import Listener, compile_sources
-from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK
-from mondrian.language.score import Score
-from mondrian.language.source import Source
+from mondrian.language.compile.compiler import Listener, compile_sources
+from mondrian.language.model.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK
+from mondrian.language.model.score import Score
+from mondrian.language.model.source import Source
 
 
 def declare_sources(parser: ArgumentParser, *, strict: bool = True) -> None:
@@ -98,7 +98,7 @@ def read_bars(options: Namespace) -> Score:
     """The score, or those of its bars that the flags name. What it has set by then is chased."""
     bars, score = bars_of(options), read_score(options)
     if bars:
-        from mondrian.language.excerpt import excerpt, window_of
+        from mondrian.language.analysis.excerpt import excerpt, window_of
 
         score = excerpt(score, window_of(score, bars))
     return score

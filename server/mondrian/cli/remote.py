@@ -9,7 +9,7 @@ from argparse import ArgumentParser, Namespace
 
 from mondrian.cli import Handler
 from mondrian.cli.bar_flags import bars_of, declare_bars
-from mondrian.home.socket_file import socket_path
+from mondrian.environment.socket_file import socket_path
 from mondrian.rpc.client import Client
 
 TYPE_CHECKING = False
@@ -48,7 +48,7 @@ def run_send(options: Namespace) -> int:
     if options.arp and (bars or options.when):
         options.usage_error("--arp takes no --when and no bars: the keys say when it plays")
     if text == "-":
-        from mondrian.language.source import decode
+        from mondrian.language.model.source import decode
 
         text = decode(sys.stdin.buffer.read())
     method = next((name for name in ("loop", "queue", "arp") if vars(options)[name]), "play")
@@ -165,7 +165,7 @@ def run_status(options: Namespace) -> int:
         priority = "real-time" if status["realtime"] else "normal"
         print(status["summary"])
         if audio := status.get("audio"):  # A server of an earlier version may be running.
-            from mondrian.checkup.survey import describe_audio
+            from mondrian.doctor.survey import describe_audio
 
             print(f"audio: {describe_audio(audio)}")
         print(

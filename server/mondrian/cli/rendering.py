@@ -11,10 +11,10 @@ from mondrian.cli.progress_bar import ProgressBar
 from mondrian.cli.reading import declare_output_file, declare_sources, output_path, read_bars
 from mondrian.common import midi
 from mondrian.common.files import whole_file
-from mondrian.home.config import load_config
-from mondrian.live.plays import clip_of_piece
-from mondrian.live.playthrough import schedule_of
-from mondrian.player.port_clash import port_clash
+from mondrian.environment.config import load_config
+from mondrian.live.clips.playthrough import schedule_of
+from mondrian.live.loops.plays import clip_of_piece
+from mondrian.player.routing.port_clash import port_clash
 from mondrian.synthesis.fluid import load_fluidsynth
 from mondrian.synthesis.soundfont import find_soundfont
 from mondrian.synthesis.wav import write_wav

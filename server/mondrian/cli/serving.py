@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from mondrian.cli import Handler
 from mondrian.common.errors import MondrianError
-from mondrian.home import socket_file
+from mondrian.environment import socket_file
 from mondrian.rpc.starter import READY, ensure_server
 
 
@@ -54,7 +54,7 @@ def run_serve(options: Namespace) -> int:
         socket_file.sign(path, lock)
         from dataclasses import replace
 
-        from mondrian.home.config import load_config
+        from mondrian.environment.config import load_config
         from mondrian.rpc.server import Server
 
         config = load_config(options.config).overridden(options.output, options.input)

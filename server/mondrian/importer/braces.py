@@ -3,8 +3,8 @@
 import re
 
 from mondrian.common import midi
-from mondrian.language.braces import MAJOR_KEYS, MINOR_KEYS, TEXT_TYPES
-from mondrian.language.commands import COMMANDS
+from mondrian.language.commands.braces import MAJOR_KEYS, MINOR_KEYS, TEXT_TYPES
+from mondrian.language.commands.table import COMMANDS
 from mondrian.midifile.track import is_possible_key
 
 _KEYWORDS = {number: keyword for keyword, number in TEXT_TYPES.items()}

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from mondrian.common import midi
 from mondrian.importer.bars import Barlines
 from mondrian.importer.braces import escaped, readable
-from mondrian.importer.casting import Cast, cast_of
+from mondrian.importer.part_assignment import Cast, cast_of
 from mondrian.importer.part_names import made_unique, names_of
 from mondrian.importer.piece import Event, Piece, name_in
-from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK, MAX_TICKS
+from mondrian.language.model.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK, MAX_TICKS
 from mondrian.midifile.contents import BadMidi, Repairs
 
 _CONDUCTOR = "conductor"

@@ -8,10 +8,10 @@ from mondrian.importer.braces import readable, spell_braces
 from mondrian.importer.layout import wrap
 from mondrian.importer.piece import Event, Piece, name_in
 from mondrian.importer.rows import Shared
-from mondrian.language.commands import COMMANDS
-from mondrian.language.limits import DEFAULT_MAX_TRACK
-from mondrian.language.state import C_MAJOR
-from mondrian.language.time import DEFAULT_RESOLUTION
+from mondrian.language.commands.table import COMMANDS
+from mondrian.language.model.limits import DEFAULT_MAX_TRACK
+from mondrian.language.model.state import C_MAJOR
+from mondrian.language.model.time import DEFAULT_RESOLUTION
 
 # What programs call a first track that nobody named.
 _NO_TITLE = re.compile(r"|untitled|(control|conductor|tempo)( track)?|track ?\d*", re.IGNORECASE)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from mondrian.importer.braces import readable
+from mondrian.importer.document import write_page, write_parts
 from mondrian.importer.encodings import mention_foreign_text, recode
 from mondrian.importer.ensemble import ensemble_of
-from mondrian.importer.page import write_page, write_parts
 from mondrian.importer.piece import Piece, piece_of
 from mondrian.importer.progress import READ, Progress
 from mondrian.importer.rounding import (
@@ -16,7 +16,7 @@ from mondrian.importer.rounding import (
     round_velocities,
 )
 from mondrian.importer.style import Style
-from mondrian.language.limits import MAX_SOURCE_BYTES
+from mondrian.language.model.limits import MAX_SOURCE_BYTES
 from mondrian.midifile.contents import BadMidi, Repairs
 from mondrian.midifile.reader import read_midi
 

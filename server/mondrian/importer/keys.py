@@ -6,7 +6,7 @@ from operator import itemgetter
 
 from mondrian.common import midi
 from mondrian.importer.piece import Piece
-from mondrian.language.state import C_MAJOR
+from mondrian.language.model.state import C_MAJOR
 from mondrian.midifile.track import is_possible_key
 
 # Many files say C major, or nothing, whatever their key.

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from mondrian.importer.figures import CUT, ENTRY, MARKS, Words
+from mondrian.importer.fragments import CUT, ENTRY, MARKS, Words
 from mondrian.importer.rows import Row
 
 WIDTH = 88

@@ -11,7 +11,7 @@ from functools import cache
 from itertools import accumulate, chain, filterfalse, pairwise
 from operator import itemgetter
 
-from mondrian.importer.figures import CUT, ENTRY, Words
+from mondrian.importer.fragments import CUT, ENTRY, Words
 from mondrian.importer.lengths import STRAIGHT, TUPLETS
 from mondrian.importer.repeats import size_of
 from mondrian.importer.rows import Row

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import count
 
-from mondrian.language.pitch import stepped
+from mondrian.language.commands.pitch import stepped
 
 _WIDEST_LEAP = 24  # semitones
 

@@ -4,7 +4,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-from mondrian.language.includes import LIBRARY
+from mondrian.language.syntax.includes import LIBRARY
 
 GENERAL_MIDI, SCALES = "gm.mon", "scales.mon"
 

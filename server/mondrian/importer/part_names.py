@@ -7,10 +7,10 @@ from unicodedata import category
 
 from mondrian.common import midi
 from mondrian.importer.braces import readable
-from mondrian.importer.casting import INSTRUMENT_NAME, Performer
 from mondrian.importer.names import Names
+from mondrian.importer.part_assignment import INSTRUMENT_NAME, Performer
 from mondrian.importer.piece import Piece, name_in
-from mondrian.language.spelling import normal
+from mondrian.language.syntax.lexer import normal
 
 _LONGEST = 32  # characters, as the status line shows them all
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mondrian.common import midi
-from mondrian.language.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK
+from mondrian.language.model.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK
 from mondrian.midifile.contents import BadMidi, Contents, Repairs, Timed
 
 PLAIN_RELEASE = 64

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby
 
-from mondrian.importer.figures import CUT, ENTRY, MARKS, Figure, chain, enclosed
+from mondrian.importer.fragments import CUT, ENTRY, MARKS, Figure, chain, enclosed
 
 _LONGEST_PERIOD = 32
 _LEAST_SAVING = 4  # characters

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from operator import itemgetter
 
-from mondrian.importer.figures import GAP, TUPLET, Figure, Needs, Words
+from mondrian.importer.fragments import GAP, TUPLET, Figure, Needs, Words
 from mondrian.importer.lengths import Notation, notation_of, spell
 
 NO_GAP = "g"

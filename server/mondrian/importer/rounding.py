@@ -6,7 +6,7 @@ from mondrian.common import midi
 from mondrian.importer.bars import Barlines
 from mondrian.importer.piece import Event, Piece, held_notes
 from mondrian.importer.triplets import Grid, Ruler
-from mondrian.language.limits import MAX_TICKS
+from mondrian.language.model.limits import MAX_TICKS
 from mondrian.midifile.contents import BadMidi
 
 FINEST_GRID = 9  # A length's exponent is one digit.

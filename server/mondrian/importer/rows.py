@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from itertools import groupby, takewhile
 
 from mondrian.common import midi
+from mondrian.importer.bar_writer import Copyist
 from mondrian.importer.bars import Barlines, Stretch
-from mondrian.importer.copyist import Copyist
-from mondrian.importer.figures import (
+from mondrian.importer.fragments import (
     CONTROLLER,
     Figure,
     Needs,
@@ -23,7 +23,7 @@ from mondrian.importer.progress import Progress
 from mondrian.importer.repeats import runs, size_of, with_count
 from mondrian.importer.rhythm import NO_GAP
 from mondrian.importer.style import Style
-from mondrian.language.state import C_MAJOR
+from mondrian.language.model.state import C_MAJOR
 
 # A voice always states its channel, controller and first note, so they start as nothing real.
 _NO_NOTE = pitch_of(-128, (), "")

@@ -4,7 +4,7 @@ from functools import cache
 
 from mondrian.common import midi
 from mondrian.importer.braces import spell_braces
-from mondrian.importer.figures import (
+from mondrian.importer.fragments import (
     CHANNEL,
     CONTROLLER,
     RELEASE,

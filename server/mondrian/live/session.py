@@ -11,23 +11,23 @@ from typing import Any
 
 from mondrian.common.errors import MondrianError
 from mondrian.common.files import write_whole
-from mondrian.language.excerpt import BarRange, excerpt, window_of
-from mondrian.language.passage import Memory, Passage
-from mondrian.language.problems import ERROR, Problem, Refused
-from mondrian.language.score import Score
-from mondrian.language.source import Source
-from mondrian.language.text import Text
-from mondrian.live import riff, tickets
-from mondrian.live.arpeggiator import Arpeggiator
-from mondrian.live.arranger import Arranger, Wish
-from mondrian.live.clip_maker import UNITS_A_PULSE
-from mondrian.live.part_labels import PartLabel, label_parts
-from mondrian.live.plays import play_order
-from mondrian.live.stage import Stage
-from mondrian.live.supplier import Supplier
-from mondrian.live.tickets import Ticket, TicketDesk
-from mondrian.player import orders
-from mondrian.player.orders import When
+from mondrian.language.analysis.excerpt import BarRange, excerpt, window_of
+from mondrian.language.editing.selection import Memory, Passage
+from mondrian.language.editing.text import Text
+from mondrian.language.model.problems import ERROR, Problem, Refused
+from mondrian.language.model.score import Score
+from mondrian.language.model.source import Source
+from mondrian.live.clips.clip_maker import UNITS_A_PULSE
+from mondrian.live.loops import cancel_tokens, loop_source
+from mondrian.live.loops.arpeggiator import Arpeggiator
+from mondrian.live.loops.cancel_tokens import Ticket, TicketDesk
+from mondrian.live.loops.part_labels import PartLabel, label_parts
+from mondrian.live.loops.planner import Arranger, Wish
+from mondrian.live.loops.plays import play_order
+from mondrian.live.loops.prefetcher import Supplier
+from mondrian.live.player_link.supervisor import Stage
+from mondrian.player.protocol import commands
+from mondrian.player.protocol.state import Switch, When
 
 
 class Session:
@@ -138,7 +138,7 @@ class Session:
             with self._editing:
                 problems = self._define(score)
                 self.arpeggiator.arm(passage, score, mode, ticket)
-            self.stage.ask(orders.Refresh())
+            self.stage.ask(commands.Refresh())
             return problems
 
         return self._with_passage(text, start_from, use)
@@ -149,7 +149,7 @@ class Session:
                 "the arpeggiator has nothing to play; send it a text with arp first"
             )
         self.arpeggiator.hold(keys, ticket)
-        self.stage.ask(orders.Refresh())
+        self.stage.ask(commands.Refresh())
 
     def _define(
         self,
@@ -162,49 +162,49 @@ class Session:
         sent = {name: score.macros[name] for name in names if name in score.macros}
         self.memory = replace(self.memory, macros={**score.macros, **self.memory.macros, **sent})
         others = [its for its in self._arranger.riffs(replaced or []) if its.passage is not own]
-        loop_clips, loop_errors = riff.revise(others, sent)
+        loop_clips, loop_errors = loop_source.revise(others, sent)
         self._arranger.stock_revised(loop_clips)
         arp_clips, arp_errors = self.arpeggiator.revise(sent)
         if loop_clips or arp_clips:
-            self.stage.ask(orders.Revise(loop_clips + arp_clips))
+            self.stage.ask(commands.Revise(loop_clips + arp_clips))
         return loop_errors + arp_errors
 
     def stop(self, name: str | None = None, *, once: bool = False, when: When = "now") -> None:
         """Only a stop for now catches up with the texts that are still being read."""
         is_now = when == "now"
-        if name is not None and name != tickets.ARP:
+        if name is not None and name != cancel_tokens.ARP:
             self._stop_loop(name, when, is_expected=is_now and self.tickets.stop_loop(name))
             return
-        kind = tickets.ARP if name else tickets.PLAY if once else None
+        kind = cancel_tokens.ARP if name else cancel_tokens.PLAY if once else None
         if is_now:
             self.tickets.stop(kind)
         if name:  # A loop may have that name too.
             self._stop_loop(name, when, is_expected=True)
-        voices: orders.Voices = "arpeggios" if name else "plays" if once else "all"
-        self.stage.ask(orders.Stop(None, voices, when))
+        voices: commands.Voices = "arpeggios" if name else "plays" if once else "all"
+        self.stage.ask(commands.Stop(None, voices, when))
         if name or not once:
             self.arpeggiator.disarm(lets_go=is_now)
 
     def _stop_loop(self, name: str, when: When, *, is_expected: bool) -> None:
         try:
-            self.stage.ask(orders.Stop(name, when=when))
+            self.stage.ask(commands.Stop(name, when=when))
         except MondrianError:
             if not is_expected:
                 raise
 
     def panic(self) -> None:
         self.tickets.stop()
-        self.stage.ask(orders.Panic())
+        self.stage.ask(commands.Panic())
         self.arpeggiator.disarm()
 
     def reset(self) -> None:
         self.memory = Memory()
         self.arpeggiator.disarm()
-        self.stage.ask(orders.Reset())
+        self.stage.ask(commands.Reset())
 
-    def switch(self, switch: orders.Switch, name: str, on: bool | None, when: When = "now") -> bool:
+    def switch(self, switch: Switch, name: str, on: bool | None, when: When = "now") -> bool:
         """None toggles."""
-        return self.stage.ask(orders.Mix(switch, name, on, when)).is_on
+        return self.stage.ask(commands.Mix(switch, name, on, when)).is_on
 
     def part_labels(self, source: Source) -> list[PartLabel]:
         with self._editing:
@@ -212,7 +212,7 @@ class Session:
         return label_parts(source, band, riffs)
 
     def save(self, path: str) -> dict[str, Any]:
-        self.stage.ask(orders.Refresh())
+        self.stage.ask(commands.Refresh())
         if path.endswith(".mon"):
             raise MondrianError(f"{path} is a name for text; a recording is a .mid file")
         if not self.stage.recorder.has_notes:
@@ -222,6 +222,6 @@ class Session:
         return {"path": os.path.abspath(path), "notes": notes}
 
 
-def _still_wanted(cue: orders.Cue, ticket: Ticket) -> orders.Cue | None:
+def _still_wanted(cue: commands.Cue, ticket: Ticket) -> commands.Cue | None:
     clips = {name: clip for name, clip in cue.clips.items() if name not in ticket.stopped_names}
     return None if ticket.is_stopped else cue._replace(clips=clips)

@@ -4,13 +4,13 @@ import os
 from typing import Any
 
 from mondrian.common.version import __version__
-from mondrian.language.state import State
-from mondrian.language.time import to_beats
+from mondrian.language.model.state import State
+from mondrian.language.model.time import to_beats
 from mondrian.live.session import Session
 from mondrian.live.summary import summaries_of
-from mondrian.player.clip import SILENCE
-from mondrian.player.orders import LoopState, PlayerState, SyncState
-from mondrian.player.voices import INTRO, PARKED
+from mondrian.player.protocol.clip import SILENCE
+from mondrian.player.protocol.state import LoopState, PlayerState, SyncState
+from mondrian.player.scheduling.voices import INTRO, PARKED
 
 
 def status_of(session: Session) -> dict[str, Any]:

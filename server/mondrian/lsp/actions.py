@@ -3,8 +3,8 @@
 import os
 
 from mondrian.common.errors import MondrianError
-from mondrian.language.sections import PartMap
-from mondrian.language.source import Source
+from mondrian.language.model.source import Source
+from mondrian.language.syntax.sections import PartMap
 from mondrian.lsp import capabilities as commands
 from mondrian.lsp.capabilities import Abilities
 from mondrian.lsp.document import Document

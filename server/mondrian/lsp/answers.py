@@ -3,8 +3,8 @@
 from mondrian import assist
 from mondrian.assist import bar_numbers, mentions
 from mondrian.assist.checking import problems_in
-from mondrian.language.problems import ERROR, HINT, INFO, WARNING, Problem
-from mondrian.language.sections import PartMap
+from mondrian.language.model.problems import ERROR, HINT, INFO, WARNING, Problem
+from mondrian.language.syntax.sections import PartMap
 from mondrian.lsp.document import Document
 from mondrian.lsp.stdio import Json
 from mondrian.rpc.params import Params

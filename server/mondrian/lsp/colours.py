@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from mondrian.language import words
-from mondrian.language.commands import COMMANDS
-from mondrian.language.problems import ProblemLog, Refused
-from mondrian.language.text import read_buffer
-from mondrian.language.words import Phrase
+from mondrian.language.commands.table import COMMANDS
+from mondrian.language.editing.text import read_buffer
+from mondrian.language.model import tokens
+from mondrian.language.model.problems import ProblemLog, Refused
+from mondrian.language.model.tokens import Phrase
 from mondrian.lsp.capabilities import TOKEN_TYPES
 from mondrian.lsp.document import Document
 from mondrian.lsp.stdio import Json
@@ -15,13 +15,13 @@ from mondrian.rpc.params import Params
 
 _TYPES = {
     **dict.fromkeys(COMMANDS, "keyword"),
-    **dict.fromkeys([*"><+-/\\()[]|", words.SEPARATOR, words.WEIGHT], "operator"),
-    **dict.fromkeys([*words.TAKE_AN_ITEM, words.SCALE], "regexp"),
-    words.NOTE: "number",
-    words.CALL: "function",
-    words.PART: "namespace",
-    words.INCLUDE: "string",
-    words.BRACES: "string",
+    **dict.fromkeys([*"><+-/\\()[]|", tokens.SEPARATOR, tokens.WEIGHT], "operator"),
+    **dict.fromkeys([*tokens.TAKE_AN_ITEM, tokens.SCALE], "regexp"),
+    tokens.NOTE: "number",
+    tokens.CALL: "function",
+    tokens.PART: "namespace",
+    tokens.INCLUDE: "string",
+    tokens.BRACES: "string",
 }
 _NUMBERS = {name: number for number, name in enumerate(TOKEN_TYPES)}
 _COMMENT = re.compile("#.*")
@@ -30,7 +30,7 @@ _LINE = re.compile(".+")
 Token = tuple[int, int, str, bool]  # its start, its end, its type, and whether it is a definition
 
 
-def tokens(document: Document, params: Params) -> Json:
+def semantic_tokens(document: Document, params: Params) -> Json:
     text = document.source.text
     first, last = (
         document.span(params.required("range", dict)) if params.has("range") else (0, len(text))
@@ -60,13 +60,13 @@ def _tokens(phrase: Phrase, reached: int, limit: int) -> Iterator[Token]:
         if start - reached > 1:
             yield from _comments(text, reached, start)
         reached = start + word.size
-        if word.key == words.DEFINITION:
+        if word.key == tokens.DEFINITION:
             inside = word.value.text_place
             yield start, start + 1, "macro", False
             yield from _tokens(word.value.body, inside.start, inside.end)
             yield inside.end, inside.end + 1, "macro", False
             yield word.value.name_place.start, reached, "function", True
-        elif word.key == words.SCALE:
+        elif word.key == tokens.SCALE:
             lines = _LINE.finditer(text, start, reached)
             yield from ((*line.span(), _TYPES[word.key], False) for line in lines)
         elif word.key in _TYPES:

@@ -3,8 +3,8 @@
 import os
 from urllib.parse import quote, unquote_to_bytes, urlsplit
 
-from mondrian.language.source import Place, Source
-from mondrian.language.text import Text
+from mondrian.language.editing.text import Text
+from mondrian.language.model.source import Place, Source
 from mondrian.lsp.stdio import Json
 from mondrian.rpc.params import BadParams, Params
 

@@ -43,8 +43,8 @@ class Methods:
             ),
             "codeAction": (HELP, partial(actions.offered, client)),
             "inlayHint": (DECORATION, answers.inlay_hints),
-            "semanticTokens/full": (DECORATION, colours.tokens),
-            "semanticTokens/range": (DECORATION, colours.tokens),
+            "semanticTokens/full": (DECORATION, colours.semantic_tokens),
+            "semanticTokens/range": (DECORATION, colours.semantic_tokens),
         }
 
     def job_for(self, method: str, fields: object, is_request: bool) -> Job | None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from mondrian.common.errors import MondrianError
-from mondrian.home.socket_file import socket_path
+from mondrian.environment.socket_file import socket_path
 from mondrian.lsp import stdio
 from mondrian.lsp.stdio import Json, Stdio
 from mondrian.rpc.client import Client, NoAnswer, NoServer

@@ -3,7 +3,7 @@
 import re
 
 from mondrian.common import midi
-from mondrian.language.limits import MAX_TICKS
+from mondrian.language.model.limits import MAX_TICKS
 from mondrian.midifile.contents import (
     MAX_FILE_BYTES,
     MAX_FILE_EVENTS,

@@ -11,8 +11,8 @@ from itertools import chain
 from operator import sub
 
 from mondrian.common.midi import END_OF_TRACK, META, NOTE_OFF, SYSEX
-from mondrian.language.score import Event, Score
-from mondrian.language.time import BEAT, Time, to_ticks
+from mondrian.language.model.score import Event, Score
+from mondrian.language.model.time import BEAT, Time, to_ticks
 
 # A message's slot is three times its tick, and one more unless it comes first there. So a track is
 # in the order of its slots, and the distance between two slots tells that between their ticks.

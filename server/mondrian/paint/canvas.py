@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, cycle, groupby, islice, pairwise, product
 from typing import NamedTuple
 
-from mondrian.language.score import Score
-from mondrian.language.source import Source
-from mondrian.language.structure import Kind, Span, structure_of
-from mondrian.language.time import Time
+from mondrian.language.compile.structure import Kind, Span, structure_of
+from mondrian.language.model.score import Score
+from mondrian.language.model.source import Source
+from mondrian.language.model.time import Time
 from mondrian.paint import svg
 from mondrian.paint.svg import BLACK, BLUE, GREY, RED, WHITE, YELLOW, Axis
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mondrian.common import midi
-from mondrian.language.meters import MeterMap
-from mondrian.language.score import Score
-from mondrian.language.time import Time
+from mondrian.language.analysis.meters import MeterMap
+from mondrian.language.model.score import Score
+from mondrian.language.model.time import Time
 from mondrian.paint import svg
 from mondrian.paint.svg import BLACK, BLUE, FAINT_INK, RED, WHITE, YELLOW, Axis
 

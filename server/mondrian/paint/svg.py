@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from html import escape
 from typing import NamedTuple
 
-from mondrian.language.score import Score
-from mondrian.language.time import Time
+from mondrian.language.model.score import Score
+from mondrian.language.model.time import Time
 
 RED, BLUE, YELLOW = "#d3231c", "#17408f", "#f6c915"
 BLACK, GREY, WHITE = "#151413", "#cfd3d4", "#f8f6ef"

@@ -13,11 +13,12 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 
-from mondrian.player.clock import Clock
+from mondrian.player.device_manager import Patchbay
+from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.sound_servers import never_start_one
 from mondrian.player.engine import Engine
-from mondrian.player.orders import Report, RequestInbox, pack
-from mondrian.player.patchbay import Patchbay
+from mondrian.player.protocol.codec import RequestInbox, pack
+from mondrian.player.protocol.events import Report
 
 _MOST_UNSENT = 64 * 2**20
 _LONGEST_SLEEP = 1.0
@@ -114,7 +115,7 @@ if __name__ == "__main__":
     never_start_one()
     Player(socket.socket(fileno=int(sys.argv[1]))).run()
     if len(sys.argv) > 2:
-        from mondrian.home.socket_file import sweep
+        from mondrian.environment.socket_file import sweep
 
         sweep(sys.argv[2])
     os._exit(0)  # Audio threads may still be about, and must not meet a dying interpreter.

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from mondrian.common import midi, sysex
 from mondrian.common.settings import Setting
-from mondrian.player.router import Router
-from mondrian.player.sequencer import Sequencer
-from mondrian.player.voices import ARP, Voice
+from mondrian.player.routing.router import Router
+from mondrian.player.scheduling.sequencer import Sequencer
+from mondrian.player.scheduling.voices import ARP, Voice
 
 _TIME_TO_RESET = 0.05  # seconds, in which a GS or XG instrument may miss what it is sent
 

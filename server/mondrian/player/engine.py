@@ -6,20 +6,23 @@ from weakref import WeakValueDictionary
 
 from mondrian.common.errors import MondrianError
 from mondrian.common.midi import rest_position
-from mondrian.player import handover, orders
-from mondrian.player.band import Band
-from mondrian.player.bulletin import Bulletin
-from mondrian.player.clip import Clip
-from mondrian.player.clock import Clock
-from mondrian.player.clock_out import ClockOut
+from mondrian.player.device_setup import Housekeeper
+from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.output import TOO_LATE, Output
-from mondrian.player.housekeeper import Housekeeper
-from mondrian.player.orders import Answer, Order, Played, PlayerState, Report, Request
-from mondrian.player.priority import hasten_player
-from mondrian.player.rewinder import Rewinder
-from mondrian.player.route import Route
-from mondrian.player.router import EARLY, PROMPT, Router
-from mondrian.player.sequencer import MOST_AT_A_GO, Sequencer
+from mondrian.player.devices.priority import hasten_player
+from mondrian.player.protocol import commands
+from mondrian.player.protocol.clip import Clip
+from mondrian.player.protocol.commands import Order, Request
+from mondrian.player.protocol.events import Answer, Notice, Played, Report
+from mondrian.player.protocol.state import PlayerState
+from mondrian.player.reporter import Bulletin
+from mondrian.player.rollback import Rewinder
+from mondrian.player.routing.route import Route
+from mondrian.player.routing.router import EARLY, PROMPT, Router
+from mondrian.player.scheduling import handover
+from mondrian.player.scheduling.clock_out import ClockOut
+from mondrian.player.scheduling.sequencer import MOST_AT_A_GO, Sequencer
+from mondrian.player.scheduling.voice_manager import Band
 from mondrian.player.sync.follower import Follower, Podium
 from mondrian.player.sync.transport import Transport
 
@@ -32,7 +35,7 @@ class Engine:
     def __init__(self, clock: Clock, report: Callable[[Report], None]) -> None:
         router = self.router = Router(clock)
         # Opening devices can take seconds, so whoever does that gives the answer, later.
-        self.on_connect: Callable[[int, orders.Connect | orders.Sync], None] = lambda *_: None
+        self.on_connect: Callable[[int, commands.Connect | commands.Sync], None] = lambda *_: None
         self._is_realtime = False
         self._clock = clock
         self._report = report
@@ -53,7 +56,7 @@ class Engine:
     def _moving_parts(self) -> list[object]:
         return [*self._sequencer.moving_parts(), *self._band.moving_parts(), self._clock_out]
 
-    def _tell(self, notice: orders.Notice) -> None:
+    def _tell(self, notice: Notice) -> None:
         self._report(Report(notice=notice))
 
     @property
@@ -104,7 +107,7 @@ class Engine:
 
     def obey(self, request: Request) -> None:
         sequencer, self._last_order = self._sequencer, request.number
-        self._clips.update((clip.serial, clip) for clip in orders.clips_in(request.order))
+        self._clips.update((clip.serial, clip) for clip in commands.clips_in(request.order))
         self._catch_up()
         self._housekeeper.before(request.order)
         try:
@@ -122,40 +125,40 @@ class Engine:
 
     def _carry_out(self, number: int, order: Order) -> Answer | None:
         match order:
-            case orders.Play():
+            case commands.Play():
                 self._band.play(order)
-            case orders.Cue():
+            case commands.Cue():
                 self._band.cue(order)
-            case orders.Revise():
+            case commands.Revise():
                 for clip in order.clips:
                     self._band.revise(clip)
-            case orders.Supply():
+            case commands.Supply():
                 for serial, passes, first_kept in order.batches:
                     if stocked := self._clips.get(serial):
                         stocked.take_in(passes, first_kept)
                 self._band.take_up_supply()
-            case orders.Hold():
+            case commands.Hold():
                 self._band.hold(order.keys, order.clips)
-            case orders.Stop():
+            case commands.Stop():
                 self._band.stop(order)
-            case orders.Mix():
+            case commands.Mix():
                 return Answer(number, self._band.mix(order))
-            case orders.Panic():
+            case commands.Panic():
                 self._panic()
-            case orders.Reset():
+            case commands.Reset():
                 self._stop_all()
-                self._housekeeper.put_back(orders.PutBack())
+                self._housekeeper.put_back(commands.PutBack())
                 self._sequencer.reset()
-            case orders.Resume():
+            case commands.Resume():
                 self._resume(order)
-            case orders.SendLights():
+            case commands.SendLights():
                 self._bulletin.sends_lights = self._sequencer.sounding.has_moved = order.on
-            case orders.Hasten():
+            case commands.Hasten():
                 self._is_realtime = hasten_player()
-            case orders.Connect() | orders.Sync():
+            case commands.Connect() | commands.Sync():
                 self.on_connect(number, order)
                 return None
-            case orders.Refresh():
+            case commands.Refresh():
                 pass
             case _:
                 assert_never(order)
@@ -212,14 +215,14 @@ class Engine:
         self._report(Report(played=self._take_played()))
 
     def _stop_all(self) -> None:
-        self._band.stop(orders.Stop())
+        self._band.stop(commands.Stop())
         self._sequencer.flush()
 
     def _panic(self) -> None:
         self._stop_all()
         self.router.panic()
 
-    def _resume(self, resume: orders.Resume) -> None:
+    def _resume(self, resume: commands.Resume) -> None:
         sequencer, state = self._sequencer, resume.state
         lifted = [(track, rest_position(message) or message) for track, message in resume.settings]
         self.router.take_over(lifted, set(resume.keys))

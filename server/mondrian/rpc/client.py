@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from mondrian.common.errors import MondrianError
-from mondrian.home.socket_file import check_socket
+from mondrian.environment.socket_file import check_socket
 from mondrian.rpc.framing import frame, read_body
 from mondrian.rpc.peers import is_same_user
 

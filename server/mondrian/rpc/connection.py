@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from mondrian.common.errors import MondrianError
-from mondrian.home.log import log, log_path
+from mondrian.environment.log import log, log_path
 from mondrian.rpc.framing import BadFraming, frame, read_body
 from mondrian.rpc.params import BadParams, Json, Params
 

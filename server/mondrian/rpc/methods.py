@@ -6,18 +6,18 @@ from functools import partial
 
 from mondrian import assist
 from mondrian.common.errors import MondrianError
-from mondrian.home.config import BadSetting, output_tables
-from mondrian.language.passage import BUFFER, FRESH, LIVE
-from mondrian.language.sections import PartMap
-from mondrian.language.text import Text
-from mondrian.live import tickets
-from mondrian.live.arpeggiator import CHORD, KEYS
-from mondrian.live.arranger import Wish
+from mondrian.environment.config import BadSetting, output_tables
+from mondrian.language.editing.selection import BUFFER, FRESH, LIVE
+from mondrian.language.editing.text import Text
+from mondrian.language.syntax.sections import PartMap
+from mondrian.live.loops import cancel_tokens
+from mondrian.live.loops.arpeggiator import CHORD, KEYS
+from mondrian.live.loops.cancel_tokens import Ticket
+from mondrian.live.loops.planner import Wish
 from mondrian.live.session import Session
 from mondrian.live.status import outputs_of, status_of, sync_label, sync_of
-from mondrian.live.tickets import Ticket
-from mondrian.player import orders
-from mondrian.rpc.audience import EVENTS, Audience
+from mondrian.player.protocol import commands
+from mondrian.player.protocol.state import Switch, SyncSource, When
 from mondrian.rpc.connection import ASIDE, AT_ONCE, IN_ORDER, Connection, OutsideParts, Work
 from mondrian.rpc.params import (
     BadParams,
@@ -28,12 +28,13 @@ from mondrian.rpc.params import (
     range_of,
     spell_problems,
 )
+from mondrian.rpc.subscribers import EVENTS, Audience
 
-_SYNC_SOURCES: tuple[orders.SyncSource, ...] = ("off", "link", "midi")
+_SYNC_SOURCES: tuple[SyncSource, ...] = ("off", "link", "midi")
 _STATES = (LIVE, BUFFER, FRESH)
 # The first of each is the default.
-_WHEN: tuple[orders.When, ...] = ("now", "beat", "bar")
-_WHEN_TO_LOOP: tuple[orders.When, ...] = ("pass", *_WHEN)
+_WHEN: tuple[When, ...] = ("now", "beat", "bar")
+_WHEN_TO_LOOP: tuple[When, ...] = ("pass", *_WHEN)
 
 
 class Methods:
@@ -43,11 +44,11 @@ class Methods:
         self._shut_down = shut_down
         # Each with the kind of ticket that it takes. They run in order.
         self._sounding: dict[str, tuple[str, Callable[[Connection, Params, Ticket], Json]]] = {
-            "play": (tickets.PLAY, self._play),
-            "loop": (tickets.LOOP, self._loop),
-            "queue": (tickets.LOOP, self._queue),
-            "arp": (tickets.ARP, self._arp),
-            "hold": (tickets.ARP, self._hold),
+            "play": (cancel_tokens.PLAY, self._play),
+            "loop": (cancel_tokens.LOOP, self._loop),
+            "queue": (cancel_tokens.LOOP, self._queue),
+            "arp": (cancel_tokens.ARP, self._arp),
+            "hold": (cancel_tokens.ARP, self._hold),
         }
         # Each with its lane.
         self._others: dict[str, tuple[int, Callable[[Connection, Params], Json | None]]] = {
@@ -146,7 +147,7 @@ class Methods:
         self._session.stop(part or name, once=bool(once), when=params.choice("when", _WHEN))
         return {"name": part} if part else {}
 
-    def _switch(self, what: orders.Switch, params: Params) -> Json:
+    def _switch(self, what: Switch, params: Params) -> Json:
         part = None if params.has("name") else _part_at_position(params)
         name, on = part or params.required("name", str), params.optional("on", bool, str)
         if isinstance(on, str):
@@ -174,11 +175,11 @@ class Methods:
         return self._session.save(path)
 
     def _status(self, client: Connection, params: Params) -> Json:
-        self._session.stage.ask(orders.Refresh())
+        self._session.stage.ask(commands.Refresh())
         return status_of(self._session)
 
     def _outputs(self, client: Connection, params: Params) -> Json:
-        from mondrian.checkup.survey import available_outputs
+        from mondrian.doctor.survey import available_outputs
 
         stage = self._session.stage
         if (outputs := params.optional("outputs", list)) is not None:
@@ -197,7 +198,7 @@ class Methods:
             raise BadParams("'input' names the port of a MIDI clock, so it goes only with midi")
         if source:
             stage.set_sync(source, port)
-        stage.ask(orders.Refresh())
+        stage.ask(commands.Refresh())
         return sync_of(stage.state) | {"summary": sync_label(stage.state.sync) or "off"}
 
     def _subscribe(self, client: Connection, params: Params) -> Json:

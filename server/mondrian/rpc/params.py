@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from mondrian.language.excerpt import BarRange
-from mondrian.language.problems import Problem, quote
-from mondrian.language.source import Place, Source
-from mondrian.language.text import Text
+from mondrian.language.analysis.excerpt import BarRange
+from mondrian.language.editing.text import Text
+from mondrian.language.model.problems import Problem, quote
+from mondrian.language.model.source import Place, Source
 
 Json = dict[str, Any]
 Choice = TypeVar("Choice", bound=str)

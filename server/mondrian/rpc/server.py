@@ -13,18 +13,18 @@ from contextlib import suppress
 from functools import partial
 
 from mondrian.common.errors import MondrianError
-from mondrian.home import socket_file
-from mondrian.home.config import Config
-from mondrian.home.log import log, open_log
-from mondrian.live.archive import keep_recording
-from mondrian.live.player_process import PlayerProcess
+from mondrian.environment import socket_file
+from mondrian.environment.config import Config
+from mondrian.environment.log import log, open_log
+from mondrian.live.player_link.player_process import PlayerProcess
+from mondrian.live.player_link.supervisor import Stage
+from mondrian.live.recording.archive import keep_recording
 from mondrian.live.session import Session
-from mondrian.live.stage import Stage
-from mondrian.player.orders import Notice
-from mondrian.rpc.audience import Audience
+from mondrian.player.protocol.events import Notice
 from mondrian.rpc.connection import Connection
 from mondrian.rpc.methods import Methods
 from mondrian.rpc.peers import is_same_user
+from mondrian.rpc.subscribers import Audience
 
 _TIME_FOR_FIRST_CLIENT = 15
 _TIME_AFTER_LAST_CLIENT = 3

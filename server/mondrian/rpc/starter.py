@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 
 from mondrian.common.errors import MondrianError
-from mondrian.home import socket_file
+from mondrian.environment import socket_file
 from mondrian.rpc.client import Client, NoAnswer, NoServer
 
 READY = "ready"

@@ -12,7 +12,7 @@ from mondrian.player.devices.alsa_client import CLIENT_NAME, READABLE, WRITABLE,
 from mondrian.player.devices.alsa_queue import SECOND, Queue, Sender, is_sysex_piece
 from mondrian.player.devices.names import numbered
 from mondrian.player.devices.output import Device, DeviceAbsent, OnClock, Output, Venue
-from mondrian.player.devices.timetable import Stamped, TimetableOutput
+from mondrian.player.devices.queued_output import Stamped, TimetableOutput
 
 SYSTEM = "ALSA's sequencer"
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from mondrian.common.errors import MondrianError
 from mondrian.player.devices import jack_client
-from mondrian.player.devices.errands import NoAnswer, attempt, close_all
 from mondrian.player.devices.heartbeat import Heartbeat
 from mondrian.player.devices.jack_client import Client, Lookout
 from mondrian.player.devices.output import DeviceAbsent, Venue
 from mondrian.player.devices.sound_servers import is_pulse_served_by_pipewire
 from mondrian.player.devices.synth import Synth
-from mondrian.player.orders import Audio
+from mondrian.player.devices.timed_call import NoAnswer, attempt, close_all
+from mondrian.player.protocol.state import Audio
 from mondrian.synthesis.fluid import bind, load_fluidsynth
 from mondrian.synthesis.soundfont import find_soundfont
 

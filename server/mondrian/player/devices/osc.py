@@ -13,7 +13,7 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 from mondrian.common import midi
 from mondrian.common.output_table import osc_address
 from mondrian.player.devices.output import Output, Venue
-from mondrian.player.output_clock import BEAT_NEWS
+from mondrian.player.routing.output_clock import BEAT_NEWS
 
 _LEAD = 0.04  # seconds, for the network and the receiver's own scheduling
 _TIME_TO_RESOLVE = 0.1  # Then the music goes on without it.

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from mondrian.common.errors import MondrianError
-from mondrian.player.clock import Clock, Pace
-from mondrian.player.orders import Audio
+from mondrian.player.devices.clock import Clock, Pace
+from mondrian.player.protocol.state import Audio
 
 TOO_LATE = 0.05  # A note later than this many seconds is dropped.
 CUSHION = 0.1  # An output that can give messages back gets them this much sooner than it needs.

@@ -7,9 +7,9 @@ from functools import cache, partial
 from typing import Protocol
 
 from mondrian.player.devices import jack_ports, rtmidi_ports
-from mondrian.player.devices.errands import attempt
 from mondrian.player.devices.names import choose_port, matching
 from mondrian.player.devices.output import Device, DeviceAbsent, OnClock, Output, Venue
+from mondrian.player.devices.timed_call import attempt
 
 _SEQUENCER = "/dev/snd/seq"
 

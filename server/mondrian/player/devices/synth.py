@@ -3,9 +3,9 @@
 from collections import deque
 from ctypes import CFUNCTYPE, c_char_p, c_int, c_short, c_uint, c_void_p
 
-from mondrian.player.clock import Clock
-from mondrian.player.devices.timetable import Stamped, TimetableOutput
-from mondrian.player.output_keys import split_port
+from mondrian.player.devices.clock import Clock
+from mondrian.player.devices.queued_output import Stamped, TimetableOutput
+from mondrian.player.routing.output_keys import split_port
 from mondrian.synthesis.fluid import EVENTS, FluidSynth, bind, load_fluidsynth
 from mondrian.synthesis.sound_module import Call, Ports
 

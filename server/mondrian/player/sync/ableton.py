@@ -6,10 +6,11 @@ Its clock is not ours and drifts from it, so each look converts between them ane
 import time
 from typing import Any
 
-from mondrian.player.clip import BEAT, TICK
-from mondrian.player.orders import Sync, SyncState
+from mondrian.player.protocol.clip import BEAT, TICK
+from mondrian.player.protocol.commands import Sync
+from mondrian.player.protocol.state import SyncState
+from mondrian.player.scheduling.voices import PEERS_TIME
 from mondrian.player.sync.follower import CLOSE_ENOUGH, Follower, Podium
-from mondrian.player.voices import PEERS_TIME
 
 _SLOWEST, _FASTEST = 20.0, 999.0  # Link's own bounds
 _LOOK_INTERVAL, _IDLE_INTERVAL = 0.01, 0.04

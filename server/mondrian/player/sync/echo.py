@@ -7,7 +7,7 @@ sysex that only we know, under the ID that MIDI keeps for non-commercial use.
 import os
 
 from mondrian.common import midi
-from mondrian.player.route import Route
+from mondrian.player.routing.route import Route
 from mondrian.player.sync.follower import Podium
 
 _INTERVAL = 2  # seconds

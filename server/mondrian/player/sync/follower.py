@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from mondrian.player.clock import Clock
-from mondrian.player.leader import Leader
-from mondrian.player.orders import Notice, SyncState
-from mondrian.player.router import Router
-from mondrian.player.sequencer import Sequencer
+from mondrian.player.devices.clock import Clock
+from mondrian.player.protocol.events import Notice
+from mondrian.player.protocol.state import SyncState
+from mondrian.player.routing.router import Router
+from mondrian.player.scheduling.leader import Leader
+from mondrian.player.scheduling.sequencer import Sequencer
 from mondrian.player.sync.transport import Transport
 
 NEVER = float("inf")

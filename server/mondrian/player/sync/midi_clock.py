@@ -1,12 +1,12 @@
 """Follows MIDI clock: its ticks, and Start, Continue, Stop and Song Position."""
 
 from mondrian.common import midi
-from mondrian.player.clip import SIXTEENTH, TICK
-from mondrian.player.orders import SyncState
+from mondrian.player.protocol.clip import SIXTEENTH, TICK
+from mondrian.player.protocol.state import SyncState
+from mondrian.player.scheduling.voices import SONG_TIME
 from mondrian.player.sync.echo import EchoFinder
 from mondrian.player.sync.follower import NEVER, Follower, Podium
 from mondrian.player.sync.tick_line import TickLine
-from mondrian.player.voices import SONG_TIME
 
 _GRACE = 0.005  # A leader that loops back may say Stop, and Continue within this many seconds.
 _LONGEST_GAP = 0.4  # seconds between two ticks: that is 6 beats a minute

@@ -6,10 +6,11 @@ from typing import Any
 
 from mondrian.common.errors import MondrianError
 from mondrian.common.link_extra import load_link
-from mondrian.player.devices.errands import close_all
 from mondrian.player.devices.output import Device, DeviceAbsent, Venue
+from mondrian.player.devices.timed_call import close_all
 from mondrian.player.engine import Engine
-from mondrian.player.orders import Notice, Sync
+from mondrian.player.protocol.commands import Sync
+from mondrian.player.protocol.events import Notice
 from mondrian.player.sync.follower import Follower
 
 Action = Callable[[], None]

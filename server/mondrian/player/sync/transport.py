@@ -1,9 +1,9 @@
 """Stops and starts the loops for a leader that has a transport, and moves them to its position."""
 
-from mondrian.player.band import Band
-from mondrian.player.clock_out import ClockOut
-from mondrian.player.sequencer import Sequencer
-from mondrian.player.voices import LOOP, Voice
+from mondrian.player.scheduling.clock_out import ClockOut
+from mondrian.player.scheduling.sequencer import Sequencer
+from mondrian.player.scheduling.voice_manager import Band
+from mondrian.player.scheduling.voices import LOOP, Voice
 
 
 class Transport:

@@ -1,0 +1,174 @@
+"""Checks the set-up, and pairs each lack with its cure."""
+
+import os
+import shutil
+import socket
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from mondrian.common.errors import MondrianError
+from mondrian.common.link_extra import load_link
+from mondrian.common.output_table import osc_address
+from mondrian.common.version import __version__
+from mondrian.doctor.survey import describe_audio, survey
+from mondrian.environment.config import Config, config_path, load_config
+from mondrian.environment.socket_file import socket_path
+from mondrian.player.devices.names import choose_port
+from mondrian.player.devices.timed_call import attempt
+from mondrian.rpc.client import Client, NoServer
+from mondrian.synthesis.fluid import load_fluidsynth
+from mondrian.synthesis.soundfont import check_general_midi, find_soundfont
+
+if sys.platform == "darwin":
+    _MIDI_CURE = "open Audio MIDI Setup, and see that its MIDI Studio works"
+else:
+    _MIDI_CURE = "load ALSA's sequencer with `sudo modprobe snd-seq`, or start JACK"
+_PORT_CURE = "plug it in, or take a name from `mondrian ports`"
+_PRIORITY_CURE = "optional: join a group that has rtprio in /etc/security/limits.d, often audio"
+_SYNTH_CURE = "correct `soundfont` in the config"
+
+
+class Finding(NamedTuple):
+    name: str
+    ok: bool
+    detail: str
+    cure: str = ""
+
+
+def _try(
+    name: str, look: Callable[[], str], cure: str, *, is_cured_within: bool = False
+) -> Finding:
+    """With `is_cured_within`, an error may give its own cure, after a semicolon."""
+    try:
+        return Finding(name, True, look())
+    except MondrianError as error:
+        cause, _, own_cure = str(error).partition("; ")
+        if own_cure and is_cured_within:
+            return Finding(name, False, cause, own_cure)
+        return Finding(name, False, str(error), cure)
+
+
+def examine() -> tuple[list[Finding], bool]:
+    """The findings, and whether a server could start and be heard."""
+    config = Config()
+    status: dict[str, Any] = {}
+
+    def read_config() -> str:
+        nonlocal config
+        config = load_config().overridden(None)
+        return config_path() + ("" if os.path.exists(config_path()) else " (none; it is optional)")
+
+    basics = [
+        Finding("mondrian", True, f"{__version__}, on Python {sys.version.split()[0]}"),
+        _try("config", read_config, "correct it, or move it away"),
+        _try(
+            "server",
+            partial(_server, status),
+            "the next key in an editor replaces it",
+            is_cured_within=True,
+        ),
+    ]
+    # A synth that is playing is the best witness, and may hold the only sound card.
+    known = {"synth": {"found": status["audio"]}} if status.get("audio") else {}
+    questions = [q for q in ("synth", "outputs", "inputs", "jack", "realtime") if q not in known]
+    answers = survey(*questions, soundfont=config.soundfont) | known
+
+    def found(question: str) -> Any:
+        if "lack" in answers[question]:
+            raise MondrianError(answers[question]["lack"])
+        return answers[question]["found"]
+
+    synth, has_synth = _examine_synth(config, partial(found, "synth"))
+    midi = _try("MIDI", lambda: f"output ports: {len(found('outputs'))}", _MIDI_CURE)
+    wanted = [(f"output {t['to']}", *t["to"].partition(":")[::2]) for t in config.outputs]
+    wanted = [its for its in wanted if its[1] != "osc"]
+    wanted += [(f"input {config.input}", "input", config.input)] if config.input else []
+    lists = {"port": "outputs", "jack": "jack", "input": "inputs"}
+
+    def port(kind: str, name: str) -> str:
+        return choose_port(name, found(lists[kind]), "port")
+
+    devices = [
+        _try(title, partial(port, kind, name), _PORT_CURE) for title, kind, name in wanted if name
+    ]
+    others = _examine_sync(config, status, partial(port, "input"))
+    findings = [*basics, *synth, midi, *devices, *others, *_comforts(found("realtime"))]
+    has_osc = any(table["to"].startswith("osc:") for table in config.outputs)
+    is_sound = (midi.ok or has_synth or has_osc) and all(finding.ok for finding in basics + devices)
+    return [f._replace(cure="") if f.ok else f for f in findings], is_sound
+
+
+def _examine_synth(
+    config: Config, audio: Callable[[], dict[str, Any]]
+) -> tuple[list[Finding], bool]:
+    """The findings, and whether it can be heard. It can with the wrong instruments, too."""
+
+    def general_midi() -> str:
+        check_general_midi(path := find_soundfont(config.soundfont))
+        return path
+
+    look = partial(_try, cure=_SYNTH_CURE, is_cured_within=True)
+    library = look("FluidSynth", lambda: load_fluidsynth() and "installed")
+    font = look("SoundFont", lambda: find_soundfont(config.soundfont))
+    if not library.ok or not font.ok:
+        return [library, font], False
+    driver = look("audio", lambda: describe_audio(audio()))
+    return [library, look("SoundFont", general_midi), driver], driver.ok
+
+
+def _examine_sync(
+    config: Config, status: dict[str, Any], find_input: Callable[[str], str]
+) -> Iterator[Finding]:
+    """A lack here leaves the music playing, so it does not count against the set-up."""
+    sync = status.get("sync") or {"source": config.sync}
+    link = _try("Ableton Link", lambda: load_link() and "installed", "", is_cured_within=True)
+    if link.ok or "link" in (config.sync, sync["source"]):
+        yield link
+    else:
+        yield Finding(link.name, True, f"optional, and not installed; to have it, {link.cure}")
+    if sync["source"] == "link" and "peers" in sync:
+        cure = "turn Link on in the other program, on the same network, and let UDP port 20808 in"
+        yield Finding("sync", sync["peers"] > 0, f"link; peers: {sync['peers']}", cure)
+    elif sync["source"] == "midi" and "locked" in sync:
+        cure = "have the leader send MIDI clock to that input; some do so only while they play"
+        yield Finding("sync", sync["locked"], f"midi; {'' if sync['locked'] else 'no '}clock", cure)
+    elif sync["source"] == "midi" and (port := config.clock_input or config.input):
+        yield _try("sync", lambda: f"midi, from {find_input(port)}", _PORT_CURE)
+    else:
+        cure = "name the clock's port as `clock_input` in the config"
+        yield Finding("sync", sync["source"] != "midi", sync["source"], cure)
+    for to in (table["to"] for table in config.outputs if table["to"].startswith("osc:")):
+        yield _try(f"output {to}", partial(_osc_host, to), "correct the name, or give an address")
+
+
+def _osc_host(to: str) -> str:
+    """Whether anybody listens there cannot be known."""
+    host, port = osc_address(to.removeprefix("osc:")) or ("", 0)
+    try:
+        found = attempt("the name service", partial(socket.getaddrinfo, host, port))
+    except (OSError, UnicodeError) as error:
+        raise MondrianError(f"cannot find {host}: {error}") from error
+    return f"UDP to {found[0][4][0]}, port {port}"
+
+
+def _comforts(is_realtime: bool) -> Iterator[Finding]:
+    if sys.platform == "linux":  # Elsewhere the player asks for none.
+        detail = "real-time" if is_realtime else "normal"
+        yield Finding("priority", is_realtime, detail, _PRIORITY_CURE)
+    editors = ", ".join(name for name in ("vim", "nvim", "emacs") if shutil.which(name))
+    yield Finding("editors", bool(editors), editors or "none", "install Vim, Neovim or Emacs")
+
+
+def _server(status: dict[str, Any]) -> str:
+    """Fills `status` in, if a server runs."""
+    path = socket_path()
+    try:
+        with Client(path, 3) as client:
+            status |= client.call("status")
+    except NoServer:
+        return f"none runs; an editor will start one on {path}"
+    if status["version"] != __version__:
+        raise MondrianError(f"version {status['version']} is running; end it with `mondrian quit`")
+    return f"process {status['pid']} on {path}: {status['summary']}"

@@ -1,0 +1,83 @@
+"""Finds out what this machine can play on.
+
+The looking is done by a process of its own: drivers write to standard error, and may crash.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from mondrian.common.errors import MondrianError
+
+_PATIENCE = 20
+
+
+def survey(*questions: str, soundfont: str | None = None) -> dict[str, dict[str, Any]]:
+    """For each question, `{"found": …}` or `{"lack": why}`."""
+    words = [sys.executable, "-P", "-m", "mondrian.doctor.survey", soundfont or "", *questions]
+    try:
+        done = subprocess.run(
+            words, capture_output=True, stdin=subprocess.DEVNULL, timeout=_PATIENCE
+        )
+    except subprocess.TimeoutExpired as error:
+        raise MondrianError("a sound driver hangs when asked for its devices") from error
+    if done.returncode:
+        said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise MondrianError(f"a sound driver crashed when asked for its devices: {said}")
+    return dict(json.loads(done.stdout.splitlines()[-1]))
+
+
+def describe_audio(audio: dict[str, Any]) -> str:
+    """The status's `audio`, in words."""
+    return f"the {audio['driver']} driver, with {audio['latencyMs']:g} ms of latency"
+
+
+def available_outputs() -> list[str]:
+    """Values for an output's `to`."""
+    answers = survey("outputs", "jack")
+    names = ["synth"]
+    if "found" in answers["outputs"]:
+        names += ["virtual", *(f"port:{name}" for name in answers["outputs"]["found"])]
+    if "found" in answers["jack"]:
+        names += ["jack", *(f"jack:{name}" for name in answers["jack"]["found"])]
+    return [*names, "none"]
+
+
+def _look(soundfont: str | None, questions: list[str]) -> dict[str, dict[str, Any]]:
+    from mondrian.player.devices import opening, ports, sound_servers, timed_call
+    from mondrian.player.devices.clock import Clock
+    from mondrian.player.devices.output import Venue
+    from mondrian.player.devices.priority import take_realtime_priority
+
+    sound_servers.never_start_one()
+    venue = Venue(Clock(), soundfont)
+    if "synth" not in questions:  # A list of ports is not worth a long wait.
+        timed_call.patience = 1
+
+    def try_synth() -> object:
+        synth = opening.open_output("synth", venue)
+        timed_call.close_all([synth])
+        return synth.audio and synth.audio.spelled()
+
+    looks: dict[str, Callable[[], object]] = {
+        "outputs": lambda: ports.port_names(venue, is_input=False),
+        "inputs": lambda: ports.port_names(venue, is_input=True),
+        "jack": lambda: ports.jack_port_names(venue),
+        "synth": try_synth,
+        "realtime": take_realtime_priority,
+    }
+    answers: dict[str, dict[str, Any]] = {}
+    for question in questions:
+        try:
+            answers[question] = {"found": looks[question]()}
+        except MondrianError as error:
+            answers[question] = {"lack": str(error)}
+    return answers
+
+
+if __name__ == "__main__":
+    print("\n" + json.dumps(_look(sys.argv[1] or None, sys.argv[2:])), flush=True)
+    os._exit(0)

@@ -1,0 +1,30 @@
+"""The bounded log in the user's state folder."""
+
+import logging
+import os
+from logging.handlers import RotatingFileHandler
+
+from mondrian.environment.config import state_folder
+
+_MOST_BYTES = 2**19  # for the log, and again for the one before it
+
+log = logging.getLogger("mondrian")
+log.addHandler(logging.NullHandler())
+
+
+def log_path() -> str:
+    return os.path.join(state_folder(), "server.log")
+
+
+def open_log() -> str | None:
+    """Says what is wrong if there can be no log. The music does not depend on it."""
+    logging.raiseExceptions = False  # A disk that fills up would print a traceback a line.
+    try:
+        os.makedirs(state_folder(), exist_ok=True)
+        handler = RotatingFileHandler(log_path(), "a", _MOST_BYTES, 1, "utf-8", errors="replace")
+    except OSError as error:
+        return f"no log is kept: cannot write {log_path()}: {error.strerror}"
+    handler.setFormatter(logging.Formatter("%(asctime)s %(process)d %(message)s"))
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    return None

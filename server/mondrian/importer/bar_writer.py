@@ -1,0 +1,189 @@
+"""Writes out the bars of one voice as figures."""
+
+from collections import Counter
+
+from mondrian.importer.bars import Barlines, Stretch
+from mondrian.importer.fragments import (
+    CONTROLLER,
+    CUT,
+    ENTRY,
+    Figure,
+    chain,
+    enclosed,
+    in_semitones,
+    in_straight_time,
+    with_own,
+    with_own_note,
+)
+from mondrian.importer.lengths import (
+    STRAIGHT,
+    TICK,
+    TRIPLETS,
+    Notation,
+    common_grid,
+    notation_of,
+    on_grid,
+    tuplets_among,
+)
+from mondrian.importer.lines import Line, stack_of
+from mondrian.importer.names import Names
+from mondrian.importer.piece import Event
+from mondrian.importer.repeats import fold
+from mondrian.importer.rhythm import rest_of, shortfall, values_of
+from mondrian.importer.sounds import Sounds
+from mondrian.importer.style import Style
+
+_OPEN, _NEXT_LINE, _CLOSE = (Figure((CUT, ENTRY, sign)) for sign in "[|]")
+_FINEST_PLAIN = 5
+
+Times = dict[int, int] | None  # each tick's exact time, unless every one is just its tick
+
+
+class Copyist:
+    def __init__(self, events: list[Event], bars: Barlines, names: Names, style: Style) -> None:
+        self.sounds = Sounds(events, names, style)
+        self._bars = bars
+        self._compress = style.compress
+        self._has_triplets = style.has_triplets
+        self._whole = bars.whole_ticks * TICK
+        notes = [event for event in events if event.ticks]
+        self._is_played = style.grid is None and self._are_played(notes or events)
+        # From a straight line of the grid to a triplet, the triplets are twice as fine.
+        self._finest = max(_FINEST_PLAIN, (style.grid or 0) + style.has_triplets)
+        self._steady_gap = None if self._is_played else self._usual_gap(notes)
+        self._plain = self._notation((TRIPLETS,) * style.has_triplets)
+        self._written: dict[object, Figure] = {}  # by all that a bar's figure depends on
+        self._with_repeats: set[int] = set()  # the `id`s of those whose repeats depend on sizes
+
+    def _are_played(self, notes: list[Event]) -> bool:
+        """Whether most notes start off the grid of sixteenths and their triplets."""
+        near = TICK * (self._bars.whole_ticks > 1000)
+        straight, triplet = self._whole // 16, self._whole // 24
+        starts = Counter(self._bars.places_of([note.tick for note in notes]))
+        on_a_grid = sum(
+            count
+            for start, count in starts.items()
+            if min((start * TICK + near) % straight, (start * TICK + near) % triplet) <= 2 * near
+        )
+        return 5 * on_a_grid < 2 * len(notes)
+
+    def _usual_gap(self, notes: list[Event]) -> int:
+        if self._has_triplets:
+            return 0
+        gaps: Counter[int] = Counter()
+        for ticks, count in Counter([note.ticks for note in notes]).items():
+            gaps[shortfall(ticks * TICK, self._whole)] += count
+        gap, count = max(gaps.items(), key=lambda pair: pair[1], default=(0, 0))
+        is_usual = 2 * count > len(notes) and gap % TICK == 0
+        # Thirty-seconds and triplets are short of a sixteenth too, with no gap.
+        return gap if is_usual and (gap % (self._whole // 96) or gap < self._whole // 48) else 0
+
+    def rest(self, stretch: Stretch, *, in_bars: bool) -> Figure:
+        start, end = stretch.start, stretch.end
+        figures = []
+        for count, ticks in self._bars.between(start, end) if in_bars else [(1, end - start)]:
+            rest = rest_of(ticks * TICK, self._plain)
+            figures.append(Figure((f"{count}*", *rest.words), rest.needs) if count > 1 else rest)
+        return in_straight_time(chain(figures))
+
+    def bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Figure:
+        """One that comes again is written once."""
+        bar, origin = stretch.bar, stretch.bar.start
+        likeness = (
+            (stretch.start - origin, stretch.end - origin, bar.end - origin, bar.beat_ticks, scale),
+            *[(e.tick - origin, e.message, e.ticks, e.release) for e in stretch.events],
+        )
+        if not (figure := self._written.get(likeness)):
+            figure = self._written[likeness] = self._bar(stretch, scale)
+        return figure
+
+    def in_semitones(self, stretch: Stretch, in_steps: Figure) -> Figure:
+        """Which repeats are worth counting depends on their spelling. Nothing else does."""
+        return (
+            self.bar(stretch, ()) if id(in_steps) in self._with_repeats else in_semitones(in_steps)
+        )
+
+    def _bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Figure:
+        lines, main = stack_of(stretch.events, self._is_played)
+        times, notation = self._times(stretch)
+        figures: list[Figure] = []
+        has_repeats = False
+        for index, line in enumerate(lines):
+            beats = self._beats(line, stretch, times, notation, scale, index == main)
+            folded, repeats = fold(beats) if self._compress else (list(map(chain, beats)), False)
+            has_repeats |= repeats
+            figure = in_straight_time(chain(folded, cuts=True))
+            follows_messages = index == main > 0 and not self._compress
+            if figure.first and (figure.first.drum or follows_messages):
+                figure = with_own_note(figure)
+            elif figure.first and index != main:
+                figure = enclosed(figure if self._compress else with_own_note(figure))
+            figures += (_NEXT_LINE if index else _OPEN, figure)
+        figure = figures[1] if len(figures) == 2 else chain((*figures, _CLOSE))
+        if has_repeats:
+            self._with_repeats.add(id(figure))
+        return figure
+
+    def _notation(self, tuplets: tuple[str, ...]) -> Notation:
+        return notation_of(self._whole, self._finest, tuplets, not self._has_triplets)
+
+    def _times(self, stretch: Stretch) -> tuple[Times, Notation]:
+        if self._is_played or self._has_triplets:
+            return None, self._plain
+        origin, whole = stretch.bar.start, self._whole
+        edges = stretch.start - origin, stretch.end - origin
+        starts = {event.tick - origin for event in stretch.events}
+        ticks = starts.union(edges, [event.end - origin for event in stretch.events])
+        tuplets = tuplets_among(starts, whole)
+        cell, tuplet = common_grid(ticks, edges, whole)
+        times = {origin + tick: on_grid(tick, cell) for tick in ticks} if cell % TICK else None
+        if tuplet != STRAIGHT and tuplet not in tuplets:
+            is_needed = times and any(time % TICK for time in times.values())
+            if is_needed or stretch.start != origin or stretch.end != stretch.bar.end:
+                tuplets += (tuplet,)
+        return times, self._notation(tuplets) if tuplets else self._plain
+
+    def _beats(
+        self,
+        line: Line,
+        stretch: Stretch,
+        times: Times,
+        notation: Notation,
+        scale: tuple[int, ...],
+        is_main: bool,
+    ) -> list[list[Figure]]:
+        """The line's chords, messages and rests, beat by beat. Only the main one fills the bar."""
+        spans = []
+        then = times[stretch.end] if times else stretch.end * TICK
+        for chord in reversed(line):
+            event = chord[0]
+            now = times[event.tick] if times else event.tick * TICK
+            spans.append((times[event.end] - now if times else event.ticks * TICK, then - now))
+            then = now
+        values = values_of(tuple(spans[::-1]), notation, self._steady_gap)
+
+        origin, beat_ticks = stretch.bar.start - self._bars.early_ticks, stretch.bar.beat_ticks
+        beat: list[Figure] = []
+        beats, number = [], None
+        if opening := then - (times[stretch.start] if times else stretch.start * TICK):
+            beat, number = [rest_of(opening, notation)], (stretch.start - origin) // beat_ticks
+            beats.append(beat)
+        sounds, has_controller = self.sounds, False
+        for chord, value in zip(line, values, strict=True):
+            event = chord[0]
+            if number != (number := (event.tick - origin) // beat_ticks):
+                beats.append(beat := [])
+            if len(chord) > 1:
+                beat.append(sounds.chord(chord, value, scale))
+            elif event.ticks:
+                beat.append(sounds.note(event, value, scale))
+            else:
+                figure = sounds.message(event.message, event.release, scale)
+                if not has_controller and CONTROLLER in dict(figure.needs):
+                    figure, has_controller = with_own(CONTROLLER, figure), True
+                beat.append(figure)
+            if value.rest:
+                beat.append(value.rest)
+        if values[-1].rest and not is_main:
+            beat.pop()
+        return beats

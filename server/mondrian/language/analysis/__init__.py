@@ -1,0 +1,1 @@
+"""What can be worked out from a finished score: its bars, its ports and excerpts of it."""

@@ -1,0 +1,172 @@
+"""A stretch of a score, as a score of its own that sounds as it does in the piece."""
+
+from collections import deque
+from copy import copy
+from functools import partial
+from itertools import takewhile
+
+from mondrian.common import midi, sysex
+from mondrian.common.errors import MondrianError
+from mondrian.common.settings import Settings, family_of, is_setting
+from mondrian.language.analysis.meters import MeterMap
+from mondrian.language.analysis.track_ports import MovedEvent, PortMap, ports_of
+from mondrian.language.model.score import Event, EventList, Part, Score
+from mondrian.language.model.time import BEAT, Time, to_ticks
+
+BarRange = tuple[int, int | None]  # the first and the last, from 1; None is to the end
+Window = tuple[Time, Time]
+
+_RESET = -1
+_SHORTEST_TIE = BEAT // 4  # Less than this of a note from before would only be a blip.
+
+
+def window_of(score: Score, bars: BarRange) -> Window:
+    """Raises MondrianError for bars that the piece does not have."""
+    meters = MeterMap(score.events, score.chased)
+    count, (first, last) = meters.bars_in(score.end), bars
+    if missing := [bar for bar in (first, last or 1) if bar > count]:
+        has = f"bars 1 to {count}" if count > 1 else "only bar 1" if count else "no bars"
+        raise MondrianError(f"there is no bar {missing[0]}: the piece has {has}")
+    return meters.start_of(first), meters.start_of((last or count) + 1)
+
+
+def excerpt(score: Score, window: Window, *, repeats: bool = False) -> Score:
+    """Notes that are tied into it sound from its start, and all end with it.
+
+    If it `repeats` it lasts the whole window, and each pass begins by putting back what it changes.
+    """
+    start, end = window[0], window[1] if repeats else min(window[1], score.end)
+    ports, in_order = ports_of(score), sorted(score.events, key=lambda event: event.time)
+    ends, events = _ends_of_held_notes(in_order, ports), EventList()
+    before = [(ports.track_of(event, is_chased=True), event) for event in score.chased]
+    for event in in_order:
+        if event.time > end or (event.time == end and end < score.end):
+            break
+        if midi.is_note_on(event.message):
+            release = (
+                ends.get(id(event), end) if event.length is None else event.time + event.length
+            )
+            is_tied = release - start >= _SHORTEST_TIE and not _is_drum(event)
+            if event.time >= start or is_tied:
+                note = _moved(event, max(event.time - start, 0), ports.track_of(event))
+                note.length = min(release, end) - start - note.time
+                events.append(note)
+        elif event.time < start:
+            before.append((ports.track_of(event), event))
+        elif not event.releases:
+            events.append(_moved(event, event.time - start, ports.track_of(event)))
+    chased = [_moved(event, 0, track) for track, event in _in_force(before)]
+    events += _releases([*chased, *events], end - start, ports)
+    if repeats:
+        chased, events[:0] = _once_and_each_pass(chased, events, ports)
+    cut = copy(score)
+    cut.events, cut.chased = events, chased
+    cut.end, cut.end_tick = end - start, to_ticks(end - start, score.resolution)
+    cut.parts = _level_parts(score, cut) if repeats else score.parts
+    cut.later_pass = partial(_later_pass, score, window) if repeats and score.later_pass else None
+    return cut
+
+
+def _later_pass(whole: Score, window: Window, part: str | None, number: int, _: Time) -> Score:
+    """The same bars again. They keep their numbers, and so what `&&` chooses for them."""
+    assert whole.later_pass
+    own, twin = whole.later_pass(part, number, 0), copy(whole)
+    prelude = [event for event in whole.events if event.part is None] if part else []
+    twin.events, twin.problems, twin.later_pass = prelude + own.events, own.problems, None
+    return excerpt(twin, window, repeats=True)
+
+
+def _is_drum(note: Event) -> bool:
+    return note.message[0] & 0x0F == midi.DRUM_CHANNEL
+
+
+def _ends_of_held_notes(events: list[Event], ports: PortMap) -> dict[int, Time]:
+    """By each note's id. An `N` ends the oldest on its key, of its own port."""
+    held: dict[tuple[int, int], deque[Event]] = {}
+    ends = {}
+    for event in events:
+        message = event.message
+        if event.length is None and message[0] < midi.KEY_PRESSURE:
+            key = midi.channel_of(ports.track_of(event), message), message[1]
+            if midi.is_note_on(message):
+                held.setdefault(key, deque()).append(event)
+            elif held.get(key):
+                ends[id(held[key].popleft())] = event.time
+    return ends
+
+
+def _moved(event: Event, time: Time, track: int) -> Event:
+    """`track` has its port."""
+    twin = MovedEvent(
+        time, event.track, event.message, event.place, event.part, None, event.off_velocity
+    )
+    twin.tempo, twin.port = event.tempo, midi.port_of(track)
+    return twin
+
+
+def _in_force(events: list[tuple[int, Event]]) -> list[tuple[int, Event]]:
+    """Of those tracks and events: the tempo, the meter and the settings that still count."""
+    settings: Settings[int] = Settings()
+    timing = {}
+    for index, (track, event) in enumerate(events):
+        settings.note(track, event.message, index)
+        if event.tempo or midi.meter_of(event.message):
+            timing[event.message[:2]] = index
+    return [events[index] for index in sorted([*timing.values(), *settings.sources()])]
+
+
+def _releases(events: list[Event], time: Time, ports: PortMap) -> list[Event]:
+    """For the pedals and bends that are left down."""
+    settings: Settings[Event] = Settings()
+    for event in events:
+        if is_setting(event.message):
+            settings.note(ports.track_of(event), event.message, event)
+    releases = []
+    for event, rest in settings.releases():
+        releases.append(_moved(event, time, ports.track_of(event)))
+        releases[-1].message = rest
+    return releases
+
+
+def _once_and_each_pass(
+    chased: list[Event], events: list[Event], ports: PortMap
+) -> tuple[list[Event], list[Event]]:
+    """Divides what is chased: each pass sends again what the events disturb."""
+
+    def subject_of(event: Event) -> tuple[int, int]:
+        message, track = event.message, ports.track_of(event)
+        if message[0] == midi.META:
+            return -1, message[1]
+        if message[0] == midi.SYSEX:
+            return midi.port_of(track), _RESET if sysex.reset_to(message) else midi.SYSEX
+        return midi.channel_of(track, message), family_of(message)
+
+    changed = {subject_of(event) for event in events if event.message[0] >= midi.KEY_PRESSURE}
+
+    def is_disturbed(event: Event) -> bool:
+        port, subject = midi.port_of(ports.track_of(event)), subject_of(event)
+        if subject in changed or event.message[0] == midi.META:
+            return subject in changed
+        if (port, _RESET) in changed or event.message[0] == midi.SYSEX:
+            return (port, _RESET) in changed
+        is_after_sysex = subject[1] == midi.PROGRAM and (port, midi.SYSEX) in changed
+        return is_after_sysex or (subject[0], midi.RESET_CONTROLLERS) in changed
+
+    # What the bars set before their first note needs no putting back.
+    setup = takewhile(lambda event: not event.time and not midi.is_note_on(event.message), events)
+    counting = _in_force([(ports.track_of(event), event) for event in (*chased, *setup)])
+    needed = {id(event) for _, event in counting}
+    again = [event for event in chased if is_disturbed(event) and id(event) in needed]
+    return [event for event in chased if not is_disturbed(event)], again
+
+
+def _level_parts(score: Score, cut: Score) -> dict[str | None, Part]:
+    """Each part lasts the whole excerpt. What stands before the first `@` goes with the first."""
+    first = next((part.name for part in score.parts.values() if part.was_entered), None)
+    for event in cut.events:
+        event.part = event.part or first
+    parts = {name: copy(part) for name, part in score.parts.items()}
+    for name, part in parts.items():
+        has_music = part.clock or part.was_entered
+        part.clock = cut.end if has_music and (name or not first) else 0
+    return parts

@@ -1,0 +1,66 @@
+"""Moving the note: by scale steps, by semitones, or to a key."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from functools import lru_cache
+from itertools import pairwise
+
+from mondrian.language.model.state import Scale
+from mondrian.language.model.tokens import Word
+from mondrian.language.runtime.interpreter import Interpreter
+
+_MOST_REMEMBERED = 256
+
+
+def interval(pitch_class: int, steps: int, scale: tuple[int, ...]) -> int:
+    """From outside the scale, the first step goes to the nearest scale note in its direction."""
+    if not steps:
+        return 0
+    degree = bisect_right(scale, pitch_class) - 1 if steps > 0 else bisect_left(scale, pitch_class)
+    octaves, degree = divmod(degree + steps, len(scale))
+    return 12 * octaves + scale[degree] - pitch_class
+
+
+@lru_cache(4096)
+def stepped(note: int, steps: int, scale: tuple[int, ...]) -> int:
+    return note + interval(note % 12, steps, scale)
+
+
+def step(music: Interpreter, word: Word) -> None:
+    state = music.state
+    try:
+        state.note += state.scale.intervals[word][state.note % 12]
+    except KeyError:
+        intervals, pitch_class = state.scale.intervals, state.note % 12
+        if len(intervals) > _MOST_REMEMBERED:
+            intervals.clear()
+        steps = (1 if word.number is None else word.number) * (1 if word.key == ">" else -1)
+        moved = interval(pitch_class, steps, state.scale)
+        intervals.setdefault(word, {})[pitch_class] = moved
+        state.note += moved
+
+
+def transpose(music: Interpreter, word: Word) -> None:
+    semitones = 1 if word.number is None else word.number
+    music.state.note += semitones if word.key == "+" else -semitones
+
+
+def scale_offsets(text: str) -> tuple[int, ...] | None:
+    """What stands between two `$`, if it is a scale: ascending numbers from 0 to 11."""
+    numbers = text.split()
+    if not numbers or not all(n.isascii() and n.isdigit() and len(n) <= 12 for n in numbers):
+        return None
+    offsets = tuple(map(int, numbers))
+    return offsets if all(low < high for low, high in pairwise((*offsets, 12))) else None
+
+
+def set_scale(music: Interpreter, word: Word) -> None:
+    """The scale counts from the current note, and stays put when the note moves on."""
+    state = music.state
+    state.scale = _scale_from(state.note % 12, word.value)
+
+
+@lru_cache(256)
+def _scale_from(root: int, offsets: tuple[int, ...]) -> Scale:
+    return Scale(sorted((root + offset) % 12 for offset in offsets))

@@ -1,0 +1,1 @@
+"""From whole texts to a finished score."""

@@ -1,0 +1,119 @@
+"""Whole texts to a finished score."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from mondrian.language.commands.notes import pair_releases
+from mondrian.language.commands.stacks import close_all
+from mondrian.language.compile.event_summary import Ledger
+from mondrian.language.compile.shared_channels import hint_at_shared_channels
+from mondrian.language.model.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK, MAX_TICKS, TOO_LONG
+from mondrian.language.model.problems import WARNING, ProblemLog, Refused, refusal
+from mondrian.language.model.score import Event, Score
+from mondrian.language.model.source import Place, Source
+from mondrian.language.model.time import WHOLE, Time, to_ticks
+from mondrian.language.model.tokens import Phrase
+from mondrian.language.runtime.interpreter import Interpreter
+from mondrian.language.syntax.includes import Includes
+from mondrian.language.syntax.parser import Reader
+
+_BATCH = 4_000  # events
+
+Listener = Callable[[list[Event], int], None]  # is given events, and the resolution
+Progress = Callable[[str, float], object]  # is given what is being done, and the share that is
+
+
+def compile_sources(
+    sources: Sequence[Source],
+    *,
+    strict: bool = False,
+    max_track: int = DEFAULT_MAX_TRACK,
+    resolver: Includes | None = None,
+    bars: int | None = None,
+    listener: Listener | None = None,
+    progress: Progress | None = None,
+) -> Score:
+    """The texts, read in a row. Raises Refused past a limit and, if `strict`, at any fault.
+
+    A `listener` gets the events in batches, in the order written, and the score then has none.
+    """
+    if not 1 <= max_track <= HIGHEST_MAX_TRACK:
+        raise ValueError(f"max_track is {max_track}, outside 1..{HIGHEST_MAX_TRACK}")
+    if bars is not None and (type(bars) is not int or bars < 1):
+        raise ValueError(f"bars is {bars!r}; it takes a whole number, 1 or more")
+    problems, ledger = ProblemLog(), Ledger()
+    reader, music = Reader(problems, resolver), Interpreter(problems, max_track=max_track)
+
+    def breathe(music: Interpreter) -> None:
+        if listener and not bars and (events := music.take_events()):
+            ledger.take(events, music)
+            listener(events, music.resolution)
+        if progress:
+            so_far = music.clock / (bars * (music.first_bar or WHOLE)) if bars else music.share_run
+            progress("running", float(so_far))
+
+    music.on_breath = breathe
+    reader.progress = progress and partial(progress, "reading")
+    phrases = [reader.read(source) for source in sources]
+    run_piece(music, phrases, bars)
+    score = finish_score(music, ledger)
+    if listener:
+        for first in range(0, len(score.events), _BATCH):
+            listener(score.events[first : first + _BATCH], score.resolution)
+            if progress:
+                progress("writing", first / len(score.events))
+        score.events = []
+    score.problems = problems.in_order(sources)
+    score.paths = [*(source.path for source in sources if source.path), *reader.included]
+    for count, problem in enumerate(score.problems if strict else (), 1):
+        if problem.is_fault:
+            raise Refused(score.problems[:count])
+    return score
+
+
+def run_piece(music: Interpreter, phrases: list[Phrase], bars: int | None) -> None:
+    """Once, or round and round for that many bars."""
+    if bars:
+        from mondrian.language.compile.looping import go_round
+
+        go_round(music, phrases, bars)
+    else:
+        for phrase in phrases:
+            music.run(phrase)
+
+
+def finish_score(music: Interpreter, ledger: Ledger) -> Score:
+    """Ends the piece, as a file needs it: no bracket open and no note held."""
+    end, last = piece_end(music, ledger), ledger.last_note
+    for note in warn_of_held_notes(music.holds_and_releases, music.problems):
+        note.length = end - note.time
+        last = note if not last or note.time > last.time else last
+    end_tick = to_ticks(end, music.resolution)
+    if last:  # A note that starts on the last tick still sounds for one.
+        end_tick = max(end_tick, last.last_tick(music.resolution))
+        if end_tick > MAX_TICKS:
+            raise refusal(TOO_LONG, last.place)
+    return Score(music.events, end, end_tick, music.resolution)
+
+
+def warn_of_held_notes(holds_and_releases: list[Event], problems: ProblemLog) -> list[Event]:
+    held = pair_releases(holds_and_releases)
+    for note in held:
+        message = f"note {note.message[1]} is still held at the end; 'N' releases it"
+        problems.add(WARNING, message, note.place)
+    return held
+
+
+def piece_end(music: Interpreter, ledger: Ledger) -> Time:
+    """Closes what is open. The end is the longest part's, or the last event's. Raises Refused."""
+    close_all(music)
+    music.leave_part()
+    ledger.take(music.events, music)
+    hint_at_shared_channels(ledger.uses, music.parts, music.problems)
+    end = max(ledger.end, *(part.clock for part in music.parts.values()))
+    if to_ticks(end, music.resolution) > MAX_TICKS:
+        rest = music.last_rest and music.last_rest[0].place(music.last_rest[1])
+        raise refusal(TOO_LONG, ledger.beyond or rest or Place(music.cursor.phrase.source, 0, 0))
+    return end

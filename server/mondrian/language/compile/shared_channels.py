@@ -1,0 +1,69 @@
+"""Parts on one channel have one program between them. A hint says so where that is a surprise."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from mondrian.common.midi import DRUM_CHANNEL, NOTE_ON, PORT, PROGRAM
+from mondrian.language.model.problems import HINT, ProblemLog, quote
+from mondrian.language.model.score import Event, Part
+
+_NOTES, _MOST_NAMED = -1, 3
+
+# A part, a track, and a channel with its program or `_NOTES`; or else None, and the track's port.
+Use = tuple[str | None, int, int | None, int]
+
+
+def uses_of(events: Iterable[Event]) -> set[Use]:
+    uses: set[Use] = set()
+    for part, track, message in {(e.part, e.track, e.message) for e in events}:
+        kind, channel = message[0] & 0xF0, message[0] & 0x0F
+        if not part:
+            continue
+        if kind in (NOTE_ON, PROGRAM):
+            uses.add((part, track, channel, message[1] if kind == PROGRAM else _NOTES))
+        elif message.startswith(PORT) and len(message) == 3:
+            uses.add((None, track, None, message[2]))
+    return uses
+
+
+def hint_at_shared_channels(
+    uses: set[Use], parts: Mapping[str | None, Part], problems: ProblemLog
+) -> None:
+    ports = {track: port for _, track, channel, port in sorted(uses, key=str) if channel is None}
+    sounds: dict[tuple[int, int], dict[str | None, set[int]]] = {}
+    for name, track, channel, what in uses:
+        if channel is not None:
+            sounds.setdefault((ports.get(track, 0), channel), {}).setdefault(name, set()).add(what)
+    ranks = {name: rank for rank, name in enumerate(parts)}
+    for (port, channel), by_part in sorted(sounds.items()):
+        names = sorted((n for n in by_part if _NOTES in by_part[n]), key=ranks.__getitem__)
+        free = [c for c in range(16) if c != DRUM_CHANNEL and (port, c) not in sounds]
+        for first, second in _clashes([parts[name] for name in names], by_part, channel):
+            if place := second.place or first.place:
+                problems.add(HINT, _hint(first, second, channel, free, port), place)
+
+
+def _clashes(
+    sharers: list[Part], sounds: Mapping[str | None, set[int]], channel: int
+) -> Iterator[tuple[Part, Part]]:
+    """Two hands or two drums may be put on one channel on purpose, with one program or none."""
+    for index, second in enumerate(sharers):
+        for first in sharers[: min(index, _MOST_NAMED)]:
+            dealt = sum(part.dealt_channel == channel for part in (first, second))
+            its, others = sounds[first.name], sounds[second.name]
+            both_set_one = len(its) > 1 and len(others) > 1
+            if dealt == 2 or (its != others and (dealt or both_set_one)):
+                yield first, second
+                break
+
+
+def _hint(first: Part, second: Part, channel: int, free: list[int], port: int) -> str:
+    if free and channel != DRUM_CHANNEL:
+        cure = f"a channel of its own, such as {free[0]}c"
+    else:
+        cure = f"a MIDI port of its own, such as {{meta 21 {(port + 1) % 128:02x}}}"
+    return (
+        f"parts {quote(first.name or '')} and {quote(second.name or '')} share channel {channel}, "
+        f"and so its program and controllers; give one {cure}"
+    )

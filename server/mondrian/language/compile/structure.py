@@ -1,0 +1,187 @@
+"""A piece as spans of time inside each other: its stacks, their lines, its macro calls."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from mondrian.common.midi import is_note_on
+from mondrian.language.compile.compiler import run_piece
+from mondrian.language.model.problems import ProblemLog
+from mondrian.language.model.source import Place, Source
+from mondrian.language.model.time import Time
+from mondrian.language.model.tokens import Cursor
+from mondrian.language.runtime.interpreter import NO_FENCE, Interpreter
+from mondrian.language.syntax.parser import Reader
+
+
+class Kind(Enum):
+    NOTES = auto()  # or rests
+    CALL = auto()  # one pass of a macro
+    LINE = auto()
+    STACK = auto()  # What is inside sounds together; in the others it follows in a row.
+
+
+@dataclass(slots=True)
+class Span:
+    kind: Kind
+    start: Time
+    end: Time
+    name: str = ""  # of a macro or a part
+    key: int | None = None  # of its first note; None if it is silent
+    inside: list[Span] = field(default_factory=list)
+
+    def take_in(self, other: Span) -> None:
+        self.end = max(self.end, other.end)
+        self.key = other.key if self.key is None else self.key
+
+
+def structure_of(
+    sources: Sequence[Source], max_track: int, bars: int | None, end: Time, grain: Time
+) -> Span:
+    """The line that is the whole piece, its parts being a last stack.
+
+    Nothing shorter than `grain` keeps what is inside it, which bounds a huge piece's structure.
+    """
+    problems = ProblemLog()  # The compiler has reported them.
+    reader, music = Reader(problems), _Follower(problems, max_track, grain)
+    run_piece(music, [reader.read(source) for source in sources], bars)
+    piece = music.whole_piece(end)
+    pending = [piece] if bars else []
+    while pending:  # The last passes may reach beyond the last bar.
+        span = pending.pop()
+        span.end, span.inside = min(span.end, end), [s for s in span.inside if s.start < end]
+        pending += (inner for inner in span.inside if inner.end > end)
+    return piece
+
+
+class _Follower(Interpreter):
+    """Watches a run from between its words, so that the language pays nothing for pictures."""
+
+    def __init__(self, problems: ProblemLog, max_track: int, grain: Time) -> None:
+        super().__init__(problems, max_track=max_track)
+        self.shortcuts = self._shortcuts_given = 0  # It must see each item's cursor.
+        self._grain = grain
+        self._lines = {self.part: Span(Kind.LINE, 0, 0)}
+        self._open = [self._lines[self.part]]  # outermost first
+        self._calls: list[tuple[Place | None, Span]] = []
+        self._stack_depth = 0
+        self._last_key = ""
+        self._last_clock: Time = 0
+        self._struck: int | None = None  # since the clock last moved on: `h 2r N` is no rest
+        self._block: Cursor | None = None  # a step, or an item that is to be moved
+        self._seen = 0  # of the events
+
+    @property
+    def index(self) -> int:
+        return self._index
+
+    @index.setter
+    def index(self, index: int) -> None:
+        """The interpreter sets this before it runs each word."""
+        self._index = index
+        if self._block and self._block.count:
+            return
+        self._follow_last_word()
+        cursor = self.cursor
+        if cursor.macro and cursor.caller and index == cursor.first:
+            self._leave_calls(cursor.caller.caller)
+            self._open.append(Span(Kind.CALL, self.clock, self.clock, cursor.macro.name))
+            self._calls.append((cursor.caller, self._open[-1]))
+        else:
+            self._leave_calls(cursor.caller)
+        self._last_key = cursor.phrase.words[index].key
+        if cursor.is_a_block:
+            self._block, self._last_key = cursor, ""
+
+    def leave_part(self) -> None:
+        """At the end of a pass, too."""
+        self._follow_last_word()
+        self._leave_calls(None)
+        self._last_key = ""
+        super().leave_part()
+
+    def whole_piece(self, end: Time) -> Span:
+        self.leave_part()
+        while self._stack_depth:
+            self._close_stack()
+        if self._struck is not None:
+            self._add(Span(Kind.NOTES, self._open[0].end, end, key=self._struck))
+        piece, *parts = self._lines.values()
+        if parts:
+            key = next((part.key for part in parts if part.key is not None), None)
+            piece.inside.append(Span(Kind.STACK, parts[0].start, end, "", key, parts))
+            piece.end = end
+        return piece
+
+    def _follow_last_word(self) -> None:
+        for event in self.events[self._seen :]:
+            is_new = event.time >= self._last_clock  # A glide puts its events before older ones.
+            if is_new and is_note_on(event.message) and self._struck is None:
+                self._struck = event.message[1]
+        if self.fence is NO_FENCE:  # No form will look at them again.
+            self.events.clear()
+        self._seen, self._block = len(self.events), None
+        if self._lines.get(self.part) is not self._open[0]:
+            line = Span(Kind.LINE, self.clock, self.clock, self.part.name or "")
+            self._open = [self._lines.setdefault(self.part, line)]
+            self._struck = None
+        elif len(self.stacks) > self._stack_depth:
+            self._stack_depth += 1
+            self._open += (Span(kind, self.clock, self.clock) for kind in (Kind.STACK, Kind.LINE))
+        elif len(self.stacks) < self._stack_depth:
+            while len(self.stacks) < self._stack_depth:
+                self._close_stack()
+        elif self._last_key == "|" and self.stacks:
+            self._close_line()
+            self._open.append(Span(Kind.LINE, self.clock, self.clock))
+        elif self.clock > self._last_clock:
+            self._add(Span(Kind.NOTES, self._last_clock, self.clock, key=self._struck))
+            self._struck = None
+        self._last_clock = self.clock
+
+    def _leave_calls(self, caller: Place | None) -> None:
+        while self._calls and self._calls[-1][0] is not caller:
+            call = self._calls.pop()[1]
+            if call is self._open[-1]:
+                self._add(self._open.pop())
+            else:  # It left a stack open, or closed its own line. No rectangle can show that.
+                call.kind, call.name = Kind.LINE, ""
+
+    def _close_line(self) -> None:
+        while self._open[-2].kind is not Kind.STACK:
+            self._unwrap()
+        line, stack = self._open.pop(), self._open[-1]
+        if line.inside:
+            stack.inside.append(line)
+            stack.take_in(line)
+
+    def _close_stack(self) -> None:
+        self._stack_depth -= 1
+        self._close_line()
+        stack = self._open.pop()
+        for span in stack.inside[0].inside if len(stack.inside) == 1 else [stack]:
+            self._add(span)
+        while len(self._open) > 1 and self._open[-1].kind is Kind.LINE:
+            if self._open[-2].kind is Kind.STACK:
+                break
+            self._unwrap()
+
+    def _unwrap(self) -> None:
+        """Hands what a call holds to the span around it."""
+        for span in self._open.pop().inside:
+            self._add(span)
+
+    def _add(self, span: Span) -> None:
+        if span.end <= span.start:
+            return
+        row = self._open[-1]
+        row.take_in(span)
+        if span.end - span.start < self._grain:
+            span = Span(Kind.NOTES, span.start, span.end, key=span.key)
+            last = row.inside[-1] if row.inside else None
+            if last and last.end - last.start < self._grain:
+                last.take_in(span)
+                return
+        row.inside.append(span)

@@ -1,0 +1,142 @@
+"""Checkpoints along a long buffer, kept so that a request need not read or run all the text above.
+
+A landmark stands at the start of a line. It holds for as long as nothing has changed that the text
+above it depends on: that text, the included files, the names that decide how it is read, and the
+macros that it calls without defining them.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from mondrian.language.model.macro_table import MacroTable
+from mondrian.language.model.source import Place, Source
+from mondrian.language.model.tokens import FAULT, Macro, Phrase
+from mondrian.language.runtime.checkpoint import Checkpoint
+from mondrian.language.syntax.includes import BadInclude, Includes
+
+SPACING = 200  # words, at least
+_MOST_LAID_AT_A_GO = 100
+_MOST_TRAILS = 4
+
+
+class Landmark(NamedTuple):
+    source: Source
+    offset: int
+    checkpoint: Checkpoint
+
+    def holds_with(self, macros: Mapping[str, Macro]) -> bool:
+        """Whether the macros that it has from the server, or from below, are the same there."""
+        table = self.checkpoint.macros
+        return all(
+            _text(table.by_name.get(name)) == _text(macros.get(name))
+            for name in self.checkpoint.called - table.lasting
+        )
+
+    def checkpoint_in(self, source: Source, macros: Mapping[str, Macro]) -> Checkpoint:
+        """As if `source` had been run, from `macros`. Lit notes and problems need its places."""
+        kept, table = self.checkpoint.macros, MacroTable(macros)
+        for name in kept.lasting:
+            macro = kept.by_name[name]
+            table.define(_moved(macro, source) if macro.body.source is self.source else macro, ())
+        above = Place(source, 0, 0)  # Of a stack that opens above, only that matters.
+        stacks = tuple((start, latest, above) for start, latest, _ in self.checkpoint.stacks)
+        return self.checkpoint._replace(macros=table, stacks=stacks)
+
+
+def _text(macro: Macro | None) -> str | None:
+    return macro.text if macro else None
+
+
+def _moved(macro: Macro, source: Source) -> Macro:
+    old, body = macro.body, Phrase(source)
+    body.words, body.starts, body.item_ends = old.words, old.starts, old.item_ends
+    text, name = (Place(source, p.start, p.size) for p in (macro.text_place, macro.name_place))
+    return Macro(macro.name, body, text, name)
+
+
+def sites(phrase: Phrase, end: int) -> Iterator[tuple[int, int]]:
+    """Where landmarks may stand up to the word `end`: a word's index, and its line's start."""
+    spacing = max(SPACING, end // _MOST_LAID_AT_A_GO)
+    if end < spacing:
+        return
+    text, end = phrase.source.text, _first_open_question(phrase, end)
+    repeats = sorted(phrase.item_ends.items(), reverse=True)
+    index, repeated_until = spacing, 0
+    while index <= end and (offset := text.find("\n", phrase.place(index - 1).end) + 1):
+        index = bisect_left(phrase.starts, offset)
+        while repeats and repeats[-1][0] < index:
+            repeated_until = max(repeats.pop()[1], repeated_until)
+        if index < repeated_until:
+            index = repeated_until
+        elif index <= end and phrase.place(index - 1).end <= offset:
+            yield index, offset
+            index += spacing
+        elif phrase.place(index - 1).end <= offset:
+            return
+
+
+def _first_open_question(phrase: Phrase, end: int) -> int:
+    """A definition, a scale, an item or alternatives that are at fault may yet be closed below."""
+    for index in (i for i, word in enumerate(phrase.words[:end]) if word.key == FAULT):
+        spelling = phrase.place(index).text
+        if spelling[0] in "!$" or spelling[-1] in "*=^`&?:" or ".." in spelling:
+            return index
+    return end
+
+
+def has_stray_separator(phrase: Phrase) -> bool:
+    """Read from a landmark, its bracket may be above: what that leaves is then another matter."""
+    text = phrase.source.text
+    if not phrase.words or max(text.find(sign, phrase.starts[0]) for sign in "&?") < 0:
+        return False
+    faults = (index for index, word in enumerate(phrase.words) if word.key == FAULT)
+    return any(text[phrase.starts[index]] in "&?" for index in faults)
+
+
+class WatchedIncludes(Includes):
+    """Notes what it finds, so that it can tell later whether the files are still the same."""
+
+    def __init__(self, working_folder: str) -> None:
+        super().__init__(working_folder)
+        self._paths: dict[tuple[str, str | None], str | None] = {}  # by name and includer
+        self._texts: dict[str, str | None] = {}
+
+    def find(self, name: str, including: Source) -> str:
+        self._paths[name, including.path] = None
+        path = self._paths[name, including.path] = super().find(name, including)
+        return path
+
+    def load(self, path: str) -> Source:
+        self._texts[path] = None
+        source = super().load(path)
+        self._texts[path] = source.text
+        return source
+
+    def finds_the_same_as(self, earlier: "WatchedIncludes") -> bool:
+        for name, including in list(earlier._paths):
+            with suppress(BadInclude):  # That is noted too.
+                self.load(self.find(name, Source("", including)))
+        return (self._paths, self._texts) == (earlier._paths, earlier._texts)
+
+
+class Atlas:
+    """The landmarks of the last few buffers. Any thread may use it: a trail is replaced whole."""
+
+    def __init__(self) -> None:
+        self._trails: dict[object, tuple[list[Landmark], WatchedIncludes]] = {}
+
+    def trail(self, key: object, source: Source, includes: WatchedIncludes) -> list[Landmark]:
+        """Those whose text and files are unchanged, from the top down."""
+        if not (known := self._trails.get(key)) or not includes.finds_the_same_as(known[1]):
+            return []
+
+        def has_changed(landmark: Landmark) -> bool:
+            return not source.text.startswith(landmark.source.text[: landmark.offset])
+
+        return known[0][: bisect_left(known[0], True, key=has_changed)]
+
+    def keep(self, key: object, trail: list[Landmark], includes: WatchedIncludes) -> None:
+        others = [entry for entry in self._trails.items() if entry[0] != key]
+        self._trails = dict([*others[1 - _MOST_TRAILS :], (key, (trail, includes))])

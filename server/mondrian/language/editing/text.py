@@ -1,0 +1,38 @@
+"""A text as a client sends it, and how it is read with the server's macros in mind."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from mondrian.language.commands.table import COMMANDS
+from mondrian.language.model.problems import ProblemLog
+from mondrian.language.model.source import Source
+from mondrian.language.model.tokens import Macro, Phrase
+from mondrian.language.syntax.includes import Includes
+from mondrian.language.syntax.lexer import find_definitions, spelling_of
+from mondrian.language.syntax.parser import Reader
+
+
+class Text(NamedTuple):
+    """A buffer, and the offsets of the range that is meant."""
+
+    source: Source
+    span: tuple[int, int] | None = None
+    directory: str = ""
+
+
+def read_buffer(text: Text, macros: Mapping[str, Macro], problems: ProblemLog) -> Phrase:
+    """The whole of it. Raises Refused past a limit."""
+    reader = Reader(problems, Includes(text.directory), macros)
+    reader.hiding = hidden_by_server(text.source, macros)
+    return reader.read(text.source)
+
+
+def names_defined(source: Source) -> set[str]:
+    found = find_definitions(source.text, 0, len(source.text), spelling_of(source.text))
+    return {definition.name for definition in found}
+
+
+def hidden_by_server(source: Source, macros: Mapping[str, Macro]) -> set[str]:
+    """A command stays a command above the buffer's own macro of its name."""
+    hiding = COMMANDS.keys() & macros.keys()
+    return hiding and hiding - names_defined(source)

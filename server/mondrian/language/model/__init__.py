@@ -1,0 +1,1 @@
+"""What a text and its music are made of: sources, tokens, state, time and the score."""

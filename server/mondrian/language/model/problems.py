@@ -1,0 +1,108 @@
+"""What is wrong with a text, each thing said once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from mondrian.common.errors import MondrianError
+from mondrian.language.model.source import Place, Source
+
+ERROR, WARNING, HINT, INFO = "error", "warning", "hint", "info"
+MOST_OF_A_SEVERITY = 1_000
+_MOST_CALLS_NAMED = 6
+
+
+def quote(text: str) -> str:
+    """A user's text as a message shows it: short, on one line, with nothing unprintable."""
+    shown = text if len(text) <= 40 else text[:37] + "..."
+    return "'" + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in shown) + "'"
+
+
+class Problem:
+    __slots__ = ("message", "place", "severity")
+
+    def __init__(self, severity: str, message: str, place: Place) -> None:
+        self.severity = severity
+        self.message = message
+        self.place = place
+
+    @property
+    def is_fault(self) -> bool:
+        return self.severity in (ERROR, WARNING)
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.severity}: {self.message}"
+
+    def __repr__(self) -> str:
+        return f"<Problem {self}>"
+
+
+class Refused(MondrianError):
+    """The text gives no score. The last of `problems` says why."""
+
+    def __init__(self, problems: list[Problem]) -> None:
+        super().__init__(str(problems[-1]))
+        self.problems = problems
+
+    def report(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def refusal(message: str, place: Place) -> Refused:
+    return Refused([Problem(ERROR, message + _calls(place), place)])
+
+
+def _calls(place: Place) -> str:
+    calls = place.trail()[1:]
+    if not calls:
+        return ""
+    if len(calls) > _MOST_CALLS_NAMED:
+        calls = [*calls[: _MOST_CALLS_NAMED - 1], calls[-1]]
+    named = (
+        f"{quote(call.text)} at {call.line}:{call.column}"
+        + (f" of {call.path}" if call.path and call.path != place.path else "")
+        for call in calls
+    )
+    return f" (called by {', from '.join(named)})"
+
+
+class ProblemLog:
+    def __init__(self) -> None:
+        self.met = 0  # repeats and those not shown too
+        self._found: dict[object, Problem] = {}
+        self._counts = dict.fromkeys((ERROR, WARNING, HINT, INFO), 0)
+
+    def copy(self) -> ProblemLog:
+        twin = ProblemLog()
+        twin._found, twin._counts = dict(self._found), dict(self._counts)
+        return twin
+
+    def is_full(self, severity: str) -> bool:
+        return self._counts[severity] > MOST_OF_A_SEVERITY
+
+    def has(self, severity: str, source: Source, start: int) -> bool:
+        """One there already, or no room for it."""
+        is_full = self._counts[severity] > MOST_OF_A_SEVERITY
+        return is_full or (source, start, severity, "") in self._found
+
+    def add(self, severity: str, message: str, place: Place) -> None:
+        self.met += 1
+        # `s` has something new to say whenever the state differs.
+        key = place.source, place.start, severity, message if severity == INFO else ""
+        if key in self._found or self.is_full(severity):
+            return
+        self._counts[severity] += 1
+        if self.is_full(severity):
+            message = f"over {MOST_OF_A_SEVERITY:,} of this severity; the rest are not shown"
+        self._found[key] = Problem(severity, message, place)
+
+    def in_order(self, sources: Sequence[Source]) -> list[Problem]:
+        """As a reader of `sources` would meet them."""
+        ranks = {source: rank for rank, source in enumerate(sources)}
+
+        def order(problem: Problem) -> tuple[int, int]:
+            place = problem.place.outermost()
+            return ranks.get(place.source, len(ranks)), place.start
+
+        found = sorted(self._found.values(), key=order)
+        return [Problem(p.severity, p.message + _calls(p.place), p.place) for p in found]

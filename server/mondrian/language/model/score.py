@@ -1,0 +1,154 @@
+"""The score: what every back end is fed."""
+
+from __future__ import annotations
+
+from mondrian.language.model.problems import Problem
+from mondrian.language.model.source import LitPlace, Place
+from mondrian.language.model.state import State
+from mondrian.language.model.time import Time, to_beats, to_ticks
+from mondrian.language.model.tokens import Cursor, Macro
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from fractions import Fraction
+    from typing import TypeAlias
+
+# Given a part's name, a pass's number and the length of the passes before it: just that pass.
+LaterPass: TypeAlias = "Callable[[str | None, int, Time], Score]"
+
+
+class Event:
+    """A MIDI message at an exact time. A note with a length stands for its note-off too.
+
+    It holds its place in pieces, since few are ever asked for theirs.
+    """
+
+    __slots__ = (
+        "caller", "length", "lights", "message", "off_velocity", "part", "releases", "size",
+        "source", "start", "tempo", "time", "track",
+    )  # fmt: skip
+
+    def __init__(
+        self,
+        time: Time,
+        track: int,
+        message: bytes,
+        place: Place,
+        part: str | None,
+        length: Time | None = None,
+        off_velocity: int = 64,
+    ) -> None:
+        self.time = time
+        self.track = track
+        self.message = message
+        self.source, self.start, self.size = place.source, place.start, place.size
+        self.caller, self.lights = place.caller, place.lit_with
+        self.part = part
+        self.length = length
+        self.off_velocity = off_velocity
+        self.releases: Event | None = None  # for `N`: the held note that it ends
+        self.tempo: float | None = None  # for a tempo: its value before a file rounds it
+
+    @property
+    def place(self) -> Place:
+        place = Place(self.source, self.start, self.size, self.caller)
+        return LitPlace(place, self.lights) if self.lights else place
+
+    @property
+    def beat(self) -> Fraction:
+        """The start, in quarter notes."""
+        return to_beats(self.time)
+
+    @property
+    def beats(self) -> Fraction | None:
+        """How long a note sounds. None for other events, and for a note that `N` ends."""
+        return None if self.length is None else to_beats(self.length)
+
+    def last_tick(self, resolution: int) -> int:
+        """A note sounds for at least one tick."""
+        tick = to_ticks(self.time, resolution)
+        if self.length is None:
+            return tick
+        return max(tick + 1, to_ticks(self.time + self.length, resolution))
+
+    def __repr__(self) -> str:
+        return f"<Event {self.message.hex(' ')} at beat {self.beat}, from {self.place}>"
+
+
+class EventList(list[Event]):
+    """Freeing a long list in one go would stop every thread, and keep a panic waiting."""
+
+    def __del__(self) -> None:
+        while self:
+            del self[-2000:]
+
+
+class Entrance:
+    """Where the text goes into a part, so that a later pass can go straight there."""
+
+    __slots__ = ("bar", "macro_changes", "phrases_begun", "rest", "state")
+
+    def __init__(self, rest: Cursor, phrases_begun: int, macro_changes: int, bar: int) -> None:
+        self.rest = rest
+        self.phrases_begun = phrases_begun
+        self.macro_changes = macro_changes
+        self.bar = bar
+        self.state: State | None = None  # for the part's first
+
+
+class Part:
+    """A part and where it stopped. The one named None is what stands before the first `@`."""
+
+    def __init__(self, name: str | None, state: State, clock: Time = 0, origin: Time = 0) -> None:
+        self.name = name
+        self.state = state
+        self.clock = clock
+        self.origin = origin  # where it began, or its pass did
+        self.elapsed: Time = 0  # the length of the passes before
+        self.handed_draw: tuple[Time, int] | None = None  # by an `h`, with its clock
+        self.entrances: list[Entrance] = []
+        self.varies = False  # Another pass may differ from this one.
+        self.recipe = 0  # live, if it varies: equal for parts whose passes are all the same
+        self.calls: set[str] = set()  # the names of macros
+        self.place: Place | None = None  # of its first `@` in this run
+        self.dealt_channel: int | None = None  # if `@` chose its channel
+        self.was_entered = False  # by an `@`
+        self.has_error = False
+
+
+class Score:
+    """Events in the order written, and the problems met on the way."""
+
+    def __init__(self, events: list[Event], end: Time, end_tick: int, resolution: int) -> None:
+        self.events = events
+        self.end = end
+        self.end_tick = end_tick
+        self.resolution = resolution
+        self.problems: list[Problem] = []
+        self.paths: list[str] = []  # every file that was read
+        # The rest is for playing live.
+        self.chased: list[Event] = []  # what was set before it begins, in the order of time
+        self.parts: dict[str | None, Part] = {}
+        self.state = State()  # at its end, as are the macros
+        self.macros: dict[str, Macro] = {}
+        self.defined: set[str] = set()
+        self.later_pass: LaterPass | None = None  # if any part varies
+
+    @property
+    def beats(self) -> Fraction:
+        """The length of the piece, in quarter notes."""
+        return to_beats(self.end)
+
+    @property
+    def clock(self) -> Time:
+        """Where the longest part's clock ends. A note may sound on beyond that."""
+        return max(part.clock for part in self.parts.values())
+
+    @property
+    def has_error(self) -> bool:
+        return any(part.has_error for part in self.parts.values())
+
+    @property
+    def calls(self) -> set[str]:
+        return {name for part in self.parts.values() for name in part.calls}

@@ -1,0 +1,147 @@
+"""A text, and places in it."""
+
+from __future__ import annotations
+
+import codecs
+from bisect import bisect_right
+from itertools import accumulate
+
+from mondrian.language.model.limits import MAX_SOURCE_BYTES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import BinaryIO
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; else Windows-1252."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32", "replace")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    # Mondrian is mostly ASCII, which in UTF-16 puts a zero in every other byte.
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if abs(even - odd) * 10 > len(data) and len(data) % 2 == 0:
+        return data.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+class Source:
+    """One text, with its line endings made plain. Offsets count code points."""
+
+    __slots__ = ("__weakref__", "_line_starts", "included_at", "is_midi", "path", "size", "text")
+
+    def __init__(self, text: str, path: str | None = None, size: int | None = None) -> None:
+        self.text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+        self.path = path
+        self.size = len(text.encode("utf-8", "replace")) if size is None else size
+        self.is_midi = False
+        self.included_at: Place | None = None
+        self._line_starts: list[int] = []
+
+    @classmethod
+    def from_file(cls, file: BinaryIO, path: str | None) -> Source:
+        """Reads only enough of an oversized file to know that it is."""
+        data = file.read(MAX_SOURCE_BYTES + 1)
+        source = cls(decode(data) if len(data) <= MAX_SOURCE_BYTES else "", path, len(data))
+        source.is_midi = data.startswith(b"MThd\0") or data[8:16] == b"RMIDdata"
+        return source
+
+    def _lines(self) -> list[int]:
+        if not self._line_starts:
+            lengths = (len(line) + 1 for line in self.text.split("\n"))
+            self._line_starts = list(accumulate(lengths, initial=0))
+        return self._line_starts
+
+    def position(self, offset: int) -> tuple[int, int]:
+        """Line and character, from 0."""
+        starts = self._lines()
+        line = bisect_right(starts, offset) - 1
+        return line, offset - starts[line]
+
+    def offset(self, line: int, character: int) -> int:
+        """A position past the end of its line, or of the text, means that end."""
+        starts = self._lines()
+        if line >= len(starts) - 1:
+            return len(self.text)
+        return min(starts[line] + character, starts[line + 1] - 1)
+
+
+class Place:
+    """Where an item is written. `caller` is the place of the macro call that led there, if any."""
+
+    __slots__ = ("caller", "size", "source", "start")
+
+    def __init__(self, source: Source, start: int, size: int, caller: Place | None = None) -> None:
+        self.source = source
+        self.start = start
+        self.size = size
+        self.caller = caller
+
+    @property
+    def end(self) -> int:
+        return self.start + self.size
+
+    @property
+    def path(self) -> str | None:
+        return self.source.path
+
+    @property
+    def line(self) -> int:
+        """From 1."""
+        return self.source.position(self.start)[0] + 1
+
+    @property
+    def column(self) -> int:
+        """From 1, in characters."""
+        return self.source.position(self.start)[1] + 1
+
+    @property
+    def text(self) -> str:
+        return self.source.text[self.start : self.end]
+
+    @property
+    def lit_with(self) -> tuple[Light, ...]:
+        """What else is lit while a note that is written here sounds."""
+        return ()
+
+    def trail(self) -> list[Place]:
+        """This place, then each call that led to it, innermost first."""
+        places = [self]
+        while places[-1].caller:
+            places.append(places[-1].caller)
+        return places
+
+    def outermost(self) -> Place:
+        """The call or include, in a text that the user gave, through which this was reached."""
+        place = self.trail()[-1]
+        while place.source.included_at:
+            place = place.source.included_at
+        return place
+
+    def __str__(self) -> str:
+        return f"{self.path or '<input>'}:{self.line}:{self.column}"
+
+    def __repr__(self) -> str:
+        return f"<Place {self}>"
+
+
+Light = tuple[Place, list[Place], str]  # a grid or a pair of brackets, what it lights, and as what
+
+
+class LitPlace(Place):
+    """Of a note in a grid's step, or after an alternative that chose its sound."""
+
+    __slots__ = ("_lights",)
+
+    def __init__(self, place: Place, lights: tuple[Light, ...]) -> None:
+        super().__init__(place.source, place.start, place.size, place.caller)
+        self._lights = lights
+
+    @property
+    def lit_with(self) -> tuple[Light, ...]:
+        return self._lights

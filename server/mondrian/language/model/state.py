@@ -1,0 +1,110 @@
+"""The properties that `(` saves and `)` restores. Macros, which go with them, are in `macros`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from operator import attrgetter
+
+from mondrian.common.midi import note_name
+from mondrian.language.model.random_stream import Stream
+from mondrian.language.model.source import Light, Place
+from mondrian.language.model.time import Time, to_beats
+
+
+class Scale(tuple[int, ...]):
+    """Pitch classes, ascending."""
+
+    def __init__(self, pitch_classes: Iterable[int]) -> None:
+        self.intervals: dict[object, dict[int, int]] = {}  # by a step's word, and pitch class
+
+
+C_MAJOR = Scale((0, 2, 4, 5, 7, 9, 11))
+_MOST_LIGHTS = 6
+
+Swing = tuple[int, int]  # the percentage that the first of two steps takes, and a step's length
+
+
+class State:
+    __slots__ = (
+        "chance", "channel", "controller", "gap", "lights", "note", "off_velocity", "offset",
+        "scale", "stream", "stretch", "swing", "time_shift", "track", "tuplet", "velocity",
+    )  # fmt: skip
+
+    def __init__(self) -> None:
+        self.note = 60
+        self.velocity = 64
+        self.off_velocity = 64
+        self.controller = 0
+        self.channel = 0
+        self.track = 1
+        self.scale = C_MAJOR
+        self.gap: Time = 0
+        self.offset: Time = 0
+        self.time_shift = 0
+        self.tuplet = (1, 1)
+        # What tuplet and time shift together do to a length; None while they do nothing.
+        self.stretch: tuple[int, int] | None = None
+        self.chance = 100
+        self.swing: Swing | None = None
+        self.stream = Stream()
+        self.lights: tuple[Light, ...] = ()  # live: the steps and alternatives that led here
+
+    def copy(self) -> State:
+        """Written out, as that is several times as quick as any general way."""
+        twin = object.__new__(State)
+        twin.note = self.note
+        twin.velocity = self.velocity
+        twin.off_velocity = self.off_velocity
+        twin.controller = self.controller
+        twin.channel = self.channel
+        twin.track = self.track
+        twin.scale = self.scale
+        twin.gap = self.gap
+        twin.offset = self.offset
+        twin.time_shift = self.time_shift
+        twin.tuplet = self.tuplet
+        twin.stretch = self.stretch
+        twin.chance = self.chance
+        twin.swing = self.swing
+        twin.stream = self.stream
+        twin.lights = self.lights
+        return twin
+
+    def set_pace(self, tuplet: tuple[int, int], time_shift: int) -> None:
+        longer, shorter = self.tuplet = tuplet
+        self.time_shift = time_shift
+        if time_shift < 0:
+            longer <<= -time_shift
+        else:
+            shorter <<= time_shift
+        self.stretch = None if longer == shorter else (longer, shorter)
+
+    def light(self, owner: Place, places: list[Place], kind: str) -> None:
+        """In place of what that grid or pair of brackets lit before."""
+        others = [
+            light
+            for light in self.lights[1 - _MOST_LIGHTS :]
+            if light[0].start != owner.start or light[0].source is not owner.source
+        ]
+        self.lights = (*others, (owner, places, kind)) if places else tuple(others)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, State) and properties_of(self) == properties_of(other)
+
+    def scale_names(self) -> str:
+        return " ".join(note_name(60 + pitch_class)[:-1] for pitch_class in self.scale)
+
+    def __str__(self) -> str:
+        return (
+            f"note {self.note} ({note_name(self.note)}), velocity {self.velocity}, "
+            f"off velocity {self.off_velocity}, channel {self.channel}, track {self.track}, "
+            f"controller {self.controller}, scale {self.scale_names()}, "
+            f"gap {to_beats(self.gap) / 4}, offset {to_beats(self.offset) / 4}, "
+            f"time shift {self.time_shift}, tuplet {self.tuplet[0]}/{self.tuplet[1]}"
+            + (f", chance {self.chance}%" if self.chance < 100 else "")
+            + (f", swing {self.swing[0]} in {to_beats(self.swing[1]) / 4}" if self.swing else "")
+            + (f", seed {self.stream.seed}" if self.stream.seed else "")
+        )
+
+
+properties_of = attrgetter(*State.__slots__)

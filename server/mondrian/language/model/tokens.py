@@ -1,0 +1,158 @@
+"""A text once it is read: phrases of words."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable
+
+from mondrian.language.model.source import Place, Source
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, TypeAlias
+
+# It is given the interpreter, which knows of words, so that words cannot know of it.
+Handler: TypeAlias = "Callable[[Any, Word], Cursor | None]"
+
+# The key of a word that is no command. Brackets and `|` are their own keys.
+NOTE, CALL, REPEAT, DEFINITION, INCLUDE = "note", "call", "repeat", "definition", "include"
+SCALE, BRACES, PART, FAULT = "scale", "braces", "part", "fault"
+EUCLID, GRID, FIT, REVERSE, ROTATE, GLIDE = "euclid", "grid", "fit", "reverse", "rotate", "glide"
+SEPARATOR, WEIGHT = "separator", "weight"
+BROKEN = "broken"  # a form that is at fault, and runs its item once
+RUN_AN_ITEM_OFTEN = frozenset((REPEAT, EUCLID, GRID))  # as often as their number says
+TAKE_AN_ITEM = RUN_AN_ITEM_OFTEN | {FIT, REVERSE, ROTATE, GLIDE, BROKEN}
+MARKS = TAKE_AN_ITEM | {SEPARATOR, WEIGHT}  # What they apply to is found once all is read.
+
+
+class Word:
+    """One item. Equal spellings share one Word, so it knows its size but not its place."""
+
+    __slots__ = (
+        "events",
+        "in_ticks",
+        "key",
+        "length",
+        "lowest",
+        "number",
+        "range",
+        "run",
+        "size",
+        "value",
+    )
+
+    def __init__(self, key: str, run: Handler, size: int, value: Any = None) -> None:
+        self.key = key
+        self.run = run
+        self.size = size
+        self.value = value  # by key: a name, a Macro, a Phrase, a scale's offsets, digits
+        self.number: int | None = None
+        self.lowest: int | None = None  # of a random number, whose highest is `number`
+        self.length = 0  # the number, read as a length
+        self.in_ticks = False
+        self.events = 0  # the most MIDI messages that it sends
+        self.range = ("", 0, 0)  # for a command: what its number is, the lowest and the highest
+
+    def with_number(self, number: int, size: int = 0) -> Word:
+        """For a number that was drawn or worked out. As a length, it counts ticks."""
+        twin = Word(self.key, self.run, size or self.size, self.value)
+        twin.number, twin.in_ticks = number, self.in_ticks
+        twin.events, twin.range = self.events, self.range
+        return twin
+
+
+class Alternatives:
+    """The value of an opening bracket that separators split. Indices count from that bracket."""
+
+    __slots__ = ("edges", "kind", "marks", "spans")
+
+    def __init__(
+        self, kind: str, marks: list[int], spans: list[tuple[int, int]], edges: list[int]
+    ) -> None:
+        self.kind = kind  # the separator
+        self.marks = marks  # the indices of the brackets, and of the separators between them
+        self.spans = spans  # each one's words, less its weight
+        self.edges = edges  # from 0, the weights laid side by side
+
+
+class Phrase:
+    """The words of a file, of a macro's text or of a selection."""
+
+    __slots__ = ("defines", "item_ends", "source", "starts", "suspects", "words")
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.words: list[Word] = []
+        self.starts = array("I")
+        # From a form's index to the one after its item, and likewise for a pair of alternatives.
+        self.item_ends: dict[int, int] = {}
+        self.suspects: list[int] | None = None  # where a typo may be, once that has been asked
+        self.defines = False  # whether it, or a file that it includes, holds a definition
+
+    def append(self, word: Word, start: int) -> None:
+        self.words.append(word)
+        self.starts.append(start)
+
+    def place(self, index: int, caller: Place | None = None) -> Place:
+        return Place(self.source, self.starts[index], self.words[index].size, caller)
+
+
+class Macro:
+    __slots__ = ("body", "name", "name_place", "text_place")
+
+    def __init__(self, name: str, body: Phrase, text_place: Place, name_place: Place) -> None:
+        self.name = name
+        self.body = body
+        self.text_place = text_place
+        self.name_place = name_place
+
+    @property
+    def text(self) -> str:
+        return self.text_place.text
+
+
+class Cursor:
+    """A run of words, to be gone through `count` times, each a turn later than the last."""
+
+    __slots__ = (
+        "caller",
+        "count",
+        "end",
+        "first",
+        "go_on",
+        "is_a_block",
+        "macro",
+        "next",
+        "phrase",
+        "then",
+        "turn",
+    )
+
+    def __init__(
+        self,
+        phrase: Phrase,
+        first: int,
+        end: int,
+        count: int = 1,
+        caller: Place | None = None,
+        turn: int = 0,
+    ) -> None:
+        self.phrase = phrase
+        self.first = self.next = first
+        self.end = end
+        self.count = count
+        self.caller = caller
+        self.turn = turn
+        self.macro: Macro | None = None
+        self.go_on: Callable[[], Cursor | None] | None = None  # a form, when these words have run
+        self.is_a_block = False  # Its form may yet move or drop what it sends.
+        self.then: Cursor | None = None  # in an included file: the rest of the includer
+
+    def place(self, index: int) -> Place:
+        return self.phrase.place(index, self.caller)
+
+    def rest(self) -> Cursor:
+        """The words that it has yet to run, as they stand now."""
+        rest = Cursor(self.phrase, self.next, self.end)
+        rest.then = self.then
+        return rest

@@ -1,0 +1,1 @@
+"""The forms of a pattern: alternatives, chance, grids, glides and the rest."""

@@ -1,0 +1,36 @@
+"""`k,n*item`: k of n steps sound, spread as evenly as they can be."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from mondrian.language.model.tokens import Word
+from mondrian.language.patterns.forms import Item, Steps
+from mondrian.language.runtime.interpreter import Interpreter
+
+MOST_STEPS = 1_000
+
+
+@lru_cache(256)
+def spread(hits: int, steps: int, rotation: int) -> str:
+    """By Bjorklund's algorithm, as `x..x..x.`; and then moved that many steps later."""
+    first, second = ["x"] * hits, ["."] * (steps - hits)
+    while len(first) > 1 and len(second) > 1:
+        pairs = [one + other for one, other in zip(first, second, strict=False)]
+        first, second = pairs, first[len(pairs) :] + second[len(pairs) :]
+    rhythm, cut = "".join(first + second), -rotation % steps
+    return rhythm[cut:] + rhythm[:cut]
+
+
+def play(music: Interpreter, word: Word, item: Item) -> Steps:
+    """Only the steps that sound count as turns, and keep their changes of state."""
+    rhythm, start = spread(*word.value), music.clock
+    turn = item.turn * word.value[0]
+    for step in rhythm:
+        if step == "x":
+            yield item.run(turn)
+            turn += 1
+        else:
+            yield item.run_silently(turn)
+    if music.clock == start:
+        item.hint_at_no_time("3")

@@ -1,0 +1,1 @@
+"""The interpreter, and what it needs to run tokens."""

@@ -1,0 +1,1 @@
+"""From text to tokens: the lexer, the parser and includes."""

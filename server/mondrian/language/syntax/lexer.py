@@ -1,0 +1,139 @@
+"""How items are spelled, and where a text's definitions begin and end."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+from mondrian.language.commands.table import LETTERS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Literal
+
+QUOTES = '"\u201c\u201d\u201e'
+SPACE = r"\s\ufeff\u200b\u2060"
+_ASCII_SPACE = r"\t-\r\x1c- "  # the same, for a text with no others: it is quicker
+_COMMENT = r"#.*"
+CLOSED_BRACES = r"\{.*?(?<!\\)(?:\\\\)*\}"
+_GRID = r"`[^`!#\n]*`?"
+_OPAQUE = rf"{_COMMENT}|{_GRID}|{CLOSED_BRACES}|\{{.*|[{QUOTES}][^{QUOTES}\n]*[{QUOTES}]?"
+_SCALE = r"\$[^$#\n]*\$|\$.*"
+# Not inside the numbers of a pattern, which would fall apart without their end.
+_may_cut_after = re.compile(r"[^-0-9,~.']|(?<!,)-").search
+_only_signs = re.compile(r"[-+<>/\\()\[\]|]+").fullmatch
+_spaces = re.compile(f"[{SPACE}]+").match
+_OPENERS = "#`{$" + QUOTES
+
+
+def skip_spaces(text: str, start: int, end: int) -> int:
+    spaces = _spaces(text, start, end)
+    return spaces.end() if spaces else start
+
+
+def less_spaces(item: str) -> str:
+    """Those at its end, unless it is left open and so takes the rest of its line."""
+    if item[0] in _OPENERS:
+        return re.match(f"{_OPAQUE}|{_SCALE}", item)[0]  # type: ignore[index]
+    return item.rstrip() if item.isascii() else re.split(f"[{SPACE}]", item, maxsplit=1)[0]
+
+
+def normal(name: str, form: Literal["NFC", "NFD"] = "NFC") -> str:
+    if name.isascii():
+        return name
+    from unicodedata import normalize
+
+    return normalize(form, name)
+
+
+class Spelling:
+    """The patterns for one text. They depend on its combining marks, which `re` has no class of."""
+
+    def __init__(self, marks: str, spaces: str = SPACE) -> None:
+        letter = r"[^\W\d]"
+        self.name_pattern = name = rf"{letter}[\w\-+=;:.,~@{marks}]*"
+        goes_on = f"{letter}|[{marks}]" if marks else letter
+        command = rf"[-+<>/\\*%]|[{LETTERS}](?!{goes_on})|{name}"
+        euclid = r"(?:,-?[0-9][0-9~.']*){1,3}\*"
+        numbers = r"[0-9]+'?(?:(?:~|\.\.)[0-9]+'?){0,3}"
+        self._item = re.compile(
+            r"(?:[-+<>()\[\]|]|[0-9]++(?:(?=[ )\n])|[-+<>])"  # The commonest, for speed alone.
+            rf"|{numbers}(?:{command}|[=^:]|{euclid}|)|{command}"
+            rf"|@{name}|{_OPAQUE}|{_SCALE}|&&|\?\?+|[^{spaces}])[{spaces}]*+"
+        )
+
+    def items(self, text: str, start: int, end: int, about: int) -> list[str]:
+        """Those from one at `start` on, for about that many characters, each with its spaces."""
+        cut = _may_cut_after(text, start + about, end) if start + about < end else None
+        if not cut:
+            return self._item.findall(text, start, end)
+        if _only_signs(text, start, cut.end()):  # No other text has as many items to its size.
+            return list(text[start : cut.end() - 1])
+        # The last may be cut short.
+        if found := self._item.findall(text, start, cut.end())[:-1]:
+            return found
+        whole = self._item.match(text, start, end)
+        return [whole[0]] if whole else []
+
+    def name_at(self, text: str, start: int, end: int) -> str:
+        match = re.compile(self.name_pattern).match(text, start, end)
+        return match[0] if match else ""
+
+
+_spelling = lru_cache(16)(Spelling)
+
+
+def spelling_of(text: str) -> Spelling:
+    if text.isascii():
+        return _spelling("", _ASCII_SPACE)
+    from unicodedata import category
+
+    return _spelling("".join(sorted(c for c in set(text) if category(c).startswith("M"))))
+
+
+class Definition:
+    """The offsets of `!text!name`. `close` is None if it never closes; `name` may be empty."""
+
+    __slots__ = ("close", "end", "name", "name_start", "start")
+
+    def __init__(self, start: int, close: int | None, name_start: int, name: str) -> None:
+        self.start = start
+        self.close = close
+        self.name_start = name_start
+        self.end = name_start + len(name)
+        self.name = normal(name)
+
+
+def find_definitions(text: str, start: int, end: int, spelling: Spelling) -> Iterator[Definition]:
+    if text.find("!", start, end) < 0:
+        return
+    outside = re.compile(f"!|{_OPAQUE}|{_SCALE}")
+    inside = re.compile(rf"!([^\S\n]*)({spelling.name_pattern})?|{_OPAQUE}")
+    opened = None
+    while match := (outside if opened is None else inside).search(text, start, end):
+        start = match.end()
+        if text[match.start()] != "!":
+            continue
+        if opened is None:
+            opened = match.start()
+        else:
+            name_start = match.start(2) if match[2] else match.start() + 1
+            yield Definition(opened, match.start(), name_start, match[2] or "")
+            opened = None
+    if opened is not None:
+        yield Definition(opened, None, end, "")
+
+
+def find_at_signs(text: str, start: int, end: int, spelling: Spelling) -> Iterator[tuple[int, int]]:
+    """Where each `@name` starts and ends, in a stretch that holds no definition."""
+    if text.find("@", start, end) < 0:
+        return
+    signs = re.compile(f"@{spelling.name_pattern}|{_OPAQUE}|{_SCALE}")
+    for match in signs.finditer(text, start, end):
+        if match[0][0] == "@":
+            # It may stand inside a macro's name.
+            before = re.split(f"[{SPACE}]", text[max(start, match.start() - 200) : match.end()])[-1]
+            if spelling.items(before, 0, len(before), len(before))[-1] == match[0]:
+                yield match.span()
+        start = match.end()

@@ -1,0 +1,113 @@
+"""Where a buffer's parts are written. It is found from the spelling, with nothing read or run."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mondrian.language.model.source import Source
+from mondrian.language.syntax.lexer import (
+    Definition,
+    find_at_signs,
+    find_definitions,
+    less_spaces,
+    normal,
+    skip_spaces,
+    spelling_of,
+)
+
+_BLOCK = 2**12  # characters
+
+
+class Section(NamedTuple):
+    """From one `@name` to the next. A name that is used again has several."""
+
+    name: str
+    start: int
+    name_end: int
+    end: int
+
+
+class PartMap:
+    def __init__(self, source: Source) -> None:
+        text = self._text = source.text
+        self._spelling = spelling_of(text)
+        self.definitions = list(find_definitions(text, 0, len(text), self._spelling))
+        # After a command's letter, an `@` starts a part unless the two are a macro's name.
+        names = {its.name for its in self.definitions}
+        signs = [
+            sign
+            for start, end in self._between_definitions(0, len(text))
+            for sign in find_at_signs(text, start, end, self._spelling)
+            if text[sign[0] - 1 : sign[1]] not in names
+        ]
+        ends = [*(start for start, _ in signs[1:]), len(text)]
+        self.all = [
+            Section(normal(text[start + 1 : name_end]), start, name_end, end)
+            for (start, name_end), end in zip(signs, ends, strict=False)
+        ]
+
+    def _between_definitions(self, start: int, end: int) -> Iterator[tuple[int, int]]:
+        for definition in self.definitions:
+            if definition.end > start and definition.start < end:
+                yield start, max(definition.start, start)
+                start = min(definition.end, end)
+        yield start, end
+
+    def items(self, start: int, end: int) -> Iterator[tuple[int, str]]:
+        """Each with its offset, less the comments and the definitions."""
+        for at, stop in self._between_definitions(start, end):
+            while (at := skip_spaces(self._text, at, stop)) < stop:
+                for item in self._spelling.items(self._text, at, stop, _BLOCK):
+                    if item[0] != "#":
+                        yield at, less_spaces(item)
+                    at += len(item)
+
+    def text_of(self, definition: Definition) -> str:
+        return self._text[definition.start + 1 : definition.close]
+
+    def named(self, name: str) -> list[Section]:
+        return [section for section in self.all if section.name == name]
+
+    def at(self, offset: int) -> Section | None:
+        """A line belongs to its first `@`, and comments directly above that line do too."""
+        found = next((section for section in reversed(self.all) if section.start <= offset), None)
+        coming = next((section for section in self.all if section.start > offset), None)
+        if coming:
+            line_start = self._text.rfind("\n", 0, offset) + 1
+            lines = self._text[line_start : coming.start].split("\n")
+            if all(line.lstrip().startswith("#") for line in lines[:-1]) and not lines[-1].strip():
+                return coming
+        return found
+
+    def whole_parts(self, start: int, end: int) -> tuple[int, int, set[str] | None]:
+        """The range, grown to all of each part that it has music of, and those parts' names.
+
+        The names are None unless other parts have come to lie in it too.
+        """
+        first = next(self.items(start, end), (None,))[0]
+        is_empty = first is None and not any(
+            start < d.end and d.start < end for d in self.definitions
+        )
+        if is_empty and (around := self.at(start)):  # Comments alone would pause the loop.
+            start, end, first = around.start, around.name_end, around.start
+        touched = {
+            section.name
+            for section in self.all
+            if first is not None and section.start < end and first < section.end
+        }
+        if not touched:
+            return start, end, None
+        sections = [section for section in self.all if section.name in touched]
+        start, end = min(start, sections[0].start), max(end, self._last_line_end(sections[-1]))
+        others = {s.name for s in self.all if start <= s.start < end} - touched
+        return start, end, touched if others else None
+
+    def _last_line_end(self, section: Section) -> int:
+        """Less the blank lines and the comments at its end, which lead up to the next."""
+        end = section.end
+        while (start := self._text.rfind("\n", section.start, end)) >= 0:
+            line = self._text[start:end].strip()
+            is_in_a_macro = any(d.start < start < d.end for d in self.definitions)
+            if (line and not line.startswith("#")) or is_in_a_macro:
+                break
+            end = start
+        return end

@@ -1,0 +1,164 @@
+"""Which word an item is. That depends on the names of the macros that have been met."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from mondrian.language.commands import parts, pitch, stacks
+from mondrian.language.commands.braces import BadBraces, read_braces
+from mondrian.language.commands.table import COMMANDS, LETTERS
+from mondrian.language.model.problems import ERROR, HINT, ProblemLog, quote
+from mondrian.language.model.source import Place, Source
+from mondrian.language.model.tokens import CALL, MARKS, PART, SCALE, Word
+from mondrian.language.syntax import command_tokens
+from mondrian.language.syntax.command_tokens import BadItem
+from mondrian.language.syntax.lexer import CLOSED_BRACES, less_spaces, normal, spelling_of
+
+_MOST_REMEMBERED = 50_000
+_END_OF_A_COUNT = "0123456789'"
+
+
+def is_lookalike(name: str) -> bool:
+    """Whether a macro of this name changes how a command is read, as a1, D7 and c do."""
+    return bool(name) and name[0] in LETTERS and not name[1:2].isalpha() and name[1:2] != "_"
+
+
+class Page:
+    """A file, as far as it has been read."""
+
+    def __init__(self, source: Source, hiding: Iterable[str] = ()) -> None:
+        self.source = source
+        self.spelling = spelling_of(source.text)
+        self.hiding = set(hiding)  # the command letters that macros hide, by now
+        self.size = 0  # with its includes
+        self.includes: dict[object, tuple[Word, int]] = {}  # those it has met, with their sizes
+        self.reached: set[str] = set()  # the files that it includes, at any depth
+        self.cut: set[str] = set()  # those that it could not, as they were including it
+
+
+class Lexicon:
+    def __init__(self) -> None:
+        self.words: dict[str, Word] = {}  # by item, with the spaces behind it
+        self.pairs: dict[str, Word] = {}  # by two items that are one call, as `a` and `1 ` may be
+        self.lookalikes: set[str] = set()
+        self.has_marks = False  # It has made a form, a separator or a weight.
+        self._initials: set[str] = set()
+        self._longest_lookalike = 0
+
+    def learn(self, names: Iterable[str]) -> None:
+        for name in names:
+            if is_lookalike(name) and name not in self.lookalikes:
+                self.lookalikes.add(name)
+                self._initials.add(name[0])
+                self._longest_lookalike = max(self._longest_lookalike, len(name))
+                self.words.clear()
+                self.pairs.clear()
+
+    def note_pair(self, pair: str, word: Word) -> None:
+        """Spaces must follow, or the name might go on."""
+        is_whole = word.size == len(pair.rstrip()) < len(pair) and "'" not in pair
+        if word.key == CALL and is_whole and len(self.pairs) < _MOST_REMEMBERED:
+            self.pairs[pair] = word
+
+    def word(self, page: Page, item: str, at: int, end: int, problems: ProblemLog) -> Word:
+        """It may take in more of the text, up to `end`. It is remembered, where that is safe."""
+        spelling, problems_before = less_spaces(item), problems.met
+        try:
+            word = self._new_word(page, spelling, at, end, problems)
+        except (BadItem, BadBraces) as error:
+            problems.add(ERROR, str(error), Place(page.source, at, len(spelling)))
+            stand_in = error.stand_in if isinstance(error, BadItem) else None
+            word = stand_in or command_tokens.fault(len(spelling))
+        if word.key in MARKS:
+            self.has_marks = True
+        # Once no more problems are shown, none need be made.
+        severity = HINT if spelling in COMMANDS else ERROR
+        if problems.met != problems_before and not problems.is_full(severity):
+            return word
+        if self._stands_alone(spelling, item, problems):
+            if len(self.words) > _MOST_REMEMBERED:
+                self.words.clear()
+            self.words[item] = word
+        return word
+
+    def _stands_alone(self, spelling: str, item: str, problems: ProblemLog) -> bool:
+        """Whether it means the same whatever stands before and behind it."""
+        last = spelling[-1]
+        if spelling[0] == "$":
+            return _is_closed_scale(spelling)
+        if last not in LETTERS or spelling[-2:-1] not in _END_OF_A_COUNT:
+            return True
+        may_get_a_hint = len(item) == 1 and not problems.is_full(HINT)
+        may_run_on = item == spelling and (may_get_a_hint or last in self._initials)
+        return not may_run_on and last not in self.lookalikes
+
+    def _new_word(self, page: Page, spelling: str, at: int, end: int, problems: ProblemLog) -> Word:
+        first = spelling[0]
+        if first == "$":
+            return _read_scale(page.source.text, spelling, at, end)
+        if first == "{":
+            if not re.fullmatch(CLOSED_BRACES, spelling):
+                raise BadItem("'{' is not closed on its line; it needs a '}'")
+            return read_braces(spelling)
+        if first in stacks.HANDLERS:
+            return Word(first, stacks.HANDLERS[first], 1)
+        if first == "@" and len(spelling) > 1:
+            return Word(PART, parts.enter_part, len(spelling), normal(spelling[1:]))
+        digits, in_ticks, rest = command_tokens.split_item(spelling)
+        after = at + len(spelling)
+        if command_tokens.is_pattern(digits, rest):
+            return self._pattern_word(page, spelling, at, end, problems)
+        name = self._lookalike_at(page, after - 1, end) if rest in self._initials else ""
+        word = command_tokens.make_word(digits, in_ticks, name or rest, bool(name))
+        if in_ticks and not word.in_ticks:
+            problems.add(ERROR, command_tokens.MISPLACED_TICKS, Place(page.source, at, word.size))
+        elif not digits and not name and rest in COMMANDS and rest.isalpha():
+            _hint_at_a_number_behind(page.source, at, end, problems)
+        return word
+
+    def _pattern_word(
+        self, page: Page, spelling: str, at: int, end: int, problems: ProblemLog
+    ) -> Word:
+        from mondrian.language.syntax.pattern_tokens import make_pattern_word
+
+        last = at + len(spelling) - 1
+        could_be_a_call = spelling[-1] in self._initials and spelling[-2] in _END_OF_A_COUNT
+        if could_be_a_call and (name := self._lookalike_at(page, last, end)):
+            message = f"{quote(name)} is a macro, and a call takes only a plain count, as in 3name"
+            place = Place(page.source, at, last + len(name) - at)
+            problems.add(ERROR, message, place)
+            return command_tokens.fault(place.size)
+        return make_pattern_word(spelling)
+
+    def _lookalike_at(self, page: Page, start: int, end: int) -> str:
+        # A decomposed letter takes up to four characters.
+        end = min(end, start + 4 * self._longest_lookalike + 1)
+        name = page.spelling.name_at(page.source.text, start, end)
+        is_macro = name in page.hiding if len(name) == 1 else normal(name) in self.lookalikes
+        return name if is_macro else ""
+
+
+def _hint_at_a_number_behind(source: Source, at: int, end: int, problems: ProblemLog) -> None:
+    if number := command_tokens.split_item(source.text[at + 1 : min(at + 13, end)])[0]:
+        key = source.text[at]
+        message = (
+            f"{quote(key + number)} is no macro, so it is {quote(key)} alone and then "
+            f"a number; a command's number goes first: {quote(number + key)}"
+        )
+        problems.add(HINT, message, Place(source, at, 1 + len(number)))
+
+
+def _is_closed_scale(spelling: str) -> bool:
+    return len(spelling) > 1 and spelling.endswith("$") and "#" not in spelling
+
+
+def _read_scale(text: str, spelling: str, at: int, end: int) -> Word:
+    if not _is_closed_scale(spelling):  # It may go on over several lines.
+        lines = re.compile(r"\$([0-9\s]|#.*\n){1,999}\$").match(text, at, end)
+        if lines and (offsets := pitch.scale_offsets(re.sub("#.*", "", lines[0])[1:-1])):
+            return Word(SCALE, pitch.set_scale, len(lines[0]), offsets)
+        raise BadItem("this scale is never closed; it needs a second '$'")
+    if offsets := pitch.scale_offsets(spelling[1:-1]):
+        return Word(SCALE, pitch.set_scale, len(spelling), offsets)
+    raise BadItem(f"{quote(spelling)} is no scale; it takes ascending numbers from 0 to 11")

@@ -1,0 +1,1 @@
+"""Turns scores into the clips that the player takes."""

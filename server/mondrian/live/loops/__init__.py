@@ -1,0 +1,1 @@
+"""Decides what each loop, play and arpeggio is sent, and keeps them supplied."""

@@ -1,0 +1,172 @@
+"""The arpeggiator: runs its passage for the keys that are down."""
+
+import threading
+from collections.abc import Mapping
+from functools import partial
+
+from mondrian.common import midi
+from mondrian.language.editing.selection import Passage
+from mondrian.language.model.problems import ERROR, Problem, Refused
+from mondrian.language.model.score import Score
+from mondrian.language.model.state import Scale, State
+from mondrian.language.model.tokens import Macro
+from mondrian.live.clips.chase import chased_settings
+from mondrian.live.clips.clip_maker import UNITS_A_PULSE, make_clip
+from mondrian.live.clips.lights import colours_of
+from mondrian.live.loops.cancel_tokens import Ticket
+from mondrian.live.loops.loop_source import is_outdated, macros_used
+from mondrian.live.loops.prefetcher import let_vary, mark_of, stock_arpeggio
+from mondrian.live.player_link.supervisor import Stage
+from mondrian.player.protocol.clip import Clip
+from mondrian.player.protocol.commands import Hold
+
+KEYS, CHORD = "keys", "chord"
+_WHOLE_CHORD = -1  # stands for the one voice of mode "chord"
+
+
+class Arpeggiator:
+    def __init__(self, stage: Stage) -> None:
+        self.mode = KEYS
+        self._stage = stage
+        self._lock = threading.RLock()
+        self._passage: Passage | None = None
+        self._used: dict[str, str | None] = {}
+        self._told: set[object] = set()  # its problems
+        self._pending: dict[str, Macro] = {}  # sent, but with an error so far
+        self._keys: dict[int, int] = {}  # velocities; with those that the pedal holds
+        self._under_fingers: set[int] = set()
+        self._is_pedal_down = False
+        self._voices: dict[int, tuple[State, int]] = {}  # with their riff numbers
+
+    def describe(self) -> dict[str, object] | None:
+        return {"mode": self.mode, "keys": sorted(self._keys)} if self._passage else None
+
+    def arm(self, passage: Passage, score: Score, mode: str, ticket: Ticket) -> None:
+        """Keys that are down take up the new passage in step. An error leaves the old one armed."""
+        with self._lock:
+            if not ticket.is_stopped and not (self._passage and score.has_error):
+                self._passage, self.mode, self._voices, self._pending = passage, mode, {}, {}
+                self._used = macros_used(score, score.calls)
+                self._told = set(map(mark_of, score.problems))
+                self._sound()
+
+    def disarm(self, *, lets_go: bool = True) -> None:
+        """Unless it `lets_go`, the player has to be told when the arpeggios end."""
+        with self._lock:
+            self._passage, self._keys, self._voices = None, {}, {}
+            if lets_go:
+                self.hold({})
+
+    def repeat_keys(self) -> None:
+        """To a new player: keys may have come and gone while there was none."""
+        with self._lock:
+            self._voices = {}
+            self._sound()
+
+    def hold(self, keys: dict[int, int], ticket: Ticket | None = None) -> None:
+        with self._lock:
+            if ticket and ticket.is_stopped:
+                return
+            self._keys, self._under_fingers, self._is_pedal_down = keys, set(keys), False
+            self._sound()
+
+    def receive(self, message: bytes) -> None:
+        """From the MIDI input, on any channel. An empty message means that it has gone."""
+        kind = message[0] & 0xF0 if len(message) == 3 else None
+        with self._lock:
+            if not message or (kind == midi.CONTROL and message[1] == midi.ALL_NOTES_OFF):
+                self.hold({})
+                return
+            if kind == midi.NOTE_ON and message[2]:
+                if message[1] in self._keys:  # Struck again under the pedal, it starts anew.
+                    self._sound_without(message[1])
+                self._keys[message[1]] = message[2]
+                self._under_fingers.add(message[1])
+            elif kind in (midi.NOTE_ON, midi.NOTE_OFF):
+                self._under_fingers.discard(message[1])
+            elif kind == midi.CONTROL and message[1] == midi.SUSTAIN:
+                self._is_pedal_down = message[2] >= 64
+            else:
+                return
+            if not self._is_pedal_down:
+                self._keys = {k: v for k, v in self._keys.items() if k in self._under_fingers}
+            self._sound()
+
+    def _sound_without(self, key: int) -> None:
+        if self.mode == KEYS:
+            del self._keys[key]
+            self._sound()
+
+    def _states(self) -> dict[int, State]:
+        if not self._passage or not self._keys:
+            return {}
+        states = {}
+        for key in self._keys if self.mode == KEYS else [min(self._keys)]:
+            state = self._passage.starting_state
+            state.note, state.velocity = key, self._keys[key]
+            if self.mode == CHORD:
+                state.scale = Scale(sorted({down % 12 for down in self._keys}))
+            states[key if self.mode == KEYS else _WHOLE_CHORD] = state
+        return states
+
+    def _clip(self, key: int, state: State, riff: int) -> Clip:
+        assert self._passage
+        score = self._passage.run(state=state)
+        opening = chased_settings(score, score.events)
+        span = 0, score.clock
+        clip = make_clip(score.events, span, score, colours_of(score), riff=riff, opening=opening)
+        if recipes := tuple(score.parts[name].recipe for name in _varying_parts(score)):
+            let_vary(clip, hash(recipes) or 1, partial(_later_clip, score, riff), self._told)
+            stock_arpeggio(self._stage.state, clip, self._stage.state.band.arpeggios.get(key))
+        return clip
+
+    def _sound(self) -> None:
+        states, before = self._states(), self._voices
+        # Loops' riffs count up from 1, so these count down.
+        self._voices = {key: (state, -2 - key) for key, state in states.items()}
+        new = {key: voice for key, voice in self._voices.items() if before.get(key) != voice}
+        clips = {key: self._clip(key, *voice) for key, voice in new.items()}
+        self._stage.tell(Hold([*states], clips))
+
+    def revise(self, sent: Mapping[str, Macro]) -> tuple[list[Clip], list[Problem]]:
+        """New clips for the keys that are down, or the errors that keep the old ones going."""
+        with self._lock:
+            passage = self._passage
+            if not passage:
+                return [], []
+            if not is_outdated(self._used, sent):
+                passage.redefined.update(sent)
+                return [], []
+            good = dict(passage.redefined)
+            self._pending.update(sent)
+            passage.redefined.update(self._pending)
+            try:
+                score = passage.run()
+                self._used = macros_used(score, {*self._used, *score.calls})
+                errors = [problem for problem in score.problems if problem.severity == ERROR]
+            except Refused as refusal:
+                errors = refusal.problems
+            if errors:
+                passage.redefined = good
+                return [], errors
+            self._pending.clear()
+            return [self._clip(key, *voice) for key, voice in self._voices.items()], []
+
+
+def _varying_parts(score: Score) -> list[str | None]:
+    """What stands before the first `@` is always pass 0."""
+    has_parts = len(score.parts) > 1
+    return [name for name, part in score.parts.items() if part.recipe and (name or not has_parts)]
+
+
+def _later_clip(first: Score, riff: int, number: int, elapsed: int) -> tuple[Clip, list[Problem]]:
+    """All the parts go round together."""
+    assert first.later_pass
+    varying = _varying_parts(first)
+    scores = [first.later_pass(name, number, elapsed * UNITS_A_PULSE) for name in varying]
+    events = [event for event in first.events if event.part not in varying]
+    events += (event for score in scores for event in score.events)
+    steady = [part.clock for name, part in first.parts.items() if name not in varying]
+    span = 0, max(steady + [score.clock for score in scores])
+    clip = make_clip(events, span, first, colours_of(first), riff=riff)
+    return clip, [problem for score in scores for problem in score.problems]

@@ -1,0 +1,108 @@
+"""The server's end of the line to a player process."""
+
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from typing import Protocol
+
+from mondrian.environment.log import log
+from mondrian.player.protocol.codec import ReportInbox, pack
+from mondrian.player.protocol.commands import Request
+from mondrian.player.protocol.events import Report
+
+_TIME_TO_LEAVE = 5
+_TIME_TO_TAKE = 10
+
+
+class Line(Protocol):
+    pid: int
+
+    def send(self, request: Request) -> None:
+        """If the player has gone, `on_exit` says so; this does not."""
+
+    def kill(self) -> None: ...
+
+    def close(self) -> None:
+        """The player leaves silence, and exits."""
+
+
+Launch = Callable[[Callable[[Report], None], Callable[[], None]], Line]
+
+
+class PlayerProcess:
+    """Calls `on_report` and `on_exit` from a thread of its own."""
+
+    def __init__(
+        self,
+        on_report: Callable[[Report], None],
+        on_exit: Callable[[], None],
+        server_socket: str | None = None,
+    ) -> None:
+        self._socket, theirs = socket.socketpair()
+        with theirs:
+            words = [sys.executable, "-P", "-m", "mondrian.player", str(theirs.fileno())]
+            # A session of its own: Ctrl-C is for us, and the player leaves when we do.
+            self._process = subprocess.Popen(
+                [*words, *filter(None, [server_socket])],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+            )
+        self.pid = self._process.pid
+        self._socket.settimeout(_TIME_TO_TAKE)
+        self._on_report, self._on_exit = on_report, on_exit
+        threading.Thread(target=self._listen, daemon=True).start()
+        threading.Thread(target=self._keep_log, daemon=True).start()
+
+    def send(self, request: Request) -> None:
+        try:
+            self._socket.sendall(pack(request))
+        except OSError as error:
+            log.warning("the player takes no orders: %s", error)
+            self.kill()
+
+    def _listen(self) -> None:
+        inbox = ReportInbox()
+        while data := self._receive():
+            for report in inbox.take(data):
+                try:
+                    self._on_report(report)
+                except Exception:
+                    log.exception("a report of the player's was not taken in")
+        log.info("player %d ended with status %d", self.pid, self._process.wait())
+        self._on_exit()
+        self._socket.close()
+
+    def _receive(self) -> bytes:
+        while True:
+            try:
+                return self._socket.recv(2**16)
+            except TimeoutError:
+                continue
+            except ConnectionError:
+                return b""
+
+    def _keep_log(self) -> None:
+        """Drivers write to standard error, and repeat themselves while a device is away."""
+        assert self._process.stdout
+        recent: dict[bytes, None] = {}
+        with self._process.stdout as lines:
+            for line in lines:
+                if line not in recent:
+                    log.info("player: %s", line.decode(errors="replace").rstrip())
+                    recent = {**recent, line: None} if len(recent) < 100 else {}
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def close(self) -> None:
+        self._process.terminate()
+        try:
+            self._process.wait(_TIME_TO_LEAVE)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()

@@ -1,0 +1,254 @@
+"""The server's picture of the player: what it was given, what it last said, and its successor."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
+
+from mondrian.common.errors import MondrianError
+from mondrian.common.output_table import OutputTable
+from mondrian.environment.config import Config
+from mondrian.environment.log import log, log_path
+from mondrian.live.player_link.player_process import Launch, Line
+from mondrian.live.recording.recorder import Recorder
+from mondrian.player.protocol import commands
+from mondrian.player.protocol.clip import Clip
+from mondrian.player.protocol.commands import Order, Request
+from mondrian.player.protocol.events import Answer, Lit, Notice, Report
+from mondrian.player.protocol.state import BandState, Peers, PlayerState, SyncSource
+
+_TIME_TO_ANSWER = 5
+_TIME_TO_CONNECT = 30
+_CRASHES_BEFORE_GIVING_UP_THE_MUSIC = 5
+_CRASH_MEMORY = 5  # seconds
+
+
+class PlayerGone(MondrianError):
+    def __init__(self) -> None:
+        super().__init__(f"the player stopped unexpectedly; {log_path()} may say why")
+
+
+class _Awaited:
+    def __init__(self, line: Line) -> None:
+        self.answer: Answer | None = None
+        self.has_come = threading.Event()
+        self._line = line
+
+    def wait(self, seconds: float = _TIME_TO_ANSWER) -> Answer:
+        if not self.has_come.wait(seconds):
+            self._line.kill()
+            self.has_come.wait(seconds)
+        if self.answer is None:
+            raise PlayerGone
+        if self.answer.error:
+            raise MondrianError(self.answer.error)
+        return self.answer
+
+
+class Stage:
+    state: PlayerState  # once it is open
+
+    def __init__(self, launch: Launch, config: Config) -> None:
+        self.recorder = Recorder()
+        self.has_given_up = False  # on some music, as one player after another died
+        self.has_news = threading.Event()  # set with each state, for the supplier
+        # Called from the line's thread, which must never wait for the player.
+        self.on_state: Callable[[], None] = lambda: None
+        self.on_notice: Callable[[Notice], None] = lambda notice: None
+        self.on_lit: Callable[[Sequence[Lit]], None] = lambda lit: None
+        self.on_key: Callable[[bytes], None] = lambda message: None
+        self.on_new_player: Callable[[], None] = lambda: None
+        self._device_notices: list[Notice] = []
+        self._sync_notices: list[Notice] = []
+        self._launch = launch
+        self._config = config
+        self._clips: dict[int, tuple[int, Clip]] = {}  # by serial, with the order that sent it
+        self._keys: set[tuple[int, int]] = set()  # every key that the player may have down
+        self._peers: Peers = {}
+        self._awaited: dict[int, _Awaited] = {}
+        self._numbers = count(1)
+        self._wire = threading.RLock()
+        self._is_ready = threading.Event()
+        self._is_closing = self._is_restarting = self._sends_lights = False
+        self._crashes: list[float] = []
+        self._line = launch(self._take_in, self._player_ended)
+
+    @property
+    def player_pid(self) -> int:
+        return self._line.pid
+
+    @property
+    def notices(self) -> list[Notice]:
+        """About the devices as they stand."""
+        return self._device_notices + self._sync_notices
+
+    def open(self) -> None:
+        """Raises what stopped the devices from opening."""
+        self._set_up(is_first=True)
+        self._is_ready.set()
+
+    def _set_up(self, *, is_first: bool = False) -> None:
+        self._connect(self._config)
+        if self._config.sync != "off":
+            try:
+                self._sync(self._config, may_wait=True, may_take_time=is_first)
+            except PlayerGone:
+                raise
+            except MondrianError as error:  # The music goes on without.
+                self._config = replace(self._config, sync="off")
+                self._sync_notices = [("warning", f"sync is off: {error}")]
+        if self._config.realtime:
+            self._send(commands.Hasten()).wait()
+        self._send(commands.SendLights(self._sends_lights)).wait()
+
+    def _connect(self, config: Config) -> None:
+        devices = config.outputs, config.input, config.soundfont
+        self._send(commands.Connect(*devices, [*config.may_wait], self._peers)).wait(
+            _TIME_TO_CONNECT
+        )
+        # A later player takes the same outputs, and waits for any that are away.
+        self._config = replace(config, may_wait=Config.may_wait)
+
+    def set_outputs(self, outputs: list[OutputTable]) -> None:
+        self._await_player()
+        self._connect(replace(self._config, outputs=outputs, may_wait=frozenset()))
+        for notice in self.notices:
+            self.on_notice(notice)
+
+    def _sync(self, config: Config, *, may_wait: bool, may_take_time: bool) -> None:
+        link, port = (config.link_bars, config.link_transport), config.clock_input or config.input
+        self._send(commands.Sync(config.sync, port, *link, may_wait, may_take_time)).wait(
+            _TIME_TO_CONNECT
+        )
+
+    def set_sync(self, source: SyncSource, clock_input: str | None = None) -> None:
+        """If that fails, nothing changes."""
+        self._await_player()
+        config = replace(
+            self._config, sync=source, clock_input=clock_input or self._config.clock_input
+        )
+        self._sync(config, may_wait=False, may_take_time=True)
+        self._config = replace(self._config, sync=source, clock_input=config.clock_input)
+        self._sync_notices = []
+
+    def send_lights(self, on: bool) -> None:
+        if on or self._sends_lights:
+            self._sends_lights = on
+            self.tell(commands.SendLights(on))
+
+    def clip(self, serial: int) -> Clip | None:
+        return self._clips.get(serial, (0, None))[1]
+
+    def ask(self, order: Order) -> Answer:
+        """Sends an order, and waits for it to be carried out."""
+        answer = self.ask_if_wanted(lambda: order)
+        assert answer
+        return answer
+
+    def ask_if_wanted(self, compose: Callable[[], Order | None]) -> Answer | None:
+        """The order is composed at the last moment, while nothing else can be sent."""
+        for is_last_try in (False, True):
+            self._await_player()
+            with self._wire:
+                order = compose()
+                awaited = None if order is None else self._send(order)
+            try:
+                return awaited.wait() if awaited else None
+            except PlayerGone:
+                if is_last_try:
+                    raise
+        return None
+
+    def tell(self, order: Order) -> None:
+        """Sends an order, and does not wait."""
+        if self._is_ready.is_set():
+            self._send(order)
+
+    def _await_player(self) -> None:
+        if not self._is_ready.wait(_TIME_TO_ANSWER * 2):
+            raise PlayerGone
+
+    def _send(self, order: Order) -> _Awaited:
+        with self._wire:
+            number = next(self._numbers)
+            awaited = self._awaited[number] = _Awaited(self._line)
+            for clip in commands.clips_in(order):
+                self._clips[clip.serial] = number, clip
+                self._keys |= clip.keys
+            self._line.send(Request(number, order))
+        return awaited
+
+    def _take_in(self, report: Report) -> None:
+        self.recorder.add(report.played)
+        if report.standing:
+            self._device_notices, self._peers = [*report.standing.notices], report.standing.peers
+        if report.lit is not None:
+            self.on_lit(report.lit)
+        if (state := report.state) and not self._is_restarting:
+            self.state, kept = state, set(state.clips)
+            self.has_news.set()
+            for serial, (number, _) in list(self._clips.items()):
+                if number <= state.order and serial not in kept:
+                    del self._clips[serial]
+        if report.answer and (awaited := self._awaited.pop(report.answer.number, None)):
+            awaited.answer = report.answer
+            awaited.has_come.set()
+        if report.state and self._is_ready.is_set():
+            self.on_state()
+        if report.key is not None:
+            self.on_key(report.key)
+        if report.notice:
+            self.announce(*report.notice)
+
+    def announce(self, severity: str, message: str) -> None:
+        log.info("%s", message)
+        self.on_notice((severity, message))
+
+    def _player_ended(self) -> None:
+        was_ready = self._is_ready.is_set()
+        self._is_ready.clear()
+        with self._wire:
+            unanswered, self._awaited = self._awaited, {}
+        for awaited in unanswered.values():
+            awaited.has_come.set()
+        if was_ready and not self._is_closing:
+            self.on_lit([])
+            self._restart(self.state)
+
+    def _restart(self, state: PlayerState) -> None:
+        while not self._is_closing:
+            self._is_restarting = True  # A new player's state is no news until it has the music.
+            now = time.monotonic()
+            self._crashes = [*(t for t in self._crashes if t > now - _CRASH_MEMORY), now]
+            if len(self._crashes) >= _CRASHES_BEFORE_GIVING_UP_THE_MUSIC:
+                state, self.has_given_up = state._replace(band=BandState()), True
+                time.sleep(1)
+            try:
+                self._line = self._launch(self._take_in, self._player_ended)
+                self._set_up()
+                self._resume(state)
+            except (MondrianError, OSError) as error:
+                self.announce("error", f"cannot start another player: {error}")
+                self._line.kill()
+                self._config = replace(self._config, outputs=[], input=None, sync="off")
+                continue
+            self._is_ready.set()
+            self.on_new_player()
+            self.announce("warning", "the player stopped; another has taken over")
+            for notice in self.notices:
+                self.announce(*notice)
+            self.on_state()
+            return
+
+    def _resume(self, state: PlayerState) -> None:
+        clips = map(self.clip, state.band.clips)
+        self.recorder.end_notes()
+        settings = self.recorder.settings()
+        self._send(commands.Resume(state, [*filter(None, clips)], [*self._keys], settings)).wait()
+        self._is_restarting = False
+        self._send(commands.Refresh()).wait()
+
+    def close(self) -> None:
+        self._is_closing = True
+        self._line.close()

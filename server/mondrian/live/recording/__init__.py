@@ -1,0 +1,1 @@
+"""Keeps what has sounded, and saves it as a MIDI file."""

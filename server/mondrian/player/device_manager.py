@@ -1,0 +1,281 @@
+"""Opens, watches and reopens the devices, on a thread of its own: that work can take seconds."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from mondrian.common.errors import MondrianError
+from mondrian.common.output_table import OutputTable
+from mondrian.player.devices.clock import Clock
+from mondrian.player.devices.fallback import Choice, Fallback
+from mondrian.player.devices.opening import open_output
+from mondrian.player.devices.output import Device, DeviceAbsent, Output, Venue
+from mondrian.player.devices.timed_call import close_all
+from mondrian.player.devices.wiring import Wiring
+from mondrian.player.engine import Engine
+from mondrian.player.protocol.commands import Connect, Sync
+from mondrian.player.protocol.events import Answer, Notice, Report, Standing
+from mondrian.player.routing.route import Route
+from mondrian.player.sync.selector import SyncSelector
+
+_LOOK_INTERVAL = 0.5
+_SHORTEST_LOOK_INTERVAL = 0.05  # however many alerts come
+_WARNING_INTERVAL = 10  # for the same words
+_TIME_TO_CLOSE = 1
+_INPUT, _FALLBACK = "input", "fallback"  # keys beside the outputs' `to`
+_OPEN_TO_ALL = ("virtual", "jack")
+_LOOK, _LEAVE = "look", "leave"
+
+_Job = tuple[int, Connect | Sync] | str
+
+
+class Patchbay:
+    """`post` runs a function on the music's thread, which alone touches the engine."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        clock: Clock,
+        post: Callable[[Callable[[], None]], None],
+        report: Callable[[Report], None],
+    ) -> None:
+        self._engine = engine
+        self._post = post
+        self._report = report
+        self._venue = Venue(clock, None, self._alert, self._warn)
+        self._routes: list[Route] = []
+        self._input_name: str | None = None
+        self._input: Device | None = None
+        self._is_automatic = self._is_alerted = False
+        self._fallback, self._wiring = Fallback(), Wiring()
+        self._selector = SyncSelector(engine, post, self._in_step)
+        self._lacks: dict[str, Notice] = {}  # of the outputs that are open
+        self._standing: dict[str, Notice] = {}  # what a client that comes later is told
+        self._last_told: Standing | None = None
+        self._last_warnings: dict[str, float] = {}
+        self._orders: queue.SimpleQueue[_Job] = queue.SimpleQueue()
+        self.thread = threading.Thread(target=self._run, daemon=True)
+        engine.on_connect = lambda number, order: self._orders.put((number, order))
+
+    def close(self) -> None:
+        """Ends the thread, once it has closed every device that lets it."""
+        self._orders.put(_LEAVE)
+
+    def _alert(self) -> None:
+        self._post(self._engine.router.measure)
+        if not self._is_alerted:
+            self._is_alerted = True
+            self._orders.put(_LOOK)
+
+    def _warn(self, message: str) -> None:
+        now, recent = time.monotonic(), self._last_warnings
+        if now > recent.get(message, 0) + _WARNING_INTERVAL:
+            self._last_warnings = {**recent, message: now} if len(recent) < 100 else {}
+            self._tell(Report(notice=("warning", message)))
+
+    def _run(self) -> None:
+        while (order := self._next_order()) != _LEAVE:
+            if isinstance(order, str):
+                self._is_alerted = False
+                self._look()
+                self._tell_changes()
+                time.sleep(_SHORTEST_LOOK_INTERVAL * self._is_alerted)
+                continue
+            answer = Answer(order[0])
+            try:
+                if isinstance(order[1], Sync):
+                    self._selector.choose(order[1], self._venue)
+                else:
+                    self._connect(order[1])
+            except MondrianError as error:
+                answer = answer._replace(error=str(error))
+            self._tell_changes()
+            self._post(partial(self._engine.answer, answer))
+        self._in_step(partial(self._engine.reroute, []))
+        self._selector.close()
+        close_all([*(route.output for route in self._routes), self._input], _TIME_TO_CLOSE)
+
+    def _next_order(self) -> _Job:
+        is_silent = all(route.table["to"] == "none" for route in self._routes)
+        is_idle = is_silent and not self._input_name and not self._is_automatic
+        is_idle &= self._selector.order.source != "midi"
+        try:
+            return self._orders.get(timeout=None if is_idle else _LOOK_INTERVAL)
+        except queue.Empty:
+            return _LOOK
+
+    def _in_step(self, action: Callable[[], None]) -> None:
+        """Runs `action` on the music's thread, and waits for it."""
+        done = threading.Event()
+        self._post(action)
+        self._post(done.set)
+        done.wait()
+
+    def _tell(self, report: Report) -> None:
+        self._post(partial(self._report, report))
+
+    def _tell_changes(self) -> None:
+        for route in self._routes:
+            if route.output:
+                self._wiring.note(route.table["to"], route.output)
+        if self._input:
+            self._wiring.note(_INPUT, self._input)
+        new_lacks = self._note_lacks()
+        notices = [*self._standing.values(), *self._lacks.values(), self._selector.lack]
+        news = Standing([*filter(None, notices)], self._wiring.peers())
+        if news != self._last_told:
+            self._last_told = news
+            self._tell(Report(standing=news))
+        for lack in new_lacks:  # Only now, or a client that came in between would never hear.
+            self._tell(Report(notice=lack))
+
+    def _note_lacks(self) -> list[Notice]:
+        """Gives those that are new."""
+        lacks: dict[str, Notice] = {
+            route.table["to"]: ("warning", f"output {route.table['to']}: {lack}")
+            for route in self._routes
+            if route.output and (lack := route.output.lack or route.clock.lack)
+        }
+        new = [lack for to, lack in lacks.items() if to not in self._lacks]
+        if lacks != self._lacks:
+            self._lacks = lacks
+            self._post(self._engine.refresh_outputs)
+        return new
+
+    def _connect(self, order: Connect) -> None:
+        outputs, input_name, soundfont, may_wait, peers = order
+        self._venue = self._venue._replace(soundfont=soundfont)
+        self._wiring.inherit(peers)
+        if outputs:
+            self._replace(*self._open_routes(outputs, "outputs" in may_wait))
+        else:
+            self._replace([], {})  # A sound card, or the name of a port, can be had only once.
+            self._take(self._fallback.choose(self._venue), [])
+        self._is_automatic = not outputs
+        # JACK delays the connection that closes a circle, and that must not be the notes'.
+        if input_name and not self._input_name:
+            try:
+                self._input = self._open_input(input_name)
+            except DeviceAbsent as error:
+                if "input" not in may_wait:
+                    raise
+                self._standing[_INPUT] = "warning", f"waiting for the input: {error}"
+                # It went with the last player, and so do its keys.
+                if self._wiring.earlier(_INPUT):
+                    self._tell(Report(key=b""))
+            self._input_name = input_name
+
+    def _replace(self, routes: list[Route], notices: dict[str, Notice]) -> None:
+        unused = {route.output for route in self._routes} - {route.output for route in routes}
+        self._routes = routes
+        self._standing = {key: n for key, n in self._standing.items() if key == _INPUT} | notices
+        self._in_step(partial(self._engine.reroute, routes))
+        close_all(unused)
+
+    def _take(self, choice: Choice, kept: list[Route]) -> None:
+        self._greet_listeners(choice.to, choice.output)
+        self._replace([Route({"to": choice.to}, choice.output), *kept], {_FALLBACK: choice.notice})
+
+    def _open_routes(
+        self, tables: Sequence[OutputTable], may_wait: bool
+    ) -> tuple[list[Route], dict[str, Notice]]:
+        old = {route.table["to"]: route for route in self._routes if route.output}
+        outputs: dict[str, Output | None] = {to: route.output for to, route in old.items()}
+        notices = {}
+        for to in [table["to"] for table in tables if table["to"] not in old]:
+            try:
+                outputs[to] = self._open_output(to)
+            except MondrianError as error:
+                if not may_wait or not isinstance(error, DeviceAbsent):
+                    close_all(output for name, output in outputs.items() if name not in old)
+                    raise MondrianError(f"output {to}: {error}") from error
+                outputs[to] = None
+                notices[to] = "warning", f"waiting for output {to}: {error}"
+        kept = {to: route for to, route in old.items() if route.table in tables}
+        return [kept.get(t["to"]) or Route(t, outputs[t["to"]]) for t in tables], notices
+
+    def _open_output(self, to: str) -> Output:
+        output = open_output(to, self._venue, self._wiring.earlier(to))
+        self._greet_listeners(to, output)
+        return output
+
+    def _greet_listeners(self, to: str, output: Output) -> None:
+        if to in _OPEN_TO_ALL:
+            self._wiring.expect_listeners(to)
+            self._wiring.restore(to, output)
+
+    def _open_input(self, name: str) -> Device:
+        from mondrian.player.devices.ports import open_input
+
+        earlier = self._wiring.earlier(_INPUT)
+        return open_input(
+            name, self._venue, earlier, lambda message: self._tell(Report(key=message))
+        )
+
+    def _look(self) -> None:
+        lost: list[Device | None] = []
+        for route in self._routes:
+            to, output = route.table["to"], route.output
+            if output and not output.is_there():
+                lost.append(output)
+                self._plug(route, None, ("warning", f"output {to} is gone; the rest play on"))
+            elif output and self._wiring.restore(to, output):
+                self._in_step(partial(self._engine.plug, route, output))
+        if self._input and not self._input.is_there():
+            lost.append(self._input)
+            self._input = None
+            self._tell(Report(key=b"", notice=("warning", f"input {self._input_name} is gone")))
+        close_all(lost)
+        if news := self._selector.look(self._venue):
+            self._tell(Report(notice=news))
+        self._retry()
+        self._improve()
+
+    def _retry(self) -> None:
+        if self._input_name and not self._input:
+            try:
+                self._input = self._open_input(self._input_name)
+                self._standing.pop(_INPUT, None)
+                self._tell(Report(notice=("info", f"input {self._input_name} is back")))
+            except MondrianError as error:
+                self._note_failure(_INPUT, f"input {self._input_name}", error)
+        for route in self._routes:
+            if not route.output:
+                to = route.table["to"]
+                try:
+                    output = self._open_output(to)
+                except MondrianError as error:
+                    self._note_failure(to, f"output {to}", error)
+                    continue
+                self._standing.pop(to, None)
+                self._plug(route, output, ("info", f"output {to} is back"))
+
+    def _note_failure(self, key: str, title: str, error: MondrianError) -> None:
+        """That a device is away has been said. Any other cause is said once."""
+        notice = "warning", f"{title}: {error}"
+        if not isinstance(error, DeviceAbsent) and self._standing.get(key) != notice:
+            self._standing[key] = notice
+            self._tell(Report(notice=notice))
+
+    def _improve(self) -> None:
+        """Takes up a sound server in place of a bare card, and sound in place of a fallback."""
+        synth = next((route for route in self._routes if route.table["to"] == "synth"), None)
+        if synth:
+            old = synth.output
+            if old and old.is_on_bare_card and (choice := self._better_than(synth)):
+                self._plug(synth, choice.output, choice.notice)
+                self._standing |= {_FALLBACK: choice.notice} if self._is_automatic else {}
+                close_all([old])
+        elif self._is_automatic and (choice := self._better_than(route := self._routes[0])):
+            # A DAW that has found the port meanwhile keeps it.
+            self._take(choice, [route] if route.output and route.output.peers() else [])
+            self._tell(Report(notice=choice.notice))
+
+    def _better_than(self, route: Route) -> Choice | None:
+        return self._fallback.improve(self._venue, route.table["to"])
+
+    def _plug(self, route: Route, output: Output | None, notice: Notice) -> None:
+        self._in_step(partial(self._engine.plug, route, output))
+        self._tell(Report(notice=notice))

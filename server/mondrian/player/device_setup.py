@@ -1,0 +1,126 @@
+"""Readies the devices for new music, and spares what running music uses."""
+
+from collections.abc import Callable, Container, Sequence
+from functools import partial
+
+from mondrian.common import midi
+from mondrian.common.settings import WHOLE_DEVICE, Setting
+from mondrian.player.chased_sysex import SysexGuard
+from mondrian.player.protocol import commands
+from mondrian.player.protocol.clip import Lane
+from mondrian.player.protocol.events import Notice
+from mondrian.player.routing.port_clash import port_clash
+from mondrian.player.routing.put_back import channels_changed, put_back
+from mondrian.player.routing.router import Router
+from mondrian.player.scheduling.sequencer import CUTS, Sequencer
+from mondrian.player.scheduling.voice_manager import Band
+from mondrian.player.scheduling.voices import FRESH, Voice
+
+
+class Housekeeper:
+    def __init__(
+        self,
+        sequencer: Sequencer,
+        band: Band,
+        router: Router,
+        tell: Callable[[Notice], None],
+    ) -> None:
+        self._sequencer = sequencer
+        self._band = band
+        self._router = router
+        self._tell = tell
+        self._guard = SysexGuard(sequencer, router)
+        band.on_entry, band.before_waking = self._put_back_at, self._reset_ahead
+        sequencer.vet_opening = self._guard.vet
+
+    def _in_use(self, left_out: Container[Voice] = ()) -> set[Lane]:
+        """By the voices that play, are muted or wait, and by the notes that are held."""
+        voices = {*self._sequencer.active, *self._band.loops.values()}
+        clips = (clip for voice in voices if voice not in left_out for clip in voice.clips())
+        notes = (note for note in self._sequencer.sounding.notes if note.voice not in left_out)
+        held = {(note.track, note.key[0] & 0x0F) for note in notes}
+        return held.union(*(clip.lanes for clip in clips))
+
+    def before(self, order: commands.Order) -> None:
+        """New music sends its programs again, unless that would cut the notes of other music."""
+        if _brings_music(order):
+            is_fresh = isinstance(order, commands.Play) and order.is_fresh
+            replaced = {v for v in self._sequencer.active if is_fresh and v.kind == FRESH}
+            in_use = self._in_use(replaced)
+            for route in self._router.routes:
+                route.settings.doubt(self._router.channels_of(route, in_use))
+
+    def after(self, order: commands.Order) -> None:
+        self._guard.sent_ahead = set()
+        if _brings_music(order):
+            self.check_ports()
+
+    def _reset_ahead(self, opening: Sequence[Setting], wish: commands.PutBack | None) -> bool:
+        """Says whether it has, and so has put back too."""
+        sequencer = self._sequencer
+        is_bound = sequencer.leader.is_outside or sequencer.sounding.notes
+        if is_bound or not (head := self._guard.head_of(opening)):
+            return False
+        if wish:
+            self.put_back(wish)
+        self._guard.send_ahead(head)
+        return True
+
+    def _put_back_at(self, pulse: int, newcomers: set[Voice], wish: commands.PutBack) -> None:
+        def unless_stopped(_: None) -> None:
+            if not newcomers or not all(voice.is_stopped for voice in newcomers):
+                self.put_back(wish, newcomers)
+
+        if pulse > self._sequencer.now:
+            self._sequencer.at(pulse, CUTS, unless_stopped, None)
+        else:
+            self.put_back(wish, newcomers)
+
+    def put_back(self, wish: commands.PutBack, newcomers: Container[Voice] = ()) -> None:
+        self._sequencer.interject(partial(self._put_back, wish, self._in_use(newcomers)))
+
+    def _put_back(
+        self, wish: commands.PutBack, in_use: set[Lane], pulse: int, seconds: float
+    ) -> None:
+        router = self._router
+        done = {place[:2] for place in router.settings.held}
+        for route in router.routes:
+            busy = router.channels_of(route, in_use)
+            channels, is_idle = channels_changed(route.settings) - busy, not busy
+            if wish.lanes is not None:
+                channels &= (own := router.channels_of(route, wish.lanes))
+                is_idle &= bool(own)
+            coming = [its for its in wish.coming if router.takes(route, its[0])]
+            messages = put_back(
+                route.settings, channels, coming, whole_device=is_idle, is_synth=route.is_synth
+            )
+            router.undo(route, pulse, seconds, messages)
+            for setting in messages:
+                self._sequencer.sounding.forget_pedals(*setting)
+            for lane in [lane for lane in done if router.takes(route, lane[0])]:
+                is_whole = lane[1] == WHOLE_DEVICE
+                if not (is_idle if is_whole else router.channels_of(route, [lane]) <= channels):
+                    done.remove(lane)
+        router.forget(sorted(done), pulse)
+
+    def leave(self) -> None:
+        """Puts everything back. The record is not told, as another player may take over from it."""
+        for route in self._router.routes:
+            channels, is_synth = channels_changed(route.settings), route.is_synth
+            if undoing := put_back(route.settings, channels, whole_device=True, is_synth=is_synth):
+                self._router.send_now(route, undoing)
+
+    def check_ports(self) -> None:
+        """An output says once that it plays two ports on one."""
+        in_use = self._in_use()
+        for route in self._router.routes if any(midi.port_of(track) for track, _ in in_use) else ():
+            lanes = [lane for lane in in_use if self._router.takes(route, lane[0])]
+            if not route.has_told_of_ports and (clash := port_clash(lanes, route.ports)):
+                route.has_told_of_ports = True
+                self._tell(("warning", f"output {route.table['to']} {clash}"))
+
+
+def _brings_music(order: commands.Order) -> bool:
+    if isinstance(order, commands.Hold):
+        return bool(order.clips)
+    return isinstance(order, commands.Play | commands.Cue | commands.Revise)

@@ -1,0 +1,52 @@
+"""Remembers what each device was connected to, so that it is connected again when it is reopened.
+
+A DAW that listens to a port of ours would otherwise be left with its last notes on, and silence.
+"""
+
+import time
+from functools import partial
+
+from mondrian.player.devices.output import Device
+from mondrian.player.devices.timed_call import NoAnswer, attempt
+from mondrian.player.protocol.state import Peers
+
+_LINGER = 5  # seconds; as a sound server goes down, a listener may vanish before we do
+_TIME_TO_RETURN = 60
+
+
+class Wiring:
+    def __init__(self) -> None:
+        self._seen: dict[str, dict[str, float]] = {}  # by device: each port, and when it was seen
+        self._awaited: dict[str, tuple[float, set[str]]] = {}  # with when to give up
+
+    def inherit(self, peers: Peers) -> None:
+        """From the player before this one."""
+        for key, names in peers.items():
+            self._seen.setdefault(key, dict.fromkeys(names, time.monotonic()))
+
+    def peers(self) -> Peers:
+        return {key: list(names) for key, names in self._seen.items() if names}
+
+    def earlier(self, key: str) -> list[str]:
+        return list(self._seen.get(key, ()))
+
+    def note(self, key: str, device: Device) -> None:
+        now = time.monotonic()
+        recent = {name: at for name, at in self._seen.get(key, {}).items() if at > now - _LINGER}
+        awaited = self._awaited.get(key, (0, ()))[1]
+        self._seen[key] = recent | dict.fromkeys([*awaited, *device.peers()], now)
+
+    def expect_listeners(self, key: str) -> None:
+        self._awaited[key] = time.monotonic() + _TIME_TO_RETURN, set(self.earlier(key))
+
+    def restore(self, key: str, device: Device) -> bool:
+        """Connects the listeners that have come back, and says whether any has."""
+        deadline, names = self._awaited.get(key, (0, set()))
+        if time.monotonic() > deadline:
+            names.clear()
+        try:
+            back = {name for name in names if attempt(device.system, partial(device.connect, name))}
+        except NoAnswer:  # The next look at the device reports that.
+            return False
+        names -= back
+        return bool(back)

@@ -1,0 +1,172 @@
+"""What the server tells the player to do."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from mondrian.common.output_table import OutputTable
+from mondrian.common.settings import Setting
+from mondrian.player.protocol.clip import Clip, Lane, PassKey
+from mondrian.player.protocol.state import (
+    Peers,
+    PlayerState,
+    Switch,
+    SyncSource,
+    When,
+)
+
+Voices = Literal["all", "plays", "arpeggios"]
+
+
+class Position(NamedTuple):
+    """A place in a piece."""
+
+    bar: int
+    pulses_in: int
+    meter: tuple[int, int]
+
+
+class Connect(NamedTuple):
+    outputs: Sequence[OutputTable]  # none: the first that works
+    input_name: str | None
+    soundfont: str | None
+    may_wait: Sequence[str]  # For "outputs" or "input", absence is then no error.
+    peers: Peers
+
+
+class Sync(NamedTuple):
+    """Whom to follow from now on."""
+
+    source: SyncSource = "off"
+    input_name: str | None = None  # for MIDI clock
+    link_bars: int = 1
+    link_transport: bool = False
+    may_wait: bool = False  # The input's absence is no error.
+    may_take_time: bool = True  # It answers once Link has had time to find its peers.
+
+
+class Hasten(NamedTuple):
+    """Takes real-time priority, where that is granted."""
+
+
+class SendLights(NamedTuple):
+    on: bool
+
+
+class PutBack(NamedTuple):
+    """What earlier music has changed is undone first, where no running music uses it."""
+
+    lanes: Sequence[Lane] | None = None  # on just their channels
+    coming: Sequence[Setting] = ()  # What these are about to set is left to them.
+
+
+class Play(NamedTuple):
+    clip: Clip
+    is_fresh: bool  # It takes the place of an earlier fresh one.
+    when: When = "now"
+    position: Position | None = None  # Out of silence, the bars count on from there.
+    put_back: PutBack | None = None
+
+
+class Cue(NamedTuple):
+    """The intro plays once, and then the loops begin their clips together."""
+
+    clips: Mapping[str, Clip]
+    unchanged: Mapping[str, Clip]  # the same music as a loop has, from a newer text
+    intro: Clip | None
+    finished: Sequence[str]
+    queue: bool
+    when: When
+    put_back: PutBack | None = None
+
+
+class Revise(NamedTuple):
+    """Each clip takes the place of the others of its riff."""
+
+    clips: Sequence[Clip]
+
+
+class Batch(NamedTuple):
+    clip: int  # the serial of pass 0
+    passes: Mapping[PassKey, Clip]
+    first_kept: int  # Passes with lower numbers are over.
+
+
+class Supply(NamedTuple):
+    """More passes, for the clips that vary."""
+
+    batches: Sequence[Batch]
+
+
+class Hold(NamedTuple):
+    """Just these keys' arpeggios sound from now on. `clips` has those that are new."""
+
+    keys: Sequence[int]
+    clips: Mapping[int, Clip]
+
+
+class Stop(NamedTuple):
+    """One loop, or else those voices."""
+
+    loop: str | None = None
+    voices: Voices = "all"
+    when: When = "now"
+
+
+class Mix(NamedTuple):
+    """Answers whether the switch is then on."""
+
+    switch: Switch
+    loop: str
+    on: bool | None  # None toggles.
+    when: When = "now"
+
+
+class Panic(NamedTuple):
+    pass
+
+
+class Reset(NamedTuple):
+    pass
+
+
+class Refresh(NamedTuple):
+    """Nothing but the answer, which brings the state and the record up to date."""
+
+
+class Resume(NamedTuple):
+    """Silences what a player that died left sounding, and takes up its music in step."""
+
+    state: PlayerState
+    clips: Sequence[Clip]
+    keys: Sequence[tuple[int, int]]  # the channels and keys that may be down
+    settings: Sequence[Setting]
+
+
+Order = (
+    Connect | Sync | Hasten | SendLights | Refresh | Resume
+    | Play | Cue | Revise | Supply | Hold | Stop | Mix | Panic | Reset
+)  # fmt: skip
+
+
+class Request(NamedTuple):
+    number: int
+    order: Order
+
+
+def clips_in(order: Order) -> list[Clip]:
+    return [its for clip in _outer_clips(order) for its in (clip, *clip.later.values())]
+
+
+def _outer_clips(order: Order) -> list[Clip]:
+    match order:
+        case Supply():
+            return [clip for batch in order.batches for clip in batch.passes.values()]
+        case Play():
+            return [order.clip]
+        case Cue():
+            return [*order.clips.values(), *order.unchanged.values(), *filter(None, [order.intro])]
+        case Hold():
+            return [*order.clips.values()]
+        case Revise() | Resume():
+            return [*order.clips]
+    return []

@@ -1,0 +1,39 @@
+"""What the player tells the server."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mondrian.player.protocol.state import (
+    Peers,
+    PlayerState,
+)
+
+Notice = tuple[str, str]  # severity and message
+Played = tuple[int, int, bytes]  # pulse, track, message; track 0 has tempo and meter
+Lit = tuple[int, int]  # a clip's serial, and a note's index in it
+
+# No MIDI message starts so. In the record, it says that the channel that follows is put back.
+FORGET = b"\xf5"
+
+
+class Answer(NamedTuple):
+    number: int  # the request's
+    is_on: bool = False
+    error: str | None = None
+
+
+class Standing(NamedTuple):
+    """How the devices stand: what a client that comes later is told, and a later player."""
+
+    notices: Sequence[Notice]
+    peers: Peers
+
+
+class Report(NamedTuple):
+    answer: Answer | None = None
+    state: PlayerState | None = None
+    played: Sequence[Played] = ()
+    lit: Sequence[Lit] | None = None
+    standing: Standing | None = None
+    key: bytes | None = None  # a message from the MIDI input; empty if that has gone
+    notice: Notice | None = None

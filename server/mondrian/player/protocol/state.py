@@ -1,0 +1,139 @@
+"""How the player stands: enough for the status, and for another player to carry on from."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from mondrian.common.output_table import OutputTable
+from mondrian.player.protocol.clip import PassKey
+from mondrian.player.protocol.timeline import BarGrid, Section
+
+Peers = Mapping[str, Sequence[str]]  # what each device is connected to
+Switch = Literal["mute", "solo"]
+SyncSource = Literal["off", "link", "midi"]
+When = Literal["now", "beat", "bar", "pass"]
+
+
+class Audio(NamedTuple):
+    driver: str
+    latency_ms: float
+
+    def spelled(self) -> dict[str, object]:
+        """As the protocol has it."""
+        return {"driver": self.driver, "latencyMs": self.latency_ms}
+
+
+class Tally(NamedTuple):
+    """Which of its passes a loop is at."""
+
+    number: int
+    start: int
+    origin: int  # where pass 0 began, or would have
+    is_in_step: bool = False
+    is_dry: bool = False  # The loop lacks this pass, and repeats another.
+
+    @classmethod
+    def first(cls, start: int) -> "Tally":
+        return cls(0, start, start)
+
+    @classmethod
+    def in_step(cls, pulse: int, zero: int, length: int) -> "Tally":
+        """Of the pass that would hold that pulse, had passes of that length run since zero."""
+        number = (pulse - zero) // length
+        return cls(number, zero + number * length, zero, is_in_step=True)
+
+    @property
+    def key(self) -> PassKey:
+        return self.number, self.start - self.origin
+
+    def next(self, start: int) -> "Tally":
+        return Tally(self.number + 1, start, self.origin, self.is_in_step)
+
+
+class PassState(NamedTuple):
+    clip: int  # its serial; that of pass 0, if it varies
+    start: int
+    cuts: bool = False
+    in_step: bool = False
+    tally: Tally | None = None  # these two for one that is under way
+    end: int = 0
+
+
+class LoopState(NamedTuple):
+    name: str
+    switches: Sequence[Switch]  # those that are on
+    current: PassState | None
+    waiting: Sequence[PassState]
+    when: When
+    last_tempo: float | None
+    stop_at: int | None
+
+    @property
+    def word(self) -> str:
+        return "running" if self.current else "waiting" if self.waiting else "paused"
+
+    @property
+    def passes(self) -> list[PassState]:
+        return [self.current, *self.waiting] if self.current else [*self.waiting]
+
+
+class PlayState(NamedTuple):
+    kind: str
+    clip: int
+    start: int
+    stop_at: int | None
+
+
+class SwitchState(NamedTuple):
+    switch: Switch
+    loop: str
+    at: int
+    on: bool
+
+
+class BandState(NamedTuple):
+    zero: int | None = None
+    loops: Sequence[LoopState] = ()
+    plays: Sequence[PlayState] = ()
+    arpeggios: Mapping[int, PassState] = {}  # by key
+    coming_switches: Sequence[SwitchState] = ()
+
+    @property
+    def clips(self) -> set[int]:
+        passes = (its for loop in self.loops for its in loop.passes)
+        return {its.clip for its in (*passes, *self.arpeggios.values())} | {
+            play.clip for play in self.plays
+        }
+
+
+class SyncState(NamedTuple):
+    source: SyncSource = "off"
+    peers: int = 0
+    is_locked: bool = False
+    tempo: float | None = None  # the leader's, as it is to be shown
+    is_parked: bool = False  # Loops wait for the leader to start.
+    position: int = 0  # in the leader's song
+
+
+class PlayerState(NamedTuple):
+    """Enough for the status, and for another player to carry on from."""
+
+    order: int  # the number of the last one carried out
+    clips: Sequence[int]  # the serials of those that it still holds
+    is_playing: bool
+    pulse: int
+    seconds: float  # of that pulse, by the system's clock
+    drained: float  # until when some output is still sending
+    tempo: float
+    section: Section
+    coming_section: Section | None
+    band: BandState
+    outputs: Sequence[tuple[OutputTable, bool]]  # each with whether its device is there
+    audio: Audio | None
+    is_realtime: bool
+    sync: SyncState
+    clock_origin: int | None  # the start of the song, for MIDI clock
+    record_shift: int
+
+    @property
+    def bars(self) -> BarGrid:
+        return BarGrid(self.section, self.coming_section)

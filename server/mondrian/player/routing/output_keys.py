@@ -1,0 +1,99 @@
+"""The keys of one output. A key never gets two note-ons in a row."""
+
+from mondrian.common import midi
+from mondrian.player.scheduling.voices import Item, Note
+
+Key = tuple[int, int]  # channel, counted on through the ports, and key
+Sent = tuple[int, bytes]  # track and message
+
+
+def note_off(key: Key, velocity: int = 64) -> bytes:
+    return bytes((midi.NOTE_OFF | key[0] & 0x0F, key[1], velocity))
+
+
+def with_port(message: bytes, port: int) -> bytes:
+    """As the synthesizer takes it: a port other than 0 follows the message."""
+    return message + bytes((port,)) if port else message
+
+
+def split_port(message: bytes) -> tuple[bytes, int]:
+    if message[0] < midi.SYSEX:
+        has_port = len(message) > (2 if midi.PROGRAM <= message[0] < midi.BEND else 3)
+    else:
+        has_port = message[0] == midi.SYSEX and message[-1] != midi.SYSEX_END
+    return (message[:-1], message[-1]) if has_port else (message, 0)
+
+
+def silence() -> list[bytes]:
+    """Sustain off, all sound off, all notes off and no bend, on every channel."""
+    controllers = (midi.SUSTAIN, midi.ALL_SOUND_OFF, midi.ALL_NOTES_OFF)
+    return [
+        message
+        for channel in range(16)
+        for message in (
+            *(bytes((midi.CONTROL | channel, controller, 0)) for controller in controllers),
+            midi.bend_message(channel, 0),
+        )
+    ]
+
+
+class OutputKeys:
+    def __init__(self, ports: int) -> None:
+        self.channel_bits = 16 * ports - 1  # The ports that it lacks share its keys.
+        self.touched: set[Key] = set()  # every key that a device could have been left with
+        # For each key that is down: the track that struck it, and its notes.
+        self._down: dict[Key, tuple[int, frozenset[Note]]] = {}
+
+    def play(self, items: list[Item]) -> list[Sent]:
+        """One instant's messages: the note-offs, then the rest in order."""
+        offs: list[Sent] = []
+        rest: list[Sent] = []
+        struck: dict[Key, int] = {}  # where in `rest`
+        fresh: set[Note] = set()
+        for track, message, note in items:
+            kind = message[0] & 0xF0
+            if kind == midi.NOTE_OFF:
+                self._lift(track, message, note, rest if note in fresh else offs, struck)
+            elif kind != midi.NOTE_ON or not note:
+                rest.append((track, message))
+            elif (key := (note.key[0] & self.channel_bits, note.key[1])) in struck:
+                # Notes that start together merge, at the higher velocity.
+                first_track, first = rest[struck[key]]
+                rest[struck[key]] = first_track, max(first, message)
+                self._down[key] = first_track, self._down[key][1] | {note}
+                fresh.add(note)
+            else:
+                earlier_track, notes = self._down.get(key, (track, frozenset()))
+                if notes:
+                    offs.append((earlier_track, note_off(key)))
+                fresh.add(note)
+                self._down[key] = track, notes | {note}
+                self.touched.add(key)
+                struck[key] = len(rest)
+                rest.append((track, message))
+        return offs + rest
+
+    def _lift(
+        self,
+        track: int,
+        message: bytes,
+        note: Note | None,
+        played: list[Sent],
+        struck: dict[Key, int],
+    ) -> None:
+        key = midi.channel_of(track, message) & self.channel_bits, message[1]
+        striker, notes = self._down.get(key, (track, frozenset()))
+        if note is None:  # A bare `N` goes out, unless it would cut another voice's note.
+            if not notes:
+                played.append((track, message))
+        elif notes == {note}:  # The key is released when the last of its notes ends.
+            del self._down[key]
+            struck.pop(key, None)
+            played.append((striker, message))
+        elif note in notes:
+            self._down[key] = striker, notes - {note}
+
+    def lift_all(self) -> list[Sent]:
+        offs = [(track, note_off(key)) for key, (track, _) in self._down.items()]
+        self._down.clear()
+        return offs

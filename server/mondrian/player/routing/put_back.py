@@ -1,0 +1,160 @@
+"""The messages that undo what we have changed on a device, and no others."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from mondrian.common import defaults, midi, sysex
+from mondrian.common.settings import NULL, UNCHOSEN, WHOLE_DEVICE, Place, Setting, Settings
+from mondrian.player.routing.output_settings import OutputSettings
+
+
+def channels_changed(settings: OutputSettings) -> set[int]:
+    return {midi.port_of(at[0]) << 4 | at[1] for at in settings.held if at[1] != WHOLE_DEVICE}
+
+
+def put_back(
+    settings: OutputSettings,
+    channels: Iterable[int],
+    coming: Sequence[Setting] = (),
+    *,
+    whole_device: bool,
+    is_synth: bool,
+) -> list[Setting]:
+    """Leaves out what the `coming` messages are about to set. `settings` forgets the rest."""
+    next_up: Settings[None] = Settings()
+    for track, message in coming:
+        next_up.note(settings.device_of(track), message, None)
+    undoer = _Undoer(settings, next_up, is_synth)
+    messages = list(undoer.whole_device()) if whole_device else []
+    for channel in sorted(channels):
+        messages += undoer.channel(channel)
+    return messages
+
+
+class _Undoer:
+    def __init__(self, settings: OutputSettings, coming: Settings[None], is_synth: bool) -> None:
+        self._settings = settings
+        self._coming = coming
+        self._is_synth = is_synth
+
+    def whole_device(self) -> Iterator[Setting]:
+        """Only our own synthesizer leaves the standard that a piece has put it in."""
+        settings = self._settings
+        places = settings.places(lambda at: at[1] == WHOLE_DEVICE and at not in self._coming.held)
+        if self._is_synth:
+            for device, track in {at[0]: self._track_at(at) for at in places}.items():
+                settings.standards.pop(midi.port_of(device), None)
+                yield track, sysex.GM_OFF
+        else:
+            yield from self._undone(places)
+        settings.forget(places)
+
+    def channel(self, channel: int) -> list[Setting]:
+        settings, here = self._settings, (midi.on_port(0, channel >> 4), channel & 0x0F)
+        everything = settings.places(lambda at: at[:2] == here)
+        places = [at for at in everything if not self._is_about_to_be_set(at)]
+        if not everything:
+            return []
+        track = self._track_at(everything[-1])
+        parameters = [at for at in places if isinstance(at[2], tuple)]
+        # A drum part first, as it decides what a program means.
+        messages = [
+            *self._undone(at for at in places if isinstance(at[2], bytes)),
+            *((track, message) for message in self._patch(*here)),
+            *self._undone(at for at in places if isinstance(at[2], int) and at in settings.held),
+            *((track, message) for message in self._parameters(channel, parameters)),
+        ]
+        settings.forget(places)
+        settings.doubt_channel(channel)
+        return messages
+
+    def _is_about_to_be_set(self, place: Place) -> bool:
+        """Steps would add up, and a choice may come too late for a value."""
+        subject = place[2]
+        is_steps = isinstance(subject, tuple) and subject[-1] == midi.INCREMENT
+        return place in self._coming.held and not is_steps and subject not in midi.PARAMETER_CHOICES
+
+    def _track_at(self, place: Place) -> int:
+        return self._settings.held[place][-1][3]
+
+    def _undone(self, places: Iterable[Place]) -> Iterator[Setting]:
+        for place in places:
+            message = self._settings.message_at(place)
+            if (start := self._start_of(place[0], message)) and start != message:
+                yield self._track_at(place), start
+
+    def _start_of(self, device: int, message: bytes) -> bytes | None:
+        """None for banks, programs and parameters, which take several messages."""
+        kind = message[0] & 0xF0
+        if kind == midi.SYSEX:
+            return sysex.undoing(message)
+        if kind != midi.CONTROL:
+            return (
+                None
+                if kind == midi.PROGRAM
+                else midi.rest_position(message) or message[:-1] + b"\0"
+            )
+        channel, controller = message[0] & 0x0F, message[1]
+        if controller == midi.MONO:
+            return midi.control_message(channel, midi.POLY, 0)
+        if controller in (*midi.BANKS, *midi.PARAMETER_CHOICES):
+            return None
+        start = defaults.controller_default(controller, is_synth=self._is_synth)
+        if 32 < controller < 64 and self._is_low_byte(device, channel, controller):
+            start = 0
+        return None if start is None else midi.control_message(channel, controller, start)
+
+    def _is_low_byte(self, device: int, channel: int, controller: int) -> bool:
+        """Without its high byte it is some knob of an instrument's own."""
+        is_known = defaults.controller_default(controller - 32, is_synth=False) is not None
+        return is_known and (device, channel, controller - 32) in self._settings.held
+
+    def _patch(self, device: int, channel: int) -> Iterator[bytes]:
+        """The program is sent only if we have chosen one: a bank alone changes no sound."""
+        held, coming = self._settings.held, self._coming.held
+        standard = self._settings.standards.get(midi.port_of(device))
+
+        def start_of(bank: bytes) -> bytes:
+            value = 0 if bank[1] else defaults.bank_default(channel, standard, bank[2])
+            is_native = self._is_synth and standard is None
+            return midi.control_message(channel, bank[1], 0 if is_native else value)
+
+        program, first = (device, channel, midi.PROGRAM), bytes((midi.PROGRAM | channel, 0))
+        chosen = [said[2] for said in held.get(program, ())]
+        is_changed = chosen and (chosen[-1] != first or any(m != start_of(m) for m in chosen[:-1]))
+        sends_program = is_changed and program not in coming
+        # A bank that comes only after the next program is no help to that program.
+        in_time = [said[2][1] for said in coming.get(program, ())[:-1]]
+        for bank in midi.BANKS:
+            place = device, channel, bank
+            is_set = bank in in_time if program in coming else place in coming and not is_changed
+            if place in held and not is_set and (now := held[place][-1][2]) != start_of(now):
+                self._settings.forget([place])
+                yield start_of(now)
+        if sends_program:
+            yield first
+
+    def _parameters(self, channel: int, places: list[Place]) -> Iterator[bytes]:
+        """Afterwards none is chosen, as in a device that has just been switched on."""
+        values: dict[tuple[int, int | None, int | None], dict[int, int]] = {}
+        for place in places:
+            assert isinstance(place[2], tuple)
+            message = self._settings.message_at(place)
+            values.setdefault(place[2][0], {})[message[1]] = message[2]
+        standard, changes = self._settings.standards.get(channel >> 4), []
+        if self._is_synth and any(parameter[0] == midi.NRPN for parameter in values):
+            changes.append((midi.RESET_CONTROLLERS, 0))  # FluidSynth's way to undo them all.
+        for parameter, entered in values.items():
+            if not (start := defaults.parameter_default(parameter, standard)):
+                continue
+            coarse, fine = (midi.DATA_ENTRY, start[0]), (midi.FINE_DATA_ENTRY, start[1])
+            if entered.items() <= {coarse, fine}:
+                continue
+            kind, high, low = parameter
+            changes += [(kind, high or 0), (kind - 1, low or 0)]
+            if self._is_synth:  # FluidSynth reads the low byte as the high one comes.
+                changes += [fine, coarse]
+            else:
+                changes += [coarse] if entered.keys() == {coarse[0]} else [coarse, fine]
+        if changes or self._settings.chosen(channel) not in (NULL, UNCHOSEN):
+            changes += [(midi.RPN, 127), (midi.RPN - 1, 127)]
+        return (midi.control_message(channel, *change) for change in changes)

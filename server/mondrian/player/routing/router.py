@@ -1,0 +1,201 @@
+"""Takes each track to its outputs, so that all of them are heard together."""
+
+import sys
+from collections.abc import Iterable
+
+from mondrian.common import midi, sysex
+from mondrian.common.settings import Setting, Settings
+from mondrian.player.devices.clock import Clock
+from mondrian.player.devices.output import CUSHION, Output
+from mondrian.player.protocol.clip import Lane
+from mondrian.player.protocol.events import FORGET, Played
+from mondrian.player.routing.output_keys import Key, note_off, silence, with_port
+from mondrian.player.routing.output_settings import MOST_SYSEX
+from mondrian.player.routing.route import Route
+from mondrian.player.scheduling.voices import Item
+
+# The player wakes this many seconds early, prepares, and spins for the rest. An idle core can take
+# a millisecond to wake, and macOS lets a timer run up to five late.
+EARLY = 0.006 if sys.platform == "darwin" else 0.0015
+PROMPT = 0.0005  # For a request it is awake already, and needs only this long to prepare.
+_NEVER = float("inf")
+
+Counts = tuple[int, list[int]]  # how much has been played, and how much each route has been given
+
+
+class Router:
+    def __init__(self, clock: Clock) -> None:
+        self.routes: list[Route] = []
+        self.lookahead = EARLY  # What is to be heard sooner than this can no longer change.
+        self.cushion = 0.0  # how much further ahead the music is run, subject to a rewind
+        self.played: list[Played] = []
+        self.settings: Settings[None] = Settings(MOST_SYSEX)  # for an output that is new
+        self._clock = clock
+        self._is_led = False
+        self._named: set[int] = set()
+        self._last_pulse = 0
+        self._taken = 0  # from `played`, so far
+
+    def takes(self, route: Route, track: int) -> bool:
+        track &= midi.TRACK_MASK
+        return track not in self._named if route.tracks is None else track in route.tracks
+
+    def channels_of(self, route: Route, lanes: Iterable[Lane]) -> set[int]:
+        """The channels of its device that those lanes are played on."""
+        own = (lane for lane in lanes if self.takes(route, lane[0]))
+        return {midi.port_of(track) % route.ports << 4 | channel for track, channel in own}
+
+    def emit(self, pulse: int, seconds: float, items: list[Item]) -> None:
+        """`seconds` is when the items are to be heard."""
+        self._last_pulse = pulse
+        for track, message, note in items:
+            if not note:
+                self.settings.note(track, message, None)
+        for route in self.routes:
+            own: list[Item] = []
+            for item in items:
+                if item[1][0] > midi.SYSEX:
+                    own += ((0, message, None) for message in route.clock.messages_for(item[1]))
+                elif self.takes(route, item[0]):
+                    own.append(item)
+            self._queue(route, seconds, route.settings.news(route.keys.play(own)))
+
+    def conduct(self, pulse: int, message: bytes) -> None:
+        """A tempo or a meter goes to the recorder alone."""
+        self.played.append((pulse, 0, message))
+
+    def _queue(self, route: Route, seconds: float, played: list[tuple[int, bytes]]) -> None:
+        earlier = self.routes[: self.routes.index(route)]
+        for track, message in played:
+            route.add(seconds, route.as_sent(track, message))
+            # A track that goes to several outputs is recorded once.
+            is_twin = earlier and any(self.takes(other, track) for other in earlier)
+            if message[0] <= midi.SYSEX and not is_twin:
+                self.played.append((self._last_pulse, track, message))
+
+    def undo(self, route: Route, pulse: int, seconds: float, messages: list[Setting]) -> None:
+        """Sends what puts a device back. One that is away gets it on its return."""
+        self._last_pulse = pulse
+        for track, message in messages:
+            if not route.output:
+                route.owed.note(track, message, None)
+            if message == sysex.GM_OFF:  # It is for our synthesizer, and not for a take.
+                route.add(seconds, route.as_sent(track, message))
+            else:
+                self._queue(route, seconds, [(track, message)])
+
+    def forget(self, lanes: Iterable[Lane], pulse: int) -> None:
+        """They have been put back, so neither a new output nor a new player is to set them."""
+        for track, channel in lanes:
+            self.settings.forget_channel(track, channel)
+            self.played.append((pulse, track, FORGET + bytes((channel,))))
+
+    def send_now(self, route: Route, messages: list[Setting], first: Iterable[bytes] = ()) -> None:
+        route.send_now([*first, *(route.as_sent(*its) for its in messages)], self._clock.now())
+
+    def moving_parts(self) -> list[object]:
+        clocks = (route.clock for route in self.routes if route.clock.is_wanted)
+        memories = (part for route in self.routes for part in (route.keys, route.settings))
+        owed = (route.owed for route in self.routes if not route.output)
+        return [self.settings, *memories, *owed, *clocks]
+
+    def counts(self) -> Counts:
+        return self._taken + len(self.played), [route.count for route in self.routes]
+
+    def rewind(self, counts: Counts) -> None:
+        del self.played[counts[0] - self._taken :]
+        for route, count in zip(self.routes, counts[1], strict=True):
+            route.rewind(count)
+
+    def take_played(self, until: Counts) -> list[Played]:
+        size, self._taken = until[0] - self._taken, until[0]
+        taken, self.played = self.played[:size], self.played[size:]
+        return taken
+
+    def dispatch(self, known_until: float) -> float:
+        """Hands over what is due, and says when to come back. All up to then has been emitted."""
+        for route in self.routes:
+            route.settle(known_until)
+        while True:
+            now, soonest, first = self._clock.now(), _NEVER, None
+            for route in self.routes:
+                if (handover := route.next_handover) < soonest:
+                    soonest, first = handover, route
+            if not first or not first.output or soonest > now + EARLY:
+                chores = [route.output.tend(now) for route in self.routes if route.output]
+                return min([soonest - EARLY, *chores])
+            if first.output.plays_on_receipt:
+                self._clock.spin_until(first.next_due)
+            first.hand_over(now)
+
+    def panic(self) -> None:
+        """After the notes have been ended: their note-offs go now, and then all the rest."""
+        for route in self.routes:
+            route.send_now(_silence(route.keys.touched), self._clock.now())
+
+    def replace(self, routes: list[Route], pulse: int) -> None:
+        """Routes that go are left silent; new ones learn the programs and controllers."""
+        self._last_pulse = pulse
+        named = {track for route in routes for track in route.tracks or ()}
+        now, old = self._clock.now(), self.routes
+        # A route with no tracks of its own may lose some to another.
+        moved = [r for r in old if r not in routes or (r.tracks is None and named != self._named)]
+        for route in moved:
+            self._queue(route, now, route.keys.lift_all())
+            stop = [midi.STOP] if route.clock.is_wanted and route not in routes else []
+            lifted = route.settings.news(route.settings.releases())
+            route.send_now([*(route.as_sent(*its) for its in lifted), *stop], now)
+        self.routes, self._named = routes, named
+        self.measure()
+        for route in routes:
+            if route not in old or route in moved:
+                self.send_now(route, route.settings.news(self._settings_for(route)))
+
+    def plug(self, route: Route, output: Output | None) -> None:
+        """A device that comes back may have been left with any note sounding."""
+        if output is not route.output:
+            route.plug(output)
+        self.measure()
+        if output:
+            self._clear_device(route, route.keys.touched, route.settings.start_over())
+
+    def take_over(self, settings: Iterable[Setting], keys: set[Key]) -> None:
+        """From a player that died with those settings made, and perhaps with those keys down."""
+        for track, message in settings:
+            self.settings.note(track, message, None)
+        for route in self.routes:
+            own = {(channel & route.keys.channel_bits, key) for channel, key in keys}
+            self._clear_device(route, own, self._settings_for(route))
+
+    def _clear_device(self, route: Route, keys: set[Key], settings: list[Setting]) -> None:
+        """If it is to have a clock, it is told where the song is on the next bar line."""
+        stop = route.clock.messages_for(midi.STOP)
+        offs = [with_port(note_off(key), key[0] >> 4) for key in sorted(keys)]
+        owed, route.owed = route.owed.messages(), Settings()
+        self.send_now(route, owed + route.settings.news(settings), [*stop, *offs, *_silence(keys)])
+
+    def _settings_for(self, route: Route) -> list[Setting]:
+        return [its for its in self.settings.messages() if self.takes(route, its[0])]
+
+    def follow(self, is_led: bool) -> None:
+        self._is_led = is_led
+        self.measure()
+
+    def measure(self) -> None:
+        """The others wait for the slowest device."""
+        for route in self.routes:
+            route.follow(self._is_led)
+        outputs = [route.output for route in self.routes if route.output]
+        needs = (r.latency + (r.output.lead if r.output else 0) for r in self.routes)
+        self.lookahead = max(needs, default=0) + EARLY
+        self.cushion = CUSHION * any(output.can_recall for output in outputs)
+        # `virtual` last: on JACK it is a client of its own, and only one can be followed exactly.
+        routes = sorted(self.routes, key=lambda route: route.table["to"] == "virtual")
+        paces = (r.output.pace for r in routes if r.output and r.output.pace)
+        self._clock.follow(next(paces, None))
+
+
+def _silence(keys: Iterable[Key]) -> list[bytes]:
+    """On each port that has been played."""
+    ports = sorted({0, *(channel >> 4 for channel, _ in keys)})
+    return [with_port(message, port) for port in ports for message in silence()]

@@ -1,0 +1,1 @@
+"""Decides what is due when: the sequencer, and the voices that it plays."""

@@ -1,0 +1,272 @@
+"""One loop: a queue of clips, of which each plays in turn and the last repeats.
+
+A clip that varies has a stock of later passes, which the server keeps up.
+"""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+
+from mondrian.common.midi import rest_position
+from mondrian.common.settings import Setting
+from mondrian.player.protocol.clip import BEAT, SILENCE, Clip
+from mondrian.player.protocol.state import Tally, When
+from mondrian.player.scheduling.sequencer import CUTS, TURNS, Sequencer
+from mondrian.player.scheduling.voices import ARP, LOOP, PARKED, Pass, Voice
+
+_LATEST_ENTRY = BEAT // 4  # A pass that arrives this soon after it was due is played whole.
+
+
+class Loop(Voice):
+    def __init__(
+        self, sequencer: Sequencer, kind: str = LOOP, on_end: Callable[[], None] = lambda: None
+    ) -> None:
+        """`on_end` is called as it takes `SILENCE`."""
+        super().__init__(kind)
+        self.clip: Clip | None = None  # what the next pass plays, unless one waits
+        self.waiting: deque[Pass] = deque()
+        self.when: When = "pass"  # as it was last sent
+        self.last_tempo: float | None = None
+        self.passes_begun = 0
+        self.tally = Tally.first(0)
+        self._source = SILENCE  # the clip that the current pass is one of
+        self._came_in = 0
+        self._sequencer = sequencer
+        self._on_end = on_end
+        self._turns = 0  # Only the turn scheduled last counts.
+
+    @property
+    def is_paused(self) -> bool:
+        return not self.current and not self.waiting
+
+    @property
+    def pass_end(self) -> int:
+        assert self.current
+        return self.current.start + self.current.clip.length
+
+    @property
+    def has_company(self) -> bool:
+        return any(v.kind == LOOP and v is not self for v in self._sequencer.active)
+
+    def moving_parts(self) -> list[object]:
+        return [self, *self.waiting, *filter(None, [self.current])]
+
+    def clips(self) -> list[Clip]:
+        own = [self.clip] if self.current and self.clip else []
+        return [*super().clips(), *own, *(coming.clip for coming in self.waiting)]
+
+    def takes_tempo(self, tempo: float) -> bool:
+        """After its first pass only a change counts, so that the set can be slowed from outside."""
+        is_news, self.last_tempo = tempo != self.last_tempo, tempo
+        return is_news or self.passes_begun == 1
+
+    def queue_end(self) -> int:
+        """When all that waits will have played once."""
+        end, length = (self.pass_end, self.current.clip.length) if self.current else (0, 0)
+        for coming in self.waiting:
+            if coming.in_step:
+                end = self._start_in_step(coming.clip, coming.start)
+            elif coming.cuts:
+                end = coming.start
+            elif coming.start > end:
+                end = coming.start + ((end - coming.start) % length if length else 0)
+            length = coming.clip.length
+            end += length
+        return end
+
+    def add(self, coming: Pass) -> None:
+        self.waiting.append(coming)
+        if self.waiting[0].start != PARKED:
+            self._sequencer.active.add(self)
+            self._await_turn()
+
+    def _next_clips(self) -> list[Clip]:
+        """What it would play from now on, if all that has its moment fixed had come in."""
+        clips = [self.clip] if self.current and self.clip else []
+        for coming in self.waiting:
+            clips = [coming.clip] if coming.cuts else [*clips, coming.clip]
+        return clips
+
+    def _line_up(self, clips: list[Clip], start: int) -> None:
+        self.waiting.clear()
+        for clip in clips:
+            is_first = not self.waiting
+            self.add(Pass(self, clip, start * is_first, cuts=is_first, in_step=is_first))
+
+    def park(self, clip: Clip | None = None) -> None:
+        """It falls silent, and waits for a leader's Start: with that clip, or with what it has."""
+        clips = [clip] if clip else self._next_clips()
+        if self.current:
+            self.current.is_cut = True
+        self.current, self._turns = None, self._turns + 1
+        self._sequencer.active.discard(self)
+        self._sequencer.sounding.let_go(lambda voice: voice is self)
+        self._line_up(clips, PARKED)
+
+    def relocate(self, since: int, played_to: int) -> None:
+        """Zero has moved, as of a pulse that may be past. Notes that were right are not doubled."""
+        clips, going = self._next_clips(), self.current
+        if going and clips and since < played_to:
+            tally = self._tally_in_step(clips[0], since)
+            own = clips[0].pass_at(tally.key) or clips[0]
+            played = going.clip.keys_between(since - going.start, played_to - going.start)
+            if played == own.keys_between(since - tally.start, played_to - tally.start):
+                since = played_to
+            else:
+                self._sequencer.sounding.let_go(lambda voice: voice is self)
+        self._line_up(clips, since)
+
+    def come_in_step(self, clip: Clip, entry: int) -> None:
+        """In place of all that waits. If it plays just that already, it runs on untouched."""
+        self.waiting.clear()
+        going = self.current
+        is_in_step = going and going.start == self._start_in_step(clip, going.start)
+        if clip.recipe:  # Its passes may differ in length.
+            is_in_step = going and self.tally.is_in_step
+        if is_in_step and self._source.sounds_like(clip):
+            self.clip = clip
+            self._await_turn()
+        else:
+            self.add(Pass(self, clip, entry, cuts=True, in_step=True))
+
+    def _start_in_step(self, clip: Clip, pulse: int) -> int:
+        return self._tally_in_step(clip, pulse).start
+
+    def _tally_in_step(self, clip: Clip, pulse: int) -> Tally:
+        if clip.repeats and (zero := self._sequencer.zero) is not None:
+            return Tally.in_step(pulse, zero, clip.length)
+        return Tally.first(pulse)
+
+    def revise(self, clip: Clip) -> None:
+        """A new clip of a riff takes the old one's place from its next pass."""
+        if self.clip and self.clip.riff == clip.riff:
+            self.clip = clip
+        for coming in self.waiting:
+            if coming.clip.riff == clip.riff:
+                coming.clip = clip
+
+    def join(self, clip: Clip, start: int, tally: Tally | None = None) -> None:
+        """Goes on at once with `clip`, as if its pass had begun at `start`."""
+        if self.current:
+            self.current.is_cut = True
+        self.clip = self._source = clip
+        self.tally = tally or self.tally
+        going = self._pass_in_hand(Pass(self, clip, start))
+        self._sequencer.active.add(self)
+        self._begin(going, self._sequencer.now + 1)
+        self._await_turn()
+
+    def take_up_supply(self) -> None:
+        """A loop that has run dry is back in step as soon as it has the pass for now."""
+        if (old := self.current) and self.tally.is_dry:
+            going = self._pass_in_hand(old)
+            if going is not old:
+                entry = self._sequencer.entry("now", replaces=True)
+                if old.is_cut and entry - self._came_in < _LATEST_ENTRY:
+                    entry = max(self._came_in, going.start)
+                old.is_cut = True
+                self._let_notes_finish()
+                skipped = going.clip.settings_before(entry - going.start)
+                self._begin(going, entry, (*self._source.opening, *skipped))
+                self._await_turn()
+
+    def _pass_in_hand(self, stand_in: Pass) -> Pass:
+        """Moves the tally on to the pass that holds now. If that is lacking, the stand-in plays."""
+        source, now = self._source, self._sequencer.now
+        if not source.recipe:
+            self.tally = self.tally._replace(start=stand_in.start, is_dry=False)
+            return Pass(self, source, stand_in.start)
+        was_dry, tally = self.tally.is_dry, self.tally
+        while (clip := source.pass_at(tally.key)) and clip.repeats:
+            if tally.start + clip.length > now:
+                break
+            tally = tally.next(tally.start + clip.length)
+        self.tally = tally._replace(is_dry=not clip)
+        self._sequencer.has_news |= was_dry or not clip
+        return Pass(self, clip, tally.start) if clip else stand_in
+
+    def _await_turn(self) -> None:
+        """A pass that is over has its last events first. One that is cut short has not."""
+        turns = [(self.pass_end, TURNS)] if self.current else []
+        if self.waiting and (self.waiting[0].cuts or not self.current):
+            entry = self.waiting[0].start
+            turns.append((entry, CUTS if self.current and entry < self.pass_end else TURNS))
+        self._turns += 1
+        if turns:
+            pulse, rank = min(turns)
+            self._sequencer.at(max(pulse, self._sequencer.now), rank, self._turn, self._turns)
+
+    def _turn(self, turn: int) -> None:
+        if turn != self._turns or self.is_stopped:
+            return
+        sequencer = self._sequencer
+        now, coming = sequencer.now, self.waiting[0] if self.waiting else None
+        is_for_bar_line = coming and coming.cuts and not coming.in_step and self.kind == LOOP
+        if coming and is_for_bar_line and coming.start <= now and self.has_company:
+            coming.start = sequencer.bars.line_from(now)  # The meter may have changed since.
+        is_over = not self.current or now >= self.pass_end
+        if coming and coming.start <= now and (coming.cuts or is_over):
+            self._take(self.waiting.popleft(), is_over)
+        elif is_over and self.current and self.clip:
+            if self.clip is not self._source:
+                self._let_go()
+            if self.clip is not self._source or not self.tally.is_dry:
+                self.tally = self.tally.next(now)
+            self._source, self.passes_begun = self.clip, self.passes_begun + 1
+            going = self._pass_in_hand(Pass(self, self.current.clip, now))
+            self._begin(going, now, self.clip.opening if self.kind == ARP else ())
+        self._await_turn()
+
+    def _take(self, coming: Pass, is_over: bool) -> None:
+        clip, now, opening = coming.clip, self._sequencer.now, coming.clip.opening
+        if self.current and not is_over:
+            self.current.is_cut = True
+        self.tally = self._tally_for(coming)
+        self.clip = self._source = clip
+        going = self._pass_in_hand(Pass(self, clip, self.tally.start))
+        # The wrong pass would be worse than a moment's wait for the right one.
+        going.is_cut, self._came_in = self.tally.is_dry, now
+        if coming.in_step:
+            opening = (*opening, *going.clip.settings_before(now - going.start))
+            self._let_notes_finish()
+            self._let_go(spared=opening)
+        elif coming.cuts:
+            self._let_go()
+        self._sequencer.has_news, self.passes_begun = True, self.passes_begun + 1
+        self._begin(going, now, opening)
+        if clip.serial == SILENCE.serial:
+            self._on_end()
+
+    def _tally_for(self, coming: Pass) -> Tally:
+        """One that is not in step counts on from the passes of the text that it replaces."""
+        now = self._sequencer.now
+        if coming.in_step:
+            return self._tally_in_step(coming.clip, now)
+        if self.current and self.kind == LOOP:
+            return self.tally.next(now)._replace(is_in_step=False)
+        return Tally.first(now)._replace(is_in_step=now == self._sequencer.zero)
+
+    def _begin(self, going: Pass, entry: int, opening: Sequence[Setting] = ()) -> None:
+        sequencer, clip = self._sequencer, going.clip
+        self.current = sequencer.begin(going, entry, opening)
+        if not clip.repeats:  # It plays once, and the loop pauses.
+            self.current = None
+            sequencer.has_news = True
+            if not clip.extent and not len(clip.pulses):
+                self._let_go()
+            sequencer.at(sequencer.now + clip.extent, TURNS, self._rest, None)
+
+    def _rest(self, _: None) -> None:
+        if self.is_paused:
+            self._sequencer.active.discard(self)
+
+    def _let_notes_finish(self) -> None:
+        """A note that the old text holds ends where its `N` would have come."""
+        if old := self.current:
+            for note in self._sequencer.sounding.held_by(self):
+                if (pulse := old.clip.next_release(note.key, old.index)) is not None:
+                    self._sequencer.end_at(old.start + pulse, note)
+
+    def _let_go(self, spared: Sequence[Setting] = ()) -> None:
+        """What the old text held, the new one would never release, unless it sets that itself."""
+        pedals = {(track, rest_position(message)) for track, message in spared}
+        self._sequencer.sounding.let_go(lambda voice: voice is self, only_held=True, spared=pedals)

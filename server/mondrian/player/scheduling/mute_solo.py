@@ -1,0 +1,39 @@
+"""Which loops are muted or soloed, now and from a coming beat."""
+
+from mondrian.player.protocol.state import Switch, SwitchState
+
+
+class Mixer:
+    def __init__(self) -> None:
+        self._on: set[tuple[Switch, str]] = set()
+        self._coming: dict[tuple[Switch, str], tuple[int, bool]] = {}  # from when, and whether on
+
+    def set(self, switch: Switch, name: str, on: bool | None, at: int) -> bool:
+        """It takes the place of a change that still waits. None toggles what that would leave."""
+        key = switch, name
+        if on is None:
+            on = not self._coming.get(key, (0, key in self._on))[1]
+        self._coming.pop(key, None)
+        if on != (key in self._on):
+            self._coming[key] = at, on
+        return on
+
+    def catch_up(self, pulse: float) -> None:
+        for key, (at, on) in list(self._coming.items()):
+            if at <= pulse:
+                del self._coming[key]
+                (self._on.add if on else self._on.discard)(key)
+
+    def is_on(self, switch: Switch, name: str) -> bool:
+        return (switch, name) in self._on
+
+    def silences(self, name: str) -> bool:
+        has_solo = any(switch == "solo" for switch, _ in self._on)
+        return self.is_on("mute", name) or (has_solo and not self.is_on("solo", name))
+
+    def forget(self, name: str) -> None:
+        self._on = {key for key in self._on if key[1] != name}
+        self._coming = {key: change for key, change in self._coming.items() if key[1] != name}
+
+    def coming(self) -> list[SwitchState]:
+        return [SwitchState(*key, *change) for key, change in self._coming.items()]

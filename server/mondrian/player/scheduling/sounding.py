@@ -1,0 +1,117 @@
+"""What the voices hold down: notes, pedals and the bend wheel."""
+
+from collections.abc import Callable, Container
+
+from mondrian.common import midi, sysex
+from mondrian.common.midi import NOTE_OFF, rest_position
+from mondrian.player.scheduling.voices import ARP, LOOP, Item, Note, Voice
+
+_MOST_STRUCK_KEPT = 256
+
+
+class Sounding:
+    def __init__(self) -> None:
+        self.items: list[Item] = []  # to go out at this instant
+        self.notes: dict[Note, bool] = {}  # oldest first, each with whether it waits for an `N`
+        self.timed_notes = 0
+        self.struck: list[Note] = []  # since the editors were last told
+        self.has_moved = False
+        self._held: dict[tuple[int, int], tuple[Note, ...]] = {}
+        self._pressed: dict[tuple[int, bytes], frozenset[Voice]] = {}  # by track and rest position
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.notes and not self._pressed
+
+    def voices(self) -> set[Voice]:
+        return {note.voice for note in self.notes}.union(*self._pressed.values())
+
+    def held_by(self, voice: Voice) -> list[Note]:
+        return [note for note, is_held in self.notes.items() if is_held and note.voice is voice]
+
+    def strike(self, note: Note, message: bytes, is_held: bool) -> None:
+        if is_held:
+            # A loop that holds a note on every pass holds it once.
+            for earlier in self._held.get(note.key, ()):
+                if earlier.is_repeated_by(note):
+                    self.end(earlier)
+                    break
+            self._held[note.key] = (*self._held.get(note.key, ()), note)
+        else:
+            self.timed_notes += 1
+        self.notes[note] = is_held
+        if len(self.struck) < _MOST_STRUCK_KEPT:
+            self.struck.append(note)
+        self.has_moved = True
+        self.items.append((note.track, message, note))
+
+    def give_length(self, note: Note) -> None:
+        """It no longer waits for an `N`."""
+        if self.notes[note]:
+            self._held[note.key] = tuple(n for n in self._held[note.key] if n is not note)
+            self.notes[note] = False
+            self.timed_notes += 1
+
+    def end(self, note: Note, off_velocity: int | None = None) -> None:
+        if note not in self.notes:
+            return
+        self.give_length(note)
+        del self.notes[note]
+        self.timed_notes -= 1
+        if off_velocity is None:
+            off_velocity = note.clip.off_velocities[note.index]
+        channel, key = note.key[0] & 0x0F, note.key[1]
+        self.has_moved = True
+        self.items.append((note.track, bytes((NOTE_OFF | channel, key, off_velocity)), note))
+
+    def release(self, voice: Voice, track: int, message: bytes) -> None:
+        """`N` ends the oldest held note on its key: the voice's own, else one that a play left."""
+        key = midi.channel_of(track, message), message[1]
+        held = self._held.get(key, ())
+        own = [note for note in held if note.voice is voice]
+        left = [note for note in held if note.voice.kind not in (LOOP, ARP)]
+        notes = (own or left)[:1] or [n for n in self.notes if n.key == key and n.voice is voice]
+        for note in notes:
+            self.end(note, message[2])
+        if not notes:
+            self.items.append((track, message, None))
+
+    def control(self, voice: Voice, track: int, message: bytes) -> None:
+        if rest := rest_position(message):
+            if voice.is_silenced:
+                return
+            if message == rest:
+                self._pressed.pop((track, rest), None)
+            else:
+                self._pressed[track, rest] = self._pressed.get((track, rest), frozenset()) | {voice}
+        elif self._pressed and (message[0] == midi.SYSEX or message[1] == midi.RESET_CONTROLLERS):
+            self.forget_pedals(track, message)
+        self.items.append((track, message, None))
+
+    def forget_pedals(self, track: int, message: bytes) -> None:
+        """Those that this message lets go of, whoever pressed them."""
+        is_reset = sysex.reset_to(message)
+        for its_track, rest in list(self._pressed):
+            resets_channel = message == midi.control_message(rest[0], midi.RESET_CONTROLLERS, 0)
+            if its_track == track and (is_reset or resets_channel or message == rest):
+                del self._pressed[track, rest]
+
+    def let_go(
+        self,
+        is_meant: Callable[[Voice], bool],
+        *,
+        only_held: bool = False,
+        spared: Container[object] = (),
+    ) -> None:
+        """Ends those voices' notes, and lets go of what no other voice presses too."""
+        for note, is_held in list(self.notes.items()):
+            if is_meant(note.voice) and (is_held or not only_held):
+                self.end(note)
+        for (track, rest), voices in list(self._pressed.items()):
+            if (track, rest) in spared:
+                continue
+            if others := frozenset(voice for voice in voices if not is_meant(voice)):
+                self._pressed[track, rest] = others
+            else:
+                del self._pressed[track, rest]
+                self.items.append((track, rest, None))

@@ -1,0 +1,72 @@
+"""Who plays what: voices, their passes through clips, and their notes."""
+
+from collections.abc import Sequence
+
+from mondrian.common.midi import TRACK_BITS
+from mondrian.common.settings import Setting
+from mondrian.player.protocol.clip import Clip
+
+PLAY, FRESH, INTRO, LOOP, ARP = "play", "fresh", "intro", "loop", "arp"
+# These two are silent, and keep the bars going for a leader. Only the leader can end the second.
+PEERS_TIME, SONG_TIME = "peers' time", "song time"
+PARKED = 2**62  # the start of a pass that waits for a leader's Start
+
+
+class Voice:
+    """One play, one loop or one arpeggio. Stopping it ends its notes and lifts its pedals."""
+
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+        self.current: Pass | None = None
+        self.is_silenced = False
+        self.is_stopped = False
+        self.has_begun = False  # to send
+
+    def moving_parts(self) -> list[object]:
+        """What changes as it plays, for a bookmark."""
+        return [self]
+
+    def clips(self) -> list[Clip]:
+        """Those that it plays, or is going to."""
+        return [self.current.clip] if self.current else []
+
+    def takes_tempo(self, tempo: float) -> bool:
+        return True
+
+
+class Pass:
+    """One time through a clip. While it waits in a loop, `start` is the soonest it may begin."""
+
+    def __init__(
+        self, voice: Voice, clip: Clip, start: int, *, cuts: bool = False, in_step: bool = False
+    ) -> None:
+        self.voice = voice
+        self.clip = clip
+        self.start = start
+        self.cuts = cuts  # It does not wait for the end of the pass before it.
+        self.in_step = in_step  # It comes in where it would be, had it gone round since zero.
+        self.opening: Sequence[Setting] = ()  # to be sent before its events
+        self.index = 0
+        self.is_cut = False
+
+
+class Note:
+    __slots__ = ("clip", "index", "key", "track", "voice")
+
+    def __init__(self, voice: Voice, clip: Clip, index: int, message: bytes) -> None:
+        self.voice = voice
+        self.clip = clip
+        self.index = index
+        self.track = clip.tracks[index]
+        # With its channel, counted on through the ports.
+        self.key = self.track >> TRACK_BITS << 4 | message[0] & 0x0F, message[1]
+
+    def is_repeated_by(self, other: "Note") -> bool:
+        """By a note of the same key, in a later pass. A pass that varies is a clip of its own."""
+        if other.clip is self.clip:
+            return other.index == self.index
+        return other.voice is self.voice and other.clip.riff == self.clip.riff
+
+
+# A track, a message, and the note that it starts or ends, if any.
+Item = tuple[int, bytes, Note | None]

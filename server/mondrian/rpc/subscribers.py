@@ -1,0 +1,115 @@
+"""The clients, and the notifications that they have asked for."""
+
+import threading
+from collections.abc import Sequence
+
+from mondrian.assist.buffers import Buffer
+from mondrian.language.model.source import Place, Source
+from mondrian.live.clips.lights import light_of
+from mondrian.live.session import Session
+from mondrian.live.status import status_of
+from mondrian.player.protocol.events import Lit, Notice
+from mondrian.rpc.connection import Connection
+from mondrian.rpc.params import Json, Params, range_of
+
+EVENTS = ("sounding", "status", "notice")
+_MOST_MARKS = 256
+
+
+class Audience:
+    def __init__(self, session: Session) -> None:
+        self.standing_notices: list[Notice] = []
+        self._session = session
+        self._lock = threading.RLock()
+        self._clients: dict[Connection, dict[object, Buffer]] = {}
+        self._last_sent: dict[Buffer, Json] = {}
+        self._last_status: Json = {}
+        session.stage.on_state = self.send_status
+        session.stage.on_notice = self.send_notice
+        session.stage.on_lit = self._light
+
+    def __len__(self) -> int:
+        return len(self._clients)
+
+    def add(self, client: Connection) -> None:
+        with self._lock:
+            self._clients[client] = {}
+
+    def remove(self, client: Connection) -> None:
+        with self._lock:
+            for buffer in self._clients.pop(client).values():
+                self._last_sent.pop(buffer, None)
+        if "sounding" in client.events:
+            self._session.stage.send_lights(self._wants("sounding"))
+
+    def _wants(self, event: str) -> bool:
+        return any(event in client.events for client in list(self._clients))
+
+    def subscribe(self, client: Connection, events: set[str]) -> None:
+        with self._lock:
+            client.events = events
+            client.notify("status", status_of(self._session))
+            for notice in self._session.stage.notices + self.standing_notices:
+                client.notify("notice", _spell_notice(notice))
+        self._session.stage.send_lights(self._wants("sounding"))
+
+    def send_status(self) -> None:
+        if self._wants("status"):
+            with self._lock:
+                status = status_of(self._session)
+                if status != self._last_status:
+                    self._last_status = status
+                    for client in self._clients:
+                        client.notify("status", status)
+        else:
+            self._last_status = {}
+
+    def send_notice(self, notice: Notice) -> None:
+        with self._lock:
+            for client in self._clients:
+                client.notify("notice", _spell_notice(notice))
+
+    def follow(self, client: Connection, params: Params, source: Source, will_sound: bool) -> None:
+        """Takes `source` as the latest text of one of the client's buffers."""
+        key, version = params.optional("buffer", int, str), params.optional("version", int)
+        name = source.path if key is None else key
+        with self._lock:
+            buffers = self._clients[client]
+            if name not in buffers and not will_sound:
+                return
+            buffer = buffers.setdefault(name, Buffer())
+        buffer.update(source, {"buffer": name, "path": source.path, "version": version}, will_sound)
+        if not will_sound:  # The player repeats its lights, so that updates keep their pace.
+            self._session.stage.send_lights(self._wants("sounding"))
+
+    def _light(self, lit: Sequence[Lit]) -> None:
+        find = self._session.stage.clip
+        notes = [light_of(clip, index) for serial, index in lit if (clip := find(serial))]
+        with self._lock:
+            for client, buffers in self._clients.items():
+                for buffer in buffers.values() if "sounding" in client.events else ():
+                    sounding, last = _sounding(buffer, notes), self._last_sent.get(buffer)
+                    if sounding != last and (sounding["marks"] or (last and last["marks"])):
+                        self._last_sent[buffer] = sounding
+                        client.notify("sounding", sounding)
+
+
+def _sounding(buffer: Buffer, notes: list[tuple[Place, int]]) -> Json:
+    view = buffer.view
+    marks: dict[tuple[int, int], tuple[str, int]] = {}
+    for note, colour in notes:
+        lit = [(place, "note" if place is note else "call") for place in note.trail()]
+        lit += ((place, kind) for _, places, kind in note.lit_with for place in places)
+        for place, kind in lit:
+            if len(marks) < _MOST_MARKS and (start := view.start_of(place)) is not None:
+                marks.setdefault((start, start + place.size), (kind, colour))
+    return view.label | {
+        "marks": [
+            {"range": range_of(view.source, *span), "kind": kind, "colour": colour}
+            for span, (kind, colour) in sorted(marks.items())
+        ]
+    }
+
+
+def _spell_notice(notice: Notice) -> Json:
+    return {"severity": notice[0], "message": notice[1]}

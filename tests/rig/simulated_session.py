@@ -1,0 +1,260 @@
+"""The real session and the real scheduler in one thread, on a clock that a test winds."""
+
+import io
+import os
+
+import mido
+
+from mondrian.environment.config import Config
+from mondrian.language.editing.text import Text
+from mondrian.language.model.source import Source
+from mondrian.live.loops import cancel_tokens
+from mondrian.live.loops.planner import Wish
+from mondrian.live.player_link.supervisor import Stage
+from mondrian.live.session import Session
+from mondrian.live.status import status_of
+from mondrian.player.devices.clock import Clock
+from mondrian.player.devices.output import Output
+from mondrian.player.engine import Engine
+from mondrian.player.protocol.codec import ReportInbox, RequestInbox, pack
+from mondrian.player.protocol.commands import Refresh, Sync
+from mondrian.player.protocol.events import Answer
+from mondrian.player.routing.route import Route
+from mondrian.player.routing.router import PROMPT
+from mondrian.player.sync.follower import Follower
+from mondrian.player.sync.midi_clock import MidiClockFollower
+
+
+class WoundClock(Clock):
+    def __init__(self):
+        super().__init__()
+        self.seconds = 1000.0
+
+    def system(self):
+        return self.seconds
+
+    def spin_until(self, seconds):
+        self.seconds = max(self.seconds, seconds)
+
+
+def spell(message):
+    """+60 and -60 are note-on and note-off; /9 follows for a channel other than 0."""
+    status, *data = message
+    channel = f"/{status & 15}" if status & 15 else ""
+    match status >> 4:
+        case 0x9:
+            return f"+{data[0]}{channel}"
+        case 0x8:
+            return f"-{data[0]}{channel}"
+        case 0xB:
+            return f"cc{data[0]}={data[1]}{channel}"
+        case 0xC:
+            return f"program{data[0]}{channel}"
+        case 0xE:
+            return f"bend{(data[1] << 7 | data[0]) - 8192}{channel}"
+    if status == 0xF2:
+        return f"song{data[1] << 7 | data[0]}"
+    names = {0xF8: "clock", 0xFA: "start", 0xFB: "continue", 0xFC: "stop"}
+    return names.get(status) or message.hex()
+
+
+class Tape(Output):
+    """Notes the moment at which each message is handed to it."""
+
+    plays_on_receipt = True
+
+    def __init__(self, rehearsal):
+        self.timed = []
+        self._rehearsal = rehearsal
+
+    def send(self, message, seconds):
+        self.timed.append((self._rehearsal.seconds - PROMPT, message))
+
+    def times(self, spelled):
+        return [round(at, 4) for at, message in self.timed if spell(message) == spelled]
+
+    def heard(self, only=""):
+        """As `0:+60 0.5:-60`, in seconds. `only` is the first characters to keep, such as `+`."""
+        words = ((round(at, 4) + 0.0, spell(message)) for at, message in self.timed)
+        return " ".join(f"{at:g}:{word}" for at, word in words if word[0] in (only or word))
+
+    @property
+    def sounding(self):
+        """Fails if a key ever got two note-ons in a row."""
+        keys = set()
+        for _, (status, *data) in self.timed:
+            if status >> 4 == 0x9:
+                assert (status & 15, data[0]) not in keys
+                keys.add((status & 15, data[0]))
+            elif status >> 4 == 0x8:
+                keys.discard((status & 15, data[0]))
+        return keys
+
+
+class QueueTape(Tape):
+    """A device with a queue: it gets messages ahead of time, and notes when they are played.
+
+    It will not give back what is due in the next `grip` seconds.
+    """
+
+    plays_on_receipt = False
+    can_recall = True
+
+    def __init__(self, rehearsal, grip=0):
+        self.recalled = 0
+        self._rehearsal, self._grip, self._queue = rehearsal, grip, []
+
+    @property
+    def timed(self):
+        start = self._rehearsal.clock.seconds - self._rehearsal.seconds + PROMPT
+        return [(at - start, m) for at, m in self._queue if at <= self._rehearsal.clock.seconds]
+
+    def send(self, message, seconds):
+        after = self._queue[-1][0] if self._queue else 0
+        self._queue.append((max(seconds, self._rehearsal.clock.seconds, after), message))
+
+    def _take_back(self, count, grip):
+        firm = self._rehearsal.clock.seconds + grip
+        taken = [entry for entry in self._queue[len(self._queue) - count :] if entry[0] > firm]
+        del self._queue[len(self._queue) - len(taken) :]
+        return [message for _, message in taken]
+
+    def recall(self, count):
+        taken = len(self._take_back(count, self._grip))
+        self.recalled += taken
+        return taken
+
+    def hurry(self):
+        for message in self._take_back(len(self._queue), 0):
+            if message[0] >> 4 != 0x9:
+                self.send(message, 0)
+
+
+class _Line:
+    pid = os.getpid()
+
+    def __init__(self, rehearsal, on_report, on_exit):
+        self.on_exit = on_exit
+        self.engine = Engine(
+            rehearsal.clock, lambda report: on_report(*ReportInbox().take(pack(report)))
+        )
+        self.engine.on_connect = self._connect
+        self._rehearsal = rehearsal
+
+    def _connect(self, number, order):
+        if isinstance(order, Sync):  # Link has a clock of its own, so only its real peers will do.
+            self.engine.follow({"midi": MidiClockFollower, "off": Follower}[order.source])
+            self.engine.answer(Answer(number))
+            return
+        live = self._rehearsal
+        tapes = [live.tapes.setdefault(t["to"], live.new_tape(live)) for t in order.outputs]
+        self.engine.reroute(list(map(Route, order.outputs, tapes)))
+        self.engine.answer(Answer(number))
+
+    def send(self, request):
+        # A request takes no time here, though a real one spins for its first note.
+        before = self._rehearsal.clock.seconds
+        self.engine.obey(*RequestInbox().take(pack(request)))
+        self._rehearsal.clock.seconds = before
+
+
+class Rehearsal:
+    def __init__(self, *outputs, new_tape=Tape):
+        self.clock, self.tapes, self.new_tape = WoundClock(), {}, new_tape
+        self._start, self._while_away = self.clock.seconds, lambda: None
+        config = Config(list(outputs) or [{"to": "tape"}], realtime=False)
+        self.stage = Stage(self._launch, config)
+        self.stage.open()
+        self.session = Session(self.stage)
+        self.inbox = []  # for the clock's input: messages, with their stamps by the clock
+        self.is_supplied = True  # While it is not, the server is as if it hung.
+        self.tape = next(iter(self.tapes.values()))
+
+    def _launch(self, on_report, on_exit):
+        self._while_away()
+        self._line = _Line(self, on_report, on_exit)
+        return self._line
+
+    @property
+    def engine(self):
+        return self._line.engine
+
+    @property
+    def seconds(self):
+        return self.clock.seconds - self._start
+
+    def until(self, seconds, lateness=lambda: 0):
+        """Lets the music run, with the player waking `lateness()` seconds late each time."""
+        end = self._start + seconds
+        while (wait := self._step()) + self.clock.seconds < end - 1e-7:
+            self.clock.seconds += max(wait, 1e-9) + lateness()
+        self.clock.seconds = max(self.clock.seconds, end)
+        return self
+
+    def _step(self):
+        while True:
+            if self.is_supplied:
+                self.session.supplier.catch_up()
+            while self.inbox:
+                self._line.engine.hear(*self.inbox.pop(0))
+            wait = self._line.engine.step()
+            if not self.inbox and not (self.is_supplied and self.stage.has_news.is_set()):
+                return wait
+
+    def stall(self, seconds):
+        self.clock.seconds += seconds
+
+    def kill_player(self, meanwhile=lambda: None):
+        self._while_away = meanwhile
+        self._line.on_exit()
+
+    def _send(self, kind, text, send):
+        """In `text`, the marks « and » enclose the range."""
+        span = (text.index("«"), text.index("»") - 1) if "«" in text else None
+        source = Source(text.replace("«", "").replace("»", ""))
+        ticket = self.session.tickets.take(kind)
+        problems = send(Text(source, span), ticket)
+        self.session.tickets.hand_in(ticket)
+        return [f"{problem.severity}: {problem.message}" for problem in problems]
+
+    def play(self, text, state="live", **options):
+        """In `text`, the mark ‸ is the position to play from."""
+        if "‸" in text:
+            text, options["from_offset"] = text.replace("‸", ""), text.index("‸")
+
+        def send(text, ticket):
+            return self.session.play(text, state, ticket, **options)[0]
+
+        return self._send(cancel_tokens.PLAY, text, send)
+
+    def loop(self, text, name=None, state="live", queue=False, when="pass", bars=None):
+        def send(text, ticket):
+            return self.session.loop(text, state, ticket, Wish(name, when, queue), bars)[0]
+
+        return self._send(cancel_tokens.LOOP, text, send)
+
+    def queue(self, text, name=None, state="live"):
+        return self.loop(text, name, state, queue=True)
+
+    def arp(self, text, mode="keys", state="live"):
+        return self._send(cancel_tokens.ARP, text, lambda t, k: self.session.arp(t, state, mode, k))
+
+    def key(self, *message):
+        self.stage.on_key(bytes(message))
+
+    def hear(self, message, seconds=None):
+        """From the clock's input, with that stamp."""
+        stamp = self._start + (self.seconds if seconds is None else seconds) + PROMPT
+        self._line.engine.hear(bytes(message), stamp)
+
+    def status(self):
+        self.stage.ask(Refresh())
+        return status_of(self.session)
+
+    def loops(self):
+        return {loop["name"]: loop["state"] for loop in self.status()["loops"]}
+
+    def recording(self):
+        self.status()
+        data, _ = self.stage.recorder.to_midi(self.stage.state.pulse)
+        return mido.MidiFile(file=io.BytesIO(data))
