@@ -16,7 +16,7 @@ from bench import HERE, delays, grid_errors, machine, percentile, processes, spr
 from plot import plot
 
 # isort: split
-from rig.alsa_device import AlsaDevice, alsa_studio
+from rig.alsa_device import AlsaDevice, alsa_sandbox
 from rig.guest import is_guest, run_in_guest
 
 ROUNDS, NOTES, TEMPO = 5, 200, 133
@@ -48,20 +48,22 @@ def stopping(pids):
 
 
 @contextmanager
-def mondrian(studio, device):
+def mondrian(sandbox, device):
     """As each sender, it gives a function that starts the notes and names its processes."""
-    client = studio.start("--output", f"port:{device.port}")
+    client = sandbox.start("--output", f"port:{device.port}")
     pids = processes(client)
     yield lambda: client.call("play", text=f"{TEMPO}T 7g 2r {NOTES}*6") and pids
 
 
 @contextmanager
-def mido(studio, device):
+def mido(sandbox, device):
     words = [sys.executable, HERE / "peers.py", "mido", NOTES, TEMPO, "idle", "alsa", device.port]
     started = []
 
     def play():
-        started.append(subprocess.Popen(map(str, words), env=studio.env, stdout=subprocess.DEVNULL))
+        started.append(
+            subprocess.Popen(map(str, words), env=sandbox.env, stdout=subprocess.DEVNULL)
+        )
         return [started[-1].pid]
 
     yield play
@@ -70,8 +72,8 @@ def mido(studio, device):
 
 
 @contextmanager
-def supercollider(studio, device):
-    env = studio.env | {"QT_QPA_PLATFORM": "offscreen", "QTWEBENGINE_DISABLE_SANDBOX": "1"}
+def supercollider(sandbox, device):
+    env = sandbox.env | {"QT_QPA_PLATFORM": "offscreen", "QTWEBENGINE_DISABLE_SANDBOX": "1"}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen(["sclang", "-i", "pipe"], env=env, **pipes) as sclang:
 
@@ -101,11 +103,11 @@ def one_round(device, play, is_stopped):
 
 def jitter():
     with (
-        alsa_studio() as studio,
+        alsa_sandbox() as sandbox,
         AlsaDevice() as device,
-        mondrian(studio, device) as ours,
-        mido(studio, device) as midos,
-        supercollider(studio, device) as supercolliders,
+        mondrian(sandbox, device) as ours,
+        mido(sandbox, device) as midos,
+        supercollider(sandbox, device) as supercolliders,
     ):
         senders = {"Mondrian": ours, "mido": midos, "SuperCollider": supercolliders}
         errors = {load: {name: [] for name in senders} for load in LOADS}
@@ -131,11 +133,11 @@ def response():
         "play": {"text": "{tempo 2000}"},  # What is left of the note then takes 2 ms.
     }
     for way in ("the queue", "RtMidi"):
-        with alsa_studio() as studio, AlsaDevice() as device:
+        with alsa_sandbox() as sandbox, AlsaDevice() as device:
             if way == "RtMidi":
-                (studio.folder / "alsa_midi.py").write_text("raise ImportError")
-                studio.env["PYTHONPATH"] = str(studio.folder)
-            client = studio.start("--output", f"port:{device.port}")
+                (sandbox.folder / "alsa_midi.py").write_text("raise ImportError")
+                sandbox.env["PYTHONPATH"] = str(sandbox.folder)
+            client = sandbox.start("--output", f"port:{device.port}")
             for method, params in endings.items():
                 asked = []
                 device.clear()

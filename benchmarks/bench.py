@@ -16,9 +16,9 @@ sys.path.insert(0, str(HERE.parent / "tests"))
 from rig import MONDRIAN, wait_until  # noqa: E402
 from rig.device import Device  # noqa: E402
 from rig.jack_server import PERIOD, RATE, JackServer  # noqa: E402
-from rig.sandbox import Studio  # noqa: E402
+from rig.sandbox import Sandbox  # noqa: E402
 
-__all__ = ["MONDRIAN", "PERIOD", "RATE", "Device", "JackServer", "Studio", "wait_until"]
+__all__ = ["MONDRIAN", "PERIOD", "RATE", "Device", "JackServer", "Sandbox", "wait_until"]
 
 
 def machine():
@@ -86,8 +86,8 @@ def megabytes(pid):
 class Probed:
     """A server that plays to a port. Once it has quit, `sent` and `received` hold the times."""
 
-    def __init__(self, studio, client):
-        self.studio, self.client = studio, client
+    def __init__(self, sandbox, client):
+        self.sandbox, self.client = sandbox, client
         self.sent, self.received = [], []
 
     def note_ons(self):
@@ -96,15 +96,15 @@ class Probed:
 
 @contextmanager
 def probed(jack, device, *, realtime=True, flags=()):
-    with Studio(jack) as studio:
-        studio.configure(f"realtime = {str(realtime).lower()}")
-        record = studio.folder / "probe"
-        studio.env |= {"PYTHONPATH": str(HERE / "probe"), "PROBE_FILE": str(record)}
-        server = Probed(studio, studio.start("--output", f"port:{device.port}", *flags))
+    with Sandbox(jack) as sandbox:
+        sandbox.configure(f"realtime = {str(realtime).lower()}")
+        record = sandbox.folder / "probe"
+        sandbox.env |= {"PYTHONPATH": str(HERE / "probe"), "PROBE_FILE": str(record)}
+        server = Probed(sandbox, sandbox.start("--output", f"port:{device.port}", *flags))
         if server.client.call("status")["realtime"] != realtime:
             print("(real-time priority was not granted)")
         yield server
-        studio.run("quit")
+        sandbox.run("quit")
         for at, way, message in map(str.split, record.read_text().splitlines()):
             noted = server.sent if way == "out" else server.received
             noted.append((float(at), bytes.fromhex(message)))

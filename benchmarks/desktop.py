@@ -16,7 +16,7 @@ from statistics import median
 
 import numpy as np
 
-from bench import MONDRIAN, Studio, cpu_seconds, machine, processes, spread, wait_until
+from bench import MONDRIAN, Sandbox, cpu_seconds, machine, processes, spread, wait_until
 
 # isort: split
 from mondrian.synthesis.soundfont import find_soundfont
@@ -29,15 +29,15 @@ TRIES, DRONE_SECONDS = 60, 60
 
 @contextmanager
 def desktop(kind):
-    with Studio() as studio:
-        del studio.env["MONDRIAN_OUTPUT"]
-        with kind(studio) as server, server.listen() as ear:
-            yield studio, ear
+    with Sandbox() as sandbox:
+        del sandbox.env["MONDRIAN_OUTPUT"]
+        with kind(sandbox) as server, server.listen() as capture:
+            yield sandbox, capture
 
 
-def first_sound(ear, first_block):
+def first_sound(capture, first_block):
     """When it passed the monitor: a block comes as its last sample has."""
-    for seconds, audio in ear.blocks[first_block:]:
+    for seconds, audio in capture.blocks[first_block:]:
         if (loud := np.flatnonzero(np.abs(audio) > AUDIBLE)).size:
             return seconds - (len(audio) - loud[0]) / RATE
     return None
@@ -45,8 +45,8 @@ def first_sound(ear, first_block):
 
 def cold_key(kind, editor):
     """The key goes down as soon as the tutorial is on the screen, with no server running before."""
-    with desktop(kind) as (studio, ear):
-        studio.calm_emacs()
+    with desktop(kind) as (sandbox, capture):
+        sandbox.calm_emacs()
         keyboard, terminal = pty.openpty()
         screen, words = bytearray(), [MONDRIAN, "edit", "--editor", editor]
 
@@ -57,13 +57,13 @@ def cold_key(kind, editor):
 
         login = partial(os.login_tty, terminal)
         with subprocess.Popen(
-            words, env=studio.env | {"TERM": "vt100"}, preexec_fn=login
+            words, env=sandbox.env | {"TERM": "vt100"}, preexec_fn=login
         ) as process:
             try:
                 wait_until(lambda: b"MINUTES" in shown())
                 pressed = time.monotonic()
                 os.write(keyboard, KEYS[editor])
-                return wait_until(lambda: shown() and first_sound(ear, 0)) - pressed
+                return wait_until(lambda: shown() and first_sound(capture, 0)) - pressed
             finally:
                 process.kill()
 
@@ -72,31 +72,31 @@ def start():
     def report(title, times):
         print(f"{title}: median {median(times):.2f} s, at worst {max(times):.2f} s")
 
-    def doctor(studio):
+    def doctor(sandbox):
         begun = time.monotonic()
-        assert "ok    audio" in studio.run("doctor").stdout
+        assert "ok    audio" in sandbox.run("doctor").stdout
         return time.monotonic() - begun
 
     for kind in (PipeWire, PulseAudio):
-        with desktop(kind) as (studio, _):
-            report(f"{kind.__name__}, doctor", [doctor(studio) for _ in range(9)])
+        with desktop(kind) as (sandbox, _):
+            report(f"{kind.__name__}, doctor", [doctor(sandbox) for _ in range(9)])
         for editor in KEYS:
             report(f"{kind.__name__}, cold {editor}", [cold_key(kind, editor) for _ in range(9)])
 
 
-def clicks(ear, click):
+def clicks(capture, click):
     chance, found = Random(1), []
     for _ in range(TRIES):
         time.sleep(0.4 + chance.random() / 10)
-        first, asked = len(ear.blocks), time.monotonic()
+        first, asked = len(capture.blocks), time.monotonic()
         click()
-        found.append(wait_until(partial(first_sound, ear, first)) - asked)
+        found.append(wait_until(partial(first_sound, capture, first)) - asked)
     return found
 
 
-def drop_outs(ear):
+def drop_outs(capture):
     """Runs of silent samples in a sound that has none, and samples that no sound has."""
-    audio = ear.record(DRONE_SECONDS)
+    audio = capture.record(DRONE_SECONDS)
     is_silent = np.convolve(audio == 0, np.ones(16), "valid") == 16
     return np.count_nonzero(is_silent[1:] > is_silent[:-1]) + np.count_nonzero(
         ~(np.abs(audio) <= 1)
@@ -106,14 +106,14 @@ def drop_outs(ear):
 def response():
     """Beside FluidSynth's own program, as it comes, which is told to play through its shell."""
     for kind in (PipeWire, PulseAudio):
-        with desktop(kind) as (studio, ear):
-            client = studio.start()
+        with desktop(kind) as (sandbox, capture):
+            client = sandbox.start()
             client.call("play", text="9c 91C 0V 93C 0V 75n 127v")
-            ours = clicks(ear, partial(client.call, "play", text="5"))
+            ours = clicks(capture, partial(client.call, "play", text="5"))
             client.call("loop", text="[0c 19P 48n 990 | 9c 42n 990*4]", state="fresh")
             time.sleep(1)
-            gaps, audio = drop_outs(ear), client.call("status").get("audio")
-        with desktop(kind) as (studio, ear):
+            gaps, audio = drop_outs(capture), client.call("status").get("audio")
+        with desktop(kind) as (sandbox, capture):
             words = [
                 "fluidsynth",
                 "-qn",
@@ -125,12 +125,12 @@ def response():
                 find_soundfont(),
             ]
             pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "bufsize": 0}
-            with subprocess.Popen(words, env=studio.env, **pipes) as peer:
+            with subprocess.Popen(words, env=sandbox.env, **pipes) as peer:
                 time.sleep(2)
-                theirs = clicks(ear, partial(peer.stdin.write, b"noteon 9 75 127\n"))
+                theirs = clicks(capture, partial(peer.stdin.write, b"noteon 9 75 127\n"))
                 peer.stdin.write(b"prog 0 19\nnoteon 0 48 100\n")
                 time.sleep(1)
-                their_gaps = drop_outs(ear)
+                their_gaps = drop_outs(capture)
                 peer.stdin.write(b"quit\n")
         print(f"{kind.__name__}, {audio}: {spread(ours)}; {gaps} drop-outs in {DRONE_SECONDS} s")
         print(f"  fluidsynth: {spread(theirs)}; {their_gaps} drop-outs")
@@ -138,18 +138,18 @@ def response():
 
 
 def cpu():
-    def report(title, studio):
-        pids = processes(studio.start())
+    def report(title, sandbox):
+        pids = processes(sandbox.start())
         time.sleep(2)
         before = sum(map(cpu_seconds, pids))
         time.sleep(15)
         print(f"{title}: {(sum(map(cpu_seconds, pids)) - before) / 15:.2%} of a core")
 
-    with desktop(PipeWire) as (studio, _):
-        report("the synth in silence, on PipeWire", studio)
-    with Studio() as studio:
-        del studio.env["MONDRIAN_OUTPUT"]
-        report("looking for sound where there is none", studio)
+    with desktop(PipeWire) as (sandbox, _):
+        report("the synth in silence, on PipeWire", sandbox)
+    with Sandbox() as sandbox:
+        del sandbox.env["MONDRIAN_OUTPUT"]
+        report("looking for sound where there is none", sandbox)
 
 
 if __name__ == "__main__":

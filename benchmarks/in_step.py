@@ -6,7 +6,7 @@ Loops that come in by the bar, on the `jack` output, at a receiver. Linux only.
 import time
 from random import Random
 
-from bench import PERIOD, RATE, Device, JackServer, Studio, last_line, machine, tune, wait_until
+from bench import PERIOD, RATE, Device, JackServer, Sandbox, last_line, machine, tune, wait_until
 
 TRIES, LEAD = 40, 0.05
 PULSE = 127  # the key of the loop that marks the bar lines
@@ -58,5 +58,5 @@ if __name__ == "__main__":
     print(machine())
     with JackServer() as jack:
         for run in (mid_pass, before_the_bar):
-            with Device(jack) as receiver, Studio(jack, f"jack:{receiver.port}") as studio:
-                run(studio.start(), receiver)
+            with Device(jack) as receiver, Sandbox(jack, f"jack:{receiver.port}") as sandbox:
+                run(sandbox.start(), receiver)

@@ -12,7 +12,7 @@ from contextlib import closing
 from random import Random
 from statistics import quantiles
 
-from bench import Studio, machine
+from bench import Sandbox, machine
 
 # isort: split
 from emacs.conftest import Emacs
@@ -39,11 +39,11 @@ TEXT = "\n".join([*PIECE, "@filler", *[FILLER] * (5_000 - len(PIECE) - 1)])
 class InEmacs:
     """The package is compiled, as once installed. Flymake and Eldoc have their usual delays."""
 
-    def __init__(self, kind, studio, file):
-        package = shutil.copytree(ROOT / "emacs", studio.folder / "package")
+    def __init__(self, kind, sandbox, file):
+        package = shutil.copytree(ROOT / "emacs", sandbox.folder / "package")
         batch = [kind, "-Q", "--batch", "-L", package, "-f", "batch-byte-compile"]
-        subprocess.run([*batch, *package.glob("*.el")], env=studio.env, check=True)
-        self.editor = Emacs(studio, load=("-L", package, "-l", "mondrian"))
+        subprocess.run([*batch, *package.glob("*.el")], env=sandbox.env, check=True)
+        self.editor = Emacs(sandbox, load=("-L", package, "-l", "mondrian"))
         self.editor.do("(setq flymake-no-changes-timeout 0.5 eldoc-idle-delay 0.5)")
         self.editor.open(TEXT, file)
         self.editor.settle()
@@ -65,8 +65,8 @@ class InEmacs:
 
 
 class InVim:
-    def __init__(self, kind, studio, file):
-        self.editor = Editor(kind, studio, file=file, size=(160, 40))
+    def __init__(self, kind, sandbox, file):
+        self.editor = Editor(kind, sandbox, file=file, size=(160, 40))
         self.editor.write(TEXT)
         if file.endswith(".mon"):
             self.editor.wait_for_server()
@@ -112,14 +112,14 @@ def echo_milliseconds(desk, count):
 
 def measure(kind, state):
     line, count = STATES[state]
-    with Studio() as studio:
-        desk = DESKS[kind](kind, studio, "song.txt" if state == PLAIN else "song.mon")
+    with Sandbox() as sandbox:
+        desk = DESKS[kind](kind, sandbox, "song.txt" if state == PLAIN else "song.mon")
         with closing(desk.editor):
             if state not in (PLAIN, NO_LOOP):
                 desk.loop_the_piece()
             desk.open_comment(line)
             if state == HUNG:
-                freeze(studio.server_pid())
+                freeze(sandbox.server_pid())
                 desk.play()
                 desk.play()
             return echo_milliseconds(desk, count)

@@ -9,7 +9,7 @@ import sys
 import time
 from contextlib import closing
 
-from bench import Studio, machine, spread
+from bench import Sandbox, machine, spread
 from rig.language_client import LanguageClient, between
 
 LINES = 5_000
@@ -44,10 +44,10 @@ def timed(work, *arguments):
     return time.perf_counter() - start
 
 
-def first_answers(studio):
+def first_answers(sandbox):
     """To `initialize`, and to the first document's problems."""
     start = time.perf_counter()
-    with closing(LanguageClient(studio)) as client:
+    with closing(LanguageClient(sandbox)) as client:
         client.begin()
         first = time.perf_counter() - start
         assert client.open("2 oops")
@@ -56,10 +56,10 @@ def first_answers(studio):
     return first, second, timed(subprocess.run, [sys.executable, "-c", "pass"])
 
 
-def edits(studio, is_decorated):
+def edits(sandbox, is_decorated):
     """Each is a typo, or its mending. A decorating editor asks for colours and hints after each."""
     chance, times = random.Random(1), []
-    with closing(LanguageClient(studio)) as client:
+    with closing(LanguageClient(sandbox)) as client:
         client.begin()
         whole = timed(client.open, "\n".join(song(chance)))
         for _ in range(50):
@@ -81,14 +81,14 @@ def edits(studio, is_decorated):
 
 if __name__ == "__main__":
     print(machine(), "\nmedian / 99th percentile / worst")
-    with Studio() as studio:
-        studio.env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
-        rounds = zip(*(first_answers(studio) for _ in range(15)), strict=True)
+    with Sandbox() as sandbox:
+        sandbox.env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
+        rounds = zip(*(first_answers(sandbox) for _ in range(15)), strict=True)
         for name, times in zip(
             ("first answer", "first problems", "bare Python"), rounds, strict=True
         ):
             print(f"{name}: {spread(times)}")
         for is_decorated in (False, True):
-            whole, times = edits(studio, is_decorated)
+            whole, times = edits(sandbox, is_decorated)
             name = "an edit, while colours and hints are made" if is_decorated else "an edit"
             print(f"{name}: {spread(times)}; opening took {1000 * whole:.0f} ms")

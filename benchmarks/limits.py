@@ -10,7 +10,7 @@ import subprocess
 import sys
 import time
 
-from bench import MONDRIAN, RATE, Device, JackServer, Studio, grid_errors, machine, processes
+from bench import MONDRIAN, RATE, Device, JackServer, Sandbox, grid_errors, machine, processes
 
 FULL = 16_000_000  # bytes
 
@@ -70,15 +70,15 @@ def cap_memory():
     resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 
 
-def time_compile(studio, name, text):
-    (studio.folder / "text.mon").write_text(text)
+def time_compile(sandbox, name, text):
+    (sandbox.folder / "text.mon").write_text(text)
     del text
     start = time.perf_counter()
-    with open(studio.folder / "said", "w+") as said:
+    with open(sandbox.folder / "said", "w+") as said:
         process = subprocess.Popen(
             [MONDRIAN, "compile", "text.mon"],
-            cwd=studio.folder,
-            env=studio.env,
+            cwd=sandbox.folder,
+            env=sandbox.env,
             stderr=said,
             preexec_fn=cap_memory,
         )
@@ -94,9 +94,9 @@ def time_server():
     with (
         JackServer() as jack,
         Device(jack) as device,
-        Studio(jack, f"port:{device.port}") as studio,
+        Sandbox(jack, f"port:{device.port}") as sandbox,
     ):
-        client = studio.start()
+        client = sandbox.start()
         resource.prlimit(processes(client)[0], resource.RLIMIT_AS, (2**30, 2**30))
         client.call("loop", text="[60n & 62n & 64n] 4", name="pulse")
         for name, make in REFUSED.items():
@@ -116,8 +116,8 @@ if __name__ == "__main__":
     names = sys.argv[1:] or ["server", *texts]
     if "server" in names:
         time_server()
-    with Studio() as studio:
-        studio.env.pop("PYTHONDONTWRITEBYTECODE", None)
-        (studio.folder / "e").write_text("")
+    with Sandbox() as sandbox:
+        sandbox.env.pop("PYTHONDONTWRITEBYTECODE", None)
+        (sandbox.folder / "e").write_text("")
         for name in (name for name in names if name != "server"):
-            time_compile(studio, name, texts[name]())
+            time_compile(sandbox, name, texts[name]())

@@ -25,7 +25,7 @@ def playback_latency(port):
 
 def listen(audio_port):
     client = jack.Client("listener", no_start_server=True)
-    inlet, ear = client.midi_inports.register("in"), client.inports.register("ear")
+    inlet, capture = client.midi_inports.register("in"), client.inports.register("ear")
     news, last_sound = queue.SimpleQueue(), 0
 
     @client.set_process_callback
@@ -36,7 +36,7 @@ def listen(audio_port):
             if (message := bytes(data))[0] >> 4 == 9:
                 wall = time.time() + (start + offset - client.frame_time) / client.samplerate
                 news.put([message[1], start + offset, wall])
-        if audio_port and len(loud := np.flatnonzero(ear.get_array())):
+        if audio_port and len(loud := np.flatnonzero(capture.get_array())):
             if start + loud[0] > last_sound + _QUIET:
                 news.put([None, int(start + loud[0]), None])
             last_sound = start + loud[-1]
@@ -48,7 +48,7 @@ def listen(audio_port):
     with client:
         print(playback_latency(audio_port) if audio_port else 0, flush=True)
         if audio_port:
-            ear.connect(audio_port)
+            capture.connect(audio_port)
         threading.Thread(target=report, daemon=True).start()
         sys.stdin.read()
 

@@ -19,14 +19,14 @@ from bench import (
     RATE,
     Device,
     JackServer,
-    Studio,
+    Sandbox,
     cpu_seconds,
     machine,
     processes,
     tune,
     watch_hypervisor,
 )
-from mondrian.language.editing.selection import FRESH, Memory, Passage
+from mondrian.language.editing.selection import FRESH, Selection, SessionState
 from mondrian.language.editing.text import Text
 from mondrian.language.model.source import Source
 from speed import run
@@ -59,11 +59,11 @@ def supply():
     with (
         JackServer() as jack,
         Device(jack) as device,
-        Studio(jack, f"jack:{device.port}") as studio,
+        Sandbox(jack, f"jack:{device.port}") as sandbox,
     ):
-        client = studio.start()
+        client = sandbox.start()
         client.call("subscribe", events=["sounding", "status"])
-        with checking(studio, tune(10_000)):
+        with checking(sandbox, tune(10_000)):
             for number in range(EDITS + 1):
                 text, when = sixteen_parts(velocities), chance.choice(["now", "beat", "bar"])
                 assert not client.call("loop", text=text, state="fresh", when=when)["problems"]
@@ -85,8 +85,8 @@ def supply():
 def cpu():
     with JackServer() as jack, Device(jack) as device:
         for name, path in EXAMPLES.items():
-            with Studio(jack, f"jack:{device.port}") as studio:
-                client = studio.start()
+            with Sandbox(jack, f"jack:{device.port}") as sandbox:
+                client = sandbox.start()
                 client.call("subscribe", events=["sounding", "status"])
                 assert not client.call("loop", text=path.read_text(), state="fresh")["problems"]
                 pids = processes(client)
@@ -110,7 +110,7 @@ def in_turn(works, rounds):
 
 def far():
     """What a pass holds varies, so each round takes 64 passes of every part."""
-    first = Passage(Text(Source(EXAMPLES["dance"].read_text())), FRESH, Memory()).run()
+    first = Selection(Text(Source(EXAMPLES["dance"].read_text())), FRESH, SessionState()).run()
     parts = [part for part in first.parts.values() if part.name and part.varies]
 
     def passes(since):
@@ -125,10 +125,10 @@ def far():
 
 
 def plain():
-    with Studio() as studio:
+    with Sandbox() as sandbox:
         trees = {}
         for revision in (BEFORE_PATTERNS, "HEAD"):
-            folder = trees[revision] = studio.folder / revision
+            folder = trees[revision] = sandbox.folder / revision
             folder.mkdir()
             archive = subprocess.check_output(
                 ["git", "archive", revision, "server"], cwd=HERE.parent
@@ -137,8 +137,8 @@ def plain():
             compileall.compile_dir(folder, quiet=1)
 
         def compile_with(folder):
-            studio.env["PYTHONPATH"] = str(folder / "server")
-            run(studio, [MONDRIAN, "compile", "plain.mon"])
+            sandbox.env["PYTHONPATH"] = str(folder / "server")
+            run(sandbox, [MONDRIAN, "compile", "plain.mon"])
 
         texts = {
             "the round": (HERE.parent / "examples/frere-jacques.mon").read_text(),
@@ -146,7 +146,7 @@ def plain():
             "80,000 notes in macros and repeats": "!(4 > 4)!two 5g 10000*[two [2two | 2*3]]",
         }
         for name, text in texts.items():
-            (studio.folder / "plain.mon").write_text(text)
+            (sandbox.folder / "plain.mon").write_text(text)
             then, now = in_turn([lambda f=f: compile_with(f) for f in trees.values()], 41)
             print(f"no patterns, {name}: {1000 * now:.1f} ms, {now / then:.3f} times as before")
 
@@ -155,7 +155,7 @@ def long():
     """Ten runs of 100 bars take turns with one of 1,000, so a machine's slow spells hit both."""
 
     def command(path, bars):
-        run(studio, [MONDRIAN, "compile", "--bars", str(bars), "-o", "long.mid", str(path)])
+        run(sandbox, [MONDRIAN, "compile", "--bars", str(bars), "-o", "long.mid", str(path)])
 
     def library(path, bars):
         mondrian.to_midi(mondrian.read_file(path, bars=bars))
@@ -164,7 +164,7 @@ def long():
         for _ in range(10):
             way(path, 100)
 
-    with Studio() as studio:
+    with Sandbox() as sandbox:
         for (name, path), way in product(EXAMPLES.items(), (command, library)):
             ten, many = in_turn([partial(ten_short, way, path), partial(way, path, 1000)], 9)
             print(f"{name}, the {way.__name__}: 1,000 bars take {many:.2f} s,", end=" ")

@@ -7,7 +7,7 @@ import random
 import sys
 import time
 
-from bench import RATE, Device, JackServer, Studio, machine, megabytes, processes
+from bench import RATE, Device, JackServer, Sandbox, machine, megabytes, processes
 
 TEMPO = 133
 RECORDED_BYTES = 17  # a message, in the recorder
@@ -27,8 +27,8 @@ def soak(jack, device, minutes):
         lines = [f"@part{n} {text}" for n, text in enumerate(parts)]
         return [*definitions, f"{TEMPO}T @pulse 127n 2", *lines]
 
-    with Studio(jack, f"jack:{device.port}") as studio:
-        client = studio.start()
+    with Sandbox(jack, f"jack:{device.port}") as sandbox:
+        client = sandbox.start()
         client.call("subscribe", events=["sounding", "status"])
         client.call("loop", text="\n".join(buffer()), state="fresh", buffer=1, version=0)
         pids, start = processes(client), time.monotonic()

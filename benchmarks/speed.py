@@ -12,7 +12,7 @@ from statistics import median
 
 import mido
 
-from bench import HERE, MONDRIAN, Studio, machine, tune
+from bench import HERE, MONDRIAN, Sandbox, machine, tune
 
 MIDO = """import mido
 track = mido.MidiTrack()
@@ -32,23 +32,25 @@ def keys_in(path):
     return [message.note for message in messages if message.type == "note_on" and message.velocity]
 
 
-def run(studio, words):
+def run(sandbox, words):
     """Seconds, and the most memory in MiB."""
     # A child's peak counts its parent's memory at the fork, so a small program is the parent.
     words = ["/usr/bin/time", "--format=%M", "--output=peak", *words]
     start = time.perf_counter()
-    subprocess.run(words, cwd=studio.folder, env=studio.env, check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - start, int((studio.folder / "peak").read_text()) / 1024
+    subprocess.run(
+        words, cwd=sandbox.folder, env=sandbox.env, check=True, stdout=subprocess.DEVNULL
+    )
+    return time.perf_counter() - start, int((sandbox.folder / "peak").read_text()) / 1024
 
 
 def commands():
-    with Studio() as studio:
-        studio.start()
-        shutil.copy(HERE.parent / "examples/frere-jacques.mon", studio.folder / "round.mon")
+    with Sandbox() as sandbox:
+        sandbox.start()
+        shutil.copy(HERE.parent / "examples/frere-jacques.mon", sandbox.folder / "round.mon")
         for notes in (8, 20_000, 200_000):
-            (studio.folder / f"{notes}.mon").write_text(tune(notes))
-        (studio.folder / "20000.abc").write_text(abc_tune(20_000))  # It refuses 200,000.
-        studio.env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
+            (sandbox.folder / f"{notes}.mon").write_text(tune(notes))
+        (sandbox.folder / "20000.abc").write_text(abc_tune(20_000))  # It refuses 200,000.
+        sandbox.env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
         runs = {
             "bare Python": ([sys.executable, "-c", "pass"], None),
             "panic": ([MONDRIAN, "panic"], "bare Python"),
@@ -60,9 +62,9 @@ def commands():
             "abc2midi, 20,000": (["abc2midi", "20000.abc", "-o", "abc.mid"], "compile, 20,000"),
         }
         rounds = [
-            {name: run(studio, words) for name, (words, _) in runs.items()} for _ in range(41)
+            {name: run(sandbox, words) for name, (words, _) in runs.items()} for _ in range(41)
         ]
-        assert keys_in(studio.folder / "abc.mid") == keys_in(studio.folder / "20000.mid")
+        assert keys_in(sandbox.folder / "abc.mid") == keys_in(sandbox.folder / "20000.mid")
     seconds, memory = ({name: median(r[name][i] for r in rounds) for name in runs} for i in (0, 1))
     for name, (_, peer) in runs.items():
         line = f"{name}: {1000 * seconds[name]:.1f} ms, {memory[name]:.0f} MiB"

@@ -20,7 +20,7 @@ from bench import (
     RATE,
     Device,
     JackServer,
-    Studio,
+    Sandbox,
     machine,
     percentile,
     spread,
@@ -70,11 +70,11 @@ def link(jack):
         network = stack.enter_context(Network())
         hut = stack.enter_context(LinkHut(network.host(), jack))
         latency, heard = stack.enter_context(listening(jack, hut.port))
-        studio = stack.enter_context(Studio(jack, host=network.host()))
+        sandbox = stack.enter_context(Sandbox(jack, host=network.host()))
         # LinkHut clicks early by the latency of JACK's playback, so we are told of it too.
         output = f'to = "jack:listener:in"\nlatency_ms = {1000 * latency / RATE}'
-        studio.configure(f'sync = "link"\n[[output]]\n{output}')
-        client = studio.start()
+        sandbox.configure(f'sync = "link"\n[[output]]\n{output}')
+        client = sandbox.start()
         wait_for_lock(client, 1)
         hut.press(" ")
         wait_until(lambda: heard)
@@ -102,9 +102,9 @@ def three(jack):
         network, clients = stack.enter_context(Network()), []
         _, heard = stack.enter_context(listening(jack))
         for delay in (0, 0, 0.02):
-            studio = stack.enter_context(Studio(jack, host=network.host(delay)))
-            studio.configure('sync = "link"\nlink_bars = 4\n[[output]]\nto = "jack:listener:in"')
-            clients.append(studio.start())
+            sandbox = stack.enter_context(Sandbox(jack, host=network.host(delay)))
+            sandbox.configure('sync = "link"\nlink_bars = 4\n[[output]]\nto = "jack:listener:in"')
+            clients.append(sandbox.start())
         for number, client in enumerate(clients):
             wait_for_lock(client, 2)
             client.call("loop", text=f"{20 + 20 * number}n 16*[2 +]")
@@ -132,8 +132,8 @@ def jittered(tempos):
 def follow(jack, tempos, lead_in=96):
     """The errors of a note on every sixteenth, and whether each came once. Start follows a bar."""
     true, ticks = jittered(tempos)
-    with Device(jack) as device, Studio(jack, f"jack:{device.port}") as studio:
-        client = studio.start()
+    with Device(jack) as device, Sandbox(jack, f"jack:{device.port}") as sandbox:
+        client = sandbox.start()
         client.call("sync", source="midi", input=device.keys)
         client.call("loop", text="16*[4 +]")
         first = device.frame() + RATE
@@ -200,9 +200,11 @@ def changes(jack):
 
 
 def osc(jack):
-    with listening(jack) as (_, heard), OscDump() as dump, Studio(jack) as studio:
-        studio.configure(f'[[output]]\nto = "jack:listener:in"\n[[output]]\nto = "osc:{dump.port}"')
-        client = studio.start()
+    with listening(jack) as (_, heard), OscDump() as dump, Sandbox(jack) as sandbox:
+        sandbox.configure(
+            f'[[output]]\nto = "jack:listener:in"\n[[output]]\nto = "osc:{dump.port}"'
+        )
+        client = sandbox.start()
         client.call("play", text="133T 500*4")
         time.sleep(500 * 15 / 133)
         wait_until(lambda: len(dump.said("note")) == 1000)

@@ -15,7 +15,7 @@ from bench import (
     RATE,
     Device,
     JackServer,
-    Studio,
+    Sandbox,
     cpu_seconds,
     delays,
     grid_errors,
@@ -47,9 +47,9 @@ def wait_for_end(client, seconds):
 
 
 @contextmanager
-def checking(studio, text):
+def checking(sandbox, text):
     """Another client has the server check `text`, over and over."""
-    client, is_over = studio.connect(), threading.Event()
+    client, is_over = sandbox.connect(), threading.Event()
     client.socket.settimeout(None)
 
     def check():
@@ -67,10 +67,10 @@ def checking(studio, text):
 
 def own_times(jack, device, realtime, load):
     device.clear()
-    with Studio(jack) as studio:
-        studio.configure(f"realtime = {str(realtime).lower()}")
-        client = studio.start("--output", f"port:{device.port}")
-        with checking(studio, tune(10_000) if load == "busy" else ""):
+    with Sandbox(jack) as sandbox:
+        sandbox.configure(f"realtime = {str(realtime).lower()}")
+        client = sandbox.start("--output", f"port:{device.port}")
+        with checking(sandbox, tune(10_000) if load == "busy" else ""):
             client.call("play", text=f"150T 7g 7r {NOTES}*6")
             wait_for_end(client, NOTES * STEP)
     assert len(device.starts) == NOTES
@@ -78,9 +78,9 @@ def own_times(jack, device, realtime, load):
 
 
 def peer_times(jack, device, peer, load):
-    with Studio(jack) as studio:
+    with Sandbox(jack) as sandbox:
         words = [sys.executable, HERE / "peers.py", peer, NOTES, 150, load, "jack", device.port]
-        said = subprocess.run(map(str, words), env=studio.env, capture_output=True, check=True)
+        said = subprocess.run(map(str, words), env=sandbox.env, capture_output=True, check=True)
     return list(map(float, said.stdout.splitlines()[-1].split()))
 
 
@@ -131,7 +131,7 @@ def panic(jack, device):
     for name, text in (("idle", ""), ("500,000 notes being checked", tune(500_000))):
         asked = []
         device.clear()
-        with probed(jack, device) as server, checking(server.studio, text):
+        with probed(jack, device) as server, checking(server.sandbox, text):
             for _ in range(100):
                 server.client.call("play", text="990")
                 time.sleep(0.05)
@@ -160,8 +160,8 @@ def dense(jack, device):
         return f"{len(device.notes)} notes and {offs} note-offs arrived, {sorted(counts)} a loop"
 
     for kind in ("port", "jack"):
-        with Studio(jack, f"{kind}:{device.port}") as studio:
-            arrived = run(studio.start())
+        with Sandbox(jack, f"{kind}:{device.port}") as sandbox:
+            arrived = run(sandbox.start())
         frames = device.starts
         worst = max(abs(f - frames[0] - n // 32 * 0.016 * RATE) for n, f in enumerate(frames))
         print(f"dense, {kind}: {arrived}; at worst {worst:.2f} samples off")
@@ -169,8 +169,8 @@ def dense(jack, device):
 
 def cpu(jack, device):
     for kind in ("port", "jack"):
-        with Studio(jack, f"{kind}:{device.port}") as studio:
-            client = studio.start()
+        with Sandbox(jack, f"{kind}:{device.port}") as sandbox:
+            client = sandbox.start()
             client.call("subscribe", events=["sounding", "status"])
             pids = processes(client)
             for name in ("silence", "groove"):
@@ -184,8 +184,8 @@ def cpu(jack, device):
 
 def drift(jack, device):
     device.clear()
-    with Studio(jack, f"jack:{device.port}") as studio:
-        studio.start().call("loop", text="133T 47x 7*4")
+    with Sandbox(jack, f"jack:{device.port}") as sandbox:
+        sandbox.start().call("loop", text="133T 47x 7*4")
         time.sleep(600)
     frames = device.starts
     step = RATE * 60 / 133 / 7

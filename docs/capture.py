@@ -9,7 +9,7 @@ from html import escape
 
 from rig import ROOT
 from rig.jack_server import JackServer
-from rig.sandbox import Studio
+from rig.sandbox import Sandbox
 from vim.editor import Editor
 
 COLUMNS, ROWS = 84, 28
@@ -31,9 +31,9 @@ SETTINGS = [
 
 
 def capture():
-    with JackServer() as jack, Studio(jack, "synth") as studio:
-        shutil.copy(ROOT / "examples" / "live-set.mon", studio.folder)
-        editor = Editor("vim", studio, *SETTINGS, file="live-set.mon", size=(COLUMNS, ROWS))
+    with JackServer() as jack, Sandbox(jack, "synth") as sandbox:
+        shutil.copy(ROOT / "examples" / "live-set.mon", sandbox.folder)
+        editor = Editor("vim", sandbox, *SETTINGS, file="live-set.mon", size=(COLUMNS, ROWS))
 
         def with_every_colour_lit():
             screen = editor.screen("-e", "-N")

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from rig.device import Device
 from rig.jack_server import JackServer
-from rig.sandbox import Studio
+from rig.sandbox import Sandbox
 
 pytest_plugins = ["rig.versions", "rig.workers"]
 
@@ -35,14 +35,14 @@ def device(jack):
 
 
 @pytest.fixture
-def studio(jack, device):
+def sandbox(jack, device):
     """A server started in it plays to `device`, through a real MIDI port."""
-    with Studio(jack, f"port:{device.port}") as studio:
-        yield studio
+    with Sandbox(jack, f"port:{device.port}") as sandbox:
+        yield sandbox
 
 
 @pytest.fixture
-def silent_studio():
+def silent_sandbox():
     """No JACK server, and the output `none`."""
-    with Studio() as studio:
-        yield studio
+    with Sandbox() as sandbox:
+        yield sandbox

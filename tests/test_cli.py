@@ -13,9 +13,9 @@ from rig import MONDRIAN
 
 
 @pytest.fixture
-def cli(silent_studio):
-    (silent_studio.folder / "song.mon").write_text("2 > 2")
-    return silent_studio
+def cli(silent_sandbox):
+    (silent_sandbox.folder / "song.mon").write_text("2 > 2")
+    return silent_sandbox
 
 
 def keys_in(path):
@@ -105,27 +105,27 @@ def test_a_closed_pipe_shows_no_traceback(cli):
     assert (done.returncode, done.stderr) == (141, "")
 
 
-def test_play_goes_to_the_end(studio, device):
-    assert studio.run("play", input="4 > 4 > h").returncode == 0
+def test_play_goes_to_the_end(sandbox, device):
+    assert sandbox.run("play", input="4 > 4 > h").returncode == 0
     assert device.wait_for_notes(3) == [60, 62, 64]
     device.wait_for_silence()
 
 
-def test_play_ends_though_an_output_ticks_in_silence(studio, device):
-    studio.configure(f'[[output]]\nto = "port:{device.port}"\nclock = "always"')
-    assert studio.run("play", input="4").returncode == 0
+def test_play_ends_though_an_output_ticks_in_silence(sandbox, device):
+    sandbox.configure(f'[[output]]\nto = "port:{device.port}"\nclock = "always"')
+    assert sandbox.run("play", input="4").returncode == 0
     assert device.wait_for_notes(1) == [60]
 
 
-def test_play_goes_round_for_its_bars(studio, device):
-    assert studio.run("play", "--bars", 1, input="480T [62n & 64n & 67n] 2").returncode == 0
+def test_play_goes_round_for_its_bars(sandbox, device):
+    assert sandbox.run("play", "--bars", 1, input="480T [62n & 64n & 67n] 2").returncode == 0
     assert device.wait_for_notes(4) == [62, 64, 67, 62]
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_play_leaves_silence_when_it_is_ended(studio, device, number):
-    (studio.folder / "long.mon").write_text("64C 127V 990")
-    playing = studio.spawn("play", "long.mon")
+def test_play_leaves_silence_when_it_is_ended(sandbox, device, number):
+    (sandbox.folder / "long.mon").write_text("64C 127V 990")
+    playing = sandbox.spawn("play", "long.mon")
     device.wait_for(lambda: device.sounding)
     playing.send_signal(number)
     device.wait_for_silence()
@@ -145,15 +145,15 @@ def test_send_prints_problems_and_status_shows_the_state(cli):
     assert (status["pid"], status["state"]["note"]) == (cli.server_pid(), 72)
 
 
-def test_ports_lists_what_can_be_chosen(studio, device):
-    lines = studio.run("ports").stdout.split()
+def test_ports_lists_what_can_be_chosen(sandbox, device):
+    lines = sandbox.run("ports").stdout.split()
     assert {f"port:{device.port}", f"jack:{device.port}", device.keys} <= set(lines)
 
 
-def test_doctor_gives_a_cure_for_each_lack(studio):
-    assert studio.run("doctor").returncode == 0
-    studio.configure('soundfont = "gone.sf2"\n[[output]]\nto = "port:unplugged"')
-    done = studio.run("doctor", "--json")
+def test_doctor_gives_a_cure_for_each_lack(sandbox):
+    assert sandbox.run("doctor").returncode == 0
+    sandbox.configure('soundfont = "gone.sf2"\n[[output]]\nto = "port:unplugged"')
+    done = sandbox.run("doctor", "--json")
     lacks = {item["name"]: item["cure"] for item in json.loads(done.stdout) if not item["ok"]}
     assert done.returncode == 1
     assert {"SoundFont", "output port:unplugged"} <= lacks.keys()

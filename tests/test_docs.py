@@ -58,8 +58,8 @@ def test_each_config_holds(tmp_path, text):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_each_command_and_its_flags_are_in_the_manual(silent_studio, command):
-    usage = silent_studio.run(command, "--help").stdout.partition("\n\n")[0]
+def test_each_command_and_its_flags_are_in_the_manual(silent_sandbox, command):
+    usage = silent_sandbox.run(command, "--help").stdout.partition("\n\n")[0]
     manual = PAGES[ROOT / "docs" / "command-line.md"]
     assert f"`mondrian {command}" in manual
     assert [flag for flag in re.findall(r"(?<=[\[ ])--?[a-z-]+", usage) if flag not in manual] == []

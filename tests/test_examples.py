@@ -9,7 +9,7 @@ import pytest
 
 import mondrian
 from rig import ROOT, wait_until
-from rig.simulated_session import Rehearsal
+from rig.simulated_session import SimulatedSession
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.mon"))
 TUTORIAL = Path(mondrian.__file__).parent.joinpath("cli/tutorial.mon").read_text("utf-8")
@@ -48,8 +48,8 @@ def looped_notes(name):
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
-def test_an_example_passes_check(silent_studio, path):
-    done = silent_studio.run("check", path)
+def test_an_example_passes_check(silent_sandbox, path):
+    done = silent_sandbox.run("check", path)
     assert (done.returncode, done.stderr) == (0, "")
 
 
@@ -182,8 +182,8 @@ def hurried(text):
     return re.sub(r"\b\d+T\b", "600T", f"600T {text}")
 
 
-def test_each_paragraph_of_the_tutorial_plays_its_notes(studio, device):
-    client = studio.start()
+def test_each_paragraph_of_the_tutorial_plays_its_notes(sandbox, device):
+    client = sandbox.start()
     for title, source in paragraphs(hurried(TUTORIAL)).items():
         device.clear()
         problems = client.call("play", **source)["problems"]
@@ -198,8 +198,8 @@ def test_each_paragraph_of_the_tutorial_plays_its_notes(studio, device):
         device.wait_for_silence()
 
 
-def test_each_paragraph_of_the_tutorial_loops_without_a_problem(silent_studio):
-    client = silent_studio.start()
+def test_each_paragraph_of_the_tutorial_loops_without_a_problem(silent_sandbox):
+    client = silent_sandbox.start()
     for title, source in paragraphs(TUTORIAL).items():
         assert len(client.call("loop", **source)["problems"]) == (title == MISTAKE), title
 
@@ -212,8 +212,8 @@ def test_no_lesson_changes_the_state_for_the_next():
     assert len(set(states)) == 1
 
 
-def test_the_tutorials_live_set_builds_up_and_takes_the_edit_that_it_proposes(studio, device):
-    client, text = studio.start(), hurried(TUTORIAL)
+def test_the_tutorials_live_set_builds_up_and_takes_the_edit_that_it_proposes(sandbox, device):
+    client, text = sandbox.start(), hurried(TUTORIAL)
     for name in ("drums", "bass", "chords"):
         assert client.call("loop", **paragraphs(text)[f"@{name}"])["loops"] == [name]
     wait_until(lambda: running_loops(client) == {"drums", "bass", "chords"}, "all three loops")
@@ -224,7 +224,11 @@ def test_the_tutorials_live_set_builds_up_and_takes_the_edit_that_it_proposes(st
 
 
 def test_the_tutorials_kick_grows_into_a_set_an_edit_at_a_time():
-    live, text, edits = Rehearsal(), TUTORIAL, re.findall(r"^# (?:\| |\[&&).*", TUTORIAL, re.M)
+    live, text, edits = (
+        SimulatedSession(),
+        TUTORIAL,
+        re.findall(r"^# (?:\| |\[&&).*", TUTORIAL, re.M),
+    )
 
     def keys_after(part, channel):
         """Loops the part, lets it come in, and listens to it for four bars."""
@@ -249,9 +253,9 @@ def test_the_tutorials_kick_grows_into_a_set_an_edit_at_a_time():
     assert live.loops() == dict.fromkeys(("beat", "low", "bells"), "running")
 
 
-def test_the_live_set_loops_as_three_parts_and_each_variation_fills_its_time(silent_studio):
+def test_the_live_set_loops_as_three_parts_and_each_variation_fills_its_time(silent_sandbox):
     text = (ROOT / "examples" / "live-set.mon").read_text("utf-8")
-    answer = silent_studio.start().call("loop", text=text, state="fresh")
+    answer = silent_sandbox.start().call("loop", text=text, state="fresh")
     assert (answer["problems"], answer["loops"]) == ([], ["drums", "bass", "chords"])
     sections = re.findall(r"((?:#   .*\n)+)(!.*!(\w+))", text)
     assert len(sections) == 3
@@ -266,9 +270,9 @@ def test_the_live_set_loops_as_three_parts_and_each_variation_fills_its_time(sil
     ("number", "mode", "keys"),
     [(2, "keys", {50, 57, 62, 65, 72, 77}), (3, "chord", {50, 53, 62, 65, 74}), (4, "chord", {38})],
 )
-def test_an_arpeggio_follows_the_keys_that_are_held(studio, device, number, mode, keys):
+def test_an_arpeggio_follows_the_keys_that_are_held(sandbox, device, number, mode, keys):
     text = hurried((ROOT / "examples" / "arpeggio.mon").read_text("utf-8"))
-    client = studio.start()
+    client = sandbox.start()
     assert (
         client.call("arp", mode=mode, **list(paragraphs(text).values())[number])["problems"] == []
     )

@@ -43,16 +43,16 @@ def test_it_compiles_with_a_library_include(installed, tmp_path):
 @pytest.mark.parametrize(
     ("editor", "key"), [("vim", b"\x05"), ("nvim", b"\x05"), ("emacs -nw", b"\x03\x03")]
 )
-def test_edit_plays_from_each_editor(installed, studio, device, editor, key):
+def test_edit_plays_from_each_editor(installed, sandbox, device, editor, key):
     folders = os.environ["PATH"].split(os.pathsep)
     path = os.pathsep.join(f for f in folders if f != sysconfig.get_path("scripts"))
     assert shutil.which(editor.split()[0], path=path)
-    song = studio.folder / "-my 'song' |%#.mon"
+    song = sandbox.folder / "-my 'song' |%#.mon"
     song.write_text('"gm.mon" 72n 4 > 4\n')
-    studio.calm_emacs()
+    sandbox.calm_emacs()
     keyboard, terminal = pty.openpty()
     words = [installed, "edit", "--editor", editor, song]
-    env, screen = {**studio.env, "PATH": path, "TERM": "vt100"}, bytearray()
+    env, screen = {**sandbox.env, "PATH": path, "TERM": "vt100"}, bytearray()
 
     def shown():
         while select.select([keyboard], [], [], 0)[0]:

@@ -110,8 +110,8 @@ def test_an_include_sends_nothing_and_changes_no_state(file):
     assert (score.events, score.beats, after) == ([], 0, before)
 
 
-def test_the_files_pass_check(silent_studio):
-    done = silent_studio.run("check", *FILES)
+def test_the_files_pass_check(silent_sandbox):
+    done = silent_sandbox.run("check", *FILES)
     assert (done.returncode, done.stderr) == (0, "")
 
 

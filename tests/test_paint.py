@@ -186,18 +186,18 @@ def test_a_huge_piece_gives_a_picture_of_bounded_size(draw, text):
     assert BLACK in fills
 
 
-def test_the_command_writes_beside_the_file_or_down_a_pipe(silent_studio):
-    (silent_studio.folder / "song.mon").write_text("2 ; 2")
-    done = silent_studio.run("paint", "song.mon")
+def test_the_command_writes_beside_the_file_or_down_a_pipe(silent_sandbox):
+    (silent_sandbox.folder / "song.mon").write_text("2 ; 2")
+    done = silent_sandbox.run("paint", "song.mon")
     assert (done.returncode, done.stderr.count("\n")) == (0, 1)
     assert (
-        ElementTree.parse(silent_studio.folder / "song.svg").findtext(f"{SVG}title") == "song.mon"
+        ElementTree.parse(silent_sandbox.folder / "song.svg").findtext(f"{SVG}title") == "song.mon"
     )
-    piped = silent_studio.run("paint", "--roll", input="2")
+    piped = silent_sandbox.run("paint", "--roll", input="2")
     assert "track 1" in words(ElementTree.fromstring(piped.stdout))
-    assert "is an input" in silent_studio.run("paint", "-o", "song.mon", "song.mon").stderr
+    assert "is an input" in silent_sandbox.run("paint", "-o", "song.mon", "song.mon").stderr
 
 
-def test_the_picture_in_the_docs_is_what_paint_makes_of_the_round(silent_studio):
-    painted = silent_studio.run("paint", "-o", "-", ROUND, text=False).stdout
+def test_the_picture_in_the_docs_is_what_paint_makes_of_the_round(silent_sandbox):
+    painted = silent_sandbox.run("paint", "-o", "-", ROUND, text=False).stdout
     assert painted == (ROOT / "docs" / "round.svg").read_bytes()

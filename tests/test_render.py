@@ -23,13 +23,13 @@ def samples_of(data):
 
 
 @pytest.fixture
-def render(silent_studio):
+def render(silent_sandbox):
     def render(text):
-        done = silent_studio.run("render", input=text.encode(), text=False)
+        done = silent_sandbox.run("render", input=text.encode(), text=False)
         assert (done.returncode, done.stderr) == (0, b"")
         return samples_of(done.stdout)
 
-    silent_studio.env["CI"] = "1"  # which makes pyfluidsynth print as it loads
+    silent_sandbox.env["CI"] = "1"  # which makes pyfluidsynth print as it loads
     return render
 
 
@@ -63,9 +63,9 @@ def test_the_last_notes_decay_is_there_and_dies_away(render):
     assert level(samples, -0.05) < 0.001
 
 
-def test_bars_go_round_and_vary(silent_studio):
+def test_bars_go_round_and_vary(silent_sandbox):
     text = f"{FLUTE} [69n & 72n & 76n] 0".encode()
-    samples = samples_of(silent_studio.run("render", "--bars", 3, input=text, text=False).stdout)
+    samples = samples_of(silent_sandbox.run("render", "--bars", 3, input=text, text=False).stdout)
     assert [key_at(samples, second) for second in (0.5, 2.5, 4.5)] == [69, 72, 76]
 
 
@@ -114,15 +114,15 @@ def test_two_ports_sound_as_two_channels_do(render):
     assert np.array_equal(render(text.format("0c {meta 21 01}")), render(text.format("1c")))
 
 
-def test_more_ports_than_the_synthesizer_has_are_told_of(silent_studio):
-    done = silent_studio.run("render", "-o", "a.wav", input="2 2t {meta 21 10} 2")
+def test_more_ports_than_the_synthesizer_has_are_told_of(silent_sandbox):
+    done = silent_sandbox.run("render", "-o", "a.wav", input="2 2t {meta 21 10} 2")
     assert (done.returncode, done.stderr.count("\n")) == (0, 1)
     assert "has 16 MIDI ports, so ports 0 and 16 share channel 0" in done.stderr
 
 
-def test_bars_are_rendered_with_the_tempo_sysex_and_port_from_before(silent_studio):
+def test_bars_are_rendered_with_the_tempo_sysex_and_port_from_before(silent_sandbox):
     text = f"{{meta 21 01}} 60T {FLUTE} {{sysex 7e 7f 08 08 00 00 01{' 7f' * 12}}} 0 69n 2 64n 2"
-    done = silent_studio.run("render", "--from-bar", 2, input=text.encode(), text=False)
+    done = silent_sandbox.run("render", "--from-bar", 2, input=text.encode(), text=False)
     assert [key_at(samples_of(done.stdout), second) for second in (0.6, 1.6)] == [70, 65]
 
 
@@ -139,18 +139,18 @@ def test_a_text_with_no_notes_gives_a_moment_of_silence(render):
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.mon")), ids=lambda path: path.name)
-def test_an_example_is_heard_and_does_not_clip(silent_studio, path):
-    done = silent_studio.run("render", "-o", "song.wav", path)
+def test_an_example_is_heard_and_does_not_clip(silent_sandbox, path):
+    done = silent_sandbox.run("render", "-o", "song.wav", path)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
-    assert 0.1 < level(samples_of((silent_studio.folder / "song.wav").read_bytes())) < 0.92
+    assert 0.1 < level(samples_of((silent_sandbox.folder / "song.wav").read_bytes())) < 0.92
 
 
-def test_progress_shows_at_a_terminal(silent_studio):
-    (silent_studio.folder / "song.mon").write_text("0")
-    status, shown = silent_studio.run_at_a_terminal("render", "song.mon")
+def test_progress_shows_at_a_terminal(silent_sandbox):
+    (silent_sandbox.folder / "song.mon").write_text("0")
+    status, shown = silent_sandbox.run_at_a_terminal("render", "song.mon")
     assert status == 0
     assert b"rendering" in shown
-    assert (silent_studio.folder / "song.wav").exists()
+    assert (silent_sandbox.folder / "song.wav").exists()
 
 
 @pytest.mark.parametrize(
@@ -166,28 +166,28 @@ def test_progress_shows_at_a_terminal(silent_studio):
         ("2", ["-o", "absent/song.wav"], "cannot write"),
     ],
 )
-def test_a_failure_is_one_line_and_leaves_the_files_alone(silent_studio, text, flags, words):
+def test_a_failure_is_one_line_and_leaves_the_files_alone(silent_sandbox, text, flags, words):
     cut = Path(soundfont.find_soundfont()).read_bytes()[:4000]
     files = {"song.mon": text.encode(), "song.wav": b"earlier", "cut.sf2": cut}
     for name, data in files.items():
-        (silent_studio.folder / name).write_bytes(data)
-    done = silent_studio.run("render", *flags, "song.mon")
+        (silent_sandbox.folder / name).write_bytes(data)
+    done = silent_sandbox.run("render", *flags, "song.mon")
     assert (done.returncode, done.stderr.count("\n")) == (1, 1), done.stderr
     assert words in done.stderr
-    assert {path.name: path.read_bytes() for path in silent_studio.folder.iterdir()} == files
+    assert {path.name: path.read_bytes() for path in silent_sandbox.folder.iterdir()} == files
 
 
-def test_the_configs_soundfont_is_the_default_and_the_flag_wins(silent_studio):
-    silent_studio.configure('soundfont = "/absent/mine.sf2"')
-    assert "mine.sf2" in silent_studio.run("render", "-o", "a.wav", input="2").stderr
+def test_the_configs_soundfont_is_the_default_and_the_flag_wins(silent_sandbox):
+    silent_sandbox.configure('soundfont = "/absent/mine.sf2"')
+    assert "mine.sf2" in silent_sandbox.run("render", "-o", "a.wav", input="2").stderr
     flags = ["--soundfont", soundfont.find_soundfont()]
-    assert silent_studio.run("render", "-o", "a.wav", *flags, input="2").returncode == 0
+    assert silent_sandbox.run("render", "-o", "a.wav", *flags, input="2").returncode == 0
 
 
-def test_a_missing_fluidsynth_gives_the_cure(silent_studio):
-    (silent_studio.folder / "fluidsynth.py").write_text("raise ImportError('no C library')")
-    silent_studio.env["PYTHONPATH"] = str(silent_studio.folder)
-    done = silent_studio.run("render", "-o", "a.wav", input="2")
+def test_a_missing_fluidsynth_gives_the_cure(silent_sandbox):
+    (silent_sandbox.folder / "fluidsynth.py").write_text("raise ImportError('no C library')")
+    silent_sandbox.env["PYTHONPATH"] = str(silent_sandbox.folder)
+    done = silent_sandbox.run("render", "-o", "a.wav", input="2")
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert "the FluidSynth library is missing" in done.stderr
     assert "install" in done.stderr

@@ -139,10 +139,10 @@ def test_any_other_is_told_why_not(put, build, presets, words):
     assert words in cause
 
 
-def test_doctor_names_a_soundfont_that_is_no_general_midi_set(silent_studio):
-    (silent_studio.folder / "one.sf2").write_bytes(sf2({(0, 0): "Lone Lead"}))
-    silent_studio.configure(f'soundfont = "{silent_studio.folder}/one.sf2"')
-    said = silent_studio.run("doctor").stdout
+def test_doctor_names_a_soundfont_that_is_no_general_midi_set(silent_sandbox):
+    (silent_sandbox.folder / "one.sf2").write_bytes(sf2({(0, 0): "Lone Lead"}))
+    silent_sandbox.configure(f'soundfont = "{silent_sandbox.folder}/one.sf2"')
+    said = silent_sandbox.run("doctor").stdout
     assert "one.sf2: it is no General MIDI set, as it has 1 of the 128 instruments\n" in said
     assert "cure: take `soundfont` out of the config, and /" in said
 
@@ -236,13 +236,13 @@ def test_the_cure_on_macos_is_homebrews(put, monkeypatch):
 
 
 @pytest.mark.parametrize("is_chosen", [True, False], ids=["chosen", "found"])
-def test_a_note_is_rendered_from_a_dls(silent_studio, is_chosen):
+def test_a_note_is_rendered_from_a_dls(silent_sandbox, is_chosen):
     own = "Library/Application Support" if sys.platform == "darwin" else ".local/share"
-    path = silent_studio.folder / ("" if is_chosen else own) / "soundfonts" / "sines.dls"
+    path = silent_sandbox.folder / ("" if is_chosen else own) / "soundfonts" / "sines.dls"
     path.parent.mkdir(parents=True)
     path.write_bytes(dls(GENERAL))
     flags = ["--soundfont", path] if is_chosen else []
-    done = silent_studio.run("render", *flags, input=b"73P 81n 0", text=False)
+    done = silent_sandbox.run("render", *flags, input=b"73P 81n 0", text=False)
     assert (done.returncode, done.stderr) == (0, b"")
     with wave.open(io.BytesIO(done.stdout)) as file:
         left = np.frombuffer(file.readframes(file.getnframes()), "<i2")[::2]

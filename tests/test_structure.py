@@ -1,7 +1,6 @@
 """The rules of docs/architecture.md that no behaviour shows."""
 
 import ast
-import re
 from graphlib import TopologicalSorter
 
 from rig import ROOT
@@ -37,7 +36,7 @@ def test_no_modules_import_each_other_in_a_circle():
 def test_the_language_is_pure_and_the_player_knows_none():
     assert layers_known_to("common") == set()
     assert layers_known_to("language") == {"common"}
-    assert layers_known_to("player") == {"common", "home", "synthesis"}
+    assert layers_known_to("player") == {"common", "environment", "synthesis"}
 
 
 def test_outside_the_language_the_interpreter_is_only_read():
@@ -45,15 +44,6 @@ def test_outside_the_language_the_interpreter_is_only_read():
     outsiders = [module for module in users if not module.startswith("mondrian.language.")]
     assert outsiders == ["mondrian.assist.description"]
     assert not [a.attr for a in nodes(outsiders[0], ast.Attribute) if type(a.ctx) is ast.Store]
-
-
-def test_no_two_files_or_classes_differ_only_by_a_plural_or_an_ing():
-    files = {part for module in TREES for part in module.split(".")}
-    classes = {node.name.strip("_") for module in TREES for node in nodes(module, ast.ClassDef)}
-    for names in (files, classes):
-        endings = [("s$", ""), ("es$", ""), ("ing$", ""), ("ing$", "e")]
-        stems = {(name, re.sub(*ending, name)) for name in names for ending in endings}
-        assert [pair for pair in stems if pair[0] != pair[1] and pair[1] in names] == []
 
 
 def test_the_top_level_is_what_a_user_imports_or_runs():

@@ -17,12 +17,12 @@ if "mondrian.player" in sys.orig_argv:
         noted.append((time.monotonic(), "out", message))
         send(self, message, seconds)
 
-    def noting_listen(self, source, venue, on_message):
+    def noting_listen(self, source, context, on_message):
         def receive(message):
             noted.append((time.monotonic(), "in", message))
             on_message(message)
 
-        listen(self, source, venue, receive)
+        listen(self, source, context, receive)
 
     def writing_close(self):
         close(self)

@@ -2,24 +2,24 @@
 
 import pytest
 
-from rig.alsa_device import AlsaDevice, alsa_studio
+from rig.alsa_device import AlsaDevice, alsa_sandbox
 
 
 @pytest.fixture
-def studio():
-    with alsa_studio() as studio:
-        yield studio
-        print(studio.log())
+def sandbox():
+    with alsa_sandbox() as sandbox:
+        yield sandbox
+        print(sandbox.log())
 
 
 @pytest.fixture
-def device(studio):
+def device(sandbox):
     with AlsaDevice() as device:
         yield device
 
 
 @pytest.fixture
-def client(studio):
-    client = studio.start()
+def client(sandbox):
+    client = sandbox.start()
     client.call("subscribe", events=["notice"])
     return client

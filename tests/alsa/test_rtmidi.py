@@ -12,24 +12,24 @@ from rig.sandbox import RpcError
 
 
 @pytest.fixture
-def studio(studio):
-    (studio.folder / "alsa_midi.py").write_text("raise ImportError('it is broken')")
-    studio.env["PYTHONPATH"] = str(studio.folder)
-    return studio
+def sandbox(sandbox):
+    (sandbox.folder / "alsa_midi.py").write_text("raise ImportError('it is broken')")
+    sandbox.env["PYTHONPATH"] = str(sandbox.folder)
+    return sandbox
 
 
-def test_it_plays_listens_frees_its_clients_and_finds_a_device_again(studio):
+def test_it_plays_listens_frees_its_clients_and_finds_a_device_again(sandbox):
     with AlsaDevice("flöte") as device:
-        client = studio.start("--input", device.keys, "--output", "port:flöte")
+        client = sandbox.start("--input", device.keys, "--output", "port:flöte")
         client.call("subscribe", events=["notice"])
-        assert "so RtMidi is used" in studio.log()
+        assert "so RtMidi is used" in sandbox.log()
         client.call("arp", text="4 12+ 4")
         device.send(0x90, 50, 99)
         assert device.wait_for_notes(3)[:3] == [50, 62, 50]
         device.send(0x80, 50, 0)
         wait_until(lambda: not client.call("status")["playing"])
         device.wait_for_silence()
-        assert_the_player_leaves_by_itself(studio, client, busy=device)
+        assert_the_player_leaves_by_itself(sandbox, client, busy=device)
         for output in ("virtual", "none", "virtual", "port:flöte"):
             client.call("outputs", outputs=[output])
             with pytest.raises(RpcError, match="no MIDI output has 'absent'"):
@@ -75,9 +75,11 @@ def test_an_input_can_be_closed_while_a_knob_turns():
         assert player.returncode == 0
 
 
-def test_it_follows_a_clock(studio):
+def test_it_follows_a_clock(sandbox):
     with AlsaDevice() as device:
-        client = studio.start("--sync=midi", "--input", device.keys, f"--output=port:{device.port}")
+        client = sandbox.start(
+            "--sync=midi", "--input", device.keys, f"--output=port:{device.port}"
+        )
         client.call("loop", text="8*[2 +]")
 
         def tempo_after_a_run():

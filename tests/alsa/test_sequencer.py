@@ -129,10 +129,10 @@ def test_a_listener_that_is_cut_off_from_virtual_is_left_silent(client, device):
     device.wait_for_silence()
 
 
-def test_two_identical_devices_each_have_a_name(studio, client):
+def test_two_identical_devices_each_have_a_name(sandbox, client):
     with AlsaDevice("twin") as first, AlsaDevice("twin") as second:
         assert {"  port:twin:in #1", "  port:twin:in #2", "  twin:keys #2"} <= set(
-            studio.run("ports").stdout.splitlines()
+            sandbox.run("ports").stdout.splitlines()
         )
         with pytest.raises(RpcError, match="'twin:in #1', 'twin:in #2'"):
             client.call("outputs", outputs=["port:twin"])
@@ -153,12 +153,12 @@ def test_a_long_sysex_arrives_whole_and_before_the_next_note(client, device):
     assert b"\xf0" + data + b"\xf7\x90\x3c" in b"".join(device.messages)
 
 
-def test_the_arpeggiator_follows_an_input_and_a_busy_one_does_not_keep_the_player(studio, device):
-    client = studio.start("--input", device.keys, "--output", f"port:{device.name}")
+def test_the_arpeggiator_follows_an_input_and_a_busy_one_does_not_keep_the_player(sandbox, device):
+    client = sandbox.start("--input", device.keys, "--output", f"port:{device.name}")
     client.call("arp", text="4 12+ 4")
     device.send(0x90, 50, 99)
     assert device.wait_for_notes(3)[:3] == [50, 62, 50]
-    assert_the_player_leaves_by_itself(studio, client, busy=device)
+    assert_the_player_leaves_by_itself(sandbox, client, busy=device)
     device.wait_for_silence()
 
 
@@ -183,8 +183,8 @@ def test_a_clock_is_followed_by_the_kernels_stamps_though_the_player_is_held_up(
     assert client.call("status")["tempo"] == pytest.approx(100, abs=0.2)
 
 
-def test_play_puts_the_device_back_through_the_kernels_queue(studio, device):
-    done = studio.run("play", "--output", f"port:{device.name}", input="0C 8V 4P 74C 9V 4")
+def test_play_puts_the_device_back_through_the_kernels_queue(sandbox, device):
+    done = sandbox.run("play", "--output", f"port:{device.name}", input="0C 8V 4P 74C 9V 4")
     assert done.returncode == 0, done.stderr
     undoing = [b"\xb0\0\0", b"\xc0\0", b"\xb0\x4a\x40"]
     device.wait_for(lambda: [bytes(message) for message in device.messages[-3:]] == undoing)

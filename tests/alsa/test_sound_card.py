@@ -7,7 +7,7 @@ import pytest
 
 from rig import ROOT
 from rig.alsa_device import AlsaDevice
-from rig.audio_capture import FLUTE, Ear
+from rig.audio_capture import FLUTE, AudioCapture
 from rig.desktops import PulseAudio
 from vim.editor import Editor
 
@@ -15,37 +15,37 @@ _CARD = 'pcm.!default { type plug; slave { pcm "hw:Loopback,0,0"; format FLOAT_L
 
 
 @pytest.fixture
-def studio(studio):
-    del studio.env["MONDRIAN_OUTPUT"]
-    (studio.folder / ".asoundrc").write_text(_CARD)
-    return studio
+def sandbox(sandbox):
+    del sandbox.env["MONDRIAN_OUTPUT"]
+    (sandbox.folder / ".asoundrc").write_text(_CARD)
+    return sandbox
 
 
-def listen_to_card(studio):
+def listen_to_card(sandbox):
     """What is played to one end of the loopback card can be recorded from the other."""
     words = ["arecord", "-q", "-D", "hw:Loopback,1,0", "-t", "raw", "-f", "FLOAT_LE", "-r", "48000"]
-    return Ear(words, studio.env)
+    return AudioCapture(words, sandbox.env)
 
 
-def test_the_tutorials_first_key_is_heard_and_doctor_names_the_driver(studio):
-    studio.start()  # An editor would not wait for an emulated start.
-    editor = Editor("vim", studio, file=ROOT / "server/mondrian/cli/tutorial.mon")
+def test_the_tutorials_first_key_is_heard_and_doctor_names_the_driver(sandbox):
+    sandbox.start()  # An editor would not wait for an emulated start.
+    editor = Editor("vim", sandbox, file=ROOT / "server/mondrian/cli/tutorial.mon")
     try:
-        with listen_to_card(studio) as ear:
+        with listen_to_card(sandbox) as capture:
             editor.press("<C-e>")
-            ear.wait_for_note(60, within=0.5)
+            capture.wait_for_note(60, within=0.5)
     finally:
         editor.close()
-    findings = {f["name"]: f for f in json.loads(studio.run("doctor", "--json").stdout)}
+    findings = {f["name"]: f for f in json.loads(sandbox.run("doctor", "--json").stdout)}
     assert findings["audio"]["detail"].startswith("the alsa driver, with ")
 
 
-def test_a_busy_card_is_taken_up_when_it_is_free_and_left_for_a_server(studio):
+def test_a_busy_card_is_taken_up_when_it_is_free_and_left_for_a_server(sandbox):
     hog = ["aplay", "-q", "-f", "FLOAT_LE", "-r", "48000", "/dev/zero"]
-    with listen_to_card(studio) as ear, AlsaDevice() as daw:
-        with subprocess.Popen(hog, env=studio.env) as other_program:
+    with listen_to_card(sandbox) as capture, AlsaDevice() as daw:
+        with subprocess.Popen(hog, env=sandbox.env) as other_program:
             try:
-                client = studio.start()
+                client = sandbox.start()
                 client.call("subscribe", events=["notice"])
                 client.notice("playing to the MIDI port Mondrian")
                 subprocess.run(["aconnect", "Mondrian:1", daw.address], check=True)
@@ -54,9 +54,9 @@ def test_a_busy_card_is_taken_up_when_it_is_free_and_left_for_a_server(studio):
             finally:
                 other_program.terminate()
         client.notice("now playing on the built-in synth, through ALSA")
-        ear.wait_for_note(69, within=0.5)
+        capture.wait_for_note(69, within=0.5)
         daw.wait_for_notes(len(daw.notes) + 1)
-        with PulseAudio(studio):
+        with PulseAudio(sandbox):
             client.notice("now playing on the built-in synth, through PulseAudio")
             assert client.call("status")["audio"]["driver"] == "pulseaudio"
-            ear.wait_for_silence()
+            capture.wait_for_silence()

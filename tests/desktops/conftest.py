@@ -1,16 +1,16 @@
 import pytest
 
 from rig.desktops import PipeWire, PulseAudio
-from rig.sandbox import Studio
+from rig.sandbox import Sandbox
 
 
 @pytest.fixture
-def studio():
+def sandbox():
     """A new user's: no JACK, no config, and the choice of output left to Mondrian."""
-    with Studio() as studio:
-        del studio.env["MONDRIAN_OUTPUT"]
-        yield studio
-        print(studio.log())
+    with Sandbox() as sandbox:
+        del sandbox.env["MONDRIAN_OUTPUT"]
+        yield sandbox
+        print(sandbox.log())
 
 
 @pytest.fixture(params=[PipeWire, PulseAudio])
@@ -19,14 +19,14 @@ def kind(request):
 
 
 @pytest.fixture
-def desktop(studio, kind):
-    with kind(studio) as desktop:
+def desktop(sandbox, kind):
+    with kind(sandbox) as desktop:
         yield desktop
 
 
 @pytest.fixture
-def pipewire(studio):
-    with PipeWire(studio) as desktop:
+def pipewire(sandbox):
+    with PipeWire(sandbox) as desktop:
         yield desktop
 
 

@@ -15,75 +15,75 @@ from rig.sandbox import RpcError
 from vim.editor import EDITORS, Editor
 
 
-def droning(studio, *flags):
-    client = studio.start(*flags)
+def droning(sandbox, *flags):
+    client = sandbox.start(*flags)
     client.call("subscribe", events=["notice"])
     client.call("loop", text=FLUTE)
     return client
 
 
 @pytest.mark.parametrize("editor_name", EDITORS)
-def test_the_tutorials_first_key_is_heard(studio, desktop, editor_name):
-    editor = Editor(editor_name, studio, file=ROOT / "server/mondrian/cli/tutorial.mon")
+def test_the_tutorials_first_key_is_heard(sandbox, desktop, editor_name):
+    editor = Editor(editor_name, sandbox, file=ROOT / "server/mondrian/cli/tutorial.mon")
     try:
-        with desktop.listen() as ear:
+        with desktop.listen() as capture:
             editor.press("<C-e>")
-            ear.wait_for_note(60)
+            capture.wait_for_note(60)
     finally:
         editor.close()
 
 
-def test_status_and_doctor_name_the_driver_and_its_latency(studio, desktop):
-    findings = json.loads(studio.run("doctor", "--json").stdout)
+def test_status_and_doctor_name_the_driver_and_its_latency(sandbox, desktop):
+    findings = json.loads(sandbox.run("doctor", "--json").stdout)
     (finding,) = (finding for finding in findings if finding["name"] == "audio")
-    audio = studio.start().call("status")["audio"]
+    audio = sandbox.start().call("status")["audio"]
     assert audio["driver"] in ("pulseaudio", "pipewire")
     assert audio["latencyMs"] > 0
     assert (
         finding["detail"]
         == f"the {audio['driver']} driver, with {audio['latencyMs']} ms of latency"
     )
-    assert f"audio: {finding['detail']}" in studio.run("status").stdout
+    assert f"audio: {finding['detail']}" in sandbox.run("status").stdout
 
 
-def test_a_fallback_takes_up_a_server_that_starts_later(studio, kind):
-    client = droning(studio)
+def test_a_fallback_takes_up_a_server_that_starts_later(sandbox, kind):
+    client = droning(sandbox)
     assert "no sound (output none)" in client.notice()
-    with kind(studio) as desktop, desktop.listen() as ear:
+    with kind(sandbox) as desktop, desktop.listen() as capture:
         client.notice("now playing on the built-in synth")
-        ear.wait_for_note(69)
+        capture.wait_for_note(69)
 
 
-def test_a_chosen_silence_stays(studio, kind):
-    client = droning(studio, "--output", "none")
-    with kind(studio) as desktop, desktop.listen() as ear:
-        assert not ear.record(4).any()
+def test_a_chosen_silence_stays(sandbox, kind):
+    client = droning(sandbox, "--output", "none")
+    with kind(sandbox) as desktop, desktop.listen() as capture:
+        assert not capture.record(4).any()
     assert client.call("status")["outputs"] == [{"to": "none", "connected": True}]
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
-def test_it_plays_on_after_the_server_restarts(studio, desktop, number):
-    client = droning(studio)
+def test_it_plays_on_after_the_server_restarts(sandbox, desktop, number):
+    client = droning(sandbox)
     player = client.call("status")["playerPid"]
     desktop.stop(number)
     client.notice("output synth is gone")
     desktop.start()
-    with desktop.listen() as ear:
+    with desktop.listen() as capture:
         client.notice("output synth is back")
-        ear.wait_for_note(69)
+        capture.wait_for_note(69)
     assert client.call("status")["playerPid"] == player
 
 
-def test_it_plays_on_after_the_player_is_killed(studio, desktop):
-    client = droning(studio)
+def test_it_plays_on_after_the_player_is_killed(sandbox, desktop):
+    client = droning(sandbox)
     os.kill(client.call("status")["playerPid"], signal.SIGKILL)
     client.notice("another has taken over")
-    with desktop.listen() as ear:
-        ear.wait_for_note(69)
+    with desktop.listen() as capture:
+        capture.wait_for_note(69)
 
 
-def test_it_plays_on_when_its_sink_is_unplugged(studio, desktop):
-    droning(studio)
+def test_it_plays_on_when_its_sink_is_unplugged(sandbox, desktop):
+    droning(sandbox)
     with desktop.listen("phones") as phones:
         assert not phones.record(1).any()
         desktop.unplug("speakers")
@@ -91,10 +91,10 @@ def test_it_plays_on_when_its_sink_is_unplugged(studio, desktop):
 
 
 @pytest.mark.parametrize("is_under_pw_jack", [False, True])
-def test_it_follows_the_default_sink_and_stays_in_tune(studio, pipewire, is_under_pw_jack):
+def test_it_follows_the_default_sink_and_stays_in_tune(sandbox, pipewire, is_under_pw_jack):
     if is_under_pw_jack:
         pipewire.stand_in_for_jack()
-    droning(studio)
+    droning(sandbox)
     with pipewire.listen("phones") as phones:
         assert not phones.record(1).any()
         pipewire.choose_sink("phones")
@@ -105,10 +105,10 @@ def test_it_follows_the_default_sink_and_stays_in_tune(studio, pipewire, is_unde
             phones.wait_for_note(69)
 
 
-def test_a_suspended_sink_holds_up_no_request(studio):
+def test_a_suspended_sink_holds_up_no_request(sandbox):
     """It stays suspended to the end, so a request that waited for it would never be answered."""
-    with PulseAudio(studio) as desktop:
-        client = droning(studio)
+    with PulseAudio(sandbox) as desktop:
+        client = droning(sandbox)
         player = client.call("status")["playerPid"]
         desktop.run("pactl", "suspend-sink", "speakers", 1)
         client.call("panic")
@@ -116,28 +116,28 @@ def test_a_suspended_sink_holds_up_no_request(studio):
         with pytest.raises(RpcError, match=r"PulseAudio does not answer; .* suspended"):
             client.call("outputs", outputs=["synth"])
         assert client.call("status")["playerPid"] == player
-        assert studio.run("quit").returncode == 0
+        assert sandbox.run("quit").returncode == 0
         wait_until(lambda: not is_running(player), "the player to leave")
 
 
-def test_a_sink_that_wakes_is_played_on_again(studio):
-    with PulseAudio(studio) as desktop, desktop.listen() as ear:
-        client = droning(studio)
-        ear.wait_for_note(69)
+def test_a_sink_that_wakes_is_played_on_again(sandbox):
+    with PulseAudio(sandbox) as desktop, desktop.listen() as capture:
+        client = droning(sandbox)
+        capture.wait_for_note(69)
         desktop.run("pactl", "suspend-sink", "speakers", 1)
         client.notice("output synth is gone")
         desktop.run("pactl", "suspend-sink", "speakers", 0)
         client.notice("output synth is back")
-        ear.wait_for_note(69)
+        capture.wait_for_note(69)
         client.call("stop")
-        ear.wait_for_silence()
+        capture.wait_for_silence()
 
 
-def test_a_frozen_server_holds_up_no_other_output(studio):
-    with PulseAudio(studio) as desktop, JackServer() as jack:
-        studio.env |= jack.env
+def test_a_frozen_server_holds_up_no_other_output(sandbox):
+    with PulseAudio(sandbox) as desktop, JackServer() as jack:
+        sandbox.env |= jack.env
         jack.stop()  # The synth would prefer it.
-        client = droning(studio, "--output", "synth")
+        client = droning(sandbox, "--output", "synth")
         jack.start()
         with Device(jack) as device:
             desktop.send_signal(signal.SIGSTOP)

@@ -23,22 +23,22 @@ def assert_it_plays_evenly(device, rate):
 
 
 @pytest.fixture
-def device(studio, pw_jack):
-    with Device(studio, "daw") as device:
+def device(sandbox, pw_jack):
+    with Device(sandbox, "daw") as device:
         yield device
 
 
 @pytest.mark.parametrize("output", ["jack:daw", "port:daw"])
-def test_the_receiver_is_linked_to_one_sink_and_then_another(studio, pw_jack, device, output):
-    studio.start("--output", output).call("loop", text=EIGHT_A_SECOND)
+def test_the_receiver_is_linked_to_one_sink_and_then_another(sandbox, pw_jack, device, output):
+    sandbox.start("--output", output).call("loop", text=EIGHT_A_SECOND)
     assert_it_plays_evenly(device, 48_000)
     for words in (["speakers"], ["-d", "speakers"], ["phones"]):
         pw_jack.run("pw-link", *words[:-1], "daw:audio", f"{words[-1]}:playback_FL")
         assert_it_plays_evenly(device, 48_000)
 
 
-def test_the_rate_and_the_period_change(studio, pw_jack, device):
-    client = studio.start("--output", "jack:daw")
+def test_the_rate_and_the_period_change(sandbox, pw_jack, device):
+    client = sandbox.start("--output", "jack:daw")
     client.call("loop", text=EIGHT_A_SECOND)
     pw_jack.run("pw-link", "daw:audio", "speakers:playback_FL")
     for rate, quantum in ((44_100, 1024), (96_000, 2048), (48_000, 512)):
@@ -50,9 +50,9 @@ def test_the_rate_and_the_period_change(studio, pw_jack, device):
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
-def test_it_restarts_and_the_daw_is_connected_again(studio, pw_jack, number):
-    with Device(studio, "daw") as device:
-        client = studio.start("--output", "jack")
+def test_it_restarts_and_the_daw_is_connected_again(sandbox, pw_jack, number):
+    with Device(sandbox, "daw") as device:
+        client = sandbox.start("--output", "jack")
         client.call("subscribe", events=["notice"])
         client.call("loop", text=EIGHT_A_SECOND)
         pw_jack.run("jack_connect", "mondrian:out", device.port)
@@ -60,6 +60,6 @@ def test_it_restarts_and_the_daw_is_connected_again(studio, pw_jack, number):
         pw_jack.stop(number)
     client.notice("output jack is gone")
     pw_jack.start()
-    with Device(studio, "daw") as device:
+    with Device(sandbox, "daw") as device:
         client.notice("output jack is back")
         assert_it_plays_evenly(device, 48_000)

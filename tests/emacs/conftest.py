@@ -31,14 +31,14 @@ def lisp(value):
 
 
 class Emacs:
-    def __init__(self, studio, load=("-L", ROOT / "emacs", "-l", "mondrian")):
-        self.studio, self.folder = studio, studio.folder
-        studio.calm_emacs()
+    def __init__(self, sandbox, load=("-L", ROOT / "emacs", "-l", "mondrian")):
+        self.sandbox, self.folder = sandbox, sandbox.folder
+        sandbox.calm_emacs()
         name = f"emacs{next(_numbers)}"
         self._socket = self.folder / name
         self.tmux_command = ["tmux", "-u", "-f", os.devnull, "-S", self.folder / f"{name}.tmux"]
         self._env = {
-            **studio.env,
+            **sandbox.env,
             "TMPDIR": str(self.folder),
             "TEST_EMACS_SOCKET": str(self._socket),
         }
@@ -154,11 +154,11 @@ class Emacs:
 
 @pytest.fixture
 def start_emacs():
-    """Name the studio before this fixture, so that Emacs is closed first."""
+    """Name the sandbox before this fixture, so that Emacs is closed first."""
     with ExitStack() as stack:
 
-        def start(studio, **options):
-            emacs = Emacs(studio, **options)
+        def start(sandbox, **options):
+            emacs = Emacs(sandbox, **options)
             stack.callback(emacs.close)
             return emacs
 
@@ -166,11 +166,11 @@ def start_emacs():
 
 
 @pytest.fixture
-def emacs(studio, start_emacs):
+def emacs(sandbox, start_emacs):
     """It plays to `device`."""
-    return start_emacs(studio)
+    return start_emacs(sandbox)
 
 
 @pytest.fixture
-def silent_emacs(silent_studio, start_emacs):
-    return start_emacs(silent_studio)
+def silent_emacs(silent_sandbox, start_emacs):
+    return start_emacs(silent_sandbox)

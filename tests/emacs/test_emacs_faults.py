@@ -32,9 +32,9 @@ def test_a_missing_program_is_named_once_and_a_list_of_words_works(emacs, device
     assert device.wait_for_notes(1) == [70]
 
 
-def test_what_stopped_a_start_is_shown(silent_studio, start_emacs):
-    silent_studio.configure("colour = 1\n")
-    emacs = start_emacs(silent_studio)
+def test_what_stopped_a_start_is_shown(silent_sandbox, start_emacs):
+    silent_sandbox.configure("colour = 1\n")
+    emacs = start_emacs(silent_sandbox)
     emacs.open("5\n")
     assert "colour" in emacs.said("cannot start the server")
     emacs.do("(with-current-buffer (messages-buffer) (let ((inhibit-read-only t)) (erase-buffer)))")
@@ -43,34 +43,34 @@ def test_what_stopped_a_start_is_shown(silent_studio, start_emacs):
     assert emacs.eval("(minibuffer-depth)") == 0
 
 
-def test_a_dead_server_is_reported_once_and_the_next_key_plays(studio, emacs, device):
+def test_a_dead_server_is_reported_once_and_the_next_key_plays(sandbox, emacs, device):
     emacs.open("70n 990\n")
     emacs.keys("C-c C-c")
     emacs.wait_for(lambda: emacs.marks)
     device.wait_for_notes(1)
-    os.kill(studio.server_pid(), signal.SIGKILL)
+    os.kill(sandbox.server_pid(), signal.SIGKILL)
     emacs.said("has gone")
     device.wait_for_silence()
     type_and_wait_for_a_check(emacs)
     assert complaints(emacs) == ["Mondrian: the server has gone; the next command starts a new one"]
-    assert not studio.server_pid()
+    assert not sandbox.server_pid()
     assert emacs.marks == []
     assert "Mondrian[" not in emacs.screen
     emacs.keys("C-c C-c")
     assert device.wait_for_notes(2) == [70, 70]
 
 
-def hang_the_server(studio, emacs):
+def hang_the_server(sandbox, emacs):
     """Gives its pid."""
     emacs.open(LARGE)
     emacs.keys("C-c C-c")
     emacs.settle()
-    freeze(pid := studio.server_pid())
+    freeze(pid := sandbox.server_pid())
     return pid
 
 
-def test_a_hung_server_stops_no_typing_and_is_replaced(studio, emacs, device):
-    hung = hang_the_server(studio, emacs)
+def test_a_hung_server_stops_no_typing_and_is_replaced(sandbox, emacs, device):
+    hung = hang_the_server(sandbox, emacs)
     device.wait_for_notes(1)
     emacs.do("(setq mondrian--answer-seconds 1000)")
     emacs.keys("C-c C-c C-e")
@@ -84,11 +84,11 @@ def test_a_hung_server_stops_no_typing_and_is_replaced(studio, emacs, device):
     emacs.do("(setq mondrian--answer-seconds 20)")
     emacs.keys("C-c C-c")
     assert device.wait_for_notes(2) == [70, 70]
-    assert studio.server_pid() != hung
+    assert sandbox.server_pid() != hung
 
 
-def test_a_server_that_hangs_in_mid_write_stops_no_typing_and_loses_nothing(studio, emacs, device):
-    hung = hang_the_server(studio, emacs)
+def test_a_server_that_hangs_in_mid_write_stops_no_typing_and_loses_nothing(sandbox, emacs, device):
+    hung = hang_the_server(sandbox, emacs)
     emacs.do("(setq mondrian--answer-seconds 1000)")
     emacs.keys("C-d 8 C-c C-c")
     emacs.wait_for(lambda: emacs.eval("(timerp (mondrian--wire-retry mondrian--wire))"))
@@ -99,12 +99,12 @@ def test_a_server_that_hangs_in_mid_write_stops_no_typing_and_loses_nothing(stud
     assert device.wait_for_notes(3) == [70, 80, 90]
     emacs.keys("C-c C-k")
     device.wait_for_silence()
-    assert studio.server_pid() == hung
+    assert sandbox.server_pid() == hung
 
 
-def test_a_server_that_dies_in_mid_write_is_reported_once(silent_studio, silent_emacs):
+def test_a_server_that_dies_in_mid_write_is_reported_once(silent_sandbox, silent_emacs):
     emacs = silent_emacs
-    hung = hang_the_server(silent_studio, emacs)
+    hung = hang_the_server(silent_sandbox, emacs)
     emacs.do("(setq mondrian--answer-seconds 1000)")
     emacs.keys("C-c C-c")
     emacs.wait_for(lambda: emacs.eval("(timerp (mondrian--wire-retry mondrian--wire))"))

@@ -71,10 +71,10 @@ def test_export_takes_a_number_of_bars(silent_emacs):
 
 
 @pytest.mark.parametrize(("prefix", "options"), [("C-a", []), ("C-u", ["--roll"])])
-def test_paint_takes_a_number_of_bars(silent_studio, silent_emacs, prefix, options):
+def test_paint_takes_a_number_of_bars(silent_sandbox, silent_emacs, prefix, options):
     emacs = silent_emacs
     song, expected = emacs.open("[60n & 64n] 0"), emacs.folder / "expected.svg"
-    silent_studio.run("paint", *options, "--bars", "3", "-o", expected, song)
+    silent_sandbox.run("paint", *options, "--bars", "3", "-o", expected, song)
     emacs.keys(prefix)
     emacs.command("mondrian-paint-bars", "3")
     emacs.said("wrote ")
@@ -101,17 +101,17 @@ def test_paint_names_the_picture_or_opens_it(silent_emacs):
     assert not picture.exists()
 
 
-def test_the_tutorial_opens_and_plays(studio, emacs, device):
+def test_the_tutorial_opens_and_plays(sandbox, emacs, device):
     emacs.command("mondrian-tutorial")
     emacs.wait_for(lambda: emacs.place == ("*Mondrian tutorial*", 1, 0))
-    assert emacs.text == studio.run("tutorial").stdout
+    assert emacs.text == sandbox.run("tutorial").stdout
     emacs.do('(re-search-forward "^[^#\\n]")')
     emacs.keys("C-c C-c")
     assert device.wait_for_notes(1)[0] == 60
 
 
-def test_import_opens_a_midi_file_as_text_that_plays(studio, emacs, device):
-    studio.run("compile", "-o", "./-é %s.mid", input="70n 4 75n 4")
+def test_import_opens_a_midi_file_as_text_that_plays(sandbox, emacs, device):
+    sandbox.run("compile", "-o", "./-é %s.mid", input="70n 4 75n 4")
     emacs.command("mondrian-import", "-é %s.mid")
     emacs.wait_for(lambda: emacs.place == ("-é %s.mon", 1, 0))
     emacs.keys("C-c C-b")

@@ -1,7 +1,7 @@
 """Flymake, completion, Eldoc and Xref."""
 
 
-def test_problems_show_while_typing_and_make_no_sound(studio, emacs, device):
+def test_problems_show_while_typing_and_make_no_sound(sandbox, emacs, device):
     (emacs.folder / "part.mon").write_text("\n 999n")
     emacs.open('70n 5 "part.mon"\n{text é🎹} ')
     emacs.keys("M->")
@@ -9,7 +9,7 @@ def test_problems_show_while_typing_and_make_no_sound(studio, emacs, device):
     expected = [[":error", '"part.mon"'], [":warning", "200v"], [":note", "c1"], [":error", "oops"]]
     emacs.wait_for(lambda: [found[:2] for found in emacs.diagnostics] == expected)
     assert emacs.diagnostics[0][2].startswith("part.mon:2:2: error: ")
-    assert studio.connect().call("status")["state"]["note"] == 60
+    assert sandbox.connect().call("status")["state"]["note"] == 60
     assert device.messages == []
     emacs.keys("C-a C-k")
     emacs.wait_for(lambda: len(emacs.diagnostics) == 1)

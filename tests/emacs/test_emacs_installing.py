@@ -38,9 +38,9 @@ def url(tmp_path_factory):
     return origin.as_uri()
 
 
-def clone_into(studio, url, place="src/mondrian"):
-    git(studio.folder, "clone", "--quiet", url, place)
-    return studio.folder / place
+def clone_into(sandbox, url, place="src/mondrian"):
+    git(sandbox.folder, "clone", "--quiet", url, place)
+    return sandbox.folder / place
 
 
 def recipe(first_words, url=""):
@@ -50,14 +50,14 @@ def recipe(first_words, url=""):
     )
 
 
-def set_up(studio, form):
+def set_up(sandbox, form):
     """Runs a recipe in an Emacs of its own, which has no package archive."""
-    studio.calm_emacs()
+    sandbox.calm_emacs()
     start = "(require 'package) (setq package-archives nil) (package-initialize)"
-    early = studio.folder / ".emacs.d" / "early-init.el"
+    early = sandbox.folder / ".emacs.d" / "early-init.el"
     done = subprocess.run(
         ["emacs", "--batch", "-Q", "-l", early, "--eval", f"(progn {start} {form})"],
-        env=studio.env,
+        env=sandbox.env,
         capture_output=True,
         text=True,
     )
@@ -87,10 +87,10 @@ def assert_plays(emacs, device):
         pytest.param("(use-package mondrian :vc", marks=needs_emacs(30)),
     ],
 )
-def test_a_recipe_installs_the_repository(studio, start_emacs, device, url, first_words):
-    clone_into(studio, url)
-    set_up(studio, recipe(first_words, url))
-    emacs = start_emacs(studio, load=())
+def test_a_recipe_installs_the_repository(sandbox, start_emacs, device, url, first_words):
+    clone_into(sandbox, url)
+    set_up(sandbox, recipe(first_words, url))
+    emacs = start_emacs(sandbox, load=())
     assert emacs.eval("(and (commandp 'mondrian-panic) (not (featurep 'mondrian)))")
     assert_plays(emacs, device)
     assert emacs.eval("(symbol-file 'mondrian-play)").endswith("/emacs/mondrian-play.elc")
@@ -99,44 +99,44 @@ def test_a_recipe_installs_the_repository(studio, start_emacs, device, url, firs
 
 @needs_emacs(29)
 @pytest.mark.parametrize("folder", ["", "/emacs"])
-def test_use_package_loads_a_clone_where_it_is(studio, start_emacs, device, url, folder):
-    clone_into(studio, url)
+def test_use_package_loads_a_clone_where_it_is(sandbox, start_emacs, device, url, folder):
+    clone_into(sandbox, url)
     form = recipe("(use-package mondrian\n").replace("src/mondrian", f"src/mondrian{folder}")
-    assert_plays(start_emacs(studio, load=("--eval", form)), device)
+    assert_plays(start_emacs(sandbox, load=("--eval", form)), device)
 
 
-def test_installing_again_brings_the_clones_changes(silent_studio, start_emacs, url):
-    clone = clone_into(silent_studio, url)
-    set_up(silent_studio, recipe("(package-install-file"))
+def test_installing_again_brings_the_clones_changes(silent_sandbox, start_emacs, url):
+    clone = clone_into(silent_sandbox, url)
+    set_up(silent_sandbox, recipe("(package-install-file"))
     with (clone / "emacs" / "mondrian-play.el").open("a") as file:
         file.write("(defvar mondrian--is-newer t)\n")
-    set_up(silent_studio, recipe("(package-install-file"))
+    set_up(silent_sandbox, recipe("(package-install-file"))
     shutil.rmtree(clone)
-    emacs = start_emacs(silent_studio, load=())
+    emacs = start_emacs(silent_sandbox, load=())
     emacs.open("2\n")
     assert emacs.eval("mondrian--is-newer")
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_loading_it_both_ways_is_harmless(studio, start_emacs, device, order):
+def test_loading_it_both_ways_is_harmless(sandbox, start_emacs, device, order):
     files = [ROOT / "mondrian.el", ROOT / "emacs" / "mondrian.el"][::order]
-    emacs = start_emacs(studio, load=("-L", files[0].parent, "-l", files[0], "-l", files[1]))
+    emacs = start_emacs(sandbox, load=("-L", files[0].parent, "-l", files[0], "-l", files[1]))
     assert_plays(emacs, device)
     assert emacs.eval("(cl-count 'mondrian-mode auto-mode-alist :key #'cdr)") == 1
 
 
-def take_the_program_away(studio):
+def take_the_program_away(sandbox):
     """Leaves a user with Python, and no `mondrian`. Gives where it is to be installed."""
-    tools = studio.folder / "tools"
+    tools = sandbox.folder / "tools"
     tools.mkdir()
     for name in "emacs", "emacsclient", "tmux", "sh", "gzip", "mkdir", "dirname", "tail", "grep":
         (tools / name).symlink_to(shutil.which(name))
     (tools / "python3").symlink_to(os.path.realpath(sys.executable))
-    studio.env |= {"PATH": str(tools), "XDG_DATA_HOME": str(studio.folder / "my data")}
+    sandbox.env |= {"PATH": str(tools), "XDG_DATA_HOME": str(sandbox.folder / "my data")}
     # With another home, pip must still find its packages where the developer's does.
     if os.path.exists(config := os.path.expanduser("~/.config/pip/pip.conf")):
-        studio.env.setdefault("PIP_CONFIG_FILE", config)
-    return studio.folder / "my data/mondrian/venv/bin/mondrian"
+        sandbox.env.setdefault("PIP_CONFIG_FILE", config)
+    return sandbox.folder / "my data/mondrian/venv/bin/mondrian"
 
 
 def from_folder(folder):
@@ -155,10 +155,10 @@ def wait_for_installation(emacs):
 
 
 @pytest.mark.timeout(900)
-def test_the_first_key_installs_a_program_that_follows_the_clone(studio, start_emacs, device, url):
-    clone = clone_into(studio, url, "my $(plugins) 100%s é/mondrian")
-    take_the_program_away(studio)
-    emacs = start_emacs(studio, load=from_folder(clone))
+def test_the_first_key_installs_a_program_that_follows_the_clone(sandbox, start_emacs, device, url):
+    clone = clone_into(sandbox, url, "my $(plugins) 100%s é/mondrian")
+    take_the_program_away(sandbox)
+    emacs = start_emacs(sandbox, load=from_folder(clone))
     emacs.open("70n 5\n")
     emacs.said("is not installed")
     accept(emacs)
@@ -175,12 +175,12 @@ def test_the_first_key_installs_a_program_that_follows_the_clone(studio, start_e
     (clone / "server/mondrian/cli/tutorial.mon").write_text("# a newer lesson\n")
     with (clone / "pyproject.toml").open("a") as file:
         file.write("# newer\n")
-    emacs = start_emacs(studio, load=from_folder(clone))
+    emacs = start_emacs(sandbox, load=from_folder(clone))
     emacs.command("mondrian-tutorial")
     emacs.shows("a newer lesson")
     emacs.said("mondrian-install updates the program")
 
-    emacs = start_emacs(studio, load=from_folder(clone.rename(clone.with_name("moved"))))
+    emacs = start_emacs(sandbox, load=from_folder(clone.rename(clone.with_name("moved"))))
     emacs.open("72n 5\n")
     emacs.said("the program is broken")
     emacs.command("mondrian-install")
@@ -189,9 +189,9 @@ def test_the_first_key_installs_a_program_that_follows_the_clone(studio, start_e
     assert device.wait_for_notes(3) == [70, 70, 72]
 
 
-def test_a_refusal_is_remembered_and_the_shared_place_is_looked_in(silent_studio, start_emacs):
-    program = take_the_program_away(silent_studio)
-    emacs = start_emacs(silent_studio)
+def test_a_refusal_is_remembered_and_the_shared_place_is_looked_in(silent_sandbox, start_emacs):
+    program = take_the_program_away(silent_sandbox)
+    emacs = start_emacs(silent_sandbox)
     emacs.command("mondrian-tutorial")
     emacs.shows(QUESTION)
     emacs.keys("n")
@@ -206,19 +206,19 @@ def test_a_refusal_is_remembered_and_the_shared_place_is_looked_in(silent_studio
     emacs.said("unknown macro 'oops'")
 
 
-def test_a_program_whose_python_has_gone_is_named_with_its_cure(silent_studio, start_emacs):
-    program = take_the_program_away(silent_studio)
+def test_a_program_whose_python_has_gone_is_named_with_its_cure(silent_sandbox, start_emacs):
+    program = take_the_program_away(silent_sandbox)
     program.parent.mkdir(parents=True)
     program.write_text(f"#!{program.with_name('python')}\n")
     program.chmod(0o755)
-    emacs = start_emacs(silent_studio)
+    emacs = start_emacs(silent_sandbox)
     emacs.open("2\n")
     emacs.said("the program is broken; M-x mondrian-install")
 
 
-def give_python_a_flaw(studio, flaw):
-    (studio.folder / "tools" / "sitecustomize.py").write_text(f"import sys\n{flaw}\n")
-    studio.env |= {"PYTHONPATH": str(studio.folder / "tools"), "PIP_NO_INDEX": "1"}
+def give_python_a_flaw(sandbox, flaw):
+    (sandbox.folder / "tools" / "sitecustomize.py").write_text(f"import sys\n{flaw}\n")
+    sandbox.env |= {"PYTHONPATH": str(sandbox.folder / "tools"), "PIP_NO_INDEX": "1"}
 
 
 @pytest.mark.parametrize(
@@ -230,21 +230,21 @@ def give_python_a_flaw(studio, flaw):
     ],
     ids=["old", "no venv", "no network"],
 )
-def test_a_failure_is_told_with_its_cure(silent_studio, start_emacs, flaw, cure):
-    take_the_program_away(silent_studio)
-    give_python_a_flaw(silent_studio, flaw)
-    emacs = start_emacs(silent_studio)
+def test_a_failure_is_told_with_its_cure(silent_sandbox, start_emacs, flaw, cure):
+    take_the_program_away(silent_sandbox)
+    give_python_a_flaw(silent_sandbox, flaw)
+    emacs = start_emacs(silent_sandbox)
     emacs.open("2\n")
     accept(emacs)
     wait_for_installation(emacs)
     assert cure in emacs.said("Mondrian: not installed")
 
 
-def test_a_package_that_is_in_no_clone_asks_for_one(silent_studio, start_emacs):
-    set_up(silent_studio, f"(package-install-file {lisp(ROOT / 'emacs')})")
-    take_the_program_away(silent_studio)
-    give_python_a_flaw(silent_studio, "sys.version_info = (3, 10, 0)")
-    emacs = start_emacs(silent_studio, load=())
+def test_a_package_that_is_in_no_clone_asks_for_one(silent_sandbox, start_emacs):
+    set_up(silent_sandbox, f"(package-install-file {lisp(ROOT / 'emacs')})")
+    take_the_program_away(silent_sandbox)
+    give_python_a_flaw(silent_sandbox, "sys.version_info = (3, 10, 0)")
+    emacs = start_emacs(silent_sandbox, load=())
     emacs.open("2\n")
     accept(emacs)
     emacs.shows("Your clone")

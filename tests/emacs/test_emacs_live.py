@@ -99,12 +99,12 @@ def test_choosing_an_output_and_saving(jack, emacs, device):
     assert [message.note for message in saved if message.type == "note_on"] == [70]
 
 
-def test_the_mode_line_has_the_summary(silent_studio, silent_emacs):
+def test_the_mode_line_has_the_summary(silent_sandbox, silent_emacs):
     emacs = silent_emacs
     emacs.open("133T 77n\n")
     emacs.keys("C-c C-c")
     emacs.settle()
-    summary = silent_studio.connect().call("status")["summary"]
+    summary = silent_sandbox.connect().call("status")["summary"]
     assert "133" in summary
     emacs.shows(f"Mondrian[{summary}]")
 
@@ -148,19 +148,19 @@ def test_marks_stay_in_their_own_buffer(silent_emacs):
     emacs.wait_for(lambda: [text for *_, text in emacs.marks] == ["990"])
 
 
-def test_two_editors_share_a_server_until_both_are_gone(studio, start_emacs, device):
-    first, second = start_emacs(studio), start_emacs(studio)
+def test_two_editors_share_a_server_until_both_are_gone(sandbox, start_emacs, device):
+    first, second = start_emacs(sandbox), start_emacs(sandbox)
     first.open("600T !70n 3!shared shared\n", "first.mon")
     second.open("@held 64C 127V shared 50n 9990\n", "second.mon")
     first.keys("C-c C-l")
     wait_for_only(device, 70)
-    server = studio.server_pid()
+    server = sandbox.server_pid()
     first.quit()
     second.keys("C-c C-c")
     device.wait_for(lambda: 50 in device.notes and device.pedals)
     count = len(device.notes)
     assert device.wait_for_notes(count + 3)[-1] == 70
-    assert studio.server_pid() == server
+    assert sandbox.server_pid() == server
     second.kill()
     wait_until(lambda: not is_running(server), "the server to exit")
     device.wait_for_silence()

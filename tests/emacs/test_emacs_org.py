@@ -58,12 +58,12 @@ def test_a_blocks_problem_is_reported_at_its_place(emacs, device):
     emacs.wait_for(lambda: emacs.place == ("*Mondrian block*", 1, 12))
 
 
-def test_exporting_plays_nothing(silent_studio, silent_emacs):
+def test_exporting_plays_nothing(silent_sandbox, silent_emacs):
     emacs = silent_emacs
     open_notes(emacs, 1)
     assert "72n 5 oops" in emacs.eval("(progn (require 'ox-ascii) (org-export-as 'ascii))")
     assert emacs.eval("(not mondrian--wire)")
-    assert not silent_studio.server_pid()
+    assert not silent_sandbox.server_pid()
 
 
 def test_a_source_buffer_plays_has_panic_and_aborts_as_org_does(emacs, device):

@@ -15,13 +15,13 @@ FILES = sorted(map(str, PACKAGE.glob("*.el")))
 
 
 @pytest.fixture
-def batch(silent_studio):
+def batch(silent_sandbox):
     def run(form, *arguments):
         # Else advice on a primitive, such as package-lint's, needs a working C toolchain.
         form = f"(setq native-comp-enable-subr-trampolines nil) {form}"
         done = subprocess.run(
             ["emacs", "--batch", "-Q", "-L", PACKAGE, "--eval", f"(progn {form})", *arguments],
-            env=silent_studio.env | {"EMACS_INHIBIT_AUTOMATIC_NATIVE_COMPILATION": "1"},
+            env=silent_sandbox.env | {"EMACS_INHIBIT_AUTOMATIC_NATIVE_COMPILATION": "1"},
             capture_output=True,
             text=True,
         )

@@ -124,11 +124,11 @@ def test_labels_follow_a_send_and_a_hidden_buffer_and_are_not_asked_for_each_bea
 
 
 @pytest.mark.parametrize("columns", [160, 80, 40])
-def test_the_mode_line_is_never_cut_off(silent_studio, silent_emacs, columns):
+def test_the_mode_line_is_never_cut_off(silent_sandbox, silent_emacs, columns):
     emacs = silent_emacs
     loop_the_set(emacs, "@drums 1T 3\n@bass 3\n@chords 3\n")
     emacs.do(f"(split-window-right {columns})" if columns < 160 else "nil")
-    client = silent_studio.connect()
+    client = silent_sandbox.connect()
 
     def shown():
         line = emacs.screen.splitlines()[-2][:columns]

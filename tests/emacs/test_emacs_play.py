@@ -18,21 +18,21 @@ def heard(emacs, device):
         lambda: emacs.eval("(eq :json-false (plist-get (mondrian--await :status nil) :playing))")
     )
     # The last notes may still be on their way. One of ours, sent after them, shows that all came.
-    emacs.studio.connect().call("play", text=f"(5r {LAST}n 6)")
+    emacs.sandbox.connect().call("play", text=f"(5r {LAST}n 6)")
     device.wait_for(lambda: LAST in device.notes and not device.sounding)
     notes = [note for note in device.notes if note != LAST]
     device.clear()
     return notes
 
 
-def test_the_first_key_starts_a_server_and_plays_the_paragraph(studio, emacs, device):
+def test_the_first_key_starts_a_server_and_plays_the_paragraph(sandbox, emacs, device):
     emacs.do("(add-hook 'mondrian-mode-hook (lambda () (flymake-mode -1)))")
     emacs.open(PIECE)
     emacs.go(4)
-    assert not studio.server_pid()
+    assert not sandbox.server_pid()
     emacs.keys("C-c C-c")
     assert heard(emacs, device) == [62, 63, 64]
-    assert studio.server_pid()
+    assert sandbox.server_pid()
 
 
 def test_each_key_plays_exactly_its_text(emacs, device):
@@ -145,9 +145,9 @@ def test_what_is_sent_flashes(silent_emacs):
     emacs.wait_for(lambda: emacs.eval(lit) == [])
 
 
-def test_s_and_notices_go_to_the_echo_area(silent_studio, start_emacs):
-    del silent_studio.env["MONDRIAN_OUTPUT"]  # The server says which it chose.
-    emacs = start_emacs(silent_studio)
+def test_s_and_notices_go_to_the_echo_area(silent_sandbox, start_emacs):
+    del silent_sandbox.env["MONDRIAN_OUTPUT"]  # The server says which it chose.
+    emacs = start_emacs(silent_sandbox)
     emacs.open("77n 5s\n")
     emacs.keys("C-c C-c")
     emacs.said("sound")
@@ -155,9 +155,9 @@ def test_s_and_notices_go_to_the_echo_area(silent_studio, start_emacs):
 
 
 @pytest.mark.parametrize("locale", ["C.UTF-8", "C"])
-def test_files_play_as_people_save_them(studio, start_emacs, device, locale):
-    studio.env["LC_ALL"] = locale
-    emacs = start_emacs(studio)
+def test_files_play_as_people_save_them(sandbox, start_emacs, device, locale):
+    sandbox.env["LC_ALL"] = locale
+    emacs = start_emacs(sandbox)
     folder = emacs.folder / "été 100%s"
     folder.mkdir()
     (folder / "high.mon").write_text("!80n!high")
@@ -169,11 +169,11 @@ def test_files_play_as_people_save_them(studio, start_emacs, device, locale):
     assert not [m for m in emacs.messages if "error" in m]
 
 
-def test_the_package_plays_once_package_el_has_installed_it(studio, start_emacs, device):
+def test_the_package_plays_once_package_el_has_installed_it(sandbox, start_emacs, device):
     install = f'(progn (package-initialize) (package-install-file "{ROOT / "emacs"}"))'
     done = subprocess.run(
         ["emacs", "--batch", "-Q", "--eval", install],
-        env=studio.env | {"EMACS_INHIBIT_AUTOMATIC_NATIVE_COMPILATION": "1"},
+        env=sandbox.env | {"EMACS_INHIBIT_AUTOMATIC_NATIVE_COMPILATION": "1"},
         capture_output=True,
         text=True,
     )
@@ -181,7 +181,7 @@ def test_the_package_plays_once_package_el_has_installed_it(studio, start_emacs,
     # Emacs 30 finds fault with mondrian-pkg.el, which it has written itself.
     ours = [line for line in done.stderr.splitlines() if not line.startswith("mondrian-pkg.el:")]
     assert not [line for line in ours if "Warning" in line], done.stderr
-    emacs = start_emacs(studio, load=("-f", "package-initialize"))
+    emacs = start_emacs(sandbox, load=("-f", "package-initialize"))
     emacs.command("mondrian-panic")  # This loads only a part of the package.
     emacs.said("silence")
     emacs.open("70n 990\n")

@@ -54,7 +54,7 @@ class Pupil:
         self.emacs.keys(keys)
         self.emacs.settle()
         # One note of ours, sent after the stop, shows that all before it has come.
-        self.emacs.studio.connect().call("play", text="(5r 127n 6)")
+        self.emacs.sandbox.connect().call("play", text="(5r 127n 6)")
         self.device.wait_for(lambda: 127 in self.device.notes and not self.device.sounding)
 
     def plays(self, *notes):

@@ -13,19 +13,19 @@ SONG = "!72n 4!riff 600T\n\n{text 🎹} 16c riff\n\n50n 990\n"
 
 
 class Helix:
-    def __init__(self, studio):
-        folder = studio.folder / "config" / "helix"
+    def __init__(self, sandbox):
+        folder = sandbox.folder / "config" / "helix"
         folder.mkdir(parents=True)
         for name, text in re.findall(r"```toml helix-(\w+)\n(.*?)```", MANUAL, re.S):
             (folder / f"{name}.toml").write_text(text)
-        (studio.folder / "it's a song.mon").write_text(SONG)
-        self._studio = studio
+        (sandbox.folder / "it's a song.mon").write_text(SONG)
+        self._sandbox = sandbox
         self.tmux("new-session", "-d", "-x", "110", "-y", "30", "hx", "it's a song.mon")
 
     def tmux(self, *words):
-        studio = self._studio
-        command = ["tmux", "-u", "-f", os.devnull, "-S", studio.folder / "tmux", *words]
-        options = {"env": studio.env, "cwd": studio.folder, "capture_output": True, "text": True}
+        sandbox = self._sandbox
+        command = ["tmux", "-u", "-f", os.devnull, "-S", sandbox.folder / "tmux", *words]
+        options = {"env": sandbox.env, "cwd": sandbox.folder, "capture_output": True, "text": True}
         return subprocess.run(command, check=True, **options).stdout
 
     def press(self, *keys):
@@ -39,8 +39,8 @@ class Helix:
 
 
 @pytest.fixture
-def helix(studio):
-    helix = Helix(studio)
+def helix(sandbox):
+    helix = Helix(sandbox)
     helix.shows("●")
     return helix
 
@@ -61,7 +61,7 @@ def test_problems_hints_hover_and_rename(helix):
     helix.shows("7c theme")
 
 
-def test_an_action_and_the_keys_play_and_panic(helix, studio, device):
+def test_an_action_and_the_keys_play_and_panic(helix, sandbox, device):
     helix.press("3G", "Space", "a")
     helix.shows("Play the paragraph")
     helix.press("Enter")
@@ -69,6 +69,6 @@ def test_an_action_and_the_keys_play_and_panic(helix, studio, device):
     helix.press("5G", "F5")
     assert device.wait_for_notes(2) == [72, 50]
     helix.press("F6")
-    wait_until(lambda: studio.connect().call("status")["loops"], "the loop")
+    wait_until(lambda: sandbox.connect().call("status")["loops"], "the loop")
     helix.press("F8")
     device.wait_for_silence()

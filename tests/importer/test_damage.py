@@ -93,12 +93,12 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("cause", REFUSED)
-def test_anything_else_gets_one_line_and_no_output(silent_studio, cause):
-    (silent_studio.folder / "in.mid").write_bytes(REFUSED[cause])
-    done = silent_studio.run("import", "-o", "out.mon", "in.mid")
+def test_anything_else_gets_one_line_and_no_output(silent_sandbox, cause):
+    (silent_sandbox.folder / "in.mid").write_bytes(REFUSED[cause])
+    done = silent_sandbox.run("import", "-o", "out.mon", "in.mid")
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
     assert cause in done.stderr
-    assert not (silent_studio.folder / "out.mon").exists()
+    assert not (silent_sandbox.folder / "out.mon").exists()
 
 
 @pytest.mark.parametrize("name", ["chords-bends-triplets", "drums", "frere-jacques"])

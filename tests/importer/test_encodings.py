@@ -33,15 +33,15 @@ def lyrics_in(text):
         ("Калинка", "cp1251", "windows-1251"),
     ],
 )
-def test_words_are_readable_in_the_text_and_the_pictures(silent_studio, words, written_in, flag):
+def test_words_are_readable_in_the_text_and_the_pictures(silent_sandbox, words, written_in, flag):
     data = words.encode(written_in)
-    (silent_studio.folder / "in.mid").write_bytes(sung(data, name=data))
-    done = silent_studio.run("import", "--parts", "--encoding", flag, "in.mid")
+    (silent_sandbox.folder / "in.mid").write_bytes(sung(data, name=data))
+    done = silent_sandbox.run("import", "--parts", "--encoding", flag, "in.mid")
     assert done.stderr == ""
     assert f"@{words}\n" in done.stdout
     assert f"{{lyric {words}}}" in done.stdout
     for kind in [], ["--roll"]:
-        picture = silent_studio.run("paint", *kind, "-o", "-", "-", input=done.stdout).stdout
+        picture = silent_sandbox.run("paint", *kind, "-o", "-", "-", input=done.stdout).stdout
         assert list(ElementTree.fromstring(picture).itertext()).count(words) == 2
 
 
@@ -59,8 +59,8 @@ def test_without_the_flag_it_is_named_once():
         *((name, "no encoding of text") for name in ("base64", "rot13", "idna", "unicode_escape")),
     ],
 )
-def test_a_bad_encoding_is_refused(silent_studio, name, cause):
-    done = silent_studio.run("import", "--encoding", name, "in.mid")
+def test_a_bad_encoding_is_refused(silent_sandbox, name, cause):
+    done = silent_sandbox.run("import", "--encoding", name, "in.mid")
     assert (done.returncode, done.stdout) == (2, "")
     assert f"{name!r} is {cause}" in done.stderr
 
@@ -80,9 +80,9 @@ def test_bytes_that_do_not_decode_are_kept(encoding, data, kept):
     assert [f"not {encoding}" in line for line in imported.warnings] == [True]
 
 
-def test_a_picture_shows_the_words_around_such_a_byte(silent_studio):
+def test_a_picture_shows_the_words_around_such_a_byte(silent_sandbox):
     text = import_midi(sung("さく".encode("sjis") + b"\x82"), encoding="shift_jis").text
-    assert "さく" in silent_studio.run("paint", "-o", "-", "-", input=text).stdout
+    assert "さく" in silent_sandbox.run("paint", "-o", "-", "-", input=text).stdout
 
 
 @given(st.sampled_from(["shift_jis", "gbk", "euc_jp", "utf-8"]), st.sets(st.integers(1, 11)))

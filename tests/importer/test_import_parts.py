@@ -11,7 +11,7 @@ from mondrian.importer.importing import import_midi
 from rig import wait_until
 from rig.any_midi_file import songs
 from rig.midi_files import melody, meta, note, song, substance, sysex, track
-from rig.simulated_session import Rehearsal
+from rig.simulated_session import SimulatedSession
 
 NAME, INSTRUMENT, LYRIC, PORT = 3, 4, 5, 0x21
 RESET = sysex(bytes.fromhex("7e7f0901"))
@@ -61,7 +61,7 @@ NAMES = {
     ),
     "format 0": ([named("A Song", DRUMS + FLUTE + BASS)], ["flute", "fingered_bass", "drums"]),
     "two channels of a track": (
-        [named("Band", FLUTE + DRUMS), track(BASS)],
+        [named("VoiceManager", FLUTE + DRUMS), track(BASS)],
         ["Band_flute", "Band_drums", "fingered_bass"],
     ),
     "a channel prefix": (
@@ -130,7 +130,7 @@ def test_parts_last_whole_bars(events, end, beats):
 
 @pytest.mark.parametrize("opening", [[], [tempo(0, 120)]])
 def test_the_tempo_map_loops_with_the_parts_and_delays_none(opening):
-    live = Rehearsal()
+    live = SimulatedSession()
     text = text_of(track([*opening, tempo(192, 60)]), track(FLUTE), track(BASS))
     assert live.loop(text, state="fresh", when="bar") == []
     assert list(live.until(5.9).loops()) == ["conductor", "flute", "fingered_bass"]
@@ -139,7 +139,7 @@ def test_the_tempo_map_loops_with_the_parts_and_delays_none(opening):
 
 
 def test_a_reset_is_sent_once_and_before_the_programs():
-    live = Rehearsal()
+    live = SimulatedSession()
     live.loop(text_of(track([(0, RESET), *FLUTE, *BASS])), state="fresh", when="bar")
     messages = [message for _, message in live.until(5).tape.timed]
     assert messages.count(b"\xf0\x7e\x7f\x09\x01\xf7") == 1
@@ -181,7 +181,7 @@ def test_every_part_keeps_its_tracks_port_and_so_does_a_sysex():
 
 
 def test_a_note_that_another_track_ends_does_not_hang():
-    live = Rehearsal()
+    live = SimulatedSession()
     struck, released = note(0, 96, 50)
     live.loop(text_of(track([struck]), track([released, *note(0, 48, 70)])), state="fresh")
     assert live.until(1).tape.times("-50") == [0.5]
@@ -204,11 +204,11 @@ def test_parts_that_cannot_be_joined_say_how_to_compile_them():
     assert mondrian.read(imported.text, max_track=300).problems == []
 
 
-def test_a_server_loops_the_parts_and_mutes_one(silent_studio):
-    (silent_studio.folder / "in.mid").write_bytes(song(track(FLUTE + DRUMS), file_format=0))
-    silent_studio.run("import", "--parts", "-c", "-o", "in.mon", "in.mid")
-    client = silent_studio.start()
-    text = (silent_studio.folder / "in.mon").read_text()
+def test_a_server_loops_the_parts_and_mutes_one(silent_sandbox):
+    (silent_sandbox.folder / "in.mid").write_bytes(song(track(FLUTE + DRUMS), file_format=0))
+    silent_sandbox.run("import", "--parts", "-c", "-o", "in.mon", "in.mid")
+    client = silent_sandbox.start()
+    text = (silent_sandbox.folder / "in.mon").read_text()
     assert client.call("loop", text=text, state="fresh", when="bar")["loops"] == ["flute", "drums"]
-    assert silent_studio.run("mute", "drums").returncode == 0
+    assert silent_sandbox.run("mute", "drums").returncode == 0
     wait_until(lambda: "flute, drums (muted)" in client.call("status")["summary"])

@@ -60,23 +60,23 @@ def test_a_files_words_cannot_set_an_editors_options():
     assert not any(trigger in text for trigger in ("vim:", "ex:", "-*-", "Variables:"))
 
 
-def test_demondrian_is_a_filter_with_the_originals_flags(silent_studio):
+def test_demondrian_is_a_filter_with_the_originals_flags(silent_sandbox):
     data = song(track(melody(SCALE * 8, sounding=95, velocity=81)))
     words = [Path(MONDRIAN).with_name("demondrian"), "-c", "-q", "4", "-v", "10"]
     text = subprocess.run(words, input=data, capture_output=True, check=True).stdout
-    back = silent_studio.run(input=text, text=False).stdout
+    back = silent_sandbox.run(input=text, text=False).stdout
     assert not differences(song(track(melody(SCALE * 8, velocity=80))), back)
 
 
-def test_import_writes_a_file_but_never_over_its_input(silent_studio):
+def test_import_writes_a_file_but_never_over_its_input(silent_sandbox):
     data = song(track(melody(SCALE)), count=2)
-    (silent_studio.folder / "in.mid").write_bytes(data)
-    done = silent_studio.run("import", "-o", "out.mon", "in.mid")
+    (silent_sandbox.folder / "in.mid").write_bytes(data)
+    done = silent_sandbox.run("import", "-o", "out.mon", "in.mid")
     assert (done.returncode, done.stdout) == (0, "")
     assert done.stderr.startswith("in.mid: warning: ")
-    assert "2 > 2 > 2 > 2" in (silent_studio.folder / "out.mon").read_text()
-    assert silent_studio.run("import", "-o", "in.mid", "in.mid").returncode == 1
-    assert (silent_studio.folder / "in.mid").read_bytes() == data
+    assert "2 > 2 > 2 > 2" in (silent_sandbox.folder / "out.mon").read_text()
+    assert silent_sandbox.run("import", "-o", "in.mid", "in.mid").returncode == 1
+    assert (silent_sandbox.folder / "in.mid").read_bytes() == data
 
 
 def test_c_spells_a_riff_that_moves_by_semitones_in_them(there_and_back):
@@ -105,10 +105,10 @@ def test_progress_rises_in_small_steps(parts):
     assert 0 < shares[0] < 0.2 < 0.8 < shares[-1] <= 1
 
 
-def test_a_long_import_shows_progress_at_a_terminal_only(silent_studio):
-    (silent_studio.folder / "in.mid").write_bytes(long_file(20_000))
-    status, shown = silent_studio.run_at_a_terminal("import", "-c", "-o", "out.mon", "in.mid")
+def test_a_long_import_shows_progress_at_a_terminal_only(silent_sandbox):
+    (silent_sandbox.folder / "in.mid").write_bytes(long_file(20_000))
+    status, shown = silent_sandbox.run_at_a_terminal("import", "-c", "-o", "out.mon", "in.mid")
     assert status == 0
     assert b"importing" in shown
-    done = silent_studio.run("import", "-c", "in.mid")
-    assert (done.stdout, done.stderr) == ((silent_studio.folder / "out.mon").read_text(), "")
+    done = silent_sandbox.run("import", "-c", "in.mid")
+    assert (done.stdout, done.stderr) == ((silent_sandbox.folder / "out.mon").read_text(), "")

@@ -115,9 +115,9 @@ def test_q_alone_says_how_many_triplets_it_moved(ticks, said):
     assert import_midi(struck_at(ticks)).warnings == []
 
 
-def test_the_flag_needs_q(silent_studio):
-    (silent_studio.folder / "in.mid").write_bytes(struck_at([0, 160, 320], length=160))
-    done = silent_studio.run("import", "--triplets", "in.mid")
+def test_the_flag_needs_q(silent_sandbox):
+    (silent_sandbox.folder / "in.mid").write_bytes(struck_at([0, 160, 320], length=160))
+    done = silent_sandbox.run("import", "--triplets", "in.mid")
     assert (done.returncode, done.stdout) == (2, "")
     assert "--triplets goes with -q" in done.stderr
-    assert "23x 3" in silent_studio.run("import", "--triplets", "-q", "4", "in.mid").stdout
+    assert "23x 3" in silent_sandbox.run("import", "--triplets", "-q", "4", "in.mid").stdout

@@ -61,11 +61,11 @@ def test_what_is_no_regular_file_is_an_error_and_no_hang(name):
     assert ["not a regular file" in problem.message for problem in score.problems] == [True]
 
 
-def test_a_midi_file_gets_a_pointer_to_import(silent_studio):
+def test_a_midi_file_gets_a_pointer_to_import(silent_sandbox):
     Path("tune.mid").write_bytes(midi_of("2"))
     [problem] = mondrian.read('"tune.mid"').problems
     assert "mondrian import" in problem.message
-    done = silent_studio.run("compile", "-o", "out.mid", "tune.mid", cwd=".")
+    done = silent_sandbox.run("compile", "-o", "out.mid", "tune.mid", cwd=".")
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert "mondrian import" in done.stderr
     assert not Path("out.mid").exists()

@@ -13,7 +13,7 @@ from mondrian.language.model.source import Source
 from mondrian.language.runtime import interpreter
 from mondrian.language.syntax import operands, parser
 from mondrian.midifile.writer import Writer
-from rig.simulated_session import Rehearsal
+from rig.simulated_session import SimulatedSession
 
 ITEMS = [*" \n\u00a0#!'\"-,.~*=&|[]()$`{}12c", "{text a b}", "$0\n7$", "3,-8*", "0..9V", "1~2", "h"]
 ITEMS += ["N", "48R", "!7+!a1", "a1", "a1 ", "!9P!c", '"notes.mon"', "C4", "@a", "!!m", "m"]
@@ -36,7 +36,7 @@ def test_blocks_and_batches_of_any_size(text, size):
         at_once = outcome(text)
         patch.setattr(parser, "_SMALLEST_BLOCK", size)
         patch.setattr(parser, "_LARGEST_BLOCK", size)
-        patch.setattr(interpreter, "_BREATH", size)
+        patch.setattr(interpreter, "_POLL_INTERVAL", size)
         patch.setattr(operands, "_PIECE", size)
         assert outcome(text) == at_once
     if not isinstance(at_once, str):
@@ -46,7 +46,7 @@ def test_blocks_and_batches_of_any_size(text, size):
 @pytest.mark.parametrize("item", ["4", "3r", "+", "0~9V", "7'"])
 @pytest.mark.parametrize("count", [1, 4, 5, 6, 11, 12, 40])
 def test_a_repeat_that_outlasts_a_breath_is_its_item_written_out(monkeypatch, item, count):
-    monkeypatch.setattr(interpreter, "_BREATH", 5)
+    monkeypatch.setattr(interpreter, "_POLL_INTERVAL", 5)
     assert outcome(f"2 {count}*{item} 2") == outcome(f"2 {f'{item} ' * count} 2")
 
 
@@ -63,7 +63,7 @@ def test_a_text_far_past_a_limit_is_refused(limit):
 
 
 def test_the_server_refuses_it_and_the_loop_goes_on():
-    live = Rehearsal()
+    live = SimulatedSession()
     live.loop("2")
     [error] = live.loop(FAR_TOO_MUCH["268,435,455 ticks"]())
     assert "limit of 268,435,455 ticks" in error
@@ -75,13 +75,13 @@ def test_what_is_never_run_is_not_refused(around):
     assert mondrian.read(around.format("9999990r " * 3000)).beats == 1
 
 
-def test_a_terminal_is_shown_the_progress_and_a_pipe_is_not(silent_studio):
-    (silent_studio.folder / "long.mon").write_text("1000000*>")
-    status, shown = silent_studio.run_at_a_terminal("compile", "long.mon")
+def test_a_terminal_is_shown_the_progress_and_a_pipe_is_not(silent_sandbox):
+    (silent_sandbox.folder / "long.mon").write_text("1000000*>")
+    status, shown = silent_sandbox.run_at_a_terminal("compile", "long.mon")
     assert status == 0
     assert b"running" in shown
     assert b"%|" in shown
-    assert silent_studio.run("compile", "long.mon", check=True).stderr == ""
+    assert silent_sandbox.run("compile", "long.mon", check=True).stderr == ""
 
 
 @pytest.mark.parametrize("is_on", [True, False])

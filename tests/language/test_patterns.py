@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import mondrian
 from language.patterns import PATTERNS, STRAIGHT_PATTERNS
 from language.readback import ends, keys_of, load, midi_of, spell_tracks
-from mondrian.language.editing.selection import FRESH, Memory, Passage
+from mondrian.language.editing.selection import FRESH, Selection, SessionState
 from mondrian.language.editing.text import Text
 from mondrian.language.model.source import Source
 from mondrian.language.model.time import BEAT
@@ -174,7 +174,7 @@ def test_a_silent_step_leaves_only_its_time(text):
 @given(PATTERNS, st.sampled_from(["", "> {seed 3} 3r @other 0~3+ 32 @solo"]))
 def test_a_pass_alone_equals_that_pass_of_a_long_run(text, head):
     text, part = f"{head} {{marker pass}} {text} 1r", "solo" if head else None
-    first = Passage(Text(Source(text)), FRESH, Memory()).run()
+    first = Selection(Text(Source(text)), FRESH, SessionState()).run()
     run = [event for event in mondrian.read(text, bars=12).events if event.part == part]
     marks = [index for index, event in enumerate(run) if event.message.endswith(b"pass")]
     for number, (start, end) in enumerate(pairwise(marks[:-1][:6])):

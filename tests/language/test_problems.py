@@ -167,11 +167,11 @@ def test_a_macro_named_like_a_command_with_a_number_gets_no_hint():
 
 
 @pytest.mark.parametrize(("text", "status"), [("2 c1", 0), ("200v 2", 1), ("2 ;", 1)])
-def test_check_and_strict_compile_exit_with_1_on_a_fault(silent_studio, text, status):
+def test_check_and_strict_compile_exit_with_1_on_a_fault(silent_sandbox, text, status):
     Path("song.mon").write_text(text)
     for command in (["check"], ["compile", "--strict"]):
-        done = silent_studio.run(*command, "song.mon", cwd=".")
+        done = silent_sandbox.run(*command, "song.mon", cwd=".")
         assert (done.returncode, done.stdout) == (status, "")
         assert done.stderr.startswith("song.mon:1:")
     assert Path("song.mid").exists() == (status == 0)
-    assert silent_studio.run("compile", "song.mon", cwd=".").returncode == 0
+    assert silent_sandbox.run("compile", "song.mon", cwd=".").returncode == 0

@@ -6,7 +6,7 @@ import pytest
 
 import mondrian
 from rig import MONDRIAN
-from rig.simulated_session import Rehearsal
+from rig.simulated_session import SimulatedSession
 
 CLASH = "@a 1c 73P 0r 2 @b 19P 2"
 
@@ -69,7 +69,7 @@ def test_it_holds_for_a_long_piece_and_changes_no_exit_code_or_byte():
 
 
 def test_the_server_says_it_too_and_takes_the_loops():
-    live = Rehearsal()
+    live = SimulatedSession()
     [hint] = live.loop(CLASH, state="fresh")
     assert hint.startswith("hint: parts 'a' and 'b' share channel 1")
     assert list(live.loops()) == ["a", "b"]

@@ -59,7 +59,7 @@ def test_stop_disarms(live, name):
     live.key(ON, 62, 64)
     assert live.until(5).tape.heard() == "0:+60 1:-60"
     with pytest.raises(MondrianError, match="arp first"):
-        live.session.hold({60: 64}, live.session.tickets.take("arp"))
+        live.session.hold({60: 64}, live.session.cancel_tokens.take("arp"))
 
 
 def test_an_input_that_goes_lets_its_keys_go(live):

@@ -6,7 +6,7 @@ import pytest
 
 from mondrian.player.routing.router import PROMPT
 from rig.instrument import Instrument
-from rig.simulated_session import QueueTape, Rehearsal, Tape, spell
+from rig.simulated_session import QueueTape, SimulatedSession, Tape, spell
 
 GS, XG = "{sysex 41 10 42 12 40 00 7f 00 41}", "{sysex 43 10 4c 00 00 7e 00}"
 GS_DRUMS = "{sysex 41 10 42 12 40 1a 15 01 10}"
@@ -97,7 +97,7 @@ def test_what_running_music_uses_is_spared(live, start):
 
 
 def test_one_channel_on_two_devices_is_two_channels():
-    live = Rehearsal({"to": "a"}, {"to": "b", "tracks": [2]})
+    live = SimulatedSession({"to": "a"}, {"to": "b", "tracks": [2]})
     live.play("5P 2t 6P")
     live.loop("2t 30")
     live.until(1).play("2", "fresh")
@@ -172,7 +172,7 @@ def by_a_device_that_returns(live, text):
 
 def by_a_new_output(live, text):
     live.play(f"{text} 0r 0")
-    live.until(1).stage.set_outputs([{"to": "new"}])
+    live.until(1).supervisor.set_outputs([{"to": "new"}])
     return words(live.until(3).tapes["new"])
 
 
@@ -199,7 +199,7 @@ def test_a_second_line_has_the_first_lines_bank(live):
 
 
 def test_bars_keep_two_devices_on_one_channel_apart():
-    live = Rehearsal({"to": "a"}, {"to": "b", "tracks": [2]})
+    live = SimulatedSession({"to": "a"}, {"to": "b", "tracks": [2]})
     live.play("@a 0C 1V 5P 0 0 @b 0c 0C 2V 6P 0 0", "fresh", bars=(2, 2))
     heard = [words(tape) for tape in live.until(1).tapes.values()]
     assert heard == ["cc0=1 program5 +60", "cc0=2 program6 +60"]
@@ -234,7 +234,7 @@ def test_an_arpeggio_resets_the_device_only_once(live):
 
 @pytest.mark.parametrize("way", ["play", "loop"])
 def test_hardware_gets_time_for_a_reset_that_is_chased(way):
-    live = Rehearsal({"to": "port:module"})
+    live = SimulatedSession({"to": "port:module"})
     live.play("1c 6P")
     getattr(live.until(1), way)(f"{GS} 5P «2»", state="buffer")
     times = [(round(at, 3), NAMES.get(spell(m), spell(m))) for at, m in live.until(1.3).tape.timed]
@@ -260,7 +260,7 @@ def test_a_bank_and_a_program_are_sent_only_where_they_change_something(live, te
 
 
 def test_each_output_has_its_own_programs():
-    live = Rehearsal({"to": "a"}, {"to": "b", "tracks": [2]})
+    live = SimulatedSession({"to": "a"}, {"to": "b", "tracks": [2]})
     live.loop("[19P 2 | 2t 19P 2]")
     assert [words(tape) for tape in live.until(0.9).tapes.values()] == ["program19 +60 +60"] * 2
 
@@ -280,7 +280,7 @@ def test_playing_again_wins_over_a_patch_chosen_by_hand(live, state):
 
 
 def test_a_program_that_was_taken_back_is_still_sent_when_it_comes():
-    live = Rehearsal(new_tape=QueueTape)
+    live = SimulatedSession(new_tape=QueueTape)
     live.loop("19P 2 20P 2")
     for seconds in (0.45, 0.95):
         live.until(seconds).status()
@@ -289,7 +289,7 @@ def test_a_program_that_was_taken_back_is_still_sent_when_it_comes():
 
 @pytest.mark.parametrize("first", ["", "0C 1V 19P 7C 9V"])
 def test_settings_that_could_not_be_taken_back_are_undone(first):
-    live, instrument = Rehearsal(new_tape=partial(QueueTape, grip=0.05)), Instrument()
+    live, instrument = SimulatedSession(new_tape=partial(QueueTape, grip=0.05)), Instrument()
     live.play(f"{first} 2 0C 2V 20P 7C 5V 9p 2")
     for _, message in live.until(0.48).tape.timed:
         instrument.take(0, message)
@@ -319,7 +319,7 @@ def test_what_has_been_put_back_is_not_set_again(live, newcomer):
     if newcomer == "player":
         live.kill_player()
     elif newcomer == "output":
-        live.stage.set_outputs([{"to": "new"}])
+        live.supervisor.set_outputs([{"to": "new"}])
     tape = replug(live) if newcomer == "device" else [*live.tapes.values()][-1]
     assert words(tape, 1.5) == ""
 

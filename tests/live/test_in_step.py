@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mondrian
-from rig.simulated_session import QueueTape, Rehearsal, Tape
+from rig.simulated_session import QueueTape, SimulatedSession, Tape
 
 FOUR_BARS = "0 > 0 > 0 > 0"
 
@@ -357,7 +357,12 @@ def onsets_from_zero(text, until):
     st.sampled_from([Tape, QueueTape]),
 )
 def test_from_the_next_bar_line_the_last_text_sounds_as_from_zero(top, steps, tape):
-    live, macro, parts, seconds = Rehearsal(new_tape=tape), MACROS[0], {"a": FOUR_BARS}, 0.003
+    live, macro, parts, seconds = (
+        SimulatedSession(new_tape=tape),
+        MACROS[0],
+        {"a": FOUR_BARS},
+        0.003,
+    )
     live.loop(buffer(top, macro, parts), state="fresh", when="bar")
     for pause, (how, name, text) in steps:
         live.until(seconds := seconds + pause / 100)

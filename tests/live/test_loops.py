@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from rig.simulated_session import Rehearsal
+from rig.simulated_session import SimulatedSession
 
 
 def test_a_loop_starts_at_once_in_silence_and_its_seam_is_off_then_on(live):
@@ -251,7 +251,7 @@ def test_an_error_holds_back_its_own_part_and_removes_none(live):
     assert live.until(2.1).tape.heard("+").split()[3:] == ["2:+60/1", "2:+60/2", "2:+62"]
 
 
-@pytest.mark.parametrize("send", [Rehearsal.loop, Rehearsal.queue])
+@pytest.mark.parametrize("send", [SimulatedSession.loop, SimulatedSession.queue])
 def test_the_loops_of_one_request_start_together(live, send):
     live.loop("@a 0 @b 20")
     send(live.until(0.5), "@a > 0 @b > 0 @c > 0")
@@ -260,14 +260,14 @@ def test_the_loops_of_one_request_start_together(live, send):
 
 
 def test_a_stop_catches_up_with_a_text_that_is_still_being_read(live):
-    take = live.session.tickets.take
+    take = live.session.cancel_tokens.take
 
     def take_then_stop(kind):
-        ticket = take(kind)
+        cancel_token = take(kind)
         live.session.stop()
-        return ticket
+        return cancel_token
 
-    live.session.tickets.take = take_then_stop
+    live.session.cancel_tokens.take = take_then_stop
     live.play("2")
     live.loop("2")
     assert live.until(2).tape.timed == []

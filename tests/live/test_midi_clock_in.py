@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mondrian.common.midi import CLOCK, CONTINUE, START, STOP, song_position
-from rig.simulated_session import QueueTape, Rehearsal
+from rig.simulated_session import QueueTape, SimulatedSession
 
 FOUR_BARS = "0 > 0 > 0 > 0"
 
@@ -45,10 +45,10 @@ class SlowTape(QueueTape):
 
 
 def following(*outputs, new_tape=QueueTape):
-    live = Rehearsal(*outputs, new_tape=new_tape)
+    live = SimulatedSession(*outputs, new_tape=new_tape)
     live.notices = []
-    live.stage.on_notice = lambda notice: live.notices.append(notice[1])
-    live.stage.set_sync("midi")
+    live.supervisor.on_notice = lambda notice: live.notices.append(notice[1])
+    live.supervisor.set_sync("midi")
     return live
 
 
@@ -195,18 +195,18 @@ def test_the_latency_of_an_output_holds_at_any_tempo():
 
 
 def test_sync_changes_while_the_music_runs():
-    live = Rehearsal(new_tape=QueueTape)
+    live = SimulatedSession(new_tape=QueueTape)
     live.loop("16*[4 +]")
-    live.until(0.9).stage.set_sync("midi")
+    live.until(0.9).supervisor.set_sync("midi")
     leader = Leader(live).tick(8, 150)
-    live.stage.set_sync("off")
+    live.supervisor.set_sync("off")
     assert live.until(6).status()["tempo"] == pytest.approx(150, abs=0.01)
     assert keys(live.tape) == ([*range(60, 76)] * 4)[: len(keys(live.tape))]
     assert len(keys(live.tape)) >= 56
-    live.stage.set_sync("midi")
+    live.supervisor.set_sync("midi")
     leader.pause(2).say(STOP).pause(1)
     assert live.loops() == {"main": "waiting"}
-    live.stage.set_sync("off")
+    live.supervisor.set_sync("off")
     assert live.until(8).loops() == {"main": "running"}
 
 
@@ -290,7 +290,7 @@ class ThruTape(QueueTape):
         while self._returned < len(self._queue) and self._queue[self._returned][0] + 0.007 <= now:
             (at, message), self._returned = self._queue[self._returned], self._returned + 1
             if self.is_patched and message[0] >= 0xF0 + (not self.passes_sysex):
-                self._rehearsal.inbox.append((message, at + 0.007))
+                self._simulation.inbox.append((message, at + 0.007))
         return now + 0.001
 
 
@@ -327,7 +327,7 @@ def test_an_output_that_was_cut_off_gets_its_clock_again_once_we_lead():
     Leader(live).tick(2).say(START).tick(4).say(STOP)
     assert "comes back" in clock_lack(live)
     before = len(live.tape.times("clock"))
-    live.stage.set_sync("off")
+    live.supervisor.set_sync("off")
     live.until(live.seconds + 1)
     assert clock_lack(live) is None
     assert len(live.tape.times("clock")) > before + 24
@@ -353,8 +353,10 @@ def test_whatever_a_leader_says_no_note_is_left_on(doings):
     live = following({"to": "tape", "clock": "always"}, new_tape=SlowTape)
     leader = Leader(live, jitter=0.002)
     for name, *words in doings:
-        live.stage._crashes.clear()
-        getattr(next(it for it in (leader, live, live.stage) if hasattr(it, name)), name)(*words)
+        live.supervisor._crashes.clear()
+        getattr(next(it for it in (leader, live, live.supervisor) if hasattr(it, name)), name)(
+            *words
+        )
     live.session.stop()
     assert not live.until(live.seconds + 0.5).tape.sounding
-    assert not live.stage.recorder.has_notes or live.recording().length >= 0
+    assert not live.supervisor.recorder.has_notes or live.recording().length >= 0

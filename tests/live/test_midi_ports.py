@@ -3,14 +3,14 @@
 import pytest
 
 from mondrian.player.routing.output_keys import split_port
-from rig.simulated_session import QueueTape, Rehearsal, spell
+from rig.simulated_session import QueueTape, SimulatedSession, spell
 
 TWO_PORTS = "@a {meta 21 00} 19P 0 0 @b 0c {meta 21 01} 73P 2r 2 1r 0"
 
 
 @pytest.fixture
 def live():
-    return Rehearsal({"to": "synth"}, new_tape=QueueTape)
+    return SimulatedSession({"to": "synth"}, new_tape=QueueTape)
 
 
 def by_port(tape, since=0):
@@ -24,7 +24,7 @@ def by_port(tape, since=0):
 
 def test_each_port_has_its_own_keys_and_programs(live):
     notices = []
-    live.stage.on_notice = notices.append
+    live.supervisor.on_notice = notices.append
     live.play(TWO_PORTS, "fresh")
     assert by_port(live.until(1.9).tape) == {0: "program19 +60", 1: "program73 +60 -60"}
     assert notices == []
@@ -78,8 +78,8 @@ def test_running_music_spares_only_its_own_port(live):
 
 
 def test_an_output_with_one_port_says_so_once_and_strikes_no_key_twice():
-    live, notices = Rehearsal(), []
-    live.stage.on_notice = notices.append
+    live, notices = SimulatedSession(), []
+    live.supervisor.on_notice = notices.append
     live.play("{meta 21 01} 2 2t {meta 21 00} 1c 2", "fresh")
     assert notices == []
     for second in (2, 8):
@@ -91,8 +91,8 @@ def test_an_output_with_one_port_says_so_once_and_strikes_no_key_twice():
 
 
 def test_ports_on_outputs_of_their_own_need_no_word():
-    live, notices = Rehearsal({"to": "a"}, {"to": "b", "tracks": [2]}), []
-    live.stage.on_notice = notices.append
+    live, notices = SimulatedSession({"to": "a"}, {"to": "b", "tracks": [2]}), []
+    live.supervisor.on_notice = notices.append
     live.play(TWO_PORTS, "fresh")
     assert live.until(1).tapes["b"].heard("p+") == "0:program73 0.5:+60"
     assert notices == []
@@ -100,7 +100,7 @@ def test_ports_on_outputs_of_their_own_need_no_word():
 
 @pytest.mark.parametrize("output", ["synth", "tape"])
 def test_a_take_keeps_its_ports(output):
-    live = Rehearsal({"to": output})
+    live = SimulatedSession({"to": output})
     live.play("19P 2 2t {meta 21 01} 19P 2 {meta 21 02} 73P 2")
     tracks = [
         [

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rig.simulated_session import Rehearsal
+from rig.simulated_session import SimulatedSession
 
-PASSAGES = {
+SELECTIONS = {
     "the state above": ("72n 2 > «2»", "0:+74 0.5:-74"),
     "its tempo": ("60T 2 «2»", "0:+60 1:-60"),
     "its program and controller": ("5P 7C 90V 2 6P «2»", "0:cc7=90 0:program6 0:+60 0.5:-60"),
@@ -35,7 +35,7 @@ PASSAGES = {
 }
 
 
-@pytest.mark.parametrize(("text", "heard"), PASSAGES.values(), ids=PASSAGES)
+@pytest.mark.parametrize(("text", "heard"), SELECTIONS.values(), ids=SELECTIONS)
 def test_a_passage_sounds_as_in_its_piece(live, text, heard):
     assert live.play(text, "buffer") == []
     assert live.until(5).tape.heard() == heard
@@ -147,7 +147,7 @@ WORDS = re.split(" ", "2 3 1h h N > 2< ( ) [ | ] !3!m m 2* @a @b 3r 1c 64C 127V 
 
 @given(st.lists(st.sampled_from(WORDS), max_size=14), st.data())
 def test_any_range_of_any_text_can_be_stopped_into_silence(words, data):
-    text, live = " ".join(words), Rehearsal()
+    text, live = " ".join(words), SimulatedSession()
     for second in range(3):
         start, end = sorted(data.draw(st.integers(0, len(text))) for _ in range(2))
         send = data.draw(st.sampled_from([live.play, live.loop, live.queue]))

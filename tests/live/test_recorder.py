@@ -3,7 +3,7 @@ import io
 import mido
 
 from mondrian.live.recording.recorder import RESOLUTION, Recorder
-from mondrian.player.protocol.clip import BEAT
+from mondrian.player.protocol.clip import PULSES_A_BEAT
 
 
 def timed(track, *kinds):
@@ -46,7 +46,12 @@ def test_a_full_recorder_forgets_the_oldest_notes_but_not_their_settings():
     recorder = Recorder(most_bytes=300_000)
     recorder.add([(0, 0, b"\xff\x51\x0f\x42\x40"), (0, 1, b"\xc0\x05")])
     for beat in range(40_000):
-        recorder.add([(beat * BEAT, 1, b"\x90\x3c\x40"), ((beat + 1) * BEAT, 1, b"\x80\x3c\x40")])
+        recorder.add(
+            [
+                (beat * PULSES_A_BEAT, 1, b"\x90\x3c\x40"),
+                ((beat + 1) * PULSES_A_BEAT, 1, b"\x80\x3c\x40"),
+            ]
+        )
     data, count = recorder.to_midi(0)
     song = mido.MidiFile(file=io.BytesIO(data))
     assert 100_000 / 34 < count <= 300_000 / 34

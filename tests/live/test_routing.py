@@ -1,10 +1,12 @@
 import pytest
 
-from rig.simulated_session import Rehearsal
+from rig.simulated_session import SimulatedSession
 
 
 def test_a_track_goes_to_the_outputs_that_name_it_or_else_to_the_rest():
-    live = Rehearsal({"to": "rest"}, {"to": "a", "tracks": [2]}, {"to": "b", "tracks": [2, 3]})
+    live = SimulatedSession(
+        {"to": "rest"}, {"to": "a", "tracks": [2]}, {"to": "b", "tracks": [2, 3]}
+    )
     live.play("2h 2t > 2h 3t > 2")
     heard = {name: tape.heard("+") for name, tape in live.until(1).tapes.items()}
     assert heard == {"rest": "0:+60", "a": "0:+62", "b": "0:+62 0:+64"}
@@ -12,14 +14,14 @@ def test_a_track_goes_to_the_outputs_that_name_it_or_else_to_the_rest():
 
 
 def test_one_key_on_two_devices_is_two_keys():
-    live = Rehearsal({"to": "a"}, {"to": "b", "tracks": [2]})
+    live = SimulatedSession({"to": "a"}, {"to": "b", "tracks": [2]})
     live.play("[0 | 2t 2r 2]")
     heard = [tape.heard() for tape in live.until(3).tapes.values()]
     assert heard == ["0:+60 2:-60", "0.5:+60 1:-60"]
 
 
 def test_the_latency_offset_holds_through_a_tempo_change():
-    live = Rehearsal({"to": "slow", "latency_ms": 30}, {"to": "quick", "latency_ms": 5})
+    live = SimulatedSession({"to": "slow", "latency_ms": 30}, {"to": "quick", "latency_ms": 5})
     live.loop("2")
     live.until(1.25).play("47T")
     slow, quick = (tape.times("+60") for tape in live.until(8).tapes.values())
@@ -28,7 +30,7 @@ def test_the_latency_offset_holds_through_a_tempo_change():
 
 
 def test_midi_clock_is_24_a_quarter_between_start_and_stop():
-    live = Rehearsal({"to": "follower", "clock": True}, {"to": "other"})
+    live = SimulatedSession({"to": "follower", "clock": True}, {"to": "other"})
     live.until(0.3).play("2 60T 2")
     follower, other = live.until(5).tapes.values()
     ticks = [0.3 + n / 48 for n in range(24)] + [0.8 + n / 24 for n in range(24)]
@@ -38,14 +40,14 @@ def test_midi_clock_is_24_a_quarter_between_start_and_stop():
 
 
 def test_a_setting_alone_does_not_start_a_drum_machine():
-    live = Rehearsal({"to": "follower", "clock": True})
+    live = SimulatedSession({"to": "follower", "clock": True})
     live.play("5P 90T")
     assert live.until(2).tape.heard() == "0:program5"
 
 
 def test_a_new_output_gets_the_settings_and_the_old_is_left_silent(live):
     live.loop("[5P 101C 0V 100C 0V 6C 12V 100C 1V 6C 3V 64C 127V 1 | 1r 1]")
-    live.until(0.5).stage.set_outputs([{"to": "new", "clock": True}])
+    live.until(0.5).supervisor.set_outputs([{"to": "new", "clock": True}])
     live.until(2.01)
     assert live.tape.heard().endswith("0:+60 0.4995:-60 0.4995:cc64=0")  # at once, not scheduled
     words = [word.partition(":")[2] for word in live.tapes["new"].heard().split()]
@@ -54,13 +56,13 @@ def test_a_new_output_gets_the_settings_and_the_old_is_left_silent(live):
 
 
 def test_start_and_the_first_tick_go_before_the_downbeats_notes():
-    live = Rehearsal({"to": "follower", "clock": True})
+    live = SimulatedSession({"to": "follower", "clock": True})
     live.loop("5P 2")
     assert live.until(0.01).tape.heard() == "0:start 0:clock 0:program5 0:+60"
 
 
 def test_a_new_player_tells_a_device_where_the_song_is():
-    live = Rehearsal({"to": "follower", "clock": True})
+    live = SimulatedSession({"to": "follower", "clock": True})
     live.loop("0")
     live.until(4.6).kill_player()
     live.until(6.03)
@@ -69,7 +71,7 @@ def test_a_new_player_tells_a_device_where_the_song_is():
 
 
 def test_always_ticks_in_silence_too_and_that_is_no_part_of_a_take():
-    live = Rehearsal({"to": "delay", "clock": "always"}, {"to": "machine", "clock": True})
+    live = SimulatedSession({"to": "delay", "clock": "always"}, {"to": "machine", "clock": True})
     live.until(1.01).play("60T 2")
     live.until(60).play("2")
     delay, machine = live.until(62).tapes.values()

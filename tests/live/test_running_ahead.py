@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mondrian.common.errors import MondrianError
-from rig.simulated_session import QueueTape, Rehearsal, spell
+from rig.simulated_session import QueueTape, SimulatedSession, spell
 
 TEXTS = [
     "5 > 5 > 6 6",
@@ -63,7 +63,7 @@ def perform(live, requests):
 
 
 def recorded(live):
-    messages = list(live.recording()) if live.stage.recorder.has_notes else []
+    messages = list(live.recording()) if live.supervisor.recorder.has_notes else []
     times = accumulate(message.time for message in messages)
     return [(at, message.copy(time=0)) for at, message in zip(times, messages, strict=True)]
 
@@ -76,22 +76,22 @@ def assert_alike(ours, theirs):
 @given(sets)
 def test_the_same_is_heard_and_recorded_as_with_no_queue(requests):
     table = {"to": "tape", "clock": True}
-    plain = perform(Rehearsal(table, new_tape=LastMomentTape), requests)
-    ahead = perform(Rehearsal(table, new_tape=QueueTape), requests)
+    plain = perform(SimulatedSession(table, new_tape=LastMomentTape), requests)
+    ahead = perform(SimulatedSession(table, new_tape=QueueTape), requests)
     assert_alike(ahead.tape.timed, plain.tape.timed)
     assert_alike(recorded(ahead), recorded(plain))
 
 
 @given(sets, st.sampled_from([0.005, 0.05]))
 def test_nothing_is_left_on_by_what_could_not_be_taken_back(requests, grip):
-    tape = perform(Rehearsal(new_tape=partial(QueueTape, grip=grip)), requests).tape
+    tape = perform(SimulatedSession(new_tape=partial(QueueTape, grip=grip)), requests).tape
     last = {(m[0] & 0xEF, m[1] if m[0] >> 4 != 0xE else 0): spell(m) for _, m in tape.timed}
     assert not [word for word in last.values() if word.startswith(("+", "cc64=127", "bend4096"))]
 
 
 @pytest.fixture
 def live():
-    return Rehearsal(new_tape=QueueTape)
+    return SimulatedSession(new_tape=QueueTape)
 
 
 def test_a_stall_moves_no_note(live):
@@ -117,5 +117,5 @@ def test_a_request_that_changes_nothing_near_leaves_the_queue_alone(live):
 
 def test_the_status_does_not_run_ahead_of_the_music(live):
     live.play("2")
-    assert live.until(0.49).stage.state.is_playing
-    assert not live.until(0.51).stage.state.is_playing
+    assert live.until(0.49).supervisor.state.is_playing
+    assert not live.until(0.51).supervisor.state.is_playing

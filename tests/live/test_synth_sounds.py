@@ -11,7 +11,7 @@ from mondrian.live.clips.playthrough import schedule_of
 from mondrian.live.loops.plays import clip_of_piece
 from mondrian.synthesis.fluid import FluidSynth, bind
 from mondrian.synthesis.soundfont import find_soundfont
-from rig.offline_synth import RATE, Booth
+from rig.offline_synth import RATE, OfflineSynth
 
 GM, GM2 = "{sysex 7e 7f 09 01}", "{sysex 7e 7f 09 03}"
 GS, XG = "{sysex 41 10 42 12 40 00 7f 00 41}", "{sysex 43 10 4c 00 00 7e 00}"
@@ -52,18 +52,18 @@ def preset(engine, channel):
 
 
 @pytest.fixture
-def booth():
-    booth = Booth()
-    booth.record(0.1)
-    yield booth
-    booth.synth.close()
+def offline_synth():
+    offline_synth = OfflineSynth()
+    offline_synth.record(0.1)
+    yield offline_synth
+    offline_synth.synth.close()
 
 
 @pytest.mark.parametrize(("text", "presets"), PRESETS.values(), ids=PRESETS)
-def test_the_live_synth_has_the_right_presets(booth, text, presets):
-    booth.live.play(text, "fresh")
-    booth.record(0.3)
-    assert {channel: preset(booth.synth.engine, channel) for channel in presets} == presets
+def test_the_live_synth_has_the_right_presets(offline_synth, text, presets):
+    offline_synth.live.play(text, "fresh")
+    offline_synth.record(0.3)
+    assert {channel: preset(offline_synth.synth.engine, channel) for channel in presets} == presets
 
 
 @pytest.mark.parametrize(("text", "presets"), PRESETS.values(), ids=PRESETS)
@@ -76,22 +76,22 @@ def test_renders_synth_has_the_right_presets(text, presets):
 
 
 @pytest.mark.parametrize("text", [text for text, _ in PRESETS.values()], ids=PRESETS)
-def test_the_synth_keeps_no_standard_or_drum_part_for_the_next_piece(booth, text):
-    booth.live.play(text, "fresh")
-    booth.record(0.3)
-    booth.live.play("0C 127V 73P 1c 0C 120V 0P 2", "fresh")
-    booth.record(0.2)
+def test_the_synth_keeps_no_standard_or_drum_part_for_the_next_piece(offline_synth, text):
+    offline_synth.live.play(text, "fresh")
+    offline_synth.record(0.3)
+    offline_synth.live.play("0C 127V 73P 1c 0C 120V 0P 2", "fresh")
+    offline_synth.record(0.2)
     presets = {0: (0, 73), 1: KIT, 9: KIT, 10: PIANO, 16: PIANO, 25: KIT, 26: PIANO}
-    assert {channel: preset(booth.synth.engine, channel) for channel in presets} == presets
+    assert {channel: preset(offline_synth.synth.engine, channel) for channel in presets} == presets
 
 
-def test_the_synth_forgets_a_bank_that_is_taken_back(booth):
-    booth.live.play("2 0C 120V 2")
-    booth.record(0.45)
-    booth.live.session.stop()
-    booth.live.play("73P 2")
-    booth.record(0.2)
-    assert preset(booth.synth.engine, 0) == (0, 73)
+def test_the_synth_forgets_a_bank_that_is_taken_back(offline_synth):
+    offline_synth.live.play("2 0C 120V 2")
+    offline_synth.record(0.45)
+    offline_synth.live.session.stop()
+    offline_synth.live.play("73P 2")
+    offline_synth.record(0.2)
+    assert preset(offline_synth.synth.engine, 0) == (0, 73)
 
 
 def cents(samples):
@@ -100,11 +100,11 @@ def cents(samples):
     return 1200 * np.log2((300 * 8 + spectrum[300 * 8 : 640 * 8].argmax()) / 8 / 440)
 
 
-def sound_of(booth, text):
-    booth.live.play(text, "fresh")
-    booth.record(0.2)
-    samples = booth.listen(0.5)
-    booth.record(2)
+def sound_of(offline_synth, text):
+    offline_synth.live.play(text, "fresh")
+    offline_synth.record(0.2)
+    samples = offline_synth.listen(0.5)
+    offline_synth.record(2)
     return cents(samples), samples.std()
 
 
@@ -121,22 +121,22 @@ def sound_of(booth, text):
 )
 @pytest.mark.parametrize("port", ["", "{meta 21 01}"])
 @pytest.mark.parametrize("reset", ["", GS])
-def test_the_synths_tuning_is_heard_and_then_put_back(booth, port, setup, reset):
+def test_the_synths_tuning_is_heard_and_then_put_back(offline_synth, port, setup, reset):
     note = "73P 69n 2048b 1"
-    pitch, level = sound_of(booth, f"{port} {note}")
-    assert abs(sound_of(booth, f"{port} {setup} {note} 91C 127V 7C 9V")[0] - pitch) > 30
+    pitch, level = sound_of(offline_synth, f"{port} {note}")
+    assert abs(sound_of(offline_synth, f"{port} {setup} {note} 91C 127V 7C 9V")[0] - pitch) > 30
     if reset:
-        booth.live.play(f"{port} {reset}")
-        booth.live.play(f"{port} {note}")
-        booth.record(0.2)
-        samples = booth.listen(0.5)
+        offline_synth.live.play(f"{port} {reset}")
+        offline_synth.live.play(f"{port} {note}")
+        offline_synth.record(0.2)
+        samples = offline_synth.listen(0.5)
         again = cents(samples), samples.std()
     else:
-        again = sound_of(booth, f"{port} {note}")
+        again = sound_of(offline_synth, f"{port} {note}")
     assert again == (pytest.approx(pitch, abs=3), pytest.approx(level, rel=0.05))
 
 
-def test_the_synths_mono_mode_is_for_one_channel(booth):
-    booth.live.play("124C 0V 126C 1V 1c 73P 69n 1")
-    booth.record(0.2)
-    assert abs(cents(booth.listen(0.5))) < 20
+def test_the_synths_mono_mode_is_for_one_channel(offline_synth):
+    offline_synth.live.play("124C 0V 126C 1V 1c 73P 69n 1")
+    offline_synth.record(0.2)
+    assert abs(cents(offline_synth.listen(0.5))) < 20

@@ -11,7 +11,7 @@ import mondrian
 from language.patterns import PATTERNS
 from language.readback import load, midi_of
 from mondrian.live.loops.prefetcher import SECONDS_AHEAD
-from rig.simulated_session import QueueTape, Rehearsal
+from rig.simulated_session import QueueTape, SimulatedSession
 
 THREE = "[60n & 62n & 64n]"
 SET = """"gm.mon" "scales.mon" "chords.mon" {swing 58 4} {seed 9} 2r
@@ -45,7 +45,7 @@ def assert_plays(live, wanted, since, until):
 
 @pytest.mark.parametrize("when", ["pass", "bar", "now"])
 def test_a_set_plays_what_bars_compiles(when):
-    live = Rehearsal(new_tape=QueueTape)
+    live = SimulatedSession(new_tape=QueueTape)
     assert live.loop(SET, state="fresh", when=when) == []
     assert_plays(live.until(41), compiled(SET, 20), 0, 40)
 
@@ -71,12 +71,12 @@ def test_the_recording_of_a_set_is_what_bars_compiles(live):
 @given(st.lists(PATTERNS, min_size=1, max_size=2))
 def test_any_set_is_recorded_as_bars_compiles_it(parts):
     text = " ".join(f"@part{number} {part} 3r" for number, part in enumerate(parts))
-    live = Rehearsal()
-    played, add = [], live.stage.recorder.add
-    live.stage.recorder.add = lambda news: (played.extend(news), add(news))
+    live = SimulatedSession()
+    played, add = [], live.supervisor.recorder.add
+    live.supervisor.recorder.add = lambda news: (played.extend(news), add(news))
     live.loop(text, state="fresh")
     live.until(8.1).status()
-    zero, beat = live.stage.state.band.zero, 2**14 * 63_000
+    zero, beat = live.supervisor.state.voices.zero, 2**14 * 63_000
     heard = {(at - zero, m[:2]) for at, _, m in played if m[0] >> 4 == 9 and at < zero + 16 * beat}
     notes = [e for e in mondrian.read(text, bars=4).events if e.message[0] >> 4 == 9]
     assert heard == {(int(Fraction(note.beat) * beat), note.message[:2]) for note in notes}
@@ -195,12 +195,12 @@ def test_a_new_player_goes_on_with_the_same_passes(live):
 
 def test_a_long_set_keeps_only_the_passes_that_it_needs(live):
     live.loop(f"{THREE} 2")
-    assert len(live.until(300).stage.state.clips) < 20
+    assert len(live.until(300).supervisor.state.clips) < 20
 
 
 def test_a_loop_that_cannot_vary_is_sent_once(live):
     live.loop("{seed 2} 3,8*(0~7> `xX`4) ^[2 > 2]")
-    assert len(live.until(20).stage.state.clips) == 1
+    assert len(live.until(20).supervisor.state.clips) == 1
 
 
 def test_a_pass_with_no_length_is_the_last(live):
@@ -211,13 +211,13 @@ def test_a_pass_with_no_length_is_the_last(live):
 
 def test_a_note_that_every_pass_holds_is_held_once(live):
     live.loop("h [2r & 1r]")
-    assert len(live.until(20).stage.state.clips) < 20
+    assert len(live.until(20).supervisor.state.clips) < 20
 
 
 @pytest.fixture
 def notices(live):
     heard = []
-    live.stage.on_notice = heard.append
+    live.supervisor.on_notice = heard.append
     return heard
 
 

@@ -7,11 +7,11 @@ from rig.language_client import LanguageClient
 
 @pytest.fixture
 def newcomer(request):
-    """Not yet initialized. It is in the test's `studio` if it has one, and else in a silent one."""
-    studio = request.getfixturevalue(
-        "studio" if "device" in request.fixturenames else "silent_studio"
+    """It is not yet initialized, and is in the test's `sandbox` or else in a silent one."""
+    sandbox = request.getfixturevalue(
+        "sandbox" if "device" in request.fixturenames else "silent_sandbox"
     )
-    with closing(LanguageClient(studio)) as client:
+    with closing(LanguageClient(sandbox)) as client:
         yield client
 
 

@@ -25,12 +25,12 @@ def recipe(language):
     return re.search(f"```{language}\n(.*?)```", MANUAL, re.S)[1]
 
 
-def test_neovim(studio, device):
-    (studio.folder / "song.mon").write_text(SONG)
-    script = studio.folder / "recipe.lua"
+def test_neovim(sandbox, device):
+    (sandbox.folder / "song.mon").write_text(SONG)
+    script = sandbox.folder / "recipe.lua"
     script.write_text(f"if vim.lsp.config then\n{recipe('lua')}else{OLD_NEOVIM}end")
     with closing(
-        Editor("nvim", studio, "set cmdheight=6 nomore", f"luafile {script}", plugin=None)
+        Editor("nvim", sandbox, "set cmdheight=6 nomore", f"luafile {script}", plugin=None)
     ) as editor:
 
         def problems():
@@ -84,16 +84,16 @@ EGLOT_VISIT = """
 """
 
 
-def test_eglot(studio, device):
-    (studio.folder / "song.mon").write_text(SONG)
-    studio.calm_emacs()
+def test_eglot(sandbox, device):
+    (sandbox.folder / "song.mon").write_text(SONG)
+    sandbox.calm_emacs()
     debians = """(unless (locate-library "eglot")
       (setq package-directory-list '("/usr/share/emacs/site-lisp/elpa")) (package-initialize))"""
     visit = f";; -*- lexical-binding: t -*-\n{debians}{recipe('elisp')}{EGLOT_VISIT % DEADLINE}"
-    (studio.folder / "visit.el").write_text(visit)
+    (sandbox.folder / "visit.el").write_text(visit)
     words = ["emacs", "-Q", "--batch", "-l", "visit.el"]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen(words, cwd=studio.folder, env=studio.env, text=True, **pipes) as emacs:
+    with subprocess.Popen(words, cwd=sandbox.folder, env=sandbox.env, text=True, **pipes) as emacs:
         said = next((line for line in emacs.stdout if line.startswith("[")), None)
         assert said, emacs.stderr.read()
         assert json.loads(said) == ["16c", "!72n 4!theme 600T\n\n{text 🎹} 6c theme\n"]

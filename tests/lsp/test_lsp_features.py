@@ -22,9 +22,9 @@ def covered(text, found):
 
 
 def test_a_problem_in_an_included_file_shows_at_the_include_until_that_is_mended(
-    client, silent_studio
+    client, silent_sandbox
 ):
-    included = silent_studio.folder / "drums.mon"
+    included = silent_sandbox.folder / "drums.mon"
     included.write_text("2\n200v")
     [problem] = client.open('2 "drums.mon"')
     assert (problem["range"], problem["severity"]) == (between((0, 2), (0, 13)), 2)
@@ -158,12 +158,12 @@ def test_the_actions_play(client, device, title, where, keys):
         assert device.wait_for_notes(len(keys))[: len(keys)] == keys
 
 
-def test_mute_stop_and_panic_reach_the_server_that_other_editors_use(client, studio, device):
-    other = studio.start()
+def test_mute_stop_and_panic_reach_the_server_that_other_editors_use(client, sandbox, device):
+    other = sandbox.start()
     client.open(SET)
     client.act("Loop the whole piece", (0, 0))
     client.act("Mute @a, or unmute it", (4, 0))
-    client.command("mondrian.stopPart", str(studio.folder / "my song é.mon"), 7)
+    client.command("mondrian.stopPart", str(sandbox.folder / "my song é.mon"), 7)
     assert [(its["name"], its["muted"]) for its in other.call("status")["loops"]] == [("a", True)]
     client.act("Stop", (0, 0))
     assert other.call("status")["loops"] == []
@@ -179,16 +179,16 @@ def test_a_part_is_looped_from_any_of_its_blank_lines(client, device):
     assert device.wait_for_notes(4)[:4] == [40, 41, 40, 41]
 
 
-def test_the_server_starts_only_for_sound_and_ends_after_the_editor(client, silent_studio):
+def test_the_server_starts_only_for_sound_and_ends_after_the_editor(client, silent_sandbox):
     client.open(SONG)
     client.ask("hover", position=at(4, 1))
     assert (
         client.ask("codeAction", range=between((4, 0), (4, 0)), context={"only": ["source"]}) == []
     )
     client.command("mondrian.panic")
-    assert not silent_studio.socket.exists()
+    assert not silent_sandbox.socket.exists()
     client.act("Loop @tune", (4, 0))
-    server = silent_studio.server_pid()
+    server = silent_sandbox.server_pid()
     client.call("shutdown")
     assert is_running(server)
     client.notify("exit")
@@ -196,26 +196,26 @@ def test_the_server_starts_only_for_sound_and_ends_after_the_editor(client, sile
     wait_until(lambda: not is_running(server), "the server to end")
 
 
-def test_a_panic_overtakes_a_loop_that_waits_for_the_server_to_start(client, silent_studio):
+def test_a_panic_overtakes_a_loop_that_waits_for_the_server_to_start(client, silent_sandbox):
     client.open("2")
     request = client.start("workspace/executeCommand", command="mondrian.loop")
     client.command("mondrian.panic")
     client.answer(request)
-    assert silent_studio.connect().call("status")["loops"] == []
+    assert silent_sandbox.connect().call("status")["loops"] == []
 
 
-def test_a_panic_ends_the_music_of_a_server_that_hangs(client, studio, device):
+def test_a_panic_ends_the_music_of_a_server_that_hangs(client, sandbox, device):
     client.open("990")
     client.command("mondrian.play")
     device.wait_for_notes(1)
-    freeze(studio.server_pid())
+    freeze(sandbox.server_pid())
     client.command("mondrian.panic")
     device.wait_for_silence()
 
 
-def test_the_user_is_told_of_an_error_in_what_is_played_and_of_no_sound(silent_studio):
-    silent_studio.configure("")
-    client = LanguageClient(silent_studio)
+def test_the_user_is_told_of_an_error_in_what_is_played_and_of_no_sound(silent_sandbox):
+    silent_sandbox.configure("")
+    client = LanguageClient(silent_sandbox)
     client.begin()
     client.open("2 oops\n\n\n")
     client.command("mondrian.play")

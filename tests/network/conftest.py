@@ -6,7 +6,7 @@ import pytest
 
 from rig.link_peers import LinkPeer
 from rig.network import Network
-from rig.sandbox import Studio
+from rig.sandbox import Sandbox
 
 
 @pytest.fixture
@@ -29,13 +29,13 @@ def peer(peer_host, jack):
 @pytest.fixture
 def start(network, jack, peer):
     """Starts a server on a host of its own, which plays to the peer, and gives a client."""
-    with ExitStack() as studios:
+    with ExitStack() as sandboxes:
 
         def start(config='sync = "link"', output="", delay=0):
-            studio = studios.enter_context(Studio(jack, host=network.host(delay)))
-            studio.configure(f'{config}\n[[output]]\nto = "jack:{peer.port}"\n{output}')
-            client = studio.start()
-            client.studio = studio
+            sandbox = sandboxes.enter_context(Sandbox(jack, host=network.host(delay)))
+            sandbox.configure(f'{config}\n[[output]]\nto = "jack:{peer.port}"\n{output}')
+            client = sandbox.start()
+            client.sandbox = sandbox
             client.call("subscribe", events=["status", "notice"])
             return client
 

@@ -10,7 +10,7 @@ import pytest
 
 from rig import wait_until
 from rig.link_peers import LinkHut, LinkPeer
-from rig.sandbox import Studio
+from rig.sandbox import Sandbox
 
 SCALE = "16*[4 +]"  # one bar, from key 60 up
 NEAR = 0.03  # beats: 10 ms, and an eighth of a step. The benchmark has the real figure.
@@ -63,7 +63,7 @@ def test_running_music_joins_and_drags_nobody(start, peer):
     client = start('sync = "off"')
     client.call("loop", text=f"97T {SCALE}")
     peer.wait_for_notes(5)
-    assert client.studio.run("sync", "link").stdout.startswith("link")
+    assert client.sandbox.run("sync", "link").stdout.startswith("link")
     locked(client)
     assert_in_time(peer)
     assert peer.ask()["tempo"] == 180
@@ -87,7 +87,7 @@ def test_a_tempo_is_shared_both_ways_and_the_take_has_just_those_changes(start, 
     client.call("reset")
     assert (peer.ask()["tempo"], client.call("status")["tempo"]) == (200, 200)
     assert_none_lost_or_doubled(peer)
-    client.call("save", path=str(take := client.studio.folder / "take.mid"))
+    client.call("save", path=str(take := client.sandbox.folder / "take.mid"))
     conductor, notes = mido.MidiFile(take).tracks[:2]
     timed = zip(accumulate(m.time for m in notes), notes, strict=True)
     assert all(tick % 3840 == 240 * (m.note - 60) for tick, m in timed if m.type == "note_on")
@@ -95,8 +95,8 @@ def test_a_tempo_is_shared_both_ways_and_the_take_has_just_those_changes(start, 
 
 
 def test_with_no_peers_it_starts_at_once_and_a_peer_that_comes_takes_our_time(network, jack):
-    with Studio(jack, "jack", host=network.host()) as studio:
-        client = studio.start("--sync", "link")
+    with Sandbox(jack, "jack", host=network.host()) as sandbox:
+        client = sandbox.start("--sync", "link")
         assert locked(client, peers=0)["summary"].startswith("120 bpm | link, no peers")
         client.call("loop", text=f"170T {SCALE}")
         assert client.call("status")["loops"][0]["state"] == "running"
@@ -199,12 +199,12 @@ def test_a_new_player_is_back_in_time_and_the_arpeggiator_keeps_their_tempo(star
 
 
 def test_abletons_own_program_agrees_and_doctor_sees_it(network, jack):
-    with LinkHut(network.host(), jack) as hut, Studio(jack, host=network.host()) as studio:
+    with LinkHut(network.host(), jack) as hut, Sandbox(jack, host=network.host()) as sandbox:
         hut.press("e" * 7)
         wait_until(lambda: hut.tempo > 120)
-        client = studio.start("--sync", "link")
+        client = sandbox.start("--sync", "link")
         locked(client)
         wait_until(lambda: client.call("status")["tempo"] == hut.tempo > 120)
         client.call("play", text="101T")
         wait_until(lambda: (hut.tempo, hut.peers) == (101, 1))
-        assert "ok    sync: link; peers: 1" in studio.run("doctor").stdout
+        assert "ok    sync: link; peers: 1" in sandbox.run("doctor").stdout

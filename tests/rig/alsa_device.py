@@ -13,24 +13,24 @@ from alsa_midi import READ_PORT, WRITE_PORT, MidiBytesEvent, PortType, RealTime,
 from rig import is_running, wait_until
 from rig.device import Receiver
 from rig.guest import is_guest
-from rig.sandbox import Studio
+from rig.sandbox import Sandbox
 
 _numbers = itertools.count()
 
 
-def alsa_studio(output="none"):
+def alsa_sandbox(output="none"):
     """One that has the machine's ALSA, which only a guest may use."""
     assert is_guest(), "this runs only in the guest: see `make test-alsa`"
-    studio = Studio(output=output)
-    del studio.env["ALSA_CONFIG_PATH"]
-    return studio
+    sandbox = Sandbox(output=output)
+    del sandbox.env["ALSA_CONFIG_PATH"]
+    return sandbox
 
 
 def sequencer_clients():
     return re.findall(r'(?m)^Client +\d+ : "(.*)"', Path("/proc/asound/seq/clients").read_text())
 
 
-def assert_the_player_leaves_by_itself(studio, client, busy):
+def assert_the_player_leaves_by_itself(sandbox, client, busy):
     """While a knob of that device turns. A player that hangs as it leaves is ended by an alarm."""
     player = client.call("status")["playerPid"]
     for turn in itertools.count():
@@ -40,9 +40,11 @@ def assert_the_player_leaves_by_itself(studio, client, busy):
             os.kill(player, signal.SIGTERM)
         if not is_running(player):
             break
-    status = wait_until(lambda: re.search(rf"player {player} ended with status (.*)", studio.log()))
+    status = wait_until(
+        lambda: re.search(rf"player {player} ended with status (.*)", sandbox.log())
+    )
     assert status[1] == "0"
-    wait_until(lambda: "another has taken over" in studio.log())
+    wait_until(lambda: "another has taken over" in sandbox.log())
 
 
 class AlsaDevice(Receiver):

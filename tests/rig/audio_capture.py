@@ -21,7 +21,7 @@ def pitch_of(audio):
     return 69 + 12 * np.log2(max(hertz, 1) / 440)
 
 
-class Ear:
+class AudioCapture:
     def __init__(self, words, env):
         self.blocks = []  # each with the monotonic time at which it came
         self._process = subprocess.Popen(words, env=env, stdout=subprocess.PIPE)

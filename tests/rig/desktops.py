@@ -1,4 +1,4 @@
-"""A desktop's sound server, in a studio. Its sinks are `speakers`, the default, and `phones`."""
+"""A desktop's sound server, in a sandbox. Its sinks are `speakers`, the default, and `phones`."""
 
 import os
 import re
@@ -6,25 +6,25 @@ import signal
 import subprocess
 
 from rig import DEADLINE, debian, wait_until
-from rig.audio_capture import Ear
+from rig.audio_capture import AudioCapture
 
 SINKS = ("speakers", "phones")
 
 
 class Desktop:
-    def __init__(self, studio):
-        self.studio = studio
+    def __init__(self, sandbox):
+        self.sandbox = sandbox
         self._servers = []
 
     def _launch(self, *words, **env):
-        with (self.studio.folder / "desktop.log").open("a") as log:
+        with (self.sandbox.folder / "desktop.log").open("a") as log:
             options = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
-            self._servers.append(subprocess.Popen(words, env=self.studio.env | env, **options))
+            self._servers.append(subprocess.Popen(words, env=self.sandbox.env | env, **options))
 
     def _try(self, *words):
         words = list(map(str, words))
         options = {"capture_output": True, "text": True, "timeout": DEADLINE}
-        return subprocess.run(words, env=self.studio.env, **options)
+        return subprocess.run(words, env=self.sandbox.env, **options)
 
     def run(self, *words):
         done = self._try(*words)
@@ -35,7 +35,7 @@ class Desktop:
         try:
             wait_until(lambda: self._try(*words).returncode == 0, words[0])
         except AssertionError as error:
-            log = (self.studio.folder / "desktop.log").read_text()
+            log = (self.sandbox.folder / "desktop.log").read_text()
             raise AssertionError(f"{error}:\n{log}") from None
 
     def choose_sink(self, sink):
@@ -45,7 +45,9 @@ class Desktop:
     def listen(self, sink="speakers"):
         """In blocks of 1,024 samples, which are whole periods and ask for no short one."""
         words = ["parec", "--device", f"{sink}.monitor", "--latency=4096"]
-        return Ear([*words, "--format=float32le", "--rate=48000", "--channels=1"], self.studio.env)
+        return AudioCapture(
+            [*words, "--format=float32le", "--rate=48000", "--channels=1"], self.sandbox.env
+        )
 
     def send_signal(self, number):
         for server in reversed(self._servers):
@@ -73,7 +75,7 @@ class PulseAudio(Desktop):
         root = debian.pulseaudio()
         (modules,) = root.glob("usr/lib/pulse-*/modules")
         libraries = [modules, *root.glob("usr/lib/*-gnu"), *root.glob("usr/lib/*/pulseaudio")]
-        script = self.studio.folder / "default.pa"
+        script = self.sandbox.folder / "default.pa"
         sinks = (f"module-null-sink sink_name={sink} rate=48000 norewinds=1" for sink in SINKS)
         script.write_text(
             "".join(f"load-module {m}\n" for m in (*sinks, "module-native-protocol-unix"))
@@ -89,9 +91,9 @@ class PulseAudio(Desktop):
 class PipeWire(Desktop):
     """With WirePlumber and the PulseAudio side, as desktops run it, and no hardware or D-Bus."""
 
-    def __init__(self, studio):
-        super().__init__(studio)
-        studio.env["DISABLE_RTKIT"] = "1"
+    def __init__(self, sandbox):
+        super().__init__(sandbox)
+        sandbox.env["DISABLE_RTKIT"] = "1"
         sinks = " ".join(
             "{ factory = adapter args = { factory.name = support.null-audio-sink "
             f"node.name = {sink} media.class = Audio/Sink audio.position = [ FL FR ] }} }}"
@@ -111,7 +113,7 @@ class PipeWire(Desktop):
             self._configure("wireplumber/wireplumber.conf.d/bare.conf", profile)
 
     def _configure(self, name, text):
-        path = self.studio.folder / "config" / name
+        path = self.sandbox.folder / "config" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text)
 
@@ -126,9 +128,9 @@ class PipeWire(Desktop):
         self.run("pw-cli", "destroy", sink)
 
     def stand_in_for_jack(self):
-        """From now on, all that starts in the studio runs as under `pw-jack`."""
+        """From now on, all that starts in the sandbox runs as under `pw-jack`."""
         path = self.run("pw-jack", "printenv", "LD_LIBRARY_PATH").strip()
-        self.studio.env |= {"LD_LIBRARY_PATH": path, "JACK_DEFAULT_SERVER": "pipewire-0"}
+        self.sandbox.env |= {"LD_LIBRARY_PATH": path, "JACK_DEFAULT_SERVER": "pipewire-0"}
 
     def force(self, setting, value):
         """`rate` or `quantum`, under the running clients."""

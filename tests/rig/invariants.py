@@ -5,22 +5,22 @@ from itertools import zip_longest
 
 from mondrian.language.analysis.excerpt import window_of
 from mondrian.language.analysis.meters import MeterMap
-from mondrian.language.editing.selection import FRESH, Memory, Passage
+from mondrian.language.editing.selection import FRESH, Selection, SessionState
 from mondrian.language.editing.text import Text
 from mondrian.language.model.source import Source
 from mondrian.live.clips.clip_maker import UNITS_A_PULSE
 from mondrian.live.clips.playthrough import schedule_of
-from mondrian.live.loops.plays import clip_of_piece, play_order
+from mondrian.live.loops.plays import clip_of_piece, play_command
 from mondrian.player.routing.output_keys import split_port
 from mondrian.player.routing.router import PROMPT
 from mondrian.synthesis.wav import RATE
 from rig.instrument import Instrument
-from rig.simulated_session import QueueTape, Rehearsal
+from rig.simulated_session import QueueTape, SimulatedSession
 
 
 def _read(text):
-    passage = Passage(Text(Source(text), None), FRESH, Memory())
-    return passage, passage.run()
+    selection = Selection(Text(Source(text), None), FRESH, SessionState())
+    return selection, selection.run()
 
 
 def _on_ports(score):
@@ -53,12 +53,12 @@ def faults_in_starting(text):
 
     One instrument plays all the bars, in no order, so it must also be put back between them.
     """
-    passage, score = _read(text)
+    selection, score = _read(text)
     count = MeterMap(score.events, score.chased).bars_in(score.end)
     windows = [window_of(score, (bar, bar)) for bar in range(1, count + 1)]
     rights = list(_states_at(score, [start for start, _ in windows]))
     live, instrument, heard, faults = (
-        Rehearsal({"to": "synth"}, new_tape=QueueTape),
+        SimulatedSession({"to": "synth"}, new_tape=QueueTape),
         Instrument(),
         0,
         [],
@@ -73,7 +73,7 @@ def faults_in_starting(text):
         return instrument.state()
 
     for index in random.Random(0).sample(range(count), count):
-        live.stage.ask(play_order(live.stage, passage, score, windows[index], "now"))
+        live.supervisor.ask(play_command(live.supervisor, selection, score, windows[index], "now"))
         faults += _differences(f"from bar {index + 1}", state_by(PROMPT + 1e-6), rights[index])
         live.until(live.seconds + 0.7).session.stop()
         state_by(0.01)
@@ -99,7 +99,7 @@ def _faults_in_joining(score, windows):
 def faults_in_rendering(text):
     """`render` and the live synthesizer get the same messages, at the same times."""
     schedule = schedule_of(clip_of_piece(_read(text)[1]))
-    live = Rehearsal({"to": "synth"}, new_tape=QueueTape)
+    live = SimulatedSession({"to": "synth"}, new_tape=QueueTape)
     live.play(text, "fresh")
     played = live.until(schedule.frames / RATE + 1).tape.timed
     for rendered, heard in zip_longest(schedule.messages, played):

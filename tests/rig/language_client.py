@@ -15,13 +15,13 @@ def between(start, end):
 
 
 class LanguageClient(Client):
-    def __init__(self, studio):
+    def __init__(self, sandbox):
         ours, its = socket.socketpair()
         with its:
-            self.process = studio.spawn("lsp", "--stdio", stdin=its, stdout=its)
+            self.process = sandbox.spawn("lsp", "--stdio", stdin=its, stdout=its)
         ours.settimeout(DEADLINE)
         self._adopt(ours)
-        self.uri = (studio.folder / "my song é.mon").as_uri()
+        self.uri = (sandbox.folder / "my song é.mon").as_uri()
         self._version = 0
 
     def notify(self, method, **params):

@@ -10,12 +10,12 @@ import numpy as np
 
 def record_synth(jack, text, seconds):
     """The left channel, from its first sound on."""
-    from rig.sandbox import Studio
+    from rig.sandbox import Sandbox
 
-    with Studio(jack, "synth") as studio:
-        client, path = studio.start(), studio.folder / "audio"
+    with Sandbox(jack, "synth") as sandbox:
+        client, path = sandbox.start(), sandbox.folder / "audio"
         words = [sys.executable, __file__, str(seconds), path]
-        with subprocess.Popen(words, env=studio.env, stdout=subprocess.PIPE) as microphone:
+        with subprocess.Popen(words, env=sandbox.env, stdout=subprocess.PIPE) as microphone:
             assert microphone.stdout.readline() == b"ready\n"
             client.call("play", text=text)
         audio = np.fromfile(path, np.float32)

@@ -6,14 +6,14 @@ import numpy as np
 
 from mondrian.player.devices.synth import Synth
 from mondrian.synthesis.soundfont import find_soundfont
-from rig.simulated_session import Rehearsal
+from rig.simulated_session import SimulatedSession
 
 RATE, PERIOD = 48_000, 1024
 
 
-class Booth:
+class OfflineSynth:
     def __init__(self):
-        self.live = Rehearsal({"to": "synth"}, new_tape=self._open)
+        self.live = SimulatedSession({"to": "synth"}, new_tape=self._open)
         self._samples = 0
 
     def _open(self, live):

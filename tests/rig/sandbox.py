@@ -110,7 +110,7 @@ class Client:
         self.socket.close()
 
 
-class Studio:
+class Sandbox:
     """Give `env` to whatever is to run in it. On closing, all of that is ended.
 
     It has no sound system but `jack`, which is anything with an `env` that leads to one. With a
@@ -138,7 +138,7 @@ class Studio:
             "DBUS_SESSION_BUS_ADDRESS": f"unix:path={self.folder}/no-bus",
             "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={self.folder}/no-bus",
             **(jack.env if jack else {}),
-            "TEST_STUDIO": str(self.folder),
+            "TEST_SANDBOX": str(self.folder),
         }
         self._clients, self._processes = [], []
 
@@ -199,7 +199,7 @@ class Studio:
         return path.read_text() if path.exists() else ""
 
     def server_pid(self):
-        """Of the server that now holds this studio's socket, if any."""
+        """Of the server that now holds this sandbox's socket, if any."""
         try:
             pid = Path(f"{self.socket}.lock").read_text().strip()
         except FileNotFoundError:
@@ -212,7 +212,7 @@ class Studio:
         for pid in psutil.pids():
             with suppress(psutil.NoSuchProcess, psutil.AccessDenied):  # Neither is ours.
                 process = psutil.Process(pid)
-                if process.environ().get("TEST_STUDIO") == str(self.folder):
+                if process.environ().get("TEST_SANDBOX") == str(self.folder):
                     found.append(process)
         return found
 

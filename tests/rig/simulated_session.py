@@ -9,14 +9,14 @@ from mondrian.environment.config import Config
 from mondrian.language.editing.text import Text
 from mondrian.language.model.source import Source
 from mondrian.live.loops import cancel_tokens
-from mondrian.live.loops.planner import Wish
-from mondrian.live.player_link.supervisor import Stage
+from mondrian.live.loops.planner import LoopOptions
+from mondrian.live.player_link.supervisor import PlayerSupervisor
 from mondrian.live.session import Session
 from mondrian.live.status import status_of
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.output import Output
 from mondrian.player.engine import Engine
-from mondrian.player.protocol.codec import ReportInbox, RequestInbox, pack
+from mondrian.player.protocol.codec import EventInbox, RequestInbox, pack
 from mondrian.player.protocol.commands import Refresh, Sync
 from mondrian.player.protocol.events import Answer
 from mondrian.player.routing.route import Route
@@ -63,12 +63,12 @@ class Tape(Output):
 
     plays_on_receipt = True
 
-    def __init__(self, rehearsal):
+    def __init__(self, simulation):
         self.timed = []
-        self._rehearsal = rehearsal
+        self._simulation = simulation
 
     def send(self, message, seconds):
-        self.timed.append((self._rehearsal.seconds - PROMPT, message))
+        self.timed.append((self._simulation.seconds - PROMPT, message))
 
     def times(self, spelled):
         return [round(at, 4) for at, message in self.timed if spell(message) == spelled]
@@ -100,21 +100,21 @@ class QueueTape(Tape):
     plays_on_receipt = False
     can_recall = True
 
-    def __init__(self, rehearsal, grip=0):
+    def __init__(self, simulation, grip=0):
         self.recalled = 0
-        self._rehearsal, self._grip, self._queue = rehearsal, grip, []
+        self._simulation, self._grip, self._queue = simulation, grip, []
 
     @property
     def timed(self):
-        start = self._rehearsal.clock.seconds - self._rehearsal.seconds + PROMPT
-        return [(at - start, m) for at, m in self._queue if at <= self._rehearsal.clock.seconds]
+        start = self._simulation.clock.seconds - self._simulation.seconds + PROMPT
+        return [(at - start, m) for at, m in self._queue if at <= self._simulation.clock.seconds]
 
     def send(self, message, seconds):
         after = self._queue[-1][0] if self._queue else 0
-        self._queue.append((max(seconds, self._rehearsal.clock.seconds, after), message))
+        self._queue.append((max(seconds, self._simulation.clock.seconds, after), message))
 
     def _take_back(self, count, grip):
-        firm = self._rehearsal.clock.seconds + grip
+        firm = self._simulation.clock.seconds + grip
         taken = [entry for entry in self._queue[len(self._queue) - count :] if entry[0] > firm]
         del self._queue[len(self._queue) - len(taken) :]
         return [message for _, message in taken]
@@ -133,46 +133,46 @@ class QueueTape(Tape):
 class _Line:
     pid = os.getpid()
 
-    def __init__(self, rehearsal, on_report, on_exit):
+    def __init__(self, simulation, on_event, on_exit):
         self.on_exit = on_exit
         self.engine = Engine(
-            rehearsal.clock, lambda report: on_report(*ReportInbox().take(pack(report)))
+            simulation.clock, lambda event: on_event(*EventInbox().take(pack(event)))
         )
         self.engine.on_connect = self._connect
-        self._rehearsal = rehearsal
+        self._simulation = simulation
 
     def _connect(self, number, order):
         if isinstance(order, Sync):  # Link has a clock of its own, so only its real peers will do.
             self.engine.follow({"midi": MidiClockFollower, "off": Follower}[order.source])
             self.engine.answer(Answer(number))
             return
-        live = self._rehearsal
+        live = self._simulation
         tapes = [live.tapes.setdefault(t["to"], live.new_tape(live)) for t in order.outputs]
         self.engine.reroute(list(map(Route, order.outputs, tapes)))
         self.engine.answer(Answer(number))
 
     def send(self, request):
         # A request takes no time here, though a real one spins for its first note.
-        before = self._rehearsal.clock.seconds
+        before = self._simulation.clock.seconds
         self.engine.obey(*RequestInbox().take(pack(request)))
-        self._rehearsal.clock.seconds = before
+        self._simulation.clock.seconds = before
 
 
-class Rehearsal:
+class SimulatedSession:
     def __init__(self, *outputs, new_tape=Tape):
         self.clock, self.tapes, self.new_tape = WoundClock(), {}, new_tape
         self._start, self._while_away = self.clock.seconds, lambda: None
         config = Config(list(outputs) or [{"to": "tape"}], realtime=False)
-        self.stage = Stage(self._launch, config)
-        self.stage.open()
-        self.session = Session(self.stage)
+        self.supervisor = PlayerSupervisor(self._launch, config)
+        self.supervisor.open()
+        self.session = Session(self.supervisor)
         self.inbox = []  # for the clock's input: messages, with their stamps by the clock
         self.is_supplied = True  # While it is not, the server is as if it hung.
         self.tape = next(iter(self.tapes.values()))
 
-    def _launch(self, on_report, on_exit):
+    def _launch(self, on_event, on_exit):
         self._while_away()
-        self._line = _Line(self, on_report, on_exit)
+        self._line = _Line(self, on_event, on_exit)
         return self._line
 
     @property
@@ -194,11 +194,11 @@ class Rehearsal:
     def _step(self):
         while True:
             if self.is_supplied:
-                self.session.supplier.catch_up()
+                self.session.prefetcher.catch_up()
             while self.inbox:
                 self._line.engine.hear(*self.inbox.pop(0))
             wait = self._line.engine.step()
-            if not self.inbox and not (self.is_supplied and self.stage.has_news.is_set()):
+            if not self.inbox and not (self.is_supplied and self.supervisor.has_news.is_set()):
                 return wait
 
     def stall(self, seconds):
@@ -212,9 +212,9 @@ class Rehearsal:
         """In `text`, the marks « and » enclose the range."""
         span = (text.index("«"), text.index("»") - 1) if "«" in text else None
         source = Source(text.replace("«", "").replace("»", ""))
-        ticket = self.session.tickets.take(kind)
-        problems = send(Text(source, span), ticket)
-        self.session.tickets.hand_in(ticket)
+        cancel_token = self.session.cancel_tokens.take(kind)
+        problems = send(Text(source, span), cancel_token)
+        self.session.cancel_tokens.release(cancel_token)
         return [f"{problem.severity}: {problem.message}" for problem in problems]
 
     def play(self, text, state="live", **options):
@@ -222,14 +222,16 @@ class Rehearsal:
         if "‸" in text:
             text, options["from_offset"] = text.replace("‸", ""), text.index("‸")
 
-        def send(text, ticket):
-            return self.session.play(text, state, ticket, **options)[0]
+        def send(text, cancel_token):
+            return self.session.play(text, state, cancel_token, **options)[0]
 
         return self._send(cancel_tokens.PLAY, text, send)
 
     def loop(self, text, name=None, state="live", queue=False, when="pass", bars=None):
-        def send(text, ticket):
-            return self.session.loop(text, state, ticket, Wish(name, when, queue), bars)[0]
+        def send(text, cancel_token):
+            return self.session.loop(
+                text, state, cancel_token, LoopOptions(name, when, queue), bars
+            )[0]
 
         return self._send(cancel_tokens.LOOP, text, send)
 
@@ -240,7 +242,7 @@ class Rehearsal:
         return self._send(cancel_tokens.ARP, text, lambda t, k: self.session.arp(t, state, mode, k))
 
     def key(self, *message):
-        self.stage.on_key(bytes(message))
+        self.supervisor.on_key(bytes(message))
 
     def hear(self, message, seconds=None):
         """From the clock's input, with that stamp."""
@@ -248,7 +250,7 @@ class Rehearsal:
         self._line.engine.hear(bytes(message), stamp)
 
     def status(self):
-        self.stage.ask(Refresh())
+        self.supervisor.ask(Refresh())
         return status_of(self.session)
 
     def loops(self):
@@ -256,5 +258,5 @@ class Rehearsal:
 
     def recording(self):
         self.status()
-        data, _ = self.stage.recorder.to_midi(self.stage.state.pulse)
+        data, _ = self.supervisor.recorder.to_midi(self.supervisor.state.pulse)
         return mido.MidiFile(file=io.BytesIO(data))

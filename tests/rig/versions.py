@@ -1,4 +1,4 @@
-"""A pytest plugin: `--expect nvim=0.12` stops the run unless that is what a studio gets."""
+"""A pytest plugin: `--expect nvim=0.12` stops the run unless that is what a sandbox gets."""
 
 import re
 import subprocess
@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from rig.sandbox import Studio
+from rig.sandbox import Sandbox
 
 _LOADED_FLUIDSYNTH = """
 from ctypes import c_char_p
@@ -38,8 +38,8 @@ def pytest_configure(config):
         name, _, version = expected.partition("=")
         if name not in _QUESTIONS:
             raise pytest.UsageError(f"--expect takes {', '.join(_QUESTIONS)}, not {name!r}")
-        with Studio() as studio:
-            done = subprocess.run(_QUESTIONS[name], env=studio.env, capture_output=True, text=True)
+        with Sandbox() as sandbox:
+            done = subprocess.run(_QUESTIONS[name], env=sandbox.env, capture_output=True, text=True)
         found = re.search(r"\d+(\.\d+)+", done.stdout)
         if not found or not f"{found[0]}.".startswith(f"{version}."):
             said = found[0] if found else done.stderr

@@ -7,20 +7,20 @@ from hypothesis import strategies as st
 from mondrian.assist.buffers import Buffer
 from mondrian.language.commands.table import FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
 from mondrian.language.model.source import Place, Source
-from rig.sandbox import Studio
+from rig.sandbox import Sandbox
 
 
 @pytest.fixture(scope="module")
 def ask():
-    with Studio() as studio:
-        client = studio.start()
+    with Sandbox() as sandbox:
+        client = sandbox.start()
         client.call("play", text="!3!on_server")
-        (studio.folder / "lib.mon").write_text("\n !2 200v!riff")
+        (sandbox.folder / "lib.mon").write_text("\n !2 200v!riff")
 
         def ask(method, text):
             above = text.partition("¦")[0].split("\n")
             position = {"line": len(above) - 1, "character": len(above[-1])}
-            path = str(studio.folder / "song.mon")
+            path = str(sandbox.folder / "song.mon")
             return client.call(method, text=text.replace("¦", ""), position=position, path=path)
 
         yield ask
@@ -142,8 +142,8 @@ def marks(sounding):
     return [(*columns(mark["range"]), mark["kind"], mark["colour"]) for mark in sounding["marks"]]
 
 
-def test_sounding_notes_and_their_calls_light_up_follow_edits_and_go(silent_studio):
-    client, other = silent_studio.start(), silent_studio.connect()
+def test_sounding_notes_and_their_calls_light_up_follow_edits_and_go(silent_sandbox):
+    client, other = silent_sandbox.start(), silent_sandbox.connect()
     for listener in (client, other):
         listener.call("subscribe", events=["sounding"])
     client.call("loop", text="!990!m\n@a m\n@b 990", buffer=4, version=1, state="fresh")
@@ -158,8 +158,8 @@ def test_sounding_notes_and_their_calls_light_up_follow_edits_and_go(silent_stud
     assert other.notifications == []
 
 
-def test_dense_music_gives_fewer_updates_than_30_a_second_of_its_length(silent_studio):
-    client = silent_studio.start()
+def test_dense_music_gives_fewer_updates_than_30_a_second_of_its_length(silent_sandbox):
+    client = silent_sandbox.start()
     client.call("subscribe", events=["sounding", "status"])
     client.call("play", text="9 " * 512)  # 2 seconds
     updates = 0
@@ -170,8 +170,8 @@ def test_dense_music_gives_fewer_updates_than_30_a_second_of_its_length(silent_s
     assert 5 < updates <= 61
 
 
-def test_status_comes_on_each_beat(silent_studio):
-    client = silent_studio.start()
+def test_status_comes_on_each_beat(silent_sandbox):
+    client = silent_sandbox.start()
     client.call("subscribe", events=["status"])
     client.call("loop", text="300T {meter 3/4} 32", name="waltz")
     status = client.notified("status", lambda status: (status["bar"], status["beat"]) == (2, 3))
@@ -205,8 +205,8 @@ def test_a_mark_stays_on_its_text_through_edits_around_it(edits):
         ("`01`[(> & <) 2]", [["0", "2"], ["1", "2"]]),
     ],
 )
-def test_the_alternative_and_the_step_that_sound_are_lit(silent_studio, text, lit):
-    client = silent_studio.start()
+def test_the_alternative_and_the_step_that_sound_are_lit(silent_sandbox, text, lit):
+    client = silent_sandbox.start()
     client.call("subscribe", events=["sounding"])
     client.call("loop", text=text, buffer=1)
     seen = []

@@ -11,19 +11,19 @@ from hypothesis import strategies as st
 
 from mondrian.rpc.framing import BadFraming, frame, read_body
 from rig import wait_until
-from rig.sandbox import RpcError, Studio
+from rig.sandbox import RpcError, Sandbox
 
 AT = {"line": 0, "character": 0}
 
 
 @pytest.fixture(scope="module")
 def served():
-    with Studio() as studio:
-        bystander = studio.start()
+    with Sandbox() as sandbox:
+        bystander = sandbox.start()
         bystander.call("loop", text="2", name="bystander")
-        yield studio
+        yield sandbox
         assert "bystander" in bystander.call("status")["summary"]
-        assert "Traceback" not in (studio.folder / "state/mondrian/server.log").read_text()
+        assert "Traceback" not in (sandbox.folder / "state/mondrian/server.log").read_text()
 
 
 def request(method, params=None):
@@ -164,8 +164,8 @@ def test_any_bytes_are_messages_or_bad_framing_and_do_not_harm_what_came_before(
     ],
     ids=lambda text: text[:12],
 )
-def test_an_oversized_text_is_refused_while_the_music_plays_on(studio, device, text):
-    client = studio.start()
+def test_an_oversized_text_is_refused_while_the_music_plays_on(sandbox, device, text):
+    client = sandbox.start()
     client.call("loop", text="4")
     for method in ("play", "loop", "check"):
         (problem,) = client.call(method, text=text)["problems"]
@@ -173,14 +173,14 @@ def test_an_oversized_text_is_refused_while_the_music_plays_on(studio, device, t
     assert set(device.wait_for_notes(len(device.notes) + 3)) == {60}
 
 
-def test_panic_overtakes_a_long_text_which_then_makes_no_sound(studio, device):
-    client = studio.start()
+def test_panic_overtakes_a_long_text_which_then_makes_no_sound(sandbox, device):
+    client = sandbox.start()
     client.call("play", text="h")
     device.wait_for_notes(1)
     reading = client.start("play", text="72n 3000000*v 2")
     client.call("panic")
     assert not client.has_answer(reading)
-    assert studio.connect().call("play", text="48n 4") == {"problems": []}
+    assert sandbox.connect().call("play", text="48n 4") == {"problems": []}
     assert client.answer(reading) == {"problems": []}
     client.call("play", text="50n 4")
     assert device.wait_for_notes(3) == [60, 48, 50]
@@ -192,24 +192,24 @@ def test_save_does_not_write_over_a_text(served):
 
 
 @pytest.mark.parametrize("mode", [0o777, 0o750])
-def test_a_socket_folder_that_others_can_enter_is_not_trusted(silent_studio, mode):
-    del silent_studio.env["MONDRIAN_SOCKET"]
-    (silent_studio.folder / "mondrian").mkdir()
-    (silent_studio.folder / "mondrian").chmod(mode)
+def test_a_socket_folder_that_others_can_enter_is_not_trusted(silent_sandbox, mode):
+    del silent_sandbox.env["MONDRIAN_SOCKET"]
+    (silent_sandbox.folder / "mondrian").mkdir()
+    (silent_sandbox.folder / "mondrian").chmod(mode)
     for words in (["serve", "--detach"], ["panic"]):
-        assert "not trusted" in silent_studio.run(*words).stderr
+        assert "not trusted" in silent_sandbox.run(*words).stderr
 
 
-def test_a_link_in_place_of_the_folder_or_the_lock_is_not_followed(silent_studio):
-    precious = silent_studio.folder / "precious"
+def test_a_link_in_place_of_the_folder_or_the_lock_is_not_followed(silent_sandbox):
+    precious = silent_sandbox.folder / "precious"
     precious.write_text("mine")
-    (silent_studio.folder / "socket.lock").symlink_to(precious)
-    assert silent_studio.run("serve", "--detach").returncode == 1
-    (silent_studio.folder / "socket.lock").unlink()
+    (silent_sandbox.folder / "socket.lock").symlink_to(precious)
+    assert silent_sandbox.run("serve", "--detach").returncode == 1
+    (silent_sandbox.folder / "socket.lock").unlink()
     assert precious.read_text() == "mine"
-    del silent_studio.env["MONDRIAN_SOCKET"]
-    (silent_studio.folder / "mondrian").symlink_to(silent_studio.folder)
-    assert "not trusted" in silent_studio.run("serve", "--detach").stderr
+    del silent_sandbox.env["MONDRIAN_SOCKET"]
+    (silent_sandbox.folder / "mondrian").symlink_to(silent_sandbox.folder)
+    assert "not trusted" in silent_sandbox.run("serve", "--detach").stderr
 
 
 needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as another user")
@@ -218,30 +218,30 @@ STRANGER = 54_321
 
 @needs_root
 @pytest.mark.parametrize("planted", ["mondrian", "mondrian/socket", "mondrian/socket.lock"])
-def test_what_another_user_planted_is_not_trusted(silent_studio, planted):
-    del silent_studio.env["MONDRIAN_SOCKET"]
-    (silent_studio.folder / "mondrian").mkdir(0o700)
-    path = silent_studio.folder / planted
+def test_what_another_user_planted_is_not_trusted(silent_sandbox, planted):
+    del silent_sandbox.env["MONDRIAN_SOCKET"]
+    (silent_sandbox.folder / "mondrian").mkdir(0o700)
+    path = silent_sandbox.folder / planted
     with socket.socket(socket.AF_UNIX) as theirs:
         theirs.bind(str(path)) if path.name == "socket" else path.touch()
     os.chown(path, STRANGER, -1)
-    assert "not trusted" in silent_studio.run("serve", "--detach").stderr
+    assert "not trusted" in silent_sandbox.run("serve", "--detach").stderr
 
 
 @needs_root
-def test_another_user_is_turned_away_even_from_a_socket_left_open(silent_studio):
-    silent_studio.start()
-    silent_studio.folder.chmod(0o755)
+def test_another_user_is_turned_away_even_from_a_socket_left_open(silent_sandbox):
+    silent_sandbox.start()
+    silent_sandbox.folder.chmod(0o755)
     os.seteuid(STRANGER)
     try:
         with pytest.raises(PermissionError), socket.socket(socket.AF_UNIX) as refused:
-            refused.connect(str(silent_studio.socket))
+            refused.connect(str(silent_sandbox.socket))
         os.seteuid(0)
-        silent_studio.socket.chmod(0o666)
+        silent_sandbox.socket.chmod(0o666)
         os.seteuid(STRANGER)
-        stranger = silent_studio.connect()
+        stranger = silent_sandbox.connect()
     finally:
         os.seteuid(0)
     assert stranger.read() is None
-    log = silent_studio.folder / "state/mondrian/server.log"
+    log = silent_sandbox.folder / "state/mondrian/server.log"
     wait_until(lambda: "another user" in log.read_text())

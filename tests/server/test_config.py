@@ -54,24 +54,24 @@ def test_a_wrong_key_or_value_is_named_with_its_line(tmp_path, text, message):
     assert message in str(raised.value)
 
 
-def test_a_flag_wins_over_its_variable_and_that_over_the_config(silent_studio):
-    silent_studio.configure('[[output]]\nto = "port:from-config"')
+def test_a_flag_wins_over_its_variable_and_that_over_the_config(silent_sandbox):
+    silent_sandbox.configure('[[output]]\nto = "port:from-config"')
 
     def output(*flags):
-        to = silent_studio.start(*flags).call("status")["outputs"][0]["to"]
-        silent_studio.run("quit")
+        to = silent_sandbox.start(*flags).call("status")["outputs"][0]["to"]
+        silent_sandbox.run("quit")
         return to
 
     assert output() == "port:from-config"
-    silent_studio.env["MONDRIAN_OUTPUT"] = "none"
+    silent_sandbox.env["MONDRIAN_OUTPUT"] = "none"
     assert output() == "none"
-    silent_studio.env["MONDRIAN_OUTPUT"] = "nonsense"
+    silent_sandbox.env["MONDRIAN_OUTPUT"] = "nonsense"
     assert output("--output", "none") == "none"
 
 
-def test_a_bad_config_is_what_a_failed_start_says(silent_studio):
-    path = silent_studio.configure("\nvolume = 11")
-    assert silent_studio.run("serve", "--detach").stderr.startswith(f"mondrian: {path}:2: unknown")
+def test_a_bad_config_is_what_a_failed_start_says(silent_sandbox):
+    path = silent_sandbox.configure("\nvolume = 11")
+    assert silent_sandbox.run("serve", "--detach").stderr.startswith(f"mondrian: {path}:2: unknown")
 
 
 def test_a_home_too_long_for_a_socket_path(tmp_path, monkeypatch):
@@ -85,11 +85,11 @@ def test_a_home_too_long_for_a_socket_path(tmp_path, monkeypatch):
         socket_path(str(home / "socket"))
 
 
-def test_accents_in_paths_and_text_under_the_c_locale(silent_studio):
-    folder = silent_studio.folder / "mes pièces"
+def test_accents_in_paths_and_text_under_the_c_locale(silent_sandbox):
+    folder = silent_sandbox.folder / "mes pièces"
     folder.mkdir()
     (folder / "thème.mon").write_text("!72n!frère", "utf-8")
-    silent_studio.env |= {"LC_ALL": "C", "LANG": "C", "XDG_STATE_HOME": str(folder)}
-    client = silent_studio.start()
-    assert silent_studio.run("send", '"thème.mon" frère', cwd=folder).stderr == ""
+    silent_sandbox.env |= {"LC_ALL": "C", "LANG": "C", "XDG_STATE_HOME": str(folder)}
+    client = silent_sandbox.start()
+    assert silent_sandbox.run("send", '"thème.mon" frère', cwd=folder).stderr == ""
     assert client.call("status")["state"]["note"] == 72

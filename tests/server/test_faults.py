@@ -9,42 +9,42 @@ import pytest
 from rig import freeze, is_running, wait_until
 from rig.device import Device
 from rig.jack_server import JackServer
-from rig.sandbox import RpcError, Studio
+from rig.sandbox import RpcError, Sandbox
 
 SIGNALS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL]
 
 
 @pytest.fixture(params=["port", "jack"])
-def studio(request, jack, device):
-    with Studio(jack, f"{request.param}:{device.port}") as studio:
-        yield studio
+def sandbox(request, jack, device):
+    with Sandbox(jack, f"{request.param}:{device.port}") as sandbox:
+        yield sandbox
 
 
-def in_mid_note(studio, device):
-    client = studio.start()
+def in_mid_note(sandbox, device):
+    client = sandbox.start()
     client.call("play", text="(64C 127V 990)")
     device.wait_for(lambda: device.sounding and device.pedals)
     return client, client.call("status")
 
 
-def plays_again(studio, device):
-    studio.start().call("play", text="72n 4")
+def plays_again(sandbox, device):
+    sandbox.start().call("play", text="72n 4")
     device.wait_for(lambda: 72 in device.notes)
 
 
 @pytest.mark.parametrize("number", SIGNALS)
-def test_the_server_is_ended(studio, device, number):
-    _, status = in_mid_note(studio, device)
+def test_the_server_is_ended(sandbox, device, number):
+    _, status = in_mid_note(sandbox, device)
     os.kill(status["pid"], number)
     device.wait_for_silence()
     wait_until(lambda: not is_running(status["pid"]) and not is_running(status["playerPid"]))
-    assert not list(studio.folder.glob("socket*"))
-    plays_again(studio, device)
+    assert not list(sandbox.folder.glob("socket*"))
+    plays_again(sandbox, device)
 
 
 @pytest.mark.parametrize("number", SIGNALS)
-def test_the_player_is_ended_and_the_loops_resume(studio, device, number):
-    client, status = in_mid_note(studio, device)
+def test_the_player_is_ended_and_the_loops_resume(sandbox, device, number):
+    client, status = in_mid_note(sandbox, device)
     client.call("subscribe", events=["notice"])
     client.call("loop", text="400T 1c 48n 2")
     device.wait_for(lambda: 48 in device.notes)
@@ -53,38 +53,38 @@ def test_the_player_is_ended_and_the_loops_resume(studio, device, number):
     device.wait_for(lambda: (0, 60) not in device.sounding and not device.pedals)
     assert device.wait_for_notes(len(device.notes) + 3)[-3:] == [48] * 3
     assert not is_running(status["playerPid"])
-    plays_again(studio, device)
+    plays_again(sandbox, device)
 
 
-def test_a_request_that_meets_a_dying_player_still_plays(studio, device):
-    client, status = in_mid_note(studio, device)
+def test_a_request_that_meets_a_dying_player_still_plays(sandbox, device):
+    client, status = in_mid_note(sandbox, device)
     os.kill(status["playerPid"], signal.SIGKILL)
     client.call("play", text="72n 4")
     device.wait_for(lambda: 72 in device.notes and not device.sounding)
 
 
 def test_a_player_that_hangs_is_replaced(jack, device):
-    with Studio(jack, f"port:{device.port}") as studio:
-        client, status = in_mid_note(studio, device)
+    with Sandbox(jack, f"port:{device.port}") as sandbox:
+        client, status = in_mid_note(sandbox, device)
         freeze(status["playerPid"])
         client.call("panic")
         device.wait_for_silence()
 
 
 def test_the_loops_outlast_a_server_that_hangs_and_the_next_start_replaces_it(jack, device):
-    with Studio(jack, f"port:{device.port}") as studio:
-        client = studio.start()
+    with Sandbox(jack, f"port:{device.port}") as sandbox:
+        client = sandbox.start()
         client.call("loop", text="4")
         pid = client.call("status")["pid"]
         freeze(pid)
         device.wait_for_notes(len(device.notes) + 5)
-        plays_again(studio, device)
+        plays_again(sandbox, device)
         assert not is_running(pid)
         device.wait_for_silence()
 
 
-def test_a_client_that_leaves_does_not_take_the_music_along(studio, device):
-    leaver, stayer = studio.start(), studio.connect()
+def test_a_client_that_leaves_does_not_take_the_music_along(sandbox, device):
+    leaver, stayer = sandbox.start(), sandbox.connect()
     leaver.call("loop", text="4")
     leaver.close()
     device.wait_for_notes(len(device.notes) + 32)  # for longer than a server outlives its clients
@@ -93,9 +93,9 @@ def test_a_client_that_leaves_does_not_take_the_music_along(studio, device):
 
 @pytest.mark.parametrize("output", ["port:comeback", "jack:comeback", "virtual", "synth"])
 def test_jack_stops_and_starts_again(output):
-    with JackServer() as jack, Studio(jack, output) as studio:
+    with JackServer() as jack, Sandbox(jack, output) as sandbox:
         with Device(jack, "comeback"):
-            client = studio.start()
+            client = sandbox.start()
             client.call("subscribe", events=["notice"])
             client.call("play", text="(48n h)")
             client.call("loop", text="3")
@@ -116,12 +116,12 @@ def test_jack_stops_and_starts_again(output):
 def test_a_daw_that_listened_to_a_killed_player_is_silenced_and_played_to(
     jack, device, output, port
 ):
-    with Studio(jack, output) as studio:
-        client = studio.start()
-        subprocess.run(["jack_connect", port, device.port], env=studio.env, check=True)
+    with Sandbox(jack, output) as sandbox:
+        client = sandbox.start()
+        subprocess.run(["jack_connect", port, device.port], env=sandbox.env, check=True)
         client.call("loop", text="1c 48n 3")
         device.wait_for_notes(6)
-        _, status = in_mid_note(studio, device)
+        _, status = in_mid_note(sandbox, device)
         os.kill(status["playerPid"], signal.SIGKILL)
         device.wait_for(lambda: (0, 60) not in device.sounding and not device.pedals)
         assert device.wait_for_notes(len(device.notes) + 3)[-3:] == [48] * 3
@@ -131,9 +131,9 @@ def test_a_frozen_jack_holds_up_no_request_and_is_played_on_when_it_thaws():
     with (
         JackServer() as jack,
         Device(jack) as device,
-        Studio(jack, f"jack:{device.port}") as studio,
+        Sandbox(jack, f"jack:{device.port}") as sandbox,
     ):
-        client = studio.start()
+        client = sandbox.start()
         client.call("subscribe", events=["notice"])
         client.call("loop", text="3")
         player = client.call("status")["playerPid"]

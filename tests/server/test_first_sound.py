@@ -10,42 +10,42 @@ import pytest
 
 from rig import MONDRIAN, wait_until
 from rig.jack_server import PERIOD, RATE, JackServer
-from rig.sandbox import Studio
+from rig.sandbox import Sandbox
 
 
 @pytest.fixture
-def stand_in(silent_studio):
+def stand_in(silent_sandbox):
     """The trace of a program that the libraries would start as `jackd` or `pulseaudio`."""
-    studio = silent_studio
-    program, trace = studio.folder / "sound-server", studio.folder / "started"
+    sandbox = silent_sandbox
+    program, trace = sandbox.folder / "sound-server", sandbox.folder / "started"
     program.write_text(f"#!/bin/sh\necho \"$@\" >>'{trace}'\nexit 1\n")
     program.chmod(0o755)
-    (studio.folder / ".jackdrc").write_text(f"{program} -d dummy\n")
-    pulse = studio.folder / "client.conf"
+    (sandbox.folder / ".jackdrc").write_text(f"{program} -d dummy\n")
+    pulse = sandbox.folder / "client.conf"
     pulse.write_text(f"autospawn = yes\ndaemon-binary = {program}\n")
-    studio.env |= {"PULSE_CLIENTCONFIG": str(pulse), "JACK_START_SERVER": "1"}
-    del studio.env["MONDRIAN_OUTPUT"], studio.env["PULSE_SERVER"]
+    sandbox.env |= {"PULSE_CLIENTCONFIG": str(pulse), "JACK_START_SERVER": "1"}
+    del sandbox.env["MONDRIAN_OUTPUT"], sandbox.env["PULSE_SERVER"]
     return trace
 
 
-def test_the_stand_in_is_started_by_a_program_that_takes_no_care(silent_studio, stand_in):
+def test_the_stand_in_is_started_by_a_program_that_takes_no_care(silent_sandbox, stand_in):
     code = "import jack; jack.Client('careless')"
-    with subprocess.Popen([sys.executable, "-c", code], env=silent_studio.env) as careless:
+    with subprocess.Popen([sys.executable, "-c", code], env=silent_sandbox.env) as careless:
         try:
             wait_until(stand_in.exists)
         finally:
             careless.kill()
 
 
-def test_no_sound_server_is_ever_started(silent_studio, stand_in):
-    studio = silent_studio
+def test_no_sound_server_is_ever_started(silent_sandbox, stand_in):
+    sandbox = silent_sandbox
     # PulseAudio's library starts no server for root.
     as_a_user = ["unshare", "--map-user=1000"] if os.getuid() == 0 else []
-    done = subprocess.run([*as_a_user, MONDRIAN, "doctor"], env=studio.env, capture_output=True)
+    done = subprocess.run([*as_a_user, MONDRIAN, "doctor"], env=sandbox.env, capture_output=True)
     assert b"there is no audio device" in done.stdout, done.stderr
-    studio.run("ports")
-    assert "no sound" in studio.run("play", input="6").stderr
-    client = studio.start()
+    sandbox.run("ports")
+    assert "no sound" in sandbox.run("play", input="6").stderr
+    client = sandbox.start()
     client.call("subscribe", events=["notice"])
     os.kill(client.call("status")["playerPid"], signal.SIGKILL)
     client.notice("another has taken over")
@@ -53,10 +53,10 @@ def test_no_sound_server_is_ever_started(silent_studio, stand_in):
 
 
 def test_a_fallback_takes_up_a_jack_that_starts_later_also_after_a_new_player():
-    with JackServer() as jack, Studio(jack) as studio:
+    with JackServer() as jack, Sandbox(jack) as sandbox:
         jack.stop()
-        del studio.env["MONDRIAN_OUTPUT"]
-        client = studio.start()
+        del sandbox.env["MONDRIAN_OUTPUT"]
+        client = sandbox.start()
         client.call("subscribe", events=["notice"])
         client.notice("no sound (output none)")
         os.kill(client.call("status")["playerPid"], signal.SIGKILL)
@@ -69,6 +69,6 @@ def test_a_fallback_takes_up_a_jack_that_starts_later_also_after_a_new_player():
 
 
 def test_doctor_names_the_driver_with_no_server_running(jack):
-    with Studio(jack) as studio:
-        findings = {f["name"]: f for f in json.loads(studio.run("doctor", "--json").stdout)}
+    with Sandbox(jack) as sandbox:
+        findings = {f["name"]: f for f in json.loads(sandbox.run("doctor", "--json").stdout)}
     assert findings["audio"]["detail"].startswith("the jack driver, with ")

@@ -22,9 +22,9 @@ def is_put_back(device):
 
 
 @pytest.mark.parametrize("number", [None, signal.SIGINT, signal.SIGTERM])
-def test_play_puts_the_device_back(studio, device, number):
-    (studio.folder / "song.mon").write_text(f"{SETUP} {990 if number else 2}")
-    process = studio.spawn("play", "song.mon")
+def test_play_puts_the_device_back(sandbox, device, number):
+    (sandbox.folder / "song.mon").write_text(f"{SETUP} {990 if number else 2}")
+    process = sandbox.spawn("play", "song.mon")
     device.wait_for_notes(1)
     if number:
         assert state_of(device)[0, 0, "patch"] == (8, 0, 4)
@@ -34,19 +34,19 @@ def test_play_puts_the_device_back(studio, device, number):
 
 
 @pytest.mark.parametrize("way", ["reset", "quit", "kill"])
-def test_the_server_puts_the_device_back(studio, device, way):
-    studio.start().call("play", text=f"{SETUP} 990")
+def test_the_server_puts_the_device_back(sandbox, device, way):
+    sandbox.start().call("play", text=f"{SETUP} 990")
     device.wait_for_notes(1)
     assert state_of(device)[0, 0, "patch"] == (8, 0, 4)
     if way == "kill":
-        os.kill(studio.server_pid(), signal.SIGKILL)
+        os.kill(sandbox.server_pid(), signal.SIGKILL)
     else:
-        assert studio.run(way).returncode == 0
+        assert sandbox.run(way).returncode == 0
     device.wait_for(lambda: is_put_back(device))
 
 
-def test_a_player_that_is_ended_leaves_the_next_one_its_programs(studio, device):
-    client = studio.start()
+def test_a_player_that_is_ended_leaves_the_next_one_its_programs(sandbox, device):
+    client = sandbox.start()
     client.call("subscribe", events=["notice"])
     client.call("play", text="0C 8V 4P")
     client.call("loop", text="4")
@@ -57,6 +57,6 @@ def test_a_player_that_is_ended_leaves_the_next_one_its_programs(studio, device)
     assert state_of(device)[0, 0, "patch"] == (8, 0, 4)
 
 
-def test_play_says_once_that_a_port_cannot_keep_two_apart(studio):
-    done = studio.run("play", input="4 2t {meta 21 01} 4 4")
+def test_play_says_once_that_a_port_cannot_keep_two_apart(sandbox):
+    done = sandbox.run("play", input="4 2t {meta 21 01} 4 4")
     assert (done.returncode, done.stderr.count("has one MIDI port")) == (0, 1)

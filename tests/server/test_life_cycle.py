@@ -5,40 +5,42 @@ import subprocess
 import mido
 
 from rig import is_running, wait_until
-from rig.sandbox import Studio
+from rig.sandbox import Sandbox
 
 
-def test_the_socket_is_the_users_alone(silent_studio):
-    del silent_studio.env["MONDRIAN_SOCKET"]
-    silent_studio.socket = silent_studio.folder / "mondrian" / "socket"
-    assert silent_studio.run("serve", "--detach").stdout == f"{silent_studio.socket}\n"
-    assert stat.S_IMODE(silent_studio.socket.stat().st_mode) == 0o600
-    assert stat.S_IMODE(silent_studio.socket.parent.stat().st_mode) == 0o700
+def test_the_socket_is_the_users_alone(silent_sandbox):
+    del silent_sandbox.env["MONDRIAN_SOCKET"]
+    silent_sandbox.socket = silent_sandbox.folder / "mondrian" / "socket"
+    assert silent_sandbox.run("serve", "--detach").stdout == f"{silent_sandbox.socket}\n"
+    assert stat.S_IMODE(silent_sandbox.socket.stat().st_mode) == 0o600
+    assert stat.S_IMODE(silent_sandbox.socket.parent.stat().st_mode) == 0o700
 
 
-def test_ten_that_start_at_once_get_one_server(silent_studio):
-    starters = [silent_studio.spawn("serve", "--detach", stdout=subprocess.PIPE) for _ in range(10)]
-    assert {starter.communicate()[0] for starter in starters} == {f"{silent_studio.socket}\n"}
-    assert silent_studio.connect().call("status")["pid"] == silent_studio.server_pid()
-    log = (silent_studio.folder / "state/mondrian/server.log").read_text()
+def test_ten_that_start_at_once_get_one_server(silent_sandbox):
+    starters = [
+        silent_sandbox.spawn("serve", "--detach", stdout=subprocess.PIPE) for _ in range(10)
+    ]
+    assert {starter.communicate()[0] for starter in starters} == {f"{silent_sandbox.socket}\n"}
+    assert silent_sandbox.connect().call("status")["pid"] == silent_sandbox.server_pid()
+    log = (silent_sandbox.folder / "state/mondrian/server.log").read_text()
     assert log.count("listening on") == 1
 
 
-def test_a_stale_socket_is_replaced(silent_studio):
+def test_a_stale_socket_is_replaced(silent_sandbox):
     with socket.socket(socket.AF_UNIX) as stale:
-        stale.bind(str(silent_studio.socket))
-    assert silent_studio.start().call("ping") == {}
+        stale.bind(str(silent_sandbox.socket))
+    assert silent_sandbox.start().call("ping") == {}
 
 
-def test_a_file_in_the_sockets_place_is_kept(silent_studio):
-    silent_studio.socket.write_text("my notes")
-    done = silent_studio.run("serve", "--detach")
+def test_a_file_in_the_sockets_place_is_kept(silent_sandbox):
+    silent_sandbox.socket.write_text("my notes")
+    done = silent_sandbox.run("serve", "--detach")
     assert (done.returncode, "is not a socket" in done.stderr) == (1, True)
-    assert silent_studio.socket.read_text() == "my notes"
+    assert silent_sandbox.socket.read_text() == "my notes"
 
 
 def test_an_editors_server_leaves_with_its_last_client_and_one_started_by_hand_stays():
-    with Studio() as editors, Studio() as by_hand:
+    with Sandbox() as editors, Sandbox() as by_hand:
         server = by_hand.spawn("serve")
         assert "listening on" in server.stderr.readline()
         by_hand.connect().close()
@@ -52,17 +54,17 @@ def test_an_editors_server_leaves_with_its_last_client_and_one_started_by_hand_s
         assert (second.returncode, str(server.pid) in second.stderr) == (1, True)
 
 
-def test_whatever_stopped_a_start_is_what_the_user_reads(studio):
-    done = studio.run("serve", "--detach", "--output", "port:nowhere")
+def test_whatever_stopped_a_start_is_what_the_user_reads(sandbox):
+    done = sandbox.run("serve", "--detach", "--output", "port:nowhere")
     assert done.returncode == 1
     assert done.stderr.startswith("mondrian: output port:nowhere: no MIDI output has 'nowhere'")
     assert done.stderr.count("\n") == 1
-    assert not list(studio.folder.glob("socket*"))
+    assert not list(sandbox.folder.glob("socket*"))
 
 
-def test_a_machine_with_no_sound_runs_and_says_what_it_lacks(silent_studio):
-    silent_studio.env["MONDRIAN_OUTPUT"] = ""
-    client = silent_studio.start()
+def test_a_machine_with_no_sound_runs_and_says_what_it_lacks(silent_sandbox):
+    silent_sandbox.env["MONDRIAN_OUTPUT"] = ""
+    client = silent_sandbox.start()
     client.call("subscribe", events=["notice"])
     message = client.notified("notice")["message"]
     assert message.startswith("no sound (output none): there is no audio device; start")
@@ -72,21 +74,21 @@ def test_a_machine_with_no_sound_runs_and_says_what_it_lacks(silent_studio):
     assert client.call("play", text="2") == {"problems": []}
 
 
-def test_the_last_few_recordings_are_kept(silent_studio):
-    folder = silent_studio.folder / "state/mondrian/recordings"
+def test_the_last_few_recordings_are_kept(silent_sandbox):
+    folder = silent_sandbox.folder / "state/mondrian/recordings"
     folder.mkdir(parents=True)
     for day in range(7):
         (folder / f"recording-2001010{day}.mid").touch()
-    silent_studio.start().call("play", text="72n 0")
-    assert silent_studio.run("quit").returncode == 0
+    silent_sandbox.start().call("play", text="72n 0")
+    assert silent_sandbox.run("quit").returncode == 0
     kept = sorted(folder.iterdir())
     assert len(kept) == 5
     notes = [(m.type, m.note) for m in mido.MidiFile(kept[-1]) if m.type.startswith("note")]
     assert notes == [("note_on", 72), ("note_off", 72)]
 
 
-def test_a_state_folder_that_cannot_be_made_does_not_stop_the_music(silent_studio):
-    (silent_studio.folder / "state").write_text("in the way")
-    client = silent_studio.start()
+def test_a_state_folder_that_cannot_be_made_does_not_stop_the_music(silent_sandbox):
+    (silent_sandbox.folder / "state").write_text("in the way")
+    client = silent_sandbox.start()
     client.call("subscribe", events=["notice"])
     assert client.notified("notice")["message"].startswith("no log is kept")

@@ -4,7 +4,7 @@ import pytest
 
 from rig import wait_until
 from rig.sandbox import RpcError
-from rig.simulated_session import Rehearsal
+from rig.simulated_session import SimulatedSession
 
 SET = """!3 3!riff
 600T
@@ -33,8 +33,8 @@ def labels(client, text=SET):
     return [(part["name"], part["label"]) for part in client.call("parts", text=text)["parts"]]
 
 
-def test_a_paragraph_loops_all_of_its_part_and_no_other(studio, device):
-    client = studio.start()
+def test_a_paragraph_loops_all_of_its_part_and_no_other(sandbox, device):
+    client = sandbox.start()
     answer = client.call("loop", text=SET, range=line(6), state="buffer", wholeParts=True)
     assert (answer["loops"], answer["problems"]) == (["drums"], [])
     assert answer["range"] == {"start": line(4)["start"], "end": {"line": 10, "character": 12}}
@@ -55,24 +55,24 @@ def test_a_paragraph_loops_all_of_its_part_and_no_other(studio, device):
         ("@a 2\n\n3", (2, 2), {"name": "fill"}, ["fill"], (2, 2)),
     ],
 )
-def test_what_whole_parts_takes(silent_studio, text, lines, options, loops, taken):
-    answer = silent_studio.start().call(
+def test_what_whole_parts_takes(silent_sandbox, text, lines, options, loops, taken):
+    answer = silent_sandbox.start().call(
         "loop", text=text, range=line(*lines), state="buffer", wholeParts=True, **options
     )
     assert answer["loops"] == loops
     assert (answer["range"]["start"]["line"], answer["range"]["end"]["line"]) == taken
 
 
-def test_a_blank_line_outside_the_parts_does_not_pause_the_main_loop(silent_studio):
-    client = silent_studio.start()
+def test_a_blank_line_outside_the_parts_does_not_pause_the_main_loop(silent_sandbox):
+    client = silent_sandbox.start()
     client.call("loop", text="2")
     with pytest.raises(RpcError, match="no paragraph or @part here"):
         client.call("loop", text="2\n\n \n@a 2", range=line(2), wholeParts=True)
     assert client.call("status")["loops"][0]["state"] == "running"
 
 
-def test_mute_solo_and_stop_take_the_part_at_a_position(silent_studio):
-    client = silent_studio.start()
+def test_mute_solo_and_stop_take_the_part_at_a_position(silent_sandbox):
+    client = silent_sandbox.start()
     client.call("loop", text=SET, state="fresh")
     assert client.call("mute", **at(6), on="toggle") == {"on": True, "name": "drums"}
     assert client.call("solo", **at(8)) == {"on": True, "name": "bass"}
@@ -82,8 +82,8 @@ def test_mute_solo_and_stop_take_the_part_at_a_position(silent_studio):
     assert [loop["name"] for loop in client.call("status")["loops"]] == ["bass"]
 
 
-def test_each_part_says_how_it_stands(silent_studio):
-    client = silent_studio.start()
+def test_each_part_says_how_it_stands(silent_sandbox):
+    client = silent_sandbox.start()
     assert labels(client) == [("drums", ""), ("bass", ""), ("drums", "")]
     client.call("loop", text=SET, state="fresh")
     wait_until(lambda: {label for _, label in labels(client)} == {"running"})
@@ -103,8 +103,8 @@ def test_each_part_says_how_it_stands(silent_studio):
     assert not any(part["edited"] for part in client.call("parts", text=redefined)["parts"])
 
 
-def test_a_part_that_waits_for_its_bar_and_one_that_is_to_stop(silent_studio):
-    client, text = silent_studio.start(), "@a 1T 0\n@b 0\n!2!x@y x@y !@no!m"
+def test_a_part_that_waits_for_its_bar_and_one_that_is_to_stop(silent_sandbox):
+    client, text = silent_sandbox.start(), "@a 1T 0\n@b 0\n!2!x@y x@y !@no!m"
     client.call("loop", text=text, range=line(0), state="buffer")
     client.call("loop", text=text, range=line(1), state="buffer", when="bar")
     client.call("stop", name="a", when="bar")
@@ -112,7 +112,7 @@ def test_a_part_that_waits_for_its_bar_and_one_that_is_to_stop(silent_studio):
 
 
 def test_the_status_line_drops_what_matters_least_first():
-    live = Rehearsal()
+    live = SimulatedSession()
     live.loop("@drums 0 @bass 0 @chords 0")
     live.queue("1", "bass")
     live.until(0.6).session.switch("mute", "drums", True)
@@ -131,7 +131,7 @@ def test_the_status_line_drops_what_matters_least_first():
 
 
 def test_at_any_length_it_says_when_nothing_can_be_heard():
-    silent, muted = Rehearsal({"to": "none"}), Rehearsal()
+    silent, muted = SimulatedSession({"to": "none"}), SimulatedSession()
     muted.loop("2")
     muted.until(0.1).session.switch("mute", "main", True)
     for live, reason in ((silent, "no output"), (muted, "every loop is muted")):

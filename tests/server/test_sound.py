@@ -9,15 +9,15 @@ from rig.audio_capture import pitch_of
 from rig.device import Device
 from rig.jack_server import RATE
 from rig.microphone import record_synth
-from rig.sandbox import Studio
+from rig.sandbox import Sandbox
 
 
 def position(line, character):
     return {"line": line, "character": character}
 
 
-def test_just_the_range_arrives_and_a_macro_lasts(studio, device):
-    client = studio.start()
+def test_just_the_range_arrives_and_a_macro_lasts(sandbox, device):
+    client = sandbox.start()
     span = {"start": position(1, 0), "end": position(1, 99)}
     client.call("play", text="72n 4\n!4 >!up 2up\n4", range=span, state="buffer")
     device.wait_for_notes(2)
@@ -26,8 +26,8 @@ def test_just_the_range_arrives_and_a_macro_lasts(studio, device):
     device.wait_for_silence()
 
 
-def test_a_problem_is_placed_in_code_points_and_the_next_request_plays(studio, device):
-    client = studio.start()
+def test_a_problem_is_placed_in_code_points_and_the_next_request_plays(sandbox, device):
+    client = sandbox.start()
     text = "# é𝄞\n{text e\u0301𝄞} 3hat"
     (problem,) = client.call("play", text=text, path="/music/a.mon")["problems"]
     assert problem["range"] == {"start": position(1, 11), "end": position(1, 15)}
@@ -37,27 +37,27 @@ def test_a_problem_is_placed_in_code_points_and_the_next_request_plays(studio, d
 
 
 @pytest.mark.parametrize("command", ["stop", "panic", "reset", "quit"])
-def test_each_way_to_end_leaves_silence(studio, device, command):
-    studio.start()
-    assert studio.run("send", "64C 127V 990").returncode == 0
+def test_each_way_to_end_leaves_silence(sandbox, device, command):
+    sandbox.start()
+    assert sandbox.run("send", "64C 127V 990").returncode == 0
     device.wait_for(lambda: device.sounding and device.pedals)
-    assert studio.run(command).returncode == 0
+    assert sandbox.run(command).returncode == 0
     device.wait_for_silence()
 
 
 def test_virtual_makes_a_port_for_others(jack, device):
-    with Studio(jack, "virtual") as studio:
-        client = studio.start()
+    with Sandbox(jack, "virtual") as sandbox:
+        client = sandbox.start()
         subprocess.run(
-            ["jack_connect", "Mondrian:Mondrian", device.port], env=studio.env, check=True
+            ["jack_connect", "Mondrian:Mondrian", device.port], env=sandbox.env, check=True
         )
         wait_until(lambda: client.call("play", text="72n 5") and device.notes)
         assert device.notes[0] == 72
 
 
 def test_two_matching_ports_are_an_error_that_lists_both(jack):
-    with Device(jack, "twin-a"), Device(jack, "twin-b"), Studio(jack, "port:TWIN") as studio:
-        done = studio.run("serve", "--detach")
+    with Device(jack, "twin-a"), Device(jack, "twin-b"), Sandbox(jack, "port:TWIN") as sandbox:
+        done = sandbox.run("serve", "--detach")
     assert done.returncode == 1
     assert "'twin-a:in', 'twin-b:in'" in done.stderr
 

@@ -11,7 +11,7 @@ from rig import wait_until
 from rig.device import Device
 from rig.jack_server import RATE
 from rig.osc_dump import OscDump, free_port
-from rig.sandbox import RpcError, Studio
+from rig.sandbox import RpcError, Sandbox
 
 TICK = RATE * 60 // 200 // 24  # frames, at 200 bpm
 CLOCK, START, STOP = b"\xf8", b"\xfa", b"\xfc"
@@ -28,8 +28,8 @@ def lead(device, beats, words):
 @pytest.mark.parametrize("kind", ["jack", "port"])
 def test_notes_lie_on_the_frames_of_the_ticks_from_start_to_stop(jack, device, kind):
     """The leader is also the synthesizer, as a DAW is."""
-    with Studio(jack, f"{kind}:{device.port}") as studio:
-        client = studio.start("--input", device.keys, "--sync", "midi")
+    with Sandbox(jack, f"{kind}:{device.port}") as sandbox:
+        client = sandbox.start("--input", device.keys, "--sync", "midi")
         client.call("subscribe", events=["status", "notice"])
         client.call("loop", text="32*[4 +]")
         first = lead(device, 12, {48: [START], 48 + 187: [STOP]})
@@ -45,21 +45,21 @@ def test_notes_lie_on_the_frames_of_the_ticks_from_start_to_stop(jack, device, k
 
 def test_the_clock_may_have_a_port_of_its_own_which_comes_and_goes(jack, device):
     name = device.name + "machine"
-    with Studio(jack) as studio:
-        studio.configure(
+    with Sandbox(jack) as sandbox:
+        sandbox.configure(
             f'sync = "midi"\ninput = "{device.keys}"\nclock_input = "{name}"\n'
             f'[[output]]\nto = "jack:{device.port}"'
         )
-        client = studio.start()
+        client = sandbox.start()
         client.call("subscribe", events=["status", "notice"])
         client.notice("waiting for the clock's input")
-        assert "lack  sync: midi; no clock" in studio.run("doctor").stdout
+        assert "lack  sync: midi; no clock" in sandbox.run("doctor").stdout
         client.call("arp", text="4")
         with Device(jack, name) as machine:
             client.notice("is back")
             lead(machine, 200, {0: [START]})
             client.notified("status", lambda now: now["sync"]["locked"] and now["tempo"] == 200)
-            assert studio.run("sync").stdout == "midi, locked\n"
+            assert sandbox.run("sync").stdout == "midi, locked\n"
             device.send(0x90, 50, 99)
             device.wait_for_notes(4)
         assert client.notice("ceased with no Stop").endswith("; holding 200 bpm")
@@ -83,37 +83,37 @@ with client:
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with (
         Device(jack) as leader,
-        Studio(jack) as studio,
+        Sandbox(jack) as sandbox,
         subprocess.Popen(
-            [sys.executable, "-c", code, leader.keys], env=studio.env, **pipes
+            [sys.executable, "-c", code, leader.keys], env=sandbox.env, **pipes
         ) as thru,
     ):
         name = thru.stdout.readline().strip()
-        studio.configure(
+        sandbox.configure(
             f'sync = "midi"\ninput = "{name}:out"\n'
             f'[[output]]\nto = "jack:{name}:in"\nclock = "always"'
         )
-        client = studio.start()
+        client = sandbox.start()
         client.call("subscribe", events=["status", "notice"])
         client.notice("comes back to our input")
         lead(leader, 100, {24: [START]})
         status = client.notified("status", lambda status: status["bar"] == 3)
         assert (status["tempo"], status["sync"]["locked"]) == (200, True)
-        latecomer = studio.connect()
+        latecomer = sandbox.connect()
         latecomer.call("subscribe", events=["notice"])
         assert latecomer.notice("comes back to our input").startswith(f"output jack:{name}:in")
 
 
-def test_a_source_that_cannot_be_had_is_one_line_and_the_music_goes_on(studio, device):
-    hiding = studio.folder / "without"
+def test_a_source_that_cannot_be_had_is_one_line_and_the_music_goes_on(sandbox, device):
+    hiding = sandbox.folder / "without"
     hiding.mkdir()
     (hiding / "sitecustomize.py").write_text("import sys; sys.modules['link'] = None")
-    studio.env["PYTHONPATH"] = str(hiding)
-    client = studio.start("--sync", "link")
+    sandbox.env["PYTHONPATH"] = str(hiding)
+    client = sandbox.start("--sync", "link")
     client.call("subscribe", events=["notice"])
     assert "sync is off: Ableton Link is not installed; run: " in client.notice("Link")
     client.call("loop", text="5")
-    asked = studio.run("sync", "link")
+    asked = sandbox.run("sync", "link")
     assert (asked.returncode, asked.stderr.count("\n")) == (1, 1)
     assert asked.stderr.endswith("-m pip install LinkPython-extern\n")
     for params, words in [
@@ -126,18 +126,18 @@ def test_a_source_that_cannot_be_had_is_one_line_and_the_music_goes_on(studio, d
             client.call("sync", **params)
     assert client.call("status")["sync"] == {"source": "off", "peers": 0, "locked": False}
     device.wait_for_notes(len(device.notes) + 4)
-    findings = {f["name"]: f for f in json.loads(studio.run("doctor", "--json").stdout)}
+    findings = {f["name"]: f for f in json.loads(sandbox.run("doctor", "--json").stdout)}
     assert findings["Ableton Link"]["ok"]
     assert "pip install" in findings["Ableton Link"]["detail"]
-    assert studio.run("sync", "midi", device.keys).stdout == "midi, not locked\n"
+    assert sandbox.run("sync", "midi", device.keys).stdout == "midi, not locked\n"
 
 
 def test_osc_says_all_that_is_played_with_its_track_and_its_time():
-    with OscDump() as dump, Studio(output=f"osc:{dump.port}") as studio:
+    with OscDump() as dump, Sandbox(output=f"osc:{dump.port}") as sandbox:
         text = "{meter 2/4} 240T @a 5P 7C 99V 300B 9p 9a {sysex 01} 2h 4> 2 @b 2r 90v 2 2"
-        studio.start().call("play", text=text)
+        sandbox.start().call("play", text=text)
         wait_until(lambda: len(dump.said("note")) == 8)
-        studio.run("quit")  # which puts back what was set
+        sandbox.run("quit")  # which puts back what was set
         wait_until(lambda: len(dump.said("pressure")) == 2)
     assert dump.said("program") == [(1, 0, 5), (1, 0, 0)]
     assert dump.said("control")[0] == (1, 0, 7, 99)
@@ -152,12 +152,12 @@ def test_osc_says_all_that_is_played_with_its_track_and_its_time():
 
 @pytest.mark.parametrize("end", ["stop", "panic", "shutdown"])
 def test_osc_is_routed_by_track_and_left_silent(jack, device, end):
-    with OscDump() as dump, Studio(jack) as studio:
-        studio.configure(
+    with OscDump() as dump, Sandbox(jack) as sandbox:
+        sandbox.configure(
             f'[[output]]\nto = "osc:localhost:{dump.port}"\ntracks = [2]\n'
             f'[[output]]\nto = "osc:{free_port()}"\n[[output]]\nto = "jack:{device.port}"'
         )
-        client = studio.start()
+        client = sandbox.start()
         client.call("loop", text="@a 5 @b 72n 64C 127V [990 | 999*(> 7)]")
         device.wait_for_notes(8)
         wait_until(lambda: len(dump.said("note")) > 20)

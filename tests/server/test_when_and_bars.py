@@ -9,15 +9,15 @@ import pytest
 
 from rig import MONDRIAN
 from rig.jack_server import RATE
-from rig.sandbox import RpcError, Studio
+from rig.sandbox import RpcError, Sandbox
 
 RISING = "{0}n 12*[0 +]"  # twelve bars, each on its own key
 PIECE = "600T @low 5P 40n 4*[0 +]\n@high 80n 4*[0 +]"
 
 
 def test_a_loop_comes_in_mid_pass_on_the_sample(jack, device):
-    with Studio(jack, f"jack:{device.port}") as studio:
-        client = studio.start()
+    with Sandbox(jack, f"jack:{device.port}") as sandbox:
+        client = sandbox.start()
         client.call("loop", text="600T " + RISING.format(40), name="bass", when="bar")
         device.wait_for_notes(1)
         client.call("loop", text=RISING.format(70), name="chords", when="bar")
@@ -60,31 +60,31 @@ def test_a_wrong_request_says_what_would_be_right_and_the_music_goes_on(
 
 @pytest.fixture(scope="module")
 def running():
-    with Studio() as studio:
-        client = studio.start()
+    with Sandbox() as sandbox:
+        client = sandbox.start()
         client.call("loop", text="2")
         yield client
 
 
-def test_the_command_line_says_when(silent_studio):
-    client = silent_studio.start()
+def test_the_command_line_says_when(silent_sandbox):
+    client = silent_sandbox.start()
     client.call("loop", text="{meter 255/1} @a 0 @b 0 @c 0")
     for words in (["send", "--loop", "d", "2"], ["send", "2"], ["stop", "a"], ["mute", "b"]):
-        assert silent_studio.run(*words, "--when", "bar").returncode == 0
-    assert silent_studio.run("solo", "c", "--when", "bar").returncode == 0
+        assert silent_sandbox.run(*words, "--when", "bar").returncode == 0
+    assert silent_sandbox.run("solo", "c", "--when", "bar").returncode == 0
     waiting = {(w["what"], w["name"], w["bar"]) for w in client.call("status")["waiting"]}
     named = {("loop", "d"), ("play", None), ("stop", "a"), ("mute", "b"), ("solo", "c")}
     assert waiting == {(*each, 2) for each in named}
-    assert "waiting for bar 2: d, mute b, play, and 2 more" in silent_studio.run("status").stdout
+    assert "waiting for bar 2: d, mute b, play, and 2 more" in silent_sandbox.run("status").stdout
 
 
-def test_play_and_send_take_bars(studio, device):
-    assert studio.run("play", "--from-bar", 2, "--to-bar", 3, input=PIECE).returncode == 0
+def test_play_and_send_take_bars(sandbox, device):
+    assert sandbox.run("play", "--from-bar", 2, "--to-bar", 3, input=PIECE).returncode == 0
     device.wait_for(lambda: len(device.notes) == 4 and not device.sounding)
     assert (device.messages[0], sorted(device.notes)) == (b"\xc0\x05", [41, 42, 81, 82])
     device.clear()
-    studio.start()
-    assert studio.run("send", "--from-bar", 4, PIECE).returncode == 0
+    sandbox.start()
+    assert sandbox.run("send", "--from-bar", 4, PIECE).returncode == 0
     assert sorted(device.wait_for_notes(2)) == [43, 83]
 
 
@@ -97,25 +97,25 @@ def test_play_and_send_take_bars(studio, device):
         (["--from-bar", "3", "--to-bar", "2"], 2, "it takes 3 or more"),
     ],
 )
-def test_bars_that_are_not_there(silent_studio, command, flags, status, error):
-    done = silent_studio.run(*command, *flags, input=PIECE)
+def test_bars_that_are_not_there(silent_sandbox, command, flags, status, error):
+    done = silent_sandbox.run(*command, *flags, input=PIECE)
     assert (done.returncode, error in done.stderr) == (status, True)
-    assert not (silent_studio.folder / "out.wav").exists()
+    assert not (silent_sandbox.folder / "out.wav").exists()
 
 
-def test_rendered_bars_sound_as_they_would_alone(silent_studio):
+def test_rendered_bars_sound_as_they_would_alone(silent_sandbox):
     def render(text, *flags):
-        return silent_studio.run("render", *flags, input=text.encode(), text=False).stdout
+        return silent_sandbox.run("render", *flags, input=text.encode(), text=False).stdout
 
     cut = render("300T 0 73P 7C 90V 1 1 > 0 19P 0", "--from-bar", "3", "--to-bar", "3")
     assert len(cut) > RATE
     assert cut == render("300T 73P 7C 90V > 0")
 
 
-def test_a_piece_outlives_its_player(studio, device):
-    (studio.folder / "song.mon").write_text("240T 40n 32*[2 +]")
-    words = [MONDRIAN, "play", studio.folder / "song.mon"]
-    with subprocess.Popen(words, env=studio.env, stderr=subprocess.PIPE, text=True) as play:
+def test_a_piece_outlives_its_player(sandbox, device):
+    (sandbox.folder / "song.mon").write_text("240T 40n 32*[2 +]")
+    words = [MONDRIAN, "play", sandbox.folder / "song.mon"]
+    with subprocess.Popen(words, env=sandbox.env, stderr=subprocess.PIPE, text=True) as play:
         device.wait_for_notes(2)
         (player,) = psutil.Process(play.pid).children()
         os.kill(player.pid, signal.SIGKILL)

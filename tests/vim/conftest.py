@@ -12,13 +12,13 @@ def kind(request):
 
 @pytest.fixture
 def launch(request, kind):
-    """Starts editors in the test's `studio` if it has one, and else in a silent one."""
-    name = "studio" if "device" in request.fixturenames else "silent_studio"
-    studio = request.getfixturevalue(name)
+    """Starts editors in the test's `sandbox` if it has one, and else in a silent one."""
+    name = "sandbox" if "device" in request.fixturenames else "silent_sandbox"
+    sandbox = request.getfixturevalue(name)
     with ExitStack() as stack:
 
         def start(*settings, **options):
-            editor = Editor(kind, studio, *settings, **options)
+            editor = Editor(kind, sandbox, *settings, **options)
             stack.callback(editor.close)
             return editor
 

@@ -19,10 +19,10 @@ TMUX_KEYS = {"CR": "Enter", "Esc": "Escape", "BS": "BSpace"}
 
 
 class Editor:
-    def __init__(self, kind, studio, *settings, file="song.mon", size=(100, 24), plugin=PLUGIN):
-        self.kind, self.is_vim, self.folder = kind, kind == "vim", studio.folder
-        self._own = Path(tempfile.mkdtemp(dir=studio.folder))
-        self._env = dict(studio.env)
+    def __init__(self, kind, sandbox, *settings, file="song.mon", size=(100, 24), plugin=PLUGIN):
+        self.kind, self.is_vim, self.folder = kind, kind == "vim", sandbox.folder
+        self._own = Path(tempfile.mkdtemp(dir=sandbox.folder))
+        self._env = dict(sandbox.env)
         self.tmux_command = ["tmux", "-u", "-f", os.devnull, "-S", str(self._own / "tmux")]
         address, startup = str(self._own / "control"), self._own / "init.vim"
         lines = [

@@ -34,7 +34,7 @@ def test_marks_stay_on_their_text_and_go_with_it(editor):
     wait_for_marks(editor)
 
 
-def test_a_buffer_goes_dark_with_its_server_whatever_another_does(editor, silent_studio):
+def test_a_buffer_goes_dark_with_its_server_whatever_another_does(editor, silent_sandbox):
     editor.write("990")
     editor.press("<C-e>:new other.mon<CR>i980<F6><Esc>")
     wait_for_marks(editor, (RED, 1, "980"))
@@ -42,7 +42,7 @@ def test_a_buffer_goes_dark_with_its_server_whatever_another_does(editor, silent
     wait_for_marks(editor)
     editor.press("<C-w>w")
     wait_for_marks(editor, (RED, 1, "990"))
-    os.kill(silent_studio.server_pid(), signal.SIGKILL)
+    os.kill(silent_sandbox.server_pid(), signal.SIGKILL)
     wait_for_marks(editor)
     assert editor.call("mondrian#statusline") == ""
 
@@ -79,11 +79,11 @@ def test_colours_can_be_overridden_and_survive_a_colour_scheme(launch):
     assert editor.eval(ground(BLUE)) == "26"
 
 
-def test_the_status_line_shows_the_summary_in_mondrian_windows_only(launch, silent_studio):
+def test_the_status_line_shows_the_summary_in_mondrian_windows_only(launch, silent_sandbox):
     editor = launch("set laststatus=1")
     editor.write("133T 0")
     editor.press("<F6>")
-    client = silent_studio.start()
+    client = silent_sandbox.start()
 
     def shows_summary():
         summary = client.call("status")["summary"]

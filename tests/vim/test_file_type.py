@@ -25,9 +25,9 @@ COLOURED = [
 ]
 
 
-def test_a_file_that_starts_with_a_comment_is_recognised_and_coloured(launch, silent_studio):
+def test_a_file_that_starts_with_a_comment_is_recognised_and_coloured(launch, silent_sandbox):
     line = " ".join(item for item, _ in COLOURED)
-    (silent_studio.folder / "song.mon").write_text(f"# a comment\n{line}\n")
+    (silent_sandbox.folder / "song.mon").write_text(f"# a comment\n{line}\n")
     editor = launch("let g:mondrian_check = 0")
     assert editor.eval("&filetype") == "mondrian"
     groups = editor.eval(

@@ -8,8 +8,8 @@ import mido
 from rig.midi_files import melody, meta, song, track
 
 
-def test_the_unsaved_buffer_is_exported_by_the_names_ending(launch, silent_studio):
-    folder = silent_studio.folder / "new songs"
+def test_the_unsaved_buffer_is_exported_by_the_names_ending(launch, silent_sandbox):
+    folder = silent_sandbox.folder / "new songs"
     folder.mkdir()
     (folder / "kit.mon").write_text("!72n 3!high")
     editor = launch("let g:mondrian_check = 0", file=folder / "song.mon")
@@ -64,15 +64,15 @@ def test_a_bad_number_of_bars_is_named_and_nothing_is_written(idle_editor):
     assert list(idle_editor.folder.glob("*.mid")) == []
 
 
-def test_a_picture_is_handed_to_the_systems_opener(launch, silent_studio):
-    seen = silent_studio.folder / "seen.svg"
+def test_a_picture_is_handed_to_the_systems_opener(launch, silent_sandbox):
+    seen = silent_sandbox.folder / "seen.svg"
     for name in "xdg-open", "open":
-        opener = silent_studio.folder / name
+        opener = silent_sandbox.folder / name
         opener.write_text(f'#!/bin/sh\ncp "$1" {seen}.part && mv {seen}.part {seen}\n')
         opener.chmod(0o755)
     editor = launch(
         "let g:mondrian_check = 0",
-        f"let [$DISPLAY, $PATH] = ['none', '{silent_studio.folder}:' . $PATH]",
+        f"let [$DISPLAY, $PATH] = ['none', '{silent_sandbox.folder}:' . $PATH]",
     )
     editor.write("![2 | 2> 2]!pair pair")
     pictures = set()
@@ -86,8 +86,8 @@ def test_a_picture_is_handed_to_the_systems_opener(launch, silent_studio):
     assert "the picture is " in editor.messages
 
 
-def test_a_midi_file_opens_as_text_that_plays(idle_editor, studio, device):
-    studio.run("compile", "-o", "a tune.mid", input="5 2> 5")
+def test_a_midi_file_opens_as_text_that_plays(idle_editor, sandbox, device):
+    sandbox.run("compile", "-o", "a tune.mid", input="5 2> 5")
     idle_editor.enter("MondrianImport absent.mid")
     idle_editor.wait_for_message("absent.mid")
     idle_editor.enter(r"MondrianImport a\ tune.mid")
@@ -96,9 +96,9 @@ def test_a_midi_file_opens_as_text_that_plays(idle_editor, studio, device):
     assert device.wait_for_notes(2) == [60, 64]
 
 
-def test_an_import_is_parts_that_loop_and_can_be_muted(idle_editor, studio, device):
+def test_an_import_is_parts_that_loop_and_can_be_muted(idle_editor, sandbox, device):
     band = [(0, b"\xc1\x49"), *melody([72] * 4, channel=1), *melody([36] * 4, channel=9)]
-    (studio.folder / "band.mid").write_bytes(song(track(band), file_format=0))
+    (sandbox.folder / "band.mid").write_bytes(song(track(band), file_format=0))
     idle_editor.enter("MondrianImport band.mid")
     idle_editor.wait_for("search('^@flute') && search('^@drums')")
     idle_editor.enter("%MondrianLoop")
@@ -107,11 +107,11 @@ def test_an_import_is_parts_that_loop_and_can_be_muted(idle_editor, studio, devi
     idle_editor.wait(lambda: device.notes[-3:] == [72] * 3, "the flute alone")
 
 
-def test_an_import_names_the_flags_that_it_needs_and_takes_them(launch, silent_studio):
+def test_an_import_names_the_flags_that_it_needs_and_takes_them(launch, silent_sandbox):
     editor = launch("let g:mondrian_check = 0")
     data = song(track([(0, meta(3, "月亮".encode("gbk"))), *melody([60] * 3, 32)]))
     for name in "a -c.mid", "-c":
-        (silent_studio.folder / name).write_bytes(data)
+        (silent_sandbox.folder / name).write_bytes(data)
     editor.enter("MondrianImport -q 4 a -c.mid")
     editor.wait_for_message("give --encoding")
     editor.wait_for_message("--triplets")
@@ -126,9 +126,9 @@ def test_an_import_names_the_flags_that_it_needs_and_takes_them(launch, silent_s
     assert "usage" not in editor.messages
 
 
-def test_the_tutorial_opens_in_a_scratch_buffer_and_plays(idle_editor, studio, device):
+def test_the_tutorial_opens_in_a_scratch_buffer_and_plays(idle_editor, sandbox, device):
     idle_editor.enter("MondrianTutor")
     idle_editor.wait_for("&buftype ==# 'nofile'")
-    assert idle_editor.call("getline", 1, "$") == studio.run("tutorial").stdout.splitlines()
+    assert idle_editor.call("getline", 1, "$") == sandbox.run("tutorial").stdout.splitlines()
     idle_editor.press("/^[^#]<CR><C-e>")
     assert device.wait_for_notes(1)

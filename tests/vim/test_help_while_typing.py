@@ -15,7 +15,7 @@ def problems(editor):
     return editor.call("luaeval", DIAGNOSTICS)
 
 
-def test_problems_come_and_go_while_typing_with_no_sound(editor, studio, device):
+def test_problems_come_and_go_while_typing_with_no_sound(editor, sandbox, device):
     editor.press("i72n 2<CR>{text e\u0301} oops 200v")
     editor.wait(lambda: len(problems(editor)) == 2, "two problems")
     assert [p[:4] for p in problems(editor)] == [[2, 12, 16, "E"], [2, 17, 21, "W"]]
@@ -29,19 +29,19 @@ def test_problems_come_and_go_while_typing_with_no_sound(editor, studio, device)
     editor.wait(lambda: not problems(editor), "no problems")
     editor.wait(lambda: not re.search("^[EW]", editor.screen(), re.M), "no signs")
     assert device.notes == []
-    assert studio.connect().call("status")["state"]["note"] == 60
+    assert sandbox.connect().call("status")["state"]["note"] == 60
 
 
-def test_a_problem_inside_an_include_shows_on_the_include(launch, silent_studio):
-    (silent_studio.folder / "kit.mon").write_text("2\n2 ;")
-    (silent_studio.folder / "song.mon").write_text('2 "kit.mon"')
+def test_a_problem_inside_an_include_shows_on_the_include(launch, silent_sandbox):
+    (silent_sandbox.folder / "kit.mon").write_text("2\n2 ;")
+    (silent_sandbox.folder / "song.mon").write_text('2 "kit.mon"')
     editor = launch()
     [problem] = editor.wait(lambda: problems(editor), "a problem")
     assert problem[:4] == [1, 3, 12, "E"]
     assert problem[4].startswith("kit.mon:2:3: ")
 
 
-def test_files_as_people_save_them_get_the_right_columns(launch, silent_studio):
+def test_files_as_people_save_them_get_the_right_columns(launch, silent_sandbox):
     text = "# one\n{text é} ;\n2\n"
     files = {
         "bom.mon": text.encode("utf-8-sig"),
@@ -52,7 +52,7 @@ def test_files_as_people_save_them_get_the_right_columns(launch, silent_studio):
     }
     editor = launch()
     for name, content in files.items():
-        (silent_studio.folder / name).write_bytes(content)
+        (silent_sandbox.folder / name).write_bytes(content)
         editor.command(f"silent edit {'++bad=keep ++enc=utf-8' * (name == 'stray.mon')} {name}")
         editor.wait_for("line('$') == 3")
         editor.enter("2MondrianPlay")

@@ -15,7 +15,7 @@ def hears_only(device, notes):
     device.wait_for(lambda: len(device.notes) >= 6 and set(device.notes[-6:]) == notes)
 
 
-def test_a_loop_is_replaced_queued_behind_and_stopped(editor, studio, device):
+def test_a_loop_is_replaced_queued_behind_and_stopped(editor, sandbox, device):
     editor.write("60n 4\n\n62n 4\n\n64n 4 65n 4")
     editor.press("<F6>")
     hears_only(device, {60})
@@ -28,12 +28,12 @@ def test_a_loop_is_replaced_queued_behind_and_stopped(editor, studio, device):
     editor.enter("MondrianStop!")
     hears_only(device, {64, 65})
     editor.press("<F7>")
-    client = studio.connect()
+    client = sandbox.connect()
     editor.wait(lambda: not loops(client), "the loop to stop")
     device.wait_for_silence()
 
 
-def test_loops_are_muted_soloed_listed_and_stopped_by_name(editor, studio, device):
+def test_loops_are_muted_soloed_listed_and_stopped_by_name(editor, sandbox, device):
     editor.write("240T\n@drums 36n 4\n@bass 48n 4\n\n72n 4")
     editor.enter("1,3MondrianLoop")
     hears_only(device, {36, 48})
@@ -50,7 +50,7 @@ def test_loops_are_muted_soloed_listed_and_stopped_by_name(editor, studio, devic
     editor.write("72n 4")
     editor.enter("MondrianLoop lead")
     hears_only(device, {48, 72})
-    assert set(loops(studio.connect())) == {"bass", "lead"}
+    assert set(loops(sandbox.connect())) == {"bass", "lead"}
     editor.enter("MondrianMute nobody")
     editor.wait_for_message("'nobody'")
 
@@ -111,7 +111,7 @@ def test_what_sounded_is_saved_but_not_over_a_file(editor, device):
     editor.wait_for_message("'my take.mid' exists; add !")
 
 
-def test_two_editors_share_a_server_and_quitting_one_leaves_the_music_on(launch, studio, device):
+def test_two_editors_share_a_server_and_quitting_one_leaves_the_music_on(launch, sandbox, device):
     first, second = launch(), launch()
     first.write("4")
     first.press("<F6>")
@@ -121,5 +121,5 @@ def test_two_editors_share_a_server_and_quitting_one_leaves_the_music_on(launch,
     second.wait(lambda: not is_running(first.pid), "the first editor to exit")
     hears_only(device, {60})
     second.press("<F7>")
-    client = studio.connect()
+    client = sandbox.connect()
     second.wait(lambda: not loops(client), "the loop to stop")

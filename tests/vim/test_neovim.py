@@ -44,8 +44,8 @@ def health(editor, text):
     return "\n".join(editor.call("getline", 1, "$"))
 
 
-def test_health_gives_the_doctors_findings_and_cures(idle_editor, silent_studio):
-    findings = json.loads(silent_studio.run("doctor", "--json").stdout)
+def test_health_gives_the_doctors_findings_and_cures(idle_editor, silent_sandbox):
+    findings = json.loads(silent_sandbox.run("doctor", "--json").stdout)
     report = health(idle_editor, findings[-1]["name"] + ":")
     for finding in findings:
         assert f"{finding['name']}: " in report

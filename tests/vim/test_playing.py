@@ -34,23 +34,23 @@ WAYS_TO_PLAY = [
 ]
 
 
-def heard(device, studio, count):
+def heard(device, sandbox, count):
     """All that a request plays: a note of ours, sent after its end, shows that no more follow."""
     device.wait_for_notes(count)
     device.wait_for_silence()
-    studio.connect().call("play", text=f"(5r {LAST}n 6)")
+    sandbox.connect().call("play", text=f"(5r {LAST}n 6)")
     device.wait_for(lambda: LAST in device.notes and not device.sounding)
     notes = [note for note in device.notes if note != LAST]
     device.clear()
     return notes
 
 
-def test_each_key_and_command_plays_exactly_its_text(idle_editor, studio, device):
+def test_each_key_and_command_plays_exactly_its_text(idle_editor, sandbox, device):
     idle_editor.write(SONG)
-    assert studio.server_pid() is None
+    assert sandbox.server_pid() is None
     for keys, notes in WAYS_TO_PLAY:
         idle_editor.press(keys)
-        assert heard(device, studio, len(notes)) == notes, keys
+        assert heard(device, sandbox, len(notes)) == notes, keys
 
 
 def test_requests_made_while_the_server_starts_keep_their_order(idle_editor, device):
@@ -71,7 +71,7 @@ def test_a_macro_works_in_the_next_request_until_reset(editor, device):
     editor.wait_for_message("unknown macro 'riff'")
 
 
-def test_a_passage_starts_as_in_the_piece_and_a_bang_carries_on(editor, studio, device):
+def test_a_passage_starts_as_in_the_piece_and_a_bang_carries_on(editor, sandbox, device):
     editor.write("72n\n5 >")
     for command, note in [
         ("2MondrianPlay", 72),
@@ -81,7 +81,7 @@ def test_a_passage_starts_as_in_the_piece_and_a_bang_carries_on(editor, studio, 
         ("2MondrianPlay!", 72),
     ]:
         editor.enter(command)
-        assert heard(device, studio, 1) == [note], command
+        assert heard(device, sandbox, 1) == [note], command
 
 
 def test_stop_and_panic_end_a_long_note(editor, device):
@@ -110,8 +110,8 @@ def test_a_problem_is_shown_at_its_place_and_the_next_request_plays(editor, devi
     editor.wait_for("empty(getqflist())")
 
 
-def test_a_problem_in_an_include_is_listed_there_and_on_the_include(launch, silent_studio):
-    folder = silent_studio.folder / "é | %s"
+def test_a_problem_in_an_include_is_listed_there_and_on_the_include(launch, silent_sandbox):
+    folder = silent_sandbox.folder / "é | %s"
     folder.mkdir()
     (folder / "kit.mon").write_text("\n{text é} ;")
     editor = launch(file=folder / "song.mon")

@@ -7,8 +7,8 @@ import sys
 from rig import MONDRIAN, freeze, is_running, wait_until
 
 
-def test_the_command_may_be_a_path_with_spaces_or_a_list_of_words(launch, studio, device):
-    program = studio.folder / "my $tools" / "mon drian"
+def test_the_command_may_be_a_path_with_spaces_or_a_list_of_words(launch, sandbox, device):
+    program = sandbox.folder / "my $tools" / "mon drian"
     program.parent.mkdir()
     program.symlink_to(MONDRIAN)
     for count, command in enumerate([str(program), [sys.executable, "-m", "mondrian"]], 1):
@@ -24,8 +24,8 @@ def test_a_missing_program_is_named_with_its_cure(launch):
     editor.wait_for_screen("cannot run 'no-such-program'; put mondrian on PATH")
 
 
-def test_what_stopped_a_start_is_shown(launch, silent_studio):
-    config = silent_studio.configure("nonsense = 1\n")
+def test_what_stopped_a_start_is_shown(launch, silent_sandbox):
+    config = silent_sandbox.configure("nonsense = 1\n")
     editor = launch("let g:mondrian_check = 0")
     editor.enter("MondrianPlay")
     editor.wait_for_message("nonsense")
@@ -34,20 +34,20 @@ def test_what_stopped_a_start_is_shown(launch, silent_studio):
     editor.wait_for_message("back to the starting state")
 
 
-def test_a_notice_is_shown(launch, silent_studio):
-    silent_studio.configure("")
+def test_a_notice_is_shown(launch, silent_sandbox):
+    silent_sandbox.configure("")
     editor = launch()
     editor.enter("MondrianPlay")
-    notice = silent_studio.start()
+    notice = silent_sandbox.start()
     notice.call("subscribe", events=["notice"])
     editor.wait_for_message(notice.notified("notice")["message"].split("\n")[0])
 
 
-def test_a_dead_server_is_reported_once_and_the_next_key_starts_another(editor, studio, device):
+def test_a_dead_server_is_reported_once_and_the_next_key_starts_another(editor, sandbox, device):
     editor.write("990")
     editor.press("<C-e>")
     device.wait_for_notes(1)
-    os.kill(studio.server_pid(), signal.SIGKILL)
+    os.kill(sandbox.server_pid(), signal.SIGKILL)
     editor.wait_for_screen("the server has gone")
     device.wait_for_silence()
     editor.press("cc70n 5<C-e>")
@@ -55,11 +55,11 @@ def test_a_dead_server_is_reported_once_and_the_next_key_starts_another(editor, 
     assert editor.messages.count("the server has gone") == 1
 
 
-def test_a_hung_server_is_reported_and_replaced(editor, studio, device):
+def test_a_hung_server_is_reported_and_replaced(editor, sandbox, device):
     editor.write("5\n\n" + "# more than a socket can hold\n" * 30_000)
     editor.press("<C-e>")
     device.wait_for_notes(1)
-    hung = studio.server_pid()
+    hung = sandbox.server_pid()
     freeze(hung)
     editor.press("<C-e>I70n <Esc>")
     editor.wait_for("getline(1) ==# '70n 5'")
@@ -70,18 +70,18 @@ def test_a_hung_server_is_reported_and_replaced(editor, studio, device):
     assert editor.messages.count("the next key starts a new one") == 1
 
 
-def test_a_killed_editor_leaves_no_note_and_no_server(editor, studio, device):
+def test_a_killed_editor_leaves_no_note_and_no_server(editor, sandbox, device):
     editor.write("990")
     editor.press("<C-e>")
     device.wait_for_notes(1)
     editor.kill()
-    wait_until(lambda: not studio.server_pid(), "the server to exit")
+    wait_until(lambda: not sandbox.server_pid(), "the server to exit")
     device.wait_for_silence()
-    assert not studio.socket.exists()
+    assert not sandbox.socket.exists()
 
 
-def test_typing_tries_to_start_a_server_only_once(launch, silent_studio):
-    program = silent_studio.folder / "failing"
+def test_typing_tries_to_start_a_server_only_once(launch, silent_sandbox):
+    program = silent_sandbox.folder / "failing"
     program.write_text("#!/bin/sh\necho >> attempts\necho 'no luck at 100%s' >&2\nexit 1\n")
     program.chmod(0o755)
     editor = launch(f"let g:mondrian_command = '{program}'")
@@ -89,6 +89,6 @@ def test_typing_tries_to_start_a_server_only_once(launch, silent_studio):
     editor.press("i2 oops<C-x><C-o><Esc>")
     editor.command("call timer_start(700, {_ -> execute('let g:checks_are_over = 1')})")
     editor.wait_for("exists('g:checks_are_over')")
-    assert (silent_studio.folder / "attempts").read_text() == "\n"
+    assert (silent_sandbox.folder / "attempts").read_text() == "\n"
     editor.press("<C-e>")
     editor.wait(lambda: editor.messages.count("no luck") == 2, "the key to try again")

@@ -93,10 +93,10 @@ def test_completing_at_each_key_leaves_the_typing_alone(eager_editor):
     assert eager_editor.call("getline", 2, "$") == [TYPED, f"{TYPED} tambo"]
 
 
-def test_a_hung_server_is_waited_for_only_once(eager_editor, silent_studio):
+def test_a_hung_server_is_waited_for_only_once(eager_editor, silent_sandbox):
     eager_editor.press("o")
     eager_editor.wait_for("line('$') == 2")  # A key on its way would cut the first wait short.
-    server = silent_studio.server_pid()
+    server = silent_sandbox.server_pid()
     freeze(server)
     # A timer runs inside a function only if that function waits.
     has_waited = """[
@@ -110,8 +110,8 @@ def test_a_hung_server_is_waited_for_only_once(eager_editor, silent_studio):
     assert eager_editor.call("getline", 2, "$") == [TYPED]
 
 
-def test_a_message_that_comes_during_the_wait_is_shown_after_it(editor, silent_studio):
-    server = silent_studio.server_pid()
+def test_a_message_that_comes_during_the_wait_is_shown_after_it(editor, silent_sandbox):
+    server = silent_sandbox.server_pid()
     freeze(server)
     # The timer ends the server, and cannot run before completion waits.
     kill = f"timer_start(0, {{_ -> system('kill -KILL {server}')}})"

@@ -8,7 +8,7 @@ def waiting(client):
     return [(w["what"], w["name"], w["beat"] == 1) for w in client.call("status")["waiting"]]
 
 
-def test_the_keys_wait_and_the_status_line_says_for_what(editor, studio, device):
+def test_the_keys_wait_and_the_status_line_says_for_what(editor, sandbox, device):
     editor.write(SET.replace("255/1}", "255/1} 4T"))
     editor.press("3G<F6>")
     device.wait_for_notes(1)
@@ -31,7 +31,7 @@ def test_a_narrow_window_keeps_the_bar_and_what_waits(launch, device):
     editor.wait_for_screen("4 bpm | 1:1 | waiting for bar 2: lead")
 
 
-def test_options_change_them(editor, studio, device):
+def test_options_change_them(editor, sandbox, device):
     editor.write(SET)
     editor.press("3G<F6>")
     editor.wait_for_screen("| bass |")
@@ -40,7 +40,7 @@ def test_options_change_them(editor, studio, device):
     device.wait_for(lambda: device.notes[-3:] == [41] * 3)
     editor.command("let g:mondrian_play_updates = 0")
     editor.press("<C-e>")
-    client = studio.connect()
+    client = sandbox.connect()
     editor.wait(lambda: waiting(client) == [("play", None, True)], "a play for the next bar")
     editor.command("let g:mondrian_loop_when = 'soon'")
     editor.press("<F6>")

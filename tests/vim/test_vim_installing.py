@@ -36,15 +36,15 @@ def url(tmp_path_factory):
     return folder.as_uri()
 
 
-def follow(studio, url, first_words):
+def follow(sandbox, url, first_words):
     """Runs the manual's shell recipe that begins so."""
     recipe = re.search(rf"```sh\n({first_words}.*?)```", MANUAL, re.S)[1]
-    subprocess.run(["sh", "-ec", recipe.replace("URL", url)], env=studio.env, check=True)
+    subprocess.run(["sh", "-ec", recipe.replace("URL", url)], env=sandbox.env, check=True)
 
 
-def link_vim_folder(studio, url):
-    git(studio.folder, "clone", url, "src/mondrian")
-    follow(studio, url, "mkdir")
+def link_vim_folder(sandbox, url):
+    git(sandbox.folder, "clone", url, "src/mondrian")
+    follow(sandbox, url, "mkdir")
 
 
 def assert_is_at_home(editor):
@@ -59,8 +59,8 @@ def assert_is_at_home(editor):
         editor.wait_for("search('config', 'nw') && &filetype ==# 'checkhealth'")
 
 
-def test_a_clone_is_a_native_package_and_stays_clean(launch, silent_studio, url):
-    follow(silent_studio, url, "git clone")
+def test_a_clone_is_a_native_package_and_stays_clean(launch, silent_sandbox, url):
+    follow(silent_sandbox, url, "git clone")
     editor = launch(plugin=None)
     assert_is_at_home(editor)
     [clone] = editor.eval("globpath(&packpath, 'pack/music/start/mondrian', 1, 1)")
@@ -69,15 +69,15 @@ def test_a_clone_is_a_native_package_and_stays_clean(launch, silent_studio, url)
     assert git(clone, "status", "--porcelain", "--ignored") == ""
 
 
-def test_the_vim_folder_alone_is_a_native_package(launch, silent_studio, url):
-    link_vim_folder(silent_studio, url)
+def test_the_vim_folder_alone_is_a_native_package(launch, silent_sandbox, url):
+    link_vim_folder(silent_sandbox, url)
     assert_is_at_home(launch(plugin=None))
 
 
-def test_it_is_loaded_on_request_by_the_editors_own_manager(launch, silent_studio, url):
+def test_it_is_loaded_on_request_by_the_editors_own_manager(launch, silent_sandbox, url):
     """That is vim.pack from Neovim 0.12 on, and else :packadd."""
-    packages = silent_studio.folder / "my packs é"
-    git(silent_studio.folder, "clone", url, packages / "pack/music/opt/mondrian")
+    packages = silent_sandbox.folder / "my packs é"
+    git(silent_sandbox.folder, "clone", url, packages / "pack/music/opt/mondrian")
     editor = launch(
         "if has('nvim-0.12')",
         f"  lua vim.pack.add({{'{url}'}}, {{confirm = false}})",
@@ -90,9 +90,9 @@ def test_it_is_loaded_on_request_by_the_editors_own_manager(launch, silent_studi
     assert_is_at_home(editor)
 
 
-def test_loading_it_both_ways_loads_it_once(launch, silent_studio, url):
-    link_vim_folder(silent_studio, url)
-    editor = launch(plugin=silent_studio.folder / "src" / "mondrian")
+def test_loading_it_both_ways_loads_it_once(launch, silent_sandbox, url):
+    link_vim_folder(silent_sandbox, url)
+    editor = launch(plugin=silent_sandbox.folder / "src" / "mondrian")
     assert_is_at_home(editor)
     assert len(editor.eval("globpath(&runtimepath, 'autoload/mondrian.vim', 1, 1)")) == 1
     assert (
@@ -101,8 +101,8 @@ def test_loading_it_both_ways_loads_it_once(launch, silent_studio, url):
 
 
 @pytest.mark.parametrize("kind", ["nvim"])
-def test_setup_works_before_the_plugin_has_loaded(launch, silent_studio, url):
-    follow(silent_studio, url, "git clone")
+def test_setup_works_before_the_plugin_has_loaded(launch, silent_sandbox, url):
+    follow(silent_sandbox, url, "git clone")
     editor = launch("lua require('mondrian').setup({keys = false})", plugin=None)
     assert editor.eval("[&filetype, maparg('<F5>'), exists(':MondrianPlay')]") == [
         "mondrian",
@@ -111,20 +111,20 @@ def test_setup_works_before_the_plugin_has_loaded(launch, silent_studio, url):
     ]
 
 
-def without_program(studio, url):
+def without_program(sandbox, url):
     """A user with a clone and Python, and no `mondrian`. Gives the clone."""
-    clone = studio.folder / "my plugins" / "mondrian é"
-    git(studio.folder, "clone", url, clone)
-    tools = studio.folder / "tools"
+    clone = sandbox.folder / "my plugins" / "mondrian é"
+    git(sandbox.folder, "clone", url, clone)
+    tools = sandbox.folder / "tools"
     tools.mkdir()
     for name in "vim", "nvim", "tmux", "mkdir", "dirname", "tail", "grep", "sh":
         (tools / name).symlink_to(shutil.which(name))
     (tools / "python3").symlink_to(os.path.realpath(sys.executable))
-    studio.env |= {"PATH": str(tools), "XDG_DATA_HOME": str(studio.folder / "my data")}
+    sandbox.env |= {"PATH": str(tools), "XDG_DATA_HOME": str(sandbox.folder / "my data")}
     # pip is to find its packages as the developer's does.
     for place in ".config/pip/pip.conf", ".pip/pip.conf":
         if os.path.exists(config := os.path.expanduser(f"~/{place}")):
-            studio.env.setdefault("PIP_CONFIG_FILE", config)
+            sandbox.env.setdefault("PIP_CONFIG_FILE", config)
     return clone
 
 
@@ -142,8 +142,8 @@ def wait_for_installation(editor):
 
 
 @pytest.mark.timeout(600)
-def test_the_first_key_installs_the_program_which_follows_the_clone(launch, studio, device, url):
-    clone = without_program(studio, url)
+def test_the_first_key_installs_the_program_which_follows_the_clone(launch, sandbox, device, url):
+    clone = without_program(sandbox, url)
     editor = launch(plugin=clone)
     editor.wait_for_message("the program is not installed")
     editor.press("i70n 5<C-e>")
@@ -178,15 +178,15 @@ def test_the_first_key_installs_the_program_which_follows_the_clone(launch, stud
     assert device.wait_for_notes(3) == [70, 71, 72]
 
 
-def test_a_refusal_is_remembered_and_the_shared_place_is_looked_in(launch, silent_studio, url):
-    editor = launch(plugin=without_program(silent_studio, url))
+def test_a_refusal_is_remembered_and_the_shared_place_is_looked_in(launch, silent_sandbox, url):
+    editor = launch(plugin=without_program(silent_sandbox, url))
     editor.wait_for_message("the program is not installed")
     editor.enter("MondrianTutor")
     editor.wait_for_screen(QUESTION)
     editor.press("n")
     editor.press("i2<C-e><Esc>")
     editor.wait(lambda: editor.messages.count(":MondrianInstall installs it") == 3, "the cure")
-    program = silent_studio.folder / "my data/mondrian/venv/bin/mondrian"
+    program = silent_sandbox.folder / "my data/mondrian/venv/bin/mondrian"
     assert not program.parents[2].exists()
     program.parent.mkdir(parents=True)
     program.symlink_to(MONDRIAN)
@@ -194,9 +194,9 @@ def test_a_refusal_is_remembered_and_the_shared_place_is_looked_in(launch, silen
     editor.wait_for_message("C4, quarter")
 
 
-def test_a_program_whose_python_has_gone_is_named_with_its_cure(launch, silent_studio, url):
-    clone = without_program(silent_studio, url)
-    program = silent_studio.folder / "my data/mondrian/venv/bin/mondrian"
+def test_a_program_whose_python_has_gone_is_named_with_its_cure(launch, silent_sandbox, url):
+    clone = without_program(silent_sandbox, url)
+    program = silent_sandbox.folder / "my data/mondrian/venv/bin/mondrian"
     program.parent.mkdir(parents=True)
     program.write_text(f"#!{program.with_name('python')}\n")
     program.chmod(0o755)
@@ -212,10 +212,10 @@ def test_a_program_whose_python_has_gone_is_named_with_its_cure(launch, silent_s
     ],
     ids=["old", "no venv", "no network"],
 )
-def test_a_failure_is_told_with_its_cure(launch, silent_studio, url, flaw, cure):
-    clone = without_program(silent_studio, url)
-    (silent_studio.folder / "tools/sitecustomize.py").write_text(f"import sys\n{flaw}\n")
-    silent_studio.env |= {"PYTHONPATH": str(silent_studio.folder / "tools"), "PIP_NO_INDEX": "1"}
+def test_a_failure_is_told_with_its_cure(launch, silent_sandbox, url, flaw, cure):
+    clone = without_program(silent_sandbox, url)
+    (silent_sandbox.folder / "tools/sitecustomize.py").write_text(f"import sys\n{flaw}\n")
+    silent_sandbox.env |= {"PYTHONPATH": str(silent_sandbox.folder / "tools"), "PIP_NO_INDEX": "1"}
     editor = launch(plugin=clone)
     editor.press("i2<Esc><F6>")
     accept(editor)
@@ -223,8 +223,8 @@ def test_a_failure_is_told_with_its_cure(launch, silent_studio, url, flaw, cure)
     assert cure in editor.messages
 
 
-def test_a_copy_that_is_in_no_clone_offers_nothing(launch, silent_studio, url):
-    copy = (without_program(silent_studio, url) / "vim").rename(silent_studio.folder / "copy")
+def test_a_copy_that_is_in_no_clone_offers_nothing(launch, silent_sandbox, url):
+    copy = (without_program(silent_sandbox, url) / "vim").rename(silent_sandbox.folder / "copy")
     editor = launch("let g:mondrian_check = 0", plugin=copy)
     editor.press("i2<C-e><Esc>")
     editor.wait_for_message("cannot run 'mondrian'; put mondrian on PATH")

@@ -70,7 +70,7 @@ def test_keys_mute_solo_and_stop_the_part_under_the_cursor(editor, device, mute,
     assert "drums: solo off" in editor.messages
 
 
-def test_the_commands_default_to_the_part_and_else_to_the_main_loop(editor, studio, device):
+def test_the_commands_default_to_the_part_and_else_to_the_main_loop(editor, sandbox, device):
     editor.write(f"72n 4\n\n{SET}")
     editor.press("G<F6>gg:MondrianMute<CR>")
     editor.wait_for_message("the cursor is in no @part")
@@ -83,11 +83,11 @@ def test_the_commands_default_to_the_part_and_else_to_the_main_loop(editor, stud
     editor.press(":new<CR>:MondrianMute<CR>:close<CR>")
     hears_only(device, {48, 72})
     editor.press("G:MondrianStop<CR>")
-    client = studio.connect()
+    client = sandbox.connect()
     editor.wait(lambda: not client.call("status")["loops"], "every loop to stop")
 
 
-def test_a_label_follows_its_part_through_a_set(editor, silent_studio):
+def test_a_label_follows_its_part_through_a_set(editor, silent_sandbox):
     editor.write(SET)
     editor.press("3G<F6>")
     wait_for_label(editor, DRUMS, "running")
@@ -108,7 +108,7 @@ def test_a_label_follows_its_part_through_a_set(editor, silent_studio):
     wait_for_label(editor, DRUMS, "")
     editor.press("<F6>")
     wait_for_label(editor, DRUMS, "running")
-    os.kill(silent_studio.server_pid(), signal.SIGKILL)
+    os.kill(silent_sandbox.server_pid(), signal.SIGKILL)
     wait_for_label(editor, DRUMS, "")
 
 
@@ -136,12 +136,12 @@ def test_labels_can_be_turned_off(editor):
     wait_for_label(editor, DRUMS, "")
 
 
-def test_each_window_shows_the_longest_summary_that_fits(launch, silent_studio):
+def test_each_window_shows_the_longest_summary_that_fits(launch, silent_sandbox):
     editor = launch(file="a long name for a set, to be cut first.mon", size=(120, 10))
     editor.write("{meter 255/1} 4T\n@drums 2\n@bass 2\n@chords 2")
     editor.enter("%MondrianLoop | vsplit")
     editor.wait_for_screen("running")
-    summaries = silent_studio.connect().call("status")["summaries"]
+    summaries = silent_sandbox.connect().call("status")["summaries"]
     shown = []
     for width in 100, 80, 50, 25:
         editor.command(f"vertical resize {width} | redraw!")

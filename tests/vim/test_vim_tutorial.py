@@ -10,12 +10,12 @@ import mondrian
 
 
 class Pupil:
-    def __init__(self, editor, studio, device):
+    def __init__(self, editor, sandbox, device):
         self.editor, self.device = editor, device
         editor.enter("MondrianTutor")
         editor.wait_for("&buftype ==# 'nofile'")
         editor.wait_for_server()
-        self.client = studio.connect()
+        self.client = sandbox.connect()
         [self.next_keys] = re.findall(r"go to the next one +(\S+)", self.text)
 
     @property
@@ -92,8 +92,8 @@ class Pupil:
 
 
 @pytest.fixture
-def pupil(editor, studio, device):
-    return Pupil(editor, studio, device)
+def pupil(editor, sandbox, device):
+    return Pupil(editor, sandbox, device)
 
 
 def test_the_lessons(pupil, editor, device):

@@ -23,8 +23,8 @@ def of_lines(text: Text, start: int, end: int) -> list[tuple[int, str]]:
         whole = read_buffer(text, {}, ProblemLog())
         line_ends: dict[int, int] = {}  # by the index of the line's first word
         index = bisect_left(whole.starts, source.rfind("\n", 0, start) + 1)
-        while index < len(whole.words) and whole.starts[index] <= end:
-            if whole.words[index].key in (DEFINITION, INCLUDE, FAULT):
+        while index < len(whole.tokens) and whole.starts[index] <= end:
+            if whole.tokens[index].key in (DEFINITION, INCLUDE, FAULT):
                 index += 1
                 continue
             line_end = source.find("\n", whole.starts[index]) % (len(source) + 1)

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from mondrian.language.compile.compiler import compile_sources
 from mondrian.language.editing.checkpoint_cache import SPACING
-from mondrian.language.editing.prefix import Approach
-from mondrian.language.editing.selection import Memory
+from mondrian.language.editing.prefix import Prefix
+from mondrian.language.editing.selection import SessionState
 from mondrian.language.editing.text import Text
 from mondrian.language.model.problems import Problem, Refused
 from mondrian.language.syntax.includes import Includes
@@ -37,15 +37,21 @@ def problems_in(text: Text, poll: Poll = lambda: None) -> list[Problem]:
     ]
 
 
-def cache_checkpoints(text: Text, memory: Memory, poll: Poll = lambda: None) -> None:
+def cache_checkpoints(text: Text, session_state: SessionState, poll: Poll = lambda: None) -> None:
     """Readies a long buffer, so that a selection far down in it sounds at once."""
     if len(text.source.text) > SPACING:
         with suppress(Refused):  # With the server's macros it may be, and playing will say so.
-            Approach(text, len(text.source.text), memory.macros, memory.atlas, poll)
+            Prefix(
+                text,
+                len(text.source.text),
+                session_state.macros,
+                session_state.checkpoint_cache,
+                poll,
+            )
 
 
-def check(text: Text, memory: Memory) -> list[Problem]:
+def check(text: Text, session_state: SessionState) -> list[Problem]:
     """It also caches checkpoints, as a selection of the buffer is likely to be played next."""
     problems = problems_in(text)
-    cache_checkpoints(text, memory)
+    cache_checkpoints(text, session_state)
     return problems

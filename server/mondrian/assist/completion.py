@@ -17,9 +17,9 @@ from mondrian.language.syntax.lexer import (
     CLOSED_BRACES,
     QUOTES,
     less_spaces,
+    lexer_for,
     normal,
     skip_spaces,
-    spelling_of,
 )
 
 
@@ -38,7 +38,7 @@ def brief(macro: Macro, most: int = 60) -> str:
 def complete(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[int, list[Completion]]:
     """Where the word before `offset` starts, and what may take its place."""
     source = text.source.text
-    spelling = spelling_of(source)
+    spelling = lexer_for(source)
     line_start = source.rfind("\n", 0, offset) + 1
     items = spelling.items(source, skip_spaces(source, line_start, offset), offset, len(source))
     last = items[-1] if items and items[-1] == less_spaces(items[-1]) else " "

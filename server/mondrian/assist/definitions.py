@@ -12,11 +12,11 @@ from mondrian.language.model.tokens import CALL, DEFINITION, INCLUDE, Macro
 def definition(text: Text, offset: int, macros: Mapping[str, Macro]) -> Place | None:
     try:
         item = item_at(text, offset, macros)
-        if item and item.word.key == CALL:
-            macro = item.reach().macros.by_name.get(item.word.value[0])
+        if item and item.token.key == CALL:
+            macro = item.reach().macros.by_name.get(item.token.value[0])
             return macro.name_place if macro else None
     except Refused:  # `check` is what tells of the limit.
         return None
-    if item and item.word.key == INCLUDE:
-        return Place(item.word.value.source, 0, 0)
-    return item.word.value.name_place if item and item.word.key == DEFINITION else None
+    if item and item.token.key == INCLUDE:
+        return Place(item.token.value.source, 0, 0)
+    return item.token.value.name_place if item and item.token.key == DEFINITION else None

@@ -11,7 +11,7 @@ from mondrian.common.midi import note_name
 from mondrian.language.analysis.meters import MeterMap
 from mondrian.language.commands.braces import MEANINGS
 from mondrian.language.commands.table import COMMANDS, TAKE_A_LENGTH
-from mondrian.language.editing.probe import Item, item_at
+from mondrian.language.editing.probe import ItemAtCursor, item_at
 from mondrian.language.editing.text import Text
 from mondrian.language.model import tokens
 from mondrian.language.model.problems import ERROR, WARNING, Refused
@@ -24,39 +24,39 @@ from mondrian.language.runtime.interpreter import Interpreter
 def describe(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[str, Place] | None:
     try:
         item = item_at(text, offset, macros)
-        if not item or item.word.key in (tokens.FAULT, tokens.BROKEN):
+        if not item or item.token.key in (tokens.FAULT, tokens.BROKEN):
             return None
         return _describe(item, offset, item.reach()), item.place
     except Refused:  # `check` is what tells of the limit.
         return None
 
 
-def _position(music: Interpreter) -> str:
-    return bar_and_beat(MeterMap(music.events), music.clock)
+def _position(interpreter: Interpreter) -> str:
+    return bar_and_beat(MeterMap(interpreter.events), interpreter.clock)
 
 
-def _describe(item: Item, offset: int, music: Interpreter) -> str:
-    word, where = item.word, _position(music)
-    if word.key == tokens.DEFINITION:
-        return _macro(word.value, item.run(music), 1)
-    state, length = music.state.copy(), music.length_of(word)
-    taken = item.run(music)
-    problems = (p for p in music.problems.in_order([]) if p.severity in (ERROR, WARNING))
+def _describe(item: ItemAtCursor, offset: int, interpreter: Interpreter) -> str:
+    token, where = item.token, _position(interpreter)
+    if token.key == tokens.DEFINITION:
+        return _macro(token.value, item.run(interpreter), 1)
+    state, length = interpreter.state.copy(), interpreter.length_of(token)
+    taken = item.run(interpreter)
+    problems = (p for p in interpreter.problems.in_order([]) if p.severity in (ERROR, WARNING))
     if problem := next((p for p in problems if not p.place.caller), None):
         return problem.message
-    if is_pattern(word):
+    if is_pattern(token):
         return describe_pattern(item, offset, taken, length)
-    if word.key == tokens.CALL and (macro := music.macros.by_name.get(word.value[0])):
-        return f"{_macro(macro, taken, 1 if word.number is None else word.number)}, {where}"
-    if word.key in (tokens.NOTE, "h"):
-        value = as_note_value(length) if word.number is not None else "held until N"
-        stays = "; the clock stays" if word.key == "h" else ""
+    if token.key == tokens.CALL and (macro := interpreter.macros.by_name.get(token.value[0])):
+        return f"{_macro(macro, taken, 1 if token.number is None else token.number)}, {where}"
+    if token.key in (tokens.NOTE, "h"):
+        value = as_note_value(length) if token.number is not None else "held until N"
+        stays = "; the clock stays" if token.key == "h" else ""
         sound = f"velocity {state.velocity}, channel {state.channel}"
         sound += f", {state.chance}% of the time" * (state.chance < 100)
         return f"{note_name(state.note)}, {value}, {where}, {sound}{stays}"
-    if word.key in COMMANDS:
-        return _command(item, music, where)
-    return _structure(item, music, taken)
+    if token.key in COMMANDS:
+        return _command(item, interpreter, where)
+    return _structure(item, interpreter, taken)
 
 
 def _macro(macro: Macro, taken: Time, count: int) -> str:
@@ -64,23 +64,23 @@ def _macro(macro: Macro, taken: Time, count: int) -> str:
     return f"{macro.name} = {brief(macro)} ({times}{as_beats(taken) if taken else 'takes no time'})"
 
 
-def _command(item: Item, music: Interpreter, where: str) -> str:
-    word, state = item.word, music.state
-    command = COMMANDS[word.key]
-    if word.number is None:
+def _command(item: ItemAtCursor, interpreter: Interpreter, where: str) -> str:
+    token, state = item.token, interpreter.state
+    command = COMMANDS[token.key]
+    if token.number is None:
         text = (
             f"does {command.alone} without a number"
             if command.alone == "nothing"
             else command.alone
         )
-    elif word.key in TAKE_A_LENGTH:
+    elif token.key in TAKE_A_LENGTH:
         text = command.meaning.replace(" of length", ",").format(
-            n=as_note_value(music.length_of(word))
+            n=as_note_value(interpreter.length_of(token))
         )
-    elif word.key == "x":
+    elif token.key == "x":
         text = f"tuplet: {state.tuplet[1]} in the time of {state.tuplet[0]}"
     else:
-        text = command.meaning.format(n=word.number).replace(" 1 steps", " a step")
+        text = command.meaning.format(n=token.number).replace(" 1 steps", " a step")
         text = text.replace(" 1 semitones", " a semitone")
     results = {
         "><+-": f", to {note_name(state.note)}",
@@ -92,24 +92,24 @@ def _command(item: Item, music: Interpreter, where: str) -> str:
         "dD": f": lengths are times {Fraction(2) ** -state.time_shift}",
         "s": f": {state}",
     }
-    return text + next((result for keys, result in results.items() if word.key in keys), "")
+    return text + next((result for keys, result in results.items() if token.key in keys), "")
 
 
-def _structure(item: Item, music: Interpreter, taken: Time) -> str:
-    word, state, where = item.word, music.state, _position(music)
+def _structure(item: ItemAtCursor, interpreter: Interpreter, taken: Time) -> str:
+    token, state, where = item.token, interpreter.state, _position(interpreter)
     note = note_name(state.note)
-    if word.key == tokens.BRACES:
+    if token.key == tokens.BRACES:
         keyword = item.place.text[1:-1].split()[0]
         return f"{keyword}: {MEANINGS[keyword]}"
-    if word.key == tokens.INCLUDE:
-        return f"includes {word.value.source.path}"
+    if token.key == tokens.INCLUDE:
+        return f"includes {token.value.source.path}"
     return {
-        tokens.REPEAT: f"the next item {word.number} times, {as_beats(taken)} in all",
+        tokens.REPEAT: f"the next item {token.number} times, {as_beats(taken)} in all",
         tokens.SCALE: f"scale {state.scale_names()}",
-        tokens.PART: f"part {word.value}: track {state.track}, channel {state.channel}, {where}",
+        tokens.PART: f"part {token.value}: track {state.track}, channel {state.channel}, {where}",
         "(": f"saves the state: {note}, velocity {state.velocity}",
         ")": f"restores the state: {note}, velocity {state.velocity}",
         "[": f"a stack of lines that sound together, from {where}",
         "|": f"the stack's next line, back at {where}",
         "]": f"the stack ends with its longest line, at {where}",
-    }.get(word.key, "")
+    }.get(token.key, "")

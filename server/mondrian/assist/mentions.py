@@ -8,8 +8,8 @@ from mondrian.common.errors import MondrianError
 from mondrian.language.editing.text import Text, read_buffer
 from mondrian.language.model.problems import ProblemLog, quote
 from mondrian.language.model.source import Place, Source
-from mondrian.language.model.tokens import CALL, DEFINITION, INCLUDE, Phrase
-from mondrian.language.syntax.lexer import normal, spelling_of
+from mondrian.language.model.tokens import CALL, DEFINITION, INCLUDE, TokenList
+from mondrian.language.syntax.lexer import lexer_for, normal
 
 
 class Mention(NamedTuple):
@@ -18,31 +18,31 @@ class Mention(NamedTuple):
     is_a_call: bool
 
 
-def _phrases(text: Text) -> Iterator[Phrase]:
+def _token_lists(text: Text) -> Iterator[TokenList]:
     """The buffer's, its macros' and its included files'. Raises Refused past a limit."""
     pending, seen = [read_buffer(text, {}, ProblemLog())], set()
     while pending:
-        yield (phrase := pending.pop())
-        for word in phrase.words:
-            if word.key == DEFINITION:
-                pending.append(word.value.body)
-            elif word.key == INCLUDE and word.value not in seen:
-                seen.add(word.value)
-                pending.append(word.value)
+        yield (token_list := pending.pop())
+        for token in token_list.tokens:
+            if token.key == DEFINITION:
+                pending.append(token.value.body)
+            elif token.key == INCLUDE and token.value not in seen:
+                seen.add(token.value)
+                pending.append(token.value)
 
 
 def _mentions(text: Text) -> list[Mention]:
     """The buffer's own come first, in the order written."""
     found = []
-    for phrase in _phrases(text):
-        for index, word in enumerate(phrase.words):
-            if word.key == DEFINITION:
-                found.append(Mention(word.value.name, word.value.name_place, False))
-            elif word.key == CALL:
-                item = phrase.place(index)
+    for token_list in _token_lists(text):
+        for index, token in enumerate(token_list.tokens):
+            if token.key == DEFINITION:
+                found.append(Mention(token.value.name, token.value.name_place, False))
+            elif token.key == CALL:
+                item = token_list.place(index)
                 size = len(item.text.lstrip("0123456789'"))
                 found.append(
-                    Mention(word.value[0], Place(item.source, item.end - size, size), True)
+                    Mention(token.value[0], Place(item.source, item.end - size, size), True)
                 )
     return sorted(
         found, key=lambda m: (m.place.source is not text.source, m.place.path or "", m.place.start)
@@ -82,7 +82,7 @@ def places_to_rename(text: Text, offset: int, name: str) -> list[Place]:
     """Raises MondrianError unless the music stays the same."""
     mentions, source = _mentions(text), text.source
     old = _to_rename(mentions, source, offset).name
-    if not re.fullmatch(spelling_of(name).name_pattern, name):
+    if not re.fullmatch(lexer_for(name).name_pattern, name):
         raise MondrianError(
             f"{quote(name)} is no name; it starts with a letter or _, "
             "and goes on with letters, digits and _-+=;:.,~@"
@@ -100,4 +100,4 @@ def places_to_rename(text: Text, offset: int, name: str) -> list[Place]:
 
 
 def _shape(text: Text) -> list[list[str]]:
-    return [[word.key for word in phrase.words] for phrase in _phrases(text)]
+    return [[token.key for token in token_list.tokens] for token_list in _token_lists(text)]

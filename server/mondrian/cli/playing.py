@@ -19,8 +19,8 @@ from mondrian.environment.log import open_log
 from mondrian.language.model.score import Score
 from mondrian.live.loops.plays import clip_of_piece
 from mondrian.live.player_link.player_process import PlayerProcess
-from mondrian.live.player_link.supervisor import Stage
-from mondrian.player.protocol.clip import BEAT
+from mondrian.live.player_link.supervisor import PlayerSupervisor
+from mondrian.player.protocol.clip import PULSES_A_BEAT
 from mondrian.player.protocol.commands import Play, Refresh
 from mondrian.player.protocol.events import Notice
 
@@ -40,15 +40,15 @@ def run_play(options: Namespace) -> int:
         signal.signal(number, lambda number, _: sys.exit(128 + number))
     if no_log := open_log():
         _say(("warning", no_log))
-    stage = Stage(PlayerProcess, replace(config, input=None, sync="off"))
+    supervisor = PlayerSupervisor(PlayerProcess, replace(config, input=None, sync="off"))
     try:
-        stage.open()
-        stage.on_notice = _say
-        for notice in stage.notices:
+        supervisor.open()
+        supervisor.on_notice = _say
+        for notice in supervisor.notices:
             _say(notice)
-        _play(stage, score)
+        _play(supervisor, score)
     finally:
-        stage.close()
+        supervisor.close()
     return 0
 
 
@@ -56,34 +56,34 @@ def _say(notice: Notice) -> None:
     tqdm.write(f"mondrian: {notice[1]}", file=sys.stderr)
 
 
-def _play(stage: Stage, score: Score) -> None:
+def _play(supervisor: PlayerSupervisor, score: Score) -> None:
     clip = clip_of_piece(score)
     has_news = threading.Event()
-    stage.on_state = has_news.set
-    stage.ask(Play(clip, is_fresh=True))
-    start, beats = stage.state.section.start, -(-clip.extent // BEAT)
+    supervisor.on_state = has_news.set
+    supervisor.ask(Play(clip, is_fresh=True))
+    start, beats = supervisor.state.section.start, -(-clip.extent // PULSES_A_BEAT)
     layout = "{percentage:3.0f}% |{bar}| beat {n} of {total}, {elapsed}"
     with tqdm(total=beats, bar_format=layout, disable=None if beats else True, leave=False) as bar:
-        while stage.state.is_playing:
+        while supervisor.state.is_playing:
             has_news.wait(1)
             has_news.clear()
-            bar.update(min((stage.state.pulse - start) // BEAT, beats) - bar.n)
-    if stage.has_given_up:
+            bar.update(min((supervisor.state.pulse - start) // PULSES_A_BEAT, beats) - bar.n)
+    if supervisor.has_given_up:
         raise MondrianError("one player after another stopped before the end of the piece")
-    has_synth = any(table["to"] == "synth" for table, _ in stage.state.outputs)
-    stage.ask(Refresh())
+    has_synth = any(table["to"] == "synth" for table, _ in supervisor.state.outputs)
+    supervisor.ask(Refresh())
     # Putting a program or a volume back would cut into the last notes' decay.
-    awaits_decay = has_synth or bool(stage.recorder.settings())
-    time.sleep(max(stage.state.seconds + awaits_decay * _DECAY - time.monotonic(), 0))
-    _await_outputs(stage)
+    awaits_decay = has_synth or bool(supervisor.recorder.settings())
+    time.sleep(max(supervisor.state.seconds + awaits_decay * _DECAY - time.monotonic(), 0))
+    _await_outputs(supervisor)
 
 
-def _await_outputs(stage: Stage) -> None:
+def _await_outputs(supervisor: PlayerSupervisor) -> None:
     """Leaving drops the notes that an output still holds."""
     while True:
         asked = time.monotonic()
-        stage.ask(Refresh())
-        if (seconds := stage.state.drained - asked) <= 0:
+        supervisor.ask(Refresh())
+        if (seconds := supervisor.state.drained - asked) <= 0:
             return
         time.sleep(seconds)
 

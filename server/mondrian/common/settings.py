@@ -11,7 +11,7 @@ from mondrian.common import midi, sysex
 
 Source = TypeVar("Source")  # whatever the caller wants back with a message
 Setting = tuple[int, bytes]  # a track, with its port, and a message
-Place = tuple[int, int, Hashable]  # a track, a channel, and what is set there
+SettingKey = tuple[int, int, Hashable]  # a track, a channel, and what is set there
 Said = tuple[int, int, bytes, Source]  # its number in order, its track, the message, its source
 Parameter = tuple[int, int | None, int | None]  # the controller of its high byte, and its number
 
@@ -35,7 +35,7 @@ class Settings(Generic[Source]):
 
     def __init__(self, most_sysex: int | None = None) -> None:
         # For each place: the messages that its own depends on, and then its own.
-        self.held: dict[Place, tuple[Said[Source], ...]] = {}
+        self.held: dict[SettingKey, tuple[Said[Source], ...]] = {}
         # By channel, with its port: each track's last bank, and its last choice of a parameter.
         self._banks: dict[int, tuple[Said[Source], ...]] = {}
         self._choices: dict[int, tuple[Said[Source], ...]] = {}
@@ -104,21 +104,21 @@ class Settings(Generic[Source]):
             too_old = kept[: -self._most_sysex]
             self.forget(place for place in too_old if not sysex.reset_to(self.message_at(place)))
 
-    def _is_voided(self, place: Place) -> bool:
+    def _is_voided(self, place: SettingKey) -> bool:
         """A reset leaves alone what other makers' messages have stored."""
         return place[1] != WHOLE_DEVICE or bool(sysex.parameter_of(self.message_at(place)))
 
-    def places(self, is_meant: Callable[[Place], bool]) -> list[Place]:
+    def places(self, is_meant: Callable[[SettingKey], bool]) -> list[SettingKey]:
         return list(filter(is_meant, self.held))
 
-    def message_at(self, place: Place) -> bytes:
+    def message_at(self, place: SettingKey) -> bytes:
         return self.held[place][-1][2]
 
     def chosen(self, channel: int) -> Parameter:
         """The parameter that a value would go to. The channel counts on through the ports."""
         return _chosen(self._choices.get(channel, ()))
 
-    def forget(self, places: Iterable[Place]) -> None:
+    def forget(self, places: Iterable[SettingKey]) -> None:
         for place in places:
             if place in self.held:
                 said = self.held.pop(place)[-1]
@@ -168,7 +168,7 @@ def _chosen(choices: Iterable[Said[Source]]) -> Parameter:
     return NULL if parameter[1:] == NULL[1:] else parameter
 
 
-def _place_of_sysex(track: int, message: bytes) -> Place:
+def _place_of_sysex(track: int, message: bytes) -> SettingKey:
     part = sysex.drum_part(message)
     return track, part[0] if part else WHOLE_DEVICE, sysex.parameter_of(message) or message
 

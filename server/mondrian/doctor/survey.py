@@ -49,23 +49,23 @@ def available_outputs() -> list[str]:
 def _look(soundfont: str | None, questions: list[str]) -> dict[str, dict[str, Any]]:
     from mondrian.player.devices import opening, ports, sound_servers, timed_call
     from mondrian.player.devices.clock import Clock
-    from mondrian.player.devices.output import Venue
+    from mondrian.player.devices.output import DeviceContext
     from mondrian.player.devices.priority import take_realtime_priority
 
     sound_servers.never_start_one()
-    venue = Venue(Clock(), soundfont)
+    context = DeviceContext(Clock(), soundfont)
     if "synth" not in questions:  # A list of ports is not worth a long wait.
         timed_call.patience = 1
 
     def try_synth() -> object:
-        synth = opening.open_output("synth", venue)
+        synth = opening.open_output("synth", context)
         timed_call.close_all([synth])
         return synth.audio and synth.audio.spelled()
 
     looks: dict[str, Callable[[], object]] = {
-        "outputs": lambda: ports.port_names(venue, is_input=False),
-        "inputs": lambda: ports.port_names(venue, is_input=True),
-        "jack": lambda: ports.jack_port_names(venue),
+        "outputs": lambda: ports.port_names(context, is_input=False),
+        "inputs": lambda: ports.port_names(context, is_input=True),
+        "jack": lambda: ports.jack_port_names(context),
         "synth": try_synth,
         "realtime": take_realtime_priority,
     }

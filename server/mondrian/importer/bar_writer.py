@@ -7,7 +7,7 @@ from mondrian.importer.fragments import (
     CONTROLLER,
     CUT,
     ENTRY,
-    Figure,
+    Fragment,
     chain,
     enclosed,
     in_semitones,
@@ -33,13 +33,13 @@ from mondrian.importer.rhythm import rest_of, shortfall, values_of
 from mondrian.importer.sounds import Sounds
 from mondrian.importer.style import Style
 
-_OPEN, _NEXT_LINE, _CLOSE = (Figure((CUT, ENTRY, sign)) for sign in "[|]")
+_OPEN, _NEXT_LINE, _CLOSE = (Fragment((CUT, ENTRY, sign)) for sign in "[|]")
 _FINEST_PLAIN = 5
 
 Times = dict[int, int] | None  # each tick's exact time, unless every one is just its tick
 
 
-class Copyist:
+class BarWriter:
     def __init__(self, events: list[Event], bars: Barlines, names: Names, style: Style) -> None:
         self.sounds = Sounds(events, names, style)
         self._bars = bars
@@ -52,7 +52,7 @@ class Copyist:
         self._finest = max(_FINEST_PLAIN, (style.grid or 0) + style.has_triplets)
         self._steady_gap = None if self._is_played else self._usual_gap(notes)
         self._plain = self._notation((TRIPLETS,) * style.has_triplets)
-        self._written: dict[object, Figure] = {}  # by all that a bar's figure depends on
+        self._written: dict[object, Fragment] = {}  # by all that a bar's figure depends on
         self._with_repeats: set[int] = set()  # the `id`s of those whose repeats depend on sizes
 
     def _are_played(self, notes: list[Event]) -> bool:
@@ -78,51 +78,53 @@ class Copyist:
         # Thirty-seconds and triplets are short of a sixteenth too, with no gap.
         return gap if is_usual and (gap % (self._whole // 96) or gap < self._whole // 48) else 0
 
-    def rest(self, stretch: Stretch, *, in_bars: bool) -> Figure:
+    def rest(self, stretch: Stretch, *, in_bars: bool) -> Fragment:
         start, end = stretch.start, stretch.end
-        figures = []
+        fragments = []
         for count, ticks in self._bars.between(start, end) if in_bars else [(1, end - start)]:
             rest = rest_of(ticks * TICK, self._plain)
-            figures.append(Figure((f"{count}*", *rest.words), rest.needs) if count > 1 else rest)
-        return in_straight_time(chain(figures))
+            fragments.append(
+                Fragment((f"{count}*", *rest.words), rest.needs) if count > 1 else rest
+            )
+        return in_straight_time(chain(fragments))
 
-    def bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Figure:
+    def bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Fragment:
         """One that comes again is written once."""
         bar, origin = stretch.bar, stretch.bar.start
         likeness = (
             (stretch.start - origin, stretch.end - origin, bar.end - origin, bar.beat_ticks, scale),
             *[(e.tick - origin, e.message, e.ticks, e.release) for e in stretch.events],
         )
-        if not (figure := self._written.get(likeness)):
-            figure = self._written[likeness] = self._bar(stretch, scale)
-        return figure
+        if not (fragment := self._written.get(likeness)):
+            fragment = self._written[likeness] = self._bar(stretch, scale)
+        return fragment
 
-    def in_semitones(self, stretch: Stretch, in_steps: Figure) -> Figure:
+    def in_semitones(self, stretch: Stretch, in_steps: Fragment) -> Fragment:
         """Which repeats are worth counting depends on their spelling. Nothing else does."""
         return (
             self.bar(stretch, ()) if id(in_steps) in self._with_repeats else in_semitones(in_steps)
         )
 
-    def _bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Figure:
+    def _bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Fragment:
         lines, main = stack_of(stretch.events, self._is_played)
         times, notation = self._times(stretch)
-        figures: list[Figure] = []
+        fragments: list[Fragment] = []
         has_repeats = False
         for index, line in enumerate(lines):
             beats = self._beats(line, stretch, times, notation, scale, index == main)
             folded, repeats = fold(beats) if self._compress else (list(map(chain, beats)), False)
             has_repeats |= repeats
-            figure = in_straight_time(chain(folded, cuts=True))
+            fragment = in_straight_time(chain(folded, cuts=True))
             follows_messages = index == main > 0 and not self._compress
-            if figure.first and (figure.first.drum or follows_messages):
-                figure = with_own_note(figure)
-            elif figure.first and index != main:
-                figure = enclosed(figure if self._compress else with_own_note(figure))
-            figures += (_NEXT_LINE if index else _OPEN, figure)
-        figure = figures[1] if len(figures) == 2 else chain((*figures, _CLOSE))
+            if fragment.first and (fragment.first.drum or follows_messages):
+                fragment = with_own_note(fragment)
+            elif fragment.first and index != main:
+                fragment = enclosed(fragment if self._compress else with_own_note(fragment))
+            fragments += (_NEXT_LINE if index else _OPEN, fragment)
+        fragment = fragments[1] if len(fragments) == 2 else chain((*fragments, _CLOSE))
         if has_repeats:
-            self._with_repeats.add(id(figure))
-        return figure
+            self._with_repeats.add(id(fragment))
+        return fragment
 
     def _notation(self, tuplets: tuple[str, ...]) -> Notation:
         return notation_of(self._whole, self._finest, tuplets, not self._has_triplets)
@@ -151,7 +153,7 @@ class Copyist:
         notation: Notation,
         scale: tuple[int, ...],
         is_main: bool,
-    ) -> list[list[Figure]]:
+    ) -> list[list[Fragment]]:
         """The line's chords, messages and rests, beat by beat. Only the main one fills the bar."""
         spans = []
         then = times[stretch.end] if times else stretch.end * TICK
@@ -163,7 +165,7 @@ class Copyist:
         values = values_of(tuple(spans[::-1]), notation, self._steady_gap)
 
         origin, beat_ticks = stretch.bar.start - self._bars.early_ticks, stretch.bar.beat_ticks
-        beat: list[Figure] = []
+        beat: list[Fragment] = []
         beats, number = [], None
         if opening := then - (times[stretch.start] if times else stretch.start * TICK):
             beat, number = [rest_of(opening, notation)], (stretch.start - origin) // beat_ticks
@@ -178,10 +180,10 @@ class Copyist:
             elif event.ticks:
                 beat.append(sounds.note(event, value, scale))
             else:
-                figure = sounds.message(event.message, event.release, scale)
-                if not has_controller and CONTROLLER in dict(figure.needs):
-                    figure, has_controller = with_own(CONTROLLER, figure), True
-                beat.append(figure)
+                fragment = sounds.message(event.message, event.release, scale)
+                if not has_controller and CONTROLLER in dict(fragment.needs):
+                    fragment, has_controller = with_own(CONTROLLER, fragment), True
+                beat.append(fragment)
             if value.rest:
                 beat.append(value.rest)
         if values[-1].rest and not is_main:

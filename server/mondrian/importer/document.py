@@ -18,7 +18,7 @@ from mondrian.importer.progress import NAMED, Progress
 from mondrian.importer.rows import Row, Shared, heading_of, rows_of
 from mondrian.importer.style import Style
 from mondrian.importer.voices import CONDUCTOR, Voice, voices_of
-from mondrian.language.syntax.lexer import normal, spelling_of
+from mondrian.language.syntax.lexer import lexer_for, normal
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ def _part_names(piece: Piece) -> list[str]:
         if number != wanted or first.tick or not first.message.startswith(midi.TRACK_NAME):
             return []
         name = first.message[2:].decode("utf-8", "replace")
-        is_name = re.fullmatch(spelling_of("").name_pattern, name) and name == normal(name)
+        is_name = re.fullmatch(lexer_for("").name_pattern, name) and name == normal(name)
         if not is_name or spell_braces(first.message) != f"{{name {name}}}":
             return []
         names.append(name)

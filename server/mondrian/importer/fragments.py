@@ -24,7 +24,7 @@ IN_STRAIGHT_TIME: Needs = ((TUPLET, STRAIGHT),)
 
 
 @dataclass(slots=True)
-class Figure:
+class Fragment:
     """Once one is handed on it never changes, as bars and messages that are alike share it."""
 
     words: Words
@@ -38,26 +38,26 @@ class Figure:
         return self.words, self.needs, self.first
 
 
-def chain(figures: Sequence[Figure], *, cuts: bool = False) -> Figure:
+def chain(fragments: Sequence[Fragment], *, cuts: bool = False) -> Fragment:
     """One after another, each led to from the state so far. What none has set, the chain needs.
 
     With `cuts`, a macro may begin or end between any two.
     """
-    head = figures[0]
-    if len(figures) == 1:
+    head = fragments[0]
+    if len(fragments) == 1:
         if not cuts:
             return head
-        return Figure((CUT, ENTRY, *head.words), head.needs, head.first, head.last, head.leaves)
+        return Fragment((CUT, ENTRY, *head.words), head.needs, head.first, head.last, head.leaves)
     text = [CUT, ENTRY, *head.words] if cuts else [*head.words]
     needs, first, pitch = head.needs, head.first, head.last or head.first
     settings = _settings_after(head)
     unset: list[tuple[int, str]] = []
-    for figure in figures[1:]:
+    for fragment in fragments[1:]:
         if cuts:
             text.append(CUT)
         start = place = len(text)  # A move comes after the channel, and before the touch.
         tuplet = settings[TUPLET]
-        for name, wanted in figure.needs:
+        for name, wanted in fragment.needs:
             now = settings[name]
             if now == wanted:
                 continue
@@ -71,7 +71,7 @@ def chain(figures: Sequence[Figure], *, cuts: bool = False) -> Figure:
             elif name == CHANNEL:
                 place += 1
             text.append(wanted)
-        if target := figure.first:
+        if target := fragment.first:
             if not pitch:
                 first = target
             elif pitch.key != target.key:
@@ -81,68 +81,72 @@ def chain(figures: Sequence[Figure], *, cuts: bool = False) -> Figure:
                     text.insert(start, text.pop(text.index(STRAIGHT, start)))
         if cuts:
             text.append(ENTRY)
-        text += figure.words
-        pitch = figure.last or target or pitch
-        if figure.leaves:
-            for name, left in enumerate(figure.leaves):
+        text += fragment.words
+        pitch = fragment.last or target or pitch
+        if fragment.leaves:
+            for name, left in enumerate(fragment.leaves):
                 if left:
                     settings[name] = left
     if unset:
         needs = tuple(sorted((*needs, *unset)))
-    return Figure(tuple(text), needs, first, pitch, settings)
+    return Fragment(tuple(text), needs, first, pitch, settings)
 
 
-def _settings_after(figure: Figure) -> Settings:
+def _settings_after(fragment: Fragment) -> Settings:
     """In a list of their own."""
-    if figure.leaves:
-        return figure.leaves.copy()
+    if fragment.leaves:
+        return fragment.leaves.copy()
     settings: Settings = [None] * 6
-    for name, wanted in figure.needs:
+    for name, wanted in fragment.needs:
         settings[name] = wanted
     return settings
 
 
-def in_straight_time(figure: Figure) -> Figure:
+def in_straight_time(fragment: Fragment) -> Fragment:
     """Starting and ending so, that it can be read by itself."""
-    words, needs, leaves = figure.words, figure.needs, figure.leaves
+    words, needs, leaves = fragment.words, fragment.needs, fragment.leaves
     if not needs or needs[-1][0] != TUPLET:
         needs, leaves = needs + IN_STRAIGHT_TIME, leaves and [*leaves[:TUPLET], STRAIGHT]
-        return Figure(words, needs, figure.first, figure.last, leaves)
+        return Fragment(words, needs, fragment.first, fragment.last, leaves)
     opening = needs[-1][1]
     closing = leaves[TUPLET] if leaves else opening
     if opening == closing == STRAIGHT:
-        return figure
+        return fragment
     words = (opening,) * (opening != STRAIGHT) + words + (STRAIGHT,) * (closing != STRAIGHT)
     needs, leaves = needs[:-1] + IN_STRAIGHT_TIME, leaves and [*leaves[:TUPLET], STRAIGHT]
-    return Figure(words, needs, figure.first, figure.last, leaves)
+    return Fragment(words, needs, fragment.first, fragment.last, leaves)
 
 
-def enclosed(figure: Figure, *before: str) -> Figure:
+def enclosed(fragment: Fragment, *before: str) -> Fragment:
     """In parentheses, which put the state back."""
-    return Figure((*before, "(", *figure.words, CUT, ")"), figure.needs, figure.first)
+    return Fragment((*before, "(", *fragment.words, CUT, ")"), fragment.needs, fragment.first)
 
 
-def with_own_note(figure: Figure) -> Figure:
+def with_own_note(fragment: Fragment) -> Fragment:
     """Naming its first note, so that it reads the same whatever came before."""
-    if not figure.first:
-        return figure
-    at = int(figure.words[0] == CUT)  # Outside any macro, so that another drum can share it.
-    words = (*figure.words[:at], figure.first.word, *figure.words[at:])
-    return Figure(words, figure.needs, None, figure.last or figure.first, figure.leaves)
+    if not fragment.first:
+        return fragment
+    at = int(fragment.words[0] == CUT)  # Outside any macro, so that another drum can share it.
+    words = (*fragment.words[:at], fragment.first.word, *fragment.words[at:])
+    return Fragment(words, fragment.needs, None, fragment.last or fragment.first, fragment.leaves)
 
 
-def with_own(name: int, figure: Figure) -> Figure:
+def with_own(name: int, fragment: Fragment) -> Fragment:
     """Setting that property itself."""
-    needs = dict(figure.needs)
-    words = (needs.pop(name), *figure.words)
-    return Figure(words, tuple(needs.items()), figure.first, figure.last, _settings_after(figure))
+    needs = dict(fragment.needs)
+    words = (needs.pop(name), *fragment.words)
+    return Fragment(
+        words, tuple(needs.items()), fragment.first, fragment.last, _settings_after(fragment)
+    )
 
 
 def words_in_semitones(words: Words) -> Words:
     return tuple([word.in_semitones if type(word) is Move else word for word in words])
 
 
-def in_semitones(figure: Figure) -> Figure:
+def in_semitones(fragment: Fragment) -> Fragment:
     """With no steps of a scale."""
-    first = figure.first and pitch_of(figure.first.key, (), figure.first.drum)
-    return Figure(words_in_semitones(figure.words), figure.needs, first, figure.last, figure.leaves)
+    first = fragment.first and pitch_of(fragment.first.key, (), fragment.first.drum)
+    return Fragment(
+        words_in_semitones(fragment.words), fragment.needs, first, fragment.last, fragment.leaves
+    )

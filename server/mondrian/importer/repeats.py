@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby
 
-from mondrian.importer.fragments import CUT, ENTRY, MARKS, Figure, chain, enclosed
+from mondrian.importer.fragments import CUT, ENTRY, MARKS, Fragment, chain, enclosed
 
 _LONGEST_PERIOD = 32
 _LEAST_SAVING = 4  # characters
@@ -15,10 +15,10 @@ def size_of(words: Sequence[str]) -> int:
     return len(text) + len(words) - 2 * (text.count(CUT) + text.count(ENTRY))
 
 
-def runs(figures: Sequence[Figure], least_saving: int) -> Iterator[tuple[int, int, int]]:
+def runs(fragments: Sequence[Fragment], least_saving: int) -> Iterator[tuple[int, int, int]]:
     """Covers the figures with (start, period, count). The count is 1 where nothing repeats."""
     numbers: dict[object, int] = {}
-    symbols = [numbers.setdefault(figure.identity(), len(numbers)) for figure in figures]
+    symbols = [numbers.setdefault(fragment.identity(), len(numbers)) for fragment in fragments]
     total = len(symbols)
     comes_again, latest = [2 * total] * total, [2 * total] * len(numbers)
     for index in reversed(range(total)):
@@ -32,7 +32,7 @@ def runs(figures: Sequence[Figure], least_saving: int) -> Iterator[tuple[int, in
             while symbols[start + count * period : again + count * period] == phrase:
                 count += 1
             if count > 1:
-                size = sum(size_of(figure.words) for figure in figures[start:again])
+                size = sum(size_of(fragment.words) for fragment in fragments[start:again])
                 if (count - 1) * size > most_saved:
                     best, most_saved = (start, period, count), (count - 1) * size
             again = comes_again[again]
@@ -40,17 +40,17 @@ def runs(figures: Sequence[Figure], least_saving: int) -> Iterator[tuple[int, in
         start += best[1] * best[2]
 
 
-def fold(beats: list[list[Figure]]) -> tuple[list[Figure], bool]:
+def fold(beats: list[list[Fragment]]) -> tuple[list[Fragment], bool]:
     """The beats of a line, with the repeats among them counted, and whether any two are alike."""
-    figures = [chain(beat) if len(beat) > 1 else beat[0] for beat in beats]
-    if len(beats) == 1 or len({(it.words, it.needs, it.first) for it in figures}) == len(beats):
-        return list(map(_counted, beats, figures)), False
+    fragments = [chain(beat) if len(beat) > 1 else beat[0] for beat in beats]
+    if len(beats) == 1 or len({(it.words, it.needs, it.first) for it in fragments}) == len(beats):
+        return list(map(_counted, beats, fragments)), False
     folded = []
-    for start, period, count in runs(figures, _LEAST_SAVING):
+    for start, period, count in runs(fragments, _LEAST_SAVING):
         phrase = beats[start : start + period]
-        items = [figure for beat in phrase for figure in beat]
+        items = [fragment for beat in phrase for fragment in beat]
         if count == 1:
-            folded.append(_counted(items, figures[start]))
+            folded.append(_counted(items, fragments[start]))
         elif len(items[0].words) == 1 and items.count(items[0]) == len(items):
             folded.append(_counted(items * count, chain(items * count)))
         else:
@@ -58,32 +58,38 @@ def fold(beats: list[list[Figure]]) -> tuple[list[Figure], bool]:
     return folded, True
 
 
-def _counted(items: list[Figure], chained: Figure) -> Figure:
+def _counted(items: list[Fragment], chained: Fragment) -> Fragment:
     """`4*3` for `3 3 3 3`. `chained` is the items as they stand."""
     last = items[0]
-    for figure in items[1:]:
-        if figure.first is last.first and figure.words == last.words and figure.needs == last.needs:
+    for fragment in items[1:]:
+        if (
+            fragment.first is last.first
+            and fragment.words == last.words
+            and fragment.needs == last.needs
+        ):
             break
-        last = figure
+        last = fragment
     else:
         return chained
-    figures = []
-    for figure, run in groupby(items):
+    fragments = []
+    for fragment, run in groupby(items):
         count = len(list(run))
         counted = (
-            count > 1 and (count - 1) * size_of(figure.words) > 3 and with_count(figure, count)
+            count > 1 and (count - 1) * size_of(fragment.words) > 3 and with_count(fragment, count)
         )
-        figures += [counted] if counted else [figure] * count
-    return chain(figures) if len(figures) < len(items) else chained
+        fragments += [counted] if counted else [fragment] * count
+    return chain(fragments) if len(fragments) < len(items) else chained
 
 
-def with_count(figure: Figure, count: int) -> Figure | None:
+def with_count(fragment: Fragment, count: int) -> Fragment | None:
     """The figure so many times, if it is one item or one repeat and needs no parentheses."""
-    words = [word for word in figure.words if word not in MARKS]
+    words = [word for word in fragment.words if word not in MARKS]
     if len(words) > 1 and words[0].endswith("*"):
         count *= int(words.pop(0)[:-1])
     depths = list(accumulate((word == "(") - (word == ")") for word in words))
     if words[0][0] == "{" or 0 in depths[:-1]:  # Braces cannot take a count.
         return None
-    body = figure.words[figure.words.index(words[0]) :]
-    return Figure((f"{count}*", *body), figure.needs, figure.first, figure.last, figure.leaves)
+    body = fragment.words[fragment.words.index(words[0]) :]
+    return Fragment(
+        (f"{count}*", *body), fragment.needs, fragment.first, fragment.last, fragment.leaves
+    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from operator import itemgetter
 
-from mondrian.importer.fragments import GAP, TUPLET, Figure, Needs, Words
+from mondrian.importer.fragments import GAP, TUPLET, Fragment, Needs, Words
 from mondrian.importer.lengths import Notation, notation_of, spell
 
 NO_GAP = "g"
@@ -20,7 +20,7 @@ class Value:
     words: Words
     needs: Needs
     is_held: bool  # with `h`, as it outlasts the time until the next one
-    rest: Figure | None
+    rest: Fragment | None
 
 
 Span = tuple[int, int]  # a chord's length, and the time to the next
@@ -146,7 +146,7 @@ def _note(written: int, is_held: bool, gap: int, notation: Notation) -> tuple[Wo
 
 
 @lru_cache(1 << 16)
-def rest_of(time: int, notation: Notation) -> Figure:
+def rest_of(time: int, notation: Notation) -> Fragment:
     length = spell(time, notation)
     assert length
-    return Figure((f"{length.word}r",), ((TUPLET, length.tuplet),))
+    return Fragment((f"{length.word}r",), ((TUPLET, length.tuplet),))

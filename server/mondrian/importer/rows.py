@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from itertools import groupby, takewhile
 
 from mondrian.common import midi
-from mondrian.importer.bar_writer import Copyist
+from mondrian.importer.bar_writer import BarWriter
 from mondrian.importer.bars import Barlines, Stretch
 from mondrian.importer.fragments import (
     CONTROLLER,
-    Figure,
+    Fragment,
     Needs,
     Settings,
     Words,
@@ -41,7 +41,7 @@ class Row:
     lead: Words  # from the state that the row above leaves
     body: Words
     bar: int = 0  # none for a row that takes no time
-    joint: tuple[Settings | None, Figure] | None = None  # that state, and where the lead goes
+    joint: tuple[Settings | None, Fragment] | None = None  # that state, and where the lead goes
     is_call: bool = False
 
     def with_body(self, body: Words, *, is_call: bool = False) -> "Row":
@@ -51,7 +51,7 @@ class Row:
         """The lead, but naming the note outright."""
         assert self.joint
         settings, entry = self.joint
-        return chain((Figure((), (), None, _NO_NOTE, settings), entry)).words
+        return chain((Fragment((), (), None, _NO_NOTE, settings), entry)).words
 
 
 @dataclass(frozen=True)
@@ -73,33 +73,33 @@ class Shared:
 
 def rows_of(events: list[Event], shared: Shared, *, fills_piece: bool) -> list[Row]:
     """The first row is the voice's set-up: what it sends before its first note, at tick 0."""
-    copyist = Copyist(events, shared.bars, shared.names, shared.style)
+    bar_writer = BarWriter(events, shared.bars, shared.names, shared.style)
     set_up = list(takewhile(lambda e: not e.tick and e.kind != midi.NOTE_ON, events))
     stretches = shared.bars.stretches(events[len(set_up) :], shared.end_tick)
     clock = stretches[-1].end if stretches else 0
     if fills_piece and clock < shared.end_tick:
         stretches.append(Stretch(shared.bars.at(clock), clock, shared.end_tick, []))
     keys = _keys_of(stretches, shared.keys)
-    figures = _figures(copyist, stretches, [key.scale for key in keys], shared)
+    fragments = _figures(bar_writer, stretches, [key.scale for key in keys], shared)
     has_steps = True
     if shared.style.compress and _is_chromatic(stretches, keys):
         # A riff that moves by semitones keeps its spelling only if it is written in them.
-        chromatic = list(map(copyist.in_semitones, stretches, figures))
-        if _distinct_size(chromatic) < (1 - _SEMITONES_MUST_SAVE) * _distinct_size(figures):
-            figures, has_steps = chromatic, False
+        chromatic = list(map(bar_writer.in_semitones, stretches, fragments))
+        if _distinct_size(chromatic) < (1 - _SEMITONES_MUST_SAVE) * _distinct_size(fragments):
+            fragments, has_steps = chromatic, False
 
     writer = _RowWriter(shared.style.compress)
     opening = shared.keys.at(0)
-    heading = [copyist.sounds.message(e.message, e.release, opening.scale) for e in set_up]
-    writer.write_heading([*heading, Figure((), _first_touch(figures))])
+    heading = [bar_writer.sounds.message(e.message, e.release, opening.scale) for e in set_up]
+    writer.write_heading([*heading, Fragment((), _first_touch(fragments))])
     scale = opening.scale
     numbers, start = [stretch.bar.number for stretch in stretches], 0
     for key, section in groupby(keys):
         if has_steps and key.scale != scale:
             words, scale = shared.scale_words(key), key.scale
-            writer.write(Figure(words, last=pitch_of(_MIDDLE_C + key.tonic, (), "")), 0)
+            writer.write(Fragment(words, last=pitch_of(_MIDDLE_C + key.tonic, (), "")), 0)
         stop = start + len(list(section))
-        writer.write_bars(figures[start:stop], numbers[start:stop])
+        writer.write_bars(fragments[start:stop], numbers[start:stop])
         start = stop
     return writer.rows
 
@@ -122,17 +122,17 @@ def _keys_of(stretches: list[Stretch], keys: KeyMap) -> list[Key]:
 
 
 def _figures(
-    copyist: Copyist, stretches: list[Stretch], scales: list[tuple[int, ...]], shared: Shared
-) -> list[Figure]:
+    bar_writer: BarWriter, stretches: list[Stretch], scales: list[tuple[int, ...]], shared: Shared
+) -> list[Fragment]:
     in_bars = shared.bars.at(shared.end_tick).number * shared.voices <= _MOST_COUNTED_BARS
-    figures = []
+    fragments = []
     for stretch, scale in zip(stretches, scales, strict=True):
         if stretch.events:
-            figures.append(copyist.bar(stretch, scale))
+            fragments.append(bar_writer.bar(stretch, scale))
             shared.progress.advance(len(stretch.events))
         else:
-            figures.append(copyist.rest(stretch, in_bars=in_bars))
-    return figures
+            fragments.append(bar_writer.rest(stretch, in_bars=in_bars))
+    return fragments
 
 
 def _is_chromatic(stretches: list[Stretch], keys: list[Key]) -> bool:
@@ -145,13 +145,13 @@ def _is_chromatic(stretches: list[Stretch], keys: list[Key]) -> bool:
     return sum(outside) > _CHROMATIC_SHARE * len(outside)
 
 
-def _distinct_size(figures: list[Figure]) -> int:
-    return size_of([word for words in {figure.words for figure in figures} for word in words])
+def _distinct_size(fragments: list[Fragment]) -> int:
+    return size_of([word for words in {fragment.words for fragment in fragments} for word in words])
 
 
-def _first_touch(figures: list[Figure]) -> Needs:
+def _first_touch(fragments: list[Fragment]) -> Needs:
     """What the bars first need of each property. Each line sets its own controller."""
-    firsts = dict([need for figure in figures for need in figure.needs][::-1])
+    firsts = dict([need for fragment in fragments for need in fragment.needs][::-1])
     return tuple(need for need in sorted(firsts.items()) if need[0] != CONTROLLER)
 
 
@@ -160,34 +160,34 @@ class _RowWriter:
         self.rows: list[Row] = []
         self._compress = compress
         # A figure with no words, which leaves the state that the rows so far do.
-        self._here = Figure((), (), None, _NO_NOTE, _OPENING)
+        self._here = Fragment((), (), None, _NO_NOTE, _OPENING)
 
-    def write(self, figure: Figure, bar: int) -> None:
-        entry = Figure((), figure.needs, figure.first, figure.last, figure.leaves)
+    def write(self, fragment: Fragment, bar: int) -> None:
+        entry = Fragment((), fragment.needs, fragment.first, fragment.last, fragment.leaves)
         led = chain((self._here, entry))
-        self.rows.append(Row(led.words, figure.words, bar, (self._here.leaves, entry)))
+        self.rows.append(Row(led.words, fragment.words, bar, (self._here.leaves, entry)))
         led.words, self._here = (), led
 
-    def write_heading(self, figures: list[Figure]) -> None:
-        for figure in figures:
-            self.write(figure, 0)
+    def write_heading(self, fragments: list[Fragment]) -> None:
+        for fragment in fragments:
+            self.write(fragment, 0)
         self.rows = [Row((), tuple(word for row in self.rows for word in row.lead + row.body))]
 
-    def write_bars(self, figures: list[Figure], numbers: list[int]) -> None:
+    def write_bars(self, fragments: list[Fragment], numbers: list[int]) -> None:
         if not self._compress:
-            for figure, number in zip(figures, numbers, strict=True):
-                self.write(figure, number)
+            for fragment, number in zip(fragments, numbers, strict=True):
+                self.write(fragment, number)
             return
-        for start, period, count in runs(figures, _LEAST_REPEAT):
+        for start, period, count in runs(fragments, _LEAST_REPEAT):
             if count == 1:
-                self.write(figures[start], numbers[start])
+                self.write(fragments[start], numbers[start])
                 continue
-            phrase = chain(figures[start : start + period])
+            phrase = chain(fragments[start : start + period])
             if period == 1 and (counted := with_count(phrase, count)):
                 self.write(counted, numbers[start])
                 continue
-            self.write(Figure((f"{count}*", "("), phrase.needs, phrase.first), numbers[start])
+            self.write(Fragment((f"{count}*", "("), phrase.needs, phrase.first), numbers[start])
             saved = self._here
-            self.write_bars(figures[start : start + period], numbers[start : start + period])
+            self.write_bars(fragments[start : start + period], numbers[start : start + period])
             self._here = saved
             self.rows.append(Row((), (")",)))

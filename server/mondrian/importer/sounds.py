@@ -9,7 +9,7 @@ from mondrian.importer.fragments import (
     CONTROLLER,
     RELEASE,
     VELOCITY,
-    Figure,
+    Fragment,
     Needs,
     Words,
     chain,
@@ -37,50 +37,50 @@ class Sounds:
         self._sound = cache(self._channel_and_pitch)
         self.message = cache(self._message)
 
-    def note(self, note: Event, value: Value, scale: tuple[int, ...]) -> Figure:
+    def note(self, note: Event, value: Value, scale: tuple[int, ...]) -> Fragment:
         assert note.release is not None
         status, key, velocity = note.message
         channel, pitch = self._sound(status, key, scale)
         needs = channel, _VELOCITIES[velocity], _RELEASES[note.release]
-        return Figure(value.words, needs + value.needs, pitch)
+        return Fragment(value.words, needs + value.needs, pitch)
 
-    def chord(self, notes: Chord, value: Value, scale: tuple[int, ...]) -> Figure:
+    def chord(self, notes: Chord, value: Value, scale: tuple[int, ...]) -> Fragment:
         """Parentheses keep a chord's lowest note current, so that the steps show the bass move."""
-        figures = [self.note(note, value, scale) for note in notes]
+        fragments = [self.note(note, value, scale) for note in notes]
         if not value.is_held:
-            for figure in figures[:-1]:
-                figure.words += ("|",)
-        inside = chain(figures)
+            for fragment in fragments[:-1]:
+                fragment.words += ("|",)
+        inside = chain(fragments)
         spellings = inside.words, words_in_semitones(inside.words)
         word = spelled_both_ways(*[_chord_word(words, value.is_held) for words in spellings])
-        return Figure((word,), inside.needs, inside.first)
+        return Fragment((word,), inside.needs, inside.first)
 
-    def _message(self, message: bytes, release: int | None, scale: tuple[int, ...]) -> Figure:
+    def _message(self, message: bytes, release: int | None, scale: tuple[int, ...]) -> Fragment:
         """For an event with no length."""
         status, first, last = message[0], message[1], message[-1]
         if status >= midi.SYSEX:
-            return Figure((spell_braces(message, is_recoded=self._is_recoded),))
+            return Fragment((spell_braces(message, is_recoded=self._is_recoded),))
         kind = status & 0xF0
         needs: Needs = (self._channel(status),)
         if kind == midi.NOTE_ON:
             needs += (_VELOCITIES[last],) + (() if release is None else (_RELEASES[release],))
             words = ("h",) if release is None else ("h", "N")
-            return Figure(words, needs, self._pitch(status, first, scale))
+            return Fragment(words, needs, self._pitch(status, first, scale))
         if kind == midi.NOTE_OFF:
-            return Figure((f"{first}N",), (*needs, _RELEASES[last]))
+            return Fragment((f"{first}N",), (*needs, _RELEASES[last]))
         if kind == midi.KEY_PRESSURE:
-            return Figure((f"{last}a",), needs, self._pitch(status, first, scale))
+            return Fragment((f"{last}a",), needs, self._pitch(status, first, scale))
         if kind == midi.CONTROL:
             if first == midi.SUSTAIN and self._pedal_is_switch:
-                return Figure((self._names.of(f"({first}C {last}V)"),), needs)
-            return Figure((f"{last}V",), (*needs, (CONTROLLER, self._names.of(f"{first}C"))))
+                return Fragment((self._names.of(f"({first}C {last}V)"),), needs)
+            return Fragment((f"{last}V",), (*needs, (CONTROLLER, self._names.of(f"{first}C"))))
         if kind == midi.PROGRAM:
             is_kit = status & 0x0F == midi.DRUM_CHANNEL
-            return Figure((f"{first}P" if is_kit else self._names.of(f"{first}P"),), needs)
+            return Fragment((f"{first}P" if is_kit else self._names.of(f"{first}P"),), needs)
         if kind == midi.CHANNEL_PRESSURE:
-            return Figure((f"{first}p",), needs)
+            return Fragment((f"{first}p",), needs)
         bend = (last << 7 | first) - 8192
-        return Figure((f"{bend}b" if bend >= 0 else f"{-bend}B",), needs)
+        return Fragment((f"{bend}b" if bend >= 0 else f"{-bend}B",), needs)
 
     def _channel_and_pitch(
         self, status: int, key: int, scale: tuple[int, ...]

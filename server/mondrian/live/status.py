@@ -14,20 +14,20 @@ from mondrian.player.scheduling.voices import INTRO, PARKED
 
 
 def status_of(session: Session) -> dict[str, Any]:
-    player = session.stage.state
+    player = session.supervisor.state
     bar, beat = player.bars.position(player.pulse) if player.is_playing else (None, None)
     tempo = player.sync.tempo or player.tempo
     status = {
         "version": __version__,
         "pid": os.getpid(),
-        "playerPid": session.stage.player_pid,
+        "playerPid": session.supervisor.player_pid,
         "tempo": tempo if tempo % 1 else int(tempo),
         "meter": [*player.bars.meter_at(player.pulse)],
         "playing": player.is_playing,
         "bar": bar,
         "beat": beat,
-        "state": _state(session.memory.state),
-        "loops": [_loop(loop) for loop in player.band.loops],
+        "state": _state(session.session_state.state),
+        "loops": [_loop(loop) for loop in player.voices.loops],
         "waiting": _waiting(player),
         "arp": session.arpeggiator.describe(),
         "outputs": outputs_of(player),
@@ -35,7 +35,7 @@ def status_of(session: Session) -> dict[str, Any]:
         "realtime": player.is_realtime,
         "sync": sync_of(player),
     }
-    has_plays = any(play.kind != INTRO for play in player.band.plays)
+    has_plays = any(play.kind != INTRO for play in player.voices.plays)
     summaries = summaries_of(status, sync_label(player.sync), has_plays)
     return status | {"summary": summaries[0], "summaries": summaries}
 
@@ -75,18 +75,20 @@ def _loop(loop: LoopState) -> dict[str, Any]:
 
 def _waiting(player: PlayerState) -> list[dict[str, Any]]:
     """What has its moment fixed, soonest first. A queue has not."""
-    band, found = player.band, set[tuple[int, str, str]]()
-    for loop in band.loops:
+    voices, found = player.voices, set[tuple[int, str, str]]()
+    for loop in voices.loops:
         for its in (its for its in loop.waiting if its.cuts and its.start != PARKED):
             found.add((its.start, "stop" if its.clip == SILENCE.serial else "loop", loop.name))
         if loop.stop_at is not None:
             found.add((loop.stop_at, "stop", loop.name))
-    for play in (play for play in band.plays if play.kind != INTRO):
+    for play in (play for play in voices.plays if play.kind != INTRO):
         if play.start > player.pulse:
             found.add((play.start, "play", ""))
         if play.stop_at is not None:
             found.add((play.stop_at, "stop", ""))
-    found |= {(at, "un" * (not on) + switch, name) for switch, name, at, on in band.coming_switches}
+    found |= {
+        (at, "un" * (not on) + switch, name) for switch, name, at, on in voices.coming_switches
+    }
     return [
         {"what": what, "name": name or None}
         | dict(zip(("bar", "beat"), player.bars.position(at), strict=True))

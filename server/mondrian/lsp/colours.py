@@ -7,7 +7,7 @@ from mondrian.language.commands.table import COMMANDS
 from mondrian.language.editing.text import read_buffer
 from mondrian.language.model import tokens
 from mondrian.language.model.problems import ProblemLog, Refused
-from mondrian.language.model.tokens import Phrase
+from mondrian.language.model.tokens import TokenList
 from mondrian.lsp.capabilities import TOKEN_TYPES
 from mondrian.lsp.document import Document
 from mondrian.lsp.stdio import Json
@@ -53,24 +53,24 @@ def semantic_tokens(document: Document, params: Params) -> Json:
     return {"data": data}
 
 
-def _tokens(phrase: Phrase, reached: int, limit: int) -> Iterator[Token]:
+def _tokens(token_list: TokenList, reached: int, limit: int) -> Iterator[Token]:
     """None reaches over a line's end. Between two words there are only spaces and comments."""
-    text = phrase.source.text
-    for word, start in zip(phrase.words, phrase.starts, strict=True):
+    text = token_list.source.text
+    for token, start in zip(token_list.tokens, token_list.starts, strict=True):
         if start - reached > 1:
             yield from _comments(text, reached, start)
-        reached = start + word.size
-        if word.key == tokens.DEFINITION:
-            inside = word.value.text_place
+        reached = start + token.size
+        if token.key == tokens.DEFINITION:
+            inside = token.value.text_place
             yield start, start + 1, "macro", False
-            yield from _tokens(word.value.body, inside.start, inside.end)
+            yield from _tokens(token.value.body, inside.start, inside.end)
             yield inside.end, inside.end + 1, "macro", False
-            yield word.value.name_place.start, reached, "function", True
-        elif word.key == tokens.SCALE:
+            yield token.value.name_place.start, reached, "function", True
+        elif token.key == tokens.SCALE:
             lines = _LINE.finditer(text, start, reached)
-            yield from ((*line.span(), _TYPES[word.key], False) for line in lines)
-        elif word.key in _TYPES:
-            yield start, reached, _TYPES[word.key], False
+            yield from ((*line.span(), _TYPES[token.key], False) for line in lines)
+        elif token.key in _TYPES:
+            yield start, reached, _TYPES[token.key], False
     yield from _comments(text, reached, limit)
 
 

@@ -13,12 +13,12 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 
-from mondrian.player.device_manager import Patchbay
+from mondrian.player.device_manager import DeviceManager
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.sound_servers import never_start_one
 from mondrian.player.engine import Engine
 from mondrian.player.protocol.codec import RequestInbox, pack
-from mondrian.player.protocol.events import Report
+from mondrian.player.protocol.events import PlayerEvent
 
 _MOST_UNSENT = 64 * 2**20
 _LONGEST_SLEEP = 1.0
@@ -35,7 +35,7 @@ class Player:
         self._is_leaving = self._has_server_gone = False
         clock = Clock()
         self._engine = Engine(clock, self._report)
-        self._patchbay = Patchbay(self._engine, clock, self._post, self._report)
+        self._device_manager = DeviceManager(self._engine, clock, self._post, self._report)
 
     def run(self) -> None:
         for channel in (self._server, self._bell, self._bell_pull):
@@ -43,10 +43,10 @@ class Player:
         signal.set_wakeup_fd(self._bell_pull.fileno(), warn_on_full_buffer=False)
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, lambda *_: self._post(self._leave))
-        self._patchbay.thread.start()
+        self._device_manager.thread.start()
         gc.freeze()
         try:
-            while self._patchbay.thread.is_alive():
+            while self._device_manager.thread.is_alive():
                 self._wait(self._engine.step())
         finally:
             if not self._is_leaving:  # A bug must not leave a note sounding either.
@@ -58,7 +58,7 @@ class Player:
             self._is_leaving = True
             signal.alarm(_TIME_TO_CLOSE)  # A driver that hangs does not keep the process.
             self._engine.leave()
-            self._patchbay.close()
+            self._device_manager.close()
 
     def _wait(self, seconds: float) -> None:
         readers = [self._bell] if self._has_server_gone else [self._bell, self._server]
@@ -93,10 +93,10 @@ class Player:
         with suppress(BlockingIOError):  # Then it has been rung already.
             self._bell_pull.send(b"\0")
 
-    def _report(self, report: Report) -> None:
+    def _report(self, report: PlayerEvent) -> None:
         """Never waits for the server. One that has long stopped reading gets only its answers."""
         if self._is_leaving:  # Whoever follows us carries on from the state before our silence.
-            report = Report(played=report.played)
+            report = PlayerEvent(played=report.played)
         if len(self._unsent) < _MOST_UNSENT or report.answer:
             self._unsent += pack(report)
             self._send()

@@ -11,12 +11,12 @@ from mondrian.common.output_table import OutputTable
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.fallback import Choice, Fallback
 from mondrian.player.devices.opening import open_output
-from mondrian.player.devices.output import Device, DeviceAbsent, Output, Venue
+from mondrian.player.devices.output import Device, DeviceAbsent, DeviceContext, Output
 from mondrian.player.devices.timed_call import close_all
 from mondrian.player.devices.wiring import Wiring
 from mondrian.player.engine import Engine
 from mondrian.player.protocol.commands import Connect, Sync
-from mondrian.player.protocol.events import Answer, Notice, Report, Standing
+from mondrian.player.protocol.events import Answer, Notice, PlayerEvent, Standing
 from mondrian.player.routing.route import Route
 from mondrian.player.sync.selector import SyncSelector
 
@@ -31,7 +31,7 @@ _LOOK, _LEAVE = "look", "leave"
 _Job = tuple[int, Connect | Sync] | str
 
 
-class Patchbay:
+class DeviceManager:
     """`post` runs a function on the music's thread, which alone touches the engine."""
 
     def __init__(
@@ -39,12 +39,12 @@ class Patchbay:
         engine: Engine,
         clock: Clock,
         post: Callable[[Callable[[], None]], None],
-        report: Callable[[Report], None],
+        report: Callable[[PlayerEvent], None],
     ) -> None:
         self._engine = engine
         self._post = post
         self._report = report
-        self._venue = Venue(clock, None, self._alert, self._warn)
+        self._context = DeviceContext(clock, None, self._alert, self._warn)
         self._routes: list[Route] = []
         self._input_name: str | None = None
         self._input: Device | None = None
@@ -57,7 +57,7 @@ class Patchbay:
         self._last_warnings: dict[str, float] = {}
         self._orders: queue.SimpleQueue[_Job] = queue.SimpleQueue()
         self.thread = threading.Thread(target=self._run, daemon=True)
-        engine.on_connect = lambda number, order: self._orders.put((number, order))
+        engine.on_connect = lambda number, command: self._orders.put((number, command))
 
     def close(self) -> None:
         """Ends the thread, once it has closed every device that lets it."""
@@ -73,22 +73,22 @@ class Patchbay:
         now, recent = time.monotonic(), self._last_warnings
         if now > recent.get(message, 0) + _WARNING_INTERVAL:
             self._last_warnings = {**recent, message: now} if len(recent) < 100 else {}
-            self._tell(Report(notice=("warning", message)))
+            self._tell(PlayerEvent(notice=("warning", message)))
 
     def _run(self) -> None:
-        while (order := self._next_order()) != _LEAVE:
-            if isinstance(order, str):
+        while (command := self._next_order()) != _LEAVE:
+            if isinstance(command, str):
                 self._is_alerted = False
                 self._look()
                 self._tell_changes()
                 time.sleep(_SHORTEST_LOOK_INTERVAL * self._is_alerted)
                 continue
-            answer = Answer(order[0])
+            answer = Answer(command[0])
             try:
-                if isinstance(order[1], Sync):
-                    self._selector.choose(order[1], self._venue)
+                if isinstance(command[1], Sync):
+                    self._selector.choose(command[1], self._context)
                 else:
-                    self._connect(order[1])
+                    self._connect(command[1])
             except MondrianError as error:
                 answer = answer._replace(error=str(error))
             self._tell_changes()
@@ -100,7 +100,7 @@ class Patchbay:
     def _next_order(self) -> _Job:
         is_silent = all(route.table["to"] == "none" for route in self._routes)
         is_idle = is_silent and not self._input_name and not self._is_automatic
-        is_idle &= self._selector.order.source != "midi"
+        is_idle &= self._selector.command.source != "midi"
         try:
             return self._orders.get(timeout=None if is_idle else _LOOK_INTERVAL)
         except queue.Empty:
@@ -113,7 +113,7 @@ class Patchbay:
         self._post(done.set)
         done.wait()
 
-    def _tell(self, report: Report) -> None:
+    def _tell(self, report: PlayerEvent) -> None:
         self._post(partial(self._report, report))
 
     def _tell_changes(self) -> None:
@@ -127,9 +127,9 @@ class Patchbay:
         news = Standing([*filter(None, notices)], self._wiring.peers())
         if news != self._last_told:
             self._last_told = news
-            self._tell(Report(standing=news))
+            self._tell(PlayerEvent(standing=news))
         for lack in new_lacks:  # Only now, or a client that came in between would never hear.
-            self._tell(Report(notice=lack))
+            self._tell(PlayerEvent(notice=lack))
 
     def _note_lacks(self) -> list[Notice]:
         """Gives those that are new."""
@@ -144,15 +144,15 @@ class Patchbay:
             self._post(self._engine.refresh_outputs)
         return new
 
-    def _connect(self, order: Connect) -> None:
-        outputs, input_name, soundfont, may_wait, peers = order
-        self._venue = self._venue._replace(soundfont=soundfont)
+    def _connect(self, command: Connect) -> None:
+        outputs, input_name, soundfont, may_wait, peers = command
+        self._context = self._context._replace(soundfont=soundfont)
         self._wiring.inherit(peers)
         if outputs:
             self._replace(*self._open_routes(outputs, "outputs" in may_wait))
         else:
             self._replace([], {})  # A sound card, or the name of a port, can be had only once.
-            self._take(self._fallback.choose(self._venue), [])
+            self._take(self._fallback.choose(self._context), [])
         self._is_automatic = not outputs
         # JACK delays the connection that closes a circle, and that must not be the notes'.
         if input_name and not self._input_name:
@@ -164,7 +164,7 @@ class Patchbay:
                 self._standing[_INPUT] = "warning", f"waiting for the input: {error}"
                 # It went with the last player, and so do its keys.
                 if self._wiring.earlier(_INPUT):
-                    self._tell(Report(key=b""))
+                    self._tell(PlayerEvent(key=b""))
             self._input_name = input_name
 
     def _replace(self, routes: list[Route], notices: dict[str, Notice]) -> None:
@@ -197,7 +197,7 @@ class Patchbay:
         return [kept.get(t["to"]) or Route(t, outputs[t["to"]]) for t in tables], notices
 
     def _open_output(self, to: str) -> Output:
-        output = open_output(to, self._venue, self._wiring.earlier(to))
+        output = open_output(to, self._context, self._wiring.earlier(to))
         self._greet_listeners(to, output)
         return output
 
@@ -211,7 +211,7 @@ class Patchbay:
 
         earlier = self._wiring.earlier(_INPUT)
         return open_input(
-            name, self._venue, earlier, lambda message: self._tell(Report(key=message))
+            name, self._context, earlier, lambda message: self._tell(PlayerEvent(key=message))
         )
 
     def _look(self) -> None:
@@ -226,10 +226,12 @@ class Patchbay:
         if self._input and not self._input.is_there():
             lost.append(self._input)
             self._input = None
-            self._tell(Report(key=b"", notice=("warning", f"input {self._input_name} is gone")))
+            self._tell(
+                PlayerEvent(key=b"", notice=("warning", f"input {self._input_name} is gone"))
+            )
         close_all(lost)
-        if news := self._selector.look(self._venue):
-            self._tell(Report(notice=news))
+        if news := self._selector.look(self._context):
+            self._tell(PlayerEvent(notice=news))
         self._retry()
         self._improve()
 
@@ -238,7 +240,7 @@ class Patchbay:
             try:
                 self._input = self._open_input(self._input_name)
                 self._standing.pop(_INPUT, None)
-                self._tell(Report(notice=("info", f"input {self._input_name} is back")))
+                self._tell(PlayerEvent(notice=("info", f"input {self._input_name} is back")))
             except MondrianError as error:
                 self._note_failure(_INPUT, f"input {self._input_name}", error)
         for route in self._routes:
@@ -257,7 +259,7 @@ class Patchbay:
         notice = "warning", f"{title}: {error}"
         if not isinstance(error, DeviceAbsent) and self._standing.get(key) != notice:
             self._standing[key] = notice
-            self._tell(Report(notice=notice))
+            self._tell(PlayerEvent(notice=notice))
 
     def _improve(self) -> None:
         """Takes up a sound server in place of a bare card, and sound in place of a fallback."""
@@ -271,11 +273,11 @@ class Patchbay:
         elif self._is_automatic and (choice := self._better_than(route := self._routes[0])):
             # A DAW that has found the port meanwhile keeps it.
             self._take(choice, [route] if route.output and route.output.peers() else [])
-            self._tell(Report(notice=choice.notice))
+            self._tell(PlayerEvent(notice=choice.notice))
 
     def _better_than(self, route: Route) -> Choice | None:
-        return self._fallback.improve(self._venue, route.table["to"])
+        return self._fallback.improve(self._context, route.table["to"])
 
     def _plug(self, route: Route, output: Output | None, notice: Notice) -> None:
         self._in_step(partial(self._engine.plug, route, output))
-        self._tell(Report(notice=notice))
+        self._tell(PlayerEvent(notice=notice))

@@ -13,84 +13,84 @@ from mondrian.player.routing.port_clash import port_clash
 from mondrian.player.routing.put_back import channels_changed, put_back
 from mondrian.player.routing.router import Router
 from mondrian.player.scheduling.sequencer import CUTS, Sequencer
-from mondrian.player.scheduling.voice_manager import Band
+from mondrian.player.scheduling.voice_manager import VoiceManager
 from mondrian.player.scheduling.voices import FRESH, Voice
 
 
-class Housekeeper:
+class DeviceSetup:
     def __init__(
         self,
         sequencer: Sequencer,
-        band: Band,
+        voice_manager: VoiceManager,
         router: Router,
         tell: Callable[[Notice], None],
     ) -> None:
         self._sequencer = sequencer
-        self._band = band
+        self._voice_manager = voice_manager
         self._router = router
         self._tell = tell
         self._guard = SysexGuard(sequencer, router)
-        band.on_entry, band.before_waking = self._put_back_at, self._reset_ahead
+        voice_manager.on_entry, voice_manager.before_waking = self._put_back_at, self._reset_ahead
         sequencer.vet_opening = self._guard.vet
 
     def _in_use(self, left_out: Container[Voice] = ()) -> set[Lane]:
         """By the voices that play, are muted or wait, and by the notes that are held."""
-        voices = {*self._sequencer.active, *self._band.loops.values()}
+        voices = {*self._sequencer.active, *self._voice_manager.loops.values()}
         clips = (clip for voice in voices if voice not in left_out for clip in voice.clips())
         notes = (note for note in self._sequencer.sounding.notes if note.voice not in left_out)
         held = {(note.track, note.key[0] & 0x0F) for note in notes}
         return held.union(*(clip.lanes for clip in clips))
 
-    def before(self, order: commands.Order) -> None:
+    def before(self, command: commands.PlayerCommand) -> None:
         """New music sends its programs again, unless that would cut the notes of other music."""
-        if _brings_music(order):
-            is_fresh = isinstance(order, commands.Play) and order.is_fresh
+        if _brings_music(command):
+            is_fresh = isinstance(command, commands.Play) and command.is_fresh
             replaced = {v for v in self._sequencer.active if is_fresh and v.kind == FRESH}
             in_use = self._in_use(replaced)
             for route in self._router.routes:
                 route.settings.doubt(self._router.channels_of(route, in_use))
 
-    def after(self, order: commands.Order) -> None:
+    def after(self, command: commands.PlayerCommand) -> None:
         self._guard.sent_ahead = set()
-        if _brings_music(order):
+        if _brings_music(command):
             self.check_ports()
 
-    def _reset_ahead(self, opening: Sequence[Setting], wish: commands.PutBack | None) -> bool:
+    def _reset_ahead(self, opening: Sequence[Setting], request: commands.PutBack | None) -> bool:
         """Says whether it has, and so has put back too."""
         sequencer = self._sequencer
         is_bound = sequencer.leader.is_outside or sequencer.sounding.notes
         if is_bound or not (head := self._guard.head_of(opening)):
             return False
-        if wish:
-            self.put_back(wish)
+        if request:
+            self.put_back(request)
         self._guard.send_ahead(head)
         return True
 
-    def _put_back_at(self, pulse: int, newcomers: set[Voice], wish: commands.PutBack) -> None:
+    def _put_back_at(self, pulse: int, newcomers: set[Voice], request: commands.PutBack) -> None:
         def unless_stopped(_: None) -> None:
             if not newcomers or not all(voice.is_stopped for voice in newcomers):
-                self.put_back(wish, newcomers)
+                self.put_back(request, newcomers)
 
         if pulse > self._sequencer.now:
             self._sequencer.at(pulse, CUTS, unless_stopped, None)
         else:
-            self.put_back(wish, newcomers)
+            self.put_back(request, newcomers)
 
-    def put_back(self, wish: commands.PutBack, newcomers: Container[Voice] = ()) -> None:
-        self._sequencer.interject(partial(self._put_back, wish, self._in_use(newcomers)))
+    def put_back(self, request: commands.PutBack, newcomers: Container[Voice] = ()) -> None:
+        self._sequencer.interject(partial(self._put_back, request, self._in_use(newcomers)))
 
     def _put_back(
-        self, wish: commands.PutBack, in_use: set[Lane], pulse: int, seconds: float
+        self, request: commands.PutBack, in_use: set[Lane], pulse: int, seconds: float
     ) -> None:
         router = self._router
         done = {place[:2] for place in router.settings.held}
         for route in router.routes:
             busy = router.channels_of(route, in_use)
             channels, is_idle = channels_changed(route.settings) - busy, not busy
-            if wish.lanes is not None:
-                channels &= (own := router.channels_of(route, wish.lanes))
+            if request.lanes is not None:
+                channels &= (own := router.channels_of(route, request.lanes))
                 is_idle &= bool(own)
-            coming = [its for its in wish.coming if router.takes(route, its[0])]
+            coming = [its for its in request.coming if router.takes(route, its[0])]
             messages = put_back(
                 route.settings, channels, coming, whole_device=is_idle, is_synth=route.is_synth
             )
@@ -120,7 +120,7 @@ class Housekeeper:
                 self._tell(("warning", f"output {route.table['to']} {clash}"))
 
 
-def _brings_music(order: commands.Order) -> bool:
-    if isinstance(order, commands.Hold):
-        return bool(order.clips)
-    return isinstance(order, commands.Play | commands.Cue | commands.Revise)
+def _brings_music(command: commands.PlayerCommand) -> bool:
+    if isinstance(command, commands.Hold):
+        return bool(command.clips)
+    return isinstance(command, commands.Play | commands.Cue | commands.Revise)

@@ -6,33 +6,33 @@ from weakref import WeakValueDictionary
 
 from mondrian.common.errors import MondrianError
 from mondrian.common.midi import rest_position
-from mondrian.player.device_setup import Housekeeper
+from mondrian.player.device_setup import DeviceSetup
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.output import TOO_LATE, Output
 from mondrian.player.devices.priority import hasten_player
 from mondrian.player.protocol import commands
 from mondrian.player.protocol.clip import Clip
-from mondrian.player.protocol.commands import Order, Request
-from mondrian.player.protocol.events import Answer, Notice, Played, Report
+from mondrian.player.protocol.commands import PlayerCommand, Request
+from mondrian.player.protocol.events import Answer, Notice, Played, PlayerEvent
 from mondrian.player.protocol.state import PlayerState
-from mondrian.player.reporter import Bulletin
-from mondrian.player.rollback import Rewinder
+from mondrian.player.reporter import Reporter
+from mondrian.player.rollback import Rollback
 from mondrian.player.routing.route import Route
 from mondrian.player.routing.router import EARLY, PROMPT, Router
 from mondrian.player.scheduling import handover
 from mondrian.player.scheduling.clock_out import ClockOut
 from mondrian.player.scheduling.sequencer import MOST_AT_A_GO, Sequencer
-from mondrian.player.scheduling.voice_manager import Band
-from mondrian.player.sync.follower import Follower, Podium
+from mondrian.player.scheduling.voice_manager import VoiceManager
+from mondrian.player.sync.follower import Follower, SyncContext
 from mondrian.player.sync.transport import Transport
 
-_BOOKMARK_INTERVAL = 0.001  # Instants that are closer than this share a bookmark.
+_SNAPSHOT_INTERVAL = 0.001  # Instants that are closer than this share a bookmark.
 _ROUNDING = 1e-9
 _NEVER = float("inf")
 
 
 class Engine:
-    def __init__(self, clock: Clock, report: Callable[[Report], None]) -> None:
+    def __init__(self, clock: Clock, report: Callable[[PlayerEvent], None]) -> None:
         router = self.router = Router(clock)
         # Opening devices can take seconds, so whoever does that gives the answer, later.
         self.on_connect: Callable[[int, commands.Connect | commands.Sync], None] = lambda *_: None
@@ -40,33 +40,39 @@ class Engine:
         self._clock = clock
         self._report = report
         sequencer = self._sequencer = Sequencer(clock.now(), router.emit, router.conduct)
-        band = self._band = Band(sequencer)
-        self._housekeeper = Housekeeper(sequencer, band, router, self._tell)
+        voice_manager = self._voice_manager = VoiceManager(sequencer)
+        self._device_setup = DeviceSetup(sequencer, voice_manager, router, self._tell)
         self._clock_out = ClockOut(sequencer)
-        band.on_first_line = self._clock_out.wait_for
-        transport = Transport(sequencer, band, self._clock_out)
-        self._podium = Podium(clock, sequencer, router, transport, self._catch_up, self._tell)
-        self._follower = Follower(self._podium)
-        self._rewinder = Rewinder(router, self._moving_parts)
-        self._bulletin = Bulletin(sequencer, router, self._state, self._take_played)
+        voice_manager.on_first_line = self._clock_out.wait_for
+        transport = Transport(sequencer, voice_manager, self._clock_out)
+        self._sync_context = SyncContext(
+            clock, sequencer, router, transport, self._catch_up, self._tell
+        )
+        self._follower = Follower(self._sync_context)
+        self._rollback = Rollback(router, self._moving_parts)
+        self._reporter = Reporter(sequencer, router, self._state, self._take_played)
         self._clips: WeakValueDictionary[int, Clip] = WeakValueDictionary()
-        self._last_order = 0
+        self._last_command = 0
         self._reached = -_NEVER  # The music has been run as if it were this late.
 
     def _moving_parts(self) -> list[object]:
-        return [*self._sequencer.moving_parts(), *self._band.moving_parts(), self._clock_out]
+        return [
+            *self._sequencer.moving_parts(),
+            *self._voice_manager.moving_parts(),
+            self._clock_out,
+        ]
 
     def _tell(self, notice: Notice) -> None:
-        self._report(Report(notice=notice))
+        self._report(PlayerEvent(notice=notice))
 
     @property
     def tempo(self) -> float:
         return self._sequencer.tempo_map.tempo
 
-    def follow(self, make: Callable[[Podium], Follower]) -> None:
+    def follow(self, make: Callable[[SyncContext], Follower]) -> None:
         self._catch_up()
         self._follower.end()
-        self._follower = make(self._podium)
+        self._follower = make(self._sync_context)
         self._sequencer.change_leader(self._follower)
         self._follower.begin()
 
@@ -82,13 +88,13 @@ class Engine:
         now = self._clock.now()
         self._run_ahead(now)
         wake = self.router.dispatch(self._sequencer.next_seconds)
-        self._rewinder.expire(now)
-        news = self._bulletin.send(now, self._report)
+        self._rollback.expire(now)
+        news = self._reporter.send(now, self._report)
         return min(wake, news, look, self._next_moment() - self.router.cushion) - self._clock.now()
 
     def _next_moment(self) -> float:
         """When there would next be work, with no cushion."""
-        sooner = min(self._sequencer.next_seconds - self.router.lookahead, self._bulletin.next_look)
+        sooner = min(self._sequencer.next_seconds - self.router.lookahead, self._reporter.next_look)
         return max(sooner, self._reached)
 
     def _run_ahead(self, now: float) -> None:
@@ -99,17 +105,17 @@ class Engine:
                 return
             horizon = moment + router.lookahead + _ROUNDING
             if moment > now and sequencer.next_seconds <= horizon:
-                self._rewinder.add(sequencer.next_seconds)
-                horizon += _BOOKMARK_INTERVAL
+                self._rollback.add(sequencer.next_seconds)
+                horizon += _SNAPSHOT_INTERVAL
             work += 1 + sequencer.advance(horizon, now - TOO_LATE)
-            self._bulletin.look(moment)
+            self._reporter.look(moment)
             self._reached = moment
 
     def obey(self, request: Request) -> None:
-        sequencer, self._last_order = self._sequencer, request.number
-        self._clips.update((clip.serial, clip) for clip in commands.clips_in(request.order))
+        sequencer, self._last_command = self._sequencer, request.number
+        self._clips.update((clip.serial, clip) for clip in commands.clips_in(request.command))
         self._catch_up()
-        self._housekeeper.before(request.order)
+        self._device_setup.before(request.command)
         try:
             answer = self._carry_out(*request)
         except MondrianError as error:
@@ -119,49 +125,49 @@ class Engine:
         if self.router.cushion:  # What the devices have played meanwhile is not to be sent again.
             self._play_what_is_due()
         self.router.dispatch(sequencer.next_seconds)
-        self._housekeeper.after(request.order)
+        self._device_setup.after(request.command)
         if answer:
             self._answer(answer)
 
-    def _carry_out(self, number: int, order: Order) -> Answer | None:
-        match order:
+    def _carry_out(self, number: int, command: PlayerCommand) -> Answer | None:
+        match command:
             case commands.Play():
-                self._band.play(order)
+                self._voice_manager.play(command)
             case commands.Cue():
-                self._band.cue(order)
+                self._voice_manager.cue(command)
             case commands.Revise():
-                for clip in order.clips:
-                    self._band.revise(clip)
+                for clip in command.clips:
+                    self._voice_manager.revise(clip)
             case commands.Supply():
-                for serial, passes, first_kept in order.batches:
+                for serial, passes, first_kept in command.batches:
                     if stocked := self._clips.get(serial):
                         stocked.take_in(passes, first_kept)
-                self._band.take_up_supply()
+                self._voice_manager.take_up_supply()
             case commands.Hold():
-                self._band.hold(order.keys, order.clips)
+                self._voice_manager.hold(command.keys, command.clips)
             case commands.Stop():
-                self._band.stop(order)
+                self._voice_manager.stop(command)
             case commands.Mix():
-                return Answer(number, self._band.mix(order))
+                return Answer(number, self._voice_manager.mix(command))
             case commands.Panic():
                 self._panic()
             case commands.Reset():
                 self._stop_all()
-                self._housekeeper.put_back(commands.PutBack())
+                self._device_setup.put_back(commands.PutBack())
                 self._sequencer.reset()
             case commands.Resume():
-                self._resume(order)
+                self._resume(command)
             case commands.SendLights():
-                self._bulletin.sends_lights = self._sequencer.sounding.has_moved = order.on
+                self._reporter.sends_lights = self._sequencer.sounding.has_moved = command.on
             case commands.Hasten():
                 self._is_realtime = hasten_player()
             case commands.Connect() | commands.Sync():
-                self.on_connect(number, order)
+                self.on_connect(number, command)
                 return None
             case commands.Refresh():
                 pass
             case _:
-                assert_never(order)
+                assert_never(command)
         return Answer(number)
 
     def answer(self, answer: Answer) -> None:
@@ -170,7 +176,7 @@ class Engine:
         self._answer(answer)
 
     def _answer(self, answer: Answer) -> None:
-        self._report(Report(answer, self._state(), self._take_played()))
+        self._report(PlayerEvent(answer, self._state(), self._take_played()))
 
     def _play_what_is_due(self) -> float:
         now = self._clock.now()
@@ -180,14 +186,14 @@ class Engine:
     def _catch_up(self) -> None:
         """Before any change: the music stands at the earliest time that can still be heard."""
         now = self._reached = self._clock.now()
-        self._rewinder.rewind(now)
-        self._bulletin.rewind(now)
+        self._rollback.rewind(now)
+        self._reporter.rewind(now)
         self._sequencer.move_to(self._play_what_is_due() + self.router.lookahead - EARLY + PROMPT)
 
     def reroute(self, routes: list[Route]) -> None:
         self._catch_up()
         self.router.replace(routes, self._sequencer.now + self._sequencer.record_shift)
-        self._housekeeper.check_ports()
+        self._device_setup.check_ports()
         self._clock_out.want([route.clock for route in routes])
         self._sequencer.has_news = True
         self.outputs_changed()
@@ -207,15 +213,15 @@ class Engine:
         """Silences the devices and puts them back, and hands in the last of the record."""
         self._catch_up()
         self._follower.end()
-        self._follower = Follower(self._podium)  # The peers' music is not ours to stop.
-        self._podium.transport.keep_time(None)
+        self._follower = Follower(self._sync_context)  # The peers' music is not ours to stop.
+        self._sync_context.transport.keep_time(None)
         if self._sequencer.is_running or not self._sequencer.sounding.is_empty:
             self._panic()
-        self._housekeeper.leave()
-        self._report(Report(played=self._take_played()))
+        self._device_setup.leave()
+        self._report(PlayerEvent(played=self._take_played()))
 
     def _stop_all(self) -> None:
-        self._band.stop(commands.Stop())
+        self._voice_manager.stop(commands.Stop())
         self._sequencer.flush()
 
     def _panic(self) -> None:
@@ -231,18 +237,20 @@ class Engine:
         sequencer.now, sequencer.record_shift = state.pulse, state.record_shift
         sequencer.run_on()
         self._clock_out.take_up(state.clock_origin)
-        handover.take_up(self._band, sequencer, state.band, {c.serial: c for c in resume.clips})
+        handover.take_up(
+            self._voice_manager, sequencer, state.voices, {c.serial: c for c in resume.clips}
+        )
         self._follower.resume(state.sync)
 
     def _take_played(self) -> list[Played]:
-        return self.router.take_played(self._rewinder.firm_counts())
+        return self.router.take_played(self._rollback.firm_counts())
 
     def _state(self) -> PlayerState:
         sequencer = self._sequencer
         sequencer.has_news, now = False, sequencer.now
         outputs = [route.output for route in self.router.routes if route.output]
         return PlayerState(
-            order=self._last_order,
+            command=self._last_command,
             clips=list(self._clips),
             is_playing=sequencer.is_running,
             pulse=now,
@@ -251,7 +259,7 @@ class Engine:
             tempo=sequencer.tempo_map.tempo,
             section=sequencer.bars.current,
             coming_section=sequencer.bars.coming,
-            band=handover.describe(self._band, sequencer),
+            voices=handover.describe(self._voice_manager, sequencer),
             outputs=[(r.table, bool(r.output and not r.output.lack)) for r in self.router.routes],
             audio=next(filter(None, (output.audio for output in outputs)), None),
             is_realtime=self._is_realtime,

@@ -6,7 +6,7 @@ The music is run ahead of time, so each piece of news is held until it is true.
 from collections import deque
 from collections.abc import Callable
 
-from mondrian.player.protocol.events import Lit, Played, Report
+from mondrian.player.protocol.events import Lit, Played, PlayerEvent
 from mondrian.player.protocol.state import PlayerState
 from mondrian.player.routing.router import Router
 from mondrian.player.scheduling.sequencer import Sequencer
@@ -19,7 +19,7 @@ _STATE_INTERVAL = 0.03
 _NEVER = float("inf")
 
 
-class Bulletin:
+class Reporter:
     def __init__(
         self,
         sequencer: Sequencer,
@@ -69,7 +69,7 @@ class Bulletin:
             self._states.clear()
             self._sequencer.has_news, self._next_state = True, now
 
-    def send(self, now: float, report: Callable[[Report], None]) -> float:
+    def send(self, now: float, report: Callable[[PlayerEvent], None]) -> float:
         """Says when to come back."""
         lit, state, played = None, None, None
         delay = self._router.lookahead - _LIGHTS_EARLY
@@ -81,7 +81,7 @@ class Bulletin:
             played = self._take_played()
             self._next_record = now + _RECORD_INTERVAL
         if state or played or lit is not None:
-            report(Report(state=state, played=played or (), lit=lit))
+            report(PlayerEvent(state=state, played=played or (), lit=lit))
         return min(
             self._lights[0][0] + delay if self._lights else _NEVER,
             self._states[0][0] if self._states else _NEVER,

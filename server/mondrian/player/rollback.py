@@ -14,7 +14,7 @@ from mondrian.player.routing.router import Counts, Router
 _CONTAINERS = frozenset((list, dict, set, deque))
 
 
-class _Bookmark(NamedTuple):
+class _Snapshot(NamedTuple):
     seconds: float  # of the first instant after it
     fields: list[tuple[object, dict[str, Any]]]
     counts: Counts
@@ -24,17 +24,17 @@ def _copy_fields(part: object) -> dict[str, Any]:
     return {name: v.copy() if type(v) in _CONTAINERS else v for name, v in vars(part).items()}
 
 
-class Rewinder:
+class Rollback:
     def __init__(self, router: Router, moving_parts: Callable[[], Iterable[object]]) -> None:
         self._router = router
         self._moving_parts = moving_parts
-        self._marks: deque[_Bookmark] = deque()
+        self._marks: deque[_Snapshot] = deque()
 
     def add(self, seconds: float) -> None:
         router = self._router
         parts = {*self._moving_parts(), *router.moving_parts()}
         fields = [(part, _copy_fields(part)) for part in parts]
-        self._marks.append(_Bookmark(seconds, fields, router.counts()))
+        self._marks.append(_Snapshot(seconds, fields, router.counts()))
 
     def expire(self, now: float) -> None:
         """Forgets those that it is too late to go back to."""

@@ -12,8 +12,8 @@ from mondrian.language.editing.text import Text
 from mondrian.language.syntax.sections import PartMap
 from mondrian.live.loops import cancel_tokens
 from mondrian.live.loops.arpeggiator import CHORD, KEYS
-from mondrian.live.loops.cancel_tokens import Ticket
-from mondrian.live.loops.planner import Wish
+from mondrian.live.loops.cancel_tokens import CancelToken
+from mondrian.live.loops.planner import LoopOptions
 from mondrian.live.session import Session
 from mondrian.live.status import outputs_of, status_of, sync_label, sync_of
 from mondrian.player.protocol import commands
@@ -28,7 +28,7 @@ from mondrian.rpc.params import (
     range_of,
     spell_problems,
 )
-from mondrian.rpc.subscribers import EVENTS, Audience
+from mondrian.rpc.subscribers import EVENTS, Subscribers
 
 _SYNC_SOURCES: tuple[SyncSource, ...] = ("off", "link", "midi")
 _STATES = (LIVE, BUFFER, FRESH)
@@ -38,12 +38,14 @@ _WHEN_TO_LOOP: tuple[When, ...] = ("pass", *_WHEN)
 
 
 class Methods:
-    def __init__(self, session: Session, audience: Audience, shut_down: Callable[[], None]) -> None:
+    def __init__(
+        self, session: Session, subscribers: Subscribers, shut_down: Callable[[], None]
+    ) -> None:
         self._session = session
-        self._audience = audience
+        self._subscribers = subscribers
         self._shut_down = shut_down
         # Each with the kind of ticket that it takes. They run in order.
-        self._sounding: dict[str, tuple[str, Callable[[Connection, Params, Ticket], Json]]] = {
+        self._sounding: dict[str, tuple[str, Callable[[Connection, Params, CancelToken], Json]]] = {
             "play": (cancel_tokens.PLAY, self._play),
             "loop": (cancel_tokens.LOOP, self._loop),
             "queue": (cancel_tokens.LOOP, self._queue),
@@ -75,8 +77,10 @@ class Methods:
     def dispatch(self, client: Connection, method: str, params: Params) -> tuple[int, Work] | None:
         if method in self._sounding:
             kind, sound = self._sounding[method]
-            ticket = self._session.tickets.take(kind)
-            return IN_ORDER, partial(self._with_ticket, partial(sound, client, params), ticket)
+            cancel_token = self._session.cancel_tokens.take(kind)
+            return IN_ORDER, partial(
+                self._with_cancel_token, partial(sound, client, params), cancel_token
+            )
         if method in self._others:
             lane, work = self._others[method]
             if method == "stop" and (
@@ -86,19 +90,21 @@ class Methods:
             return lane, partial(work, client, params)
         return None
 
-    def _with_ticket(self, work: Callable[[Ticket], Json], ticket: Ticket) -> Json:
+    def _with_cancel_token(
+        self, work: Callable[[CancelToken], Json], cancel_token: CancelToken
+    ) -> Json:
         try:
-            return work(ticket)
+            return work(cancel_token)
         finally:
-            self._session.tickets.hand_in(ticket)
-            self._audience.send_status()
+            self._session.cancel_tokens.release(cancel_token)
+            self._subscribers.send_status()
 
     def _sounding_text(self, client: Connection, params: Params) -> Text:
         text = params.text()
-        self._audience.follow(client, params, text.source, will_sound=True)
+        self._subscribers.follow(client, params, text.source, will_sound=True)
         return text
 
-    def _play(self, client: Connection, params: Params, ticket: Ticket) -> Json:
+    def _play(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
         state, when = params.choice("state", _STATES), params.choice("when", _WHEN)
         update = params.choice("update", _WHEN_TO_LOOP) if params.has("update") else None
         if sum(map(params.has, ("bars", "from", "update"))) > 1:
@@ -107,17 +113,17 @@ class Methods:
         if params.has("from"):
             text, offset = text._replace(span=None), params.offset("from", text.source)
         problems, names = self._session.play(
-            text, state, ticket, when=when, bars=bars, from_offset=offset, update=update
+            text, state, cancel_token, when=when, bars=bars, from_offset=offset, update=update
         )
         return {"problems": spell_problems(problems, text)} | ({"loops": names} if update else {})
 
     def _loop(
-        self, client: Connection, params: Params, ticket: Ticket, queue: bool = False
+        self, client: Connection, params: Params, cancel_token: CancelToken, queue: bool = False
     ) -> Json:
         state, name = params.choice("state", _STATES), params.optional("name", str) or None
         when = params.choice("when", _WHEN_TO_LOOP[:1] if queue else _WHEN_TO_LOOP)
         bars, text = params.bars(), self._sounding_text(client, params)
-        wish, taken = Wish(name, when, queue), {}
+        wish, taken = LoopOptions(name, when, queue), {}
         if params.optional("wholeParts", bool):
             start, end = text.span or (0, len(text.source.text))
             if text.span and not name:
@@ -126,19 +132,21 @@ class Methods:
             if not text.source.text[start:end].strip():  # It would pause the loop.
                 raise MondrianError("there is no paragraph or @part here")
             taken = {"range": range_of(text.source, start, end)}
-        problems, names = self._session.loop(text, state, ticket, wish, bars)
+        problems, names = self._session.loop(text, state, cancel_token, wish, bars)
         return {"problems": spell_problems(problems, text), "loops": names} | taken
 
-    def _queue(self, client: Connection, params: Params, ticket: Ticket) -> Json:
-        return self._loop(client, params, ticket, queue=True)
+    def _queue(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
+        return self._loop(client, params, cancel_token, queue=True)
 
-    def _arp(self, client: Connection, params: Params, ticket: Ticket) -> Json:
+    def _arp(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
         state, mode = params.choice("state", _STATES), params.choice("mode", (KEYS, CHORD))
         text = self._sounding_text(client, params)
-        return {"problems": spell_problems(self._session.arp(text, state, mode, ticket), text)}
+        return {
+            "problems": spell_problems(self._session.arp(text, state, mode, cancel_token), text)
+        }
 
-    def _hold(self, client: Connection, params: Params, ticket: Ticket) -> Json:
-        self._session.hold(params.keys(), ticket)
+    def _hold(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
+        self._session.hold(params.keys(), cancel_token)
         return {}
 
     def _stop(self, client: Connection, params: Params) -> Json:
@@ -175,41 +183,41 @@ class Methods:
         return self._session.save(path)
 
     def _status(self, client: Connection, params: Params) -> Json:
-        self._session.stage.ask(commands.Refresh())
+        self._session.supervisor.ask(commands.Refresh())
         return status_of(self._session)
 
     def _outputs(self, client: Connection, params: Params) -> Json:
         from mondrian.doctor.survey import available_outputs
 
-        stage = self._session.stage
+        supervisor = self._session.supervisor
         if (outputs := params.optional("outputs", list)) is not None:
             # What this method answers can be changed and sent back.
             outputs = [_without_connected(output) for output in outputs]
             try:
-                stage.set_outputs(output_tables(outputs))
+                supervisor.set_outputs(output_tables(outputs))
             except BadSetting as error:
                 raise BadParams(str(error)) from error
-        return {"outputs": outputs_of(stage.state), "available": available_outputs()}
+        return {"outputs": outputs_of(supervisor.state), "available": available_outputs()}
 
     def _sync(self, client: Connection, params: Params) -> Json:
-        stage, port = self._session.stage, params.optional("input", str) or None
+        supervisor, port = self._session.supervisor, params.optional("input", str) or None
         source = params.choice("source", _SYNC_SOURCES) if params.has("source") else None
         if port and source != "midi":
             raise BadParams("'input' names the port of a MIDI clock, so it goes only with midi")
         if source:
-            stage.set_sync(source, port)
-        stage.ask(commands.Refresh())
-        return sync_of(stage.state) | {"summary": sync_label(stage.state.sync) or "off"}
+            supervisor.set_sync(source, port)
+        supervisor.ask(commands.Refresh())
+        return sync_of(supervisor.state) | {"summary": sync_label(supervisor.state.sync) or "off"}
 
     def _subscribe(self, client: Connection, params: Params) -> Json:
         events = params.required("events", list)
         if not all(isinstance(event, str) and event in EVENTS for event in events):
             raise BadParams(f"'events' takes any of {', '.join(EVENTS)}")
-        self._audience.subscribe(client, set(events))
+        self._subscribers.subscribe(client, set(events))
         return {}
 
     def _changed(self, client: Connection, params: Params) -> Json:
-        self._audience.follow(client, params, params.text().source, will_sound=False)
+        self._subscribers.follow(client, params, params.text().source, will_sound=False)
         return {}
 
     def _ping(self, client: Connection, params: Params) -> Json:
@@ -221,7 +229,7 @@ class Methods:
 
     def _check(self, client: Connection, params: Params) -> Json:
         text = params.text()
-        return {"problems": spell_problems(assist.check(text, self._session.memory), text)}
+        return {"problems": spell_problems(assist.check(text, self._session.session_state), text)}
 
     def _parts(self, client: Connection, params: Params) -> Json:
         source = params.text().source
@@ -235,7 +243,7 @@ class Methods:
     def _complete(self, client: Connection, params: Params) -> Json:
         text = params.text()
         offset = params.offset("position", text.source)
-        start, items = assist.complete(text, offset, self._session.memory.macros)
+        start, items = assist.complete(text, offset, self._session.session_state.macros)
         return {
             "range": range_of(text.source, start, offset),
             "items": [i._asdict() for i in items],
@@ -244,13 +252,13 @@ class Methods:
     def _describe(self, client: Connection, params: Params) -> Json | None:
         text = params.text()
         offset = params.offset("position", text.source)
-        found = assist.describe(text, offset, self._session.memory.macros)
+        found = assist.describe(text, offset, self._session.session_state.macros)
         return {"text": found[0], "range": place_range(found[1])} if found else None
 
     def _definition(self, client: Connection, params: Params) -> Json | None:
         text = params.text()
         offset = params.offset("position", text.source)
-        place = assist.definition(text, offset, self._session.memory.macros)
+        place = assist.definition(text, offset, self._session.session_state.macros)
         if not place or not (place.path or place.source is text.source):
             return None
         in_text = place.source is text.source

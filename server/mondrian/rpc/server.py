@@ -17,14 +17,14 @@ from mondrian.environment import socket_file
 from mondrian.environment.config import Config
 from mondrian.environment.log import log, open_log
 from mondrian.live.player_link.player_process import PlayerProcess
-from mondrian.live.player_link.supervisor import Stage
+from mondrian.live.player_link.supervisor import PlayerSupervisor
 from mondrian.live.recording.archive import keep_recording
 from mondrian.live.session import Session
 from mondrian.player.protocol.events import Notice
 from mondrian.rpc.connection import Connection
 from mondrian.rpc.methods import Methods
 from mondrian.rpc.peers import is_same_user
-from mondrian.rpc.subscribers import Audience
+from mondrian.rpc.subscribers import Subscribers
 
 _TIME_FOR_FIRST_CLIENT = 15
 _TIME_AFTER_LAST_CLIENT = 3
@@ -51,24 +51,28 @@ class Server:
         # A thread that reads a long text gives way at once to one that has a panic to pass on.
         sys.setswitchinterval(0.0002)
         no_log = open_log()
-        stage = Stage(partial(PlayerProcess, server_socket=self._path), self._config)
+        supervisor = PlayerSupervisor(
+            partial(PlayerProcess, server_socket=self._path), self._config
+        )
         try:
-            stage.open()
-            session = Session(stage)
-            threading.Thread(target=session.supplier.run, daemon=True).start()
-            audience = Audience(session)
-            audience.standing_notices += [("warning", no_log)] if no_log else []
-            stage.on_notice = lambda notice: _tell_both(notice, audience.send_notice, on_notice)
+            supervisor.open()
+            session = Session(supervisor)
+            threading.Thread(target=session.prefetcher.run, daemon=True).start()
+            subscribers = Subscribers(session)
+            subscribers.standing_notices += [("warning", no_log)] if no_log else []
+            supervisor.on_notice = lambda notice: _tell_both(
+                notice, subscribers.send_notice, on_notice
+            )
             with self._listen() as listener:
                 log.info("listening on %s", self._path)
                 on_ready()
-                for notice in stage.notices + audience.standing_notices:
+                for notice in supervisor.notices + subscribers.standing_notices:
                     on_notice(notice)
-                self._serve(listener, audience, Methods(session, audience, self.shut_down))
+                self._serve(listener, subscribers, Methods(session, subscribers, self.shut_down))
         finally:
-            stage.close()
+            supervisor.close()
             socket_file.release(self._path, self._lock)
-        keep_recording(stage)
+        keep_recording(supervisor)
 
     def shut_down(self) -> None:
         self._is_leaving = True
@@ -91,10 +95,10 @@ class Server:
         listener.listen(128)
         return listener
 
-    def _serve(self, listener: socket.socket, audience: Audience, methods: Methods) -> None:
+    def _serve(self, listener: socket.socket, subscribers: Subscribers, methods: Methods) -> None:
         def part_with(client: Connection) -> None:
             self._deadline = time.monotonic() + _TIME_AFTER_LAST_CLIENT
-            audience.remove(client)
+            subscribers.remove(client)
             self._ring()
 
         # Searching a growing score for cycles would stop every thread, again and again.
@@ -102,7 +106,7 @@ class Server:
         gc.disable()
         next_sweep = time.monotonic() + _SWEEP_INTERVAL
         while not self._is_leaving:
-            now, is_unwanted = time.monotonic(), self._is_for_editors and not audience
+            now, is_unwanted = time.monotonic(), self._is_for_editors and not subscribers
             if is_unwanted and now >= self._deadline:
                 return
             if now >= next_sweep:
@@ -114,7 +118,7 @@ class Server:
                 self._bell.recv(4096)
             if listener in readable and (peer := _accept(listener)):
                 client = Connection(peer, methods.dispatch, part_with)
-                audience.add(client)
+                subscribers.add(client)
                 client.start()
 
 

@@ -16,7 +16,7 @@ EVENTS = ("sounding", "status", "notice")
 _MOST_MARKS = 256
 
 
-class Audience:
+class Subscribers:
     def __init__(self, session: Session) -> None:
         self.standing_notices: list[Notice] = []
         self._session = session
@@ -24,9 +24,9 @@ class Audience:
         self._clients: dict[Connection, dict[object, Buffer]] = {}
         self._last_sent: dict[Buffer, Json] = {}
         self._last_status: Json = {}
-        session.stage.on_state = self.send_status
-        session.stage.on_notice = self.send_notice
-        session.stage.on_lit = self._light
+        session.supervisor.on_state = self.send_status
+        session.supervisor.on_notice = self.send_notice
+        session.supervisor.on_lit = self._light
 
     def __len__(self) -> int:
         return len(self._clients)
@@ -40,7 +40,7 @@ class Audience:
             for buffer in self._clients.pop(client).values():
                 self._last_sent.pop(buffer, None)
         if "sounding" in client.events:
-            self._session.stage.send_lights(self._wants("sounding"))
+            self._session.supervisor.send_lights(self._wants("sounding"))
 
     def _wants(self, event: str) -> bool:
         return any(event in client.events for client in list(self._clients))
@@ -49,9 +49,9 @@ class Audience:
         with self._lock:
             client.events = events
             client.notify("status", status_of(self._session))
-            for notice in self._session.stage.notices + self.standing_notices:
+            for notice in self._session.supervisor.notices + self.standing_notices:
                 client.notify("notice", _spell_notice(notice))
-        self._session.stage.send_lights(self._wants("sounding"))
+        self._session.supervisor.send_lights(self._wants("sounding"))
 
     def send_status(self) -> None:
         if self._wants("status"):
@@ -80,10 +80,10 @@ class Audience:
             buffer = buffers.setdefault(name, Buffer())
         buffer.update(source, {"buffer": name, "path": source.path, "version": version}, will_sound)
         if not will_sound:  # The player repeats its lights, so that updates keep their pace.
-            self._session.stage.send_lights(self._wants("sounding"))
+            self._session.supervisor.send_lights(self._wants("sounding"))
 
     def _light(self, lit: Sequence[Lit]) -> None:
-        find = self._session.stage.clip
+        find = self._session.supervisor.clip
         notes = [light_of(clip, index) for serial, index in lit if (clip := find(serial))]
         with self._lock:
             for client, buffers in self._clients.items():

@@ -12,7 +12,7 @@ from mondrian.language.model.problems import quote
 from mondrian.language.model.random_stream import HIGHEST_SEED, Stream
 from mondrian.language.model.state import Swing
 from mondrian.language.model.time import bar_length, written_length
-from mondrian.language.model.tokens import BRACES, Word
+from mondrian.language.model.tokens import BRACES, Token
 from mondrian.language.runtime.interpreter import Interpreter
 
 TEXT_TYPES = {"text": 1, "copyright": 2, "name": 3, "instrument": 4, "lyric": 5, "marker": 6}
@@ -42,17 +42,17 @@ class BadBraces(Exception):
     pass
 
 
-def read_braces(spelling: str) -> Word:
+def read_braces(spelling: str) -> Token:
     """The word for a closed `{…}`. Raises BadBraces."""
     inside = spelling[1:-1].lstrip()
     keyword = inside.split(None, 1)[0] if inside else ""
     argument = inside[len(keyword) + 1 :]
     if keyword == "resolution":
-        return Word(BRACES, _set_resolution, len(spelling), _resolution(argument.strip()))
+        return Token(BRACES, _set_resolution, len(spelling), _resolution(argument.strip()))
     if keyword == "swing":
-        return Word(BRACES, _set_swing, len(spelling), _swing(argument.strip()))
+        return Token(BRACES, _set_swing, len(spelling), _swing(argument.strip()))
     if keyword == "seed":
-        return Word(BRACES, _set_seed, len(spelling), _seed(argument.strip()))
+        return Token(BRACES, _set_seed, len(spelling), _seed(argument.strip()))
     tempo = None
     if keyword in TEXT_TYPES:
         message = bytes((midi.META, TEXT_TYPES[keyword])) + _text(argument)
@@ -64,22 +64,22 @@ def read_braces(spelling: str) -> Word:
         tempo = float(argument)
     elif message.startswith(midi.TEMPO) and len(message) == 5 and any(message[2:]):
         tempo = 60_000_000 / int.from_bytes(message[2:], "big")
-    word = Word(BRACES, _send, len(spelling), (message, tempo))
-    word.events = 1 + len(message) // BYTES_AN_EVENT
-    return word
+    token = Token(BRACES, _send, len(spelling), (message, tempo))
+    token.events = 1 + len(message) // BYTES_AN_EVENT
+    return token
 
 
-def _send(music: Interpreter, word: Word) -> None:
-    message, tempo = word.value
+def _send(interpreter: Interpreter, token: Token) -> None:
+    message, tempo = token.value
     is_for_all = message.startswith((midi.TEMPO, midi.METER, midi.KEY))
-    music.send(message, track=0 if is_for_all else None).tempo = tempo
+    interpreter.send(message, track=0 if is_for_all else None).tempo = tempo
     if is_for_all and (meter := midi.meter_of(message)):
-        music.bar = bar_length(meter)
-        music.first_bar = music.first_bar or music.bar
+        interpreter.bar = bar_length(meter)
+        interpreter.first_bar = interpreter.first_bar or interpreter.bar
 
 
-def _set_swing(music: Interpreter, word: Word) -> None:
-    music.state.swing = word.value
+def _set_swing(interpreter: Interpreter, token: Token) -> None:
+    interpreter.state.swing = token.value
 
 
 def _swing(argument: str) -> Swing | None:
@@ -92,8 +92,8 @@ def _swing(argument: str) -> Swing | None:
     return None if int(match[1]) == 50 else (int(match[1]), written_length(match[2] or "3"))
 
 
-def _set_seed(music: Interpreter, word: Word) -> None:
-    music.state.stream = Stream(word.value, is_frozen=True)
+def _set_seed(interpreter: Interpreter, token: Token) -> None:
+    interpreter.state.stream = Stream(token.value, is_frozen=True)
 
 
 def _seed(argument: str) -> int:
@@ -102,8 +102,8 @@ def _seed(argument: str) -> int:
     return int(argument)
 
 
-def _set_resolution(music: Interpreter, word: Word) -> None:
-    change_resolution(music, word.value)
+def _set_resolution(interpreter: Interpreter, token: Token) -> None:
+    change_resolution(interpreter, token.value)
 
 
 def _resolution(argument: str) -> int:

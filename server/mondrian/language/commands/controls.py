@@ -5,7 +5,7 @@ from __future__ import annotations
 from mondrian.common.midi import CHANNEL_PRESSURE, CONTROL, PROGRAM, bend_message
 from mondrian.language.model.problems import INFO
 from mondrian.language.model.state import properties_of
-from mondrian.language.model.tokens import Handler, Word
+from mondrian.language.model.tokens import Handler, Token
 from mondrian.language.runtime.interpreter import Interpreter
 
 VELOCITY_STEP = 16
@@ -14,9 +14,9 @@ VELOCITY_STEP = 16
 def choose(name: str) -> Handler:
     """A number that names something: a near miss would be the wrong thing, so it is skipped."""
 
-    def run(music: Interpreter, word: Word) -> None:
-        if music.allows(word):
-            setattr(music.state, name, word.number)
+    def run(interpreter: Interpreter, token: Token) -> None:
+        if interpreter.allows(token):
+            setattr(interpreter.state, name, token.number)
 
     return run
 
@@ -24,56 +24,65 @@ def choose(name: str) -> Handler:
 def adjust(name: str) -> Handler:
     """A number that is an amount: the nearest allowed one will do."""
 
-    def run(music: Interpreter, word: Word) -> None:
-        assert word.number is not None
-        setattr(music.state, name, music.nearest(word, word.number))
+    def run(interpreter: Interpreter, token: Token) -> None:
+        assert token.number is not None
+        setattr(interpreter.state, name, interpreter.nearest(token, token.number))
 
     return run
 
 
-def swell(music: Interpreter, word: Word) -> None:
-    amount = VELOCITY_STEP if word.number is None else word.number
-    state = music.state
-    state.velocity = music.nearest(word, state.velocity + (amount if word.key == "/" else -amount))
+def swell(interpreter: Interpreter, token: Token) -> None:
+    amount = VELOCITY_STEP if token.number is None else token.number
+    state = interpreter.state
+    state.velocity = interpreter.nearest(
+        token, state.velocity + (amount if token.key == "/" else -amount)
+    )
 
 
-def set_chance(music: Interpreter, word: Word) -> None:
-    music.state.chance = 100 if word.number is None else music.nearest(word, word.number)
+def set_chance(interpreter: Interpreter, token: Token) -> None:
+    interpreter.state.chance = (
+        100 if token.number is None else interpreter.nearest(token, token.number)
+    )
 
 
-def press_channel(music: Interpreter, word: Word) -> None:
-    state = music.state
-    pressure = state.velocity if word.number is None else music.nearest(word, word.number)
-    music.send(bytes((CHANNEL_PRESSURE | state.channel, pressure)))
+def press_channel(interpreter: Interpreter, token: Token) -> None:
+    state = interpreter.state
+    pressure = state.velocity if token.number is None else interpreter.nearest(token, token.number)
+    interpreter.send(bytes((CHANNEL_PRESSURE | state.channel, pressure)))
 
 
-def bend(music: Interpreter, word: Word) -> None:
-    amount = word.number or 0
-    amount = music.nearest(word, amount if word.key == "b" else -amount)
-    music.send(bend_message(music.state.channel, amount))
+def bend(interpreter: Interpreter, token: Token) -> None:
+    amount = token.number or 0
+    amount = interpreter.nearest(token, amount if token.key == "b" else -amount)
+    interpreter.send(bend_message(interpreter.state.channel, amount))
 
 
-def change_program(music: Interpreter, word: Word) -> None:
-    assert word.number is not None
-    if music.allows(word):
-        music.send(bytes((PROGRAM | music.state.channel, word.number)))
+def change_program(interpreter: Interpreter, token: Token) -> None:
+    assert token.number is not None
+    if interpreter.allows(token):
+        interpreter.send(bytes((PROGRAM | interpreter.state.channel, token.number)))
 
 
-def change_control(music: Interpreter, word: Word) -> None:
-    assert word.number is not None
-    state = music.state
-    music.send(bytes((CONTROL | state.channel, state.controller, music.nearest(word, word.number))))
+def change_control(interpreter: Interpreter, token: Token) -> None:
+    assert token.number is not None
+    state = interpreter.state
+    interpreter.send(
+        bytes((CONTROL | state.channel, state.controller, interpreter.nearest(token, token.number)))
+    )
 
 
-def show(music: Interpreter, word: Word) -> None:
-    if music.problems.is_full(INFO):
+def show(interpreter: Interpreter, token: Token) -> None:
+    if interpreter.problems.is_full(INFO):
         return
-    item, properties = (music.cursor.phrase, music.index), properties_of(music.state)
-    if music.shown.get(item) != properties:
-        music.shown[item] = properties
-        label = "" if word.number is None else f"{word.number}: "
-        music.problems.add(INFO, f"{label}{music.state}", music.place())
+    item, properties = (
+        (interpreter.frame.token_list, interpreter.index),
+        properties_of(interpreter.state),
+    )
+    if interpreter.shown.get(item) != properties:
+        interpreter.shown[item] = properties
+        label = "" if token.number is None else f"{token.number}: "
+        interpreter.problems.add(INFO, f"{label}{interpreter.state}", interpreter.place())
 
 
-def do_nothing(music: Interpreter, word: Word) -> None:
+def do_nothing(interpreter: Interpreter, token: Token) -> None:
     return None

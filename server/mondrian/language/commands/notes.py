@@ -9,7 +9,7 @@ from mondrian.language.model.problems import WARNING
 from mondrian.language.model.score import Event
 from mondrian.language.model.state import State
 from mondrian.language.model.time import Time
-from mondrian.language.model.tokens import NOTE, Word
+from mondrian.language.model.tokens import NOTE, Token
 from mondrian.language.runtime.interpreter import Interpreter
 
 # By channel, velocity and key. Equal notes share their message.
@@ -17,18 +17,18 @@ _NOTE_ONS: list[list[list[bytes]]] = [[[]] * 128 for _ in range(16)]
 _blank = object.__new__
 
 
-def play(music: Interpreter, word: Word) -> None:
+def play(interpreter: Interpreter, token: Token) -> None:
     """A note, or an `h`. Most of a piece's time is spent here, so it fills in the event itself."""
-    state, start = music.state, music.clock
-    length: Time = word.length
-    if state.stretch or word.in_ticks:
-        length = music.length_of(word)
-    music.resolution_is_fixed = True
-    is_timed, moves_on = word.number is not None, word.key == NOTE
+    state, start = interpreter.state, interpreter.clock
+    length: Time = token.length
+    if state.stretch or token.in_ticks:
+        length = interpreter.length_of(token)
+    interpreter.resolution_is_fixed = True
+    is_timed, moves_on = token.number is not None, token.key == NOTE
     if (
-        (state.chance == 100 or not is_timed or _is_lucky(music, hands_on=not moves_on))
-        and not music.skips_notes
-        and (0 <= state.note <= 127 or _is_on_keyboard(music))
+        (state.chance == 100 or not is_timed or _is_lucky(interpreter, hands_on=not moves_on))
+        and not interpreter.skips_notes
+        and (0 <= state.note <= 127 or _is_on_keyboard(interpreter))
         and state.velocity
     ):
         note = _blank(Event)
@@ -37,18 +37,18 @@ def play(music: Interpreter, word: Word) -> None:
         note.track = state.track
         note.message = (_NOTE_ONS[state.channel][state.velocity] or _note_ons(state))[state.note]
         note.off_velocity = state.off_velocity
-        note.part = music.part.name
+        note.part = interpreter.part.name
         note.releases = note.tempo = None
-        note.source = (phrase := music.cursor.phrase).source
-        note.start = phrase.starts[music.index]
-        note.size = word.size
-        note.caller = music.cursor.caller
+        note.source = (token_list := interpreter.frame.token_list).source
+        note.start = token_list.starts[interpreter.index]
+        note.size = token.size
+        note.caller = interpreter.frame.caller
         note.lights = state.lights
-        music.events.append(note)
+        interpreter.events.append(note)
         if not is_timed or state.offset or state.swing or state.gap:
-            _shape(music, note)
+            _shape(interpreter, note)
     if moves_on:
-        music.clock = start + length
+        interpreter.clock = start + length
 
 
 def _note_ons(state: State) -> list[bytes]:
@@ -57,57 +57,57 @@ def _note_ons(state: State) -> list[bytes]:
     return messages
 
 
-def _shape(music: Interpreter, note: Event) -> None:
-    state = music.state
+def _shape(interpreter: Interpreter, note: Event) -> None:
+    state = interpreter.state
     if note.length is None:
-        music.holds_and_releases.append(note)
-    if state.offset or state.swing or (state.gap and music.drafts is not None):
-        music.add_feel(note)
+        interpreter.holds_and_releases.append(note)
+    if state.offset or state.swing or (state.gap and interpreter.drafts is not None):
+        interpreter.add_groove(note)
     elif note.length is not None:
         note.length = max(note.length - state.gap, 0)
 
 
-def _is_lucky(music: Interpreter, *, hands_on: bool) -> bool:
+def _is_lucky(interpreter: Interpreter, *, hands_on: bool) -> bool:
     """An `h` hands its draw to the next note at its clock: a chord sounds whole or not at all."""
-    state, part = music.state, music.part
+    state, part = interpreter.state, interpreter.part
     if not 0 <= state.note <= 127 or not state.velocity:
         return True  # It is silent anyway, and takes no draw.
     handed = part.handed_draw
-    draw = handed[1] if handed and handed[0] == music.clock else music.draw(100)
-    part.handed_draw = (music.clock, draw) if hands_on else None
+    draw = handed[1] if handed and handed[0] == interpreter.clock else interpreter.draw(100)
+    part.handed_draw = (interpreter.clock, draw) if hands_on else None
     return draw < state.chance
 
 
-def rest(music: Interpreter, word: Word) -> None:
-    music.clock += music.length_of(word)
-    music.last_rest = music.cursor, music.index
+def rest(interpreter: Interpreter, token: Token) -> None:
+    interpreter.clock += interpreter.length_of(token)
+    interpreter.last_rest = interpreter.frame, interpreter.index
 
 
-def release(music: Interpreter, word: Word) -> None:
-    state = music.state
-    if word.number is None:
-        if not _is_on_keyboard(music):
+def release(interpreter: Interpreter, token: Token) -> None:
+    state = interpreter.state
+    if token.number is None:
+        if not _is_on_keyboard(interpreter):
             return
-    elif not music.allows(word):
+    elif not interpreter.allows(token):
         return
-    key = state.note if word.number is None else word.number
+    key = state.note if token.number is None else token.number
     message = bytes((NOTE_OFF | state.channel, key, state.off_velocity))
-    music.holds_and_releases.append(music.send(message))
+    interpreter.holds_and_releases.append(interpreter.send(message))
 
 
-def press_key(music: Interpreter, word: Word) -> None:
-    state = music.state
-    pressure = state.velocity if word.number is None else music.nearest(word, word.number)
-    if _is_on_keyboard(music):
-        music.send(bytes((KEY_PRESSURE | state.channel, state.note, pressure)))
+def press_key(interpreter: Interpreter, token: Token) -> None:
+    state = interpreter.state
+    pressure = state.velocity if token.number is None else interpreter.nearest(token, token.number)
+    if _is_on_keyboard(interpreter):
+        interpreter.send(bytes((KEY_PRESSURE | state.channel, state.note, pressure)))
 
 
-def _is_on_keyboard(music: Interpreter) -> bool:
-    note = music.state.note
+def _is_on_keyboard(interpreter: Interpreter) -> bool:
+    note = interpreter.state.note
     if 0 <= note <= 127:
         return True
-    if not music.has_told(WARNING):
-        music.warn(f"note {note} is outside 0..127, and is silent")
+    if not interpreter.has_told(WARNING):
+        interpreter.warn(f"note {note} is outside 0..127, and is silent")
     return False
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from mondrian.language.model.state import Scale
-from mondrian.language.model.tokens import Word
+from mondrian.language.model.tokens import Token
 from mondrian.language.runtime.interpreter import Interpreter
 
 _MOST_REMEMBERED = 256
@@ -27,23 +27,23 @@ def stepped(note: int, steps: int, scale: tuple[int, ...]) -> int:
     return note + interval(note % 12, steps, scale)
 
 
-def step(music: Interpreter, word: Word) -> None:
-    state = music.state
+def step(interpreter: Interpreter, token: Token) -> None:
+    state = interpreter.state
     try:
-        state.note += state.scale.intervals[word][state.note % 12]
+        state.note += state.scale.intervals[token][state.note % 12]
     except KeyError:
         intervals, pitch_class = state.scale.intervals, state.note % 12
         if len(intervals) > _MOST_REMEMBERED:
             intervals.clear()
-        steps = (1 if word.number is None else word.number) * (1 if word.key == ">" else -1)
+        steps = (1 if token.number is None else token.number) * (1 if token.key == ">" else -1)
         moved = interval(pitch_class, steps, state.scale)
-        intervals.setdefault(word, {})[pitch_class] = moved
+        intervals.setdefault(token, {})[pitch_class] = moved
         state.note += moved
 
 
-def transpose(music: Interpreter, word: Word) -> None:
-    semitones = 1 if word.number is None else word.number
-    music.state.note += semitones if word.key == "+" else -semitones
+def transpose(interpreter: Interpreter, token: Token) -> None:
+    semitones = 1 if token.number is None else token.number
+    interpreter.state.note += semitones if token.key == "+" else -semitones
 
 
 def scale_offsets(text: str) -> tuple[int, ...] | None:
@@ -55,10 +55,10 @@ def scale_offsets(text: str) -> tuple[int, ...] | None:
     return offsets if all(low < high for low, high in pairwise((*offsets, 12))) else None
 
 
-def set_scale(music: Interpreter, word: Word) -> None:
+def set_scale(interpreter: Interpreter, token: Token) -> None:
     """The scale counts from the current note, and stays put when the note moves on."""
-    state = music.state
-    state.scale = _scale_from(state.note % 12, word.value)
+    state = interpreter.state
+    state.scale = _scale_from(state.note % 12, token.value)
 
 
 @lru_cache(256)

@@ -5,33 +5,33 @@ from __future__ import annotations
 from functools import partial
 
 from mondrian.language.commands.table import PLAIN
-from mondrian.language.model.tokens import Cursor, Word
+from mondrian.language.model.tokens import Frame, Token
 from mondrian.language.runtime.interpreter import Interpreter
 
 
-def repeat(music: Interpreter, word: Word) -> Cursor | None:
-    outer, first, count = music.cursor, music.index + 1, word.number
-    end = outer.phrase.item_ends[first - 1]
+def repeat(interpreter: Interpreter, token: Token) -> Frame | None:
+    outer, first, count = interpreter.frame, interpreter.index + 1, token.number
+    end = outer.token_list.item_ends[first - 1]
     if end > outer.end:  # Only its beginning is being run: the text above a selection.
         return None
     outer.next = end
     if not count:
         return None
-    if music.shortcuts and outer.phrase.words[first].key in PLAIN:
-        return _by_shortcuts(music, outer, first, count)
-    return Cursor(outer.phrase, first, end, count, outer.caller, outer.turn * count)
+    if interpreter.shortcuts and outer.token_list.tokens[first].key in PLAIN:
+        return _by_shortcuts(interpreter, outer, first, count)
+    return Frame(outer.token_list, first, end, count, outer.caller, outer.turn * count)
 
 
-def _by_shortcuts(music: Interpreter, outer: Cursor, index: int, count: int) -> Cursor | None:
+def _by_shortcuts(interpreter: Interpreter, outer: Frame, index: int, count: int) -> Frame | None:
     """When they are used up, a cursor runs the word once, so that the interpreter may breathe."""
-    word = outer.phrase.words[index]
-    music.cursor, music.index = outer, index
-    while count and music.shortcuts:
+    token = outer.token_list.tokens[index]
+    interpreter.frame, interpreter.index = outer, index
+    while count and interpreter.shortcuts:
         count -= 1
-        music.shortcuts -= 1
-        word.run(music, word)
+        interpreter.shortcuts -= 1
+        token.run(interpreter, token)
     if not count:
         return None
-    cursor = Cursor(outer.phrase, index, index + 1, 1, outer.caller)
-    cursor.go_on = partial(_by_shortcuts, music, outer, index, count - 1)
-    return cursor
+    frame = Frame(outer.token_list, index, index + 1, 1, outer.caller)
+    frame.go_on = partial(_by_shortcuts, interpreter, outer, index, count - 1)
+    return frame

@@ -5,77 +5,81 @@ from __future__ import annotations
 from mondrian.language.model.limits import MAX_NESTING, too_deep
 from mondrian.language.model.problems import refusal
 from mondrian.language.model.source import Place
-from mondrian.language.model.tokens import Phrase, Word
+from mondrian.language.model.tokens import Token, TokenList
 from mondrian.language.runtime.interpreter import NO_FENCE, Interpreter, Stack
 
 _STACKS, _LINES, _PARENTHESES = range(3)  # of a fence
 CLOSERS = {"(": ")", "[": "]"}
 
 
-def open_stack(music: Interpreter, word: Word) -> None:
-    if len(music.stacks) >= MAX_NESTING:
-        raise refusal(too_deep("stacks"), music.place())
-    music.stacks.append(Stack(music.clock, music.place()))
+def open_stack(interpreter: Interpreter, token: Token) -> None:
+    if len(interpreter.stacks) >= MAX_NESTING:
+        raise refusal(too_deep("stacks"), interpreter.place())
+    interpreter.stacks.append(Stack(interpreter.clock, interpreter.place()))
 
 
-def next_line(music: Interpreter, word: Word) -> None:
+def next_line(interpreter: Interpreter, token: Token) -> None:
     """`|` puts the clock back to where the stack began."""
-    if len(music.stacks) <= music.fence[_LINES]:
-        _unpaired(music, "'|' stands outside any stack; it needs a '[' before it", music.place())
+    if len(interpreter.stacks) <= interpreter.fence[_LINES]:
+        _unpaired(
+            interpreter,
+            "'|' stands outside any stack; it needs a '[' before it",
+            interpreter.place(),
+        )
         return
-    stack = music.stacks[-1]
-    stack.latest = max(stack.latest, music.clock)
-    music.clock = stack.start
+    stack = interpreter.stacks[-1]
+    stack.latest = max(stack.latest, interpreter.clock)
+    interpreter.clock = stack.start
 
 
-def close_stack(music: Interpreter, word: Word) -> None:
+def close_stack(interpreter: Interpreter, token: Token) -> None:
     """`]` goes on from where the longest line ended."""
-    if len(music.stacks) > music.fence[_STACKS]:
-        music.clock = max(music.stacks.pop().latest, music.clock)
+    if len(interpreter.stacks) > interpreter.fence[_STACKS]:
+        interpreter.clock = max(interpreter.stacks.pop().latest, interpreter.clock)
     else:
-        _unpaired(music, "']' closes nothing; it needs a '[' before it", music.place())
+        _unpaired(interpreter, "']' closes nothing; it needs a '[' before it", interpreter.place())
 
 
-def save_state(music: Interpreter, word: Word) -> None:
-    if len(music.saved) >= MAX_NESTING:
-        raise refusal(too_deep("parentheses"), music.place())
-    music.saved.append((music.state.copy(), music.place()))
-    music.macros.save()
+def save_state(interpreter: Interpreter, token: Token) -> None:
+    if len(interpreter.saved) >= MAX_NESTING:
+        raise refusal(too_deep("parentheses"), interpreter.place())
+    interpreter.saved.append((interpreter.state.copy(), interpreter.place()))
+    interpreter.macros.save()
 
 
-def restore_state(music: Interpreter, word: Word) -> None:
-    if len(music.saved) > music.fence[_PARENTHESES]:
-        music.state = music.saved.pop()[0]
-        music.macros.restore()
+def restore_state(interpreter: Interpreter, token: Token) -> None:
+    if len(interpreter.saved) > interpreter.fence[_PARENTHESES]:
+        interpreter.state = interpreter.saved.pop()[0]
+        interpreter.macros.restore()
     else:
-        _unpaired(music, "')' closes nothing; it needs a '(' before it", music.place())
+        _unpaired(interpreter, "')' closes nothing; it needs a '(' before it", interpreter.place())
 
 
-def close_all(music: Interpreter) -> None:
+def close_all(interpreter: Interpreter) -> None:
     """Those inside the fence."""
-    while len(music.stacks) > music.fence[_STACKS]:
-        stack = music.stacks.pop()
-        music.clock = max(stack.latest, music.clock)
-        _unpaired(music, "'[' is never closed; it needs a ']'", stack.place)
-    while len(music.saved) > music.fence[_PARENTHESES]:
-        music.state, place = music.saved.pop()
-        music.macros.restore()
-        _unpaired(music, "'(' is never closed; it needs a ')'", place)
+    while len(interpreter.stacks) > interpreter.fence[_STACKS]:
+        stack = interpreter.stacks.pop()
+        interpreter.clock = max(stack.latest, interpreter.clock)
+        _unpaired(interpreter, "'[' is never closed; it needs a ']'", stack.place)
+    while len(interpreter.saved) > interpreter.fence[_PARENTHESES]:
+        interpreter.state, place = interpreter.saved.pop()
+        interpreter.macros.restore()
+        _unpaired(interpreter, "'(' is never closed; it needs a ')'", place)
 
 
-def _unpaired(music: Interpreter, message: str, place: Place) -> None:
-    if music.fence is not NO_FENCE:
-        music.error(f"{message}, inside the same alternative or item of a pattern", place)
-    elif not music.pairs_elsewhere(place):
-        music.error(message, place)
+def _unpaired(interpreter: Interpreter, message: str, place: Place) -> None:
+    if interpreter.fence is not NO_FENCE:
+        interpreter.error(f"{message}, inside the same alternative or item of a pattern", place)
+    elif not interpreter.pairs_elsewhere(place):
+        interpreter.error(message, place)
 
 
-def partners(phrase: Phrase) -> dict[int, int]:
+def partners(token_list: TokenList) -> dict[int, int]:
     """For each bracket and `|` that pairs up within the phrase, the index of its partner."""
     found: dict[int, int] = {}
     open_ones: dict[str, list[int]] = {")": [], "]": []}
-    for index, word in enumerate(phrase.words):
-        if (key := word.key) not in HANDLERS:
+    for index, token in enumerate(token_list.tokens):
+        if (key := token.key) not in HANDLERS:
             continue
         if key in CLOSERS:
             open_ones[CLOSERS[key]].append(index)

@@ -7,17 +7,17 @@ from functools import partial
 
 from mondrian.language.commands.notes import pair_releases
 from mondrian.language.commands.stacks import close_all
-from mondrian.language.compile.event_summary import Ledger
+from mondrian.language.compile.event_summary import EventSummary
 from mondrian.language.compile.shared_channels import hint_at_shared_channels
 from mondrian.language.model.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK, MAX_TICKS, TOO_LONG
 from mondrian.language.model.problems import WARNING, ProblemLog, Refused, refusal
 from mondrian.language.model.score import Event, Score
 from mondrian.language.model.source import Place, Source
 from mondrian.language.model.time import WHOLE, Time, to_ticks
-from mondrian.language.model.tokens import Phrase
+from mondrian.language.model.tokens import TokenList
 from mondrian.language.runtime.interpreter import Interpreter
 from mondrian.language.syntax.includes import Includes
-from mondrian.language.syntax.parser import Reader
+from mondrian.language.syntax.parser import Parser
 
 _BATCH = 4_000  # events
 
@@ -43,22 +43,26 @@ def compile_sources(
         raise ValueError(f"max_track is {max_track}, outside 1..{HIGHEST_MAX_TRACK}")
     if bars is not None and (type(bars) is not int or bars < 1):
         raise ValueError(f"bars is {bars!r}; it takes a whole number, 1 or more")
-    problems, ledger = ProblemLog(), Ledger()
-    reader, music = Reader(problems, resolver), Interpreter(problems, max_track=max_track)
+    problems, summary = ProblemLog(), EventSummary()
+    parser, interpreter = Parser(problems, resolver), Interpreter(problems, max_track=max_track)
 
-    def breathe(music: Interpreter) -> None:
-        if listener and not bars and (events := music.take_events()):
-            ledger.take(events, music)
-            listener(events, music.resolution)
+    def poll(interpreter: Interpreter) -> None:
+        if listener and not bars and (events := interpreter.take_events()):
+            summary.take(events, interpreter)
+            listener(events, interpreter.resolution)
         if progress:
-            so_far = music.clock / (bars * (music.first_bar or WHOLE)) if bars else music.share_run
+            so_far = (
+                interpreter.clock / (bars * (interpreter.first_bar or WHOLE))
+                if bars
+                else interpreter.share_run
+            )
             progress("running", float(so_far))
 
-    music.on_breath = breathe
-    reader.progress = progress and partial(progress, "reading")
-    phrases = [reader.read(source) for source in sources]
-    run_piece(music, phrases, bars)
-    score = finish_score(music, ledger)
+    interpreter.on_poll = poll
+    parser.progress = progress and partial(progress, "reading")
+    token_lists = [parser.read(source) for source in sources]
+    run_piece(interpreter, token_lists, bars)
+    score = finish_score(interpreter, summary)
     if listener:
         for first in range(0, len(score.events), _BATCH):
             listener(score.events[first : first + _BATCH], score.resolution)
@@ -66,36 +70,36 @@ def compile_sources(
                 progress("writing", first / len(score.events))
         score.events = []
     score.problems = problems.in_order(sources)
-    score.paths = [*(source.path for source in sources if source.path), *reader.included]
+    score.paths = [*(source.path for source in sources if source.path), *parser.included]
     for count, problem in enumerate(score.problems if strict else (), 1):
         if problem.is_fault:
             raise Refused(score.problems[:count])
     return score
 
 
-def run_piece(music: Interpreter, phrases: list[Phrase], bars: int | None) -> None:
+def run_piece(interpreter: Interpreter, token_lists: list[TokenList], bars: int | None) -> None:
     """Once, or round and round for that many bars."""
     if bars:
         from mondrian.language.compile.looping import go_round
 
-        go_round(music, phrases, bars)
+        go_round(interpreter, token_lists, bars)
     else:
-        for phrase in phrases:
-            music.run(phrase)
+        for token_list in token_lists:
+            interpreter.run(token_list)
 
 
-def finish_score(music: Interpreter, ledger: Ledger) -> Score:
+def finish_score(interpreter: Interpreter, summary: EventSummary) -> Score:
     """Ends the piece, as a file needs it: no bracket open and no note held."""
-    end, last = piece_end(music, ledger), ledger.last_note
-    for note in warn_of_held_notes(music.holds_and_releases, music.problems):
+    end, last = piece_end(interpreter, summary), summary.last_note
+    for note in warn_of_held_notes(interpreter.holds_and_releases, interpreter.problems):
         note.length = end - note.time
         last = note if not last or note.time > last.time else last
-    end_tick = to_ticks(end, music.resolution)
+    end_tick = to_ticks(end, interpreter.resolution)
     if last:  # A note that starts on the last tick still sounds for one.
-        end_tick = max(end_tick, last.last_tick(music.resolution))
+        end_tick = max(end_tick, last.last_tick(interpreter.resolution))
         if end_tick > MAX_TICKS:
             raise refusal(TOO_LONG, last.place)
-    return Score(music.events, end, end_tick, music.resolution)
+    return Score(interpreter.events, end, end_tick, interpreter.resolution)
 
 
 def warn_of_held_notes(holds_and_releases: list[Event], problems: ProblemLog) -> list[Event]:
@@ -106,14 +110,16 @@ def warn_of_held_notes(holds_and_releases: list[Event], problems: ProblemLog) ->
     return held
 
 
-def piece_end(music: Interpreter, ledger: Ledger) -> Time:
+def piece_end(interpreter: Interpreter, summary: EventSummary) -> Time:
     """Closes what is open. The end is the longest part's, or the last event's. Raises Refused."""
-    close_all(music)
-    music.leave_part()
-    ledger.take(music.events, music)
-    hint_at_shared_channels(ledger.uses, music.parts, music.problems)
-    end = max(ledger.end, *(part.clock for part in music.parts.values()))
-    if to_ticks(end, music.resolution) > MAX_TICKS:
-        rest = music.last_rest and music.last_rest[0].place(music.last_rest[1])
-        raise refusal(TOO_LONG, ledger.beyond or rest or Place(music.cursor.phrase.source, 0, 0))
+    close_all(interpreter)
+    interpreter.leave_part()
+    summary.take(interpreter.events, interpreter)
+    hint_at_shared_channels(summary.uses, interpreter.parts, interpreter.problems)
+    end = max(summary.end, *(part.clock for part in interpreter.parts.values()))
+    if to_ticks(end, interpreter.resolution) > MAX_TICKS:
+        rest = interpreter.last_rest and interpreter.last_rest[0].place(interpreter.last_rest[1])
+        raise refusal(
+            TOO_LONG, summary.beyond or rest or Place(interpreter.frame.token_list.source, 0, 0)
+        )
     return end

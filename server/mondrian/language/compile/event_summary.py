@@ -10,17 +10,17 @@ from mondrian.language.model.time import Time, to_ticks
 from mondrian.language.runtime.interpreter import Interpreter
 
 
-class Ledger:
+class EventSummary:
     def __init__(self) -> None:
         self.end: Time = 0  # of the last event
         self.last_note: Event | None = None  # to begin
         self.beyond: Place | None = None  # the first that a MIDI file cannot count to
         self.uses: set[Use] = set()  # of channels
 
-    def take(self, events: list[Event], music: Interpreter) -> None:
-        if len(music.parts) > 1:
+    def take(self, events: list[Event], interpreter: Interpreter) -> None:
+        if len(interpreter.parts) > 1:
             self.uses |= uses_of(events)
-        end, last, resolution = self.end, self.last_note, music.resolution
+        end, last, resolution = self.end, self.last_note, interpreter.resolution
         latest = last.time if last else -1
         for event in events:
             time = event.time

@@ -16,38 +16,38 @@ from mondrian.language.model.limits import (
 from mondrian.language.model.problems import refusal
 from mondrian.language.model.score import Event
 from mondrian.language.model.time import WHOLE, Time, to_ticks
-from mondrian.language.model.tokens import Phrase
+from mondrian.language.model.tokens import TokenList
 from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.runtime.interpreter import Interpreter
 
 
-def go_round(music: Interpreter, phrases: Sequence[Phrase], bars: int) -> None:
+def go_round(interpreter: Interpreter, token_lists: Sequence[TokenList], bars: int) -> None:
     """What stands before the first `@` sounds once. Raises Refused past a limit."""
-    beginning, music.may_go_round = Checkpoint.of(music), True
-    for phrase in phrases:
-        music.run(phrase)
-    close_all(music)
-    music.leave_part()
-    passes = PassRunner(phrases, beginning, music)
-    parts = [part for part in music.parts.values() if part.name] or [music.part]
+    beginning, interpreter.may_go_round = Checkpoint.of(interpreter), True
+    for token_list in token_lists:
+        interpreter.run(token_list)
+    close_all(interpreter)
+    interpreter.leave_part()
+    passes = PassRunner(token_lists, beginning, interpreter)
+    parts = [part for part in interpreter.parts.values() if part.name] or [interpreter.part]
     zero = parts[0].origin
-    end = zero + bars * (music.first_bar or WHOLE)
-    if to_ticks(end, music.resolution) > MAX_TICKS:
+    end = zero + bars * (interpreter.first_bar or WHOLE)
+    if to_ticks(end, interpreter.resolution) > MAX_TICKS:
         raise refusal(f"with that many bars, {TOO_LONG}", passes.top)
     # The passes are run in the order in which they begin, as they are live.
     coming = [(part.clock, rank, 1) for rank, part in enumerate(parts) if part.clock > zero]
     heapq.heapify(coming)
-    messages, in_pass_0 = _messages_in(music.events), len(music.events)
+    messages, in_pass_0 = _messages_in(interpreter.events), len(interpreter.events)
     while coming and coming[0][0] < end:
         start, rank, number = heapq.heappop(coming)
-        sent, music.part, music.clock = len(music.events), parts[rank], start
-        passes.run(music, parts[rank].name, number, start - zero)
-        if (messages := messages + _messages_in(music.events[sent:])) > MAX_EVENTS:
+        sent, interpreter.part, interpreter.clock = len(interpreter.events), parts[rank], start
+        passes.run(interpreter, parts[rank].name, number, start - zero)
+        if (messages := messages + _messages_in(interpreter.events[sent:])) > MAX_EVENTS:
             raise refusal(f"with that many bars, {TOO_MANY_EVENTS}", passes.top)
-        if music.clock > start:
-            heapq.heappush(coming, (music.clock, rank, number + 1))
-    _keep_others_tempo(music.events, in_pass_0)
-    _cut(music, end)
+        if interpreter.clock > start:
+            heapq.heappush(coming, (interpreter.clock, rank, number + 1))
+    _keep_others_tempo(interpreter.events, in_pass_0)
+    _cut(interpreter, end)
 
 
 def _messages_in(events: list[Event]) -> int:
@@ -69,11 +69,11 @@ def _keep_others_tempo(events: list[Event], in_pass_0: int) -> None:
         events[:] = [event for index, event in enumerate(events) if index not in dropped]
 
 
-def _cut(music: Interpreter, end: Time) -> None:
+def _cut(interpreter: Interpreter, end: Time) -> None:
     """Notes keep their lengths, so an `N` stays if its note does."""
-    pair_releases(music.holds_and_releases)
-    for events in (music.events, music.holds_and_releases):
+    pair_releases(interpreter.holds_and_releases)
+    for events in (interpreter.events, interpreter.holds_and_releases):
         events[:] = [event for event in events if (event.releases or event).time < end]
-    for part in music.parts.values():
-        part.clock = end if part.name or len(music.parts) == 1 else part.clock
-    music.clock = end
+    for part in interpreter.parts.values():
+        part.clock = end if part.name or len(interpreter.parts) == 1 else part.clock
+    interpreter.clock = end

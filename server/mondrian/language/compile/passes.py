@@ -7,7 +7,7 @@ from mondrian.language.model.macro_table import MacroTable
 from mondrian.language.model.score import Entrance
 from mondrian.language.model.source import Place
 from mondrian.language.model.time import Time
-from mondrian.language.model.tokens import INCLUDE, PART, Phrase
+from mondrian.language.model.tokens import INCLUDE, PART, TokenList
 from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.runtime.interpreter import Interpreter
 
@@ -15,49 +15,53 @@ _MACROS_A_COMMAND = 64  # Copying that many takes as long as a command, so it co
 
 
 class PassRunner:
-    def __init__(self, phrases: Sequence[Phrase], beginning: Checkpoint, first: Interpreter):
+    def __init__(self, token_lists: Sequence[TokenList], beginning: Checkpoint, first: Interpreter):
         """`first` has run the phrases from `beginning`, as pass 0."""
-        self.top = Place(phrases[0].source, 0, 0)
-        self._phrases = phrases
+        self.top = Place(token_lists[0].source, 0, 0)
+        self._token_lists = token_lists
         self._beginning = beginning
         self._history = first.macros.history
         self._entrances = {name: part.entrances for name, part in first.parts.items()}
         self._starts = {beginning.part: beginning}
 
-    def run(self, music: Interpreter, name: str | None, number: int, elapsed: Time) -> None:
+    def run(self, interpreter: Interpreter, name: str | None, number: int, elapsed: Time) -> None:
         """From the interpreter's clock. `elapsed` is the length of the passes before."""
         start = self._start_of(name)
-        start.take_up(music, number)
-        music.part.origin, music.part.elapsed, music.part.handed_draw = music.clock, elapsed, None
-        music.pass_number, music.stays_in_part = number, True
+        start.take_up(interpreter, number)
+        interpreter.part.origin, interpreter.part.elapsed, interpreter.part.handed_draw = (
+            interpreter.clock,
+            elapsed,
+            None,
+        )
+        interpreter.pass_number, interpreter.stays_in_part = number, True
         entrances = self._entrances[name]
         if name == self._beginning.part:
-            self._go_through(music, None)
+            self._go_through(interpreter, None)
         changes = 0 if name == self._beginning.part else entrances[0].macro_changes
         for entrance in entrances:
-            music.macros.replay(self._history[changes : entrance.macro_changes])
-            changes, music.bar = entrance.macro_changes, entrance.bar
-            self._go_through(music, entrance)
-        close_all(music)
-        music.leave_part()
-        copied = len(start.macros.by_name) + len(music.macros.history)
-        music.count_in(commands=copied // _MACROS_A_COMMAND, place=self.top)
+            interpreter.macros.replay(self._history[changes : entrance.macro_changes])
+            changes, interpreter.bar = entrance.macro_changes, entrance.bar
+            self._go_through(interpreter, entrance)
+        close_all(interpreter)
+        interpreter.leave_part()
+        copied = len(start.macros.by_name) + len(interpreter.macros.history)
+        interpreter.count_in(commands=copied // _MACROS_A_COMMAND, place=self.top)
 
-    def _go_through(self, music: Interpreter, entrance: Entrance | None) -> None:
-        music.has_stopped = False
+    def _go_through(self, interpreter: Interpreter, entrance: Entrance | None) -> None:
+        interpreter.has_stopped = False
         for stretch in self._ahead(entrance):
-            music.go_through(*stretch)
-            if music.has_stopped:
+            interpreter.go_through(*stretch)
+            if interpreter.has_stopped:
                 return
 
-    def _ahead(self, entrance: Entrance | None) -> Iterator[tuple[Phrase, int, int]]:
+    def _ahead(self, entrance: Entrance | None) -> Iterator[tuple[TokenList, int, int]]:
         """All the words from there on: the rest of an included file, and then of its includers."""
         rest = entrance.rest if entrance else None
         while rest:
-            yield rest.phrase, rest.first, rest.end
+            yield rest.token_list, rest.first, rest.end
             rest = rest.then
-        for phrase in self._phrases[entrance.phrases_begun if entrance else 0 :]:
-            yield phrase, 0, len(phrase.words)
+        for token_list in self._token_lists[entrance.texts_begun if entrance else 0 :]:
+            yield token_list, 0, len(token_list.tokens)
 
     def _start_of(self, name: str | None) -> Checkpoint:
         if name not in self._starts:
@@ -81,9 +85,13 @@ class PassRunner:
         return recipe
 
     def _spelled(self, entrance: Entrance | None) -> Iterator[str]:
-        for phrase, first, end in self._ahead(entrance):
+        for token_list, first, end in self._ahead(entrance):
             for index in range(first, end):
-                word = phrase.words[index]
-                if word.key == PART:
+                token = token_list.tokens[index]
+                if token.key == PART:
                     return
-                yield word.value.source.text if word.key == INCLUDE else phrase.place(index).text
+                yield (
+                    token.value.source.text
+                    if token.key == INCLUDE
+                    else token_list.place(index).text
+                )

@@ -11,9 +11,9 @@ from mondrian.language.compile.compiler import run_piece
 from mondrian.language.model.problems import ProblemLog
 from mondrian.language.model.source import Place, Source
 from mondrian.language.model.time import Time
-from mondrian.language.model.tokens import Cursor
+from mondrian.language.model.tokens import Frame
 from mondrian.language.runtime.interpreter import NO_FENCE, Interpreter
-from mondrian.language.syntax.parser import Reader
+from mondrian.language.syntax.parser import Parser
 
 
 class Kind(Enum):
@@ -45,9 +45,9 @@ def structure_of(
     Nothing shorter than `grain` keeps what is inside it, which bounds a huge piece's structure.
     """
     problems = ProblemLog()  # The compiler has reported them.
-    reader, music = Reader(problems), _Follower(problems, max_track, grain)
-    run_piece(music, [reader.read(source) for source in sources], bars)
-    piece = music.whole_piece(end)
+    parser, interpreter = Parser(problems), _Follower(problems, max_track, grain)
+    run_piece(interpreter, [parser.read(source) for source in sources], bars)
+    piece = interpreter.whole_piece(end)
     pending = [piece] if bars else []
     while pending:  # The last passes may reach beyond the last bar.
         span = pending.pop()
@@ -70,7 +70,7 @@ class _Follower(Interpreter):
         self._last_key = ""
         self._last_clock: Time = 0
         self._struck: int | None = None  # since the clock last moved on: `h 2r N` is no rest
-        self._block: Cursor | None = None  # a step, or an item that is to be moved
+        self._block: Frame | None = None  # a step, or an item that is to be moved
         self._seen = 0  # of the events
 
     @property
@@ -83,21 +83,21 @@ class _Follower(Interpreter):
         self._index = index
         if self._block and self._block.count:
             return
-        self._follow_last_word()
-        cursor = self.cursor
-        if cursor.macro and cursor.caller and index == cursor.first:
-            self._leave_calls(cursor.caller.caller)
-            self._open.append(Span(Kind.CALL, self.clock, self.clock, cursor.macro.name))
-            self._calls.append((cursor.caller, self._open[-1]))
+        self._follow_last_token()
+        frame = self.frame
+        if frame.macro and frame.caller and index == frame.first:
+            self._leave_calls(frame.caller.caller)
+            self._open.append(Span(Kind.CALL, self.clock, self.clock, frame.macro.name))
+            self._calls.append((frame.caller, self._open[-1]))
         else:
-            self._leave_calls(cursor.caller)
-        self._last_key = cursor.phrase.words[index].key
-        if cursor.is_a_block:
-            self._block, self._last_key = cursor, ""
+            self._leave_calls(frame.caller)
+        self._last_key = frame.token_list.tokens[index].key
+        if frame.is_a_block:
+            self._block, self._last_key = frame, ""
 
     def leave_part(self) -> None:
         """At the end of a pass, too."""
-        self._follow_last_word()
+        self._follow_last_token()
         self._leave_calls(None)
         self._last_key = ""
         super().leave_part()
@@ -115,7 +115,7 @@ class _Follower(Interpreter):
             piece.end = end
         return piece
 
-    def _follow_last_word(self) -> None:
+    def _follow_last_token(self) -> None:
         for event in self.events[self._seen :]:
             is_new = event.time >= self._last_clock  # A glide puts its events before older ones.
             if is_new and is_note_on(event.message) and self._struck is None:

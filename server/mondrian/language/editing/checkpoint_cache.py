@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from mondrian.language.model.macro_table import MacroTable
 from mondrian.language.model.source import Place, Source
-from mondrian.language.model.tokens import FAULT, Macro, Phrase
+from mondrian.language.model.tokens import FAULT, Macro, TokenList
 from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.syntax.includes import BadInclude, Includes
 
@@ -21,7 +21,7 @@ _MOST_LAID_AT_A_GO = 100
 _MOST_TRAILS = 4
 
 
-class Landmark(NamedTuple):
+class CachedCheckpoint(NamedTuple):
     source: Source
     offset: int
     checkpoint: Checkpoint
@@ -50,49 +50,49 @@ def _text(macro: Macro | None) -> str | None:
 
 
 def _moved(macro: Macro, source: Source) -> Macro:
-    old, body = macro.body, Phrase(source)
-    body.words, body.starts, body.item_ends = old.words, old.starts, old.item_ends
+    old, body = macro.body, TokenList(source)
+    body.tokens, body.starts, body.item_ends = old.tokens, old.starts, old.item_ends
     text, name = (Place(source, p.start, p.size) for p in (macro.text_place, macro.name_place))
     return Macro(macro.name, body, text, name)
 
 
-def sites(phrase: Phrase, end: int) -> Iterator[tuple[int, int]]:
+def sites(token_list: TokenList, end: int) -> Iterator[tuple[int, int]]:
     """Where landmarks may stand up to the word `end`: a word's index, and its line's start."""
     spacing = max(SPACING, end // _MOST_LAID_AT_A_GO)
     if end < spacing:
         return
-    text, end = phrase.source.text, _first_open_question(phrase, end)
-    repeats = sorted(phrase.item_ends.items(), reverse=True)
+    text, end = token_list.source.text, _first_open_question(token_list, end)
+    repeats = sorted(token_list.item_ends.items(), reverse=True)
     index, repeated_until = spacing, 0
-    while index <= end and (offset := text.find("\n", phrase.place(index - 1).end) + 1):
-        index = bisect_left(phrase.starts, offset)
+    while index <= end and (offset := text.find("\n", token_list.place(index - 1).end) + 1):
+        index = bisect_left(token_list.starts, offset)
         while repeats and repeats[-1][0] < index:
             repeated_until = max(repeats.pop()[1], repeated_until)
         if index < repeated_until:
             index = repeated_until
-        elif index <= end and phrase.place(index - 1).end <= offset:
+        elif index <= end and token_list.place(index - 1).end <= offset:
             yield index, offset
             index += spacing
-        elif phrase.place(index - 1).end <= offset:
+        elif token_list.place(index - 1).end <= offset:
             return
 
 
-def _first_open_question(phrase: Phrase, end: int) -> int:
+def _first_open_question(token_list: TokenList, end: int) -> int:
     """A definition, a scale, an item or alternatives that are at fault may yet be closed below."""
-    for index in (i for i, word in enumerate(phrase.words[:end]) if word.key == FAULT):
-        spelling = phrase.place(index).text
+    for index in (i for i, token in enumerate(token_list.tokens[:end]) if token.key == FAULT):
+        spelling = token_list.place(index).text
         if spelling[0] in "!$" or spelling[-1] in "*=^`&?:" or ".." in spelling:
             return index
     return end
 
 
-def has_stray_separator(phrase: Phrase) -> bool:
+def has_stray_separator(token_list: TokenList) -> bool:
     """Read from a landmark, its bracket may be above: what that leaves is then another matter."""
-    text = phrase.source.text
-    if not phrase.words or max(text.find(sign, phrase.starts[0]) for sign in "&?") < 0:
+    text = token_list.source.text
+    if not token_list.tokens or max(text.find(sign, token_list.starts[0]) for sign in "&?") < 0:
         return False
-    faults = (index for index, word in enumerate(phrase.words) if word.key == FAULT)
-    return any(text[phrase.starts[index]] in "&?" for index in faults)
+    faults = (index for index, token in enumerate(token_list.tokens) if token.key == FAULT)
+    return any(text[token_list.starts[index]] in "&?" for index in faults)
 
 
 class WatchedIncludes(Includes):
@@ -121,22 +121,24 @@ class WatchedIncludes(Includes):
         return (self._paths, self._texts) == (earlier._paths, earlier._texts)
 
 
-class Atlas:
+class CheckpointCache:
     """The landmarks of the last few buffers. Any thread may use it: a trail is replaced whole."""
 
     def __init__(self) -> None:
-        self._trails: dict[object, tuple[list[Landmark], WatchedIncludes]] = {}
+        self._trails: dict[object, tuple[list[CachedCheckpoint], WatchedIncludes]] = {}
 
-    def trail(self, key: object, source: Source, includes: WatchedIncludes) -> list[Landmark]:
+    def trail(
+        self, key: object, source: Source, includes: WatchedIncludes
+    ) -> list[CachedCheckpoint]:
         """Those whose text and files are unchanged, from the top down."""
         if not (known := self._trails.get(key)) or not includes.finds_the_same_as(known[1]):
             return []
 
-        def has_changed(landmark: Landmark) -> bool:
-            return not source.text.startswith(landmark.source.text[: landmark.offset])
+        def has_changed(cached: CachedCheckpoint) -> bool:
+            return not source.text.startswith(cached.source.text[: cached.offset])
 
         return known[0][: bisect_left(known[0], True, key=has_changed)]
 
-    def keep(self, key: object, trail: list[Landmark], includes: WatchedIncludes) -> None:
+    def keep(self, key: object, trail: list[CachedCheckpoint], includes: WatchedIncludes) -> None:
         others = [entry for entry in self._trails.items() if entry[0] != key]
         self._trails = dict([*others[1 - _MOST_TRAILS :], (key, (trail, includes))])

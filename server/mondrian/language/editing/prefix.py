@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 
 from mondrian.language.commands.table import COMMANDS
 from mondrian.language.editing.checkpoint_cache import (
-    Atlas,
-    Landmark,
+    CachedCheckpoint,
+    CheckpointCache,
     WatchedIncludes,
     has_stray_separator,
     sites,
@@ -15,20 +15,20 @@ from mondrian.language.editing.text import Text, hidden_by_server, names_defined
 from mondrian.language.model.macro_table import own_macros
 from mondrian.language.model.problems import ProblemLog
 from mondrian.language.model.source import Place
-from mondrian.language.model.tokens import Macro, Phrase
+from mondrian.language.model.tokens import Macro, TokenList
 from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.runtime.interpreter import Interpreter
-from mondrian.language.syntax.lexer import spelling_of
-from mondrian.language.syntax.parser import Reader
+from mondrian.language.syntax.lexer import lexer_for
+from mondrian.language.syntax.parser import Parser
 from mondrian.language.syntax.token_cache import is_lookalike
 
 
-def words_before(phrase: Phrase, offset: int) -> int:
-    count = bisect_right(phrase.starts, offset - 1)
-    return count - (count > 0 and phrase.place(count - 1).end > offset)
+def tokens_before(token_list: TokenList, offset: int) -> int:
+    count = bisect_right(token_list.starts, offset - 1)
+    return count - (count > 0 and token_list.place(count - 1).end > offset)
 
 
-class Approach:
+class Prefix:
     """`rest` is the buffer from that landmark on, and `checkpoint` stands at `start`.
 
     Raises Refused past a limit.
@@ -39,7 +39,7 @@ class Approach:
         text: Text,
         start: int,
         known: Mapping[str, Macro],
-        atlas: Atlas,
+        checkpoint_cache: CheckpointCache,
         poll: Callable[[], object] = lambda: None,
     ) -> None:
         """`poll` is called every few milliseconds, and may raise to end the work."""
@@ -48,41 +48,41 @@ class Approach:
         self._known, self._hiding = known, hidden_by_server(source, known)
         self._includes = WatchedIncludes(text.directory)
         lookalikes = frozenset(filter(is_lookalike, {*known, *names_defined(source)}))
-        reading = lookalikes, frozenset(self._hiding), spelling_of(source.text)
+        reading = lookalikes, frozenset(self._hiding), lexer_for(source.text)
         key = source.path, text.directory, reading
-        trail = atlas.trail(key, source, self._includes)
+        trail = checkpoint_cache.trail(key, source, self._includes)
         nearest = next((mark for mark in reversed(trail) if mark.offset <= start), None)
         macros = self._read_from(nearest)
         if nearest and (not nearest.holds_with(macros) or has_stray_separator(self.rest)):
             nearest, trail, macros = None, [], self._read_from(None)
         if nearest:
-            music = nearest.checkpoint_in(source, macros).resume(ProblemLog())
+            interpreter = nearest.checkpoint_in(source, macros).resume(ProblemLog())
         else:
-            music = Interpreter(ProblemLog(), macros, is_live=True)
-        if laid := self._run(music, start, trail[-1].offset if trail else 0):
-            atlas.keep(key, trail + laid, self._includes)
-        self.checkpoint = Checkpoint.of(music)
+            interpreter = Interpreter(ProblemLog(), macros, is_live=True)
+        if laid := self._run(interpreter, start, trail[-1].offset if trail else 0):
+            checkpoint_cache.keep(key, trail + laid, self._includes)
+        self.checkpoint = Checkpoint.of(interpreter)
 
-    def _read_from(self, landmark: Landmark | None) -> dict[str, Macro]:
+    def _read_from(self, cached: CachedCheckpoint | None) -> dict[str, Macro]:
         """Gives the macros that a name stands for until the text defines it."""
-        defined = landmark.checkpoint.defined if landmark else frozenset()
-        self._reader = Reader(ProblemLog(), self._includes, [*self._known, *defined])
-        self._reader.hiding = self._hiding | (defined & COMMANDS.keys())
-        self._reader.progress = lambda _: self._poll()
-        self.rest = self._reader.read(self._source, landmark.offset if landmark else 0)
+        defined = cached.checkpoint.defined if cached else frozenset()
+        self._parser = Parser(ProblemLog(), self._includes, [*self._known, *defined])
+        self._parser.hiding = self._hiding | (defined & COMMANDS.keys())
+        self._parser.progress = lambda _: self._poll()
+        self.rest = self._parser.read(self._source, cached.offset if cached else 0)
         return {**self._known, **own_macros(self.rest)}
 
-    def _run(self, music: Interpreter, start: int, trail_end: int) -> list[Landmark]:
+    def _run(self, interpreter: Interpreter, start: int, trail_end: int) -> list[CachedCheckpoint]:
         """Gives new landmarks, beyond `trail_end`."""
-        rest, first, end, laid = self.rest, 0, words_before(self.rest, start), []
-        music.skips_notes, music.on_breath = True, lambda _: self._poll()
-        music.size_up(rest, 0, end)
+        rest, first, end, laid = self.rest, 0, tokens_before(self.rest, start), []
+        interpreter.skips_notes, interpreter.on_poll = True, lambda _: self._poll()
+        interpreter.size_up(rest, 0, end)
         for index, offset in sites(rest, end):
-            music.go_through(rest, first, index)
+            interpreter.go_through(rest, first, index)
             first = index
-            if trail_end < offset <= start and not music.saved:
-                laid.append(Landmark(self._source, offset, Checkpoint.of(music)))
-        music.go_through(rest, first, end)
+            if trail_end < offset <= start and not interpreter.saved:
+                laid.append(CachedCheckpoint(self._source, offset, Checkpoint.of(interpreter)))
+        interpreter.go_through(rest, first, end)
         return laid
 
     def read(
@@ -90,9 +90,9 @@ class Approach:
         pieces: list[tuple[int, int]],
         problems: ProblemLog,
         pairs_elsewhere: Callable[[Place], bool],
-    ) -> list[Phrase]:
+    ) -> list[TokenList]:
         """Those stretches of the buffer, each by itself."""
         hiding = self._hiding | (self.checkpoint.defined & COMMANDS.keys())
-        self._reader.start_over(problems, hiding)
-        self._reader.pairs_elsewhere = pairs_elsewhere
-        return [self._reader.read(self._source, *piece) for piece in pieces]
+        self._parser.start_over(problems, hiding)
+        self._parser.pairs_elsewhere = pairs_elsewhere
+        return [self._parser.read(self._source, *piece) for piece in pieces]

@@ -12,7 +12,7 @@ from mondrian.language.model.macro_table import own_macros
 from mondrian.language.model.problems import ProblemLog
 from mondrian.language.model.score import Event
 from mondrian.language.model.time import Time
-from mondrian.language.model.tokens import DEFINITION, NOTE, PART, Cursor, Macro, Phrase, Word
+from mondrian.language.model.tokens import DEFINITION, NOTE, PART, Frame, Macro, Token, TokenList
 from mondrian.language.runtime.interpreter import Interpreter
 
 _MOMENT = b"\xff"
@@ -22,86 +22,91 @@ class _Reached(Exception):
     pass
 
 
-class Item:
-    def __init__(self, whole: Phrase, macros: Mapping[str, Macro], outer: int, inner: int | None):
+class ItemAtCursor:
+    def __init__(
+        self, whole: TokenList, macros: Mapping[str, Macro], outer: int, inner: int | None
+    ):
         """`outer` is its index in the buffer or, with `inner`, that of the definition around it."""
         self._whole = whole
         self._macros = {**macros, **own_macros(whole)}
         self._outer = outer
-        self.phrase: Phrase = whole if inner is None else whole.words[outer].value.body
+        self.token_list: TokenList = whole if inner is None else whole.tokens[outer].value.body
         self.index = outer if inner is None else inner
-        self.word = self.phrase.words[self.index]
-        self.place = self.phrase.place(self.index)
+        self.token = self.token_list.tokens[self.index]
+        self.place = self.token_list.place(self.index)
 
     def reach(self) -> Interpreter:
         """The interpreter just before the item first runs. Raises Refused past a limit.
 
         A macro that is never called is run where it is defined, and an alternative as if taken.
         """
-        phrase, stop = self.phrase, copy(self.word)
+        token_list, stop = self.token_list, copy(self.token)
         stop.run = _stop
-        with _standing_in(stop, phrase, self.index), suppress(_Reached):
-            if phrase is not self._whole:
-                music = self._interpreter()
-                music.run(self._whole)
-            music = self._interpreter()
-            music.run(self._whole, self._outer)
-            if phrase is not self._whole:
-                music.run(phrase, self.index)
-        music.skips_notes, music.problems = False, ProblemLog()
-        return music
+        with _standing_in(stop, token_list, self.index), suppress(_Reached):
+            if token_list is not self._whole:
+                interpreter = self._new_interpreter()
+                interpreter.run(self._whole)
+            interpreter = self._new_interpreter()
+            interpreter.run(self._whole, self._outer)
+            if token_list is not self._whole:
+                interpreter.run(token_list, self.index)
+        interpreter.skips_notes, interpreter.problems = False, ProblemLog()
+        return interpreter
 
-    def run(self, music: Interpreter) -> Time:
+    def run(self, interpreter: Interpreter) -> Time:
         """Runs just the item, or a definition's text, and gives the time that it takes."""
-        start = music.clock
-        if self.word.key == DEFINITION:
-            music.running = {self.word.value}
-            music.run(self.word.value.body)
+        start = interpreter.clock
+        if self.token.key == DEFINITION:
+            interpreter.running = {self.token.value}
+            interpreter.run(self.token.value.body)
         else:
-            music.running = set()
-            end = self.phrase.item_ends.get(self.index, self.index + 1)
-            music.run(self.phrase, end, first=self.index)
-        return music.clock - start
+            interpreter.running = set()
+            end = self.token_list.item_ends.get(self.index, self.index + 1)
+            interpreter.run(self.token_list, end, first=self.index)
+        return interpreter.clock - start
 
-    def _interpreter(self) -> Interpreter:
-        music = Interpreter(ProblemLog(), self._macros, is_live=True)
-        music.skips_notes = True
-        return music
+    def _new_interpreter(self) -> Interpreter:
+        interpreter = Interpreter(ProblemLog(), self._macros, is_live=True)
+        interpreter.skips_notes = True
+        return interpreter
 
 
 @contextmanager
-def _standing_in(word: Word, phrase: Phrase, index: int) -> Iterator[None]:
-    original, phrase.words[index] = phrase.words[index], word
+def _standing_in(token: Token, token_list: TokenList, index: int) -> Iterator[None]:
+    original, token_list.tokens[index] = token_list.tokens[index], token
     try:
         yield
     finally:
-        phrase.words[index] = original
+        token_list.tokens[index] = original
 
 
-def _stop(music: Interpreter, word: Word) -> None:
+def _stop(interpreter: Interpreter, token: Token) -> None:
     raise _Reached
 
 
-def _index_at(phrase: Phrase, offset: int) -> int | None:
+def _index_at(token_list: TokenList, offset: int) -> int | None:
     """The word that the cursor is on, or just behind."""
-    index = bisect_right(phrase.starts, offset) - 1
-    return index if index >= 0 and offset <= phrase.place(index).end else None
+    index = bisect_right(token_list.starts, offset) - 1
+    return index if index >= 0 and offset <= token_list.place(index).end else None
 
 
-def item_at(text: Text, offset: int, macros: Mapping[str, Macro]) -> Item | None:
+def item_at(text: Text, offset: int, macros: Mapping[str, Macro]) -> ItemAtCursor | None:
     """Raises Refused past a limit."""
     whole = read_buffer(text, macros, ProblemLog())
     outer = _index_at(whole, offset)
     if outer is None:
         return None
-    word = whole.words[outer]
-    if word.key == DEFINITION and word.value.text_place.start <= offset < word.value.text_place.end:
-        inner = _index_at(word.value.body, offset)
-        return None if inner is None else Item(whole, macros, outer, inner)
-    return Item(whole, macros, outer, None)
+    token = whole.tokens[outer]
+    if (
+        token.key == DEFINITION
+        and token.value.text_place.start <= offset < token.value.text_place.end
+    ):
+        inner = _index_at(token.value.body, offset)
+        return None if inner is None else ItemAtCursor(whole, macros, outer, inner)
+    return ItemAtCursor(whole, macros, outer, None)
 
 
-def first_moment(whole: Phrase, offset: int, music: Interpreter) -> Time | None:
+def first_moment(whole: TokenList, offset: int, interpreter: Interpreter) -> Time | None:
     """The earliest clock at which the item at the offset, or else the next, runs.
 
     A macro that is never called counts where it is defined, and an alternative that is not taken
@@ -110,54 +115,58 @@ def first_moment(whole: Phrase, offset: int, music: Interpreter) -> Time | None:
     if (index := _index_from(whole, offset)) is None:
         return None
     watched = _with_those_around(whole, index)
-    if whole.words[index].key == DEFINITION and (body := whole.words[index].value.body).words:
+    if whole.tokens[index].key == DEFINITION and (body := whole.tokens[index].value.body).tokens:
         watched[:0] = _with_those_around(body, _index_from(body, offset) or 0)
     with ExitStack() as stand_ins:
-        for rank, (phrase, index) in enumerate(watched):
-            stand_ins.enter_context(_standing_in(_timed(phrase.words[index], rank), phrase, index))
-        music.skips_notes = True
-        music.run(whole)
-    moments = ((event.track, event.time) for event in music.events if event.message == _MOMENT)
+        for rank, (token_list, index) in enumerate(watched):
+            stand_ins.enter_context(
+                _standing_in(_timed(token_list.tokens[index], rank), token_list, index)
+            )
+        interpreter.skips_notes = True
+        interpreter.run(whole)
+    moments = (
+        (event.track, event.time) for event in interpreter.events if event.message == _MOMENT
+    )
     return min(moments, default=(0, None))[1]
 
 
-def moments_of(whole: Phrase, indices: Iterable[int]) -> tuple[dict[int, Time], list[Event]]:
+def moments_of(whole: TokenList, indices: Iterable[int]) -> tuple[dict[int, Time], list[Event]]:
     """When each of those words first runs, if it does, and the events less the notes.
 
     The phrase is of no further use. Raises Refused past a limit.
     """
     for index in indices:
-        whole.words[index] = _timed(whole.words[index], index)
-    music = Interpreter(ProblemLog())
-    music.skips_notes = True
-    music.run(whole)
-    timed = sorted((e.time, e.track) for e in music.events if e.message == _MOMENT)
-    return {index: time for time, index in reversed(timed)}, music.events
+        whole.tokens[index] = _timed(whole.tokens[index], index)
+    interpreter = Interpreter(ProblemLog())
+    interpreter.skips_notes = True
+    interpreter.run(whole)
+    timed = sorted((e.time, e.track) for e in interpreter.events if e.message == _MOMENT)
+    return {index: time for time, index in reversed(timed)}, interpreter.events
 
 
-def _with_those_around(phrase: Phrase, index: int) -> list[tuple[Phrase, int]]:
+def _with_those_around(token_list: TokenList, index: int) -> list[tuple[TokenList, int]]:
     """The word, and then the forms and alternatives that hold it, from the inside out."""
-    around = (first for first, end in phrase.item_ends.items() if first < index < end)
-    return [(phrase, first) for first in (index, *sorted(around, reverse=True))]
+    around = (first for first, end in token_list.item_ends.items() if first < index < end)
+    return [(token_list, first) for first in (index, *sorted(around, reverse=True))]
 
 
-def _index_from(phrase: Phrase, offset: int) -> int | None:
+def _index_from(token_list: TokenList, offset: int) -> int | None:
     """The word that the cursor is on or just behind, or else the next."""
-    index = _index_at(phrase, offset)
-    index = bisect_right(phrase.starts, offset) if index is None else index
-    return index if index < len(phrase.words) else None
+    index = _index_at(token_list, offset)
+    index = bisect_right(token_list.starts, offset) if index is None else index
+    return index if index < len(token_list.tokens) else None
 
 
-def _timed(word: Word, rank: int) -> Word:
+def _timed(token: Token, rank: int) -> Token:
     """It leaves an event, with `rank` for a track, which forms then move as they move its note."""
 
-    def run(music: Interpreter, _: Word) -> Cursor | None:
-        before, place, inner = music.clock, music.place(), word.run(music, word)
-        time = music.clock if word.key in (PART, "|", "]") else before
-        length = music.clock - before if word.key == NOTE else None
-        music.events.append(Event(time, rank, _MOMENT, place, None, length))
+    def run(interpreter: Interpreter, _: Token) -> Frame | None:
+        before, place, inner = interpreter.clock, interpreter.place(), token.run(interpreter, token)
+        time = interpreter.clock if token.key in (PART, "|", "]") else before
+        length = interpreter.clock - before if token.key == NOTE else None
+        interpreter.events.append(Event(time, rank, _MOMENT, place, None, length))
         return inner
 
-    twin = copy(word)
+    twin = copy(token)
     twin.run = run
     return twin

@@ -8,10 +8,10 @@ from mondrian.common.errors import MondrianError
 from mondrian.language.commands.notes import pair_releases
 from mondrian.language.commands.stacks import partners
 from mondrian.language.compile.compiler import piece_end
-from mondrian.language.compile.event_summary import Ledger
+from mondrian.language.compile.event_summary import EventSummary
 from mondrian.language.compile.passes import PassRunner
-from mondrian.language.editing.checkpoint_cache import Atlas
-from mondrian.language.editing.prefix import Approach, words_before
+from mondrian.language.editing.checkpoint_cache import CheckpointCache
+from mondrian.language.editing.prefix import Prefix, tokens_before
 from mondrian.language.editing.probe import first_moment
 from mondrian.language.editing.text import Text, read_buffer
 from mondrian.language.model.macro_table import own_macros
@@ -21,7 +21,7 @@ from mondrian.language.model.score import Event, Part, Score
 from mondrian.language.model.source import Place
 from mondrian.language.model.state import State
 from mondrian.language.model.time import DEFAULT_RESOLUTION, WHOLE, Time, to_ticks
-from mondrian.language.model.tokens import DEFINITION, PART, SEPARATOR, WEIGHT, Macro, Phrase
+from mondrian.language.model.tokens import DEFINITION, PART, SEPARATOR, WEIGHT, Macro, TokenList
 from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.runtime.interpreter import Interpreter
 
@@ -29,44 +29,44 @@ LIVE, BUFFER, FRESH = "live", "buffer", "fresh"
 
 
 @dataclass(frozen=True)
-class Memory:
+class SessionState:
     """What the server keeps from one request to the next."""
 
     state: State = field(default_factory=State)
     macros: Mapping[str, Macro] = field(default_factory=dict)
     resolution: int = DEFAULT_RESOLUTION
     bar: int = WHOLE  # of the meter that the music is in
-    atlas: Atlas = field(default_factory=Atlas)
+    checkpoint_cache: CheckpointCache = field(default_factory=CheckpointCache)
 
 
-class Passage:
+class Selection:
     """Raises Refused past a limit, and so does `run`."""
 
-    def __init__(self, text: Text, start_from: str, memory: Memory) -> None:
+    def __init__(self, text: Text, start_from: str, session_state: SessionState) -> None:
         source = self.source = text.source
         self.start_from = start_from
         self.redefined: dict[str, Macro] = {}  # These stand, whatever the text defines.
         self.text = text
         self._span = start, end = text.span or (0, len(source.text))
         self.is_whole = not source.text[:start].strip() and not source.text[end:].strip()
-        self._known = {} if start_from == FRESH else memory.macros
+        self._known = {} if start_from == FRESH else session_state.macros
         self._reading_problems = ProblemLog()
         if self.is_whole:
             whole = read_buffer(text, self._known, self._reading_problems)
             macros = {} if start_from == FRESH else {**self._known, **own_macros(whole)}
-            self._phrases, above = [whole], Checkpoint.of(Interpreter(ProblemLog(), macros))
+            self._token_lists, above = [whole], Checkpoint.of(Interpreter(ProblemLog(), macros))
         else:
-            approach = Approach(text, start, self._known, memory.atlas)
-            pieces = _pieces(approach.rest, start, end)
-            self._phrases = approach.read(pieces, self._reading_problems, self._pairs_elsewhere)
-            above, self._rest = approach.checkpoint, approach.rest
+            prefix = Prefix(text, start, self._known, session_state.checkpoint_cache)
+            pieces = _pieces(prefix.rest, start, end)
+            self._token_lists = prefix.read(pieces, self._reading_problems, self._pairs_elsewhere)
+            above, self._rest = prefix.checkpoint, prefix.rest
         self._chased: list[Event] = []
         if start_from == BUFFER:
             now = self._starting_time(above)
             settings = (event for event in above.settings if event.time <= now)
             self._chased = sorted(settings, key=lambda event: event.time)
         else:
-            above = _carried_on(above, Memory() if start_from == FRESH else memory)
+            above = _carried_on(above, SessionState() if start_from == FRESH else session_state)
         self._checkpoint = above.as_a_beginning()
 
     @property
@@ -81,25 +81,32 @@ class Passage:
     def holds_all_of(self, part: str) -> bool:
         if self.is_whole or part in self._checkpoint.parts:
             return self.is_whole
-        below = self._rest.words[words_before(self._rest, self._span[1]) :]
+        below = self._rest.tokens[tokens_before(self._rest, self._span[1]) :]
         inside = [
-            word.value for phrase in self._phrases for word in phrase.words if word.key == PART
+            token.value
+            for token_list in self._token_lists
+            for token in token_list.tokens
+            if token.key == PART
         ]
         goes_on = inside[-1:] == [part] and below and below[0].key != PART
-        comes_again = any(word.key == PART and word.value == part for word in below)
+        comes_again = any(token.key == PART and token.value == part for token in below)
         return part in inside and not goes_on and not comes_again
 
     def moment_of(self, offset: int, score: Score) -> Time:
         """In a whole buffer: when the item there, or else the next, first sounds."""
-        music = self._checkpoint.resume(ProblemLog())
-        moment = first_moment(self._phrases[0], offset, music) if self._phrases else None
+        interpreter = self._checkpoint.resume(ProblemLog())
+        moment = (
+            first_moment(self._token_lists[0], offset, interpreter) if self._token_lists else None
+        )
         if moment is None or moment >= score.end:
             line = self.source.position(offset)[0] + 1
             raise MondrianError(f"nothing sounds from there (line {line}) on; choose a note before")
         return moment
 
     def _starting_time(self, above: Checkpoint) -> Time:
-        first = next((phrase.words[0] for phrase in self._phrases if phrase.words), None)
+        first = next(
+            (token_list.tokens[0] for token_list in self._token_lists if token_list.tokens), None
+        )
         if first and first.key == "|" and above.stacks:
             return above.stacks[-1][0]
         if first and first.key == PART:
@@ -110,11 +117,16 @@ class Passage:
     def _paired(self) -> set[int]:
         """The offsets of the brackets, separators and weights that have a partner in the buffer."""
         whole = read_buffer(self.text, self._known, ProblemLog())
-        phrases = (whole, *(word.value.body for word in whole.words if word.key == DEFINITION))
+        token_lists = (
+            whole,
+            *(token.value.body for token in whole.tokens if token.key == DEFINITION),
+        )
         paired: set[int] = set()
-        for phrase in phrases:
-            inside = (i for i, word in enumerate(phrase.words) if word.key in (SEPARATOR, WEIGHT))
-            paired |= {phrase.starts[index] for index in (*partners(phrase), *inside)}
+        for token_list in token_lists:
+            inside = (
+                i for i, token in enumerate(token_list.tokens) if token.key in (SEPARATOR, WEIGHT)
+            )
+            paired |= {token_list.starts[index] for index in (*partners(token_list), *inside)}
         return paired
 
     def _pairs_elsewhere(self, place: Place) -> bool:
@@ -131,19 +143,23 @@ class Passage:
         redefined, macros = dict(self.redefined), checkpoint.macros.copy()
         macros.by_name.update(redefined)
         checkpoint = checkpoint._replace(macros=macros)
-        music = checkpoint.resume(self._reading_problems.copy())
-        music.redefined, music.pairs_elsewhere = redefined, self._pairs_elsewhere
-        music.may_go_round = True
-        for phrase in self._phrases:
-            music.run(phrase)
-        score = self._score(music)
-        if varying := [part for part in music.parts.values() if part.varies]:
-            passes = PassRunner(self._phrases, checkpoint, music)
-            zero = music.parts[None].clock
-            score.later_pass = partial(self._later_pass, passes, redefined, music.resolution, zero)
+        interpreter = checkpoint.resume(self._reading_problems.copy())
+        interpreter.redefined, interpreter.pairs_elsewhere = redefined, self._pairs_elsewhere
+        interpreter.may_go_round = True
+        for token_list in self._token_lists:
+            interpreter.run(token_list)
+        score = self._score(interpreter)
+        if varying := [part for part in interpreter.parts.values() if part.varies]:
+            passes = PassRunner(self._token_lists, checkpoint, interpreter)
+            zero = interpreter.parts[None].clock
+            score.later_pass = partial(
+                self._later_pass, passes, redefined, interpreter.resolution, zero
+            )
             for part in varying:
                 called = [(name, _text_of(score.macros.get(name))) for name in sorted(part.calls)]
-                part.recipe = hash((*passes.recipe(part.name), *called, music.resolution)) or 1
+                part.recipe = (
+                    hash((*passes.recipe(part.name), *called, interpreter.resolution)) or 1
+                )
         return score
 
     def _later_pass(
@@ -157,21 +173,23 @@ class Passage:
         elapsed: Time,
     ) -> Score:
         """Of just that part, which begins where it did in pass 0."""
-        music = Interpreter(ProblemLog(), is_live=True)
-        music.redefined, music.pairs_elsewhere = redefined, self._pairs_elsewhere
-        music.clock, music.resolution = zero if part else 0, resolution
-        music.part.clock = music.clock
-        music.part = music.parts.setdefault(part, Part(part, music.state))
-        passes.run(music, part, number, elapsed)
-        return self._score(music)
+        interpreter = Interpreter(ProblemLog(), is_live=True)
+        interpreter.redefined, interpreter.pairs_elsewhere = redefined, self._pairs_elsewhere
+        interpreter.clock, interpreter.resolution = zero if part else 0, resolution
+        interpreter.part.clock = interpreter.clock
+        interpreter.part = interpreter.parts.setdefault(part, Part(part, interpreter.state))
+        passes.run(interpreter, part, number, elapsed)
+        return self._score(interpreter)
 
-    def _score(self, music: Interpreter) -> Score:
-        end = piece_end(music, Ledger())
-        pair_releases(music.holds_and_releases)
-        score = Score(music.events, end, to_ticks(end, music.resolution), music.resolution)
-        score.problems = music.problems.in_order([self.source])
-        score.chased, score.parts, score.state = self._chased, music.parts, music.state
-        score.macros, score.defined = music.macros.by_name, music.defined
+    def _score(self, interpreter: Interpreter) -> Score:
+        end = piece_end(interpreter, EventSummary())
+        pair_releases(interpreter.holds_and_releases)
+        score = Score(
+            interpreter.events, end, to_ticks(end, interpreter.resolution), interpreter.resolution
+        )
+        score.problems = interpreter.problems.in_order([self.source])
+        score.chased, score.parts, score.state = self._chased, interpreter.parts, interpreter.state
+        score.macros, score.defined = interpreter.macros.by_name, interpreter.defined
         return score
 
 
@@ -179,23 +197,25 @@ def _text_of(macro: Macro | None) -> str | None:
     return macro.text if macro else None
 
 
-def _carried_on(above: Checkpoint, memory: Memory) -> Checkpoint:
+def _carried_on(above: Checkpoint, session_state: SessionState) -> Checkpoint:
     """A range inside a part keeps its track and channel. Of a stream, only the seed lasts."""
-    state = memory.state.copy()
+    state = session_state.state.copy()
     state.stream = Stream(state.stream.seed, above.part)
     if above.part is not None:
         state.track, state.channel = above.state.track, above.state.channel
-    return above.with_state(state)._replace(resolution=memory.resolution, bar=memory.bar)
+    return above.with_state(state)._replace(
+        resolution=session_state.resolution, bar=session_state.bar
+    )
 
 
-def _pieces(phrase: Phrase, start: int, end: int) -> list[tuple[int, int]]:
+def _pieces(token_list: TokenList, start: int, end: int) -> list[tuple[int, int]]:
     """The range, less the `!` and the name of any definition that it holds only part of."""
     pieces = []
     for offset in (start, end):
-        index = words_before(phrase, offset)
-        if index == len(phrase.words) or phrase.words[index].key != DEFINITION:
+        index = tokens_before(token_list, offset)
+        if index == len(token_list.tokens) or token_list.tokens[index].key != DEFINITION:
             continue
-        place, text_place = phrase.place(index), phrase.words[index].value.text_place
+        place, text_place = token_list.place(index), token_list.tokens[index].value.text_place
         if place.start < offset and start < place.end and start < end:
             pieces.append((start, place.start))
             pieces.append((max(start, text_place.start), min(end, text_place.end)))

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from mondrian.language.commands.table import COMMANDS
 from mondrian.language.model.problems import ProblemLog
 from mondrian.language.model.source import Source
-from mondrian.language.model.tokens import Macro, Phrase
+from mondrian.language.model.tokens import Macro, TokenList
 from mondrian.language.syntax.includes import Includes
-from mondrian.language.syntax.lexer import find_definitions, spelling_of
-from mondrian.language.syntax.parser import Reader
+from mondrian.language.syntax.lexer import find_definitions, lexer_for
+from mondrian.language.syntax.parser import Parser
 
 
 class Text(NamedTuple):
@@ -20,15 +20,15 @@ class Text(NamedTuple):
     directory: str = ""
 
 
-def read_buffer(text: Text, macros: Mapping[str, Macro], problems: ProblemLog) -> Phrase:
+def read_buffer(text: Text, macros: Mapping[str, Macro], problems: ProblemLog) -> TokenList:
     """The whole of it. Raises Refused past a limit."""
-    reader = Reader(problems, Includes(text.directory), macros)
-    reader.hiding = hidden_by_server(text.source, macros)
-    return reader.read(text.source)
+    parser = Parser(problems, Includes(text.directory), macros)
+    parser.hiding = hidden_by_server(text.source, macros)
+    return parser.read(text.source)
 
 
 def names_defined(source: Source) -> set[str]:
-    found = find_definitions(source.text, 0, len(source.text), spelling_of(source.text))
+    found = find_definitions(source.text, 0, len(source.text), lexer_for(source.text))
     return {definition.name for definition in found}
 
 

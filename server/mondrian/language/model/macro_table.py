@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator, Mapping
 
-from mondrian.language.model.tokens import DEFINITION, INCLUDE, Macro, Phrase
+from mondrian.language.model.tokens import DEFINITION, INCLUDE, Macro, TokenList
 
 
 class MacroTable:
@@ -53,27 +53,27 @@ class MacroTable:
                 self.by_name.pop(name, None)
 
 
-def definitions_in(phrase: Phrase, *, local_too: bool = False) -> Iterator[Macro]:
+def definitions_in(token_list: TokenList, *, local_too: bool = False) -> Iterator[Macro]:
     """The macros that a phrase and its includes define, in the order written."""
-    seen: set[Phrase] = set()
-    pending, depth = [iter(phrase.words)] if phrase.defines else [], 0
+    seen: set[TokenList] = set()
+    pending, depth = [iter(token_list.tokens)] if token_list.defines else [], 0
     while pending:
-        for word in pending[-1]:
-            key = word.key
+        for token in pending[-1]:
+            key = token.key
             if key == "(":
                 depth += 1
             elif key == ")":
                 depth = max(depth - 1, 0)
             elif key == DEFINITION and (local_too or not depth):
-                yield word.value
-            elif key == INCLUDE and word.value.defines and word.value not in seen:
-                seen.add(word.value)
-                pending.append(iter(word.value.words))
+                yield token.value
+            elif key == INCLUDE and token.value.defines and token.value not in seen:
+                seen.add(token.value)
+                pending.append(iter(token.value.tokens))
                 break
         else:
             pending.pop()
 
 
-def own_macros(phrase: Phrase) -> dict[str, Macro]:
+def own_macros(token_list: TokenList) -> dict[str, Macro]:
     """The first definition of each name: what a call above all of them means."""
-    return {macro.name: macro for macro in reversed(list(definitions_in(phrase)))}
+    return {macro.name: macro for macro in reversed(list(definitions_in(token_list)))}

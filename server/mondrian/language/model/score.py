@@ -6,7 +6,7 @@ from mondrian.language.model.problems import Problem
 from mondrian.language.model.source import LitPlace, Place
 from mondrian.language.model.state import State
 from mondrian.language.model.time import Time, to_beats, to_ticks
-from mondrian.language.model.tokens import Cursor, Macro
+from mondrian.language.model.tokens import Frame, Macro
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -87,11 +87,11 @@ class EventList(list[Event]):
 class Entrance:
     """Where the text goes into a part, so that a later pass can go straight there."""
 
-    __slots__ = ("bar", "macro_changes", "phrases_begun", "rest", "state")
+    __slots__ = ("bar", "macro_changes", "rest", "state", "texts_begun")
 
-    def __init__(self, rest: Cursor, phrases_begun: int, macro_changes: int, bar: int) -> None:
+    def __init__(self, rest: Frame, texts_begun: int, macro_changes: int, bar: int) -> None:
         self.rest = rest
-        self.phrases_begun = phrases_begun
+        self.texts_begun = texts_begun
         self.macro_changes = macro_changes
         self.bar = bar
         self.state: State | None = None  # for the part's first

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from typing import Any, TypeAlias
 
 # It is given the interpreter, which knows of words, so that words cannot know of it.
-Handler: TypeAlias = "Callable[[Any, Word], Cursor | None]"
+Handler: TypeAlias = "Callable[[Any, Token], Frame | None]"
 
 # The key of a word that is no command. Brackets and `|` are their own keys.
 NOTE, CALL, REPEAT, DEFINITION, INCLUDE = "note", "call", "repeat", "definition", "include"
@@ -25,7 +25,7 @@ TAKE_AN_ITEM = RUN_AN_ITEM_OFTEN | {FIT, REVERSE, ROTATE, GLIDE, BROKEN}
 MARKS = TAKE_AN_ITEM | {SEPARATOR, WEIGHT}  # What they apply to is found once all is read.
 
 
-class Word:
+class Token:
     """One item. Equal spellings share one Word, so it knows its size but not its place."""
 
     __slots__ = (
@@ -53,9 +53,9 @@ class Word:
         self.events = 0  # the most MIDI messages that it sends
         self.range = ("", 0, 0)  # for a command: what its number is, the lowest and the highest
 
-    def with_number(self, number: int, size: int = 0) -> Word:
+    def with_number(self, number: int, size: int = 0) -> Token:
         """For a number that was drawn or worked out. As a length, it counts ticks."""
-        twin = Word(self.key, self.run, size or self.size, self.value)
+        twin = Token(self.key, self.run, size or self.size, self.value)
         twin.number, twin.in_ticks = number, self.in_ticks
         twin.events, twin.range = self.events, self.range
         return twin
@@ -75,32 +75,32 @@ class Alternatives:
         self.edges = edges  # from 0, the weights laid side by side
 
 
-class Phrase:
+class TokenList:
     """The words of a file, of a macro's text or of a selection."""
 
-    __slots__ = ("defines", "item_ends", "source", "starts", "suspects", "words")
+    __slots__ = ("defines", "item_ends", "source", "starts", "suspects", "tokens")
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.words: list[Word] = []
+        self.tokens: list[Token] = []
         self.starts = array("I")
         # From a form's index to the one after its item, and likewise for a pair of alternatives.
         self.item_ends: dict[int, int] = {}
         self.suspects: list[int] | None = None  # where a typo may be, once that has been asked
         self.defines = False  # whether it, or a file that it includes, holds a definition
 
-    def append(self, word: Word, start: int) -> None:
-        self.words.append(word)
+    def append(self, token: Token, start: int) -> None:
+        self.tokens.append(token)
         self.starts.append(start)
 
     def place(self, index: int, caller: Place | None = None) -> Place:
-        return Place(self.source, self.starts[index], self.words[index].size, caller)
+        return Place(self.source, self.starts[index], self.tokens[index].size, caller)
 
 
 class Macro:
     __slots__ = ("body", "name", "name_place", "text_place")
 
-    def __init__(self, name: str, body: Phrase, text_place: Place, name_place: Place) -> None:
+    def __init__(self, name: str, body: TokenList, text_place: Place, name_place: Place) -> None:
         self.name = name
         self.body = body
         self.text_place = text_place
@@ -111,7 +111,7 @@ class Macro:
         return self.text_place.text
 
 
-class Cursor:
+class Frame:
     """A run of words, to be gone through `count` times, each a turn later than the last."""
 
     __slots__ = (
@@ -123,36 +123,36 @@ class Cursor:
         "is_a_block",
         "macro",
         "next",
-        "phrase",
         "then",
+        "token_list",
         "turn",
     )
 
     def __init__(
         self,
-        phrase: Phrase,
+        token_list: TokenList,
         first: int,
         end: int,
         count: int = 1,
         caller: Place | None = None,
         turn: int = 0,
     ) -> None:
-        self.phrase = phrase
+        self.token_list = token_list
         self.first = self.next = first
         self.end = end
         self.count = count
         self.caller = caller
         self.turn = turn
         self.macro: Macro | None = None
-        self.go_on: Callable[[], Cursor | None] | None = None  # a form, when these words have run
+        self.go_on: Callable[[], Frame | None] | None = None  # a form, when these words have run
         self.is_a_block = False  # Its form may yet move or drop what it sends.
-        self.then: Cursor | None = None  # in an included file: the rest of the includer
+        self.then: Frame | None = None  # in an included file: the rest of the includer
 
     def place(self, index: int) -> Place:
-        return self.phrase.place(index, self.caller)
+        return self.token_list.place(index, self.caller)
 
-    def rest(self) -> Cursor:
+    def rest(self) -> Frame:
         """The words that it has yet to run, as they stand now."""
-        rest = Cursor(self.phrase, self.next, self.end)
+        rest = Frame(self.token_list, self.next, self.end)
         rest.then = self.then
         return rest

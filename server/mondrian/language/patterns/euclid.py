@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from mondrian.language.model.tokens import Word
-from mondrian.language.patterns.forms import Item, Steps
+from mondrian.language.model.tokens import Token
+from mondrian.language.patterns.forms import Operand, Steps
 from mondrian.language.runtime.interpreter import Interpreter
 
 MOST_STEPS = 1_000
@@ -22,15 +22,15 @@ def spread(hits: int, steps: int, rotation: int) -> str:
     return rhythm[cut:] + rhythm[:cut]
 
 
-def play(music: Interpreter, word: Word, item: Item) -> Steps:
+def play(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
     """Only the steps that sound count as turns, and keep their changes of state."""
-    rhythm, start = spread(*word.value), music.clock
-    turn = item.turn * word.value[0]
+    rhythm, start = spread(*token.value), interpreter.clock
+    turn = operand.turn * token.value[0]
     for step in rhythm:
         if step == "x":
-            yield item.run(turn)
+            yield operand.run(turn)
             turn += 1
         else:
-            yield item.run_silently(turn)
-    if music.clock == start:
-        item.hint_at_no_time("3")
+            yield operand.run_silently(turn)
+    if interpreter.clock == start:
+        operand.hint_at_no_time("3")

@@ -5,21 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mondrian.language.model.time import WHOLE, Time
-from mondrian.language.model.tokens import Word
+from mondrian.language.model.tokens import Token
 from mondrian.language.patterns.chance import nearest_number
-from mondrian.language.patterns.forms import Draft, Item, Steps, accent
+from mondrian.language.patterns.forms import Draft, Operand, Steps, accent
 from mondrian.language.runtime.interpreter import Interpreter
 
 _STEP = WHOLE // 128
 _CURE = " 0"
 
 
-def glide(music: Interpreter, word: Word, item: Item) -> Steps:
-    command, first, last = word.value
-    first, last = nearest_number(music, command, first), nearest_number(music, command, last)
+def glide(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
+    command, first, last = token.value
+    first, last = (
+        nearest_number(interpreter, command, first),
+        nearest_number(interpreter, command, last),
+    )
     if command.key == "v":
-        return _swell(music, item, first or 1, last or 1)
-    return _sweep(music, item, command, first, last)
+        return _swell(interpreter, operand, first or 1, last or 1)
+    return _sweep(interpreter, operand, command, first, last)
 
 
 def _value_at(time: Time, span: Time, first: int, last: int) -> int:
@@ -27,36 +30,38 @@ def _value_at(time: Time, span: Time, first: int, last: int) -> int:
     return first + (2 * (last - first) * time + span) // (2 * span)
 
 
-def _swell(music: Interpreter, item: Item, first: int, last: int) -> Steps:
+def _swell(interpreter: Interpreter, operand: Operand, first: int, last: int) -> Steps:
     """It adds to each note's velocity, so the accents inside survive."""
-    music.state.velocity, draft = first, Draft(music)
-    yield item.run(item.turn, is_a_block=False)
-    span = music.clock - draft.start
+    interpreter.state.velocity, draft = first, Draft(interpreter)
+    yield operand.run(operand.turn, is_a_block=False)
+    span = interpreter.clock - draft.start
     for event in draft.events() if span > 0 else ():
         accent(event, _value_at(event.time - draft.start, span, first, last) - first)
     draft.close()
-    music.state.velocity = last
+    interpreter.state.velocity = last
     if not span:
-        item.hint_at_no_time(_CURE)
+        operand.hint_at_no_time(_CURE)
 
 
-def _sweep(music: Interpreter, item: Item, command: Word, first: int, last: int) -> Steps:
+def _sweep(
+    interpreter: Interpreter, operand: Operand, command: Token, first: int, last: int
+) -> Steps:
     """Its events count as written before the item's, in the state before it."""
-    before, start, front = music.state.copy(), music.clock, len(music.events)
-    yield item.run(item.turn, is_a_block=False)
-    after, end, back = music.state, music.clock, len(music.events)
+    before, start, front = interpreter.state.copy(), interpreter.clock, len(interpreter.events)
+    yield operand.run(operand.turn, is_a_block=False)
+    after, end, back = interpreter.state, interpreter.clock, len(interpreter.events)
     values = list(_values(end - start, first, last))
-    music.count_in(events=len(values))
-    music.state = before
+    interpreter.count_in(events=len(values))
+    interpreter.state = before
     for time, value in values:
-        music.clock = start + time
-        command.run(music, command.with_number(value))
-    music.state, music.clock = after, end
-    own = music.events[back:]
-    del music.events[back:]
-    music.events[front:front] = own
+        interpreter.clock = start + time
+        command.run(interpreter, command.with_number(value))
+    interpreter.state, interpreter.clock = after, end
+    own = interpreter.events[back:]
+    del interpreter.events[back:]
+    interpreter.events[front:front] = own
     if end == start:
-        item.hint_at_no_time(_CURE)
+        operand.hint_at_no_time(_CURE)
 
 
 def _values(span: Time, first: int, last: int) -> Iterator[tuple[Time, int]]:

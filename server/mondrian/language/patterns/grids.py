@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 
 from mondrian.language.commands.pitch import stepped
 from mondrian.language.model.source import Place
-from mondrian.language.model.tokens import Word
-from mondrian.language.patterns.forms import Draft, Item, Steps, accent
+from mondrian.language.model.tokens import Token
+from mondrian.language.patterns.forms import Draft, Operand, Steps, accent
 from mondrian.language.patterns.reshaping import stretch
 from mondrian.language.runtime.interpreter import Interpreter
 from mondrian.language.syntax.lexer import SPACE
@@ -24,7 +24,7 @@ _FIRST_STEP = re.compile(rf"[^{_FOR_THE_EYE}]")
 class Grid:
     def __init__(self, spelling: str) -> None:
         """`spelling` has its back quotes."""
-        self._spelling = spelling
+        self._lexer = spelling
         inside = spelling[1:-1]
         self.hits = sum(map(inside.count, "0123456789xXo"))
         self.ties = inside.count("_")
@@ -38,34 +38,39 @@ class Grid:
         return self._short or self._steps()
 
     def _steps(self) -> Iterator[tuple[str, int, int]]:
-        for step in _STEP.finditer(self._spelling):
+        for step in _STEP.finditer(self._lexer):
             yield step[1], step.start(), step[2].count("_")
 
 
-def play(music: Interpreter, word: Word, item: Item) -> Steps:
+def play(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
     """Each step starts from the state before the grid. Only those that sound count as turns."""
-    grid: Grid = word.value
-    before, start, turn, place = music.state, music.clock, item.turn * grid.hits, music.place()
+    grid: Grid = token.value
+    before, start, turn, place = (
+        interpreter.state,
+        interpreter.clock,
+        operand.turn * grid.hits,
+        interpreter.place(),
+    )
     for symbol, offset, ties in grid.steps():
-        draft, sent = Draft(music) if ties else None, len(music.events)
+        draft, sent = Draft(interpreter) if ties else None, len(interpreter.events)
         if symbol in "._":
-            music.state = before
-            yield item.run_silently(turn)
+            interpreter.state = before
+            yield operand.run_silently(turn)
         else:
-            state = music.state = before.copy()
+            state = interpreter.state = before.copy()
             if symbol not in "xXo":
                 state.note = stepped(state.note, int(symbol), state.scale)
-            if music.is_live:
+            if interpreter.is_live:
                 state.light(place, [Place(place.source, place.start + offset, len(symbol))], "note")
-            yield item.run(turn)
+            yield operand.run(turn)
             turn += 1
-        if symbol in ACCENTS and len(music.events) > sent:
-            music.count_in(commands=len(music.events) - sent)
-            for event in music.events[sent:]:
+        if symbol in ACCENTS and len(interpreter.events) > sent:
+            interpreter.count_in(commands=len(interpreter.events) - sent)
+            for event in interpreter.events[sent:]:
                 accent(event, ACCENTS[symbol])
         if draft:
-            stretch(music, draft, (music.clock - draft.start) * (1 + ties))
+            stretch(interpreter, draft, (interpreter.clock - draft.start) * (1 + ties))
             draft.close()
-    music.state = before
-    if music.clock == start:
-        item.hint_at_no_time("4")
+    interpreter.state = before
+    if interpreter.clock == start:
+        operand.hint_at_no_time("4")

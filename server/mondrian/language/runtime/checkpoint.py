@@ -30,23 +30,23 @@ class Checkpoint(NamedTuple):
     commands_run: int
 
     @classmethod
-    def of(cls, music: Interpreter) -> "Checkpoint":
-        music.leave_part()
-        parts = {name: (_copies([p.state])[0], p.clock) for name, p in music.parts.items()}
-        state, *saved = _copies([music.state, *(state for state, _ in music.saved)])
+    def of(cls, interpreter: Interpreter) -> "Checkpoint":
+        interpreter.leave_part()
+        parts = {name: (_copies([p.state])[0], p.clock) for name, p in interpreter.parts.items()}
+        state, *saved = _copies([interpreter.state, *(state for state, _ in interpreter.saved)])
         return cls(
-            parts | {music.part.name: (state, music.clock)},
-            music.part.name,
-            music.macros.copy(),
-            music.resolution,
-            music.bar,
-            {name: part.handed_draw for name, part in music.parts.items()},
-            tuple(zip(saved, (place for _, place in music.saved), strict=True)),
-            tuple((stack.start, stack.latest, stack.place) for stack in music.stacks),
-            tuple(music.events),
-            frozenset(music.defined),
-            frozenset(name for part in music.parts.values() for name in part.calls),
-            music.commands_run,
+            parts | {interpreter.part.name: (state, interpreter.clock)},
+            interpreter.part.name,
+            interpreter.macros.copy(),
+            interpreter.resolution,
+            interpreter.bar,
+            {name: part.handed_draw for name, part in interpreter.parts.items()},
+            tuple(zip(saved, (place for _, place in interpreter.saved), strict=True)),
+            tuple((stack.start, stack.latest, stack.place) for stack in interpreter.stacks),
+            tuple(interpreter.events),
+            frozenset(interpreter.defined),
+            frozenset(name for part in interpreter.parts.values() for name in part.calls),
+            interpreter.commands_run,
         )
 
     @property
@@ -73,29 +73,29 @@ class Checkpoint(NamedTuple):
         )
 
     def resume(self, problems: ProblemLog) -> Interpreter:
-        music = Interpreter(problems, is_live=True)
+        interpreter = Interpreter(problems, is_live=True)
         for name, (state, clock) in self.parts.items():
             origin = self.parts[None][1] if name else 0
-            music.parts[name] = Part(name, _copies([state])[0], clock, origin)
-            music.parts[name].handed_draw = self.handed_draws.get(name)
-        part = music.part = music.parts[self.part]
-        music.clock, music.resolution = part.clock, self.resolution
-        self.take_up(music, 0)
-        music.events += self.settings
-        music.defined |= self.defined
+            interpreter.parts[name] = Part(name, _copies([state])[0], clock, origin)
+            interpreter.parts[name].handed_draw = self.handed_draws.get(name)
+        part = interpreter.part = interpreter.parts[self.part]
+        interpreter.clock, interpreter.resolution = part.clock, self.resolution
+        self.take_up(interpreter, 0)
+        interpreter.events += self.settings
+        interpreter.defined |= self.defined
         part.calls |= self.called
-        music.commands_run = self.commands_run
-        return music
+        interpreter.commands_run = self.commands_run
+        return interpreter
 
-    def take_up(self, music: Interpreter, pass_number: int) -> None:
+    def take_up(self, interpreter: Interpreter, pass_number: int) -> None:
         """Gives it the state, the macros and the open brackets, with that pass's random numbers."""
         states = [self.parts[self.part][0], *(state for state, _ in self.saved)]
-        music.state, *saved = _copies(states, pass_number)
-        music.saved = list(zip(saved, (place for _, place in self.saved), strict=True))
-        music.macros, music.bar, music.stacks = self.macros.copy(), self.bar, []
+        interpreter.state, *saved = _copies(states, pass_number)
+        interpreter.saved = list(zip(saved, (place for _, place in self.saved), strict=True))
+        interpreter.macros, interpreter.bar, interpreter.stacks = self.macros.copy(), self.bar, []
         for start, latest, place in self.stacks:
-            music.stacks.append(Stack(start, place))
-            music.stacks[-1].latest = latest
+            interpreter.stacks.append(Stack(start, place))
+            interpreter.stacks[-1].latest = latest
 
 
 def _copies(states: Iterable[State], pass_number: int = 0) -> list[State]:

@@ -9,7 +9,7 @@ from mondrian.language.model.state import Swing
 from mondrian.language.model.time import Time, divide
 
 
-def settle(event: Event, gap: Time, offset: Time, swing: Swing | None, origin: Time) -> None:
+def apply_groove(event: Event, gap: Time, offset: Time, swing: Swing | None, origin: Time) -> None:
     """Swing counts its pairs of steps from `origin`."""
     start, length = event.time, event.length
     if not swing:

@@ -17,12 +17,12 @@ from mondrian.language.model.score import Event, EventList, Part
 from mondrian.language.model.source import Place
 from mondrian.language.model.state import State, Swing
 from mondrian.language.model.time import DEFAULT_RESOLUTION, WHOLE, Time, length_of_ticks
-from mondrian.language.model.tokens import Cursor, Macro, Phrase, Word
-from mondrian.language.runtime.groove import settle
+from mondrian.language.model.tokens import Frame, Macro, Token, TokenList
+from mondrian.language.runtime.groove import apply_groove
 from mondrian.language.runtime.sizing import Sizer
 
 _MOST_CALL_PLACES = 100_000
-_BREATH = 4_000  # commands
+_POLL_INTERVAL = 4_000  # commands
 
 
 class Stack:
@@ -39,23 +39,61 @@ Fence = tuple[int, int, int]
 NO_FENCE: Fence = (0, 0, 0)
 
 
-def _go_on(music: Interpreter) -> None:
+def _go_on(interpreter: Interpreter) -> None:
     pass
 
 
 class Interpreter:
     # Without slots, CPython reads every attribute more slowly once there are over 30 of them.
     __slots__ = (
-        "_call_places", "_foreseen", "_next_breath", "_pending", "_shortcuts_given",
-        "_unforeseen_commands", "_unforeseen_events", "bar", "clock",
-        "commands_run", "cursor", "defined", "drafts", "events", "events_taken",
-        "fence", "first_bar", "has_stopped", "holds_and_releases", "index", "is_live", "last_rest",
-        "looked_through", "macros", "max_track", "may_go_round", "on_breath",
-        "pairs_elsewhere", "part", "parts", "pass_number", "phrases_begun", "problems", "redefined",
-        "resolution", "resolution_is_fixed", "running", "saved", "shortcuts", "shown",
-        "skipped_calls", "skips_notes", "stacks", "state", "stays_in_part", "suggestions",
+        "_call_places",
+        "_foreseen",
+        "_next_poll",
+        "_pending",
+        "_shortcuts_given",
+        "_unforeseen_commands",
+        "_unforeseen_events",
+        "bar",
+        "clock",
+        "commands_run",
+        "defined",
+        "drafts",
+        "events",
+        "events_taken",
+        "fence",
+        "first_bar",
+        "frame",
+        "has_stopped",
+        "holds_and_releases",
+        "index",
+        "is_live",
+        "last_rest",
+        "looked_through",
+        "macros",
+        "max_track",
+        "may_go_round",
+        "on_poll",
+        "pairs_elsewhere",
+        "part",
+        "parts",
+        "pass_number",
+        "problems",
+        "redefined",
+        "resolution",
+        "resolution_is_fixed",
+        "running",
+        "saved",
+        "shortcuts",
+        "shown",
+        "skipped_calls",
+        "skips_notes",
+        "stacks",
+        "state",
+        "stays_in_part",
+        "suggestions",
+        "texts_begun",
     )  # fmt: skip
-    cursor: Cursor  # the words being run
+    frame: Frame  # the words being run
     index: int  # the one among them
 
     def __init__(
@@ -74,7 +112,7 @@ class Interpreter:
         self.may_go_round = False  # It notes where each part is entered, for later passes.
         self.stays_in_part = False  # It stops at the next `@`.
         self.has_stopped = False
-        self.phrases_begun = 0
+        self.texts_begun = 0
         self.state = State()
         self.macros = MacroTable(macros)
         self.clock: Time = 0
@@ -91,38 +129,38 @@ class Interpreter:
         self.holds_and_releases: list[Event] = []
         # While a form may yet move them: events, with the gap, offset and swing to come.
         self.drafts: list[tuple[Event, Time, Time, Swing | None]] | None = None
-        self.last_rest: tuple[Cursor, int] | None = None
+        self.last_rest: tuple[Frame, int] | None = None
         self.running: set[Macro] = set()
         self.defined: set[str] = set()
         self.suggestions = 0
-        self.shown: dict[tuple[Phrase, int], object] = {}  # what each `s` last showed
-        self.skipped_calls: set[tuple[Phrase, int]] = set()
+        self.shown: dict[tuple[TokenList, int], object] = {}  # what each `s` last showed
+        self.skipped_calls: set[tuple[TokenList, int]] = set()
         self.looked_through: set[object] = set()  # for typos in alternatives
-        self._pending: list[Cursor] = []
+        self._pending: list[Frame] = []
         self._call_places: dict[object, Place] = {}
         # For a selection: macros changed since it was sent, and brackets that pair outside it.
         self.redefined: Container[str] = ()
         self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
-        self.on_breath: Callable[[Interpreter], object] = _go_on
-        self._next_breath = _BREATH
+        self.on_poll: Callable[[Interpreter], object] = _go_on
+        self._next_poll = _POLL_INTERVAL
         # How many more words forms may run by themselves, until the next breath.
-        self.shortcuts = self._shortcuts_given = _BREATH
+        self.shortcuts = self._shortcuts_given = _POLL_INTERVAL
         self.commands_run = self.events_taken = 0
         self._foreseen = 0, 0  # commands and events, at most, by the end of the words in hand
         self._unforeseen_commands = self._unforeseen_events = 0
 
-    def run(self, phrase: Phrase, end: int | None = None, first: int = 0) -> None:
+    def run(self, token_list: TokenList, end: int | None = None, first: int = 0) -> None:
         """Runs the phrase, or its words up to `end`. Raises Refused past a limit."""
-        end = len(phrase.words) if end is None else end
-        self.phrases_begun += 1
-        self.size_up(phrase, first, end)
-        self.go_through(phrase, first, end)
+        end = len(token_list.tokens) if end is None else end
+        self.texts_begun += 1
+        self.size_up(token_list, first, end)
+        self.go_through(token_list, first, end)
 
-    def size_up(self, phrase: Phrase, first: int, end: int) -> None:
+    def size_up(self, token_list: TokenList, first: int, end: int) -> None:
         """Raises Refused if those words would go past a limit."""
         events = self.events_taken + len(self.events)
         sizer = Sizer(self.macros, self.redefined, self.commands_run, events)
-        self._foreseen, self._unforeseen_events = sizer.check(phrase, first, end), 0
+        self._foreseen, self._unforeseen_events = sizer.check(token_list, first, end), 0
 
     def count_in(self, *, commands: int = 0, events: int = 0, place: Place | None = None) -> None:
         """What could not be sized up beforehand. Raises Refused past a limit."""
@@ -133,62 +171,62 @@ class Interpreter:
         if self._foreseen[1] + self._unforeseen_events > MAX_EVENTS:
             raise refusal(TOO_MANY_EVENTS, place or self.place())
 
-    def go_through(self, phrase: Phrase, first: int, end: int) -> None:
+    def go_through(self, token_list: TokenList, first: int, end: int) -> None:
         """Runs words that have been sized up."""
-        cursor = Cursor(phrase, first, end, turn=self.pass_number)
-        pending = self._pending = [cursor]
+        frame = Frame(token_list, first, end, turn=self.pass_number)
+        pending = self._pending = [frame]
         # It counts commands down from a number small enough for CPython not to allocate it.
         commands_run, running = self.commands_run, self.running
-        stint = left = min(_BREATH, 250)
+        stint = left = min(_POLL_INTERVAL, 250)
         while True:  # CPython 3.11 speeds up a function in mid-run only at a loop with no test.
             if not left or (not self.shortcuts and self._shortcuts_given):
                 commands_run, left = commands_run + stint - left, stint
-                if commands_run >= self._next_breath or self.shortcuts < self._shortcuts_given / 2:
-                    commands_run = self._breathe(commands_run)
-            self.cursor = cursor
-            words, index = cursor.phrase.words, cursor.next
-            while index < cursor.end:
+                if commands_run >= self._next_poll or self.shortcuts < self._shortcuts_given / 2:
+                    commands_run = self._poll(commands_run)
+            self.frame = frame
+            tokens, index = frame.token_list.tokens, frame.next
+            while index < frame.end:
                 self.index = index
-                cursor.next = index + 1
+                frame.next = index + 1
                 left -= 1
-                word = words[index]
-                if inner := word.run(self, word):
-                    pending.append(cursor := inner)
+                token = tokens[index]
+                if inner := token.run(self, token):
+                    pending.append(frame := inner)
                     if inner.macro:
                         running.add(inner.macro)
                     break
                 if not left:
                     break
-                index = cursor.next
+                index = frame.next
             else:
-                if cursor.count > 1:
-                    cursor.count -= 1
-                    cursor.turn += 1
-                    cursor.next = cursor.first
+                if frame.count > 1:
+                    frame.count -= 1
+                    frame.turn += 1
+                    frame.next = frame.first
                     continue
-                cursor.count = 0
+                frame.count = 0
                 pending.pop()
-                if cursor.macro:
-                    running.remove(cursor.macro)
-                elif cursor.go_on and (inner := cursor.go_on()):
+                if frame.macro:
+                    running.remove(frame.macro)
+                elif frame.go_on and (inner := frame.go_on()):
                     pending.append(inner)
                 if not pending:
                     break
-                cursor = pending[-1]
+                frame = pending[-1]
         self._count_up(commands_run + stint - left)
-        self._check_limits(phrase.place, 0)
+        self._check_limits(token_list.place, 0)
 
     def _count_up(self, commands_run: int) -> None:
         self.commands_run = commands_run + self._shortcuts_given - self.shortcuts
         self.shortcuts = self._shortcuts_given
 
-    def _breathe(self, commands_run: int) -> int:
+    def _poll(self, commands_run: int) -> int:
         """Every few thousand commands."""
         self._count_up(commands_run)
-        self._next_breath = min(self.commands_run + _BREATH, MAX_COMMANDS + 1)
+        self._next_poll = min(self.commands_run + _POLL_INTERVAL, MAX_COMMANDS + 1)
         outermost = self._pending[0]
-        self._check_limits(outermost.phrase.place, max(outermost.next - 1, 0))
-        self.on_breath(self)
+        self._check_limits(outermost.token_list.place, max(outermost.next - 1, 0))
+        self.on_poll(self)
         return self.commands_run
 
     def _check_limits(self, place_of: Callable[[int], Place], index: int) -> None:
@@ -215,22 +253,24 @@ class Interpreter:
     def stop_here(self) -> None:
         """Outside all macros and items: no further word of those in hand is run."""
         self.has_stopped = True
-        for cursor in self._pending:
-            cursor.next = cursor.end
+        for frame in self._pending:
+            frame.next = frame.end
 
     def leave_part(self) -> None:
         self.part.state, self.part.clock = self.state, self.clock
 
     def place(self) -> Place:
-        cursor, index = self.cursor, self.index
-        phrase = cursor.phrase
-        return Place(phrase.source, phrase.starts[index], phrase.words[index].size, cursor.caller)
+        frame, index = self.frame, self.index
+        token_list = frame.token_list
+        return Place(
+            token_list.source, token_list.starts[index], token_list.tokens[index].size, frame.caller
+        )
 
     def call_place(self) -> Place:
         """Events keep their calls alive, so a call that is reached the same way is shared."""
-        if self.cursor is self._pending[0]:  # It is reached only once.
+        if self.frame is self._pending[0]:  # It is reached only once.
             return self.place()
-        key = self.cursor.caller, self.cursor.phrase, self.index
+        key = self.frame.caller, self.frame.token_list, self.index
         if len(self._call_places) > _MOST_CALL_PLACES:
             self._call_places.clear()
         return self._call_places.get(key) or self._call_places.setdefault(key, self.place())
@@ -241,14 +281,14 @@ class Interpreter:
         event = Event(self.clock, track, message, self.place(), self.part.name)
         self.events.append(event)
         if state.offset or state.swing:
-            self.add_feel(event)
+            self.add_groove(event)
         return event
 
-    def add_feel(self, event: Event) -> None:
+    def add_groove(self, event: Event) -> None:
         """The gap, offset and swing as they stand, once no form can move the event any more."""
         state = self.state
         if self.drafts is None:
-            settle(event, state.gap, state.offset, state.swing, self.part.origin)
+            apply_groove(event, state.gap, state.offset, state.swing, self.part.origin)
         else:
             self.drafts.append((event, state.gap, state.offset, state.swing))
 
@@ -256,29 +296,29 @@ class Interpreter:
         self.part.varies |= not self.state.stream.is_frozen
         return self.state.stream.draw(count)
 
-    def length_of(self, word: Word) -> Time:
+    def length_of(self, token: Token) -> Time:
         stretch = self.state.stretch
-        if word.in_ticks:
-            assert word.number is not None
+        if token.in_ticks:
+            assert token.number is not None
             self.resolution_is_fixed = True
             longer, shorter = stretch or (1, 1)
-            return length_of_ticks(word.number * longer, self.resolution * shorter)
-        return word.length * stretch[0] // stretch[1] if stretch else word.length
+            return length_of_ticks(token.number * longer, self.resolution * shorter)
+        return token.length * stretch[0] // stretch[1] if stretch else token.length
 
-    def allows(self, word: Word) -> bool:
+    def allows(self, token: Token) -> bool:
         """Whether the command's number is in range; an error if not."""
-        subject, low, high = word.range
-        high = self.max_track if word.key == "t" else high
-        if word.number is not None and low <= word.number <= high:
+        subject, low, high = token.range
+        high = self.max_track if token.key == "t" else high
+        if token.number is not None and low <= token.number <= high:
             return True
         self.part.has_error = True
         if not self.has_told(ERROR):
-            self.error(f"{subject} {word.number} is outside {low}..{high}")
+            self.error(f"{subject} {token.number} is outside {low}..{high}")
         return False
 
-    def nearest(self, word: Word, value: int) -> int:
+    def nearest(self, token: Token, value: int) -> int:
         """The nearest value in the command's range; a warning if that is another."""
-        subject, low, high = word.range
+        subject, low, high = token.range
         if low <= value <= high:
             return value
         allowed = low if value < low else high
@@ -288,8 +328,8 @@ class Interpreter:
 
     def has_told(self, severity: str) -> bool:
         """Whether such a problem here would add nothing, so that its message need not be made."""
-        phrase = self.cursor.phrase
-        return self.problems.has(severity, phrase.source, phrase.starts[self.index])
+        token_list = self.frame.token_list
+        return self.problems.has(severity, token_list.source, token_list.starts[self.index])
 
     def warn(self, message: str) -> None:
         self.problems.add(WARNING, message, self.place())

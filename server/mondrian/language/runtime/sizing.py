@@ -20,7 +20,7 @@ from mondrian.language.model.tokens import (
     RUN_AN_ITEM_OFTEN,
     TAKE_AN_ITEM,
     Macro,
-    Phrase,
+    TokenList,
 )
 from mondrian.language.runtime.recursion import unwind
 
@@ -43,66 +43,66 @@ class Sizer:
         self._commands = commands
         self._events = events
         self._sizes: dict[object, tuple[int, int]] = {}  # of macros, files, and items' words
-        self._counted: list[tuple[Phrase, int, int]] = []
+        self._counted: list[tuple[TokenList, int, int]] = []
 
-    def check(self, phrase: Phrase, first: int, end: int) -> tuple[int, int]:
+    def check(self, token_list: TokenList, first: int, end: int) -> tuple[int, int]:
         """The most commands and events by then. Raises Refused at the item that is too much."""
-        if not phrase.item_ends and end - first <= _MOST_AT_A_GLANCE:
-            kinds = set(phrase.words[first:end])
+        if not token_list.item_ends and end - first <= _MOST_AT_A_GLANCE:
+            kinds = set(token_list.tokens[first:end])
             commands = self._commands + end - first
             events = self._events + (end - first) * max(map(_events_of, kinds), default=0)
-            is_plain = not any(word.key in (CALL, INCLUDE) for word in kinds)
+            is_plain = not any(token.key in (CALL, INCLUDE) for token in kinds)
             if is_plain and commands <= MAX_COMMANDS and events <= MAX_EVENTS:
                 return commands, events
-        return self.count(phrase, first, end)
+        return self.count(token_list, first, end)
 
-    def count(self, phrase: Phrase, first: int, end: int) -> tuple[int, int]:
+    def count(self, token_list: TokenList, first: int, end: int) -> tuple[int, int]:
         """The same, exactly, so that it can go on with more words."""
         for start in range(first, end, _STRETCH):
-            if not self._count_plain(phrase, start, min(start + _STRETCH, end)):
+            if not self._count_plain(token_list, start, min(start + _STRETCH, end)):
                 self._follow_parentheses()
-                unwind(self._walk(phrase, start, end))
+                unwind(self._walk(token_list, start, end))
                 break
         return self._commands, self._events
 
-    def _count_plain(self, phrase: Phrase, first: int, end: int) -> bool:
+    def _count_plain(self, token_list: TokenList, first: int, end: int) -> bool:
         """Counts those words, if each runs just once and they are within the limits."""
-        words = phrase.words[first:end]
-        kinds = set(words)
-        keys = {word.key for word in kinds}
-        if phrase.item_ends or not keys.isdisjoint((CALL, INCLUDE, DEFINITION)):
+        tokens = token_list.tokens[first:end]
+        kinds = set(tokens)
+        keys = {token.key for token in kinds}
+        if token_list.item_ends or not keys.isdisjoint((CALL, INCLUDE, DEFINITION)):
             return False
-        events = sum(map(_events_of, words)) if any(map(_events_of, kinds)) else 0
-        if self._commands + len(words) > MAX_COMMANDS or self._events + events > MAX_EVENTS:
+        events = sum(map(_events_of, tokens)) if any(map(_events_of, kinds)) else 0
+        if self._commands + len(tokens) > MAX_COMMANDS or self._events + events > MAX_EVENTS:
             return False
-        self._commands += len(words)
+        self._commands += len(tokens)
         self._events += events
         if "(" in keys or ")" in keys:
-            self._counted.append((phrase, first, end))
+            self._counted.append((token_list, first, end))
         return True
 
     def _follow_parentheses(self) -> None:
         """Of the words that were only counted. They matter once there is a macro to size up."""
-        for phrase, first, end in self._counted:
-            for word in phrase.words[first:end]:
-                if word.key == "(":
+        for token_list, first, end in self._counted:
+            for token in token_list.tokens[first:end]:
+                if token.key == "(":
                     self._macros.save()
-                elif word.key == ")" and self._macros.restore():
+                elif token.key == ")" and self._macros.restore():
                     self._sizes.clear()
         self._counted.clear()
 
-    def _walk(self, phrase: Phrase, first: int, end: int) -> Generator[Any, Any, None]:
+    def _walk(self, token_list: TokenList, first: int, end: int) -> Generator[Any, Any, None]:
         """The top level, where definitions come and go."""
-        words, item_ends, sizes = phrase.words, phrase.item_ends, self._sizes
+        tokens, item_ends, sizes = token_list.tokens, token_list.item_ends, self._sizes
         commands, events = self._commands, self._events
         while (index := first) < end:
-            word = words[index]
-            key, first = word.key, index + 1
+            token = tokens[index]
+            key, first = token.key, index + 1
             commands += 1
-            events += word.events
+            events += token.events
             if key not in _STRUCTURE and index not in item_ends:
                 pass
-            elif size := sizes.get(word):  # a call or an include that has been measured
+            elif size := sizes.get(token):  # a call or an include that has been measured
                 commands += size[0] - 1
                 events += size[1]
             elif key == "(" and item_ends.get(index, end + 1) > end:
@@ -111,51 +111,53 @@ class Sizer:
                 if self._macros.restore():
                     sizes.clear()
             elif key == DEFINITION:
-                self._macros.define(word.value, self._redefined)
+                self._macros.define(token.value, self._redefined)
                 sizes.clear()
-            elif key == INCLUDE and word.value.defines:
+            elif key == INCLUDE and token.value.defines:
                 self._commands, self._events = commands, events
-                yield self._walk(word.value, 0, len(word.value.words))
+                yield self._walk(token.value, 0, len(token.value.tokens))
                 commands, events = self._commands, self._events
-            elif key == CALL and word.value[0] not in self._macros.by_name:
+            elif key == CALL and token.value[0] not in self._macros.by_name:
                 pass
             elif (item_end := item_ends.get(index, first)) <= end:
-                item = word if item_end == first else tuple(words[index:item_end])
+                item = token if item_end == first else tuple(tokens[index:item_end])
                 if not (size := sizes.get(item)):
-                    size = sizes[item] = yield self._measure(phrase, index, item_end)
+                    size = sizes[item] = yield self._measure(token_list, index, item_end)
                 commands += size[0] - 1
                 events += size[1]
                 first = item_end
             if commands > MAX_COMMANDS:
-                raise refusal(TOO_MANY_COMMANDS, phrase.place(index))
+                raise refusal(TOO_MANY_COMMANDS, token_list.place(index))
             if events > MAX_EVENTS:
-                raise refusal(TOO_MANY_EVENTS, phrase.place(index))
+                raise refusal(TOO_MANY_EVENTS, token_list.place(index))
         self._commands, self._events = commands, events
 
     def _measure(
-        self, phrase: Phrase, index: int, end: int
+        self, token_list: TokenList, index: int, end: int
     ) -> Generator[Any, Any, tuple[int, int]]:
         """The commands and events of words among which no definition occurs."""
         commands = events = 0
         while index < end:
-            word = phrase.words[index]
-            count = 1 if word.number is None else word.number
+            token = token_list.tokens[index]
+            count = 1 if token.number is None else token.number
             index += 1
             commands += 1
-            events += word.events
-            if word.key in TAKE_AN_ITEM:
-                count = count if word.key in RUN_AN_ITEM_OFTEN else 1
-                first, index = index, phrase.item_ends[index - 1]
-                size = (yield self._measure(phrase, first, index)) if count else (0, 0)
-            elif word.key in "([" and word.value:  # The largest alternative counts.
+            events += token.events
+            if token.key in TAKE_AN_ITEM:
+                count = count if token.key in RUN_AN_ITEM_OFTEN else 1
+                first, index = index, token_list.item_ends[index - 1]
+                size = (yield self._measure(token_list, first, index)) if count else (0, 0)
+            elif token.key in "([" and token.value:  # The largest alternative counts.
                 size, opener = (0, 0), index - 1
-                index = opener + word.value.marks[-1]
-                for first, last in word.value.spans:
-                    one = yield self._measure(phrase, opener + first, opener + last)
+                index = opener + token.value.marks[-1]
+                for first, last in token.value.spans:
+                    one = yield self._measure(token_list, opener + first, opener + last)
                     size = max(size[0], one[0]), max(size[1], one[1])
-            elif word.key == INCLUDE:
-                size = yield from self._measure_once(word.value, word.value)
-            elif word.key == CALL and count and (macro := self._macros.by_name.get(word.value[0])):
+            elif token.key == INCLUDE:
+                size = yield from self._measure_once(token.value, token.value)
+            elif (
+                token.key == CALL and count and (macro := self._macros.by_name.get(token.value[0]))
+            ):
                 size = yield from self._measure_once(macro, macro.body)
                 commands += count - 1
             else:
@@ -165,9 +167,9 @@ class Sizer:
         return min(commands, _FAR_TOO_MANY), min(events, _FAR_TOO_MANY)
 
     def _measure_once(
-        self, owner: Macro | Phrase, phrase: Phrase
+        self, owner: Macro | TokenList, token_list: TokenList
     ) -> Generator[Any, Any, tuple[int, int]]:
         if owner not in self._sizes:
             self._sizes[owner] = (0, 0)  # A macro's call of itself is skipped.
-            self._sizes[owner] = yield self._measure(phrase, 0, len(phrase.words))
+            self._sizes[owner] = yield self._measure(token_list, 0, len(token_list.tokens))
         return self._sizes[owner]

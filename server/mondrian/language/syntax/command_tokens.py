@@ -9,7 +9,7 @@ from mondrian.language.commands.table import COMMANDS, NOTHING, SEND_A_MESSAGE, 
 from mondrian.language.model.limits import MAX_DIGITS
 from mondrian.language.model.problems import quote
 from mondrian.language.model.time import written_length
-from mondrian.language.model.tokens import CALL, FAULT, NOTE, REPEAT, Word
+from mondrian.language.model.tokens import CALL, FAULT, NOTE, REPEAT, Token
 from mondrian.language.runtime.interpreter import Interpreter
 from mondrian.language.syntax.lexer import normal
 
@@ -28,7 +28,7 @@ _STRAYS = {
 
 
 class BadItem(Exception):
-    stand_in: Word | None = None  # what runs in its place, if it is not just skipped
+    stand_in: Token | None = None  # what runs in its place, if it is not just skipped
 
 
 def number_of(digits: str) -> int:
@@ -54,41 +54,41 @@ def split_item(spelling: str) -> tuple[str, bool, str]:
 
 
 @lru_cache(4096)
-def make_word(digits: str, in_ticks: bool, rest: str, is_call: bool = False) -> Word:
+def make_token(digits: str, in_ticks: bool, rest: str, is_call: bool = False) -> Token:
     """A note, a command, a repeat or a call. Raises BadItem."""
     size = len(digits) + in_ticks + len(rest)
     number = number_of(digits) if digits else None
     if not rest:
-        word = Word(NOTE, notes.play, size)
-        word.events = 2
+        token = Token(NOTE, notes.play, size)
+        token.events = 2
     elif rest in COMMANDS and not is_call:
         command = COMMANDS[rest]
         if not digits and command.alone == NOTHING:
-            return Word(rest, controls.do_nothing, size)
-        word = Word(rest, command.run, size, digits)
-        word.range = (command.subject, *command.bounds)
-        word.events = (rest in SEND_A_MESSAGE) + (rest == "h" and bool(digits))
+            return Token(rest, controls.do_nothing, size)
+        token = Token(rest, command.run, size, digits)
+        token.range = (command.subject, *command.bounds)
+        token.events = (rest in SEND_A_MESSAGE) + (rest == "h" and bool(digits))
     elif rest == "*" and digits:
-        word = Word(REPEAT, repeats.repeat, size)
+        token = Token(REPEAT, repeats.repeat, size)
     elif rest[0] == "_" or (rest[0].isalnum() and not rest[0].isdecimal()):
-        hidden_command = make_word(digits, in_ticks, rest) if rest in COMMANDS else None
-        word = Word(CALL, macros.call, size, (normal(rest), hidden_command))
+        hidden_command = make_token(digits, in_ticks, rest) if rest in COMMANDS else None
+        token = Token(CALL, macros.call, size, (normal(rest), hidden_command))
     else:
         raise BadItem(
             _STRAYS.get(rest) or f"{quote(rest)} means nothing here; '#' starts a comment"
         )
     if digits:
-        word.number = number
-        if word.key == NOTE or word.key in TAKE_A_LENGTH:
-            word.length, word.in_ticks = written_length(digits), in_ticks
-    return word
+        token.number = number
+        if token.key == NOTE or token.key in TAKE_A_LENGTH:
+            token.length, token.in_ticks = written_length(digits), in_ticks
+    return token
 
 
 @lru_cache(256)
-def fault(size: int) -> Word:
+def fault(size: int) -> Token:
     """Stands where an item was skipped, so that a loop knows that it holds an error."""
-    return Word(FAULT, _note_fault, size)
+    return Token(FAULT, _note_fault, size)
 
 
-def _note_fault(music: Interpreter, word: Word) -> None:
-    music.part.has_error = True
+def _note_fault(interpreter: Interpreter, token: Token) -> None:
+    interpreter.part.has_error = True

@@ -8,7 +8,7 @@ import stat
 import mondrian
 from mondrian.language.model.problems import quote
 from mondrian.language.model.source import Source
-from mondrian.language.model.tokens import Cursor, Word
+from mondrian.language.model.tokens import Frame, Token
 from mondrian.language.runtime.interpreter import Interpreter
 from mondrian.language.syntax.lexer import normal
 
@@ -71,9 +71,9 @@ class Includes:
         return source
 
 
-def include(music: Interpreter, word: Word) -> Cursor:
-    outer = music.cursor
-    cursor = Cursor(word.value, 0, len(word.value.words), 1, outer.caller, outer.turn)
-    if music.may_go_round:
-        cursor.then = outer.rest()
-    return cursor
+def include(interpreter: Interpreter, token: Token) -> Frame:
+    outer = interpreter.frame
+    frame = Frame(token.value, 0, len(token.value.tokens), 1, outer.caller, outer.turn)
+    if interpreter.may_go_round:
+        frame.then = outer.rest()
+    return frame

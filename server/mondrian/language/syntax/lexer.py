@@ -47,7 +47,7 @@ def normal(name: str, form: Literal["NFC", "NFD"] = "NFC") -> str:
     return normalize(form, name)
 
 
-class Spelling:
+class Lexer:
     """The patterns for one text. They depend on its combining marks, which `re` has no class of."""
 
     def __init__(self, marks: str, spaces: str = SPACE) -> None:
@@ -81,15 +81,15 @@ class Spelling:
         return match[0] if match else ""
 
 
-_spelling = lru_cache(16)(Spelling)
+_lexer = lru_cache(16)(Lexer)
 
 
-def spelling_of(text: str) -> Spelling:
+def lexer_for(text: str) -> Lexer:
     if text.isascii():
-        return _spelling("", _ASCII_SPACE)
+        return _lexer("", _ASCII_SPACE)
     from unicodedata import category
 
-    return _spelling("".join(sorted(c for c in set(text) if category(c).startswith("M"))))
+    return _lexer("".join(sorted(c for c in set(text) if category(c).startswith("M"))))
 
 
 class Definition:
@@ -105,7 +105,7 @@ class Definition:
         self.name = normal(name)
 
 
-def find_definitions(text: str, start: int, end: int, spelling: Spelling) -> Iterator[Definition]:
+def find_definitions(text: str, start: int, end: int, spelling: Lexer) -> Iterator[Definition]:
     if text.find("!", start, end) < 0:
         return
     outside = re.compile(f"!|{_OPAQUE}|{_SCALE}")
@@ -125,7 +125,7 @@ def find_definitions(text: str, start: int, end: int, spelling: Spelling) -> Ite
         yield Definition(opened, None, end, "")
 
 
-def find_at_signs(text: str, start: int, end: int, spelling: Spelling) -> Iterator[tuple[int, int]]:
+def find_at_signs(text: str, start: int, end: int, spelling: Lexer) -> Iterator[tuple[int, int]]:
     """Where each `@name` starts and ends, in a stretch that holds no definition."""
     if text.find("@", start, end) < 0:
         return

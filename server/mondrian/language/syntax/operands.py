@@ -21,8 +21,8 @@ from mondrian.language.model.tokens import (
     SEPARATOR,
     TAKE_AN_ITEM,
     WEIGHT,
-    Phrase,
-    Word,
+    Token,
+    TokenList,
 )
 
 _PIECE = 2_000  # words, at least
@@ -36,28 +36,32 @@ _STRAY_WEIGHT = "a weight such as {} stands only at the start of an alternative,
 _IN_ALTERNATIVE = "an alternative cannot hold a definition or an '@'; put it before the brackets"
 
 
-def outline(phrase: Phrase) -> dict[int, str]:
+def find_operands(token_list: TokenList) -> dict[int, str]:
     """Fills in the phrase's `item_ends`, and says what is wrong with words that are to be skipped.
 
     A long one goes a piece at a time, or the tables of its brackets would fill the memory.
     """
-    if len(phrase.words) <= _PIECE:
-        return _Outline(phrase).faults
+    if len(token_list.tokens) <= _PIECE:
+        return _OperandFinder(token_list).faults
     faults: dict[int, str] = {}
-    for first, end in pairwise(_cuts(phrase.words)):
-        piece = Phrase(phrase.source)
-        piece.words, piece.starts = phrase.words[first:end], phrase.starts[first:end]
-        piece.defines = phrase.defines
-        faults |= {first + index: message for index, message in _Outline(piece).faults.items()}
-        phrase.item_ends |= {first + index: first + its for index, its in piece.item_ends.items()}
-        phrase.words[first:end] = piece.words
+    for first, end in pairwise(_cuts(token_list.tokens)):
+        piece = TokenList(token_list.source)
+        piece.tokens, piece.starts = token_list.tokens[first:end], token_list.starts[first:end]
+        piece.defines = token_list.defines
+        faults |= {
+            first + index: message for index, message in _OperandFinder(piece).faults.items()
+        }
+        token_list.item_ends |= {
+            first + index: first + its for index, its in piece.item_ends.items()
+        }
+        token_list.tokens[first:end] = piece.tokens
     return faults
 
 
-def _cuts(words: list[Word]) -> list[int]:
+def _cuts(tokens: list[Token]) -> list[int]:
     """Where no bracket is open, and no form waits for its item."""
     cuts, due, stacks, parentheses = [0], _PIECE, 0, 0
-    for end, key in enumerate(map(attrgetter("key"), words), 1):
+    for end, key in enumerate(map(attrgetter("key"), tokens), 1):
         if key == "[":
             stacks += 1
         elif key == "(":
@@ -69,23 +73,25 @@ def _cuts(words: list[Word]) -> list[int]:
         if end >= due and not stacks and not parentheses and key not in TAKE_AN_ITEM:
             cuts.append(end)
             due = end + _PIECE
-    return [*cuts, len(words)]
+    return [*cuts, len(tokens)]
 
 
-class _Outline:
-    def __init__(self, phrase: Phrase) -> None:
+class _OperandFinder:
+    def __init__(self, token_list: TokenList) -> None:
         self.faults: dict[int, str] = {}
-        if not (marks := [index for index, word in enumerate(phrase.words) if word.key in MARKS]):
+        if not (
+            marks := [index for index, token in enumerate(token_list.tokens) if token.key in MARKS]
+        ):
             return
-        self._phrase = phrase
-        self._closers = partners(phrase)
+        self._token_list = token_list
+        self._closers = partners(token_list)
         self._separators: dict[int, list[int]] = {}  # by the opening bracket
-        words = phrase.words
-        self._find_pairs([index for index in marks if words[index].key == SEPARATOR])
-        self._find_items([index for index in marks if words[index].key in TAKE_AN_ITEM])
+        tokens = token_list.tokens
+        self._find_pairs([index for index in marks if tokens[index].key == SEPARATOR])
+        self._find_items([index for index in marks if tokens[index].key in TAKE_AN_ITEM])
         if self._closers:  # Only brackets can cross.
             self._check_nesting()
-        if weights := [index for index in marks if words[index].key == WEIGHT]:
+        if weights := [index for index in marks if tokens[index].key == WEIGHT]:
             starts = {i + 1 for opener, its in self._separators.items() for i in (opener, *its)}
             for index in (index for index in weights if index not in starts):
                 self._fault(index, _STRAY_WEIGHT)
@@ -93,34 +99,40 @@ class _Outline:
             self._open_alternatives()
 
     def _fault(self, index: int, message: str, *others: str) -> None:
-        spelled = "*" if self._phrase.words[index].key == REPEAT else self._phrase.place(index).text
+        spelled = (
+            "*"
+            if self._token_list.tokens[index].key == REPEAT
+            else self._token_list.place(index).text
+        )
         self.faults[index] = message.format(quote(spelled), *others, spelled)
 
     def _find_pairs(self, separators: list[int]) -> None:
-        words, closers = self._phrase.words, self._closers
-        openers = [index for index in closers if words[index].key in CLOSERS] if separators else []
+        tokens, closers = self._token_list.tokens, self._closers
+        openers = [index for index in closers if tokens[index].key in CLOSERS] if separators else []
         around: list[int] = []
         for index in sorted(openers + separators):
             while around and closers[around[-1]] < index:
                 around.pop()
-            if words[index].key != SEPARATOR:
+            if tokens[index].key != SEPARATOR:
                 around.append(index)
             elif not around:
                 self._fault(index, _NO_PAIR)
             else:
                 own = self._separators.setdefault(around[-1], [])
-                if own and words[own[0]].value != words[index].value:
-                    self._fault(index, _OTHER_KIND, quote(words[own[0]].value))
+                if own and tokens[own[0]].value != tokens[index].value:
+                    self._fault(index, _OTHER_KIND, quote(tokens[own[0]].value))
                 else:
                     own.append(index)
-        self._phrase.item_ends |= {opener: closers[opener] + 1 for opener in self._separators}
+        self._token_list.item_ends |= {opener: closers[opener] + 1 for opener in self._separators}
 
     def _find_items(self, forms: list[int]) -> None:
-        phrase, closers = self._phrase, self._closers
-        words, ends, in_a_row = phrase.words, phrase.item_ends, 0
-        definitions = list(accumulate(map(_defines, words), initial=0)) if phrase.defines else None
+        token_list, closers = self._token_list, self._closers
+        tokens, ends, in_a_row = token_list.tokens, token_list.item_ends, 0
+        definitions = (
+            list(accumulate(map(_defines, tokens), initial=0)) if token_list.defines else None
+        )
         for index in reversed(forms):
-            key = words[index + 1].key if index + 1 < len(words) else ""
+            key = tokens[index + 1].key if index + 1 < len(tokens) else ""
             in_a_row = in_a_row if key in TAKE_AN_ITEM else 0
             if key in COMMANDS or key in (NOTE, CALL, FAULT):
                 ends[index] = index + 2
@@ -128,17 +140,17 @@ class _Outline:
                 ends[index] = ends.get(index + 1, index + 2)
                 in_a_row += 1
                 if in_a_row >= MAX_NESTING:
-                    raise refusal(too_deep("repeats"), phrase.place(index))
+                    raise refusal(too_deep("repeats"), token_list.place(index))
             elif key not in CLOSERS or index + 1 not in closers:
                 self._fault(index, _NO_ITEM)
             elif definitions and definitions[closers[index + 1]] > definitions[index]:
-                self._fault(index, _DEFINES if words[index].key == REPEAT else _HOLDS_A_DEFINITION)
+                self._fault(index, _DEFINES if tokens[index].key == REPEAT else _HOLDS_A_DEFINITION)
             else:
                 ends[index] = closers[index + 1] + 1
 
     def _check_nesting(self) -> None:
         """Brackets may cross, but nothing reaches out of the item or the alternative around it."""
-        ends = self._phrase.item_ends
+        ends = self._token_list.item_ends
         around: list[int] = []
         for index in sorted(ends):
             while around and around[-1] <= index:
@@ -155,21 +167,23 @@ class _Outline:
                 around.append(ends[index])
 
     def _open_alternatives(self) -> None:
-        from mondrian.language.patterns.alternatives import opening_word
+        from mondrian.language.patterns.alternatives import opening_token
 
-        words, searched_to = self._phrase.words, 0
-        may_be_at_fault = self._phrase.defines or any(word.key == PART for word in set(words))
+        tokens, searched_to = self._token_list.tokens, 0
+        may_be_at_fault = self._token_list.defines or any(
+            token.key == PART for token in set(tokens)
+        )
         for opener in sorted(self._separators):
             closer = self._closers[opener]
-            words[opener] = opening_word(
-                self._phrase, [opener, *self._separators.pop(opener), closer]
+            tokens[opener] = opening_token(
+                self._token_list, [opener, *self._separators.pop(opener), closer]
             )
             if may_be_at_fault:
                 for index in range(max(opener, searched_to), closer):
-                    if words[index].key == PART or _defines(words[index]):
+                    if tokens[index].key == PART or _defines(tokens[index]):
                         self.faults[index] = _IN_ALTERNATIVE
                 searched_to = max(closer, searched_to)
 
 
-def _defines(word: Word) -> int:
-    return int(word.key == DEFINITION or (word.key == INCLUDE and word.value.defines))
+def _defines(token: Token) -> int:
+    return int(token.key == DEFINITION or (token.key == INCLUDE and token.value.defines))

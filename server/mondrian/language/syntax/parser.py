@@ -26,8 +26,8 @@ from mondrian.language.model.tokens import (
     SEPARATOR,
     WEIGHT,
     Macro,
-    Phrase,
-    Word,
+    Token,
+    TokenList,
 )
 from mondrian.language.runtime.recursion import unwind
 from mondrian.language.syntax import command_tokens, includes
@@ -39,24 +39,26 @@ from mondrian.language.syntax.lexer import (
     less_spaces,
     skip_spaces,
 )
-from mondrian.language.syntax.token_cache import Lexicon, Page
+from mondrian.language.syntax.token_cache import ParsedFile, TokenCache
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 2**8, 2**13  # characters; no other thread runs within a block
-_libraries: dict[object, Phrase] = {}  # Reading gm.mon anew would double the time to a first note.
+_libraries: dict[
+    object, TokenList
+] = {}  # Reading gm.mon anew would double the time to a first note.
 
 
 class _Block:
     """Some items in a row, up to the offset `end`. An item that is no word has None for one."""
 
-    def __init__(self, items: list[str], starts: list[int], words: list[Any], end: int) -> None:
-        self.items, self.starts, self.words, self.end = items, starts, words, end
+    def __init__(self, items: list[str], starts: list[int], tokens: list[Any], end: int) -> None:
+        self.items, self.starts, self.tokens, self.end = items, starts, tokens, end
 
 
-class Reader:
+class Parser:
     """Reads one text after another. What a word means depends on the macro names met so far."""
 
     def __init__(
@@ -69,14 +71,14 @@ class Reader:
         self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
         self.progress: Callable[[float], object] | None = None  # is given the share that is read
         self._resolver = resolver or Includes()
-        self.lexicon = Lexicon()
+        self.token_cache = TokenCache()
         self.size = self._definitions = 0
         self._open: set[str] = set()
         self._depth = self._next_look = 0
-        self._finished: dict[tuple[str, int], tuple[Page, Phrase]] = {}
-        self.lexicon.learn(names)
+        self._finished: dict[tuple[str, int], tuple[ParsedFile, TokenList]] = {}
+        self.token_cache.learn(names)
 
-    def read(self, source: Source, start: int = 0, end: int | None = None) -> Phrase:
+    def read(self, source: Source, start: int = 0, end: int | None = None) -> TokenList:
         """Raises Refused past a limit."""
         self._next_look = start + _LARGEST_BLOCK
         top = Place(source, 0, 0)
@@ -85,208 +87,224 @@ class Reader:
         if end is None:
             self._count(source.size, top)
         self._open = {os.path.realpath(source.path)} if source.path else set()
-        page = Page(source, self.hiding)
-        phrase = unwind(self._read_file(page, start, len(source.text) if end is None else end))
-        self.hiding = page.hiding
-        return phrase
+        file = ParsedFile(source, self.hiding)
+        token_list = unwind(self._read_file(file, start, len(source.text) if end is None else end))
+        self.hiding = file.hiding
+        return token_list
 
     def start_over(self, problems: ProblemLog, hiding: Iterable[str]) -> None:
         """To read a piece of a text again: the names stay known, and problems count anew."""
         self.problems, self.hiding = problems, set(hiding)
         self.size = self._definitions = 0
         self._finished.clear()
-        self.lexicon.words.clear()
+        self.token_cache.tokens.clear()
 
     def _count(self, size: int, place: Place) -> None:
         self.size += size
         if self.size > MAX_SOURCE_BYTES:
             raise refusal(TOO_MUCH_SOURCE, place)
 
-    def _read_file(self, page: Page, start: int, end: int) -> Generator[Any, Any, Phrase]:
-        phrase = Phrase(page.source)
+    def _read_file(self, file: ParsedFile, start: int, end: int) -> Generator[Any, Any, TokenList]:
+        token_list = TokenList(file.source)
         definitions = []
-        for definition in find_definitions(page.source.text, start, end, page.spelling):
+        for definition in find_definitions(file.source.text, start, end, file.spelling):
             definitions.append(definition)
             self._definitions += 1
             if self._definitions > MAX_DEFINITIONS:
-                raise refusal(TOO_MANY_DEFINITIONS, Place(page.source, definition.start, 1))
-        self.lexicon.learn(definition.name for definition in definitions)
+                raise refusal(TOO_MANY_DEFINITIONS, Place(file.source, definition.start, 1))
+        self.token_cache.learn(definition.name for definition in definitions)
         for definition in definitions:
-            yield from self._read_words(page, phrase, start, definition.start)
-            yield from self._read_definition(page, phrase, definition)
+            yield from self._read_tokens(file, token_list, start, definition.start)
+            yield from self._read_definition(file, token_list, definition)
             start = definition.end
-        yield from self._read_words(page, phrase, start, end)
-        self._outline(phrase)
-        return phrase
+        yield from self._read_tokens(file, token_list, start, end)
+        self._find_operands(token_list)
+        return token_list
 
     def _read_definition(
-        self, page: Page, phrase: Phrase, at: Definition
+        self, file: ParsedFile, token_list: TokenList, at: Definition
     ) -> Generator[Any, Any, None]:
-        source = page.source
+        source = file.source
         if at.close is None:
-            self._skip(phrase, at.start, 1, "'!' is never closed; a definition is !text!name")
+            self._skip(token_list, at.start, 1, "'!' is never closed; a definition is !text!name")
             return
         if not at.name:
             message = "this definition has no name; one that starts with a letter or _ follows '!'"
-            self._skip(phrase, at.start, at.end - at.start, message)
+            self._skip(token_list, at.start, at.end - at.start, message)
             return
-        body = Phrase(source)
-        yield from self._read_words(page, body, at.start + 1, at.close, in_macro=True)
-        self._outline(body)
+        body = TokenList(source)
+        yield from self._read_tokens(file, body, at.start + 1, at.close, in_macro=True)
+        self._find_operands(body)
         text_place = Place(source, at.start + 1, at.close - at.start - 1)
         name_place = Place(source, at.name_start, at.end - at.name_start)
         macro = Macro(at.name, body, text_place, name_place)
-        phrase.append(Word(DEFINITION, macros.define, at.end - at.start, macro), at.start)
-        phrase.defines = True
+        token_list.append(Token(DEFINITION, macros.define, at.end - at.start, macro), at.start)
+        token_list.defines = True
         if at.name in COMMANDS:
-            page.hiding.add(at.name)
+            file.hiding.add(at.name)
             meaning = COMMANDS[at.name].meaning.format(n="n")
             message = f"macro {quote(at.name)} hides the command of that name ({meaning})"
             self.problems.add(HINT, message, Place(source, at.start, at.end - at.start))
 
-    def _read_words(
-        self, page: Page, phrase: Phrase, start: int, end: int, in_macro: bool = False
+    def _read_tokens(
+        self, file: ParsedFile, token_list: TokenList, start: int, end: int, in_macro: bool = False
     ) -> Generator[Any, Any, None]:
         """A block at a time. Most items have been met before, and take no step of Python."""
-        text, known, size = page.source.text, self.lexicon.words.get, _SMALLEST_BLOCK
+        text, known, size = file.source.text, self.token_cache.tokens.get, _SMALLEST_BLOCK
         while (start := skip_spaces(text, start, end)) < end:
-            block = page.spelling.items(text, start, end, size)
+            block = file.spelling.items(text, start, end, size)
             starts = list(accumulate(map(len, block), initial=start))
-            words: list[Any] = list(map(known, block))
+            tokens: list[Any] = list(map(known, block))
             start, size = starts.pop(), min(2 * size, _LARGEST_BLOCK)
-            if not all(words):
-                rest = _Block(block, starts, words, start)
-                yield from self._fill_in(page, phrase, rest, end, in_macro)
+            if not all(tokens):
+                rest = _Block(block, starts, tokens, start)
+                yield from self._fill_in(file, token_list, rest, end, in_macro)
                 start, size = rest.end, size if rest.end == start else _SMALLEST_BLOCK
-                words, starts = list(filter(None, words)), list(compress(starts, words))
-            phrase.words += words
-            phrase.starts.fromlist(starts)
+                tokens, starts = list(filter(None, tokens)), list(compress(starts, tokens))
+            token_list.tokens += tokens
+            token_list.starts.fromlist(starts)
             if not in_macro and start > self._next_look:
-                self._look_up(phrase, start)
+                self._look_up(token_list, start)
 
     def _fill_in(
-        self, page: Page, phrase: Phrase, block: _Block, end: int, in_macro: bool
+        self, file: ParsedFile, token_list: TokenList, block: _Block, end: int, in_macro: bool
     ) -> Generator[Any, Any, None]:
         """The words that are not remembered. It cuts the block short if the rest is misread."""
-        lexicon, words, starts, reached = self.lexicon, block.words, block.starts, 0
-        lookalikes = len(lexicon.lookalikes)
-        for index in compress(count(), map(not_, words)):
+        token_cache, tokens, starts, reached = self.token_cache, block.tokens, block.starts, 0
+        lookalikes = len(token_cache.lookalikes)
+        for index in compress(count(), map(not_, tokens)):
             item, at = block.items[index], starts[index]
             if at < reached or item[0] == "#":
                 continue
-            if word := lexicon.pairs.get(pair := "".join(block.items[index : index + 2])):
-                words[index : index + 2], reached = (word, None), at + len(pair)
+            if token := token_cache.pairs.get(pair := "".join(block.items[index : index + 2])):
+                tokens[index : index + 2], reached = (token, None), at + len(pair)
                 continue
             if item[0] in QUOTES:
-                word = yield from self._include(page, phrase, item, at, in_macro)
+                token = yield from self._include(file, token_list, item, at, in_macro)
             else:
-                word = lexicon.words.get(item) or lexicon.word(page, item, at, end, self.problems)
-            words[index] = word
-            if word.size > len(item) or len(lexicon.lookalikes) > lookalikes:
-                reached = skip_spaces(page.source.text, at + word.size, end)
+                token = token_cache.tokens.get(item) or token_cache.token(
+                    file, item, at, end, self.problems
+                )
+            tokens[index] = token
+            if token.size > len(item) or len(token_cache.lookalikes) > lookalikes:
+                reached = skip_spaces(file.source.text, at + token.size, end)
                 after = bisect_left(starts, reached)
-                if starts[after : after + 1] != [reached] or len(lexicon.lookalikes) > lookalikes:
-                    del words[index + 1 :]
+                if (
+                    starts[after : after + 1] != [reached]
+                    or len(token_cache.lookalikes) > lookalikes
+                ):
+                    del tokens[index + 1 :]
                     block.end = reached
                     return
-                words[index + 1 : after] = [None] * (after - index - 1)
-                lexicon.note_pair(pair, word)
+                tokens[index + 1 : after] = [None] * (after - index - 1)
+                token_cache.note_pair(pair, token)
 
-    def _look_up(self, phrase: Phrase, reached: int) -> None:
+    def _look_up(self, token_list: TokenList, reached: int) -> None:
         if not self._depth:
             self._next_look = reached + _LARGEST_BLOCK
         if self.progress:
-            self.progress(reached / len(phrase.source.text))
+            self.progress(reached / len(token_list.source.text))
 
     def _include(
-        self, page: Page, phrase: Phrase, item: str, at: int, in_macro: bool
-    ) -> Generator[Any, Any, Word]:
-        key = item, in_macro, len(self.lexicon.lookalikes)
-        if key in page.includes:
-            word, size = page.includes[key]
-            self._count(size, Place(page.source, at, word.size))
+        self, file: ParsedFile, token_list: TokenList, item: str, at: int, in_macro: bool
+    ) -> Generator[Any, Any, Token]:
+        key = item, in_macro, len(self.token_cache.lookalikes)
+        if key in file.includes:
+            token, size = file.includes[key]
+            self._count(size, Place(file.source, at, token.size))
         else:
-            place, size_before = Place(page.source, at, len(less_spaces(item))), self.size
+            place, size_before = Place(file.source, at, len(less_spaces(item))), self.size
             try:
-                word = yield from self._read_include(page, place, in_macro)
+                token = yield from self._read_include(file, place, in_macro)
             except BadInclude as error:
                 self.problems.add(ERROR, str(error), place)
-                word = command_tokens.fault(place.size)
-            if word.key == INCLUDE or self.problems.is_full(ERROR):
-                page.includes[key] = word, self.size - size_before
-        phrase.defines |= word.key == INCLUDE and word.value.defines
-        return word
+                token = command_tokens.fault(place.size)
+            if token.key == INCLUDE or self.problems.is_full(ERROR):
+                file.includes[key] = token, self.size - size_before
+        token_list.defines |= token.key == INCLUDE and token.value.defines
+        return token
 
-    def _skip(self, phrase: Phrase, start: int, size: int, message: str) -> None:
-        self.problems.add(ERROR, message, Place(phrase.source, start, size))
-        phrase.append(command_tokens.fault(size), start)
+    def _skip(self, token_list: TokenList, start: int, size: int, message: str) -> None:
+        self.problems.add(ERROR, message, Place(token_list.source, start, size))
+        token_list.append(command_tokens.fault(size), start)
 
-    def _outline(self, phrase: Phrase) -> None:
-        if not self.lexicon.has_marks:
+    def _find_operands(self, token_list: TokenList) -> None:
+        if not self.token_cache.has_marks:
             return
-        from mondrian.language.syntax.operands import outline
+        from mondrian.language.syntax.operands import find_operands
 
-        for index, message in outline(phrase).items():
-            word, place = phrase.words[index], phrase.place(index)
-            if word.key not in (SEPARATOR, WEIGHT) or not self.pairs_elsewhere(place):
+        for index, message in find_operands(token_list).items():
+            token, place = token_list.tokens[index], token_list.place(index)
+            if token.key not in (SEPARATOR, WEIGHT) or not self.pairs_elsewhere(place):
                 self.problems.add(ERROR, message, place)
-                phrase.words[index] = command_tokens.fault(word.size)
+                token_list.tokens[index] = command_tokens.fault(token.size)
 
-    def _read_include(self, page: Page, place: Place, in_macro: bool) -> Generator[Any, Any, Word]:
+    def _read_include(
+        self, file: ParsedFile, place: Place, in_macro: bool
+    ) -> Generator[Any, Any, Token]:
         spelling = place.text
         if len(spelling) < 2 or spelling[-1] not in QUOTES:
             raise BadInclude('this include is not closed on its line; it needs a second "')
         name = spelling[1:-1]
-        path = self._resolver.find(name, page.source)
+        path = self._resolver.find(name, file.source)
         real_path = os.path.realpath(path)
         if real_path in self._open:
-            page.cut.add(real_path)
+            file.cut.add(real_path)
             raise BadInclude(f"{quote(name)} includes itself, directly or not")
-        inner, phrase = self._finished.get((real_path, len(self.lexicon.lookalikes)), (None, None))
+        inner, token_list = self._finished.get(
+            (real_path, len(self.token_cache.lookalikes)), (None, None)
+        )
         # Reading a file once is what refuses includes that double at each level quickly.
-        if inner and phrase and inner.cut <= self._open and inner.reached.isdisjoint(self._open):
+        if (
+            inner
+            and token_list
+            and inner.cut <= self._open
+            and inner.reached.isdisjoint(self._open)
+        ):
             self._count(inner.size, place)
         else:
-            inner, phrase = yield from self._read_anew(path, real_path, place)
-        page.reached |= inner.reached | {real_path}
-        page.cut |= inner.cut
-        if in_macro and phrase.defines:
+            inner, token_list = yield from self._read_anew(path, real_path, place)
+        file.reached |= inner.reached | {real_path}
+        file.cut |= inner.cut
+        if in_macro and token_list.defines:
             raise BadInclude(f"{quote(name)} holds definitions, so no macro's text can include it")
-        page.hiding |= inner.hiding
-        return Word(INCLUDE, includes.include, place.size, phrase)
+        file.hiding |= inner.hiding
+        return Token(INCLUDE, includes.include, place.size, token_list)
 
     def _read_anew(
         self, path: str, real_path: str, place: Place
-    ) -> Generator[Any, Any, tuple[Page, Phrase]]:
+    ) -> Generator[Any, Any, tuple[ParsedFile, TokenList]]:
         if self._depth >= MAX_NESTING:
             raise refusal(too_deep("includes"), place)
         if real_path not in self.included:
             self.included[real_path] = self._resolver.load(path)
             self.included[real_path].included_at = place
-        inner, size_before = Page(self.included[real_path]), self.size
+        inner, size_before = ParsedFile(self.included[real_path]), self.size
         self._count(inner.source.size, place)
-        key = path, inner.source.text, frozenset(self.lexicon.lookalikes)
-        if phrase := _libraries.get(key):
-            self.lexicon.learn(word.value.name for word in phrase.words)
+        key = path, inner.source.text, frozenset(self.token_cache.lookalikes)
+        if token_list := _libraries.get(key):
+            self.token_cache.learn(token.value.name for token in token_list.tokens)
         else:
             problems_before = self.problems.met
             self._open.add(real_path)
             self._depth += 1
-            phrase = yield self._read_file(inner, 0, len(inner.source.text))
+            token_list = yield self._read_file(inner, 0, len(inner.source.text))
             self._depth -= 1
             self._open.remove(real_path)
             if self.problems.met == problems_before and not inner.reached:
-                _keep_if_library(key, phrase)
+                _keep_if_library(key, token_list)
         inner.size = self.size - size_before
         inner.cut.discard(real_path)
-        self._finished[real_path, len(self.lexicon.lookalikes)] = inner, phrase
-        return inner, phrase
+        self._finished[real_path, len(self.token_cache.lookalikes)] = inner, token_list
+        return inner, token_list
 
 
-def _keep_if_library(key: object, phrase: Phrase) -> None:
+def _keep_if_library(key: object, token_list: TokenList) -> None:
     """A file of definitions alone is reached only by calls, so no trace of its includer matters."""
-    if phrase.source.size < 2**16 and all(word.key == DEFINITION for word in phrase.words):
+    if token_list.source.size < 2**16 and all(
+        token.key == DEFINITION for token in token_list.tokens
+    ):
         if len(_libraries) >= 32:
             _libraries.clear()
-        phrase.source.included_at = None
-        _libraries[key] = phrase
+        token_list.source.included_at = None
+        _libraries[key] = token_list

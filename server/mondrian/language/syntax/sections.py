@@ -9,15 +9,15 @@ from mondrian.language.syntax.lexer import (
     find_at_signs,
     find_definitions,
     less_spaces,
+    lexer_for,
     normal,
     skip_spaces,
-    spelling_of,
 )
 
 _BLOCK = 2**12  # characters
 
 
-class Section(NamedTuple):
+class PartSection(NamedTuple):
     """From one `@name` to the next. A name that is used again has several."""
 
     name: str
@@ -29,19 +29,19 @@ class Section(NamedTuple):
 class PartMap:
     def __init__(self, source: Source) -> None:
         text = self._text = source.text
-        self._spelling = spelling_of(text)
-        self.definitions = list(find_definitions(text, 0, len(text), self._spelling))
+        self._lexer = lexer_for(text)
+        self.definitions = list(find_definitions(text, 0, len(text), self._lexer))
         # After a command's letter, an `@` starts a part unless the two are a macro's name.
         names = {its.name for its in self.definitions}
         signs = [
             sign
             for start, end in self._between_definitions(0, len(text))
-            for sign in find_at_signs(text, start, end, self._spelling)
+            for sign in find_at_signs(text, start, end, self._lexer)
             if text[sign[0] - 1 : sign[1]] not in names
         ]
         ends = [*(start for start, _ in signs[1:]), len(text)]
         self.all = [
-            Section(normal(text[start + 1 : name_end]), start, name_end, end)
+            PartSection(normal(text[start + 1 : name_end]), start, name_end, end)
             for (start, name_end), end in zip(signs, ends, strict=False)
         ]
 
@@ -56,7 +56,7 @@ class PartMap:
         """Each with its offset, less the comments and the definitions."""
         for at, stop in self._between_definitions(start, end):
             while (at := skip_spaces(self._text, at, stop)) < stop:
-                for item in self._spelling.items(self._text, at, stop, _BLOCK):
+                for item in self._lexer.items(self._text, at, stop, _BLOCK):
                     if item[0] != "#":
                         yield at, less_spaces(item)
                     at += len(item)
@@ -64,10 +64,10 @@ class PartMap:
     def text_of(self, definition: Definition) -> str:
         return self._text[definition.start + 1 : definition.close]
 
-    def named(self, name: str) -> list[Section]:
+    def named(self, name: str) -> list[PartSection]:
         return [section for section in self.all if section.name == name]
 
-    def at(self, offset: int) -> Section | None:
+    def at(self, offset: int) -> PartSection | None:
         """A line belongs to its first `@`, and comments directly above that line do too."""
         found = next((section for section in reversed(self.all) if section.start <= offset), None)
         coming = next((section for section in self.all if section.start > offset), None)
@@ -101,7 +101,7 @@ class PartMap:
         others = {s.name for s in self.all if start <= s.start < end} - touched
         return start, end, touched if others else None
 
-    def _last_line_end(self, section: Section) -> int:
+    def _last_line_end(self, section: PartSection) -> int:
         """Less the blank lines and the comments at its end, which lead up to the next."""
         end = section.end
         while (start := self._text.rfind("\n", section.start, end)) >= 0:

@@ -10,10 +10,10 @@ from mondrian.language.commands.braces import BadBraces, read_braces
 from mondrian.language.commands.table import COMMANDS, LETTERS
 from mondrian.language.model.problems import ERROR, HINT, ProblemLog, quote
 from mondrian.language.model.source import Place, Source
-from mondrian.language.model.tokens import CALL, MARKS, PART, SCALE, Word
+from mondrian.language.model.tokens import CALL, MARKS, PART, SCALE, Token
 from mondrian.language.syntax import command_tokens
 from mondrian.language.syntax.command_tokens import BadItem
-from mondrian.language.syntax.lexer import CLOSED_BRACES, less_spaces, normal, spelling_of
+from mondrian.language.syntax.lexer import CLOSED_BRACES, less_spaces, lexer_for, normal
 
 _MOST_REMEMBERED = 50_000
 _END_OF_A_COUNT = "0123456789'"
@@ -24,23 +24,23 @@ def is_lookalike(name: str) -> bool:
     return bool(name) and name[0] in LETTERS and not name[1:2].isalpha() and name[1:2] != "_"
 
 
-class Page:
+class ParsedFile:
     """A file, as far as it has been read."""
 
     def __init__(self, source: Source, hiding: Iterable[str] = ()) -> None:
         self.source = source
-        self.spelling = spelling_of(source.text)
+        self.spelling = lexer_for(source.text)
         self.hiding = set(hiding)  # the command letters that macros hide, by now
         self.size = 0  # with its includes
-        self.includes: dict[object, tuple[Word, int]] = {}  # those it has met, with their sizes
+        self.includes: dict[object, tuple[Token, int]] = {}  # those it has met, with their sizes
         self.reached: set[str] = set()  # the files that it includes, at any depth
         self.cut: set[str] = set()  # those that it could not, as they were including it
 
 
-class Lexicon:
+class TokenCache:
     def __init__(self) -> None:
-        self.words: dict[str, Word] = {}  # by item, with the spaces behind it
-        self.pairs: dict[str, Word] = {}  # by two items that are one call, as `a` and `1 ` may be
+        self.tokens: dict[str, Token] = {}  # by item, with the spaces behind it
+        self.pairs: dict[str, Token] = {}  # by two items that are one call, as `a` and `1 ` may be
         self.lookalikes: set[str] = set()
         self.has_marks = False  # It has made a form, a separator or a weight.
         self._initials: set[str] = set()
@@ -52,35 +52,35 @@ class Lexicon:
                 self.lookalikes.add(name)
                 self._initials.add(name[0])
                 self._longest_lookalike = max(self._longest_lookalike, len(name))
-                self.words.clear()
+                self.tokens.clear()
                 self.pairs.clear()
 
-    def note_pair(self, pair: str, word: Word) -> None:
+    def note_pair(self, pair: str, token: Token) -> None:
         """Spaces must follow, or the name might go on."""
-        is_whole = word.size == len(pair.rstrip()) < len(pair) and "'" not in pair
-        if word.key == CALL and is_whole and len(self.pairs) < _MOST_REMEMBERED:
-            self.pairs[pair] = word
+        is_whole = token.size == len(pair.rstrip()) < len(pair) and "'" not in pair
+        if token.key == CALL and is_whole and len(self.pairs) < _MOST_REMEMBERED:
+            self.pairs[pair] = token
 
-    def word(self, page: Page, item: str, at: int, end: int, problems: ProblemLog) -> Word:
+    def token(self, file: ParsedFile, item: str, at: int, end: int, problems: ProblemLog) -> Token:
         """It may take in more of the text, up to `end`. It is remembered, where that is safe."""
         spelling, problems_before = less_spaces(item), problems.met
         try:
-            word = self._new_word(page, spelling, at, end, problems)
+            token = self._new_token(file, spelling, at, end, problems)
         except (BadItem, BadBraces) as error:
-            problems.add(ERROR, str(error), Place(page.source, at, len(spelling)))
+            problems.add(ERROR, str(error), Place(file.source, at, len(spelling)))
             stand_in = error.stand_in if isinstance(error, BadItem) else None
-            word = stand_in or command_tokens.fault(len(spelling))
-        if word.key in MARKS:
+            token = stand_in or command_tokens.fault(len(spelling))
+        if token.key in MARKS:
             self.has_marks = True
         # Once no more problems are shown, none need be made.
         severity = HINT if spelling in COMMANDS else ERROR
         if problems.met != problems_before and not problems.is_full(severity):
-            return word
+            return token
         if self._stands_alone(spelling, item, problems):
-            if len(self.words) > _MOST_REMEMBERED:
-                self.words.clear()
-            self.words[item] = word
-        return word
+            if len(self.tokens) > _MOST_REMEMBERED:
+                self.tokens.clear()
+            self.tokens[item] = token
+        return token
 
     def _stands_alone(self, spelling: str, item: str, problems: ProblemLog) -> bool:
         """Whether it means the same whatever stands before and behind it."""
@@ -93,49 +93,51 @@ class Lexicon:
         may_run_on = item == spelling and (may_get_a_hint or last in self._initials)
         return not may_run_on and last not in self.lookalikes
 
-    def _new_word(self, page: Page, spelling: str, at: int, end: int, problems: ProblemLog) -> Word:
+    def _new_token(
+        self, file: ParsedFile, spelling: str, at: int, end: int, problems: ProblemLog
+    ) -> Token:
         first = spelling[0]
         if first == "$":
-            return _read_scale(page.source.text, spelling, at, end)
+            return _read_scale(file.source.text, spelling, at, end)
         if first == "{":
             if not re.fullmatch(CLOSED_BRACES, spelling):
                 raise BadItem("'{' is not closed on its line; it needs a '}'")
             return read_braces(spelling)
         if first in stacks.HANDLERS:
-            return Word(first, stacks.HANDLERS[first], 1)
+            return Token(first, stacks.HANDLERS[first], 1)
         if first == "@" and len(spelling) > 1:
-            return Word(PART, parts.enter_part, len(spelling), normal(spelling[1:]))
+            return Token(PART, parts.enter_part, len(spelling), normal(spelling[1:]))
         digits, in_ticks, rest = command_tokens.split_item(spelling)
         after = at + len(spelling)
         if command_tokens.is_pattern(digits, rest):
-            return self._pattern_word(page, spelling, at, end, problems)
-        name = self._lookalike_at(page, after - 1, end) if rest in self._initials else ""
-        word = command_tokens.make_word(digits, in_ticks, name or rest, bool(name))
-        if in_ticks and not word.in_ticks:
-            problems.add(ERROR, command_tokens.MISPLACED_TICKS, Place(page.source, at, word.size))
+            return self._pattern_token(file, spelling, at, end, problems)
+        name = self._lookalike_at(file, after - 1, end) if rest in self._initials else ""
+        token = command_tokens.make_token(digits, in_ticks, name or rest, bool(name))
+        if in_ticks and not token.in_ticks:
+            problems.add(ERROR, command_tokens.MISPLACED_TICKS, Place(file.source, at, token.size))
         elif not digits and not name and rest in COMMANDS and rest.isalpha():
-            _hint_at_a_number_behind(page.source, at, end, problems)
-        return word
+            _hint_at_a_number_behind(file.source, at, end, problems)
+        return token
 
-    def _pattern_word(
-        self, page: Page, spelling: str, at: int, end: int, problems: ProblemLog
-    ) -> Word:
-        from mondrian.language.syntax.pattern_tokens import make_pattern_word
+    def _pattern_token(
+        self, file: ParsedFile, spelling: str, at: int, end: int, problems: ProblemLog
+    ) -> Token:
+        from mondrian.language.syntax.pattern_tokens import make_pattern_token
 
         last = at + len(spelling) - 1
         could_be_a_call = spelling[-1] in self._initials and spelling[-2] in _END_OF_A_COUNT
-        if could_be_a_call and (name := self._lookalike_at(page, last, end)):
+        if could_be_a_call and (name := self._lookalike_at(file, last, end)):
             message = f"{quote(name)} is a macro, and a call takes only a plain count, as in 3name"
-            place = Place(page.source, at, last + len(name) - at)
+            place = Place(file.source, at, last + len(name) - at)
             problems.add(ERROR, message, place)
             return command_tokens.fault(place.size)
-        return make_pattern_word(spelling)
+        return make_pattern_token(spelling)
 
-    def _lookalike_at(self, page: Page, start: int, end: int) -> str:
+    def _lookalike_at(self, file: ParsedFile, start: int, end: int) -> str:
         # A decomposed letter takes up to four characters.
         end = min(end, start + 4 * self._longest_lookalike + 1)
-        name = page.spelling.name_at(page.source.text, start, end)
-        is_macro = name in page.hiding if len(name) == 1 else normal(name) in self.lookalikes
+        name = file.spelling.name_at(file.source.text, start, end)
+        is_macro = name in file.hiding if len(name) == 1 else normal(name) in self.lookalikes
         return name if is_macro else ""
 
 
@@ -153,12 +155,12 @@ def _is_closed_scale(spelling: str) -> bool:
     return len(spelling) > 1 and spelling.endswith("$") and "#" not in spelling
 
 
-def _read_scale(text: str, spelling: str, at: int, end: int) -> Word:
+def _read_scale(text: str, spelling: str, at: int, end: int) -> Token:
     if not _is_closed_scale(spelling):  # It may go on over several lines.
         lines = re.compile(r"\$([0-9\s]|#.*\n){1,999}\$").match(text, at, end)
         if lines and (offsets := pitch.scale_offsets(re.sub("#.*", "", lines[0])[1:-1])):
-            return Word(SCALE, pitch.set_scale, len(lines[0]), offsets)
+            return Token(SCALE, pitch.set_scale, len(lines[0]), offsets)
         raise BadItem("this scale is never closed; it needs a second '$'")
     if offsets := pitch.scale_offsets(spelling[1:-1]):
-        return Word(SCALE, pitch.set_scale, len(spelling), offsets)
+        return Token(SCALE, pitch.set_scale, len(spelling), offsets)
     raise BadItem(f"{quote(spelling)} is no scale; it takes ascending numbers from 0 to 11")

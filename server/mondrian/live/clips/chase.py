@@ -7,15 +7,15 @@ from mondrian.common.settings import Setting, Settings, is_setting
 from mondrian.language.analysis.track_ports import ports_of
 from mondrian.language.editing.selection import FRESH, LIVE
 from mondrian.language.model.score import Event, Score
-from mondrian.live.player_link.supervisor import Stage
+from mondrian.live.player_link.supervisor import PlayerSupervisor
 from mondrian.player.protocol.clip import Lane, exact_tempo
 from mondrian.player.protocol.commands import PutBack
 from mondrian.player.protocol.timeline import COMMON_TIME
 
 
-def timing_for(stage: Stage, start_from: str, score: Score) -> list[Setting]:
+def timing_for(supervisor: PlayerSupervisor, start_from: str, score: Score) -> list[Setting]:
     """The tempo and the meter to start with. Running loops keep theirs."""
-    if any(loop.passes for loop in stage.state.band.loops):
+    if any(loop.passes for loop in supervisor.state.voices.loops):
         return []
     if start_from == LIVE:
         return _timing(score.chased)

@@ -9,9 +9,9 @@ from mondrian.language.analysis.track_ports import PortMap, ports_of
 from mondrian.language.model import time
 from mondrian.language.model.score import Event, EventList, Score
 from mondrian.live.clips import lights
-from mondrian.player.protocol.clip import BEAT, NO_LENGTH, Clip, Entry, exact_tempo
+from mondrian.player.protocol.clip import NO_LENGTH, PULSES_A_BEAT, Clip, Entry, exact_tempo
 
-UNITS_A_PULSE = time.BEAT // BEAT
+UNITS_A_PULSE = time.BEAT // PULSES_A_BEAT
 _serials = count(1)
 
 
@@ -50,7 +50,7 @@ def make_clip(
     """With `lifts_pedals`, those that the opening presses come up at the end."""
     track_of = (ports or ports_of(score)).track_of
     ordered, start = _in_playing_order(events), span[0]
-    length, one_tick = (span[1] - start) // UNITS_A_PULSE, BEAT // score.resolution
+    length, one_tick = (span[1] - start) // UNITS_A_PULSE, PULSES_A_BEAT // score.resolution
 
     def entries() -> Iterator[Entry]:
         pulse = 0

@@ -6,7 +6,7 @@ from itertools import chain, groupby
 from mondrian.common import midi
 from mondrian.common.errors import MondrianError
 from mondrian.common.settings import Setting
-from mondrian.player.protocol.clip import BEAT, Clip, tempo_of
+from mondrian.player.protocol.clip import PULSES_A_BEAT, Clip, tempo_of
 from mondrian.player.routing.output_keys import OutputKeys
 from mondrian.player.routing.output_settings import OutputSettings
 from mondrian.player.scheduling.sequencer import Sequencer
@@ -64,7 +64,7 @@ class _FrameCounter:
         return round(self._seconds_at(pulse) * RATE)
 
     def _seconds_at(self, pulse: int) -> float:
-        return self._seconds + (pulse - self._pulse) / BEAT * 60 / self._tempo
+        return self._seconds + (pulse - self._pulse) / PULSES_A_BEAT * 60 / self._tempo
 
 
 def _tempo_changes(clip: Clip) -> Iterator[tuple[int, float]]:

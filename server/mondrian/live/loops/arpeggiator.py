@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from mondrian.common import midi
-from mondrian.language.editing.selection import Passage
+from mondrian.language.editing.selection import Selection
 from mondrian.language.model.problems import ERROR, Problem, Refused
 from mondrian.language.model.score import Score
 from mondrian.language.model.state import Scale, State
@@ -13,10 +13,10 @@ from mondrian.language.model.tokens import Macro
 from mondrian.live.clips.chase import chased_settings
 from mondrian.live.clips.clip_maker import UNITS_A_PULSE, make_clip
 from mondrian.live.clips.lights import colours_of
-from mondrian.live.loops.cancel_tokens import Ticket
+from mondrian.live.loops.cancel_tokens import CancelToken
 from mondrian.live.loops.loop_source import is_outdated, macros_used
 from mondrian.live.loops.prefetcher import let_vary, mark_of, stock_arpeggio
-from mondrian.live.player_link.supervisor import Stage
+from mondrian.live.player_link.supervisor import PlayerSupervisor
 from mondrian.player.protocol.clip import Clip
 from mondrian.player.protocol.commands import Hold
 
@@ -25,11 +25,11 @@ _WHOLE_CHORD = -1  # stands for the one voice of mode "chord"
 
 
 class Arpeggiator:
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, supervisor: PlayerSupervisor) -> None:
         self.mode = KEYS
-        self._stage = stage
+        self._supervisor = supervisor
         self._lock = threading.RLock()
-        self._passage: Passage | None = None
+        self._selection: Selection | None = None
         self._used: dict[str, str | None] = {}
         self._told: set[object] = set()  # its problems
         self._pending: dict[str, Macro] = {}  # sent, but with an error so far
@@ -39,13 +39,13 @@ class Arpeggiator:
         self._voices: dict[int, tuple[State, int]] = {}  # with their riff numbers
 
     def describe(self) -> dict[str, object] | None:
-        return {"mode": self.mode, "keys": sorted(self._keys)} if self._passage else None
+        return {"mode": self.mode, "keys": sorted(self._keys)} if self._selection else None
 
-    def arm(self, passage: Passage, score: Score, mode: str, ticket: Ticket) -> None:
+    def arm(self, selection: Selection, score: Score, mode: str, cancel_token: CancelToken) -> None:
         """Keys that are down take up the new passage in step. An error leaves the old one armed."""
         with self._lock:
-            if not ticket.is_stopped and not (self._passage and score.has_error):
-                self._passage, self.mode, self._voices, self._pending = passage, mode, {}, {}
+            if not cancel_token.is_stopped and not (self._selection and score.has_error):
+                self._selection, self.mode, self._voices, self._pending = selection, mode, {}, {}
                 self._used = macros_used(score, score.calls)
                 self._told = set(map(mark_of, score.problems))
                 self._sound()
@@ -53,7 +53,7 @@ class Arpeggiator:
     def disarm(self, *, lets_go: bool = True) -> None:
         """Unless it `lets_go`, the player has to be told when the arpeggios end."""
         with self._lock:
-            self._passage, self._keys, self._voices = None, {}, {}
+            self._selection, self._keys, self._voices = None, {}, {}
             if lets_go:
                 self.hold({})
 
@@ -63,9 +63,9 @@ class Arpeggiator:
             self._voices = {}
             self._sound()
 
-    def hold(self, keys: dict[int, int], ticket: Ticket | None = None) -> None:
+    def hold(self, keys: dict[int, int], cancel_token: CancelToken | None = None) -> None:
         with self._lock:
-            if ticket and ticket.is_stopped:
+            if cancel_token and cancel_token.is_stopped:
                 return
             self._keys, self._under_fingers, self._is_pedal_down = keys, set(keys), False
             self._sound()
@@ -98,11 +98,11 @@ class Arpeggiator:
             self._sound()
 
     def _states(self) -> dict[int, State]:
-        if not self._passage or not self._keys:
+        if not self._selection or not self._keys:
             return {}
         states = {}
         for key in self._keys if self.mode == KEYS else [min(self._keys)]:
-            state = self._passage.starting_state
+            state = self._selection.starting_state
             state.note, state.velocity = key, self._keys[key]
             if self.mode == CHORD:
                 state.scale = Scale(sorted({down % 12 for down in self._keys}))
@@ -110,14 +110,16 @@ class Arpeggiator:
         return states
 
     def _clip(self, key: int, state: State, riff: int) -> Clip:
-        assert self._passage
-        score = self._passage.run(state=state)
+        assert self._selection
+        score = self._selection.run(state=state)
         opening = chased_settings(score, score.events)
         span = 0, score.clock
         clip = make_clip(score.events, span, score, colours_of(score), riff=riff, opening=opening)
         if recipes := tuple(score.parts[name].recipe for name in _varying_parts(score)):
             let_vary(clip, hash(recipes) or 1, partial(_later_clip, score, riff), self._told)
-            stock_arpeggio(self._stage.state, clip, self._stage.state.band.arpeggios.get(key))
+            stock_arpeggio(
+                self._supervisor.state, clip, self._supervisor.state.voices.arpeggios.get(key)
+            )
         return clip
 
     def _sound(self) -> None:
@@ -126,28 +128,28 @@ class Arpeggiator:
         self._voices = {key: (state, -2 - key) for key, state in states.items()}
         new = {key: voice for key, voice in self._voices.items() if before.get(key) != voice}
         clips = {key: self._clip(key, *voice) for key, voice in new.items()}
-        self._stage.tell(Hold([*states], clips))
+        self._supervisor.tell(Hold([*states], clips))
 
     def revise(self, sent: Mapping[str, Macro]) -> tuple[list[Clip], list[Problem]]:
         """New clips for the keys that are down, or the errors that keep the old ones going."""
         with self._lock:
-            passage = self._passage
-            if not passage:
+            selection = self._selection
+            if not selection:
                 return [], []
             if not is_outdated(self._used, sent):
-                passage.redefined.update(sent)
+                selection.redefined.update(sent)
                 return [], []
-            good = dict(passage.redefined)
+            good = dict(selection.redefined)
             self._pending.update(sent)
-            passage.redefined.update(self._pending)
+            selection.redefined.update(self._pending)
             try:
-                score = passage.run()
+                score = selection.run()
                 self._used = macros_used(score, {*self._used, *score.calls})
                 errors = [problem for problem in score.problems if problem.severity == ERROR]
             except Refused as refusal:
                 errors = refusal.problems
             if errors:
-                passage.redefined = good
+                selection.redefined = good
                 return [], errors
             self._pending.clear()
             return [self._clip(key, *voice) for key, voice in self._voices.items()], []

@@ -7,7 +7,7 @@ from itertools import count
 from mondrian.common.settings import Setting
 from mondrian.language.analysis.excerpt import Window, excerpt
 from mondrian.language.analysis.track_ports import PortMap, ports_of
-from mondrian.language.editing.selection import Passage
+from mondrian.language.editing.selection import Selection
 from mondrian.language.model.problems import ERROR, Problem, Refused
 from mondrian.language.model.score import Event, LaterPass, Score
 from mondrian.language.model.tokens import Macro
@@ -35,13 +35,13 @@ def is_outdated(used: Mapping[str, str | None], sent: Mapping[str, Macro]) -> bo
     return any(name in sent and sent[name].text != text for name, text in used.items())
 
 
-class Riff:
+class LoopSource:
     """One part of a passage. Each clip that is made of it carries its `number`."""
 
     def __init__(
-        self, passage: Passage, part: str | None, colour: int, window: Window | None
+        self, selection: Selection, part: str | None, colour: int, window: Window | None
     ) -> None:
-        self.passage = passage
+        self.selection = selection
         self.part = part
         self.window = window  # the bars that it is cut to
         self.number = next(_numbers)
@@ -86,18 +86,20 @@ class Riff:
         return self._clip(score, events, colours, ports, []), score.problems
 
 
-def revise(riffs: Iterable[Riff], sent: Mapping[str, Macro]) -> tuple[list[Clip], list[Problem]]:
+def revise(
+    riffs: Iterable[LoopSource], sent: Mapping[str, Macro]
+) -> tuple[list[Clip], list[Problem]]:
     """New clips of the riffs that use the macros just sent, and the errors that held any back."""
-    outdated: dict[tuple[Passage, Window | None], list[Riff]] = {}
+    outdated: dict[tuple[Selection, Window | None], list[LoopSource]] = {}
     for riff in riffs:
-        riff.passage.redefined.update(sent)
+        riff.selection.redefined.update(sent)
         if is_outdated(riff.used, sent):
-            outdated.setdefault((riff.passage, riff.window), []).append(riff)
+            outdated.setdefault((riff.selection, riff.window), []).append(riff)
     clips: list[Clip] = []
     errors: list[Problem] = []
-    for (passage, window), its_riffs in outdated.items():
+    for (selection, window), its_riffs in outdated.items():
         try:
-            score = passage.run()
+            score = selection.run()
         except Refused as refusal:
             errors += refusal.problems
             continue

@@ -4,24 +4,26 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from mondrian.language.model.source import Source
-from mondrian.language.syntax.sections import PartMap, Section
-from mondrian.live.loops.loop_source import Riff
+from mondrian.language.syntax.sections import PartMap, PartSection
+from mondrian.live.loops.loop_source import LoopSource
 from mondrian.player.protocol.clip import SILENCE
-from mondrian.player.protocol.state import BandState, LoopState
+from mondrian.player.protocol.state import LoopState, VoicesState
 
 
 class PartLabel(NamedTuple):
-    section: Section
+    section: PartSection
     state: str | None  # None if no loop has its name
     is_edited: bool
     words: str
 
 
-def label_parts(source: Source, band: BandState, riffs: Mapping[str, Riff]) -> list[PartLabel]:
+def label_parts(
+    source: Source, voices: VoicesState, riffs: Mapping[str, LoopSource]
+) -> list[PartLabel]:
     """`riffs` has what each loop was last sent."""
-    sections, loops = PartMap(source), {loop.name: loop for loop in band.loops}
-    has_solo = any("solo" in loop.switches for loop in band.loops)
-    sent = {text: PartMap(text) for text in {riff.passage.source for riff in riffs.values()}}
+    sections, loops = PartMap(source), {loop.name: loop for loop in voices.loops}
+    has_solo = any("solo" in loop.switches for loop in voices.loops)
+    sent = {text: PartMap(text) for text in {riff.selection.source for riff in riffs.values()}}
     labels: dict[str, tuple[str | None, bool, str]] = {}
     for name in {section.name for section in sections.all} & loops.keys():
         loop, riff = loops[name], riffs.get(name)
@@ -41,10 +43,10 @@ def _state(loop: LoopState, has_solo: bool) -> str:
 
 
 def _is_edited(
-    name: str, source: Source, now: PartMap, riff: Riff, sent: Mapping[Source, PartMap]
+    name: str, source: Source, now: PartMap, riff: LoopSource, sent: Mapping[Source, PartMap]
 ) -> bool:
     """Its words, or a macro that it calls. Spaces and comments do not count."""
-    old = riff.passage.source
+    old = riff.selection.source
     then = sent[old]
     texts: dict[str, set[str]] = {}
     for definition in (its for its in now.definitions if riff.used.get(its.name) is not None):

@@ -2,19 +2,23 @@
 
 from mondrian.language.analysis.excerpt import Window, excerpt
 from mondrian.language.analysis.meters import MeterMap
-from mondrian.language.editing.selection import FRESH, Passage
+from mondrian.language.editing.selection import FRESH, Selection
 from mondrian.language.model.score import Score
 from mondrian.live.clips.chase import chased_settings, put_back_for, timing_for, whole_opening
 from mondrian.live.clips.clip_maker import UNITS_A_PULSE, make_clip
 from mondrian.live.clips.lights import colours_of
-from mondrian.live.player_link.supervisor import Stage
+from mondrian.live.player_link.supervisor import PlayerSupervisor
 from mondrian.player.protocol.clip import Clip
 from mondrian.player.protocol.commands import Play, Position
 from mondrian.player.protocol.state import When
 
 
-def play_order(
-    stage: Stage, passage: Passage, score: Score, window: Window | None, when: When
+def play_command(
+    supervisor: PlayerSupervisor,
+    selection: Selection,
+    score: Score,
+    window: Window | None,
+    when: When,
 ) -> Play:
     position = None
     if window:
@@ -22,12 +26,12 @@ def play_order(
         position = Position(bar, time_in // UNITS_A_PULSE, meter)
         score = excerpt(score, window)
     # Some bars of a whole piece leave every channel as the piece would.
-    chased = chased_settings(score, None if passage.is_whole else score.events)
-    opening = timing_for(stage, passage.start_from, score) + chased
+    chased = chased_settings(score, None if selection.is_whole else score.events)
+    opening = timing_for(supervisor, selection.start_from, score) + chased
     span, colours = (0, score.end if window else score.clock), colours_of(score)
     clip = make_clip(score.events, span, score, colours, opening=opening, lifts_pedals=True)
-    put_back = put_back_for(passage.start_from, score, chased)
-    return Play(clip, passage.start_from == FRESH, when, position, put_back)
+    put_back = put_back_for(selection.start_from, score, chased)
+    return Play(clip, selection.start_from == FRESH, when, position, put_back)
 
 
 def clip_of_piece(score: Score) -> Clip:

@@ -8,9 +8,9 @@ from mondrian.common.errors import MondrianError
 from mondrian.environment.log import log, log_path
 from mondrian.language.model.problems import Problem, Refused
 from mondrian.live.loops.forecast import ENDLESS, passes_until, ways_in
-from mondrian.live.player_link.supervisor import Stage
+from mondrian.live.player_link.supervisor import PlayerSupervisor
 from mondrian.player.protocol import commands
-from mondrian.player.protocol.clip import BEAT, Clip, PassKey
+from mondrian.player.protocol.clip import PULSES_A_BEAT, Clip, PassKey
 from mondrian.player.protocol.state import PassState, PlayerState, When
 
 SECONDS_AHEAD = 4.5
@@ -21,7 +21,7 @@ _SECONDS_FOR_A_LOOP = 0.02  # of work at a go, so that a heavy loop cannot starv
 PassMaker = Callable[[int, int], tuple[Clip, list[Problem]]]
 
 
-class Feed:
+class PassCache:
     """Where the later passes of one clip come from."""
 
     def __init__(self, make: PassMaker, told: set[object]) -> None:
@@ -42,7 +42,7 @@ class Feed:
         return self.made[key]
 
 
-_feeds: WeakKeyDictionary[Clip, Feed] = WeakKeyDictionary()
+_pass_caches: WeakKeyDictionary[Clip, PassCache] = WeakKeyDictionary()
 
 
 def mark_of(problem: Problem) -> object:
@@ -51,11 +51,11 @@ def mark_of(problem: Problem) -> object:
 
 def let_vary(clip: Clip, recipe: int, make: PassMaker, told: set[object]) -> None:
     """`clip` is pass 0. `make` must not keep it alive."""
-    clip.recipe, _feeds[clip] = recipe, Feed(make, told)
+    clip.recipe, _pass_caches[clip] = recipe, PassCache(make, told)
 
 
 def _pulses(state: PlayerState, seconds: float) -> int:
-    return int(seconds * state.tempo / 60 * BEAT)
+    return int(seconds * state.tempo / 60 * PULSES_A_BEAT)
 
 
 def stock(
@@ -73,56 +73,56 @@ def stock_arpeggio(state: PlayerState, clip: Clip, going: PassState | None) -> N
     """It starts at once, or takes over in mid-pass. `state` may be a beat old."""
     soon = state.pulse + _pulses(state, _SECONDS_AT_ONCE)
     _stock(state, clip, [[PassState(clip.serial, state.pulse, cuts=True)]], soon)
-    if going and going.tally:
-        lacking = going._replace(clip=clip.serial, tally=going.tally._replace(is_dry=True))
+    if going and going.position:
+        lacking = going._replace(clip=clip.serial, position=going.position._replace(is_dry=True))
         _stock(state, clip, [[lacking]], soon + state.section.beat)
 
 
 def _stock(state: PlayerState, clip: Clip, ways: Iterable[list[PassState]], until: int) -> None:
-    if not (feed := _feeds.get(clip)):
+    if not (cache := _pass_caches.get(clip)):
         return
 
     def length_of(its: PassState, key: PassKey) -> int:
         if its.clip != clip.serial:  # A guess will do: the supplier mends it.
-            return its.end - its.start if its.tally else ENDLESS
-        return (feed.get(key) if any(key) else clip).length
+            return its.end - its.start if its.position else ENDLESS
+        return (cache.get(key) if any(key) else clip).length
 
     for way in ways:
         deadline = time.monotonic() + _SECONDS_FOR_A_LOOP
-        for _ in passes_until(way, state.band.zero, until, {clip.serial: clip}.get, length_of):
+        for _ in passes_until(way, state.voices.zero, until, {clip.serial: clip}.get, length_of):
             if time.monotonic() > deadline:
                 break
-    clip.later = dict(feed.made)
+    clip.later = dict(cache.made)
 
 
-class Supplier:
-    def __init__(self, stage: Stage) -> None:
-        self._stage = stage
+class Prefetcher:
+    def __init__(self, supervisor: PlayerSupervisor) -> None:
+        self._supervisor = supervisor
 
     def run(self) -> None:
         """For a thread of its own."""
         while True:
-            self._stage.has_news.wait()
+            self._supervisor.has_news.wait()
             try:
                 self.catch_up()
             except MondrianError as error:  # The next player is given all that has been made.
                 log.warning("passes were not supplied: %s", error)
             except Exception:
                 log.exception("a pass could not be made")
-                self._stage.on_notice(("error", f"a loop cannot vary; {log_path()} says why"))
+                self._supervisor.on_notice(("error", f"a loop cannot vary; {log_path()} says why"))
 
     def catch_up(self) -> None:
         """With the player's news, of which there is some on every beat."""
-        while self._stage.has_news.is_set():
-            self._stage.has_news.clear()
-            state = self._stage.state
-            loops = [loop.passes for loop in state.band.loops]
-            loops += ([going] for going in state.band.arpeggios.values())
+        while self._supervisor.has_news.is_set():
+            self._supervisor.has_news.clear()
+            state = self._supervisor.state
+            loops = [loop.passes for loop in state.voices.loops]
+            loops += ([going] for going in state.voices.arpeggios.values())
             if batches := [batch for passes in loops for batch in self._batches(state, passes)]:
-                self._stage.ask(commands.Supply(batches))
+                self._supervisor.ask(commands.Supply(batches))
 
     def _batches(self, state: PlayerState, passes: list[PassState]) -> Iterator[commands.Batch]:
-        clips = {its.clip: clip for its in passes if (clip := self._stage.clip(its.clip))}
+        clips = {its.clip: clip for its in passes if (clip := self._supervisor.clip(its.clip))}
         if not any(clip.recipe for clip in clips.values()):
             return
         needed: dict[Clip, int] = {}  # the number of the first pass
@@ -131,23 +131,23 @@ class Supplier:
             clip = clips.get(its.clip)
             if clip and clip.recipe and any(key):
                 needed.setdefault(clip, key[0])
-                return _feeds[clip].get(key).length
+                return _pass_caches[clip].get(key).length
             return clip.length if clip else 0
 
         until = state.pulse + state.section.beat + _pulses(state, SECONDS_AHEAD)
         deadline = time.monotonic() + _SECONDS_FOR_A_LOOP
-        for _ in passes_until(passes, state.band.zero, until, clips.get, length_of):
-            is_ahead = any(len(_feeds[clip].made) > len(clip.later) for clip in needed)
+        for _ in passes_until(passes, state.voices.zero, until, clips.get, length_of):
+            is_ahead = any(len(_pass_caches[clip].made) > len(clip.later) for clip in needed)
             if is_ahead and time.monotonic() > deadline:
                 break
         for clip, first in needed.items():
-            feed = _feeds[clip]
+            cache = _pass_caches[clip]
             # The pass that is playing stays, for a player that may have to take over.
-            if new := {key: made for key, made in feed.made.items() if key not in clip.later}:
+            if new := {key: made for key, made in cache.made.items() if key not in clip.later}:
                 clip.take_in(new, first - 1)
-                feed.made = dict(clip.later)
+                cache.made = dict(clip.later)
                 yield commands.Batch(clip.serial, new, first - 1)
-            while feed.news:
-                problem = feed.news.pop(0)
+            while cache.news:
+                problem = cache.news.pop(0)
                 notice = f"{problem.place}: in a later pass: {problem.message}"
-                self._stage.announce(problem.severity, notice)
+                self._supervisor.announce(problem.severity, notice)

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from typing import Protocol
 
 from mondrian.environment.log import log
-from mondrian.player.protocol.codec import ReportInbox, pack
+from mondrian.player.protocol.codec import EventInbox, pack
 from mondrian.player.protocol.commands import Request
-from mondrian.player.protocol.events import Report
+from mondrian.player.protocol.events import PlayerEvent
 
 _TIME_TO_LEAVE = 5
 _TIME_TO_TAKE = 10
@@ -28,15 +28,15 @@ class Line(Protocol):
         """The player leaves silence, and exits."""
 
 
-Launch = Callable[[Callable[[Report], None], Callable[[], None]], Line]
+Launch = Callable[[Callable[[PlayerEvent], None], Callable[[], None]], Line]
 
 
 class PlayerProcess:
-    """Calls `on_report` and `on_exit` from a thread of its own."""
+    """Calls `on_event` and `on_exit` from a thread of its own."""
 
     def __init__(
         self,
-        on_report: Callable[[Report], None],
+        on_event: Callable[[PlayerEvent], None],
         on_exit: Callable[[], None],
         server_socket: str | None = None,
     ) -> None:
@@ -54,7 +54,7 @@ class PlayerProcess:
             )
         self.pid = self._process.pid
         self._socket.settimeout(_TIME_TO_TAKE)
-        self._on_report, self._on_exit = on_report, on_exit
+        self._on_event, self._on_exit = on_event, on_exit
         threading.Thread(target=self._listen, daemon=True).start()
         threading.Thread(target=self._keep_log, daemon=True).start()
 
@@ -66,11 +66,11 @@ class PlayerProcess:
             self.kill()
 
     def _listen(self) -> None:
-        inbox = ReportInbox()
+        inbox = EventInbox()
         while data := self._receive():
-            for report in inbox.take(data):
+            for event in inbox.take(data):
                 try:
-                    self._on_report(report)
+                    self._on_event(event)
                 except Exception:
                     log.exception("a report of the player's was not taken in")
         log.info("player %d ended with status %d", self.pid, self._process.wait())

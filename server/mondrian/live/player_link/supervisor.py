@@ -14,9 +14,9 @@ from mondrian.live.player_link.player_process import Launch, Line
 from mondrian.live.recording.recorder import Recorder
 from mondrian.player.protocol import commands
 from mondrian.player.protocol.clip import Clip
-from mondrian.player.protocol.commands import Order, Request
-from mondrian.player.protocol.events import Answer, Lit, Notice, Report
-from mondrian.player.protocol.state import BandState, Peers, PlayerState, SyncSource
+from mondrian.player.protocol.commands import PlayerCommand, Request
+from mondrian.player.protocol.events import Answer, Lit, Notice, PlayerEvent
+from mondrian.player.protocol.state import Peers, PlayerState, SyncSource, VoicesState
 
 _TIME_TO_ANSWER = 5
 _TIME_TO_CONNECT = 30
@@ -46,7 +46,7 @@ class _Awaited:
         return self.answer
 
 
-class Stage:
+class PlayerSupervisor:
     state: PlayerState  # once it is open
 
     def __init__(self, launch: Launch, config: Config) -> None:
@@ -140,19 +140,19 @@ class Stage:
     def clip(self, serial: int) -> Clip | None:
         return self._clips.get(serial, (0, None))[1]
 
-    def ask(self, order: Order) -> Answer:
+    def ask(self, command: PlayerCommand) -> Answer:
         """Sends an order, and waits for it to be carried out."""
-        answer = self.ask_if_wanted(lambda: order)
+        answer = self.ask_if_wanted(lambda: command)
         assert answer
         return answer
 
-    def ask_if_wanted(self, compose: Callable[[], Order | None]) -> Answer | None:
+    def ask_if_wanted(self, compose: Callable[[], PlayerCommand | None]) -> Answer | None:
         """The order is composed at the last moment, while nothing else can be sent."""
         for is_last_try in (False, True):
             self._await_player()
             with self._wire:
-                order = compose()
-                awaited = None if order is None else self._send(order)
+                command = compose()
+                awaited = None if command is None else self._send(command)
             try:
                 return awaited.wait() if awaited else None
             except PlayerGone:
@@ -160,46 +160,46 @@ class Stage:
                     raise
         return None
 
-    def tell(self, order: Order) -> None:
+    def tell(self, command: PlayerCommand) -> None:
         """Sends an order, and does not wait."""
         if self._is_ready.is_set():
-            self._send(order)
+            self._send(command)
 
     def _await_player(self) -> None:
         if not self._is_ready.wait(_TIME_TO_ANSWER * 2):
             raise PlayerGone
 
-    def _send(self, order: Order) -> _Awaited:
+    def _send(self, command: PlayerCommand) -> _Awaited:
         with self._wire:
             number = next(self._numbers)
             awaited = self._awaited[number] = _Awaited(self._line)
-            for clip in commands.clips_in(order):
+            for clip in commands.clips_in(command):
                 self._clips[clip.serial] = number, clip
                 self._keys |= clip.keys
-            self._line.send(Request(number, order))
+            self._line.send(Request(number, command))
         return awaited
 
-    def _take_in(self, report: Report) -> None:
-        self.recorder.add(report.played)
-        if report.standing:
-            self._device_notices, self._peers = [*report.standing.notices], report.standing.peers
-        if report.lit is not None:
-            self.on_lit(report.lit)
-        if (state := report.state) and not self._is_restarting:
+    def _take_in(self, event: PlayerEvent) -> None:
+        self.recorder.add(event.played)
+        if event.standing:
+            self._device_notices, self._peers = [*event.standing.notices], event.standing.peers
+        if event.lit is not None:
+            self.on_lit(event.lit)
+        if (state := event.state) and not self._is_restarting:
             self.state, kept = state, set(state.clips)
             self.has_news.set()
             for serial, (number, _) in list(self._clips.items()):
-                if number <= state.order and serial not in kept:
+                if number <= state.command and serial not in kept:
                     del self._clips[serial]
-        if report.answer and (awaited := self._awaited.pop(report.answer.number, None)):
-            awaited.answer = report.answer
+        if event.answer and (awaited := self._awaited.pop(event.answer.number, None)):
+            awaited.answer = event.answer
             awaited.has_come.set()
-        if report.state and self._is_ready.is_set():
+        if event.state and self._is_ready.is_set():
             self.on_state()
-        if report.key is not None:
-            self.on_key(report.key)
-        if report.notice:
-            self.announce(*report.notice)
+        if event.key is not None:
+            self.on_key(event.key)
+        if event.notice:
+            self.announce(*event.notice)
 
     def announce(self, severity: str, message: str) -> None:
         log.info("%s", message)
@@ -222,7 +222,7 @@ class Stage:
             now = time.monotonic()
             self._crashes = [*(t for t in self._crashes if t > now - _CRASH_MEMORY), now]
             if len(self._crashes) >= _CRASHES_BEFORE_GIVING_UP_THE_MUSIC:
-                state, self.has_given_up = state._replace(band=BandState()), True
+                state, self.has_given_up = state._replace(voices=VoicesState()), True
                 time.sleep(1)
             try:
                 self._line = self._launch(self._take_in, self._player_ended)
@@ -242,7 +242,7 @@ class Stage:
             return
 
     def _resume(self, state: PlayerState) -> None:
-        clips = map(self.clip, state.band.clips)
+        clips = map(self.clip, state.voices.clips)
         self.recorder.end_notes()
         settings = self.recorder.settings()
         self._send(commands.Resume(state, [*filter(None, clips)], [*self._keys], settings)).wait()

@@ -11,7 +11,7 @@ from mondrian.common.settings import Setting, Settings
 from mondrian.language.model.limits import MAX_TICKS
 from mondrian.live.recording.tempo_map import smoothed
 from mondrian.midifile.writer import midi_file
-from mondrian.player.protocol.clip import BEAT
+from mondrian.player.protocol.clip import PULSES_A_BEAT
 from mondrian.player.protocol.events import FORGET, Played
 from mondrian.player.protocol.timeline import COMMON_TIME
 from mondrian.player.routing.output_keys import note_off
@@ -129,10 +129,12 @@ class Recorder:
                 end = max(end, pulse)
                 tracks.setdefault(track, bytearray()).extend(_pack(pulse, track, message))
         timing = smoothed(sorted(timing, key=lambda change: change[0]))
-        start = _bar_line_before(max(first_note or 0, end - MAX_TICKS // 1000 * BEAT), timing)
+        start = _bar_line_before(
+            max(first_note or 0, end - MAX_TICKS // 1000 * PULSES_A_BEAT), timing
+        )
 
         def tick(pulse: int) -> int:
-            return (max(pulse - start, 0) * RESOLUTION + BEAT // 2) // BEAT
+            return (max(pulse - start, 0) * RESOLUTION + PULSES_A_BEAT // 2) // PULSES_A_BEAT
 
         opening = {message[:2]: message for pulse, message in timing if pulse <= start}
         changes = [(tick(pulse), message) for pulse, message in timing if start < pulse <= end]
@@ -160,4 +162,4 @@ def _file_tracks(tracks: Collection[int]) -> Iterator[tuple[int, int, list[tuple
 def _bar_line_before(pulse: int, timing: list[tuple[int, bytes]]) -> int:
     meters = [(at, meter) for at, message in timing if (meter := midi.meter_of(message))]
     since, (beats, unit) = [meters[0], *(meter for meter in meters if meter[0] <= pulse)][-1]
-    return pulse - (pulse - since) % (beats * 4 * BEAT // unit)
+    return pulse - (pulse - since) % (beats * 4 * PULSES_A_BEAT // unit)

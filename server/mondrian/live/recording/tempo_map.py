@@ -3,7 +3,7 @@
 from itertools import accumulate, groupby, pairwise
 
 from mondrian.common import midi
-from mondrian.player.protocol.clip import BEAT, measured_tempo_of
+from mondrian.player.protocol.clip import PULSES_A_BEAT, measured_tempo_of
 
 Change = tuple[int, bytes]  # a pulse, and a tempo or a meter
 
@@ -23,8 +23,9 @@ def smoothed(changes: list[Change]) -> list[Change]:
 
 def _steady_stretches(starts: tuple[int, ...], tempos: tuple[float, ...]) -> list[Change]:
     """A stretch is split at the beat that its mean tempo misses most, until none misses by much."""
-    pulses = [*starts, starts[-1] + BEAT]
-    lengths = ((end - start) / BEAT * 60 / t for (start, end), t in zip(pairwise(pulses), tempos))  # noqa: B905
+    pulses = [*starts, starts[-1] + PULSES_A_BEAT]
+    beats = ((end - start) / PULSES_A_BEAT for start, end in pairwise(pulses))
+    lengths = (count * 60 / tempo for count, tempo in zip(beats, tempos, strict=True))
     seconds = [*accumulate(lengths, initial=0.0)]
     changes: list[Change] = []
     pending = [(0, len(starts))]
@@ -38,7 +39,9 @@ def _steady_stretches(starts: tuple[int, ...], tempos: tuple[float, ...]) -> lis
         if miss > _TOLERANCE:
             pending += (worst, last), (first, worst)
         else:
-            tempo = _plainest(60 / BEAT / pace, _TOLERANCE / 2 / (seconds[last] - seconds[first]))
+            tempo = _plainest(
+                60 / PULSES_A_BEAT / pace, _TOLERANCE / 2 / (seconds[last] - seconds[first])
+            )
             if not changes or changes[-1][1] != midi.tempo_message(tempo):
                 changes.append((pulses[first], midi.tempo_message(tempo)))
     return changes

@@ -11,8 +11,8 @@ from mondrian.common import midi
 from mondrian.player.devices.alsa_client import CLIENT_NAME, READABLE, WRITABLE, client
 from mondrian.player.devices.alsa_queue import SECOND, Queue, Sender, is_sysex_piece
 from mondrian.player.devices.names import numbered
-from mondrian.player.devices.output import Device, DeviceAbsent, OnClock, Output, Venue
-from mondrian.player.devices.queued_output import Stamped, TimetableOutput
+from mondrian.player.devices.output import Device, DeviceAbsent, DeviceContext, OnClock, Output
+from mondrian.player.devices.queued_output import QueuedOutput, Stamped
 
 SYSTEM = "ALSA's sequencer"
 
@@ -31,28 +31,28 @@ def load() -> None:
     """Importing this module has."""
 
 
-def port_names(venue: Venue, *, is_input: bool) -> list[str]:
-    return list(client(venue.alert).others(is_input=is_input))
+def port_names(context: DeviceContext, *, is_input: bool) -> list[str]:
+    return list(client(context.alert).others(is_input=is_input))
 
 
-def open_output(name: str | None, venue: Venue) -> Output:
-    return AlsaOutput(name, venue)
+def open_output(name: str | None, context: DeviceContext) -> Output:
+    return AlsaOutput(name, context)
 
 
-def open_input(name: str, venue: Venue, on_message: Callable[[bytes], None]) -> Device:
-    return AlsaInput(name, venue, on_message)
+def open_input(name: str, context: DeviceContext, on_message: Callable[[bytes], None]) -> Device:
+    return AlsaInput(name, context, on_message)
 
 
-def open_clock_input(name: str, venue: Venue, on_clock: OnClock) -> Device:
-    return AlsaClockInput(name, venue, on_clock)
+def open_clock_input(name: str, context: DeviceContext, on_clock: OnClock) -> Device:
+    return AlsaClockInput(name, context, on_clock)
 
 
 class AlsaPort(Device):
     system = SYSTEM
 
-    def __init__(self, target: str | None, venue: Venue, *, is_input: bool) -> None:
+    def __init__(self, target: str | None, context: DeviceContext, *, is_input: bool) -> None:
         """With no target, a port for others to connect to."""
-        self._client, self._is_input = client(venue.alert), is_input
+        self._client, self._is_input = client(context.alert), is_input
         if target:
             name, caps = ("in", WRITABLE) if is_input else ("out", READABLE)
         else:
@@ -112,8 +112,10 @@ class AlsaPort(Device):
 
 
 class AlsaInput(AlsaPort):
-    def __init__(self, source: str, venue: Venue, on_message: Callable[[bytes], None]) -> None:
-        super().__init__(source, venue, is_input=True)
+    def __init__(
+        self, source: str, context: DeviceContext, on_message: Callable[[bytes], None]
+    ) -> None:
+        super().__init__(source, context, is_input=True)
         self._client.inputs[self._port.port_id] = on_message
 
     def close(self) -> None:
@@ -122,9 +124,9 @@ class AlsaInput(AlsaPort):
 
 
 class AlsaClockInput(AlsaPort):
-    def __init__(self, source: str, venue: Venue, on_clock: OnClock) -> None:
-        super().__init__(source, venue, is_input=True)
-        self._clock, self._on_clock = venue.clock, on_clock
+    def __init__(self, source: str, context: DeviceContext, on_clock: OnClock) -> None:
+        super().__init__(source, context, is_input=True)
+        self._clock, self._on_clock = context.clock, on_clock
         self._queue = self._new_queue()
         self._queue.stamp_for(time.monotonic())
         self._queue.stamp_arrivals_at(self._port)
@@ -145,14 +147,14 @@ class AlsaClockInput(AlsaPort):
         super().close()
 
 
-class AlsaOutput(AlsaPort, TimetableOutput):
+class AlsaOutput(AlsaPort, QueuedOutput):
     _drained = 0.0  # the system's time at which a long sysex will be out
 
-    def __init__(self, target: str | None, venue: Venue) -> None:
-        AlsaPort.__init__(self, target, venue, is_input=False)
-        TimetableOutput.__init__(self, SECOND)
+    def __init__(self, target: str | None, context: DeviceContext) -> None:
+        AlsaPort.__init__(self, target, context, is_input=False)
+        QueuedOutput.__init__(self, SECOND)
         self._queue = self._new_queue()
-        self._venue = venue
+        self._context = context
         self._unwritten: deque[Stamped] = deque()  # the end of the timetable
         self._wire_free = 0  # when all sysex so far will have been taken in
         self._struck: set[bytes] = set()  # note-offs for every key that has been used
@@ -172,10 +174,10 @@ class AlsaOutput(AlsaPort, TimetableOutput):
             if address in addresses:
                 for message in (*keys, *pedals):
                     sender.send(message, to=address)
-                self._venue.warn(f"{name!r} has been disconnected from the port {CLIENT_NAME}")
+                self._context.warn(f"{name!r} has been disconnected from the port {CLIENT_NAME}")
 
     def send(self, message: bytes, seconds: float) -> None:
-        stamp = self._queue.stamp_for(seconds - self._venue.clock.offset)
+        stamp = self._queue.stamp_for(seconds - self._context.clock.offset)
         self._forget_before(stamp - SECOND)
         if message[0] == midi.SYSEX:
             self._send_sysex(message, stamp)
@@ -187,7 +189,7 @@ class AlsaOutput(AlsaPort, TimetableOutput):
     def _send_sysex(self, message: bytes, stamp: int) -> None:
         what = f"a sysex of {len(message):,} bytes"
         if self._wire_free > stamp + _LONGEST_BACKLOG:
-            self._venue.warn(f"{what} is left out: the port is still busy with earlier ones")
+            self._context.warn(f"{what} is left out: the port is still busy with earlier ones")
             return
         pace = _CABLE if any(map(self._client.is_hardware, self._subscribers())) else _PROGRAM
         for start in range(0, len(message), _PIECE):
@@ -197,7 +199,7 @@ class AlsaOutput(AlsaPort, TimetableOutput):
         delay = self._timetable[-1][0] - stamp
         self._drained = time.monotonic() + (self._wire_free - self._read_clock()) / SECOND
         if delay > _WORTH_A_WORD:
-            self._venue.warn(f"{what} takes {delay / SECOND:.1f} s, and the port's notes wait")
+            self._context.warn(f"{what} takes {delay / SECOND:.1f} s, and the port's notes wait")
 
     @property
     def drained(self) -> float:
@@ -219,7 +221,7 @@ class AlsaOutput(AlsaPort, TimetableOutput):
                 if not self._queue.put(*unwritten[0]):
                     return
             except OSError as error:
-                self._venue.warn(f"ALSA refuses a message: {error.strerror}")
+                self._context.warn(f"ALSA refuses a message: {error.strerror}")
             unwritten.popleft()
 
     def _dequeue(self, entries: list[Stamped]) -> None:
@@ -235,7 +237,7 @@ class AlsaOutput(AlsaPort, TimetableOutput):
             ending = [] if pieces[0][0] == midi.SYSEX else [(0, bytes((midi.SYSEX_END,)))]
             entries = ending + [entry for entry in entries if not is_sysex_piece(entry[1])]
             self._wire_free, self._drained = 0, 0.0
-            self._venue.warn("a long sysex was cut short")
+            self._context.warn("a long sysex was cut short")
         self._play_at_once(entries)
 
     def tend(self, now: float) -> float:

@@ -11,7 +11,7 @@ from mondrian.common.errors import MondrianError
 from mondrian.player.devices import jack_client
 from mondrian.player.devices.heartbeat import Heartbeat
 from mondrian.player.devices.jack_client import Client, Lookout
-from mondrian.player.devices.output import DeviceAbsent, Venue
+from mondrian.player.devices.output import DeviceAbsent, DeviceContext
 from mondrian.player.devices.sound_servers import is_pulse_served_by_pipewire
 from mondrian.player.devices.synth import Synth
 from mondrian.player.devices.timed_call import NoAnswer, attempt, close_all
@@ -52,15 +52,15 @@ _CURE = (
 _last_on_a_server = -float("inf")
 
 
-def open_synth(venue: Venue, *, needs_server: bool = False) -> "LiveSynth":
+def open_synth(context: DeviceContext, *, needs_server: bool = False) -> "LiveSynth":
     load_fluidsynth()
-    soundfont, stuck = find_soundfont(venue.soundfont), None
+    soundfont, stuck = find_soundfont(context.soundfont), None
     is_restarting = time.monotonic() < _last_on_a_server + _TIME_TO_RESTART
     for driver in _drivers():
         if driver is _ALSA and (needs_server or stuck or is_restarting):
             break
         try:
-            synth = attempt(driver.system, partial(LiveSynth, driver, venue), LiveSynth.close)
+            synth = attempt(driver.system, partial(LiveSynth, driver, context), LiveSynth.close)
         except DeviceAbsent as lack:
             stuck = lack if isinstance(lack, NoAnswer) and driver is not _JACK else stuck
             continue
@@ -105,15 +105,15 @@ def _built_in() -> list[str]:
 
 
 class LiveSynth(Synth):
-    def __init__(self, driver: Driver, venue: Venue) -> None:
+    def __init__(self, driver: Driver, context: DeviceContext) -> None:
         self.system, self.is_on_bare_card = driver.system, driver is _ALSA
         self._driver = driver
         self._heartbeat = Heartbeat()
-        self._lookout = self._look_out(venue) if driver is _JACK else None
+        self._lookout = self._look_out(context) if driver is _JACK else None
         jack = self._lookout and self._lookout.jack
         self._rate: int = jack.samplerate if jack else _RATE
         self._period: float = (jack.blocksize if jack else driver.period) / self._rate
-        super().__init__(venue.clock, self._rate)
+        super().__init__(context.clock, self._rate)
         os.environ.setdefault("PULSE_PROP_OVERRIDE", _PULSE_PROPERTIES)
         for name, value in {
             "audio.driver": driver.name,
@@ -129,11 +129,11 @@ class LiveSynth(Synth):
             raise DeviceAbsent(f"{driver.system} is not running")
 
     @staticmethod
-    def _look_out(venue: Venue) -> Lookout:
+    def _look_out(context: DeviceContext) -> Lookout:
         """FluidSynth does not notice JACK going. PipeWire tells only a running client the rate."""
         if not jack_client.is_pipewire():
             return Lookout()
-        client = Client.acquire(jack_client.CLIENT_NAME, venue.alert)
+        client = Client.acquire(jack_client.CLIENT_NAME, context.alert)
         client.wait_two_periods()
         return client
 

@@ -10,7 +10,14 @@ from typing import Any
 from mondrian.common import midi
 from mondrian.player.devices.jack_client import CLIENT_NAME, SYSTEM, Client, Lookout, library
 from mondrian.player.devices.jack_clock import FrameClock
-from mondrian.player.devices.output import TOO_LATE, Device, DeviceAbsent, OnClock, Output, Venue
+from mondrian.player.devices.output import (
+    TOO_LATE,
+    Device,
+    DeviceAbsent,
+    DeviceContext,
+    OnClock,
+    Output,
+)
 
 __all__ = [
     "SYSTEM",
@@ -32,7 +39,7 @@ def load() -> None:
     library()
 
 
-def port_names(venue: Venue, *, is_input: bool) -> list[str]:
+def port_names(context: DeviceContext, *, is_input: bool) -> list[str]:
     lookout = Lookout()
     try:
         return lookout.others(is_input=is_input)
@@ -40,29 +47,29 @@ def port_names(venue: Venue, *, is_input: bool) -> list[str]:
         lookout.release()
 
 
-def open_exact_output(name: str | None, venue: Venue) -> Output:
+def open_exact_output(name: str | None, context: DeviceContext) -> Output:
     """The output `jack`."""
-    return JackOutput(CLIENT_NAME, "out", name, venue, _EXACT_MARGIN)
+    return JackOutput(CLIENT_NAME, "out", name, context, _EXACT_MARGIN)
 
 
-def open_output(name: str | None, venue: Venue) -> Output:
+def open_output(name: str | None, context: DeviceContext) -> Output:
     client, port = (CLIENT_NAME, "port") if name else (_VIRTUAL, _VIRTUAL)
-    return JackOutput(client, port, name, venue, _PROMPT_MARGIN)
+    return JackOutput(client, port, name, context, _PROMPT_MARGIN)
 
 
-def open_input(name: str, venue: Venue, on_message: Callable[[bytes], None]) -> Device:
-    return JackInput(name, venue, on_message)
+def open_input(name: str, context: DeviceContext, on_message: Callable[[bytes], None]) -> Device:
+    return JackInput(name, context, on_message)
 
 
-def open_clock_input(name: str, venue: Venue, on_clock: OnClock) -> Device:
-    return JackClockInput(name, venue, on_clock)
+def open_clock_input(name: str, context: DeviceContext, on_clock: OnClock) -> Device:
+    return JackClockInput(name, context, on_clock)
 
 
 class JackPort(Device):
     system = SYSTEM
 
-    def __init__(self, client_name: str, target: str | None, venue: Venue) -> None:
-        self._client = Client.acquire(client_name, venue.alert)
+    def __init__(self, client_name: str, target: str | None, context: DeviceContext) -> None:
+        self._client = Client.acquire(client_name, context.alert)
         self._target = target
         self._port: Any = None
 
@@ -115,11 +122,11 @@ class JackOutput(JackPort, Output):
     can_recall = True
 
     def __init__(
-        self, client_name: str, stem: str, target: str | None, venue: Venue, margin: float
+        self, client_name: str, stem: str, target: str | None, context: DeviceContext, margin: float
     ) -> None:
-        super().__init__(client_name, target, venue)
+        super().__init__(client_name, target, context)
         self.pace = self._frames = self._client.clock
-        self._venue = venue
+        self._context = context
         self._margin = margin
         self._waiting: deque[tuple[float, bytes]] = deque()  # by the frame clock
         self._lock = threading.Lock()  # for taking from `_waiting`
@@ -136,11 +143,11 @@ class JackOutput(JackPort, Output):
             first, _ = self._waiting[0]
         except IndexError:
             return 0.0
-        is_behind = first <= self._venue.clock.by(self._frames, self._venue.clock.now())
+        is_behind = first <= self._context.clock.by(self._frames, self._context.clock.now())
         return time.monotonic() + self.lead if is_behind else 0.0
 
     def send(self, message: bytes, seconds: float) -> None:
-        self._waiting.append((self._venue.clock.by(self._frames, seconds), message))
+        self._waiting.append((self._context.clock.by(self._frames, seconds), message))
 
     def recall(self, count: int) -> int:
         with self._lock:
@@ -173,7 +180,7 @@ class JackOutput(JackPort, Output):
                 except self._client.error:
                     if not is_empty:
                         return  # The buffer is full; the next period takes the rest.
-                    self._venue.warn(f"a sysex of {len(message):,} bytes is too long for JACK")
+                    self._context.warn(f"a sysex of {len(message):,} bytes is too long for JACK")
                 is_empty = False
             waiting.popleft()
 
@@ -186,8 +193,10 @@ class JackOutput(JackPort, Output):
 
 
 class JackInput(JackPort):
-    def __init__(self, source: str, venue: Venue, on_message: Callable[[bytes], None]) -> None:
-        super().__init__(CLIENT_NAME, source, venue)
+    def __init__(
+        self, source: str, context: DeviceContext, on_message: Callable[[bytes], None]
+    ) -> None:
+        super().__init__(CLIENT_NAME, source, context)
         self._on_message = on_message
         self._open(self._client.jack.midi_inports, "in")
 
@@ -200,9 +209,9 @@ class JackInput(JackPort):
 class JackClockInput(JackPort):
     """A client of its own. With a DAW both before and behind one, JACK would delay a period."""
 
-    def __init__(self, source: str, venue: Venue, on_clock: OnClock) -> None:
-        super().__init__(f"{CLIENT_NAME}-clock", source, venue)
-        self._clock, self._on_clock = venue.clock, on_clock
+    def __init__(self, source: str, context: DeviceContext, on_clock: OnClock) -> None:
+        super().__init__(f"{CLIENT_NAME}-clock", source, context)
+        self._clock, self._on_clock = context.clock, on_clock
         self._open(self._client.jack.midi_inports, "in")
 
     def _on_period(self) -> None:

@@ -12,7 +12,7 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 
 from mondrian.common import midi
 from mondrian.common.output_table import osc_address
-from mondrian.player.devices.output import Output, Venue
+from mondrian.player.devices.output import DeviceContext, Output
 from mondrian.player.routing.output_clock import BEAT_NEWS
 
 _LEAD = 0.04  # seconds, for the network and the receiver's own scheduling
@@ -27,10 +27,10 @@ class OscOutput(Output):
 
     system = "OSC"
 
-    def __init__(self, target: str, venue: Venue) -> None:
+    def __init__(self, target: str, context: DeviceContext) -> None:
         address = osc_address(target)
         assert address
-        self._target, self._venue = f"osc:{target}", venue
+        self._target, self._context = f"osc:{target}", context
         self._way: tuple[socket.socket, Any] | None = None
         self._unsent: deque[bytes] = deque(maxlen=_MOST_KEPT)  # settings, until it resolves
         self._last_stamp = 0.0
@@ -68,7 +68,7 @@ class OscOutput(Output):
     def _note_trouble(self, trouble: str) -> None:
         if trouble != self._trouble:
             self._trouble = trouble
-            self._venue.alert()
+            self._context.alert()
 
     def send(self, message: bytes, seconds: float) -> None:
         """A track may follow the message, in two bytes."""
@@ -83,7 +83,7 @@ class OscOutput(Output):
         self._send(message, stamp)
 
     def _wall_time(self, seconds: float) -> float:
-        stamp = seconds - self._venue.clock.now() + time.time()
+        stamp = seconds - self._context.clock.now() + time.time()
         if stamp < self._last_stamp - 2:  # The system's time has been set back.
             self._last_stamp = stamp
         # The notes of a chord get the very same stamp.

@@ -17,7 +17,7 @@ class DeviceAbsent(MondrianError):
     """It is not there now, and may be later."""
 
 
-class Venue(NamedTuple):
+class DeviceContext(NamedTuple):
     """What a device is opened with. Any thread may call `alert` and `warn`."""
 
     clock: Clock

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from mondrian.player.devices import jack_ports, rtmidi_ports
 from mondrian.player.devices.names import choose_port, matching
-from mondrian.player.devices.output import Device, DeviceAbsent, OnClock, Output, Venue
+from mondrian.player.devices.output import Device, DeviceAbsent, DeviceContext, OnClock, Output
 from mondrian.player.devices.timed_call import attempt
 
 _SEQUENCER = "/dev/snd/seq"
@@ -21,15 +21,15 @@ class MidiSystem(Protocol):
 
     def load(self) -> object: ...
 
-    def port_names(self, venue: Venue, *, is_input: bool) -> list[str]: ...
+    def port_names(self, context: DeviceContext, *, is_input: bool) -> list[str]: ...
 
-    def open_output(self, name: str | None, venue: Venue) -> Output: ...
+    def open_output(self, name: str | None, context: DeviceContext) -> Output: ...
 
     def open_input(
-        self, name: str, venue: Venue, on_message: Callable[[bytes], None]
+        self, name: str, context: DeviceContext, on_message: Callable[[bytes], None]
     ) -> Device: ...
 
-    def open_clock_input(self, name: str, venue: Venue, on_clock: OnClock) -> Device: ...
+    def open_clock_input(self, name: str, context: DeviceContext, on_clock: OnClock) -> Device: ...
 
 
 @cache
@@ -50,38 +50,38 @@ def _native() -> MidiSystem:
     return _alsa()
 
 
-def _names_on(system: MidiSystem, venue: Venue, is_input: bool) -> list[str]:
+def _names_on(system: MidiSystem, context: DeviceContext, is_input: bool) -> list[str]:
     system.load()
-    return attempt(system.SYSTEM, partial(system.port_names, venue, is_input=is_input))
+    return attempt(system.SYSTEM, partial(system.port_names, context, is_input=is_input))
 
 
-def _systems(venue: Venue, is_input: bool) -> Iterator[tuple[MidiSystem, list[str]]]:
+def _systems(context: DeviceContext, is_input: bool) -> Iterator[tuple[MidiSystem, list[str]]]:
     """Those that work, with their ports' names. JACK is asked only if it comes to that."""
     finders: tuple[Callable[[], MidiSystem], ...] = (_native, lambda: jack_ports)
     lacks = []
     for find in finders:
         try:
             system = find()
-            yield system, _names_on(system, venue, is_input)
+            yield system, _names_on(system, context, is_input)
         except DeviceAbsent as lack:
             lacks.append(str(lack))
     if len(lacks) == len(finders):
         raise DeviceAbsent(f"there is no MIDI system ({', and '.join(lacks)})")
 
 
-def port_names(venue: Venue, *, is_input: bool) -> list[str]:
-    return [name for _, names in _systems(venue, is_input) for name in names]
+def port_names(context: DeviceContext, *, is_input: bool) -> list[str]:
+    return [name for _, names in _systems(context, is_input) for name in names]
 
 
-def jack_port_names(venue: Venue) -> list[str]:
-    return _names_on(jack_ports, venue, False)
+def jack_port_names(context: DeviceContext) -> list[str]:
+    return _names_on(jack_ports, context, False)
 
 
 def _find(
-    wanted: str, venue: Venue, earlier: Sequence[str], *, is_input: bool
+    wanted: str, context: DeviceContext, earlier: Sequence[str], *, is_input: bool
 ) -> tuple[MidiSystem, str]:
     seen: list[str] = []
-    for system, names in _systems(venue, is_input):  # noqa: B007
+    for system, names in _systems(context, is_input):  # noqa: B007
         if matching(wanted, names):
             seen = names
             break
@@ -93,28 +93,28 @@ def _close(device: Device) -> None:
     device.close()
 
 
-def open_port(wanted: str | None, venue: Venue, earlier: Sequence[str]) -> Output:
+def open_port(wanted: str | None, context: DeviceContext, earlier: Sequence[str]) -> Output:
     """With no name wanted, a new port for others to connect to."""
     if wanted:
-        system, name = _find(wanted, venue, earlier, is_input=False)
+        system, name = _find(wanted, context, earlier, is_input=False)
     else:
-        system, name = next(_systems(venue, False))[0], None
-    return attempt(system.SYSTEM, partial(system.open_output, name, venue), _close)
+        system, name = next(_systems(context, False))[0], None
+    return attempt(system.SYSTEM, partial(system.open_output, name, context), _close)
 
 
-def open_jack(wanted: str | None, venue: Venue, earlier: Sequence[str]) -> Output:
+def open_jack(wanted: str | None, context: DeviceContext, earlier: Sequence[str]) -> Output:
     jack_ports.load()
-    name = wanted and choose_port(wanted, jack_port_names(venue), "JACK MIDI port", earlier)
-    return attempt(jack_ports.SYSTEM, partial(jack_ports.open_exact_output, name, venue), _close)
+    name = wanted and choose_port(wanted, jack_port_names(context), "JACK MIDI port", earlier)
+    return attempt(jack_ports.SYSTEM, partial(jack_ports.open_exact_output, name, context), _close)
 
 
 def open_input(
-    wanted: str, venue: Venue, earlier: Sequence[str], on_message: Callable[[bytes], None]
+    wanted: str, context: DeviceContext, earlier: Sequence[str], on_message: Callable[[bytes], None]
 ) -> Device:
-    system, name = _find(wanted, venue, earlier, is_input=True)
-    return attempt(system.SYSTEM, partial(system.open_input, name, venue, on_message), _close)
+    system, name = _find(wanted, context, earlier, is_input=True)
+    return attempt(system.SYSTEM, partial(system.open_input, name, context, on_message), _close)
 
 
-def open_clock_input(wanted: str, venue: Venue, on_clock: OnClock) -> Device:
-    system, name = _find(wanted, venue, (), is_input=True)
-    return attempt(system.SYSTEM, partial(system.open_clock_input, name, venue, on_clock), _close)
+def open_clock_input(wanted: str, context: DeviceContext, on_clock: OnClock) -> Device:
+    system, name = _find(wanted, context, (), is_input=True)
+    return attempt(system.SYSTEM, partial(system.open_clock_input, name, context, on_clock), _close)

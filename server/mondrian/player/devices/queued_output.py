@@ -9,7 +9,7 @@ from mondrian.player.devices.output import Output
 Stamped = tuple[int, bytes]  # by the device's clock
 
 
-class TimetableOutput(Output, ABC):
+class QueuedOutput(Output, ABC):
     """Keeps a copy of the device's queue, so that it can take messages back."""
 
     can_recall = True

@@ -10,7 +10,7 @@ from typing import Any
 
 from mondrian.common.midi import SYSEX
 from mondrian.player.devices.names import OWN_PORT, Twins, numbered
-from mondrian.player.devices.output import Device, DeviceAbsent, OnClock, Output, Venue
+from mondrian.player.devices.output import Device, DeviceAbsent, DeviceContext, OnClock, Output
 
 SYSTEM = "CoreMIDI" if sys.platform == "darwin" else "ALSA's sequencer"
 CLIENT_NAME = "Mondrian"
@@ -34,27 +34,27 @@ def load() -> Any:
         raise DeviceAbsent(f"RtMidi cannot be loaded: {error}{cure}") from error
 
 
-def port_names(venue: Venue, *, is_input: bool) -> list[str]:
+def port_names(context: DeviceContext, *, is_input: bool) -> list[str]:
     with closing(_Client(is_input)) as client:
         return list(client.others())
 
 
-def open_output(name: str | None, venue: Venue) -> Output:
-    return PortOutput(name, venue, is_input=False)
+def open_output(name: str | None, context: DeviceContext) -> Output:
+    return PortOutput(name, context, is_input=False)
 
 
-def open_input(name: str, venue: Venue, on_message: Callable[[bytes], None]) -> Device:
-    return PortInput(name, venue, on_message)
+def open_input(name: str, context: DeviceContext, on_message: Callable[[bytes], None]) -> Device:
+    return PortInput(name, context, on_message)
 
 
-def open_clock_input(name: str, venue: Venue, on_clock: OnClock) -> Device:
+def open_clock_input(name: str, context: DeviceContext, on_clock: OnClock) -> Device:
     """RtMidi has no stamps that tell the time of day, so a tick counts as it is seen."""
 
     def take_in(message: bytes) -> None:
         if message and message[0] >= SYSEX:
-            on_clock(message, venue.clock.now())
+            on_clock(message, context.clock.now())
 
-    return PortInput(name, venue, take_in, takes_clock=True)
+    return PortInput(name, context, take_in, takes_clock=True)
 
 
 class _Client:
@@ -92,10 +92,10 @@ class _Client:
 class Port(Device):
     system = SYSTEM
 
-    def __init__(self, name: str | None, venue: Venue, *, is_input: bool) -> None:
+    def __init__(self, name: str | None, context: DeviceContext, *, is_input: bool) -> None:
         """With no name, a new port for others to connect to."""
         client = self._client = _Client(is_input)
-        self._venue, self._name, self._full_name = venue, name, ""
+        self._context, self._name, self._full_name = context, name, ""
         indexes = [i for n, i in client.others().items() if name and numbered(n) == numbered(name)]
         if not name:
             client.rtmidi.open_virtual_port(CLIENT_NAME)
@@ -115,7 +115,7 @@ class Port(Device):
         """Sending to a port that has gone is no error to RtMidi, so look for it."""
         client = self._client
         while client.trouble:
-            self._venue.warn(f"RtMidi: {client.trouble.pop(0)}")
+            self._context.warn(f"RtMidi: {client.trouble.pop(0)}")
         is_there = not self._name or self._full_name in client.full_names()
         # The list may have changed while it was read, which RtMidi counts as trouble.
         client.trouble[:] = [text for text in client.trouble if "getPortName" not in text]
@@ -137,11 +137,11 @@ class PortInput(Port):
     def __init__(
         self,
         name: str,
-        venue: Venue,
+        context: DeviceContext,
         on_message: Callable[[bytes], None],
         takes_clock: bool = False,
     ) -> None:
-        super().__init__(name, venue, is_input=True)
+        super().__init__(name, context, is_input=True)
         if takes_clock:
             self._client.rtmidi.ignore_types(sysex=False, timing=False)
         self._on_message, self._is_closing = on_message, False

@@ -4,7 +4,7 @@ from collections import deque
 from ctypes import CFUNCTYPE, c_char_p, c_int, c_short, c_uint, c_void_p
 
 from mondrian.player.devices.clock import Clock
-from mondrian.player.devices.queued_output import Stamped, TimetableOutput
+from mondrian.player.devices.queued_output import QueuedOutput, Stamped
 from mondrian.player.routing.output_keys import split_port
 from mondrian.synthesis.fluid import EVENTS, FluidSynth, bind, load_fluidsynth
 from mondrian.synthesis.sound_module import Call, Ports
@@ -20,7 +20,7 @@ _SLACK, _SLIDE, _JUMP = 0.002, 0.0005, 0.01  # seconds
 _Callback = CFUNCTYPE(None, c_uint, c_void_p, c_void_p, c_void_p)
 
 
-class Synth(TimetableOutput):
+class Synth(QueuedOutput):
     """Its time passes as an audio driver asks `engine` for samples."""
 
     def __init__(self, clock: Clock, rate: int) -> None:

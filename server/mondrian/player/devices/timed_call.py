@@ -21,7 +21,7 @@ class NoAnswer(DeviceAbsent):
     """The sound system is there, but does not move."""
 
 
-class _Errand(threading.Thread, Generic[Result]):
+class _TimedCall(threading.Thread, Generic[Result]):
     def __init__(
         self, system: str, work: Callable[[], Result], undo: Callable[[Result], object] | None
     ) -> None:
@@ -57,7 +57,7 @@ class _Errand(threading.Thread, Generic[Result]):
         return not self.is_alive()
 
 
-_latest: dict[str, _Errand[object]] = {}
+_latest: dict[str, _TimedCall[object]] = {}
 
 
 def attempt(
@@ -66,19 +66,19 @@ def attempt(
     """What `work` gives or raises. A result that comes too late goes to `undo`."""
     earlier = _latest.get(system)
     if not earlier or earlier.is_over_by(earlier.deadline):
-        errand = _Errand(system, work, undo)
-        if errand.is_over_by(errand.deadline) or not errand.claim.acquire(blocking=False):
-            if errand.error:
-                raise errand.error
-            return errand.results[0]
+        call = _TimedCall(system, work, undo)
+        if call.is_over_by(call.deadline) or not call.claim.acquire(blocking=False):
+            if call.error:
+                raise call.error
+            return call.results[0]
     raise NoAnswer(f"{system} does not answer")
 
 
 def close_all(devices: Iterable[Device | None], seconds: float = 0.5) -> None:
     """Waits no longer than that. A device that takes longer is closed when its system lets it."""
     deadline = time.monotonic() + seconds
-    errands = [_Errand(device.system, device.close, None) for device in devices if device]
-    for errand in errands:
-        is_over = errand.is_over_by(deadline) or not errand.claim.acquire(blocking=False)
-        if is_over and errand.error:
-            print(f"a device did not close: {errand.error!r}", file=sys.stderr)
+    errands = [_TimedCall(device.system, device.close, None) for device in devices if device]
+    for call in errands:
+        is_over = call.is_over_by(deadline) or not call.claim.acquire(blocking=False)
+        if is_over and call.error:
+            print(f"a device did not close: {call.error!r}", file=sys.stderr)

@@ -14,10 +14,10 @@ from mondrian.common.midi import KEY_PRESSURE, META, NOTE_OFF, NOTE_ON, TEMPO, t
 from mondrian.common.settings import Setting, Settings
 
 # Musical time is whole pulses. A beat divides evenly by every tuplet, and by MIDI clock's 24.
-BEAT = 2**14 * 63_000
-SIXTEENTH, TICK = BEAT // 4, BEAT // 24  # of MIDI clock
+PULSES_A_BEAT = 2**14 * 63_000
+SIXTEENTH, TICK = PULSES_A_BEAT // 4, PULSES_A_BEAT // 24  # of MIDI clock
 NO_LENGTH = -1
-SHORTEST_LOOP = BEAT // 96
+SHORTEST_LOOP = PULSES_A_BEAT // 96
 _SETTINGS_A_SUMMARY = 64  # at least
 
 # pulse, length, track with its port, message, off velocity

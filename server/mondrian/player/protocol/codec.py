@@ -8,28 +8,30 @@ import msgpack
 from mondrian.player.protocol.clip import Clip
 from mondrian.player.protocol.commands import (
     Batch,
-    Order,
+    PlayerCommand,
     Position,
     PutBack,
     Request,
 )
-from mondrian.player.protocol.events import Answer, Report, Standing
+from mondrian.player.protocol.events import Answer, PlayerEvent, Standing
 from mondrian.player.protocol.state import (
     Audio,
-    BandState,
     LoopState,
+    PassPosition,
     PassState,
     PlayerState,
     PlayState,
     SwitchState,
     SyncState,
-    Tally,
+    VoicesState,
 )
 from mondrian.player.protocol.timeline import Section
 
-_STATES = (PassState, LoopState, PlayState, SwitchState, BandState, SyncState, PlayerState)
-_PARTS = (*_STATES, Clip, Batch, Tally, Section, Position, PutBack, Audio, Answer, Standing)
-_RECORDS = {kind.__name__: kind for kind in (Request, Report, *get_args(Order), *_PARTS)}
+_STATES = (PassState, LoopState, PlayState, SwitchState, VoicesState, SyncState, PlayerState)
+_PARTS = (*_STATES, Clip, Batch, PassPosition, Section, Position, PutBack, Audio, Answer, Standing)
+_RECORDS = {
+    kind.__name__: kind for kind in (Request, PlayerEvent, *get_args(PlayerCommand), *_PARTS)
+}
 
 
 def _plain(value: Any) -> object:
@@ -41,7 +43,7 @@ def _record(fields: dict[Any, Any]) -> object:
     return _RECORDS[fields[None][0]](*fields[None][1:]) if None in fields else fields
 
 
-def pack(message: Request | Report) -> bytes:
+def pack(message: Request | PlayerEvent) -> bytes:
     packer = msgpack.Packer(default=_plain, strict_types=True, unicode_errors="replace")
     return bytes(packer.pack(message))
 
@@ -60,8 +62,8 @@ class RequestInbox(_Inbox):
         yield from self._unpacker
 
 
-class ReportInbox(_Inbox):
-    def take(self, data: bytes) -> Iterator[Report]:
+class EventInbox(_Inbox):
+    def take(self, data: bytes) -> Iterator[PlayerEvent]:
         """Those that are whole by now."""
         self._unpacker.feed(data)
         yield from self._unpacker

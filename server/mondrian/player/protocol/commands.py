@@ -142,7 +142,7 @@ class Resume(NamedTuple):
     settings: Sequence[Setting]
 
 
-Order = (
+PlayerCommand = (
     Connect | Sync | Hasten | SendLights | Refresh | Resume
     | Play | Cue | Revise | Supply | Hold | Stop | Mix | Panic | Reset
 )  # fmt: skip
@@ -150,23 +150,27 @@ Order = (
 
 class Request(NamedTuple):
     number: int
-    order: Order
+    command: PlayerCommand
 
 
-def clips_in(order: Order) -> list[Clip]:
-    return [its for clip in _outer_clips(order) for its in (clip, *clip.later.values())]
+def clips_in(command: PlayerCommand) -> list[Clip]:
+    return [its for clip in _outer_clips(command) for its in (clip, *clip.later.values())]
 
 
-def _outer_clips(order: Order) -> list[Clip]:
-    match order:
+def _outer_clips(command: PlayerCommand) -> list[Clip]:
+    match command:
         case Supply():
-            return [clip for batch in order.batches for clip in batch.passes.values()]
+            return [clip for batch in command.batches for clip in batch.passes.values()]
         case Play():
-            return [order.clip]
+            return [command.clip]
         case Cue():
-            return [*order.clips.values(), *order.unchanged.values(), *filter(None, [order.intro])]
+            return [
+                *command.clips.values(),
+                *command.unchanged.values(),
+                *filter(None, [command.intro]),
+            ]
         case Hold():
-            return [*order.clips.values()]
+            return [*command.clips.values()]
         case Revise() | Resume():
-            return [*order.clips]
+            return [*command.clips]
     return []

@@ -29,7 +29,7 @@ class Standing(NamedTuple):
     peers: Peers
 
 
-class Report(NamedTuple):
+class PlayerEvent(NamedTuple):
     answer: Answer | None = None
     state: PlayerState | None = None
     played: Sequence[Played] = ()

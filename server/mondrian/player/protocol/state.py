@@ -22,7 +22,7 @@ class Audio(NamedTuple):
         return {"driver": self.driver, "latencyMs": self.latency_ms}
 
 
-class Tally(NamedTuple):
+class PassPosition(NamedTuple):
     """Which of its passes a loop is at."""
 
     number: int
@@ -32,11 +32,11 @@ class Tally(NamedTuple):
     is_dry: bool = False  # The loop lacks this pass, and repeats another.
 
     @classmethod
-    def first(cls, start: int) -> "Tally":
+    def first(cls, start: int) -> "PassPosition":
         return cls(0, start, start)
 
     @classmethod
-    def in_step(cls, pulse: int, zero: int, length: int) -> "Tally":
+    def in_step(cls, pulse: int, zero: int, length: int) -> "PassPosition":
         """Of the pass that would hold that pulse, had passes of that length run since zero."""
         number = (pulse - zero) // length
         return cls(number, zero + number * length, zero, is_in_step=True)
@@ -45,8 +45,8 @@ class Tally(NamedTuple):
     def key(self) -> PassKey:
         return self.number, self.start - self.origin
 
-    def next(self, start: int) -> "Tally":
-        return Tally(self.number + 1, start, self.origin, self.is_in_step)
+    def next(self, start: int) -> "PassPosition":
+        return PassPosition(self.number + 1, start, self.origin, self.is_in_step)
 
 
 class PassState(NamedTuple):
@@ -54,7 +54,7 @@ class PassState(NamedTuple):
     start: int
     cuts: bool = False
     in_step: bool = False
-    tally: Tally | None = None  # these two for one that is under way
+    position: PassPosition | None = None  # these two for one that is under way
     end: int = 0
 
 
@@ -90,7 +90,7 @@ class SwitchState(NamedTuple):
     on: bool
 
 
-class BandState(NamedTuple):
+class VoicesState(NamedTuple):
     zero: int | None = None
     loops: Sequence[LoopState] = ()
     plays: Sequence[PlayState] = ()
@@ -117,7 +117,7 @@ class SyncState(NamedTuple):
 class PlayerState(NamedTuple):
     """Enough for the status, and for another player to carry on from."""
 
-    order: int  # the number of the last one carried out
+    command: int  # the number of the last one carried out
     clips: Sequence[int]  # the serials of those that it still holds
     is_playing: bool
     pulse: int
@@ -126,7 +126,7 @@ class PlayerState(NamedTuple):
     tempo: float
     section: Section
     coming_section: Section | None
-    band: BandState
+    voices: VoicesState
     outputs: Sequence[tuple[OutputTable, bool]]  # each with whether its device is there
     audio: Audio | None
     is_realtime: bool

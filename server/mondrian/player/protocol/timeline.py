@@ -6,7 +6,7 @@ Whatever leads the tempo, be it the music's own `T` or another program, does so 
 from typing import NamedTuple
 
 from mondrian.common.midi import DEFAULT_TEMPO
-from mondrian.player.protocol.clip import BEAT
+from mondrian.player.protocol.clip import PULSES_A_BEAT
 
 FASTEST_TEMPO = 2_000
 COMMON_TIME = (4, 4)
@@ -21,7 +21,7 @@ class TempoMap:
     def pin(self, pulse: int, seconds: float, tempo: float) -> None:
         self.tempo = min(tempo, FASTEST_TEMPO)
         self._pulse, self._seconds = pulse, seconds
-        self._pulses_a_second = BEAT * self.tempo / 60
+        self._pulses_a_second = PULSES_A_BEAT * self.tempo / 60
 
     def change_tempo(self, pulse: int, tempo: float) -> None:
         if tempo != self.tempo:
@@ -44,7 +44,7 @@ class Section(NamedTuple):
 
     @property
     def beat(self) -> int:
-        return 4 * BEAT // self.unit
+        return 4 * PULSES_A_BEAT // self.unit
 
     @property
     def bar(self) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from mondrian.common import defaults, midi, sysex
-from mondrian.common.settings import NULL, UNCHOSEN, WHOLE_DEVICE, Place, Setting, Settings
+from mondrian.common.settings import NULL, UNCHOSEN, WHOLE_DEVICE, Setting, SettingKey, Settings
 from mondrian.player.routing.output_settings import OutputSettings
 
 
@@ -67,16 +67,16 @@ class _Undoer:
         settings.doubt_channel(channel)
         return messages
 
-    def _is_about_to_be_set(self, place: Place) -> bool:
+    def _is_about_to_be_set(self, place: SettingKey) -> bool:
         """Steps would add up, and a choice may come too late for a value."""
         subject = place[2]
         is_steps = isinstance(subject, tuple) and subject[-1] == midi.INCREMENT
         return place in self._coming.held and not is_steps and subject not in midi.PARAMETER_CHOICES
 
-    def _track_at(self, place: Place) -> int:
+    def _track_at(self, place: SettingKey) -> int:
         return self._settings.held[place][-1][3]
 
-    def _undone(self, places: Iterable[Place]) -> Iterator[Setting]:
+    def _undone(self, places: Iterable[SettingKey]) -> Iterator[Setting]:
         for place in places:
             message = self._settings.message_at(place)
             if (start := self._start_of(place[0], message)) and start != message:
@@ -133,7 +133,7 @@ class _Undoer:
         if sends_program:
             yield first
 
-    def _parameters(self, channel: int, places: list[Place]) -> Iterator[bytes]:
+    def _parameters(self, channel: int, places: list[SettingKey]) -> Iterator[bytes]:
         """Afterwards none is chosen, as in a device that has just been switched on."""
         values: dict[tuple[int, int | None, int | None], dict[int, int]] = {}
         for place in places:

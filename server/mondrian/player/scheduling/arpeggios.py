@@ -23,7 +23,7 @@ class Arpeggios:
         for key, clip in clips.items():
             sequencer.wake()
             loop = self.by_key.setdefault(key, Loop(sequencer, ARP))
-            own = clip.pass_at(loop.tally.key) or clip
+            own = clip.pass_at(loop.position.key) or clip
             if loop.current and own.repeats and loop.current.start + own.length > sequencer.now:
                 sequencer.sounding.let_go({loop}.__contains__, only_held=True)
                 loop.join(clip, loop.current.start)

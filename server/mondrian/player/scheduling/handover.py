@@ -3,66 +3,70 @@
 from collections.abc import Mapping
 
 from mondrian.player.protocol.clip import SILENCE, Clip
-from mondrian.player.protocol.state import BandState, LoopState, PassState, PlayState, Switch
+from mondrian.player.protocol.state import LoopState, PassState, PlayState, Switch, VoicesState
 from mondrian.player.scheduling.loop import Loop
 from mondrian.player.scheduling.sequencer import Sequencer
-from mondrian.player.scheduling.voice_manager import Band
+from mondrian.player.scheduling.voice_manager import VoiceManager
 from mondrian.player.scheduling.voices import ARP, Pass
 
 _SWITCHES: tuple[Switch, Switch] = ("mute", "solo")
 
 
-def describe(band: Band, sequencer: Sequencer) -> BandState:
+def describe(voice_manager: VoiceManager, sequencer: Sequencer) -> VoicesState:
     loops = [
         LoopState(
             name,
-            [switch for switch in _SWITCHES if band.mixer.is_on(switch, name)],
+            [switch for switch in _SWITCHES if voice_manager.mute_solo.is_on(switch, name)],
             _current(loop),
             [PassState(its.clip.serial, its.start, its.cuts, its.in_step) for its in loop.waiting],
             loop.when,
             loop.last_tempo,
-            band.leaving.get(loop),
+            voice_manager.leaving.get(loop),
         )
-        for name, loop in band.loops.items()
+        for name, loop in voice_manager.loops.items()
     ]
     plays = [
-        PlayState(voice.kind, going.clip.serial, going.start, band.leaving.get(voice))
+        PlayState(voice.kind, going.clip.serial, going.start, voice_manager.leaving.get(voice))
         for voice in sequencer.active
         if (going := voice.current) and not isinstance(voice, Loop)
     ]
-    by_key = band.arpeggios.by_key.items()
+    by_key = voice_manager.arpeggios.by_key.items()
     arpeggios = {key: current for key, loop in by_key if (current := _current(loop))}
-    return BandState(sequencer.zero, loops, plays, arpeggios, band.mixer.coming())
+    return VoicesState(sequencer.zero, loops, plays, arpeggios, voice_manager.mute_solo.coming())
 
 
 def _current(loop: Loop) -> PassState | None:
     if not loop.current or not loop.clip:
         return None
-    return PassState(loop.clip.serial, loop.current.start, tally=loop.tally, end=loop.pass_end)
+    return PassState(
+        loop.clip.serial, loop.current.start, position=loop.position, end=loop.pass_end
+    )
 
 
-def take_up(band: Band, sequencer: Sequencer, state: BandState, clips: Mapping[int, Clip]) -> None:
+def take_up(
+    voice_manager: VoiceManager, sequencer: Sequencer, state: VoicesState, clips: Mapping[int, Clip]
+) -> None:
     sequencer.zero = state.zero
     for its in state.loops:
-        loop = band.loop_named(its.name)
+        loop = voice_manager.loop_named(its.name)
         loop.when, loop.last_tempo = its.when, its.last_tempo
         if its.current:
             loop.passes_begun = 2  # Its tempo has been set.
-            loop.join(clips[its.current.clip], its.current.start, its.current.tally)
+            loop.join(clips[its.current.clip], its.current.start, its.current.position)
         for serial, start, cuts, in_step, *_ in its.waiting:
             loop.add(Pass(loop, clips.get(serial, SILENCE), start, cuts=cuts, in_step=in_step))
         for switch in its.switches:
-            band.switch_at(sequencer.now, switch, its.name, True)
+            voice_manager.switch_at(sequencer.now, switch, its.name, True)
         if its.stop_at is not None:
-            band.stop_at(its.stop_at, [loop])
-    band.remix()
+            voice_manager.stop_at(its.stop_at, [loop])
+    voice_manager.remix()
     for switch, name, at, on in state.coming_switches:
-        band.switch_at(at, switch, name, on)
+        voice_manager.switch_at(at, switch, name, on)
     for kind, serial, start, stop_at in state.plays:
         clip = clips.get(serial, SILENCE)  # The server has none that the player made.
         voice = sequencer.play_once(kind, clip, start, is_under_way=start <= sequencer.now)
         if stop_at is not None:
-            band.stop_at(stop_at, [voice])
+            voice_manager.stop_at(stop_at, [voice])
     for key, going in state.arpeggios.items():
-        arpeggio = band.arpeggios.by_key[key] = Loop(sequencer, ARP)
-        arpeggio.join(clips[going.clip], going.start, going.tally)
+        arpeggio = voice_manager.arpeggios.by_key[key] = Loop(sequencer, ARP)
+        arpeggio.join(clips[going.clip], going.start, going.position)

@@ -8,12 +8,14 @@ from collections.abc import Callable, Sequence
 
 from mondrian.common.midi import rest_position
 from mondrian.common.settings import Setting
-from mondrian.player.protocol.clip import BEAT, SILENCE, Clip
-from mondrian.player.protocol.state import Tally, When
+from mondrian.player.protocol.clip import PULSES_A_BEAT, SILENCE, Clip
+from mondrian.player.protocol.state import PassPosition, When
 from mondrian.player.scheduling.sequencer import CUTS, TURNS, Sequencer
 from mondrian.player.scheduling.voices import ARP, LOOP, PARKED, Pass, Voice
 
-_LATEST_ENTRY = BEAT // 4  # A pass that arrives this soon after it was due is played whole.
+_LATEST_ENTRY = (
+    PULSES_A_BEAT // 4
+)  # A pass that arrives this soon after it was due is played whole.
 
 
 class Loop(Voice):
@@ -27,7 +29,7 @@ class Loop(Voice):
         self.when: When = "pass"  # as it was last sent
         self.last_tempo: float | None = None
         self.passes_begun = 0
-        self.tally = Tally.first(0)
+        self.position = PassPosition.first(0)
         self._source = SILENCE  # the clip that the current pass is one of
         self._came_in = 0
         self._sequencer = sequencer
@@ -106,10 +108,10 @@ class Loop(Voice):
         """Zero has moved, as of a pulse that may be past. Notes that were right are not doubled."""
         clips, going = self._next_clips(), self.current
         if going and clips and since < played_to:
-            tally = self._tally_in_step(clips[0], since)
-            own = clips[0].pass_at(tally.key) or clips[0]
+            position = self._position_in_step(clips[0], since)
+            own = clips[0].pass_at(position.key) or clips[0]
             played = going.clip.keys_between(since - going.start, played_to - going.start)
-            if played == own.keys_between(since - tally.start, played_to - tally.start):
+            if played == own.keys_between(since - position.start, played_to - position.start):
                 since = played_to
             else:
                 self._sequencer.sounding.let_go(lambda voice: voice is self)
@@ -121,7 +123,7 @@ class Loop(Voice):
         going = self.current
         is_in_step = going and going.start == self._start_in_step(clip, going.start)
         if clip.recipe:  # Its passes may differ in length.
-            is_in_step = going and self.tally.is_in_step
+            is_in_step = going and self.position.is_in_step
         if is_in_step and self._source.sounds_like(clip):
             self.clip = clip
             self._await_turn()
@@ -129,12 +131,12 @@ class Loop(Voice):
             self.add(Pass(self, clip, entry, cuts=True, in_step=True))
 
     def _start_in_step(self, clip: Clip, pulse: int) -> int:
-        return self._tally_in_step(clip, pulse).start
+        return self._position_in_step(clip, pulse).start
 
-    def _tally_in_step(self, clip: Clip, pulse: int) -> Tally:
+    def _position_in_step(self, clip: Clip, pulse: int) -> PassPosition:
         if clip.repeats and (zero := self._sequencer.zero) is not None:
-            return Tally.in_step(pulse, zero, clip.length)
-        return Tally.first(pulse)
+            return PassPosition.in_step(pulse, zero, clip.length)
+        return PassPosition.first(pulse)
 
     def revise(self, clip: Clip) -> None:
         """A new clip of a riff takes the old one's place from its next pass."""
@@ -144,12 +146,12 @@ class Loop(Voice):
             if coming.clip.riff == clip.riff:
                 coming.clip = clip
 
-    def join(self, clip: Clip, start: int, tally: Tally | None = None) -> None:
+    def join(self, clip: Clip, start: int, position: PassPosition | None = None) -> None:
         """Goes on at once with `clip`, as if its pass had begun at `start`."""
         if self.current:
             self.current.is_cut = True
         self.clip = self._source = clip
-        self.tally = tally or self.tally
+        self.position = position or self.position
         going = self._pass_in_hand(Pass(self, clip, start))
         self._sequencer.active.add(self)
         self._begin(going, self._sequencer.now + 1)
@@ -157,7 +159,7 @@ class Loop(Voice):
 
     def take_up_supply(self) -> None:
         """A loop that has run dry is back in step as soon as it has the pass for now."""
-        if (old := self.current) and self.tally.is_dry:
+        if (old := self.current) and self.position.is_dry:
             going = self._pass_in_hand(old)
             if going is not old:
                 entry = self._sequencer.entry("now", replaces=True)
@@ -173,16 +175,16 @@ class Loop(Voice):
         """Moves the tally on to the pass that holds now. If that is lacking, the stand-in plays."""
         source, now = self._source, self._sequencer.now
         if not source.recipe:
-            self.tally = self.tally._replace(start=stand_in.start, is_dry=False)
+            self.position = self.position._replace(start=stand_in.start, is_dry=False)
             return Pass(self, source, stand_in.start)
-        was_dry, tally = self.tally.is_dry, self.tally
-        while (clip := source.pass_at(tally.key)) and clip.repeats:
-            if tally.start + clip.length > now:
+        was_dry, position = self.position.is_dry, self.position
+        while (clip := source.pass_at(position.key)) and clip.repeats:
+            if position.start + clip.length > now:
                 break
-            tally = tally.next(tally.start + clip.length)
-        self.tally = tally._replace(is_dry=not clip)
+            position = position.next(position.start + clip.length)
+        self.position = position._replace(is_dry=not clip)
         self._sequencer.has_news |= was_dry or not clip
-        return Pass(self, clip, tally.start) if clip else stand_in
+        return Pass(self, clip, position.start) if clip else stand_in
 
     def _await_turn(self) -> None:
         """A pass that is over has its last events first. One that is cut short has not."""
@@ -209,8 +211,8 @@ class Loop(Voice):
         elif is_over and self.current and self.clip:
             if self.clip is not self._source:
                 self._let_go()
-            if self.clip is not self._source or not self.tally.is_dry:
-                self.tally = self.tally.next(now)
+            if self.clip is not self._source or not self.position.is_dry:
+                self.position = self.position.next(now)
             self._source, self.passes_begun = self.clip, self.passes_begun + 1
             going = self._pass_in_hand(Pass(self, self.current.clip, now))
             self._begin(going, now, self.clip.opening if self.kind == ARP else ())
@@ -220,11 +222,11 @@ class Loop(Voice):
         clip, now, opening = coming.clip, self._sequencer.now, coming.clip.opening
         if self.current and not is_over:
             self.current.is_cut = True
-        self.tally = self._tally_for(coming)
+        self.position = self._position_for(coming)
         self.clip = self._source = clip
-        going = self._pass_in_hand(Pass(self, clip, self.tally.start))
+        going = self._pass_in_hand(Pass(self, clip, self.position.start))
         # The wrong pass would be worse than a moment's wait for the right one.
-        going.is_cut, self._came_in = self.tally.is_dry, now
+        going.is_cut, self._came_in = self.position.is_dry, now
         if coming.in_step:
             opening = (*opening, *going.clip.settings_before(now - going.start))
             self._let_notes_finish()
@@ -236,14 +238,14 @@ class Loop(Voice):
         if clip.serial == SILENCE.serial:
             self._on_end()
 
-    def _tally_for(self, coming: Pass) -> Tally:
+    def _position_for(self, coming: Pass) -> PassPosition:
         """One that is not in step counts on from the passes of the text that it replaces."""
         now = self._sequencer.now
         if coming.in_step:
-            return self._tally_in_step(coming.clip, now)
+            return self._position_in_step(coming.clip, now)
         if self.current and self.kind == LOOP:
-            return self.tally.next(now)._replace(is_in_step=False)
-        return Tally.first(now)._replace(is_in_step=now == self._sequencer.zero)
+            return self.position.next(now)._replace(is_in_step=False)
+        return PassPosition.first(now)._replace(is_in_step=now == self._sequencer.zero)
 
     def _begin(self, going: Pass, entry: int, opening: Sequence[Setting] = ()) -> None:
         sequencer, clip = self._sequencer, going.clip

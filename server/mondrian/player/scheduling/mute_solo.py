@@ -3,7 +3,7 @@
 from mondrian.player.protocol.state import Switch, SwitchState
 
 
-class Mixer:
+class MuteSolo:
     def __init__(self) -> None:
         self._on: set[tuple[Switch, str]] = set()
         self._coming: dict[tuple[Switch, str], tuple[int, bool]] = {}  # from when, and whether on

@@ -9,7 +9,7 @@ from typing import Any
 
 from mondrian.common import midi
 from mondrian.common.settings import Setting
-from mondrian.player.protocol.clip import BEAT, NO_LENGTH, Clip, measured_tempo, tempo_of
+from mondrian.player.protocol.clip import NO_LENGTH, PULSES_A_BEAT, Clip, measured_tempo, tempo_of
 from mondrian.player.protocol.commands import Position
 from mondrian.player.protocol.state import When
 from mondrian.player.protocol.timeline import COMMON_TIME, BarGrid, Section, TempoMap
@@ -182,9 +182,10 @@ class Sequencer:
         self.on_beat()
         if self.leader.is_outside:
             (pulse, then), seconds = self._last_beat, self.tempo_map.seconds_at(self.now)
-            if self.now - pulse >= BEAT // 2 and seconds > then:
+            if self.now - pulse >= PULSES_A_BEAT // 2 and seconds > then:
                 self._conduct(
-                    pulse, measured_tempo((self.now - pulse) / BEAT * 60 / (seconds - then))
+                    pulse,
+                    measured_tempo((self.now - pulse) / PULSES_A_BEAT * 60 / (seconds - then)),
                 )
                 self._last_beat = self.now, seconds
         self.at(self.bars.beat_after(self.now), TICKS, self._beat, chain)

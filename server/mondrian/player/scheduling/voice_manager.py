@@ -7,11 +7,11 @@ from mondrian.common.errors import MondrianError
 from mondrian.common.midi import META, meter_of
 from mondrian.common.settings import Setting
 from mondrian.player.protocol import commands
-from mondrian.player.protocol.clip import BEAT, NO_LENGTH, SILENCE, Clip
+from mondrian.player.protocol.clip import NO_LENGTH, PULSES_A_BEAT, SILENCE, Clip
 from mondrian.player.protocol.state import Switch, When
 from mondrian.player.scheduling.arpeggios import Arpeggios
 from mondrian.player.scheduling.loop import Loop
-from mondrian.player.scheduling.mute_solo import Mixer
+from mondrian.player.scheduling.mute_solo import MuteSolo
 from mondrian.player.scheduling.sequencer import CUTS, TURNS, Sequencer
 from mondrian.player.scheduling.voices import ARP, FRESH, INTRO, LOOP, PEERS_TIME, PLAY, Pass, Voice
 
@@ -25,11 +25,11 @@ def _setter(chased: Sequence[Setting], played: Iterable[Setting]) -> Clip:
     return Clip.of(SILENCE.serial, 0, 0, chased, ((0, NO_LENGTH, *its, 0) for its in played))
 
 
-class Band:
+class VoiceManager:
     def __init__(self, sequencer: Sequencer) -> None:
         self.loops: dict[str, Loop] = {}
         self.arpeggios = Arpeggios(sequencer)
-        self.mixer = Mixer()
+        self.mute_solo = MuteSolo()
         self.leaving: dict[Voice, int] = {}  # each with the pulse at which it stops
         self.is_parked = False  # The loops wait for a leader to start.
         self.was_cued = False  # since then
@@ -42,7 +42,7 @@ class Band:
         sequencer.on_silence = partial(self._make_changes, float("inf"))
 
     def moving_parts(self) -> list[object]:
-        return [self, self.mixer, self.arpeggios, *self.loops.values()]
+        return [self, self.mute_solo, self.arpeggios, *self.loops.values()]
 
     def play(self, play: commands.Play) -> None:
         sequencer = self._sequencer
@@ -129,7 +129,9 @@ class Band:
             settings[:0] = *cue.intro.opening, *cue.intro.settings_before(pickup + 1)
         meters = (meter for _, message in reversed(settings) if (meter := meter_of(message)))
         meter = next(meters, sequencer.bars.meter_at(sequencer.now))
-        line = sequencer.leader.first_line(sequencer.now + pickup, meter[0] * 4 * BEAT // meter[1])
+        line = sequencer.leader.first_line(
+            sequencer.now + pickup, meter[0] * 4 * PULSES_A_BEAT // meter[1]
+        )
         if line is None:
             return alone
         sequencer.begin_bar(line, 1, line, meter)
@@ -260,7 +262,7 @@ class Band:
 
     def _forget(self, name: str) -> None:
         del self.loops[name]
-        self.mixer.forget(name)
+        self.mute_solo.forget(name)
         self.remix()
 
     def mix(self, mix: commands.Mix) -> bool:
@@ -271,7 +273,7 @@ class Band:
         return self.switch_at(pulse, mix.switch, mix.loop, mix.on)
 
     def switch_at(self, pulse: int, switch: Switch, name: str, on: bool | None) -> bool:
-        on = self.mixer.set(switch, name, on, pulse)
+        on = self.mute_solo.set(switch, name, on, pulse)
         self._await_change(pulse)
         return on
 
@@ -284,12 +286,12 @@ class Band:
         """The stops, mutes and solos that are due by then. Silence makes all of them due."""
         if due := {voice for voice, at in self.leaving.items() if at <= pulse}:
             self._dismiss(due)
-        self.mixer.catch_up(pulse)
+        self.mute_solo.catch_up(pulse)
         self.remix()
 
     def remix(self) -> None:
         for name, loop in self.loops.items():
-            loop.is_silenced = self.mixer.silences(name)
+            loop.is_silenced = self.mute_solo.silences(name)
         self._sequencer.sounding.let_go(lambda voice: voice.is_silenced)
         self._sequencer.has_news = True
 

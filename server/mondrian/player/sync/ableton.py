@@ -6,11 +6,11 @@ Its clock is not ours and drifts from it, so each look converts between them ane
 import time
 from typing import Any
 
-from mondrian.player.protocol.clip import BEAT, TICK
+from mondrian.player.protocol.clip import PULSES_A_BEAT, TICK
 from mondrian.player.protocol.commands import Sync
 from mondrian.player.protocol.state import SyncState
 from mondrian.player.scheduling.voices import PEERS_TIME
-from mondrian.player.sync.follower import CLOSE_ENOUGH, Follower, Podium
+from mondrian.player.sync.follower import CLOSE_ENOUGH, Follower, SyncContext
 
 _SLOWEST, _FASTEST = 20.0, 999.0  # Link's own bounds
 _LOOK_INTERVAL, _IDLE_INTERVAL = 0.01, 0.04
@@ -20,12 +20,12 @@ _TIME_TO_BE_SURE = 0.045
 _LONGEST_READING = 0.00005
 
 
-def join(library: Any, tempo: float, order: Sync) -> Any:
+def join(library: Any, tempo: float, command: Sync) -> Any:
     """Beside the music. A Link that has just been enabled takes the tempo of those it finds."""
     link = library.Link(_allowed(tempo))
-    link.startStopSyncEnabled = order.link_transport
+    link.startStopSyncEnabled = command.link_transport
     link.enabled = True
-    deadline = time.monotonic() + _TIME_TO_FIND_PEERS * order.may_take_time
+    deadline = time.monotonic() + _TIME_TO_FIND_PEERS * command.may_take_time
     while not link.numPeers() and time.monotonic() < deadline:
         time.sleep(0.01)
     return link
@@ -38,12 +38,12 @@ def _allowed(tempo: float) -> float:
 class LinkFollower(Follower):
     """With peers, we follow Link. With none, Link is kept where we are, for whoever joins."""
 
-    def __init__(self, podium: Podium, link: Any, order: Sync) -> None:
-        super().__init__(podium)
+    def __init__(self, context: SyncContext, link: Any, command: Sync) -> None:
+        super().__init__(context)
         self._link, self._link_clock = link, link.clock()
-        self._bars, self._shares_transport = order.link_bars, order.link_transport
-        self._peers, self._tempo = 0, podium.sequencer.tempo_map.tempo
-        self._origin, self._phrase = 0, 4 * BEAT  # a phrase's first pulse, and its length
+        self._bars, self._shares_transport = command.link_bars, command.link_transport
+        self._peers, self._tempo = 0, context.sequencer.tempo_map.tempo
+        self._origin, self._phrase = 0, 4 * PULSES_A_BEAT  # a phrase's first pulse, and its length
         self._offset = 0.0  # Link's seconds, less ours
         self._next_look = 0.0
         self._off_since: float | None = None
@@ -56,16 +56,16 @@ class LinkFollower(Follower):
 
     def resume(self, state: SyncState) -> None:
         self._find_phrase()
-        self._podium.transport.band.is_parked = state.is_parked
+        self._sync_context.transport.voice_manager.is_parked = state.is_parked
 
     def state(self) -> SyncState:
-        is_locked, is_parked = self.is_outside and not self._is_bending, self._band_is_parked
+        is_locked, is_parked = self.is_outside and not self._is_bending, self._voices_are_parked
         tempo = round(self._tempo, 2) if self.is_outside else None
         return SyncState("link", self._peers, is_locked, tempo, is_parked)
 
     @property
-    def _band_is_parked(self) -> bool:
-        return self._podium.transport.band.is_parked
+    def _voices_are_parked(self) -> bool:
+        return self._sync_context.transport.voice_manager.is_parked
 
     def granted(self, tempo: float) -> float:
         return _allowed(tempo)
@@ -92,13 +92,15 @@ class LinkFollower(Follower):
         return round((seconds + self._offset) * 1e6)
 
     def _phase(self, session: Any, seconds: float) -> int:
-        return int(session.phaseAtTime(self._micros(seconds), self._phrase / BEAT) * BEAT)
+        return int(
+            session.phaseAtTime(self._micros(seconds), self._phrase / PULSES_A_BEAT) * PULSES_A_BEAT
+        )
 
     def _session(self, until: float = float("inf")) -> Any:
         """Link's timeline, as it will be once it has been given our changes of tempo up to then."""
         for _ in range(3):
-            before, micros = self._podium.clock.now(), self._link_clock.micros()
-            if self._podium.clock.now() - before < _LONGEST_READING:
+            before, micros = self._sync_context.clock.now(), self._link_clock.micros()
+            if self._sync_context.clock.now() - before < _LONGEST_READING:
                 break
         self._offset = micros / 1e6 - before
         session = self._link.captureAppSessionState()
@@ -123,7 +125,7 @@ class LinkFollower(Follower):
 
     def _count_peers(self) -> None:
         if (peers := self._link.numPeers()) != self._peers:
-            self._podium.catch_up()
+            self._sync_context.catch_up()
             if not self._peers:
                 self._find_phrase()
             elif not peers and self._is_bending:
@@ -152,14 +154,14 @@ class LinkFollower(Follower):
         """To the nearest place where their phrase is at the point that ours is."""
         phrase = self._phrase if self._sequencer.is_running else TICK
         phase = self._phase(session, self._sequencer.tempo_map.seconds_at(pulse))
-        return ((phase - pulse + self._origin + phrase // 2) % phrase - phrase // 2) / BEAT
+        return ((phase - pulse + self._origin + phrase // 2) % phrase - phrase // 2) / PULSES_A_BEAT
 
     def _follow(self, now: float) -> None:
         sequencer, session = self._sequencer, self._session()
         tempo, is_news = session.tempo(), abs(session.tempo() - self._tempo) > 0.005
         error = self._beats_behind(session, self._next_pulse(now)) * 60 / tempo
         if self._is_sure(self._is_off(error, tempo), is_news or abs(error) > _DOUBTFUL, now):
-            self._podium.catch_up()
+            self._sync_context.catch_up()
             session = self._session()
             self._skip_bars(self._beats_behind(session, sequencer.now))
             behind = self._beats_behind(session, sequencer.now)
@@ -177,11 +179,11 @@ class LinkFollower(Follower):
     def _skip_bars(self, beats_behind: float) -> None:
         """Whole bars of a phrase are not made up by the tempo: the loops move, on a bar line."""
         sequencer, bar = self._sequencer, self._phrase // self._bars
-        if bars := round(beats_behind * BEAT / bar) % self._bars:
+        if bars := round(beats_behind * PULSES_A_BEAT / bar) % self._bars:
             self._origin -= bars * bar
             if sequencer.zero is not None:
                 line = max(sequencer.entry("bar", replaces=True), sequencer.zero)
-                self._podium.transport.roll(
+                self._sync_context.transport.roll(
                     line, line - sequencer.zero + bars * bar, is_a_jump=True
                 )
 
@@ -197,22 +199,26 @@ class LinkFollower(Follower):
         if self._is_sure(is_off, False, now) and not self._link.numPeers():
             micros = self._micros(sequencer.tempo_map.seconds_at(pulse))
             session.setTempo(tempo, micros)
-            session.requestBeatAtTime((pulse - self._origin) / BEAT, micros, self._phrase / BEAT)
+            session.requestBeatAtTime(
+                (pulse - self._origin) / PULSES_A_BEAT, micros, self._phrase / PULSES_A_BEAT
+            )
             self._link.commitAppSessionState(session)
 
     def _share_transport(self, now: float) -> None:
-        session, transport = self._link.captureAppSessionState(), self._podium.transport
+        session, transport = self._link.captureAppSessionState(), self._sync_context.transport
         they_play = session.isPlaying()
-        if self._band_is_parked and (transport.band.was_cued or not transport.band.loops):
-            self._podium.catch_up()
+        if self._voices_are_parked and (
+            transport.voice_manager.was_cued or not transport.voice_manager.loops
+        ):
+            self._sync_context.catch_up()
             transport.start_now()
         if they_play != self._they_play and self.is_outside:
-            self._podium.catch_up()
+            self._sync_context.catch_up()
             if they_play and not transport.is_moving:
                 self._start_with_them(session.timeForIsPlaying() / 1e6 - self._offset)
             elif not they_play:
                 transport.park()
-                transport.band.is_parked = bool(transport.band.loops)
+                transport.voice_manager.is_parked = bool(transport.voice_manager.loops)
         elif transport.is_moving != self._we_play and transport.is_moving != they_play:
             they_play = transport.is_moving
             session.setIsPlaying(they_play, self._micros(now))
@@ -221,13 +227,13 @@ class LinkFollower(Follower):
 
     def _start_with_them(self, asked: float) -> None:
         """On the first line of a phrase from when they asked, which may be just past."""
-        sequencer, transport = self._sequencer, self._podium.transport
+        sequencer, transport = self._sequencer, self._sync_context.transport
         sequencer.wake()
         earliest = sequencer.tempo_map.pulse_at(
-            max(asked - _DOUBTFUL, self._podium.clock.now() - 1)
+            max(asked - _DOUBTFUL, self._sync_context.clock.now() - 1)
         )
         line = self.first_line(earliest, sequencer.bars.current.bar)
         assert line is not None
-        since = line if line > sequencer.now - BEAT // 4 else sequencer.now
+        since = line if line > sequencer.now - PULSES_A_BEAT // 4 else sequencer.now
         transport.keep_time(PEERS_TIME)
         transport.roll(since, since - line)

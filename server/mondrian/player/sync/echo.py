@@ -8,35 +8,37 @@ import os
 
 from mondrian.common import midi
 from mondrian.player.routing.route import Route
-from mondrian.player.sync.follower import Podium
+from mondrian.player.sync.follower import SyncContext
 
 _INTERVAL = 2  # seconds
 
 
 class EchoFinder:
-    def __init__(self, podium: Podium) -> None:
-        self._podium = podium
+    def __init__(self, context: SyncContext) -> None:
+        self._sync_context = context
         self._head = bytes((midi.SYSEX, 0x7D, *(byte & 0x7F for byte in os.urandom(4))))
         self._last_call = -float("inf")
 
     @property
     def suspects(self) -> list[Route]:
-        routes = self._podium.router.routes
+        routes = self._sync_context.router.routes
         return [r for r in routes if r.output and r.clock.is_wanted and not r.clock.is_echoed]
 
     def call(self, *, is_urgent: bool = False) -> bool:
         """Says whether it did."""
-        podium, now = self._podium, self._podium.clock.now()
+        context, now = self._sync_context, self._sync_context.clock.now()
         if not self.suspects or (now < self._last_call + _INTERVAL and not is_urgent):
             return False
-        podium.catch_up()
+        context.catch_up()
         self._last_call = now
         for route in self.suspects:
             route.add(now, self._word_for(route))
         return True
 
     def _word_for(self, route: Route) -> bytes:
-        return self._head + bytes((self._podium.router.routes.index(route) & 0x7F, midi.SYSEX_END))
+        return self._head + bytes(
+            (self._sync_context.router.routes.index(route) & 0x7F, midi.SYSEX_END)
+        )
 
     def hear(self, message: bytes) -> bool:
         """Whether that was an echo."""
@@ -44,6 +46,6 @@ class EchoFinder:
 
     def cut_off(self, routes: list[Route]) -> bool:
         for route in routes:
-            self._podium.catch_up()
+            self._sync_context.catch_up()
             route.clock.is_echoed, route.clock.is_rolling = True, False
         return bool(routes)

@@ -19,7 +19,7 @@ _LARGEST_STEP, _NEARLY_GONE, _BEND = 0.03, 0.008, 0.25
 _SAME_TEMPO = 0.001  # as a share
 
 
-class Podium(NamedTuple):
+class SyncContext(NamedTuple):
     """What a follower works with, on the music's thread."""
 
     clock: Clock
@@ -33,20 +33,20 @@ class Podium(NamedTuple):
 class Follower(Leader):
     """This one follows nobody."""
 
-    def __init__(self, podium: Podium) -> None:
-        self._podium = podium
-        self._sequencer = podium.sequencer
+    def __init__(self, context: SyncContext) -> None:
+        self._sync_context = context
+        self._sequencer = context.sequencer
         self._is_bending = False
-        self._tempos_seen = podium.sequencer.tempos_asked
+        self._tempos_seen = context.sequencer.tempos_asked
 
     def begin(self) -> None:
-        self._podium.transport.start_now()
+        self._sync_context.transport.start_now()
 
     def end(self) -> None:
         """The leader's tempo stays."""
         if self._is_bending and (tempo := self.state().tempo):
             self._steer(0, tempo)
-        self._podium.router.follow(False)
+        self._sync_context.router.follow(False)
 
     def resume(self, state: SyncState) -> None:
         """Takes up from another player, once its loops are back."""
@@ -66,15 +66,17 @@ class Follower(Leader):
 
     def _set_outside(self, is_outside: bool) -> None:
         if is_outside != self.is_outside:
-            self._podium.catch_up()
+            self._sync_context.catch_up()
             self.is_outside, self._is_bending = is_outside, False
             self._sequencer.change_leader(self)
-            self._podium.router.follow(is_outside)
+            self._sync_context.router.follow(is_outside)
 
     def _next_pulse(self, now: float) -> int:
         """One that the map holds for as it stands: no change of tempo lies beyond it."""
         sequencer = self._sequencer
-        return max(sequencer.now, sequencer.tempo_map.pulse_at(now + self._podium.router.lookahead))
+        return max(
+            sequencer.now, sequencer.tempo_map.pulse_at(now + self._sync_context.router.lookahead)
+        )
 
     def _is_off(self, error: float, tempo: float) -> bool:
         """`error` is how many seconds too late our beats are."""

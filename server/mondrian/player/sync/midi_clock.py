@@ -5,7 +5,7 @@ from mondrian.player.protocol.clip import SIXTEENTH, TICK
 from mondrian.player.protocol.state import SyncState
 from mondrian.player.scheduling.voices import SONG_TIME
 from mondrian.player.sync.echo import EchoFinder
-from mondrian.player.sync.follower import NEVER, Follower, Podium
+from mondrian.player.sync.follower import NEVER, Follower, SyncContext
 from mondrian.player.sync.tick_line import TickLine
 
 _GRACE = 0.005  # A leader that loops back may say Stop, and Continue within this many seconds.
@@ -17,10 +17,10 @@ _RUNAWAY_TEMPO = 650
 class MidiClockFollower(Follower):
     has_transport = True
 
-    def __init__(self, podium: Podium) -> None:
-        super().__init__(podium)
-        self._transport, self._echoes = podium.transport, EchoFinder(podium)
-        self._line = TickLine(60 / 24 / podium.sequencer.tempo_map.tempo)
+    def __init__(self, context: SyncContext) -> None:
+        super().__init__(context)
+        self._transport, self._echoes = context.transport, EchoFinder(context)
+        self._line = TickLine(60 / 24 / context.sequencer.tempo_map.tempo)
         self._last_tick = -NEVER  # its seconds
         self._tick_zero: int | None = None  # the pulse of the line's tick 0, while the song runs
         self._position = 0  # in the song, of the next tick
@@ -29,7 +29,7 @@ class MidiClockFollower(Follower):
         self._park_at = NEVER
         self._deaf_until = self._wary_until = -NEVER
         self._has_new_tick = self._has_refused_tempo = False
-        self._shown_tempo = podium.sequencer.tempo_map.tempo
+        self._shown_tempo = context.sequencer.tempo_map.tempo
         self._eighth = 0  # of the line, as of the last look at the tempo
 
     def begin(self) -> None:
@@ -40,7 +40,7 @@ class MidiClockFollower(Follower):
 
     def end(self) -> None:
         super().end()
-        for route in self._podium.router.routes:
+        for route in self._sync_context.router.routes:
             route.clock.is_echoed = False
 
     def resume(self, state: SyncState) -> None:
@@ -48,7 +48,7 @@ class MidiClockFollower(Follower):
         self._run_on(not state.is_parked)
 
     def _run_on(self, is_playing: bool) -> None:
-        self._is_playing, self._transport.band.is_parked = is_playing, not is_playing
+        self._is_playing, self._transport.voice_manager.is_parked = is_playing, not is_playing
         self._transport.keep_time(SONG_TIME if is_playing else None)
 
     def outputs_changed(self) -> None:
@@ -56,11 +56,11 @@ class MidiClockFollower(Follower):
 
     def state(self) -> SyncState:
         is_locked = self._line.is_steady and not self._is_bending
-        is_parked = self._transport.band.is_parked
+        is_parked = self._transport.voice_manager.is_parked
         return SyncState("midi", 0, is_locked, self._shown_tempo, is_parked, self._position)
 
     def hear(self, message: bytes, seconds: float) -> None:
-        now = self._podium.clock.now()
+        now = self._sync_context.clock.now()
         if message == midi.STOP:
             self._is_playing = self._is_armed = False
             self._park_at = min(now + _GRACE, self._park_at)
@@ -81,7 +81,7 @@ class MidiClockFollower(Follower):
 
     def _forget_echoes(self, now: float) -> None:
         """Some of the last ticks were ours, and more are on their way."""
-        self._deaf_until = now + _TIME_FOR_AN_ECHO + self._podium.router.lookahead
+        self._deaf_until = now + _TIME_FOR_AN_ECHO + self._sync_context.router.lookahead
         self._start_line(60 / 24 / self._sequencer.tempo_map.tempo)
 
     def _start_line(self, period: float) -> None:
@@ -108,8 +108,8 @@ class MidiClockFollower(Follower):
         sequencer, seconds = self._sequencer, self._line.seconds_at(number)
         if self._tick_zero is not None and not self._is_armed:
             return
-        self._podium.catch_up()
-        is_a_jump, tempo = not self._transport.band.is_parked, 60 / 24 / self._line.period
+        self._sync_context.catch_up()
+        is_a_jump, tempo = not self._transport.voice_manager.is_parked, 60 / 24 / self._line.period
         if not sequencer.is_running:
             sequencer.wake()
             pulse = sequencer.now = sequencer.now + self._position % sequencer.bars.current.bar
@@ -132,7 +132,7 @@ class MidiClockFollower(Follower):
     def tend(self, now: float) -> float:
         if now >= self._park_at:
             self._park_at, self._tick_zero = NEVER, None
-            self._podium.catch_up()
+            self._sync_context.catch_up()
             self._transport.park()
         if self._has_new_tick and now >= self._wary_until:
             self._has_new_tick = False
@@ -142,17 +142,17 @@ class MidiClockFollower(Follower):
             self._hold_tempo()
         if not self._has_refused_tempo and self._sequencer.tempos_asked > self._tempos_seen:
             self._has_refused_tempo = True
-            self._podium.tell(("info", "T is ignored: the tempo comes from the MIDI clock"))
+            self._sync_context.tell(("info", "T is ignored: the tempo comes from the MIDI clock"))
         return min(self._park_at, gone_at if gone_at > now else NEVER)
 
     def _hold_tempo(self) -> None:
-        self._podium.catch_up()
+        self._sync_context.catch_up()
         if self._is_bending:
             self._steer(0, 60 / 24 / self._line.period)
         self._start_line(self._line.period)
         if self._is_playing:
             news = f"the MIDI clock has ceased with no Stop; holding {self._shown_tempo:g} bpm"
-            self._podium.tell(("warning", news))
+            self._sync_context.tell(("warning", news))
 
     def _error_at(self, pulse: int) -> float:
         if self._tick_zero is None:  # While the song is stopped, only the tempo is followed.
@@ -173,7 +173,7 @@ class MidiClockFollower(Follower):
             self._forget_echoes(now)  # A thru that lets no sysex pass is known by its effect.
             return
         if line.count and self._is_off(self._error_at(self._next_pulse(now)), tempo):
-            self._podium.catch_up()
+            self._sync_context.catch_up()
             self._steer_by_line()
         # The tempo is shown anew each eighth note. Several ticks may have come since the last look.
         is_due, self._eighth = line.count // 12 != self._eighth or line.count < 12, line.count // 12

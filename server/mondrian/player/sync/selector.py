@@ -6,7 +6,7 @@ from typing import Any
 
 from mondrian.common.errors import MondrianError
 from mondrian.common.link_extra import load_link
-from mondrian.player.devices.output import Device, DeviceAbsent, Venue
+from mondrian.player.devices.output import Device, DeviceAbsent, DeviceContext
 from mondrian.player.devices.timed_call import close_all
 from mondrian.player.engine import Engine
 from mondrian.player.protocol.commands import Sync
@@ -22,60 +22,60 @@ class SyncSelector:
     def __init__(
         self, engine: Engine, post: Callable[[Action], None], in_step: Callable[[Action], None]
     ) -> None:
-        self.order = Sync()
+        self.command = Sync()
         self.lack: Notice | None = None  # while the input is away
         self._engine, self._post, self._in_step = engine, post, in_step
         self._link: Any = None
         self._input: Device | None = None
 
-    def choose(self, order: Sync, venue: Venue) -> None:
+    def choose(self, command: Sync, context: DeviceContext) -> None:
         """If that fails, what was followed still is."""
         link, device, lack = None, None, None
-        if order.source == "link":
+        if command.source == "link":
             if self._link:
                 return
             from mondrian.player.sync.ableton import LinkFollower, join
 
-            link = join(load_link(), self._engine.tempo, order)
-            make: Callable[..., Follower] = partial(LinkFollower, link=link, order=order)
-        elif order.source == "midi":
+            link = join(load_link(), self._engine.tempo, command)
+            make: Callable[..., Follower] = partial(LinkFollower, link=link, command=command)
+        elif command.source == "midi":
             from mondrian.player.sync.midi_clock import MidiClockFollower as make
 
             try:
-                device = self._open(order, venue)
+                device = self._open(command, context)
             except DeviceAbsent as error:
-                if not order.may_wait:
+                if not command.may_wait:
                     raise
                 lack = "warning", f"waiting for the clock's input: {error}"
         else:
             make = Follower
         self._in_step(partial(self._engine.follow, make))
         self.close()
-        self.order, self._link, self._input, self.lack = order, link, device, lack
+        self.command, self._link, self._input, self.lack = command, link, device, lack
 
-    def _open(self, order: Sync, venue: Venue) -> Device:
+    def _open(self, command: Sync, context: DeviceContext) -> Device:
         from mondrian.player.devices.ports import open_clock_input
 
-        if not order.input_name:
+        if not command.input_name:
             raise MondrianError(
                 "following MIDI clock needs an input: name one from `mondrian ports`, "
                 "with the command or as `clock_input` in the config"
             )
-        return open_clock_input(order.input_name, venue, self._hear)
+        return open_clock_input(command.input_name, context, self._hear)
 
     def _hear(self, message: bytes, seconds: float) -> None:
         self._post(partial(self._engine.hear, message, seconds))
 
-    def look(self, venue: Venue) -> Notice | None:
+    def look(self, context: DeviceContext) -> Notice | None:
         """Any news of the input."""
-        title = f"the clock's input {self.order.input_name}"
+        title = f"the clock's input {self.command.input_name}"
         if self._input and not self._input.is_there():
             close_all([self._input])
             self._input, self.lack = None, ("warning", f"{title} is gone")
             return self.lack
-        if self.order.source == "midi" and not self._input:
+        if self.command.source == "midi" and not self._input:
             try:
-                self._input, self.lack = self._open(self.order, venue), None
+                self._input, self.lack = self._open(self.command, context), None
             except MondrianError as error:
                 before, cause = self.lack, ("warning", f"{title}: {error}")
                 self.lack = before if isinstance(error, DeviceAbsent) else cause

@@ -2,13 +2,15 @@
 
 from mondrian.player.scheduling.clock_out import ClockOut
 from mondrian.player.scheduling.sequencer import Sequencer
-from mondrian.player.scheduling.voice_manager import Band
+from mondrian.player.scheduling.voice_manager import VoiceManager
 from mondrian.player.scheduling.voices import LOOP, Voice
 
 
 class Transport:
-    def __init__(self, sequencer: Sequencer, band: Band, clock_out: ClockOut) -> None:
-        self.band = band
+    def __init__(
+        self, sequencer: Sequencer, voice_manager: VoiceManager, clock_out: ClockOut
+    ) -> None:
+        self.voice_manager = voice_manager
         self.clock_out = clock_out
         self._sequencer = sequencer
         self._keeper: Voice | None = None  # silent; it keeps the bars going when no loop does
@@ -27,7 +29,7 @@ class Transport:
     def park(self) -> None:
         """The loops fall silent and wait. Plays and arpeggios go on."""
         self.keep_time(None)
-        self.band.park()
+        self.voice_manager.park()
         self.clock_out.stop()
         self._sequencer.zero = None
         self._sequencer.flush()
@@ -43,15 +45,15 @@ class Transport:
         sequencer.now, sequencer.zero = min(sequencer.now, since), since - position
         sequencer.begin_bar(line, position // bar + 1, since)
         self.clock_out.start(since - position, played_to if is_a_jump else since)
-        self.band.unpark(since, played_to)
+        self.voice_manager.unpark(since, played_to)
 
     def start_now(self) -> None:
         """For loops that wait for a leader that we no longer follow."""
         sequencer = self._sequencer
         self.keep_time(None)
-        if self.band.is_parked and self.band.loops:
+        if self.voice_manager.is_parked and self.voice_manager.loops:
             sequencer.wake()
             line = sequencer.leader.first_line(sequencer.now, sequencer.bars.current.bar)
             self.roll(sequencer.bars.line_from(sequencer.now) if line is None else line, 0)
-        self.band.is_parked = False
+        self.voice_manager.is_parked = False
         sequencer.flush()

@@ -7,8 +7,8 @@ import pytest
 
 from mondrian import assist
 from mondrian.language.editing import checkpoint_cache
-from mondrian.language.editing.checkpoint_cache import Atlas
-from mondrian.language.editing.selection import Memory, Passage
+from mondrian.language.editing.checkpoint_cache import CheckpointCache
+from mondrian.language.editing.selection import Selection, SessionState
 from mondrian.language.editing.text import Text
 from mondrian.language.model.source import Source
 from mondrian.language.runtime.interpreter import Interpreter
@@ -22,7 +22,7 @@ WORDS = ["\n"] * 40 + SOUND * 2 + MACROS * 2 + OPEN_ENDED
 
 
 def outcome(text, state, memory):
-    score = Passage(text, state, memory).run()
+    score = Selection(text, state, memory).run()
 
     def spell(place):
         return [(way.source is text.source, way.start, way.size) for way in place.trail()]
@@ -40,7 +40,7 @@ def outcome(text, state, memory):
 def test_after_any_edits(monkeypatch, seed):
     chance = random.Random(seed)
     for _ in range(20):
-        words, memory = chance.choices(WORDS, k=25), Memory()
+        words, memory = chance.choices(WORDS, k=25), SessionState()
         for _ in range(12):
             place = int(chance.triangular(0, len(words), len(words)))
             words[place : place + 1] = chance.choices(WORDS + OPEN_ENDED * 3, k=chance.randrange(3))
@@ -51,7 +51,10 @@ def test_after_any_edits(monkeypatch, seed):
             monkeypatch.setattr(checkpoint_cache, "SPACING", 1)
             score, found = outcome(text, state, memory)
             monkeypatch.setattr(checkpoint_cache, "SPACING", 1000)
-            assert found == outcome(text, state, replace(memory, atlas=Atlas()))[1], (words, span)
+            assert (
+                found
+                == outcome(text, state, replace(memory, checkpoint_cache=CheckpointCache()))[1]
+            ), (words, span)
             if chance.random() < 0.2:
                 memory = replace(memory, macros=score.macros)
 
@@ -64,11 +67,11 @@ def last_line(text, directory=""):
 
 
 def keys(text, memory):
-    return [event.message[1] for event in Passage(text, "buffer", memory).run().events]
+    return [event.message[1] for event in Selection(text, "buffer", memory).run().events]
 
 
 def test_after_a_check_only_the_last_lines_above_are_run(monkeypatch):
-    memory, counts, go_through = Memory(), [], Interpreter.go_through
+    memory, counts, go_through = SessionState(), [], Interpreter.go_through
     assist.check(Text(Source(f"!> 2!m 72n\n{LINES}m")), memory)
 
     def counting(music, phrase, first, end):
@@ -81,7 +84,7 @@ def test_after_a_check_only_the_last_lines_above_are_run(monkeypatch):
 
 
 def test_an_included_file_that_changes_comes_or_goes_is_noticed(tmp_path):
-    memory, text = Memory(), last_line(f'"key.mon"\n{LINES}2', tmp_path)
+    memory, text = SessionState(), last_line(f'"key.mon"\n{LINES}2', tmp_path)
     assert keys(text, memory) == [60]
     for key in (70, 71):
         (tmp_path / "key.mon").write_text(f"{key}n")
@@ -91,9 +94,9 @@ def test_an_included_file_that_changes_comes_or_goes_is_noticed(tmp_path):
 
 
 def test_a_macro_from_below_or_from_the_server_that_changes_is_noticed():
-    memory = Memory()
+    memory = SessionState()
     for key in (70, 71):
         assert keys(last_line(f"home\n{LINES}2 !{key}n!home"), memory) == [key]
     for key in (72, 73):
-        sent = Passage(Text(Source(f"!{key}n!home")), "live", memory).run().macros
+        sent = Selection(Text(Source(f"!{key}n!home")), "live", memory).run().macros
         assert keys(last_line(f"home\n{LINES}2"), replace(memory, macros=sent)) == [key]
