@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 
@@ -8,8 +9,10 @@ import mido
 import pytest
 
 import mondrian
-from mondrian.cli import COMMANDS
-from rig import MONDRIAN
+from mondrian.cli import COMMANDS, main
+from mondrian.common.errors import MondrianError
+from mondrian.common.files import output_format
+from rig import MONDRIAN, ROOT
 
 
 @pytest.fixture
@@ -37,6 +40,43 @@ def test_each_command_has_help_and_refuses_wrong_usage(cli, command):
     assert cli.run(command, "--no-such-flag").returncode == 2
 
 
+def flags_in_the_manual():
+    """Gives each command's flags, from the rows and paragraphs of the manual that speak of it."""
+    manual = (ROOT / "docs/command-line.md").read_text()
+    files, _, server = manual.split("\n## ")[1:4]
+    flags = {command: set() for command in COMMANDS}
+
+    def commands_in(text):
+        return re.findall(r"`(?:mondrian )?(\w+)(?:`| [^`]*`)", text)
+
+    def add(commands, text):
+        for command in flags.keys() & commands:
+            flags[command].update(re.findall(r"(?<=[`\[ ])--?[a-z][a-z-]*", text))
+
+    for usage in re.findall(r"`mondrian \w[^`]*`", manual):
+        add(commands_in(usage), usage)
+    for usage, meaning in re.findall(r"^\| (`mondrian \w.*?) \| (.*)", manual, re.M):
+        if commands_in(usage) != ["ports"]:  # It lists values for the flags of other commands.
+            add(commands_in(usage), f"{usage} {meaning}")
+    readers = re.findall(r"^\| `mondrian (\w+)", files, re.M)
+    for names, meaning in re.findall(r"^\| (`-.*?) \| (.*)", files, re.M):
+        add(commands_in(meaning) if meaning.startswith("for ") else readers, names)
+    add(["serve"], server.split("\n\n")[1])
+    add(commands_in(server), re.search(r"they take `.*?`", server)[0])
+    add(commands_in(last := server.splitlines()[-1]), last)
+    return flags
+
+
+@pytest.mark.parametrize(("command", "listed"), flags_in_the_manual().items())
+def test_a_command_has_just_the_flags_that_the_manual_lists(command, listed, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    rows = re.findall(r"^  (-.*?)(?:  |$)", capsys.readouterr().out, re.M)
+    spellings = [set(re.findall(r"--?[a-z][a-z-]*", row)) for row in rows]
+    assert listed <= set().union(*spellings)
+    assert [flags for flags in spellings if not flags & listed] == [{"-h", "--help"}]
+
+
 def test_a_mistyped_command_gets_the_nearest(cli):
     is_one_line(cli.run("compiel"), 2, "did you mean 'compile'?")
 
@@ -47,7 +87,8 @@ def test_compile_writes_beside_the_first_file_and_reads_in_a_row(cli):
 
 
 @pytest.mark.parametrize(
-    "words", [["song.mon"], [], ["compile"], ["compile", "-o", "-", "song.mon"]]
+    "words",
+    [["song.mon"], [], ["compile"], ["compile", "-o", "-", "song.mon"], ["-o", "/dev/stdout"]],
 )
 def test_a_pipe_gets_the_midi_file(cli, words):
     done = cli.run(*words, input=b"2 > 2", text=False)
@@ -75,11 +116,71 @@ def test_check_fails_on_errors_and_warnings_alone(cli, text, status):
     assert cli.run("check", input=text).returncode == status
 
 
+def test_a_strict_check_stops_at_the_first_problem(cli):
+    assert cli.run("check", "--strict", "song.mon").returncode == 0
+    is_one_line(cli.run("check", "--strict", input="200v oops"), 1, "<stdin>:1:1: warning")
+
+
 def test_an_input_is_never_written_over(cli):
-    (cli.folder / "link.mid").symlink_to("song.mon")
-    is_one_line(cli.run("compile", "-o", "link.mid", "song.mon"), 1, "is an input")
-    is_one_line(cli.run("compile", "-o", "song.mon", input='"song.mon"'), 1, "is an input")
+    (cli.folder / "song.mon").rename(cli.folder / "song")
+    (cli.folder / "link.mid").symlink_to("song")
+    is_one_line(cli.run("compile", "-o", "link.mid", "song"), 1, "is an input")
+    is_one_line(cli.run("compile", "-o", "song", input='"song"'), 1, "is an input")
+    is_one_line(cli.run("paint", "-o", "song", "song"), 1, "is an input")
+    assert (cli.folder / "song").read_text() == "2 > 2"
+
+
+@pytest.mark.parametrize("command", [["compile"], [], ["render"], ["paint"]])
+def test_a_mon_file_is_never_written_over(cli, command):
+    (cli.folder / "LOUD.MON").write_text("2 > 2")
+    (cli.folder / "link").symlink_to("song.mon")
+    for name in ("song.mon", "LOUD.MON", "link", "new.mon"):
+        is_one_line(cli.run(*command, "-o", name, input="4"), 1, f"{name} is a name for text")
+    texts = {path.name: path.read_text() for path in cli.folder.iterdir()}
+    assert texts == dict.fromkeys(("song.mon", "LOUD.MON", "link"), "2 > 2")
+
+
+def test_nor_through_a_link_that_has_the_default_name(cli):
+    (cli.folder / "b.mon").write_text("4")
+    (cli.folder / "b.mid").symlink_to("song.mon")
+    is_one_line(cli.run("compile", "b.mon"), 1, "b.mid is a name for text")
     assert (cli.folder / "song.mon").read_text() == "2 > 2"
+
+
+def test_import_may_write_over_a_mon_file(cli):
+    cli.run("compile", "-o", "a.mid", input="72n 2")
+    assert cli.run("import", "-o", "song.mon", "a.mid").returncode == 0
+    assert cli.run("compile", "song.mon").returncode == 0
+    assert keys_in(cli.folder / "song.mid") == [72]
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "choices"),
+    [
+        ("render", "a.mp3", "WAV (.wav), not .mp3"),
+        ("render", "a.MID", "WAV (.wav), not .mid"),
+        ("compile", "a.pdf", "MIDI (.mid), not .pdf"),
+        ("compile", "a.wav", "MIDI (.mid), not .wav"),
+        ("paint", "a.png", "SVG (.svg), not .png"),
+        ("import", "a.mid", "text (.mon), not .mid"),
+    ],
+)
+def test_the_suffix_of_another_format_is_refused_before_any_reading(cli, command, name, choices):
+    is_one_line(cli.run(command, "-o", name, "gone"), 1, f"{name}: this writes {choices}")
+    assert not (cli.folder / name).exists()
+
+
+@pytest.mark.parametrize("name", ["a.MIDI", "a.kar", "a", "take.2"])
+def test_its_own_suffixes_and_unknown_ones_get_the_format_of_the_command(cli, name):
+    assert cli.run("compile", "-o", name, "song.mon").returncode == 0
+    assert keys_in(cli.folder / name) == [60, 62]
+
+
+def test_a_writer_of_several_formats_goes_by_the_suffix():
+    formats = ["WAV", "FLAC"]
+    assert [output_format(name, formats) for name in ("a.Flac", "a", "-")] == ["FLAC", "WAV", "WAV"]
+    with pytest.raises(MondrianError, match=r"WAV \(.wav\) or FLAC \(.flac\), not .mp3"):
+        output_format("a.mp3", formats)
 
 
 def test_what_cannot_be_read_or_written_gives_one_line(cli):

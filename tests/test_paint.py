@@ -195,7 +195,7 @@ def test_the_command_writes_beside_the_file_or_down_a_pipe(silent_sandbox):
     )
     piped = silent_sandbox.run("paint", "--roll", input="2")
     assert "track 1" in words(ElementTree.fromstring(piped.stdout))
-    assert "is an input" in silent_sandbox.run("paint", "-o", "song.mon", "song.mon").stderr
+    assert "name for text" in silent_sandbox.run("paint", "-o", "song.mon", "song.mon").stderr
 
 
 def test_the_picture_in_the_docs_is_what_paint_makes_of_the_round(silent_sandbox):

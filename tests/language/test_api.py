@@ -1,5 +1,7 @@
 """The public Python API."""
 
+import copy
+import pickle
 import subprocess
 import sys
 from fractions import Fraction
@@ -14,6 +16,33 @@ from language.readback import load, midi_of
 def test_every_public_name_is_there_and_no_other():
     assert all(getattr(mondrian, name) for name in mondrian.__all__)
     assert not hasattr(mondrian, "compile_sources")
+
+
+def test_dir_lists_the_public_names():
+    assert set(mondrian.__all__) <= set(dir(mondrian))
+    assert all(name in mondrian.__all__ or name.startswith("__") for name in dir(mondrian))
+
+
+COPIERS = [copy.copy, copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))]
+
+
+@pytest.mark.parametrize("copier", COPIERS)
+def test_a_refusal_survives_pickle_and_copy(copier):
+    with pytest.raises(mondrian.Refused) as raised:
+        mondrian.read("!200v!loud loud", path="song.mon", strict=True)
+    refusal, twin = raised.value, copier(raised.value)
+    assert type(twin) is mondrian.Refused
+    assert str(twin) == str(refusal) == str(twin.problems[-1])
+    assert str(twin).startswith("song.mon:1:2: warning: velocity 200")
+    assert twin.problems[-1].place.caller.text == "loud"
+
+
+@pytest.mark.parametrize("copier", COPIERS)
+def test_a_score_survives_pickle_and_copy(copier):
+    score = mondrian.read('"gm.mon" @a flute h 2r N [2 & 3] @b `x.X.`kick 70% 4 oops')
+    twin = copier(score)
+    assert mondrian.to_midi(twin) == mondrian.to_midi(score)
+    assert repr((twin.events, twin.problems)) == repr((score.events, score.problems))
 
 
 def test_importing_the_package_does_not_load_the_language():

@@ -11,6 +11,7 @@ from mondrian.cli.reading import (
     read_score,
     write_output,
 )
+from mondrian.common.files import output_format
 from mondrian.midifile.writer import Writer
 
 
@@ -25,14 +26,11 @@ def run_compile(options: Namespace) -> int:
     path = "-" if is_piped else output_path(options, ".mid")
     if path == "-" and sys.stdout.isatty():
         options.usage_error("a MIDI file is not written to a terminal; give -o OUT, or redirect")
+    output_format(path, ["MIDI"])
     writer = Writer()
     score = read_score(options, listener=writer.take)
     write_output(path, writer.finish(score), score.paths)
     return 0
-
-
-def declare_check(parser: ArgumentParser) -> None:
-    declare_sources(parser, strict=False)
 
 
 def run_check(options: Namespace) -> int:
@@ -42,5 +40,5 @@ def run_check(options: Namespace) -> int:
 
 HANDLERS: dict[str, Handler] = {
     "compile": (declare_compile, run_compile),
-    "check": (declare_check, run_check),
+    "check": (declare_sources, run_check),
 }

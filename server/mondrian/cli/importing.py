@@ -11,6 +11,7 @@ from mondrian.cli import Handler
 from mondrian.cli.progress_bar import ProgressBar
 from mondrian.cli.reading import write_output
 from mondrian.common.errors import MondrianError
+from mondrian.common.files import output_format
 from mondrian.importer.encodings import EXAMPLES, encoding_named
 from mondrian.importer.importing import import_midi
 from mondrian.importer.rounding import FINEST_GRID
@@ -84,6 +85,7 @@ def run_import(options: Namespace) -> int:
         options.usage_error(
             "--triplets goes with -q, as in -q 4 --triplets; without -q, no note is moved"
         )
+    output_format(options.output, ["text"])
     is_piped = options.file == "-"
     if is_piped and sys.stdin.isatty():
         options.usage_error("a MIDI file is not read from a terminal; give FILE, or redirect")

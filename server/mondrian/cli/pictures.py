@@ -12,6 +12,7 @@ from mondrian.cli.reading import (
     read_sources,
     write_output,
 )
+from mondrian.common.files import output_format
 from mondrian.paint.canvas import painting
 from mondrian.paint.roll import piano_roll
 
@@ -25,6 +26,8 @@ def declare_paint(parser: ArgumentParser) -> None:
 
 
 def run_paint(options: Namespace) -> int:
+    path = output_path(options, ".svg")
+    output_format(path, ["SVG"])
     sources = read_sources(options)
     score = read_score(options, sources)
     title = os.path.basename(sources[0].path or "")
@@ -32,7 +35,7 @@ def run_paint(options: Namespace) -> int:
         picture = piano_roll(score, title)
     else:
         picture = painting(score, sources, options.max_track, title, options.bars)
-    write_output(output_path(options, ".svg"), picture.encode(), score.paths)
+    write_output(path, picture.encode(), score.paths)
     return 0
 
 

@@ -15,15 +15,13 @@ from mondrian.language.model.score import Score
 from mondrian.language.model.source import Source
 
 
-def declare_sources(parser: ArgumentParser, *, strict: bool = True) -> None:
+def declare_sources(parser: ArgumentParser) -> None:
     parser.add_argument(
         "files", nargs="*", metavar="FILE", help="read in a row; none, or -, is standard input"
     )
-    parser.set_defaults(strict=False)
-    if strict:
-        parser.add_argument(
-            "-s", "--strict", action="store_true", help="stop at the first error or warning"
-        )
+    parser.add_argument(
+        "-s", "--strict", action="store_true", help="stop at the first error or warning"
+    )
     parser.add_argument(
         "--stdin-name",
         default="<stdin>",

@@ -10,7 +10,7 @@ from mondrian.cli.bar_flags import declare_bars
 from mondrian.cli.progress_bar import ProgressBar
 from mondrian.cli.reading import declare_output_file, declare_sources, output_path, read_bars
 from mondrian.common import midi
-from mondrian.common.files import whole_file
+from mondrian.common.files import output_format, whole_file
 from mondrian.environment.config import load_config
 from mondrian.live.clips.playthrough import schedule_of
 from mondrian.live.loops.plays import clip_of_piece
@@ -18,6 +18,8 @@ from mondrian.player.routing.port_clash import port_clash
 from mondrian.synthesis.fluid import load_fluidsynth
 from mondrian.synthesis.soundfont import find_soundfont
 from mondrian.synthesis.wav import write_wav
+
+_WRITERS = {"WAV": write_wav}  # The first is for a name with no known suffix.
 
 
 def declare_render(parser: ArgumentParser) -> None:
@@ -35,6 +37,7 @@ def run_render(options: Namespace) -> int:
     path = output_path(options, ".wav")
     if path == "-" and sys.stdout.isatty():
         options.usage_error("a WAV file is not written to a terminal; give -o OUT, or redirect")
+    write = _WRITERS[output_format(path, _WRITERS)]
     load_fluidsynth()
     soundfont = find_soundfont(options.soundfont or load_config().soundfont)
     score = read_bars(options)
@@ -46,7 +49,7 @@ def run_render(options: Namespace) -> int:
     output = nullcontext(sys.stdout.buffer) if path == "-" else whole_file(path, inputs)
     with output as file, ProgressBar(patience=0, clock="{remaining} left") as bar:
         show = partial(bar.show, "rendering") if sys.stderr.isatty() else lambda _: None
-        write_wav(schedule, soundfont, file, show)
+        write(schedule, soundfont, file, show)
     return 0
 
 

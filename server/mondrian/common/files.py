@@ -1,17 +1,52 @@
-"""Writes users' files whole or not at all."""
+"""Users' files are written whole or not at all, and only under names that fit them."""
 
 import os
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from io import BufferedWriter
 
 from mondrian.common.errors import MondrianError
 
+# The formats that a name can ask for, whether or not a command writes them.
+_SUFFIXES = {
+    "text": (".mon", ".txt"),
+    "MIDI": (".mid", ".midi", ".kar", ".smf"),
+    "RIFF MIDI": (".rmi",),
+    "WAV": (".wav", ".wave"),
+    "FLAC": (".flac",),
+    "OGG": (".ogg", ".oga"),
+    "MP3": (".mp3",),
+    "other sound": (".aac", ".aif", ".aiff", ".au", ".caf", ".m4a", ".opus", ".wma"),
+    "SoundFont": (".sf2", ".sf3", ".dls"),
+    "video": (".avi", ".mkv", ".mov", ".mp4", ".webm"),
+    "SVG": (".svg",),
+    "other pictures": (".bmp", ".gif", ".jpeg", ".jpg", ".png", ".svgz", ".tif", ".tiff", ".webp"),
+    "documents": (".eps", ".htm", ".html", ".pdf", ".ps"),
+    "notation": (".abc", ".ly", ".mei", ".mscz", ".musicxml", ".mxl"),
+}
+
+
+def output_format(path: str, formats: Collection[str]) -> str:
+    """Says which of `formats` the suffix of `path` asks for, or the first if it asks for none.
+
+    It refuses the suffix of any other format, and lets only text go through a link to a .mon file.
+    """
+    choices = " or ".join(f"{name} ({_SUFFIXES[name][0]})" for name in formats)
+    if "text" not in formats and any(
+        name.lower().endswith(".mon") for name in (path, os.path.realpath(path))
+    ):
+        raise MondrianError(f"{path} is a name for text, and is not written over; choose {choices}")
+    suffix = os.path.splitext(path)[1].lower()
+    asked = next((name for name in _SUFFIXES if suffix in _SUFFIXES[name]), next(iter(formats)))
+    if asked not in formats:
+        raise MondrianError(f"cannot write {path}: this writes {choices}, not {suffix}")
+    return asked
+
 
 @contextmanager
 def whole_file(path: str, inputs: Iterable[str] = ()) -> Iterator[BufferedWriter]:
-    """A file that takes the place of `path` once the block ends well. Never one of `inputs`."""
+    """Gives a file that replaces `path` once the block ends well. It refuses any of `inputs`."""
     try:
         existing = os.stat(path) if os.path.exists(path) else None
         if existing and not stat.S_ISREG(existing.st_mode):
