@@ -58,6 +58,10 @@ def is_note_on(message: bytes) -> bool:
     return message[0] & 0xF0 == NOTE_ON
 
 
+def names_port(message: bytes) -> bool:
+    return message.startswith(PORT) and len(message) == 3
+
+
 def on_port(track: int, port: int) -> int:
     return track | port << TRACK_BITS
 

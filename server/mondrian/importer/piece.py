@@ -1,10 +1,12 @@
 """A MIDI file's messages as music: notes that know their length, and one conductor."""
 
+from bisect import bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mondrian.common import midi
+from mondrian.common.held_notes import pair_note_offs
 from mondrian.language.model.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK
 from mondrian.midifile.contents import BadMidi, Contents, Repairs, Timed
 
@@ -81,21 +83,22 @@ def _pair_notes(track: list[Timed], conductor: list[Event]) -> list[Event]:
 
 def held_notes(tracks: Iterable[list[Event]]) -> list[tuple[Event, Event | None]]:
     """The notes that their own track never ends, each with another track's note-off, if any."""
-    loose = [
-        event
-        for track in tracks
-        for event in track
-        if event.release is None and event.kind in (midi.NOTE_ON, midi.NOTE_OFF)
-    ]
-    held: defaultdict[tuple[int | None, int], deque[Event]] = defaultdict(deque)
-    pairs: list[tuple[Event, Event | None]] = []
-    for event in sorted(loose, key=lambda event: (event.tick, event.kind)):
-        waiting = held[event.channel, event.key]
-        if event.kind == midi.NOTE_ON:
-            waiting.append(event)
-        elif waiting:
-            pairs.append((waiting.popleft(), event))
-    return pairs + [(note, None) for waiting in held.values() for note in waiting]
+    loose = [row for number, track in enumerate(tracks) for row in _unpaired(number, track)]
+    loose.sort(key=lambda row: (row[1].tick, row[1].kind))
+    ends = pair_note_offs((track, event.message) for track, event in loose)
+    return [(loose[on][1], None if off is None else loose[off][1]) for on, off in ends.items()]
+
+
+def _unpaired(number: int, track: list[Event]) -> list[tuple[int, Event]]:
+    """Gives its note-ons and note-offs that have no partner in it, each with its track and port."""
+    loose = [e for e in track if e.release is None and e.kind in (midi.NOTE_ON, midi.NOTE_OFF)]
+    ports = [e for e in track if midi.names_port(e.message)] if loose else []
+
+    def track_at(tick: int) -> int:
+        latest = max(bisect_right(ports, tick, key=lambda event: event.tick) - 1, 0)
+        return midi.on_port(number & midi.TRACK_MASK, ports[latest].message[2] if ports else 0)
+
+    return [(track_at(event.tick), event) for event in loose]
 
 
 def _end_held_notes(tracks: list[list[Event]], end_tick: int, repairs: Repairs) -> None:

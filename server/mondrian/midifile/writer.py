@@ -10,9 +10,11 @@ from collections.abc import Iterable, Mapping
 from itertools import chain
 from operator import sub
 
-from mondrian.common.midi import END_OF_TRACK, META, NOTE_OFF, SYSEX
+from mondrian.common.held_notes import goes_first
+from mondrian.common.midi import END_OF_TRACK, KEY_PRESSURE, META, NOTE_OFF, SYSEX, names_port
 from mondrian.language.model.score import Event, Score
 from mondrian.language.model.time import BEAT, Time, to_ticks
+from mondrian.midifile.port_changes import TrackPorts
 
 # A message's slot is three times its tick, and one more unless it comes first there. So a track is
 # in the order of its slots, and the distance between two slots tells that between their ticks.
@@ -39,6 +41,7 @@ class _Track:
     def __init__(self) -> None:
         self.slots = array("q")
         self.messages: list[bytes] = []
+        self.ports: set[bytes] = set()
 
     def data(self, end_tick: int) -> bytes:
         try:
@@ -57,6 +60,10 @@ class _Track:
             pieces.append(b"".join(row))
             last = some[-1]
         return b"".join((*pieces, _quantity(end_tick - last // _SLOTS_A_TICK), END_OF_TRACK, b"\0"))
+
+    def find_ports(self) -> TrackPorts:
+        order = sorted(range(len(self.slots)), key=self.slots.__getitem__)
+        return TrackPorts([slot // _SLOTS_A_TICK for slot in self.slots], self.messages, order)
 
     def _in_order(self) -> tuple[array[int], list[bytes]]:
         """One number a message takes half the memory that sorting by a key would."""
@@ -82,6 +89,7 @@ class Writer:
     def __init__(self) -> None:
         self._tracks: dict[int, _Track] = {}
         self._note_offs: dict[int, dict[bytes, bytes]] = {}  # by off velocity and note-on
+        self._indices: dict[Event, int] = {}  # of each bare `h` and each `N`, in its track
         self._whole_lengths: dict[Time, int] = {}  # in slots: those that are a number of ticks
 
     def take(self, events: list[Event], resolution: int) -> None:
@@ -91,14 +99,18 @@ class Writer:
         for event in events:
             if event.track != track:
                 track = event.track
-                its = self._tracks.get(track) or self._tracks.setdefault(track, _Track())
-                slots, messages = its.slots, its.messages
+                stored = self._tracks.get(track) or self._tracks.setdefault(track, _Track())
+                slots, messages = stored.slots, stored.messages
             if event.time != end:  # Most notes begin where the last one ended.
                 end = event.time
                 end_slot = _slot_of(end, resolution)
             message, length, slot = event.message, event.length, end_slot
             if length is None:
-                slots.append(slot + (not _comes_first(event, resolution)))
+                if message[0] < KEY_PRESSURE:
+                    self._indices[event] = len(slots)
+                elif names_port(message):
+                    stored.ports.add(message)
+                slots.append(slot + (not _goes_first(event, resolution)))
                 messages.append(_as_stored(message))
                 continue
             if event.off_velocity != off_velocity:
@@ -122,7 +134,28 @@ class Writer:
                 self._whole_lengths[length] = ticks * _SLOTS_A_TICK
         return _slot_of(end, resolution)
 
+    def _end_notes_on_their_ports(self) -> None:
+        found = {number: track.find_ports() for number, track in self._tracks.items()}
+        # A note with a length is followed by its note-off, and an `N` knows its own note.
+        wanted = {
+            number: {
+                index: found[number].port_at[index - 1]
+                for index, message in enumerate(track.messages)
+                if index and message[0] & 0xF0 == NOTE_OFF
+            }
+            for number, track in self._tracks.items()
+        }
+        for event, index in self._indices.items():
+            note = event.releases or event
+            wanted[event.track][index] = found[note.track].port_at[self._indices[note]]
+        for number, track in self._tracks.items():
+            timed = found[number].with_note_offs_on(wanted[number])
+            track.slots = array("q", (tick * _SLOTS_A_TICK for tick, _ in timed))
+            track.messages = [message for _, message in timed]
+
     def finish(self, score: Score) -> bytes:
+        if any(len(track.ports) > 1 for track in self._tracks.values()):
+            self._end_notes_on_their_ports()
         return _file(self._tracks, score.resolution, score.end_tick)
 
 
@@ -130,12 +163,10 @@ def _slot_of(time: Time, resolution: int) -> int:
     return min(to_ticks(time, resolution), _FAR) * _SLOTS_A_TICK
 
 
-def _comes_first(event: Event, resolution: int) -> bool:
-    """An `N` does, unless its note begins on that tick too."""
-    if event.message[0] & 0xF0 != NOTE_OFF:
-        return False
+def _goes_first(event: Event, resolution: int) -> bool:
     held = event.releases
-    return not held or to_ticks(held.time, resolution) != to_ticks(event.time, resolution)
+    is_new = held and to_ticks(held.time, resolution) == to_ticks(event.time, resolution)
+    return goes_first(event.message, ends_a_new_note=bool(is_new))
 
 
 def _as_stored(message: bytes) -> bytes:

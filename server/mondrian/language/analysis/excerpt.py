@@ -1,6 +1,5 @@
 """A stretch of a score, as a score of its own that sounds as it does in the piece."""
 
-from collections import deque
 from copy import copy
 from functools import partial
 from itertools import takewhile
@@ -9,6 +8,7 @@ from mondrian.common import midi, sysex
 from mondrian.common.errors import MondrianError
 from mondrian.common.settings import Settings, family_of, is_setting
 from mondrian.language.analysis.meters import MeterMap
+from mondrian.language.analysis.releases import releases_of
 from mondrian.language.analysis.track_ports import MovedEvent, PortMap, ports_of
 from mondrian.language.model.score import Event, EventList, Part, Score
 from mondrian.language.model.time import BEAT, Time, to_ticks
@@ -37,15 +37,16 @@ def excerpt(score: Score, window: Window, *, repeats: bool = False) -> Score:
     """
     start, end = window[0], window[1] if repeats else min(window[1], score.end)
     ports, in_order = ports_of(score), sorted(score.events, key=lambda event: event.time)
-    ends, events = _ends_of_held_notes(in_order, ports), EventList()
+    ends, events = releases_of(in_order, ports), EventList()
     before = [(ports.track_of(event, is_chased=True), event) for event in score.chased]
     for event in in_order:
         if event.time > end or (event.time == end and end < score.end):
             break
         if midi.is_note_on(event.message):
-            release = (
-                ends.get(id(event), end) if event.length is None else event.time + event.length
-            )
+            if event.length is not None:
+                release = event.time + event.length
+            else:
+                release = note_off.time if (note_off := ends[event]) else end
             is_tied = release - start >= _SHORTEST_TIE and not _is_drum(event)
             if event.time >= start or is_tied:
                 note = _moved(event, max(event.time - start, 0), ports.track_of(event))
@@ -78,21 +79,6 @@ def _later_pass(whole: Score, window: Window, part: str | None, number: int, _: 
 
 def _is_drum(note: Event) -> bool:
     return note.message[0] & 0x0F == midi.DRUM_CHANNEL
-
-
-def _ends_of_held_notes(events: list[Event], ports: PortMap) -> dict[int, Time]:
-    """By each note's id. An `N` ends the oldest on its key, of its own port."""
-    held: dict[tuple[int, int], deque[Event]] = {}
-    ends = {}
-    for event in events:
-        message = event.message
-        if event.length is None and message[0] < midi.KEY_PRESSURE:
-            key = midi.channel_of(ports.track_of(event), message), message[1]
-            if midi.is_note_on(message):
-                held.setdefault(key, deque()).append(event)
-            elif held.get(key):
-                ends[id(held[key].popleft())] = event.time
-    return ends
 
 
 def _moved(event: Event, time: Time, track: int) -> Event:

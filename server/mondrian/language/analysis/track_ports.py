@@ -1,4 +1,6 @@
-"""Which MIDI port each event is on. `{meta 21 01}` gives its track 16 other channels."""
+"""Finds the MIDI port of each event. `{meta 21 01}` gives its track 16 other channels."""
+
+from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -8,9 +10,11 @@ from mondrian.common import midi
 from mondrian.language.model.score import Event, Score
 from mondrian.language.model.time import Time
 
+_Changes = dict[int, tuple[list[Time], list[int]]]  # by track: the times, and the ports
+
 
 class MovedEvent(Event):
-    """One that has been taken out of its piece, and so must know its port."""
+    """An event that is taken out of its piece must know its own port."""
 
     __slots__ = ("port",)
     port: int
@@ -26,25 +30,37 @@ class PortMap:
             times, later = self._changes.get(track, ([], []))
             self._changes[track] = [-1, *times], [ports[-1], *later]
 
+    def track_at(self, track: int, time: Time) -> int:
+        """Gives the track with the port that it has then."""
+        return _on_port(track, time, self._changes)
+
     def track_of(self, event: Event, *, is_chased: bool = False) -> int:
-        """With its port. An `N` follows the note that it ends."""
+        """Gives the event's track with its port. An `N` follows the note that it ends."""
         if isinstance(event, MovedEvent):
             return midi.on_port(event.track, event.port)
         if event.track not in self._changes:
             return event.track
-        times, ports = self._changes[event.track]
+        if is_chased and event.track not in self._above:
+            return self.track_at(event.track, -1)
         if is_chased:
-            times, ports = self._above.get(event.track, ([], ports))
-        elif event.releases and event.releases.track == event.track:
+            return _on_port(event.track, event.time, self._above)
+        if event.releases and event.releases.track == event.track:
             event = event.releases
-        return midi.on_port(event.track, ports[max(bisect_right(times, event.time) - 1, 0)])
+        return self.track_at(event.track, event.time)
 
 
-def _changes(events: Iterable[Event]) -> dict[int, tuple[list[Time], list[int]]]:
-    changes: dict[int, tuple[list[Time], list[int]]] = {}
+def _on_port(track: int, time: Time, changes: _Changes) -> int:
+    if track not in changes:
+        return track
+    times, ports = changes[track]
+    return midi.on_port(track, ports[max(bisect_right(times, time) - 1, 0)])
+
+
+def _changes(events: Iterable[Event]) -> _Changes:
+    changes: _Changes = {}
     metas = [event for event in events if event.message[0] == midi.META]
     for event in sorted(metas, key=lambda event: event.time):
-        if event.message.startswith(midi.PORT) and len(event.message) == 3:
+        if midi.names_port(event.message):
             times, ports = changes.setdefault(event.track, ([], []))
             times.append(event.time)
             ports.append(event.message[2])
@@ -55,7 +71,7 @@ _maps: WeakKeyDictionary[Score, PortMap] = WeakKeyDictionary()
 
 
 def ports_of(score: Score) -> PortMap:
-    """Worked out once, however many parts ask."""
+    """The map is worked out once, however many parts ask for it."""
     if score not in _maps:
         _maps[score] = PortMap(score.events, score.chased)
     return _maps[score]

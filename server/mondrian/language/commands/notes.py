@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
-
 from mondrian.common.midi import KEY_PRESSURE, NOTE_OFF, NOTE_ON
 from mondrian.language.model.problems import WARNING
 from mondrian.language.model.score import Event
@@ -109,16 +107,3 @@ def _is_on_keyboard(interpreter: Interpreter) -> bool:
     if not interpreter.has_told(WARNING):
         interpreter.warn(f"note {note} is outside 0..127, and is silent")
     return False
-
-
-def pair_releases(holds_and_releases: list[Event]) -> list[Event]:
-    """Gives each `N` the oldest note held on its key and channel then. Returns those left held."""
-    held: dict[tuple[int, int], deque[Event]] = {}
-    for event in sorted(holds_and_releases, key=lambda event: event.time):
-        status, key = event.message[:2]
-        waiting = held.setdefault((status & 0x0F, key), deque())
-        if status & 0xF0 == NOTE_ON:
-            waiting.append(event)
-        elif waiting:
-            event.releases = waiting.popleft()
-    return [note for waiting in held.values() for note in waiting]

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from mondrian.language.commands.notes import pair_releases
+from mondrian.language.analysis.releases import pair_releases
+from mondrian.language.analysis.track_ports import PortMap
 from mondrian.language.commands.stacks import close_all
 from mondrian.language.compile.event_summary import EventSummary
 from mondrian.language.compile.shared_channels import hint_at_shared_channels
@@ -91,7 +92,9 @@ def run_piece(interpreter: Interpreter, token_lists: list[TokenList], bars: int 
 def finish_score(interpreter: Interpreter, summary: EventSummary) -> Score:
     """Ends the piece, as a file needs it: no bracket open and no note held."""
     end, last = piece_end(interpreter, summary), summary.last_note
-    for note in warn_of_held_notes(interpreter.holds_and_releases, interpreter.problems):
+    for note in pair_releases(interpreter.holds_and_releases, PortMap(summary.port_changes)):
+        message = f"note {note.message[1]} is still held at the end; 'N' releases it"
+        interpreter.problems.add(WARNING, message, note.place)
         note.length = end - note.time
         last = note if not last or note.time > last.time else last
     end_tick = to_ticks(end, interpreter.resolution)
@@ -100,14 +103,6 @@ def finish_score(interpreter: Interpreter, summary: EventSummary) -> Score:
         if end_tick > MAX_TICKS:
             raise refusal(TOO_LONG, last.place)
     return Score(interpreter.events, end, end_tick, interpreter.resolution)
-
-
-def warn_of_held_notes(holds_and_releases: list[Event], problems: ProblemLog) -> list[Event]:
-    held = pair_releases(holds_and_releases)
-    for note in held:
-        message = f"note {note.message[1]} is still held at the end; 'N' releases it"
-        problems.add(WARNING, message, note.place)
-    return held
 
 
 def piece_end(interpreter: Interpreter, summary: EventSummary) -> Time:

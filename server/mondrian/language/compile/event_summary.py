@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mondrian.common.midi import PORT
 from mondrian.language.compile.shared_channels import Use, uses_of
 from mondrian.language.model.limits import MAX_TICKS
 from mondrian.language.model.score import Event
@@ -16,6 +17,7 @@ class EventSummary:
         self.last_note: Event | None = None  # to begin
         self.beyond: Place | None = None  # the first that a MIDI file cannot count to
         self.uses: set[Use] = set()  # of channels
+        self.port_changes: list[Event] = []
 
     def take(self, events: list[Event], interpreter: Interpreter) -> None:
         if len(interpreter.parts) > 1:
@@ -28,6 +30,8 @@ class EventSummary:
                 if time > latest:
                     last, latest = event, time
                 time += event.length
+            elif event.message.startswith(PORT):
+                self.port_changes.append(event)
             if time > end:
                 end = time
         self.end, self.last_note = end, last

@@ -3,7 +3,8 @@
 import heapq
 from collections.abc import Sequence
 
-from mondrian.language.commands.notes import pair_releases
+from mondrian.language.analysis.releases import pair_releases
+from mondrian.language.analysis.track_ports import PortMap
 from mondrian.language.commands.stacks import close_all
 from mondrian.language.compile.passes import PassRunner
 from mondrian.language.model.limits import (
@@ -71,7 +72,7 @@ def _keep_others_tempo(events: list[Event], in_pass_0: int) -> None:
 
 def _cut(interpreter: Interpreter, end: Time) -> None:
     """Notes keep their lengths, so an `N` stays if its note does."""
-    pair_releases(interpreter.holds_and_releases)
+    pair_releases(interpreter.holds_and_releases, PortMap(interpreter.events))
     for events in (interpreter.events, interpreter.holds_and_releases):
         events[:] = [event for event in events if (event.releases or event).time < end]
     for part in interpreter.parts.values():

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 from mondrian.common.errors import MondrianError
-from mondrian.language.commands.notes import pair_releases
+from mondrian.language.analysis.releases import pair_releases
+from mondrian.language.analysis.track_ports import PortMap
 from mondrian.language.commands.stacks import partners
 from mondrian.language.compile.compiler import piece_end
 from mondrian.language.compile.event_summary import EventSummary
@@ -182,8 +183,8 @@ class Selection:
         return self._score(interpreter)
 
     def _score(self, interpreter: Interpreter) -> Score:
-        end = piece_end(interpreter, EventSummary())
-        pair_releases(interpreter.holds_and_releases)
+        end = piece_end(interpreter, summary := EventSummary())
+        pair_releases(interpreter.holds_and_releases, PortMap(summary.port_changes, self._chased))
         score = Score(
             interpreter.events, end, to_ticks(end, interpreter.resolution), interpreter.resolution
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 from mondrian.common import midi
+from mondrian.common.held_notes import goes_first
 from mondrian.common.settings import Setting
 from mondrian.language.analysis.track_ports import PortMap, ports_of
 from mondrian.language.model import time
@@ -22,14 +23,11 @@ def is_played(event: Event) -> bool:
 
 
 def _in_playing_order(events: Iterable[Event]) -> list[Event]:
-    """As in a file: at one time, `N` goes first, unless its note begins then too."""
     releases: list[Event] = []
     rest: list[Event] = []
     for event in filter(is_played, events):
-        held = event.releases
-        is_first = event.message[0] & 0xF0 == midi.NOTE_OFF and not (
-            held and held.time == event.time
-        )
+        is_new = event.releases is not None and event.releases.time == event.time
+        is_first = goes_first(event.message, ends_a_new_note=is_new)
         (releases if is_first else rest).append(event)
     ordered = EventList(releases + rest)
     ordered.sort(key=lambda event: event.time)

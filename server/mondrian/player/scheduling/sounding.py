@@ -3,6 +3,7 @@
 from collections.abc import Callable, Container
 
 from mondrian.common import midi, sysex
+from mondrian.common.held_notes import key_of
 from mondrian.common.midi import NOTE_OFF, rest_position
 from mondrian.player.scheduling.voices import ARP, LOOP, Item, Note, Voice
 
@@ -66,7 +67,7 @@ class Sounding:
 
     def release(self, voice: Voice, track: int, message: bytes) -> None:
         """`N` ends the oldest held note on its key: the voice's own, else one that a play left."""
-        key = midi.channel_of(track, message), message[1]
+        key = key_of(track, message)
         held = self._held.get(key, ())
         own = [note for note in held if note.voice is voice]
         left = [note for note in held if note.voice.kind not in (LOOP, ARP)]
