@@ -1,11 +1,14 @@
 """What the benchmarks share. They use the tests' rig: a JACK server and a device of their own."""
 
+import ctypes
 import os
 import platform
 import re
 import sys
+import threading
 import time
 from bisect import bisect_left
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
@@ -20,6 +23,15 @@ from rig.sandbox import Sandbox  # noqa: E402
 
 __all__ = ["MONDRIAN", "PERIOD", "RATE", "Device", "JackServer", "Sandbox", "wait_until"]
 
+IS_SHORT = "--short" in sys.argv  # It asks for fewer tries, and so gives rougher figures.
+
+
+def chosen_names(usage, known):
+    names = [word for word in sys.argv[1:] if word != "--short"]
+    if not set(names) <= set(known):
+        sys.exit(usage)
+    return names
+
 
 def machine():
     cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
@@ -32,14 +44,14 @@ def percentile(values, share):
 
 
 def spread(seconds):
-    """Median, 99th percentile and worst, in milliseconds."""
+    """Gives the median, the 99th percentile and the worst, in milliseconds."""
     return (
         " / ".join(f"{1000 * percentile(seconds, share):.3f}" for share in (0.5, 0.99, 1)) + " ms"
     )
 
 
 def grid_errors(times, step):
-    """How far each time is from an even grid, laid where it fits best."""
+    """Says how far each time is from an even grid, laid where it fits best."""
     offsets = [at - number * step for number, at in enumerate(times)]
     middle = median(offsets)
     return [abs(offset - middle) for offset in offsets]
@@ -50,7 +62,7 @@ def delays(causes, effects):
 
 
 def tune(notes):
-    """That many notes, with a step between each two, eight notes to the line."""
+    """Writes that many notes, with a step between each two, eight notes to the line."""
     return "(4 > 4 > 4 2> 4 < 4 2< 4 < 4 3> 4)\n" * (notes // 8)
 
 
@@ -65,12 +77,46 @@ def processes(client):
 
 
 def cpu_seconds(pid):
-    tasks = Path(f"/proc/{pid}/task").iterdir()
-    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+    """Reads the process's CPU clock, which also counts its threads that have ended."""
+    clock = ctypes.c_int()
+    assert ctypes.CDLL(None).clock_getcpuclockid(pid, ctypes.byref(clock)) == 0
+    return time.clock_gettime(clock.value)
+
+
+@contextmanager
+def checking(sandbox, text):
+    """Another client has the server check one text after another, and reports how busy it got.
+
+    Each text has a new first line, so no cache holds any of it. Each check is awaited, as a newer
+    one would supersede it.
+    """
+    client, is_over = sandbox.connect(), threading.Event()
+    client.socket.settimeout(None)
+    server, _ = processes(client)
+
+    def check():
+        count = 0
+        while not is_over.is_set():
+            count += 1
+            assert (
+                client.call("check", text=f"{40 + count % 40}n # {count}\n{text}")["problems"] == []
+            )
+        return count
+
+    before, start = cpu_seconds(server), time.monotonic()
+    with ThreadPoolExecutor() as pool:
+        checks = pool.submit(check)
+        try:
+            yield
+        finally:
+            is_over.set()
+    count, used = checks.result(), cpu_seconds(server) - before
+    share = used / (time.monotonic() - start)
+    print(f"(busy: {count} checks of {1000 * used / count:.0f} ms, {share:.0%} of a core)")
 
 
 def watch_hypervisor():
-    """A function for the share of a core that a virtual machine's host has withheld since."""
+    """Gives a function for the share of a core that a virtual machine's host has withheld since."""
 
     def stolen_seconds():
         return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")

@@ -1,6 +1,6 @@
 """usage: device_state.py FILE...
 
-Imports each MIDI file, and checks two laws on it: starting at any bar leaves each channel as
+Imports each MIDI file, and checks two invariants: starting at any bar leaves each channel as
 playing up to there would, and `render` gets the messages that the live synthesizer does. Prints
 the first faults of each file, and exits with 1 if there are any.
 """
@@ -32,5 +32,5 @@ if __name__ == "__main__":
         print(f"{file.name:32}{len(faults) or 'no':>5} faults", flush=True)
         for fault in faults[:MOST_SHOWN]:
             print(f"    {fault}")
-    print(f"{len(files) - faulty} of {len(files)} files keep both laws")
+    print(f"{len(files) - faulty} of {len(files)} files keep both invariants")
     sys.exit(bool(faulty))

@@ -1,13 +1,10 @@
-"""usage: importing.py [FILE...]
+"""usage: importing.py FILE...
 
-With no file, times `import -c` on generated files of many kinds, each near the limit of events.
-
-Otherwise imports each MIDI file, plain and with -c, and compiles both texts again. Prints what was
-lost, the size of the texts and the time of the whole process; then the same for each group of files
-whose names agree up to a hyphen.
+Imports each MIDI file, plain and with -c, and compiles both texts again. Prints what was lost, the
+size of the texts and the time of the whole process; then the same for each group of files whose
+names agree up to a hyphen.
 """
 
-import resource
 import subprocess
 import sys
 import time
@@ -15,8 +12,6 @@ from collections import defaultdict
 from pathlib import Path
 
 from bench import MONDRIAN, machine
-from large_files import large_files
-from mondrian.midifile.contents import MAX_FILE_EVENTS
 from rig.midi_files import differences, substance
 
 
@@ -25,7 +20,7 @@ def through(words, data):
 
 
 def measure(path):
-    """Notes, characters plain and with -c, seconds with -c, and what was lost."""
+    """Gives the notes, characters plain and with -c, seconds with -c, and what was lost."""
     data = path.read_bytes()
     plain = through(["import", path], b"")
     start = time.perf_counter()
@@ -45,23 +40,6 @@ def report(name, rows):
     )
 
 
-def cpu_of_children():
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-
-def time_large_files():
-    slowest = 0
-    for kind, data in large_files(MAX_FILE_EVENTS):
-        start, cpu = time.perf_counter(), cpu_of_children()
-        text = through(["import", "-c"], data)
-        seconds, cpu = time.perf_counter() - start, cpu_of_children() - cpu
-        slowest = max(slowest, seconds)
-        print(
-            f"{kind:14}{seconds:6.1f} s{cpu:6.1f} s of CPU{len(text):12,} bytes of text", flush=True
-        )
-    print(f"{'the slowest':14}{slowest:6.1f} s")
-
-
 def compare(files):
     groups = defaultdict(list)
     for file in files:
@@ -73,8 +51,7 @@ def compare(files):
 
 
 if __name__ == "__main__":
+    if not sys.argv[1:]:
+        sys.exit(__doc__)
     print(machine())
-    if sys.argv[1:]:
-        compare(map(Path, sys.argv[1:]))
-    else:
-        time_large_files()
+    compare(map(Path, sys.argv[1:]))

@@ -1,14 +1,27 @@
-"""usage: in_step.py
+"""usage: in_step.py [--short]
 
-Loops that come in by the bar, on the `jack` output, at a receiver. Linux only.
+Times loops that come in by the bar, on the `jack` output, at a receiver. Linux only.
 """
 
 import time
 from random import Random
 
-from bench import PERIOD, RATE, Device, JackServer, Sandbox, last_line, machine, tune, wait_until
+from bench import (
+    IS_SHORT,
+    PERIOD,
+    RATE,
+    Device,
+    JackServer,
+    Sandbox,
+    chosen_names,
+    last_line,
+    machine,
+    tune,
+    wait_until,
+)
 
-TRIES, LEAD = 40, 0.05
+TRIES = 12 if IS_SHORT else 40
+LEAD = 0.05
 PULSE = 127  # the key of the loop that marks the bar lines
 
 
@@ -31,7 +44,7 @@ def mid_pass(client, device):
 
 
 def last_downbeat(device):
-    """Its frame, and its time: a message arrives as its period begins."""
+    """Gives its frame, and its time: a message arrives as its period begins."""
     heard = zip(device.timed, device.arrivals, strict=False)
     *_, (frame, seconds) = ((f, at) for (f, m), at in heard if m[:2] == bytes((0x90, PULSE)))
     return frame, seconds + frame % PERIOD / RATE
@@ -55,6 +68,7 @@ def before_the_bar(client, device):
 
 
 if __name__ == "__main__":
+    chosen_names(__doc__, ())
     print(machine())
     with JackServer() as jack:
         for run in (mid_pass, before_the_bar):

@@ -86,18 +86,18 @@ class InVim:
         self.editor.press("<C-u>#")
 
 
-DESKS = {"emacs": InEmacs, "vim": InVim, "nvim": InVim}
+EDITORS = {"emacs": InEmacs, "vim": InVim, "nvim": InVim}
 
 
-def echo_milliseconds(desk, count):
-    control = [*desk.editor.tmux_command, "-C", "attach"]
+def echo_milliseconds(typist, count):
+    control = [*typist.editor.tmux_command, "-C", "attach"]
     times, chance = [], Random(1)
     with subprocess.Popen(control, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as tmux:
         for index in range(count):
             # Each key is a character that is nowhere else on the screen.
             key = chr(0x100 + index % KEYS_A_LINE).encode()
             if index and not index % KEYS_A_LINE:
-                desk.clear_comment()
+                typist.clear_comment()
             # Now and then a pause, which may end just as the buffer is being sent.
             time.sleep(chance.uniform(*((0.25, 0.75) if index % 10 == 0 else (0.04, 0.12))))
             start = time.perf_counter()
@@ -113,16 +113,16 @@ def echo_milliseconds(desk, count):
 def measure(kind, state):
     line, count = STATES[state]
     with Sandbox() as sandbox:
-        desk = DESKS[kind](kind, sandbox, "song.txt" if state == PLAIN else "song.mon")
-        with closing(desk.editor):
+        typist = EDITORS[kind](kind, sandbox, "song.txt" if state == PLAIN else "song.mon")
+        with closing(typist.editor):
             if state not in (PLAIN, NO_LOOP):
-                desk.loop_the_piece()
-            desk.open_comment(line)
+                typist.loop_the_piece()
+            typist.open_comment(line)
             if state == HUNG:
                 freeze(sandbox.server_pid())
-                desk.play()
-                desk.play()
-            return echo_milliseconds(desk, count)
+                typist.play()
+                typist.play()
+            return echo_milliseconds(typist, count)
 
 
 def report(kind):
@@ -139,8 +139,8 @@ def report(kind):
 
 
 if __name__ == "__main__":
-    if not set(sys.argv[1:]) <= set(DESKS):
+    if not set(sys.argv[1:]) <= set(EDITORS):
         sys.exit(__doc__)
     print(machine())
-    for kind in sys.argv[1:] or DESKS:
+    for kind in sys.argv[1:] or EDITORS:
         report(kind)

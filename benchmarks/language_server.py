@@ -1,6 +1,7 @@
-"""usage: language_server.py
+"""usage: language_server.py [--short]
 
-`mondrian lsp` from its start to its first answer, and from an edit in 5,000 lines to its problems.
+Times `mondrian lsp` from its start to its first answer, and from an edit in 5,000 lines to its
+problems.
 """
 
 import random
@@ -9,14 +10,15 @@ import sys
 import time
 from contextlib import closing
 
-from bench import Sandbox, machine, spread
+from bench import IS_SHORT, Sandbox, chosen_names, machine, spread
 from rig.language_client import LanguageClient, between
 
 LINES = 5_000
+STARTS, TYPOS = (7, 12) if IS_SHORT else (15, 50)
 
 
 def song(chance):
-    """Eight parts with macros, chords and patterns. Each paragraph names its first note."""
+    """Writes eight parts with macros, chords and patterns. A paragraph names its first note."""
     items = [
         "riff",
         "3 > 3 <",
@@ -45,7 +47,7 @@ def timed(work, *arguments):
 
 
 def first_answers(sandbox):
-    """To `initialize`, and to the first document's problems."""
+    """Gives the seconds to `initialize`, and to the first document's problems."""
     start = time.perf_counter()
     with closing(LanguageClient(sandbox)) as client:
         client.begin()
@@ -62,7 +64,7 @@ def edits(sandbox, is_decorated):
     with closing(LanguageClient(sandbox)) as client:
         client.begin()
         whole = timed(client.open, "\n".join(song(chance)))
-        for _ in range(50):
+        for _ in range(TYPOS):
             line = chance.randrange(2, LINES)
             for end, text in ((0, "rif "), (4, "")):
                 change = {"range": between((line, 0), (line, end)), "text": text}
@@ -80,10 +82,11 @@ def edits(sandbox, is_decorated):
 
 
 if __name__ == "__main__":
+    chosen_names(__doc__, ())
     print(machine(), "\nmedian / 99th percentile / worst")
     with Sandbox() as sandbox:
         sandbox.env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
-        rounds = zip(*(first_answers(sandbox) for _ in range(15)), strict=True)
+        rounds = zip(*(first_answers(sandbox) for _ in range(STARTS)), strict=True)
         for name, times in zip(
             ("first answer", "first problems", "bare Python"), rounds, strict=True
         ):

@@ -25,8 +25,8 @@ def playback_latency(port):
 
 def listen(audio_port):
     client = jack.Client("listener", no_start_server=True)
-    inlet, capture = client.midi_inports.register("in"), client.inports.register("ear")
-    news, last_sound = queue.SimpleQueue(), 0
+    inlet, capture = client.midi_inports.register("in"), client.inports.register("audio")
+    heard, last_sound = queue.SimpleQueue(), 0
 
     @client.set_process_callback
     def process(frames):
@@ -35,15 +35,15 @@ def listen(audio_port):
         for offset, data in inlet.incoming_midi_events():
             if (message := bytes(data))[0] >> 4 == 9:
                 wall = time.time() + (start + offset - client.frame_time) / client.samplerate
-                news.put([message[1], start + offset, wall])
+                heard.put([message[1], start + offset, wall])
         if audio_port and len(loud := np.flatnonzero(capture.get_array())):
             if start + loud[0] > last_sound + _QUIET:
-                news.put([None, int(start + loud[0]), None])
+                heard.put([None, int(start + loud[0]), None])
             last_sound = start + loud[-1]
 
     def report():
         while True:
-            print(json.dumps(news.get()), flush=True)
+            print(json.dumps(heard.get()), flush=True)
 
     with client:
         print(playback_latency(audio_port) if audio_port else 0, flush=True)

@@ -1,40 +1,31 @@
-"""usage: patterns.py [supply] [cpu] [far] [plain] [long]
+"""usage: patterns.py [--short] [supply] [cpu]
 
-Music that varies. With no names, all of them. Linux only; `plain` needs the git history.
+Loops music that varies. With no names, it runs both. Linux only.
 """
 
-import compileall
-import subprocess
-import sys
 import time
-from functools import partial
-from itertools import product
 from random import Random
-from statistics import median
 
 import mondrian
 from bench import (
     HERE,
-    MONDRIAN,
+    IS_SHORT,
     RATE,
     Device,
     JackServer,
     Sandbox,
+    checking,
+    chosen_names,
     cpu_seconds,
     machine,
     processes,
     tune,
     watch_hypervisor,
 )
-from mondrian.language.editing.selection import FRESH, Selection, SessionState
-from mondrian.language.editing.text import Text
-from mondrian.language.model.source import Source
-from speed import run
-from timing import checking
 
 EXAMPLES = {name: HERE.parent / f"examples/{name}.mon" for name in ("dance", "ambient", "trio")}
-BEFORE_PATTERNS = "4528e6e"
-EDITS, TEMPO, KEYS_A_PART = 120, 133, 7
+EDITS = 30 if IS_SHORT else 120
+TEMPO, KEYS_A_PART = 133, 7
 LINES = [
     "4*[[0+ & 2+ & 4+] 3 {home}n]",
     "5,8*(0~6+ 4)",
@@ -95,88 +86,11 @@ def cpu():
                 print(f"cpu, {name}: {(sum(map(cpu_seconds, pids)) - before) / 30:.2%} of a core")
 
 
-def in_turn(works, rounds):
-    """The median seconds of each."""
-
-    def timed(work):
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
-    return [
-        median(times) for times in zip(*([*map(timed, works)] for _ in range(rounds)), strict=True)
-    ]
-
-
-def far():
-    """What a pass holds varies, so each round takes 64 passes of every part."""
-    first = Selection(Text(Source(EXAMPLES["dance"].read_text())), FRESH, SessionState()).run()
-    parts = [part for part in first.parts.values() if part.name and part.varies]
-
-    def passes(since):
-        for part in parts:
-            for number in range(since, since + 64):
-                first.later_pass(part.name, number, number * (part.clock - part.origin))
-
-    near, distant = in_turn([lambda: passes(1), lambda: passes(1_000_000)], 15)
-    each = 1000 / 64 / len(parts)
-    print(f"a pass, from 1: {near * each:.3f} ms; from 1,000,000: {distant * each:.3f} ms")
-    print(f"  {distant / near:.2f} times the time")
-
-
-def plain():
-    with Sandbox() as sandbox:
-        trees = {}
-        for revision in (BEFORE_PATTERNS, "HEAD"):
-            folder = trees[revision] = sandbox.folder / revision
-            folder.mkdir()
-            archive = subprocess.check_output(
-                ["git", "archive", revision, "server"], cwd=HERE.parent
-            )
-            subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-            compileall.compile_dir(folder, quiet=1)
-
-        def compile_with(folder):
-            sandbox.env["PYTHONPATH"] = str(folder / "server")
-            run(sandbox, [MONDRIAN, "compile", "plain.mon"])
-
-        texts = {
-            "the round": (HERE.parent / "examples/frere-jacques.mon").read_text(),
-            "20,000 notes": tune(20_000),
-            "80,000 notes in macros and repeats": "!(4 > 4)!two 5g 10000*[two [2two | 2*3]]",
-        }
-        for name, text in texts.items():
-            (sandbox.folder / "plain.mon").write_text(text)
-            then, now = in_turn([lambda f=f: compile_with(f) for f in trees.values()], 41)
-            print(f"no patterns, {name}: {1000 * now:.1f} ms, {now / then:.3f} times as before")
-
-
-def long():
-    """Ten runs of 100 bars take turns with one of 1,000, so a machine's slow spells hit both."""
-
-    def command(path, bars):
-        run(sandbox, [MONDRIAN, "compile", "--bars", str(bars), "-o", "long.mid", str(path)])
-
-    def library(path, bars):
-        mondrian.to_midi(mondrian.read_file(path, bars=bars))
-
-    def ten_short(way, path):
-        for _ in range(10):
-            way(path, 100)
-
-    with Sandbox() as sandbox:
-        for (name, path), way in product(EXAMPLES.items(), (command, library)):
-            ten, many = in_turn([partial(ten_short, way, path), partial(way, path, 1000)], 9)
-            print(f"{name}, the {way.__name__}: 1,000 bars take {many:.2f} s,", end=" ")
-            print(f"{10 * many / ten:.1f} times the time of 100")
-
-
 if __name__ == "__main__":
-    known = {work.__name__: work for work in (supply, cpu, far, plain, long)}
-    if not set(sys.argv[1:]) <= known.keys():
-        sys.exit(__doc__)
+    known = {work.__name__: work for work in (supply, cpu)}
+    names = chosen_names(__doc__, known)
     print(machine())
-    for chosen in sys.argv[1:] or known:
+    for chosen in names or known:
         stolen = watch_hypervisor()
         known[chosen]()
         print(f"({chosen}: a hypervisor took {stolen():.1%} of a core)", flush=True)

@@ -36,7 +36,7 @@ def soak(jack, device, minutes):
             time.sleep(max(start + second - time.monotonic(), 0))
             line = chance.randrange(7)
             if second % 2:
-                macros[line] = phrase(chance) + " oops" * (second % 11 == 0)
+                macros[line] = phrase(chance) + (" oops" if second % 11 == 0 else "")
             else:
                 parts[line] = f"riff{line} " + chance.choice(["", "[1 | 2> 1]", "h 1r N"])
                 line += 8

@@ -122,7 +122,7 @@ def three(jack):
 
 
 def jittered(tempos):
-    """The true seconds of ticks at those tempos, and the same up to 2 ms early or late."""
+    """Gives the true seconds of ticks at those tempos, and the same up to 2 ms early or late."""
     chance, true = Random(2), [0.0]
     for tempo in tempos[:-1]:
         true.append(true[-1] + 60 / 24 / tempo)

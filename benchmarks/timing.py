@@ -1,21 +1,23 @@
-"""usage: timing.py [jitter] [response] [panic] [dense] [cpu] [drift]
+"""usage: timing.py [--short] [jitter] [response] [panic] [dense] [cpu] [drift]
 
 With no names, all but the ten minutes of `drift`. Linux only.
 """
 
 import subprocess
 import sys
-import threading
 import time
-from contextlib import contextmanager
+from contextlib import nullcontext
 
 from bench import (
     HERE,
+    IS_SHORT,
     PERIOD,
     RATE,
     Device,
     JackServer,
     Sandbox,
+    checking,
+    chosen_names,
     cpu_seconds,
     delays,
     grid_errors,
@@ -30,7 +32,8 @@ from bench import (
     watch_hypervisor,
 )
 
-ROUNDS, NOTES, STEP = 5, 200, 0.025
+ROUNDS, REQUESTS, PRESSES = (1, 60, 30) if IS_SHORT else (5, 300, 100)
+NOTES, STEP = 200, 0.025
 PEERS = ("mido", "isobar")
 PRIORITIES = {"Mondrian, real-time": True, "Mondrian, normal priority": False}
 GROOVE = """"gm.mon" 120T
@@ -46,31 +49,12 @@ def wait_for_end(client, seconds):
     time.sleep(0.3)
 
 
-@contextmanager
-def checking(sandbox, text):
-    """Another client has the server check `text`, over and over."""
-    client, is_over = sandbox.connect(), threading.Event()
-    client.socket.settimeout(None)
-
-    def check():
-        while not is_over.is_set():
-            assert not client.call("check", text=text)["problems"]
-
-    thread = threading.Thread(target=check)
-    if text:
-        thread.start()
-    yield
-    is_over.set()
-    if text:
-        thread.join()
-
-
 def own_times(jack, device, realtime, load):
     device.clear()
     with Sandbox(jack) as sandbox:
         sandbox.configure(f"realtime = {str(realtime).lower()}")
         client = sandbox.start("--output", f"port:{device.port}")
-        with checking(sandbox, tune(10_000) if load == "busy" else ""):
+        with checking(sandbox, tune(10_000)) if load == "busy" else nullcontext():
             client.call("play", text=f"150T 7g 7r {NOTES}*6")
             wait_for_end(client, NOTES * STEP)
     assert len(device.starts) == NOTES
@@ -85,7 +69,7 @@ def peer_times(jack, device, peer, load):
 
 
 def jitter(jack, device):
-    """Ours as they arrive. The peers' as they are sent, before RtMidi moves them to a period."""
+    """Our notes are timed as they arrive, and the peers' as they are sent to RtMidi."""
     for load in ("idle", "busy"):
         errors = {name: [] for name in (*PRIORITIES, *PEERS)}
         for _ in range(ROUNDS):
@@ -101,16 +85,16 @@ def jitter(jack, device):
 
 def response(jack, device):
     buffers = {
-        "a paragraph of a 100-note buffer": (tune(96), 300),
-        "the same, with gm.mon included": ('"gm.mon" flute\n' + tune(96), 300),
-        "the end of a 10,000-note buffer": (tune(10_000), 300),
+        "a paragraph of a 100-note buffer": tune(96),
+        "the same, with gm.mon included": '"gm.mon" flute\n' + tune(96),
+        "the end of a 10,000-note buffer": tune(10_000),
     }
     for label, realtime in PRIORITIES.items():
-        for name, (above, count) in buffers.items():
+        for name, above in buffers.items():
             asked = []
             with probed(jack, device, realtime=realtime) as server:
                 server.client.call("subscribe", events=["sounding", "status"])
-                for number in range(count):  # The paragraph is edited each time.
+                for number in range(REQUESTS):  # The paragraph is edited each time.
                     text = f"{above}\n{40 + number % 40}n " + tune(8).strip().replace("4", "9")
                     span = last_line(text)
                     asked.append(time.monotonic())
@@ -119,7 +103,7 @@ def response(jack, device):
             print(f"{label}, first note, {name}: {spread(delays(asked, server.note_ons()))}")
         with probed(jack, device, realtime=realtime, flags=["--input", device.keys]) as server:
             server.client.call("arp", text="4 2> 4 2> 4 3> 4")
-            for _ in range(100):
+            for _ in range(PRESSES):
                 for status in (0x90, 0x80):
                     device.send(status, 60, 64)
                     time.sleep(0.04)
@@ -131,8 +115,11 @@ def panic(jack, device):
     for name, text in (("idle", ""), ("500,000 notes being checked", tune(500_000))):
         asked = []
         device.clear()
-        with probed(jack, device) as server, checking(server.sandbox, text):
-            for _ in range(100):
+        with (
+            probed(jack, device) as server,
+            checking(server.sandbox, text) if text else nullcontext(),
+        ):
+            for _ in range(PRESSES):
                 server.client.call("play", text="990")
                 time.sleep(0.05)
                 asked.append(time.monotonic())
@@ -146,7 +133,7 @@ def panic(jack, device):
 
 
 def dense(jack, device):
-    """32 loops of 64th notes at 234.375 bpm: 62.5 notes a second each."""
+    """Plays 32 loops of 64th notes at 234.375 bpm: 62.5 notes a second each."""
     text = "{tempo 234.375} 7g " + " ".join(f"@p{n} {40 + n}n 64*6" for n in range(32))
 
     def run(client):
@@ -200,11 +187,10 @@ def drift(jack, device):
 if __name__ == "__main__":
     usual = {run.__name__: run for run in (jitter, response, panic, dense, cpu)}
     known = usual | {"drift": drift}
-    if not set(sys.argv[1:]) <= known.keys():
-        sys.exit(__doc__)
+    names = chosen_names(__doc__, known)
     print(f"{machine()}. Times are median / 99th percentile / worst.")
     with JackServer() as server, Device(server) as receiver:
-        for chosen in sys.argv[1:] or usual:
+        for chosen in names or usual:
             stolen = watch_hypervisor()
             known[chosen](server, receiver)
             print(f"({chosen}: a hypervisor took {stolen():.1%} of a core)", flush=True)
