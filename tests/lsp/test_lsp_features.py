@@ -59,8 +59,8 @@ def test_references_and_rename(client):
     for with_definition, lines in ((True, [1, 4, 4, 8]), (False, [4, 4, 8])):
         context = {"includeDeclaration": with_definition}
         found = client.ask("references", position=at(4, 7), context=context)
-        assert [its["range"]["start"]["line"] for its in found] == lines
-        assert {covered(SONG, its["range"]) for its in found} == {"riff"}
+        assert [entry["range"]["start"]["line"] for entry in found] == lines
+        assert {covered(SONG, entry["range"]) for entry in found} == {"riff"}
     assert client.ask("prepareRename", position=at(4, 7)) == between((4, 6), (4, 10))
     edits = client.ask("rename", position=at(1, 12), newName="thème")["changes"][client.uri]
     assert client.change(*({"range": e["range"], "text": e["newText"]} for e in edits[::-1])) == []
@@ -90,11 +90,11 @@ def test_the_outline(newcomer, nests):
     newcomer.open(SONG)
     found = newcomer.ask("documentSymbol")
     if nests:
-        names = [(its["name"], [child["name"] for child in its["children"]]) for its in found]
+        names = [(entry["name"], [child["name"] for child in entry["children"]]) for entry in found]
         assert names == [("riff", []), ("@tune", []), ("@bass", ["low"])]
         assert covered(SONG, found[2]["selectionRange"]) == "@bass"
     else:
-        names = [(its["name"], its.get("containerName")) for its in found]
+        names = [(entry["name"], entry.get("containerName")) for entry in found]
         assert names == [("riff", None), ("@tune", None), ("@bass", None), ("low", "@bass")]
 
 
@@ -164,7 +164,9 @@ def test_mute_stop_and_panic_reach_the_server_that_other_editors_use(client, san
     client.act("Loop the whole piece", (0, 0))
     client.act("Mute @a, or unmute it", (4, 0))
     client.command("mondrian.stopPart", str(sandbox.folder / "my song é.mon"), 7)
-    assert [(its["name"], its["muted"]) for its in other.call("status")["loops"]] == [("a", True)]
+    assert [(entry["name"], entry["muted"]) for entry in other.call("status")["loops"]] == [
+        ("a", True)
+    ]
     client.act("Stop", (0, 0))
     assert other.call("status")["loops"] == []
     other.call("play", text="50n h")
@@ -220,7 +222,9 @@ def test_the_user_is_told_of_an_error_in_what_is_played_and_of_no_sound(silent_s
     client.open("2 oops\n\n\n")
     client.command("mondrian.play")
     told = set()
-    while not any("no sound" in it for it in told) or not any("'oops'" in it for it in told):
+    while not any("no sound" in message for message in told) or not any(
+        "'oops'" in message for message in told
+    ):
         told.add(client.notified("window/showMessage")["message"])
     with pytest.raises(RpcError, match="no paragraph here"):
         client.command("mondrian.play", client.uri, 3)

@@ -16,9 +16,9 @@ def between(start, end):
 
 class LanguageClient(Client):
     def __init__(self, sandbox):
-        ours, its = socket.socketpair()
-        with its:
-            self.process = sandbox.spawn("lsp", "--stdio", stdin=its, stdout=its)
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self.process = sandbox.spawn("lsp", "--stdio", stdin=theirs, stdout=theirs)
         ours.settimeout(DEADLINE)
         self._adopt(ours)
         self.uri = (sandbox.folder / "my song é.mon").as_uri()

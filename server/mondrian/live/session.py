@@ -38,7 +38,7 @@ class Session:
         self.arpeggiator = Arpeggiator(supervisor)
         self.prefetcher = Prefetcher(supervisor)
         self._planner = LoopPlanner(supervisor)
-        self._editing = threading.Lock()  # over the memory and the riffs
+        self._editing = threading.Lock()  # over the session state and the loop sources
         supervisor.on_key = self.arpeggiator.receive
         supervisor.on_new_player = self.arpeggiator.repeat_keys
 
@@ -51,7 +51,7 @@ class Session:
     def _with_selection(
         self, text: Text, start_from: str, use: Callable[[Selection, Score], list[Problem]]
     ) -> list[Problem]:
-        """The text's problems, and any that `use` adds."""
+        """Gives the text's problems, and any that `use` adds."""
         try:
             selection = self._selection(text, start_from)
             score = selection.run()
@@ -71,7 +71,7 @@ class Session:
         from_offset: int | None = None,
         update: When | None = None,
     ) -> tuple[list[Problem], list[str]]:
-        """The problems, and the loops that took the text in place of its being played.
+        """Gives the problems, and the loops that took the text in place of its being played.
 
         That is so only with `update`, for a text in parts that are looping.
         """
@@ -105,17 +105,17 @@ class Session:
         cancel_token: CancelToken,
         names: list[str],
     ) -> list[Problem] | None:
-        """None if the passage is in no part that is looping. Adds the loops to `names`."""
+        """Adds the loops that it updates to `names`. Gives None if no such part is looping."""
         problems, updates = [], self._planner.updates(selection, score)
         for (start_from, window), parts in updates.items():
-            its_selection, its_score = selection, score
+            part_selection, part_score = selection, score
             if start_from:
-                its_selection = self._selection(selection.text._replace(span=None), start_from)
-                its_score = its_selection.run()
-            its_options = options._replace(window=window, only=parts)
+                part_selection = self._selection(selection.text._replace(span=None), start_from)
+                part_score = part_selection.run()
+            part_options = options._replace(window=window, only=parts)
             with self._editing:
-                if self._cue(its_selection, its_score, its_options, cancel_token, names):
-                    problems += [p for p in its_score.problems if p.severity == ERROR]
+                if self._cue(part_selection, part_score, part_options, cancel_token, names):
+                    problems += [p for p in part_score.problems if p.severity == ERROR]
         with self._editing:
             return (problems or self._define(score, selection, replaced=names)) if updates else None
 
@@ -127,7 +127,7 @@ class Session:
         options: LoopOptions,
         bars: BarRange | None = None,
     ) -> tuple[list[Problem], list[str]]:
-        """The problems, and the loops that took the text."""
+        """Gives the problems, and the loops that took the text."""
         names: list[str] = []
 
         def use(selection: Selection, score: Score) -> list[Problem]:
@@ -188,7 +188,7 @@ class Session:
         self.session_state = replace(
             self.session_state, macros={**score.macros, **self.session_state.macros, **sent}
         )
-        others = [its for its in self._planner.riffs(replaced or []) if its.selection is not own]
+        others = [loop for loop in self._planner.riffs(replaced or []) if loop.selection is not own]
         loop_clips, loop_errors = loop_source.revise(others, sent)
         self._planner.stock_revised(loop_clips)
         arp_clips, arp_errors = self.arpeggiator.revise(sent)
@@ -230,7 +230,7 @@ class Session:
         self.supervisor.ask(commands.Reset())
 
     def switch(self, switch: Switch, name: str, on: bool | None, when: When = "now") -> bool:
-        """None toggles."""
+        """An `on` of None toggles. Gives how the switch will stand."""
         return self.supervisor.ask(commands.Mix(switch, name, on, when)).is_on
 
     def part_labels(self, source: Source) -> list[PartLabel]:

@@ -7,7 +7,7 @@ from mondrian.common.version import __version__
 from mondrian.language.model.state import State
 from mondrian.language.model.time import to_beats
 from mondrian.live.session import Session
-from mondrian.live.summary import summaries_of
+from mondrian.live.summary import counted, summaries_of
 from mondrian.player.protocol.clip import SILENCE
 from mondrian.player.protocol.state import LoopState, PlayerState, SyncState
 from mondrian.player.scheduling.voices import INTRO, PARKED
@@ -53,14 +53,14 @@ def sync_of(player: PlayerState) -> dict[str, object]:
 
 
 def sync_label(sync: SyncState) -> str:
-    """Such as `link 2 peers, locked`."""
+    """Gives words such as `link 2 peers, locked`."""
     if sync.source == "off":
         return ""
     if sync.source == "link" and not sync.peers:
         return "link, no peers"
-    peers = f" {sync.peers} peer{'s' * (sync.peers > 1)}" if sync.source == "link" else ""
+    peers = f" {counted(sync.peers, 'peer')}" if sync.source == "link" else ""
     lock = "locked" if sync.is_locked else "not locked"
-    return f"{sync.source}{peers}, {lock}" + ", stopped" * sync.is_parked
+    return f"{sync.source}{peers}, {lock}" + (", stopped" if sync.is_parked else "")
 
 
 def _loop(loop: LoopState) -> dict[str, Any]:
@@ -74,11 +74,13 @@ def _loop(loop: LoopState) -> dict[str, Any]:
 
 
 def _waiting(player: PlayerState) -> list[dict[str, Any]]:
-    """What has its moment fixed, soonest first. A queue has not."""
+    """Lists what has its moment fixed, soonest first. A queued text has no such moment."""
     voices, found = player.voices, set[tuple[int, str, str]]()
     for loop in voices.loops:
-        for its in (its for its in loop.waiting if its.cuts and its.start != PARKED):
-            found.add((its.start, "stop" if its.clip == SILENCE.serial else "loop", loop.name))
+        for coming in loop.waiting:
+            if coming.cuts and coming.start != PARKED:
+                what = "stop" if coming.clip == SILENCE.serial else "loop"
+                found.add((coming.start, what, loop.name))
         if loop.stop_at is not None:
             found.add((loop.stop_at, "stop", loop.name))
     for play in (play for play in voices.plays if play.kind != INTRO):
@@ -87,7 +89,8 @@ def _waiting(player: PlayerState) -> list[dict[str, Any]]:
         if play.stop_at is not None:
             found.add((play.stop_at, "stop", ""))
     found |= {
-        (at, "un" * (not on) + switch, name) for switch, name, at, on in voices.coming_switches
+        (at, switch if on else f"un{switch}", name)
+        for switch, name, at, on in voices.coming_switches
     }
     return [
         {"what": what, "name": name or None}

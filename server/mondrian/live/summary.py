@@ -9,10 +9,12 @@ _MOST_WAITING_NAMED = 4
 
 
 def summaries_of(status: dict[str, Any], sync: str, has_plays: bool) -> list[str]:
-    """The longest first. Each is the one before, less what then matters least."""
+    """The longest comes first. Each is the one before, less what then matters least."""
     silence = _why_silent(status, has_plays or bool(status["arp"]))
-    outputs = [o["to"] + " (not connected)" * (not o["connected"]) for o in status["outputs"]]
-    is_amiss = not all(output["connected"] for output in status["outputs"])
+    outputs = [
+        o["to"] if o["connected"] else f"{o['to']} (not connected)" for o in status["outputs"]
+    ]
+    lost = "" if all(o["connected"] for o in status["outputs"]) else "an output is not connected"
     fields = {
         "tempo": f"{round(status['tempo'], 2):g} bpm",
         "bar": f"{status['bar']}:{status['beat']}" if status["playing"] else "",
@@ -24,7 +26,7 @@ def summaries_of(status: dict[str, Any], sync: str, has_plays: bool) -> list[str
     }
     cuts = [
         ("note", ""),
-        ("output", "no sound" if silence else "an output is not connected" * is_amiss),
+        ("output", "no sound" if silence else lost),
         ("loops", min(_loops_by_count(status), fields["loops"], key=len)),
         ("sync", sync if status["sync"]["source"] == "off" else _short_sync(status["sync"])),
         ("loops", ""),
@@ -56,8 +58,12 @@ def _why_silent(status: dict[str, Any], has_other_voices: bool) -> str:
 
 
 def _short_sync(sync: dict[str, Any]) -> str:
-    is_adrift = not sync["locked"] and (sync["peers"] or sync["source"] != "link")
-    return str(sync["source"]) + " not locked" * bool(is_adrift)
+    lacks_lock = not sync["locked"] and (sync["peers"] or sync["source"] != "link")
+    return f"{sync['source']} not locked" if lacks_lock else str(sync["source"])
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def _few(labels: list[str], most: int) -> str:
@@ -66,7 +72,7 @@ def _few(labels: list[str], most: int) -> str:
 
 
 def _waiting(waiting: list[dict[str, Any]]) -> str:
-    """Only what comes first."""
+    """Names only what comes first."""
     if not waiting:
         return ""
     bar, beat = waiting[0]["bar"], waiting[0]["beat"]
@@ -77,23 +83,25 @@ def _waiting(waiting: list[dict[str, Any]]) -> str:
 
 
 def _loops_by_name(status: dict[str, Any]) -> str:
-    """Less those that have not begun, and are named as waiting."""
+    """Leaves out the loops that have not begun, and are named as waiting."""
     awaited = {entry["name"] for entry in status["waiting"] if entry["what"] == "loop"}
     labels = []
     for loop in status["loops"]:
         is_awaited = loop["name"] in awaited
         notes = [word for word in ("muted", "solo") if loop[word]]
-        notes += [loop["state"]] * (loop["state"] != "running")
-        notes += [f"{loop['queued'] - is_awaited} queued"] * (loop["queued"] > is_awaited)
+        if loop["state"] != "running":
+            notes.append(loop["state"])
+        if (queued := loop["queued"] - (1 if is_awaited else 0)) > 0:
+            notes.append(f"{queued} queued")
         if loop["state"] != "waiting" or not is_awaited:
-            labels.append(loop["name"] + f" ({', '.join(notes)})" * bool(notes))
-    arpeggiator = ["arpeggiator"] * bool(status["arp"])
-    return ", ".join(filter(None, [_few(labels, _MOST_LOOPS_NAMED), *arpeggiator]))
+            labels.append(f"{loop['name']} ({', '.join(notes)})" if notes else loop["name"])
+    arpeggiator = "arpeggiator" if status["arp"] else ""
+    return ", ".join(filter(None, [_few(labels, _MOST_LOOPS_NAMED), arpeggiator]))
 
 
 def _loops_by_count(status: dict[str, Any]) -> str:
     loops = status["loops"]
     counts = {word: sum(loop[word] for loop in loops) for word in ("muted", "solo")}
-    words = [f"{len(loops)} loop{'s' * (len(loops) > 1)}"] * bool(loops)
+    words = [counted(len(loops), "loop")] if loops else []
     words += (f"{count} {word}" for word, count in counts.items() if count)
-    return ", ".join(words + ["arpeggiator"] * bool(status["arp"]))
+    return ", ".join([*words, "arpeggiator"] if status["arp"] else words)

@@ -6,15 +6,15 @@ from mondrian.common.errors import MondrianError
 from mondrian.language.model.source import Source
 from mondrian.language.syntax.sections import PartMap
 from mondrian.lsp import capabilities as commands
-from mondrian.lsp.capabilities import Abilities
+from mondrian.lsp.capabilities import ClientCapabilities
 from mondrian.lsp.document import Document
-from mondrian.lsp.stdio import Json
+from mondrian.rpc.framing import Json
 from mondrian.rpc.params import BadParams, Params, range_of
 
 _ON_A_PART = {commands.MUTE: "mute", commands.SOLO: "solo", commands.STOP_PART: "stop"}
 
 
-def offered(client: Abilities, document: Document, params: Params) -> list[Json]:
+def offered(client: ClientCapabilities, document: Document, params: Params) -> list[Json]:
     """Those that want only fixes or refactorings get none: saving a file must not play it."""
     if Params(params.optional("context", dict)).optional("only", list):
         return []
@@ -48,11 +48,11 @@ def offered(client: Abilities, document: Document, params: Params) -> list[Json]
         ("Stop", commands.STOP, []),
         ("Panic", commands.PANIC, []),
     ]
-    return [{"title": title, "command": name, "arguments": its} for title, name, its in found]
+    return [{"title": title, "command": name, "arguments": args} for title, name, args in found]
 
 
 def request_for(
-    command: str, document: Document, where: object, client: Abilities
+    command: str, document: Document, where: object, client: ClientCapabilities
 ) -> tuple[str, Json]:
     """`where` is a range, a line's number from 1, or None for the whole document."""
     source = document.source

@@ -1,4 +1,4 @@
-"""Help while typing, as the protocol spells it."""
+"""The answers to requests for help while typing, as the protocol's JSON."""
 
 from mondrian import assist
 from mondrian.assist import bar_numbers, mentions
@@ -6,7 +6,7 @@ from mondrian.assist.checking import problems_in
 from mondrian.language.model.problems import ERROR, HINT, INFO, WARNING, Problem
 from mondrian.language.syntax.sections import PartMap
 from mondrian.lsp.document import Document
-from mondrian.lsp.stdio import Json
+from mondrian.rpc.framing import Json
 from mondrian.rpc.params import Params
 
 _SEVERITIES = {ERROR: 1, WARNING: 2, INFO: 3, HINT: 4}
@@ -25,7 +25,7 @@ def diagnostics(document: Document) -> Json:
 
 
 def _diagnostic(document: Document, problem: Problem) -> Json:
-    """One in an included file is shown at the call or the include that led there."""
+    """A problem in an included file is shown at the call or the include that led there."""
     place = problem.place
     found: Json = {"severity": _SEVERITIES[problem.severity], "source": "mondrian"}
     if place.source is document.source:
@@ -65,7 +65,7 @@ def definition(document: Document, params: Params) -> Json | None:
 def references(document: Document, params: Params) -> list[Json]:
     with_definitions = Params(params.optional("context", dict)).optional("includeDeclaration", bool)
     found = mentions.of_macro_at(document.text, _offset(document, params))
-    return [document.location(its.place) for its in found if with_definitions or its.is_a_call]
+    return [document.location(use.place) for use in found if with_definitions or use.is_a_call]
 
 
 def prepare_rename(document: Document, params: Params) -> Json:
@@ -80,7 +80,7 @@ def rename(document: Document, params: Params) -> Json:
 
 
 def symbols(document: Document, params: Params) -> list[Json]:
-    """The parts, each with the macros that are defined in it."""
+    """Gives the parts, each with the macros that are defined in it."""
     layout = PartMap(document.source)
 
     def symbol(name: str, kind: int, whole: tuple[int, int], own: tuple[int, int]) -> Json:
@@ -88,13 +88,13 @@ def symbols(document: Document, params: Params) -> list[Json]:
         return {"name": name, "kind": kind, "children": []} | ranges
 
     parts = [
-        (its.start, symbol(f"@{its.name}", _NAMESPACE, (its.start, its.end), its[1:3]))
-        for its in layout.all
+        (start, symbol(f"@{name}", _NAMESPACE, (start, end), (start, name_end)))
+        for name, start, name_end, end in layout.all
     ]
     macros = [
-        (its.start, symbol(its.name, _FUNCTION, (its.start, its.end), (its.name_start, its.end)))
-        for its in layout.definitions
-        if its.name
+        (m.start, symbol(m.name, _FUNCTION, (m.start, m.end), (m.name_start, m.end)))
+        for m in layout.definitions
+        if m.name
     ]
     outline: list[Json] = []
     inside = outline
@@ -108,18 +108,18 @@ def symbols(document: Document, params: Params) -> list[Json]:
 
 
 def symbol_list(document: Document, params: Params) -> list[Json]:
-    """For a client that takes no tree."""
+    """Flattens the outline, for a client that takes no tree."""
     return [
-        {"name": its["name"], "kind": its["kind"]}
-        | {"location": {"uri": document.uri, "range": its["range"]}}
-        | ({} if its is outer else {"containerName": outer["name"]})
+        {"name": symbol["name"], "kind": symbol["kind"]}
+        | {"location": {"uri": document.uri, "range": symbol["range"]}}
+        | ({} if symbol is outer else {"containerName": outer["name"]})
         for outer in symbols(document, params)
-        for its in (outer, *outer["children"])
+        for symbol in (outer, *outer["children"])
     ]
 
 
 def inlay_hints(document: Document, params: Params) -> list[Json]:
-    """At each line's end, where they push no text aside."""
+    """The hints stand at the ends of lines, where they push no text aside."""
     found = bar_numbers.of_lines(document.text, *document.span(params.required("range", dict)))
     return [
         {"position": document.position(end), "label": label, "paddingLeft": True}

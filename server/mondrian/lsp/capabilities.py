@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from mondrian.common.version import __version__
-from mondrian.lsp.stdio import INVALID_PARAMS, Json, Refusal
+from mondrian.lsp.stdio import INVALID_PARAMS, Refusal
+from mondrian.rpc.framing import Json
 
 PLAY, PLAY_PART, LOOP = "mondrian.play", "mondrian.playPart", "mondrian.loop"
 MUTE, SOLO, STOP_PART = "mondrian.mute", "mondrian.solo", "mondrian.stopPart"
@@ -21,9 +22,7 @@ def _within(value: object, *keys: str) -> object:
     return value
 
 
-class Abilities:
-    """The client's."""
-
+class ClientCapabilities:
     def __init__(self, params: object) -> None:
         if not isinstance(params, dict):
             raise Refusal(INVALID_PARAMS, "params is an object, with the client's capabilities")
@@ -36,11 +35,11 @@ class Abilities:
             of_documents, "documentSymbol", "hierarchicalDocumentSymbolSupport"
         )
         self.prepares_renames = _within(of_documents, "rename", "prepareSupport")
-        # Its cursor is a selection of one character.
+        # Helix's cursor is a selection of one character.
         self.cursor_width = int(_within(params, "clientInfo", "name") == "helix")
 
 
-def answer_to_initialize(client: Abilities) -> Json:
+def answer_to_initialize(client: ClientCapabilities) -> Json:
     legend = {"tokenTypes": TOKEN_TYPES, "tokenModifiers": ["definition"]}
     return {
         "serverInfo": {"name": "mondrian", "version": __version__},

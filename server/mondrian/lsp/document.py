@@ -5,7 +5,7 @@ from urllib.parse import quote, unquote_to_bytes, urlsplit
 
 from mondrian.language.editing.text import Text
 from mondrian.language.model.source import Place, Source
-from mondrian.lsp.stdio import Json
+from mondrian.rpc.framing import Json
 from mondrian.rpc.params import BadParams, Params
 
 # For each way of counting columns: its codec, and the bytes of one unit.
@@ -13,7 +13,7 @@ _UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-
 
 
 def path_of(uri: str) -> str | None:
-    """None for a document that is no file."""
+    """Gives None for a document that is no file."""
     if not uri.lower().startswith("file:"):
         return None
     try:
@@ -52,7 +52,7 @@ class Document:
         return len(text.encode(self._codec, "surrogatepass")) // self._unit
 
     def offset(self, position: object) -> int:
-        """One that is past its line's end means that end; one inside a character, its start."""
+        """A column past the line's end means that end; one inside a character, its start."""
         fields = Params(position)
         line, column = fields.required("line", int), fields.required("character", int)
         if line < 0 or column < 0:
@@ -81,7 +81,7 @@ class Document:
         return self.range(place.start, place.end, place.source)
 
     def location(self, place: Place) -> Json:
-        """In this document, or in a file that it includes."""
+        """The place is in this document, or in a file that it includes."""
         path = os.fsencode(os.path.abspath(place.path or ""))
         uri = self.uri if place.source is self.source else f"file://{quote(path)}"
         return {"uri": uri, "range": self.range_of(place)}

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from mondrian.lsp import actions, answers, colours
-from mondrian.lsp.capabilities import COMMANDS, PANIC, STOP, Abilities
+from mondrian.lsp.capabilities import COMMANDS, PANIC, STOP, ClientCapabilities
 from mondrian.lsp.document import Document
 from mondrian.lsp.remote import Remote
 from mondrian.lsp.stdio import INVALID_PARAMS, UNKNOWN_METHOD, Refusal, Stdio
@@ -17,11 +17,11 @@ Job = tuple[str, Callable[[], object]]  # Those of one lane are done in order, o
 PROBLEMS, HELP, DECORATION, SOUND, SILENCE = "problems", "help", "decoration", "sound", "silence"
 
 
-class Methods:
-    def __init__(self, line: Stdio, client: Abilities, socket: str | None) -> None:
-        self._stdio = line
+class LspMethods:
+    def __init__(self, streams: Stdio, client: ClientCapabilities, socket: str | None) -> None:
+        self._stdio = streams
         self._client = client
-        self._remote = Remote(line, socket)
+        self._remote = Remote(streams, socket)
         self._documents: dict[str, Document] = {}  # The one last used is last.
         self._unchecked: set[str] = set()
         self._notifications: dict[str, Callable[[Params], Job]] = {
@@ -82,19 +82,19 @@ class Methods:
         return self._take(self._document(_uri_in(params)).after(changes, version))
 
     def _take(self, document: Document) -> Job:
-        others = {uri: its for uri, its in self._documents.items() if uri != document.uri}
+        others = {uri: doc for uri, doc in self._documents.items() if uri != document.uri}
         self._documents = others | {document.uri: document}
         self._unchecked.add(document.uri)
         return PROBLEMS, self._check
 
     def _save(self, params: Params) -> Job:
-        """Any of the others may include it."""
+        """Any of the open documents may include the saved one."""
         self._unchecked.update(self._documents)
         return PROBLEMS, self._check
 
     def _close(self, params: Params) -> Job:
         closed = _uri_in(params)
-        self._documents = {uri: its for uri, its in self._documents.items() if uri != closed}
+        self._documents = {uri: doc for uri, doc in self._documents.items() if uri != closed}
         self._unchecked.add(closed)
         return PROBLEMS, self._check
 
@@ -119,13 +119,13 @@ class Methods:
         return SOUND, self._remote.send(method, fields)
 
     def _named(self, name: object) -> Document:
-        """By its URI or its path; with neither, the one that was last opened or edited."""
+        """Finds a document by its URI or path. The default is the last one opened or edited."""
         if name is None and self._documents:
             return [*self._documents.values()][-1]
         if not isinstance(name, str):
             raise BadParams("the first argument is the URI or the path of an open document")
         path = os.path.abspath(os.path.expanduser(name))
-        by_path = (its for its in self._documents.values() if its.source.path == path)
+        by_path = (doc for doc in self._documents.values() if doc.source.path == path)
         return next(by_path, None) or self._document(name)
 
 

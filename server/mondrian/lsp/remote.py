@@ -1,4 +1,4 @@
-"""The way to the server that makes the music. That is started only when something is played."""
+"""Calls the server that makes the music, and starts it only when something is played."""
 
 import subprocess
 import sys
@@ -9,8 +9,9 @@ from contextlib import suppress
 from mondrian.common.errors import MondrianError
 from mondrian.environment.socket_file import socket_path
 from mondrian.lsp import stdio
-from mondrian.lsp.stdio import Json, Stdio
-from mondrian.rpc.client import Client, NoAnswer, NoServer
+from mondrian.lsp.stdio import Stdio
+from mondrian.rpc.client import Client, NoReply, NoServer
+from mondrian.rpc.framing import Json
 
 _TIME_TO_ANSWER = 3
 _SEVERITIES = {"error": stdio.ERROR, "warning": stdio.WARNING}
@@ -19,8 +20,8 @@ _SEVERITIES = {"error": stdio.ERROR, "warning": stdio.WARNING}
 class Remote:
     """Its methods give the work to be done, which any thread may then do."""
 
-    def __init__(self, line: Stdio, socket: str | None) -> None:
-        self._stdio = line
+    def __init__(self, streams: Stdio, socket: str | None) -> None:
+        self._stdio = streams
         self._socket = socket
         self._silences: list[str] = []  # every stop and panic that has been asked for
         self._is_silenced = threading.Event()  # The last of them has been carried out.
@@ -37,13 +38,13 @@ class Remote:
                 self._ensure_server(path)
             with Client(path) as server:
                 loops = server.call("status")["loops"] if "update" in params else []
-                timing = {"when": "beat"} if any(it["state"] != "paused" for it in loops) else {}
+                timing = {"when": "beat"} if any(p["state"] != "paused" for p in loops) else {}
                 if sounds and len(self._silences) > silences:  # A stop has overtaken it.
                     return
                 answer = server.call(method, **params, **timing)
                 if sounds and len(self._silences) > silences:  # It may have come just too soon.
                     server.call(self._silences[-1])
-            faults = (it for it in answer.get("problems", ()) if it["severity"] in _SEVERITIES)
+            faults = (p for p in answer.get("problems", ()) if p["severity"] in _SEVERITIES)
             if fault := next(faults, None):
                 self._stdio.tell(_SEVERITIES[fault["severity"]], fault["message"])
 
@@ -58,7 +59,7 @@ class Remote:
             try:
                 with suppress(NoServer), Client(path, _TIME_TO_ANSWER) as server:
                     server.call(method)
-            except NoAnswer:
+            except NoReply:
                 _start_server(path)  # That ends one which hangs, and its music with it.
             finally:
                 is_silenced.set()
@@ -69,7 +70,7 @@ class Remote:
         try:
             with Client(path, _TIME_TO_ANSWER) as server:
                 server.call("ping")
-        except (NoServer, NoAnswer):
+        except (NoServer, NoReply):
             _start_server(path)
             self._listener = None
         if not self._listener or not self._listener.is_alive():

@@ -14,26 +14,27 @@ from collections.abc import Callable
 
 from mondrian.common.errors import MondrianError
 from mondrian.lsp import stdio
-from mondrian.lsp.capabilities import Abilities, answer_to_initialize
-from mondrian.lsp.stdio import Json, Refusal, Stdio
+from mondrian.lsp.capabilities import ClientCapabilities, answer_to_initialize
+from mondrian.lsp.stdio import Refusal, Stdio
+from mondrian.rpc.framing import Json
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from mondrian.lsp.methods import Methods
+    from mondrian.lsp.methods import LspMethods
 
 
 class LanguageServer:
-    def __init__(self, line: Stdio, socket: str | None) -> None:
-        self._stdio = line
+    def __init__(self, streams: Stdio, socket: str | None) -> None:
+        self._stdio = streams
         self._socket = socket
-        self._abilities: Abilities | None = None
-        self._methods: Methods | None = None
+        self._abilities: ClientCapabilities | None = None
+        self._methods: LspMethods | None = None
         self._is_shut_down = False
         self._lanes: dict[str, queue.SimpleQueue[Callable[[], None]]] = {}
         self._waiting: dict[object, object] = {}  # by id: the requests that have not begun
 
     def run(self) -> int:
-        """Until `exit`, or the end of the input. Gives the exit status."""
+        """Serves until `exit` or the end of the input, and gives the exit status."""
         for message in self._stdio.messages():
             if message["method"] == "exit":
                 break
@@ -50,7 +51,7 @@ class LanguageServer:
         elif method == "initialize" and is_request:
             if self._abilities:
                 raise Refusal(stdio.INVALID_REQUEST, "initialize is sent only once")
-            self._abilities = Abilities(params)
+            self._abilities = ClientCapabilities(params)
             self._stdio.answer(message["id"], answer_to_initialize(self._abilities))
         elif method == "shutdown" and is_request:
             self._is_shut_down = True
@@ -61,15 +62,17 @@ class LanguageServer:
             self._dispatch(message, self._abilities)
 
     def _cancel(self, request_id: object) -> None:
-        """One that has begun is answered as usual."""
+        """A request that has begun is answered as usual."""
         if isinstance(request_id, int | str) and self._waiting.pop(request_id, None):
             self._stdio.fail(request_id, stdio.CANCELLED, "cancelled")
 
-    def _dispatch(self, message: Json, abilities: Abilities) -> None:
+    def _dispatch(self, message: Json, abilities: ClientCapabilities) -> None:
         if not self._methods:
-            from mondrian.lsp.methods import Methods  # The language loads after the first answer.
+            from mondrian.lsp.methods import (
+                LspMethods,  # The language loads after the first answer.
+            )
 
-            self._methods = Methods(self._stdio, abilities, self._socket)
+            self._methods = LspMethods(self._stdio, abilities, self._socket)
         is_request = "id" in message
         job = self._methods.job_for(message["method"], message.get("params"), is_request)
         if not job:

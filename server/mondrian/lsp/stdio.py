@@ -7,11 +7,9 @@ import os
 import threading
 from collections.abc import Iterator
 from io import BufferedIOBase, BufferedReader
-from typing import Any
 
 from mondrian.rpc.framing import BadFraming, frame, read_body
-
-Json = dict[str, Any]
+from mondrian.rpc.framing import Json as Json
 
 PARSE_ERROR, INVALID_REQUEST, UNKNOWN_METHOD, INVALID_PARAMS = -32700, -32600, -32601, -32602
 INTERNAL_ERROR, NOT_INITIALIZED, CANCELLED, FAILED = -32603, -32002, -32800, -32803
@@ -38,7 +36,7 @@ class _Input(BufferedIOBase):
         return self._stream.read(size)
 
     def skip_to_a_header(self) -> None:
-        """It may stand behind the rest of a body, on the line that was at fault."""
+        """The header may stand behind the rest of a body, on the line that was at fault."""
         seen = self._last_line[1:]
         while (at := seen.lower().rfind(_HEADER)) < 0:
             if not (more := self._stream.readline(2**16)):
@@ -56,7 +54,7 @@ class Stdio:
         self._lock = threading.Lock()
 
     def messages(self) -> Iterator[Json]:
-        """The requests and notifications, until the client hangs up."""
+        """Yields the requests and notifications, until the client hangs up."""
         while True:
             try:
                 if (body := read_body(self._input)) is None:

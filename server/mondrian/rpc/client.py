@@ -22,16 +22,16 @@ class NoServer(MondrianError):
         super().__init__("no server is running; `mondrian serve` starts one, and so does an editor")
 
 
-class NoAnswer(MondrianError):
+class NoReply(MondrianError):
     pass
 
 
 class Client:
-    def __init__(self, path: str, patience: float = 60) -> None:
+    def __init__(self, path: str, timeout_seconds: float = 60) -> None:
         if not check_socket(path):
             raise NoServer
         self._socket = socket.socket(socket.AF_UNIX)
-        self._socket.settimeout(patience)
+        self._socket.settimeout(timeout_seconds)
         self._stream = self._socket.makefile("rb")
         self._last_id = 0
         try:
@@ -50,7 +50,7 @@ class Client:
             self._socket.sendall(frame(request))
             body = read_body(self._stream)
         except TimeoutError as error:
-            raise NoAnswer("the server does not answer") from error
+            raise NoReply("the server does not answer") from error
         except ConnectionError as error:
             raise NoServer from error
         if body is None:
@@ -61,7 +61,7 @@ class Client:
         return answer["result"]
 
     def notices(self) -> Iterator[dict[str, str]]:
-        """All that the server has for the user, until it goes."""
+        """Yields the server's messages for the user, until it exits."""
         self._socket.settimeout(None)
         request = {"jsonrpc": "2.0", "method": "subscribe", "params": {"events": ["notice"]}}
         with suppress(ConnectionError):
@@ -70,7 +70,7 @@ class Client:
                 yield json.loads(body)["params"]
 
     def wait_for_goodbye(self) -> None:
-        """Until the server hangs up, which it does last of all."""
+        """Waits until the server hangs up, which it does last of all."""
         self._stream.read()
 
     def close(self) -> None:

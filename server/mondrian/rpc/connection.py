@@ -10,8 +10,8 @@ from typing import Any
 
 from mondrian.common.errors import MondrianError
 from mondrian.environment.log import log, log_path
-from mondrian.rpc.framing import BadFraming, frame, read_body
-from mondrian.rpc.params import BadParams, Json, Params
+from mondrian.rpc.framing import BadFraming, Json, frame, read_body
+from mondrian.rpc.params import BadParams, Params
 
 PARSE_ERROR, INVALID_REQUEST, UNKNOWN_METHOD, INVALID_PARAMS = -32700, -32600, -32601, -32602
 INTERNAL_ERROR, FAILED, OUTSIDE_PARTS = -32603, -32000, -32001

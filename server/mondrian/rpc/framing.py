@@ -7,6 +7,9 @@ import json
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from io import BufferedIOBase
+    from typing import Any
+
+Json = dict[str, "Any"]
 
 MOST_BYTES = 32 * 2**20
 _LONGEST_HEADER = 1024
@@ -24,7 +27,7 @@ def frame(message: object) -> bytes:
 
 
 def read_body(stream: BufferedIOBase) -> bytes | None:
-    """The next message, or None if the stream ends first."""
+    """Gives the next message, or None if the stream ends first."""
     size = None
     for _ in range(_MOST_HEADERS):
         line = stream.readline(_LONGEST_HEADER)

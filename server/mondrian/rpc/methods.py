@@ -19,15 +19,8 @@ from mondrian.live.status import outputs_of, status_of, sync_label, sync_of
 from mondrian.player.protocol import commands
 from mondrian.player.protocol.state import Switch, SyncSource, When
 from mondrian.rpc.connection import ASIDE, AT_ONCE, IN_ORDER, Connection, OutsideParts, Work
-from mondrian.rpc.params import (
-    BadParams,
-    Json,
-    Params,
-    path_of,
-    place_range,
-    range_of,
-    spell_problems,
-)
+from mondrian.rpc.framing import Json
+from mondrian.rpc.params import BadParams, Params, path_of, place_range, problems_as_json, range_of
 from mondrian.rpc.subscribers import EVENTS, Subscribers
 
 _SYNC_SOURCES: tuple[SyncSource, ...] = ("off", "link", "midi")
@@ -37,7 +30,7 @@ _WHEN: tuple[When, ...] = ("now", "beat", "bar")
 _WHEN_TO_LOOP: tuple[When, ...] = ("pass", *_WHEN)
 
 
-class Methods:
+class RpcMethods:
     def __init__(
         self, session: Session, subscribers: Subscribers, shut_down: Callable[[], None]
     ) -> None:
@@ -115,7 +108,7 @@ class Methods:
         problems, names = self._session.play(
             text, state, cancel_token, when=when, bars=bars, from_offset=offset, update=update
         )
-        return {"problems": spell_problems(problems, text)} | ({"loops": names} if update else {})
+        return {"problems": problems_as_json(problems, text)} | ({"loops": names} if update else {})
 
     def _loop(
         self, client: Connection, params: Params, cancel_token: CancelToken, queue: bool = False
@@ -133,7 +126,7 @@ class Methods:
                 raise MondrianError("there is no paragraph or @part here")
             taken = {"range": range_of(text.source, start, end)}
         problems, names = self._session.loop(text, state, cancel_token, wish, bars)
-        return {"problems": spell_problems(problems, text), "loops": names} | taken
+        return {"problems": problems_as_json(problems, text), "loops": names} | taken
 
     def _queue(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
         return self._loop(client, params, cancel_token, queue=True)
@@ -142,7 +135,7 @@ class Methods:
         state, mode = params.choice("state", _STATES), params.choice("mode", (KEYS, CHORD))
         text = self._sounding_text(client, params)
         return {
-            "problems": spell_problems(self._session.arp(text, state, mode, cancel_token), text)
+            "problems": problems_as_json(self._session.arp(text, state, mode, cancel_token), text)
         }
 
     def _hold(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
@@ -229,7 +222,7 @@ class Methods:
 
     def _check(self, client: Connection, params: Params) -> Json:
         text = params.text()
-        return {"problems": spell_problems(assist.check(text, self._session.session_state), text)}
+        return {"problems": problems_as_json(assist.check(text, self._session.session_state), text)}
 
     def _parts(self, client: Connection, params: Params) -> Json:
         source = params.text().source

@@ -1,4 +1,4 @@
-"""Checks what a client sends, and spells what it gets back."""
+"""Checks what a client sends, and turns ranges and problems into JSON."""
 
 import json
 import os
@@ -10,8 +10,8 @@ from mondrian.language.analysis.excerpt import BarRange
 from mondrian.language.editing.text import Text
 from mondrian.language.model.problems import Problem, quote
 from mondrian.language.model.source import Place, Source
+from mondrian.rpc.framing import Json
 
-Json = dict[str, Any]
 Choice = TypeVar("Choice", bound=str)
 
 _TYPE_NAMES = {str: "a string", int: "a whole number", bool: "true or false", list: "a list"}
@@ -44,7 +44,7 @@ class Params:
         return value
 
     def choice(self, name: str, choices: Sequence[Choice]) -> Choice:
-        """The first is the default."""
+        """The first choice is the default."""
         value = self.optional(name, str)
         if value is not None and value not in choices:
             raise BadParams(f"{name!r} is {quote(value)}; it takes {', '.join(choices)}")
@@ -123,13 +123,13 @@ def path_of(place: Place, text: Text) -> str | None:
     return place.path if place.source is text.source else place.path and os.path.abspath(place.path)
 
 
-def spell_problems(problems: list[Problem], text: Text) -> list[Json]:
-    return [_spell_problem(problem, text) for problem in problems]
+def problems_as_json(problems: list[Problem], text: Text) -> list[Json]:
+    return [_problem_as_json(problem, text) for problem in problems]
 
 
-def _spell_problem(problem: Problem, text: Text) -> Json:
+def _problem_as_json(problem: Problem, text: Text) -> Json:
     place = problem.place
-    spelled = {
+    fields = {
         "path": path_of(place, text),
         "range": place_range(place),
         "severity": problem.severity,
@@ -138,5 +138,5 @@ def _spell_problem(problem: Problem, text: Text) -> Json:
     if place.source is not text.source:
         start = text.span[0] if text.span else 0
         ways = (way for way in (*place.trail(), place.outermost()) if way.source is text.source)
-        spelled["via"] = place_range(next(ways, Place(text.source, start, 0)))
-    return spelled
+        fields["via"] = place_range(next(ways, Place(text.source, start, 0)))
+    return fields

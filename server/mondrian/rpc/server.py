@@ -22,7 +22,7 @@ from mondrian.live.recording.archive import keep_recording
 from mondrian.live.session import Session
 from mondrian.player.protocol.events import Notice
 from mondrian.rpc.connection import Connection
-from mondrian.rpc.methods import Methods
+from mondrian.rpc.methods import RpcMethods
 from mondrian.rpc.peers import is_same_user
 from mondrian.rpc.subscribers import Subscribers
 
@@ -41,11 +41,11 @@ class Server:
         self._is_for_editors = is_for_editors
         self._is_leaving = False
         self._deadline = time.monotonic() + _TIME_FOR_FIRST_CLIENT
-        self._bell, self._bell_pull = socket.socketpair()
+        self._wake_receiver, self._wake_sender = socket.socketpair()
 
     def run(self, on_ready: Callable[[], None], on_notice: Callable[[Notice], None]) -> None:
-        self._bell_pull.setblocking(False)
-        signal.set_wakeup_fd(self._bell_pull.fileno(), warn_on_full_buffer=False)
+        self._wake_sender.setblocking(False)
+        signal.set_wakeup_fd(self._wake_sender.fileno(), warn_on_full_buffer=False)
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, lambda *_: self.shut_down())
         # A thread that reads a long text gives way at once to one that has a panic to pass on.
@@ -60,7 +60,7 @@ class Server:
             threading.Thread(target=session.prefetcher.run, daemon=True).start()
             subscribers = Subscribers(session)
             subscribers.standing_notices += [("warning", no_log)] if no_log else []
-            supervisor.on_notice = lambda notice: _tell_both(
+            supervisor.on_notice = lambda notice: _tell_all(
                 notice, subscribers.send_notice, on_notice
             )
             with self._listen() as listener:
@@ -68,7 +68,7 @@ class Server:
                 on_ready()
                 for notice in supervisor.notices + subscribers.standing_notices:
                     on_notice(notice)
-                self._serve(listener, subscribers, Methods(session, subscribers, self.shut_down))
+                self._serve(listener, subscribers, RpcMethods(session, subscribers, self.shut_down))
         finally:
             supervisor.close()
             socket_file.release(self._path, self._lock)
@@ -76,11 +76,11 @@ class Server:
 
     def shut_down(self) -> None:
         self._is_leaving = True
-        self._ring()
+        self._wake()
 
-    def _ring(self) -> None:
-        with suppress(BlockingIOError):  # Then it has been rung already.
-            self._bell_pull.send(b"\0")
+    def _wake(self) -> None:
+        with suppress(BlockingIOError):  # Then a wake-up is pending already.
+            self._wake_sender.send(b"\0")
 
     def _listen(self) -> socket.socket:
         if socket_file.check_socket(self._path):
@@ -95,11 +95,13 @@ class Server:
         listener.listen(128)
         return listener
 
-    def _serve(self, listener: socket.socket, subscribers: Subscribers, methods: Methods) -> None:
-        def part_with(client: Connection) -> None:
+    def _serve(
+        self, listener: socket.socket, subscribers: Subscribers, methods: RpcMethods
+    ) -> None:
+        def remove_client(client: Connection) -> None:
             self._deadline = time.monotonic() + _TIME_AFTER_LAST_CLIENT
             subscribers.remove(client)
-            self._ring()
+            self._wake()
 
         # Searching a growing score for cycles would stop every thread, again and again.
         gc.freeze()
@@ -113,16 +115,16 @@ class Server:
                 gc.collect()
                 next_sweep = now + _SWEEP_INTERVAL
             wake = min(next_sweep, self._deadline) if is_unwanted else next_sweep
-            readable = select.select([listener, self._bell], [], [], max(wake - now, 0))[0]
-            if self._bell in readable:
-                self._bell.recv(4096)
+            readable = select.select([listener, self._wake_receiver], [], [], max(wake - now, 0))[0]
+            if self._wake_receiver in readable:
+                self._wake_receiver.recv(4096)
             if listener in readable and (peer := _accept(listener)):
-                client = Connection(peer, methods.dispatch, part_with)
+                client = Connection(peer, methods.dispatch, remove_client)
                 subscribers.add(client)
                 client.start()
 
 
-def _tell_both(notice: Notice, *listeners: Callable[[Notice], None]) -> None:
+def _tell_all(notice: Notice, *listeners: Callable[[Notice], None]) -> None:
     for listener in listeners:
         listener(notice)
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from mondrian.common.errors import MondrianError
 from mondrian.environment import socket_file
-from mondrian.rpc.client import Client, NoAnswer, NoServer
+from mondrian.rpc.client import Client, NoReply, NoServer
 
 READY = "ready"
 _TIME_TO_ANSWER = 3
@@ -37,7 +37,7 @@ def _answers(path: str) -> bool:
             client.call("ping")
     except NoServer:
         return False
-    except (NoAnswer, BlockingIOError):  # The latter: it has long stopped accepting.
+    except (NoReply, BlockingIOError):  # The latter: it has long stopped accepting.
         lock = socket_file.take_lock(path)
         if lock is not None:
             os.close(lock)

@@ -10,7 +10,8 @@ from mondrian.live.session import Session
 from mondrian.live.status import status_of
 from mondrian.player.protocol.events import Lit, Notice
 from mondrian.rpc.connection import Connection
-from mondrian.rpc.params import Json, Params, range_of
+from mondrian.rpc.framing import Json
+from mondrian.rpc.params import Params, range_of
 
 EVENTS = ("sounding", "status", "notice")
 _MOST_MARKS = 256
@@ -50,7 +51,7 @@ class Subscribers:
             client.events = events
             client.notify("status", status_of(self._session))
             for notice in self._session.supervisor.notices + self.standing_notices:
-                client.notify("notice", _spell_notice(notice))
+                client.notify("notice", _notice_as_json(notice))
         self._session.supervisor.send_lights(self._wants("sounding"))
 
     def send_status(self) -> None:
@@ -67,7 +68,7 @@ class Subscribers:
     def send_notice(self, notice: Notice) -> None:
         with self._lock:
             for client in self._clients:
-                client.notify("notice", _spell_notice(notice))
+                client.notify("notice", _notice_as_json(notice))
 
     def follow(self, client: Connection, params: Params, source: Source, will_sound: bool) -> None:
         """Takes `source` as the latest text of one of the client's buffers."""
@@ -111,5 +112,5 @@ def _sounding(buffer: Buffer, notes: list[tuple[Place, int]]) -> Json:
     }
 
 
-def _spell_notice(notice: Notice) -> Json:
+def _notice_as_json(notice: Notice) -> Json:
     return {"severity": notice[0], "message": notice[1]}
