@@ -80,7 +80,7 @@ def test_what_the_next_piece_sets_at_once_is_not_put_back_first(live):
     assert words(live.until(2).tape, 1) == "cc0=0 cc10=64 program5 cc7=20 +60 cc10=20"
 
 
-def test_a_passage_puts_back_only_its_own_channels(live):
+def test_a_selection_puts_back_only_its_own_channels(live):
     live.play("5P 1c 6P 2")
     live.until(1).play("1c «2»", "buffer")
     assert words(live.until(2).tape, 1) == "program0/1 +60/1"
@@ -289,7 +289,10 @@ def test_a_program_that_was_taken_back_is_still_sent_when_it_comes():
 
 @pytest.mark.parametrize("first", ["", "0C 1V 19P 7C 9V"])
 def test_settings_that_could_not_be_taken_back_are_undone(first):
-    live, instrument = SimulatedSession(new_tape=partial(QueueTape, grip=0.05)), Instrument()
+    live, instrument = (
+        SimulatedSession(new_tape=partial(QueueTape, no_recall_seconds=0.05)),
+        Instrument(),
+    )
     live.play(f"{first} 2 0C 2V 20P 7C 5V 9p 2")
     for _, message in live.until(0.48).tape.timed:
         instrument.take(0, message)

@@ -1,4 +1,4 @@
-"""The laws of `rig/laws.py`, on pieces made up of all that a device remembers."""
+"""The checks of `rig/invariants.py`, on pieces made up of all that a device remembers."""
 
 import random
 

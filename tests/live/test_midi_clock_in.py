@@ -286,7 +286,7 @@ class ThruTape(QueueTape):
 
     is_patched, passes_sysex, _returned = False, True, 0
 
-    def tend(self, now):
+    def poll(self, now):
         while self._returned < len(self._queue) and self._queue[self._returned][0] + 0.007 <= now:
             (at, message), self._returned = self._queue[self._returned], self._returned + 1
             if self.is_patched and message[0] >= 0xF0 + (not self.passes_sysex):
@@ -294,8 +294,8 @@ class ThruTape(QueueTape):
         return now + 0.001
 
 
-def clock_lack(live):
-    return live._line.engine.router.routes[0].clock.lack
+def clock_problem(live):
+    return live.engine.router.routes[0].clock.problem
 
 
 @pytest.mark.parametrize("clock", [True, "always"])
@@ -307,7 +307,7 @@ def test_our_own_clock_that_comes_back_is_cut_off(clock, patched_at):
     leader = Leader(live).tick(2).say(START).tick(patched_at)
     live.tape.is_patched = True
     leader.tick(24 - patched_at)
-    assert "comes back" in clock_lack(live)
+    assert "comes back" in clock_problem(live)
     assert starts(live.tape) == pytest.approx(leader.ticks[48::24], abs=0.002)
 
 
@@ -317,7 +317,7 @@ def test_a_thru_that_lets_no_sysex_pass_is_known_by_the_tempo():
     leader = Leader(live).say(START).tick(4)
     live.tape.is_patched, live.tape.passes_sysex = True, False
     leader.tick(16)
-    assert "comes back" in clock_lack(live)
+    assert "comes back" in clock_problem(live)
     assert live.status()["tempo"] == 120
 
 
@@ -325,11 +325,11 @@ def test_an_output_that_was_cut_off_gets_its_clock_again_once_we_lead():
     live = following({"to": "thru", "clock": "always"}, new_tape=ThruTape)
     live.tape.is_patched = True
     Leader(live).tick(2).say(START).tick(4).say(STOP)
-    assert "comes back" in clock_lack(live)
+    assert "comes back" in clock_problem(live)
     before = len(live.tape.times("clock"))
     live.supervisor.set_sync("off")
     live.until(live.seconds + 1)
-    assert clock_lack(live) is None
+    assert clock_problem(live) is None
     assert len(live.tape.times("clock")) > before + 24
 
 

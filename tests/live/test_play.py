@@ -36,7 +36,7 @@ SELECTIONS = {
 
 
 @pytest.mark.parametrize(("text", "heard"), SELECTIONS.values(), ids=SELECTIONS)
-def test_a_passage_sounds_as_in_its_piece(live, text, heard):
+def test_a_selection_sounds_as_in_its_piece(live, text, heard):
     assert live.play(text, "buffer") == []
     assert live.until(5).tape.heard() == heard
 

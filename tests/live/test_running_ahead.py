@@ -39,7 +39,7 @@ requests = st.one_of(
     st.tuples(st.just("key"), st.sampled_from([0x80, 0x90]), st.sampled_from([50, 55]), st.just(9)),
     st.sampled_from([("arp", "6 12+ 6"), ("stop",), ("panic",), ("reset",), ("status",)]),
 )
-# Far enough apart that instants of two voices never share a bookmark.
+# Far enough apart that instants of two voices never share a snapshot.
 sets = st.lists(st.tuples(st.integers(1, 30).map(lambda n: n / 96), requests), max_size=12)
 
 
@@ -83,8 +83,10 @@ def test_the_same_is_heard_and_recorded_as_with_no_queue(requests):
 
 
 @given(sets, st.sampled_from([0.005, 0.05]))
-def test_nothing_is_left_on_by_what_could_not_be_taken_back(requests, grip):
-    tape = perform(SimulatedSession(new_tape=partial(QueueTape, grip=grip)), requests).tape
+def test_nothing_is_left_on_by_what_could_not_be_taken_back(requests, no_recall_seconds):
+    tape = perform(
+        SimulatedSession(new_tape=partial(QueueTape, no_recall_seconds=no_recall_seconds)), requests
+    ).tape
     last = {(m[0] & 0xEF, m[1] if m[0] >> 4 != 0xE else 0): spell(m) for _, m in tape.timed}
     assert not [word for word in last.values() if word.startswith(("+", "cc64=127", "bend4096"))]
 

@@ -177,7 +177,7 @@ def test_the_player_is_kept_four_seconds_ahead(live):
 
 
 @pytest.mark.parametrize("text", [f"{THREE} 2 2", "[60n 1 & 62n 2 & 64n 2 3]"])
-def test_a_loop_that_runs_dry_repeats_its_last_pass_and_comes_back_in_step(live, text):
+def test_a_loop_that_runs_out_of_passes_repeats_its_last_pass_and_comes_back_in_step(live, text):
     live.loop(text)
     live.until(1).is_supplied = False
     live.until(30.1).is_supplied = True

@@ -1,4 +1,4 @@
-"""Two laws that hold for any piece. Each function gives the ways in which a text breaks one."""
+"""Two invariants hold for any piece. Each function lists how a text breaks one."""
 
 import random
 from itertools import zip_longest

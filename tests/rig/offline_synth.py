@@ -1,4 +1,4 @@
-"""The real synthesizer on a wound clock. The test asks it for samples, so load can move nothing."""
+"""The real synthesizer on a simulated clock. The test pulls its samples, so load moves nothing."""
 
 import ctypes
 

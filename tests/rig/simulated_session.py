@@ -1,4 +1,4 @@
-"""The real session and the real scheduler in one thread, on a clock that a test winds."""
+"""The real session and the real scheduler in one thread, on a clock that a test advances."""
 
 import io
 import os
@@ -21,11 +21,11 @@ from mondrian.player.protocol.commands import Refresh, Sync
 from mondrian.player.protocol.events import Answer
 from mondrian.player.routing.route import Route
 from mondrian.player.routing.router import PROMPT
-from mondrian.player.sync.follower import Follower
+from mondrian.player.sync.follower import SyncFollower
 from mondrian.player.sync.midi_clock import MidiClockFollower
 
 
-class WoundClock(Clock):
+class SimulatedClock(Clock):
     def __init__(self):
         super().__init__()
         self.seconds = 1000.0
@@ -94,15 +94,15 @@ class Tape(Output):
 class QueueTape(Tape):
     """A device with a queue: it gets messages ahead of time, and notes when they are played.
 
-    It will not give back what is due in the next `grip` seconds.
+    It will not give back what is due in the next `no_recall_seconds` seconds.
     """
 
     plays_on_receipt = False
     can_recall = True
 
-    def __init__(self, simulation, grip=0):
+    def __init__(self, simulation, no_recall_seconds=0):
         self.recalled = 0
-        self._simulation, self._grip, self._queue = simulation, grip, []
+        self._simulation, self._no_recall_seconds, self._queue = simulation, no_recall_seconds, []
 
     @property
     def timed(self):
@@ -113,14 +113,14 @@ class QueueTape(Tape):
         after = self._queue[-1][0] if self._queue else 0
         self._queue.append((max(seconds, self._simulation.clock.seconds, after), message))
 
-    def _take_back(self, count, grip):
-        firm = self._simulation.clock.seconds + grip
-        taken = [entry for entry in self._queue[len(self._queue) - count :] if entry[0] > firm]
+    def _take_back(self, count, no_recall_seconds):
+        committed = self._simulation.clock.seconds + no_recall_seconds
+        taken = [entry for entry in self._queue[len(self._queue) - count :] if entry[0] > committed]
         del self._queue[len(self._queue) - len(taken) :]
         return [message for _, message in taken]
 
     def recall(self, count):
-        taken = len(self._take_back(count, self._grip))
+        taken = len(self._take_back(count, self._no_recall_seconds))
         self.recalled += taken
         return taken
 
@@ -130,7 +130,7 @@ class QueueTape(Tape):
                 self.send(message, 0)
 
 
-class _Line:
+class _InProcessPlayer:
     pid = os.getpid()
 
     def __init__(self, simulation, on_event, on_exit):
@@ -141,26 +141,28 @@ class _Line:
         self.engine.on_connect = self._connect
         self._simulation = simulation
 
-    def _connect(self, number, order):
-        if isinstance(order, Sync):  # Link has a clock of its own, so only its real peers will do.
-            self.engine.follow({"midi": MidiClockFollower, "off": Follower}[order.source])
+    def _connect(self, number, command):
+        if isinstance(
+            command, Sync
+        ):  # Link has a clock of its own, so only its real peers will do.
+            self.engine.follow({"midi": MidiClockFollower, "off": SyncFollower}[command.source])
             self.engine.answer(Answer(number))
             return
         live = self._simulation
-        tapes = [live.tapes.setdefault(t["to"], live.new_tape(live)) for t in order.outputs]
-        self.engine.reroute(list(map(Route, order.outputs, tapes)))
+        tapes = [live.tapes.setdefault(t["to"], live.new_tape(live)) for t in command.outputs]
+        self.engine.reroute(list(map(Route, command.outputs, tapes)))
         self.engine.answer(Answer(number))
 
     def send(self, request):
         # A request takes no time here, though a real one spins for its first note.
         before = self._simulation.clock.seconds
-        self.engine.obey(*RequestInbox().take(pack(request)))
+        self.engine.handle(*RequestInbox().take(pack(request)))
         self._simulation.clock.seconds = before
 
 
 class SimulatedSession:
     def __init__(self, *outputs, new_tape=Tape):
-        self.clock, self.tapes, self.new_tape = WoundClock(), {}, new_tape
+        self.clock, self.tapes, self.new_tape = SimulatedClock(), {}, new_tape
         self._start, self._while_away = self.clock.seconds, lambda: None
         config = Config(list(outputs) or [{"to": "tape"}], realtime=False)
         self.supervisor = PlayerSupervisor(self._launch, config)
@@ -172,12 +174,12 @@ class SimulatedSession:
 
     def _launch(self, on_event, on_exit):
         self._while_away()
-        self._line = _Line(self, on_event, on_exit)
-        return self._line
+        self._player = _InProcessPlayer(self, on_event, on_exit)
+        return self._player
 
     @property
     def engine(self):
-        return self._line.engine
+        return self._player.engine
 
     @property
     def seconds(self):
@@ -196,8 +198,8 @@ class SimulatedSession:
             if self.is_supplied:
                 self.session.prefetcher.catch_up()
             while self.inbox:
-                self._line.engine.hear(*self.inbox.pop(0))
-            wait = self._line.engine.step()
+                self._player.engine.hear(*self.inbox.pop(0))
+            wait = self._player.engine.step()
             if not self.inbox and not (self.is_supplied and self.supervisor.has_news.is_set()):
                 return wait
 
@@ -206,7 +208,7 @@ class SimulatedSession:
 
     def kill_player(self, meanwhile=lambda: None):
         self._while_away = meanwhile
-        self._line.on_exit()
+        self._player.on_exit()
 
     def _send(self, kind, text, send):
         """In `text`, the marks « and » enclose the range."""
@@ -247,7 +249,7 @@ class SimulatedSession:
     def hear(self, message, seconds=None):
         """From the clock's input, with that stamp."""
         stamp = self._start + (self.seconds if seconds is None else seconds) + PROMPT
-        self._line.engine.hear(bytes(message), stamp)
+        self._player.engine.hear(bytes(message), stamp)
 
     def status(self):
         self.supervisor.ask(Refresh())

@@ -12,7 +12,7 @@ from mondrian.common import midi, sysex
 Source = TypeVar("Source")  # whatever the caller wants back with a message
 Setting = tuple[int, bytes]  # a track, with its port, and a message
 SettingKey = tuple[int, int, Hashable]  # a track, a channel, and what is set there
-Said = tuple[int, int, bytes, Source]  # its number in order, its track, the message, its source
+Received = tuple[int, int, bytes, Source]  # its number in order, its track, the message, its source
 Parameter = tuple[int, int | None, int | None]  # the controller of its high byte, and its number
 
 WHOLE_DEVICE = 16  # the channel of a sysex that is about no one channel
@@ -31,14 +31,14 @@ _RESET_BY_121 = frozenset(
 
 
 class Settings(Generic[Source]):
-    """Its fields hold nothing that changes, so that a copy of each is a bookmark."""
+    """Its containers hold only immutable values, so shallow copies of them make a snapshot."""
 
     def __init__(self, most_sysex: int | None = None) -> None:
-        # For each place: the messages that its own depends on, and then its own.
-        self.held: dict[SettingKey, tuple[Said[Source], ...]] = {}
+        # For each key: the messages that its own depends on, and then its own.
+        self.held: dict[SettingKey, tuple[Received[Source], ...]] = {}
         # By channel, with its port: each track's last bank, and its last choice of a parameter.
-        self._banks: dict[int, tuple[Said[Source], ...]] = {}
-        self._choices: dict[int, tuple[Said[Source], ...]] = {}
+        self._banks: dict[int, tuple[Received[Source], ...]] = {}
+        self._choices: dict[int, tuple[Received[Source], ...]] = {}
         self._count = 0
         self._most_sysex = most_sysex
 
@@ -46,37 +46,37 @@ class Settings(Generic[Source]):
         """Notes and meta events mean nothing to it."""
         self._count += 1
         kind, channel = message[0] & 0xF0, message[0] & 0x0F
-        said = self._count, track, message, source
+        received = self._count, track, message, source
         if kind == midi.CONTROL:
-            self._control(channel, message[1], said)
+            self._control(channel, message[1], received)
         elif kind in (midi.BEND, midi.CHANNEL_PRESSURE):
-            self.held[track, channel, kind] = (said,)
+            self.held[track, channel, kind] = (received,)
         elif kind == midi.PROGRAM:  # A bank takes effect with the next program.
             banks = self._banks.get(midi.channel_of(track, message), ())
-            self.held[track, channel, kind] = (*banks, said)
+            self.held[track, channel, kind] = (*banks, received)
         elif kind == midi.KEY_PRESSURE:
-            self.held[track, channel, KEY_PRESSURES + message[1]] = (said,)
+            self.held[track, channel, KEY_PRESSURES + message[1]] = (received,)
         elif message[0] == midi.SYSEX and not sysex.is_command(message):
-            self._sysex(said)
+            self._sysex(received)
 
-    def _control(self, channel: int, controller: int, said: Said[Source]) -> None:
-        track = said[1]
+    def _control(self, channel: int, controller: int, received: Received[Source]) -> None:
+        track = received[1]
         if controller in midi.PARAMETER_VALUES:
-            self._enter_value(channel, controller, said)
+            self._enter_value(channel, controller, received)
             return
         if controller in midi.BANKS:
-            _replace(self._banks, said)
+            _replace(self._banks, received)
         elif controller in _CHOICES:
             if controller == midi.RESET_CONTROLLERS:
                 self.forget((track, channel, subject) for subject in _RESET_BY_121)
-            _replace(self._choices, said)
+            _replace(self._choices, received)
         elif controller in _NO_SETTINGS:
             return
-        self.held[track, channel, _SHARED.get(controller, controller)] = (said,)
+        self.held[track, channel, _SHARED.get(controller, controller)] = (received,)
 
-    def _enter_value(self, channel: int, controller: int, said: Said[Source]) -> None:
+    def _enter_value(self, channel: int, controller: int, received: Received[Source]) -> None:
         """It is for the parameter last chosen by any track or, on a device of its own, by this."""
-        _, track, message, _ = said
+        _, track, message, _ = received
         choices = self._choices.get(midi.channel_of(track, message), ())
         chosen = _chosen(choices), _chosen(choice for choice in choices if choice[1] == track)
         if chosen[0] == NULL and chosen[1] in (NULL, UNCHOSEN):
@@ -86,77 +86,87 @@ class Settings(Generic[Source]):
             earlier = self.held.get(steps, ())  # They add up, until a value is given.
             if len(earlier) < _MOST_STEPS:
                 last = earlier[-1][0] if earlier else 0
-                self.held[steps] = (*earlier, *(its for its in choices if its[0] > last), said)
+                self.held[steps] = (
+                    *earlier,
+                    *(choice for choice in choices if choice[0] > last),
+                    received,
+                )
             return
         if controller == midi.DATA_ENTRY and chosen[0] != UNCHOSEN:
             self.held.pop(steps, None)
-        self.held[track, channel, (*chosen, controller)] = (*choices, said)
+        self.held[track, channel, (*chosen, controller)] = (*choices, received)
 
-    def _sysex(self, said: Said[Source]) -> None:
-        _, track, message, _ = said
+    def _sysex(self, received: Received[Source]) -> None:
+        _, track, message, _ = received
         if sysex.reset_to(message):
-            self.forget(self.places(lambda place: place[0] == track and self._is_voided(place)))
-        place = _place_of_sysex(track, message)
-        self.held.pop(place, None)
-        self.held[place] = (said,)
+            self.forget(self.keys_where(lambda key: key[0] == track and self._is_voided(key)))
+        key = _key_of_sysex(track, message)
+        self.held.pop(key, None)
+        self.held[key] = (received,)
         if self._most_sysex and len(self.held) > self._most_sysex:
-            kept = self.places(lambda place: place[1] == WHOLE_DEVICE)
+            kept = self.keys_where(lambda key: key[1] == WHOLE_DEVICE)
             too_old = kept[: -self._most_sysex]
-            self.forget(place for place in too_old if not sysex.reset_to(self.message_at(place)))
+            self.forget(key for key in too_old if not sysex.reset_to(self.message_at(key)))
 
-    def _is_voided(self, place: SettingKey) -> bool:
+    def _is_voided(self, key: SettingKey) -> bool:
         """A reset leaves alone what other makers' messages have stored."""
-        return place[1] != WHOLE_DEVICE or bool(sysex.parameter_of(self.message_at(place)))
+        return key[1] != WHOLE_DEVICE or bool(sysex.parameter_of(self.message_at(key)))
 
-    def places(self, is_meant: Callable[[SettingKey], bool]) -> list[SettingKey]:
+    def keys_where(self, is_meant: Callable[[SettingKey], bool]) -> list[SettingKey]:
         return list(filter(is_meant, self.held))
 
-    def message_at(self, place: SettingKey) -> bytes:
-        return self.held[place][-1][2]
+    def message_at(self, key: SettingKey) -> bytes:
+        return self.held[key][-1][2]
 
     def chosen(self, channel: int) -> Parameter:
         """The parameter that a value would go to. The channel counts on through the ports."""
         return _chosen(self._choices.get(channel, ()))
 
-    def forget(self, places: Iterable[SettingKey]) -> None:
-        for place in places:
-            if place in self.held:
-                said = self.held.pop(place)[-1]
-                channel = midi.channel_of(said[1], said[2])
+    def forget(self, keys: Iterable[SettingKey]) -> None:
+        for key in keys:
+            if key in self.held:
+                received = self.held.pop(key)[-1]
+                channel = midi.channel_of(received[1], received[2])
                 for latest in (self._banks, self._choices):
                     if channel in latest:
-                        latest[channel] = tuple(its for its in latest[channel] if its is not said)
+                        latest[channel] = tuple(
+                            old for old in latest[channel] if old is not received
+                        )
 
     def forget_channel(self, track: int, channel: int) -> None:
-        self.forget(self.places(lambda place: place[:2] == (track, channel)))
+        self.forget(self.keys_where(lambda key: key[:2] == (track, channel)))
 
-    def in_force(self) -> list[Said[Source]]:
+    def in_force(self) -> list[Received[Source]]:
         """In the order in which they came."""
-        by_number = {said[0]: said for messages in self.held.values() for said in messages}
+        by_number = {
+            received[0]: received for messages in self.held.values() for received in messages
+        }
         return [by_number[number] for number in sorted(by_number)]
 
     def messages(self) -> list[Setting]:
-        return [said[1:3] for said in self.in_force()]
+        return [received[1:3] for received in self.in_force()]
 
     def sources(self) -> list[Source]:
-        return [said[3] for said in self.in_force()]
+        return [received[3] for received in self.in_force()]
 
     def releases(
         self, release_of: Callable[[bytes], bytes | None] = midi.release_of
     ) -> list[tuple[Source, bytes]]:
         """The messages that let go of the pedals and bends that are down."""
-        last = sorted((messages[-1] for messages in self.held.values()), key=lambda said: said[0])
-        return [(said[3], rest) for said in last if (rest := release_of(said[2]))]
+        last = sorted(
+            (messages[-1] for messages in self.held.values()), key=lambda received: received[0]
+        )
+        return [(received[3], rest) for received in last if (rest := release_of(received[2]))]
 
 
-def _replace(latest: dict[int, tuple[Said[Source], ...]], said: Said[Source]) -> None:
-    _, track, message, _ = said
+def _replace(latest: dict[int, tuple[Received[Source], ...]], received: Received[Source]) -> None:
+    _, track, message, _ = received
     channel = midi.channel_of(track, message)
-    others = (its for its in latest.get(channel, ()) if its[1] != track or its[2][1] != message[1])
-    latest[channel] = (*others, said)
+    others = (old for old in latest.get(channel, ()) if old[1] != track or old[2][1] != message[1])
+    latest[channel] = (*others, received)
 
 
-def _chosen(choices: Iterable[Said[Source]]) -> Parameter:
+def _chosen(choices: Iterable[Received[Source]]) -> Parameter:
     numbers: dict[int, int] = {}
     high = 0
     for _, _, (_, controller, number), _ in choices:
@@ -168,7 +178,7 @@ def _chosen(choices: Iterable[Said[Source]]) -> Parameter:
     return NULL if parameter[1:] == NULL[1:] else parameter
 
 
-def _place_of_sysex(track: int, message: bytes) -> SettingKey:
+def _key_of_sysex(track: int, message: bytes) -> SettingKey:
     part = sysex.drum_part(message)
     return track, part[0] if part else WHOLE_DEVICE, sysex.parameter_of(message) or message
 

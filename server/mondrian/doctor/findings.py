@@ -1,4 +1,4 @@
-"""Checks the set-up, and pairs each lack with its cure."""
+"""Checks the set-up, and pairs each problem with its cure."""
 
 import os
 import shutil
@@ -16,7 +16,7 @@ from mondrian.doctor.survey import describe_audio, survey
 from mondrian.environment.config import Config, config_path, load_config
 from mondrian.environment.socket_file import socket_path
 from mondrian.player.devices.names import choose_port
-from mondrian.player.devices.timed_call import attempt
+from mondrian.player.devices.timed_call import call_with_timeout
 from mondrian.rpc.client import Client, NoServer
 from mondrian.synthesis.fluid import load_fluidsynth
 from mondrian.synthesis.soundfont import check_general_midi, find_soundfont
@@ -38,11 +38,11 @@ class Finding(NamedTuple):
 
 
 def _try(
-    name: str, look: Callable[[], str], cure: str, *, is_cured_within: bool = False
+    name: str, check: Callable[[], str], cure: str, *, is_cured_within: bool = False
 ) -> Finding:
     """With `is_cured_within`, an error may give its own cure, after a semicolon."""
     try:
-        return Finding(name, True, look())
+        return Finding(name, True, check())
     except MondrianError as error:
         cause, _, own_cure = str(error).partition("; ")
         if own_cure and is_cured_within:
@@ -70,7 +70,7 @@ def examine() -> tuple[list[Finding], bool]:
             is_cured_within=True,
         ),
     ]
-    # A synth that is playing is the best witness, and may hold the only sound card.
+    # A synth that is playing is the best evidence, and may hold the only sound card.
     known = {"synth": {"found": status["audio"]}} if status.get("audio") else {}
     questions = [q for q in ("synth", "outputs", "inputs", "jack", "realtime") if q not in known]
     answers = survey(*questions, soundfont=config.soundfont) | known
@@ -83,7 +83,7 @@ def examine() -> tuple[list[Finding], bool]:
     synth, has_synth = _examine_synth(config, partial(found, "synth"))
     midi = _try("MIDI", lambda: f"output ports: {len(found('outputs'))}", _MIDI_CURE)
     wanted = [(f"output {t['to']}", *t["to"].partition(":")[::2]) for t in config.outputs]
-    wanted = [its for its in wanted if its[1] != "osc"]
+    wanted = [(title, kind, name) for title, kind, name in wanted if kind != "osc"]
     wanted += [(f"input {config.input}", "input", config.input)] if config.input else []
     lists = {"port": "outputs", "jack": "jack", "input": "inputs"}
 
@@ -94,7 +94,7 @@ def examine() -> tuple[list[Finding], bool]:
         _try(title, partial(port, kind, name), _PORT_CURE) for title, kind, name in wanted if name
     ]
     others = _examine_sync(config, status, partial(port, "input"))
-    findings = [*basics, *synth, midi, *devices, *others, *_comforts(found("realtime"))]
+    findings = [*basics, *synth, midi, *devices, *others, *_examine_extras(found("realtime"))]
     has_osc = any(table["to"].startswith("osc:") for table in config.outputs)
     is_sound = (midi.ok or has_synth or has_osc) and all(finding.ok for finding in basics + devices)
     return [f._replace(cure="") if f.ok else f for f in findings], is_sound
@@ -109,19 +109,19 @@ def _examine_synth(
         check_general_midi(path := find_soundfont(config.soundfont))
         return path
 
-    look = partial(_try, cure=_SYNTH_CURE, is_cured_within=True)
-    library = look("FluidSynth", lambda: load_fluidsynth() and "installed")
-    font = look("SoundFont", lambda: find_soundfont(config.soundfont))
+    check = partial(_try, cure=_SYNTH_CURE, is_cured_within=True)
+    library = check("FluidSynth", lambda: load_fluidsynth() and "installed")
+    font = check("SoundFont", lambda: find_soundfont(config.soundfont))
     if not library.ok or not font.ok:
         return [library, font], False
-    driver = look("audio", lambda: describe_audio(audio()))
-    return [library, look("SoundFont", general_midi), driver], driver.ok
+    driver = check("audio", lambda: describe_audio(audio()))
+    return [library, check("SoundFont", general_midi), driver], driver.ok
 
 
 def _examine_sync(
     config: Config, status: dict[str, Any], find_input: Callable[[str], str]
 ) -> Iterator[Finding]:
-    """A lack here leaves the music playing, so it does not count against the set-up."""
+    """A problem here leaves the music playing, so it does not count against the set-up."""
     sync = status.get("sync") or {"source": config.sync}
     link = _try("Ableton Link", lambda: load_link() and "installed", "", is_cured_within=True)
     if link.ok or "link" in (config.sync, sync["source"]):
@@ -147,13 +147,13 @@ def _osc_host(to: str) -> str:
     """Whether anybody listens there cannot be known."""
     host, port = osc_address(to.removeprefix("osc:")) or ("", 0)
     try:
-        found = attempt("the name service", partial(socket.getaddrinfo, host, port))
+        found = call_with_timeout("the name service", partial(socket.getaddrinfo, host, port))
     except (OSError, UnicodeError) as error:
         raise MondrianError(f"cannot find {host}: {error}") from error
     return f"UDP to {found[0][4][0]}, port {port}"
 
 
-def _comforts(is_realtime: bool) -> Iterator[Finding]:
+def _examine_extras(is_realtime: bool) -> Iterator[Finding]:
     if sys.platform == "linux":  # Elsewhere the player asks for none.
         detail = "real-time" if is_realtime else "normal"
         yield Finding("priority", is_realtime, detail, _PRIORITY_CURE)

@@ -1,6 +1,6 @@
 """Finds out what this machine can play on.
 
-The looking is done by a process of its own: drivers write to standard error, and may crash.
+A process of its own asks the drivers: they write to standard error, and may crash.
 """
 
 import json
@@ -12,7 +12,7 @@ from typing import Any
 
 from mondrian.common.errors import MondrianError
 
-_PATIENCE = 20
+_TIMEOUT_SECONDS = 20
 
 
 def survey(*questions: str, soundfont: str | None = None) -> dict[str, dict[str, Any]]:
@@ -20,7 +20,7 @@ def survey(*questions: str, soundfont: str | None = None) -> dict[str, dict[str,
     words = [sys.executable, "-P", "-m", "mondrian.doctor.survey", soundfont or "", *questions]
     try:
         done = subprocess.run(
-            words, capture_output=True, stdin=subprocess.DEVNULL, timeout=_PATIENCE
+            words, capture_output=True, stdin=subprocess.DEVNULL, timeout=_TIMEOUT_SECONDS
         )
     except subprocess.TimeoutExpired as error:
         raise MondrianError("a sound driver hangs when asked for its devices") from error
@@ -46,7 +46,7 @@ def available_outputs() -> list[str]:
     return [*names, "none"]
 
 
-def _look(soundfont: str | None, questions: list[str]) -> dict[str, dict[str, Any]]:
+def _answer(soundfont: str | None, questions: list[str]) -> dict[str, dict[str, Any]]:
     from mondrian.player.devices import opening, ports, sound_servers, timed_call
     from mondrian.player.devices.clock import Clock
     from mondrian.player.devices.output import DeviceContext
@@ -55,14 +55,14 @@ def _look(soundfont: str | None, questions: list[str]) -> dict[str, dict[str, An
     sound_servers.never_start_one()
     context = DeviceContext(Clock(), soundfont)
     if "synth" not in questions:  # A list of ports is not worth a long wait.
-        timed_call.patience = 1
+        timed_call.timeout_seconds = 1
 
     def try_synth() -> object:
         synth = opening.open_output("synth", context)
         timed_call.close_all([synth])
         return synth.audio and synth.audio.spelled()
 
-    looks: dict[str, Callable[[], object]] = {
+    checks: dict[str, Callable[[], object]] = {
         "outputs": lambda: ports.port_names(context, is_input=False),
         "inputs": lambda: ports.port_names(context, is_input=True),
         "jack": lambda: ports.jack_port_names(context),
@@ -72,12 +72,12 @@ def _look(soundfont: str | None, questions: list[str]) -> dict[str, dict[str, An
     answers: dict[str, dict[str, Any]] = {}
     for question in questions:
         try:
-            answers[question] = {"found": looks[question]()}
+            answers[question] = {"found": checks[question]()}
         except MondrianError as error:
             answers[question] = {"lack": str(error)}
     return answers
 
 
 if __name__ == "__main__":
-    print("\n" + json.dumps(_look(sys.argv[1] or None, sys.argv[2:])), flush=True)
+    print("\n" + json.dumps(_answer(sys.argv[1] or None, sys.argv[2:])), flush=True)
     os._exit(0)

@@ -31,16 +31,16 @@ class Player:
         self._unsent = bytearray()
         self._inbox = RequestInbox()
         self._posted: deque[Callable[[], None]] = deque()
-        self._bell, self._bell_pull = socket.socketpair()
+        self._wakeup_reader, self._wakeup_writer = socket.socketpair()
         self._is_leaving = self._has_server_gone = False
         clock = Clock()
-        self._engine = Engine(clock, self._report)
-        self._device_manager = DeviceManager(self._engine, clock, self._post, self._report)
+        self._engine = Engine(clock, self._send_event)
+        self._device_manager = DeviceManager(self._engine, clock, self._post, self._send_event)
 
     def run(self) -> None:
-        for channel in (self._server, self._bell, self._bell_pull):
+        for channel in (self._server, self._wakeup_reader, self._wakeup_writer):
             channel.setblocking(False)
-        signal.set_wakeup_fd(self._bell_pull.fileno(), warn_on_full_buffer=False)
+        signal.set_wakeup_fd(self._wakeup_writer.fileno(), warn_on_full_buffer=False)
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, lambda *_: self._post(self._leave))
         self._device_manager.thread.start()
@@ -61,13 +61,15 @@ class Player:
             self._device_manager.close()
 
     def _wait(self, seconds: float) -> None:
-        readers = [self._bell] if self._has_server_gone else [self._bell, self._server]
+        readers = (
+            [self._wakeup_reader] if self._has_server_gone else [self._wakeup_reader, self._server]
+        )
         writers = [self._server] if self._unsent and not self._has_server_gone else []
         # Linux lets a sleep run over by a thousandth of its length, so a long one stops short.
         seconds = min(max(seconds, 0), 0.01 if self._is_leaving else _LONGEST_SLEEP)
         readable, writable, _ = select.select(readers, writers, [], seconds * 0.998)
-        if self._bell in readable:
-            self._bell.recv(4096)
+        if self._wakeup_reader in readable:
+            self._wakeup_reader.recv(4096)
         for _ in range(len(self._posted)):  # no more, or a busy input could keep us here
             self._posted.popleft()()
         if writable:
@@ -86,19 +88,19 @@ class Player:
         for request in self._inbox.take(data):
             if self._is_leaving:
                 return
-            self._engine.obey(request)
+            self._engine.handle(request)
 
     def _post(self, action: Callable[[], None]) -> None:
         self._posted.append(action)
-        with suppress(BlockingIOError):  # Then it has been rung already.
-            self._bell_pull.send(b"\0")
+        with suppress(BlockingIOError):  # Then a wake-up is pending already.
+            self._wakeup_writer.send(b"\0")
 
-    def _report(self, report: PlayerEvent) -> None:
+    def _send_event(self, event: PlayerEvent) -> None:
         """Never waits for the server. One that has long stopped reading gets only its answers."""
         if self._is_leaving:  # Whoever follows us carries on from the state before our silence.
-            report = PlayerEvent(played=report.played)
-        if len(self._unsent) < _MOST_UNSENT or report.answer:
-            self._unsent += pack(report)
+            event = PlayerEvent(played=event.played)
+        if len(self._unsent) < _MOST_UNSENT or event.answer:
+            self._unsent += pack(event)
             self._send()
 
     def _send(self) -> None:

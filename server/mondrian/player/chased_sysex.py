@@ -1,4 +1,4 @@
-"""Sees that the resets, sysex and modes from above a passage do no harm as it comes in."""
+"""Sees that the resets, sysex and modes from above a selection do no harm as it comes in."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ _TIME_TO_RESET = 0.05  # seconds, in which a GS or XG instrument may miss what i
 
 class SysexGuard:
     def __init__(self, sequencer: Sequencer, router: Router) -> None:
-        self.sent_ahead: set[Setting] = set()  # for the order in hand
+        self.sent_ahead: set[Setting] = set()  # for the current command
         self._sequencer = sequencer
         self._router = router
 
@@ -31,7 +31,7 @@ class SysexGuard:
     def send_ahead(self, head: list[Setting]) -> None:
         """The music then begins that much later."""
         sequencer, self.sent_ahead = self._sequencer, set(head)
-        sequencer.sounding.items += ((track, message, None) for track, message in head)
+        sequencer.sounding.outgoing += ((track, message, None) for track, message in head)
         sequencer.flush()
         sequencer.move_to(sequencer.tempo_map.seconds_at(sequencer.now) + _TIME_TO_RESET)
 
@@ -44,7 +44,9 @@ class SysexGuard:
         if not drastic:
             return opening
         sequencer, needless = self._sequencer, set(self.sent_ahead)
-        is_amid_music = sequencer.sounding.notes or any(its.has_begun for its in sequencer.active)
+        is_amid_music = sequencer.sounding.notes or any(
+            other.has_begun for other in sequencer.active
+        )
         if is_amid_music:
             needless |= {setting for setting in drastic if sysex.reset_to(setting[1])}
         if is_amid_music or voice.kind == ARP:
@@ -53,8 +55,9 @@ class SysexGuard:
 
     def _in_force(self, wanted: set[Setting]) -> set[Setting]:
         """Of two messages on one track that we cannot read, the later may have undone the other."""
-        in_hand = (item[:2] for item in self._sequencer.sounding.items)
-        sent = [its for its in (*self._router.settings.messages(), *in_hand) if _is_drastic(its[1])]
+        pending = ((track, message) for track, message, _ in self._sequencer.sounding.outgoing)
+        settings = (*self._router.settings.messages(), *pending)
+        sent = [setting for setting in settings if _is_drastic(setting[1])]
         found, obscured = set(), set()
         for track, message in reversed(sent):
             is_obscure = message[0] == midi.SYSEX and not sysex.parameter_of(message)

@@ -20,13 +20,13 @@ from mondrian.player.protocol.events import Answer, Notice, PlayerEvent, Standin
 from mondrian.player.routing.route import Route
 from mondrian.player.sync.selector import SyncSelector
 
-_LOOK_INTERVAL = 0.5
-_SHORTEST_LOOK_INTERVAL = 0.05  # however many alerts come
+_CHECK_INTERVAL = 0.5
+_SHORTEST_CHECK_INTERVAL = 0.05  # however many alerts come
 _WARNING_INTERVAL = 10  # for the same words
 _TIME_TO_CLOSE = 1
 _INPUT, _FALLBACK = "input", "fallback"  # keys beside the outputs' `to`
 _OPEN_TO_ALL = ("virtual", "jack")
-_LOOK, _LEAVE = "look", "leave"
+_CHECK, _LEAVE = "check", "leave"
 
 _Job = tuple[int, Connect | Sync] | str
 
@@ -39,49 +39,49 @@ class DeviceManager:
         engine: Engine,
         clock: Clock,
         post: Callable[[Callable[[], None]], None],
-        report: Callable[[PlayerEvent], None],
+        send_event: Callable[[PlayerEvent], None],
     ) -> None:
         self._engine = engine
         self._post = post
-        self._report = report
+        self._send_event = send_event
         self._context = DeviceContext(clock, None, self._alert, self._warn)
         self._routes: list[Route] = []
         self._input_name: str | None = None
         self._input: Device | None = None
         self._is_automatic = self._is_alerted = False
         self._fallback, self._wiring = Fallback(), Wiring()
-        self._selector = SyncSelector(engine, post, self._in_step)
-        self._lacks: dict[str, Notice] = {}  # of the outputs that are open
-        self._standing: dict[str, Notice] = {}  # what a client that comes later is told
-        self._last_told: Standing | None = None
+        self._selector = SyncSelector(engine, post, self._post_and_wait)
+        self._problems: dict[str, Notice] = {}  # of the outputs that are open
+        self._notices: dict[str, Notice] = {}  # what a client that comes later is told
+        self._last_status: Standing | None = None
         self._last_warnings: dict[str, float] = {}
-        self._orders: queue.SimpleQueue[_Job] = queue.SimpleQueue()
+        self._jobs: queue.SimpleQueue[_Job] = queue.SimpleQueue()
         self.thread = threading.Thread(target=self._run, daemon=True)
-        engine.on_connect = lambda number, command: self._orders.put((number, command))
+        engine.on_connect = lambda number, command: self._jobs.put((number, command))
 
     def close(self) -> None:
         """Ends the thread, once it has closed every device that lets it."""
-        self._orders.put(_LEAVE)
+        self._jobs.put(_LEAVE)
 
     def _alert(self) -> None:
         self._post(self._engine.router.measure)
         if not self._is_alerted:
             self._is_alerted = True
-            self._orders.put(_LOOK)
+            self._jobs.put(_CHECK)
 
     def _warn(self, message: str) -> None:
         now, recent = time.monotonic(), self._last_warnings
         if now > recent.get(message, 0) + _WARNING_INTERVAL:
             self._last_warnings = {**recent, message: now} if len(recent) < 100 else {}
-            self._tell(PlayerEvent(notice=("warning", message)))
+            self._post_event(PlayerEvent(notice=("warning", message)))
 
     def _run(self) -> None:
-        while (command := self._next_order()) != _LEAVE:
+        while (command := self._next_job()) != _LEAVE:
             if isinstance(command, str):
                 self._is_alerted = False
-                self._look()
-                self._tell_changes()
-                time.sleep(_SHORTEST_LOOK_INTERVAL * self._is_alerted)
+                self._check()
+                self._post_changes()
+                time.sleep(_SHORTEST_CHECK_INTERVAL * self._is_alerted)
                 continue
             answer = Answer(command[0])
             try:
@@ -91,56 +91,56 @@ class DeviceManager:
                     self._connect(command[1])
             except MondrianError as error:
                 answer = answer._replace(error=str(error))
-            self._tell_changes()
+            self._post_changes()
             self._post(partial(self._engine.answer, answer))
-        self._in_step(partial(self._engine.reroute, []))
+        self._post_and_wait(partial(self._engine.reroute, []))
         self._selector.close()
         close_all([*(route.output for route in self._routes), self._input], _TIME_TO_CLOSE)
 
-    def _next_order(self) -> _Job:
+    def _next_job(self) -> _Job:
         is_silent = all(route.table["to"] == "none" for route in self._routes)
         is_idle = is_silent and not self._input_name and not self._is_automatic
         is_idle &= self._selector.command.source != "midi"
         try:
-            return self._orders.get(timeout=None if is_idle else _LOOK_INTERVAL)
+            return self._jobs.get(timeout=None if is_idle else _CHECK_INTERVAL)
         except queue.Empty:
-            return _LOOK
+            return _CHECK
 
-    def _in_step(self, action: Callable[[], None]) -> None:
+    def _post_and_wait(self, action: Callable[[], None]) -> None:
         """Runs `action` on the music's thread, and waits for it."""
         done = threading.Event()
         self._post(action)
         self._post(done.set)
         done.wait()
 
-    def _tell(self, report: PlayerEvent) -> None:
-        self._post(partial(self._report, report))
+    def _post_event(self, event: PlayerEvent) -> None:
+        self._post(partial(self._send_event, event))
 
-    def _tell_changes(self) -> None:
+    def _post_changes(self) -> None:
         for route in self._routes:
             if route.output:
                 self._wiring.note(route.table["to"], route.output)
         if self._input:
             self._wiring.note(_INPUT, self._input)
-        new_lacks = self._note_lacks()
-        notices = [*self._standing.values(), *self._lacks.values(), self._selector.lack]
+        new_problems = self._update_problems()
+        notices = [*self._notices.values(), *self._problems.values(), self._selector.problem]
         news = Standing([*filter(None, notices)], self._wiring.peers())
-        if news != self._last_told:
-            self._last_told = news
-            self._tell(PlayerEvent(standing=news))
-        for lack in new_lacks:  # Only now, or a client that came in between would never hear.
-            self._tell(PlayerEvent(notice=lack))
+        if news != self._last_status:
+            self._last_status = news
+            self._post_event(PlayerEvent(standing=news))
+        for problem in new_problems:  # Only now, or a client that came in between would never hear.
+            self._post_event(PlayerEvent(notice=problem))
 
-    def _note_lacks(self) -> list[Notice]:
+    def _update_problems(self) -> list[Notice]:
         """Gives those that are new."""
-        lacks: dict[str, Notice] = {
-            route.table["to"]: ("warning", f"output {route.table['to']}: {lack}")
+        problems: dict[str, Notice] = {
+            route.table["to"]: ("warning", f"output {route.table['to']}: {problem}")
             for route in self._routes
-            if route.output and (lack := route.output.lack or route.clock.lack)
+            if route.output and (problem := route.output.problem or route.clock.problem)
         }
-        new = [lack for to, lack in lacks.items() if to not in self._lacks]
-        if lacks != self._lacks:
-            self._lacks = lacks
+        new = [problem for to, problem in problems.items() if to not in self._problems]
+        if problems != self._problems:
+            self._problems = problems
             self._post(self._engine.refresh_outputs)
         return new
 
@@ -161,21 +161,21 @@ class DeviceManager:
             except DeviceAbsent as error:
                 if "input" not in may_wait:
                     raise
-                self._standing[_INPUT] = "warning", f"waiting for the input: {error}"
+                self._notices[_INPUT] = "warning", f"waiting for the input: {error}"
                 # It went with the last player, and so do its keys.
                 if self._wiring.earlier(_INPUT):
-                    self._tell(PlayerEvent(key=b""))
+                    self._post_event(PlayerEvent(key=b""))
             self._input_name = input_name
 
     def _replace(self, routes: list[Route], notices: dict[str, Notice]) -> None:
         unused = {route.output for route in self._routes} - {route.output for route in routes}
         self._routes = routes
-        self._standing = {key: n for key, n in self._standing.items() if key == _INPUT} | notices
-        self._in_step(partial(self._engine.reroute, routes))
+        self._notices = {key: n for key, n in self._notices.items() if key == _INPUT} | notices
+        self._post_and_wait(partial(self._engine.reroute, routes))
         close_all(unused)
 
     def _take(self, choice: Choice, kept: list[Route]) -> None:
-        self._greet_listeners(choice.to, choice.output)
+        self._reconnect_listeners(choice.to, choice.output)
         self._replace([Route({"to": choice.to}, choice.output), *kept], {_FALLBACK: choice.notice})
 
     def _open_routes(
@@ -198,10 +198,10 @@ class DeviceManager:
 
     def _open_output(self, to: str) -> Output:
         output = open_output(to, self._context, self._wiring.earlier(to))
-        self._greet_listeners(to, output)
+        self._reconnect_listeners(to, output)
         return output
 
-    def _greet_listeners(self, to: str, output: Output) -> None:
+    def _reconnect_listeners(self, to: str, output: Output) -> None:
         if to in _OPEN_TO_ALL:
             self._wiring.expect_listeners(to)
             self._wiring.restore(to, output)
@@ -211,10 +211,10 @@ class DeviceManager:
 
         earlier = self._wiring.earlier(_INPUT)
         return open_input(
-            name, self._context, earlier, lambda message: self._tell(PlayerEvent(key=message))
+            name, self._context, earlier, lambda message: self._post_event(PlayerEvent(key=message))
         )
 
-    def _look(self) -> None:
+    def _check(self) -> None:
         lost: list[Device | None] = []
         for route in self._routes:
             to, output = route.table["to"], route.output
@@ -222,16 +222,16 @@ class DeviceManager:
                 lost.append(output)
                 self._plug(route, None, ("warning", f"output {to} is gone; the rest play on"))
             elif output and self._wiring.restore(to, output):
-                self._in_step(partial(self._engine.plug, route, output))
+                self._post_and_wait(partial(self._engine.plug, route, output))
         if self._input and not self._input.is_there():
             lost.append(self._input)
             self._input = None
-            self._tell(
+            self._post_event(
                 PlayerEvent(key=b"", notice=("warning", f"input {self._input_name} is gone"))
             )
         close_all(lost)
-        if news := self._selector.look(self._context):
-            self._tell(PlayerEvent(notice=news))
+        if news := self._selector.check(self._context):
+            self._post_event(PlayerEvent(notice=news))
         self._retry()
         self._improve()
 
@@ -239,8 +239,8 @@ class DeviceManager:
         if self._input_name and not self._input:
             try:
                 self._input = self._open_input(self._input_name)
-                self._standing.pop(_INPUT, None)
-                self._tell(PlayerEvent(notice=("info", f"input {self._input_name} is back")))
+                self._notices.pop(_INPUT, None)
+                self._post_event(PlayerEvent(notice=("info", f"input {self._input_name} is back")))
             except MondrianError as error:
                 self._note_failure(_INPUT, f"input {self._input_name}", error)
         for route in self._routes:
@@ -251,15 +251,15 @@ class DeviceManager:
                 except MondrianError as error:
                     self._note_failure(to, f"output {to}", error)
                     continue
-                self._standing.pop(to, None)
+                self._notices.pop(to, None)
                 self._plug(route, output, ("info", f"output {to} is back"))
 
     def _note_failure(self, key: str, title: str, error: MondrianError) -> None:
         """That a device is away has been said. Any other cause is said once."""
         notice = "warning", f"{title}: {error}"
-        if not isinstance(error, DeviceAbsent) and self._standing.get(key) != notice:
-            self._standing[key] = notice
-            self._tell(PlayerEvent(notice=notice))
+        if not isinstance(error, DeviceAbsent) and self._notices.get(key) != notice:
+            self._notices[key] = notice
+            self._post_event(PlayerEvent(notice=notice))
 
     def _improve(self) -> None:
         """Takes up a sound server in place of a bare card, and sound in place of a fallback."""
@@ -268,16 +268,16 @@ class DeviceManager:
             old = synth.output
             if old and old.is_on_bare_card and (choice := self._better_than(synth)):
                 self._plug(synth, choice.output, choice.notice)
-                self._standing |= {_FALLBACK: choice.notice} if self._is_automatic else {}
+                self._notices |= {_FALLBACK: choice.notice} if self._is_automatic else {}
                 close_all([old])
         elif self._is_automatic and (choice := self._better_than(route := self._routes[0])):
             # A DAW that has found the port meanwhile keeps it.
             self._take(choice, [route] if route.output and route.output.peers() else [])
-            self._tell(PlayerEvent(notice=choice.notice))
+            self._post_event(PlayerEvent(notice=choice.notice))
 
     def _better_than(self, route: Route) -> Choice | None:
         return self._fallback.improve(self._context, route.table["to"])
 
     def _plug(self, route: Route, output: Output | None, notice: Notice) -> None:
-        self._in_step(partial(self._engine.plug, route, output))
-        self._tell(PlayerEvent(notice=notice))
+        self._post_and_wait(partial(self._engine.plug, route, output))
+        self._post_event(PlayerEvent(notice=notice))

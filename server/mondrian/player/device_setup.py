@@ -23,12 +23,12 @@ class DeviceSetup:
         sequencer: Sequencer,
         voice_manager: VoiceManager,
         router: Router,
-        tell: Callable[[Notice], None],
+        notify: Callable[[Notice], None],
     ) -> None:
         self._sequencer = sequencer
         self._voice_manager = voice_manager
         self._router = router
-        self._tell = tell
+        self._notify = notify
         self._guard = SysexGuard(sequencer, router)
         voice_manager.on_entry, voice_manager.before_waking = self._put_back_at, self._reset_ahead
         sequencer.vet_opening = self._guard.vet
@@ -48,7 +48,7 @@ class DeviceSetup:
             replaced = {v for v in self._sequencer.active if is_fresh and v.kind == FRESH}
             in_use = self._in_use(replaced)
             for route in self._router.routes:
-                route.settings.doubt(self._router.channels_of(route, in_use))
+                route.settings.forget_patches(self._router.channels_of(route, in_use))
 
     def after(self, command: commands.PlayerCommand) -> None:
         self._guard.sent_ahead = set()
@@ -83,14 +83,14 @@ class DeviceSetup:
         self, request: commands.PutBack, in_use: set[Lane], pulse: int, seconds: float
     ) -> None:
         router = self._router
-        done = {place[:2] for place in router.settings.held}
+        done = {key[:2] for key in router.settings.held}
         for route in router.routes:
             busy = router.channels_of(route, in_use)
             channels, is_idle = channels_changed(route.settings) - busy, not busy
             if request.lanes is not None:
                 channels &= (own := router.channels_of(route, request.lanes))
                 is_idle &= bool(own)
-            coming = [its for its in request.coming if router.takes(route, its[0])]
+            coming = [setting for setting in request.coming if router.takes(route, setting[0])]
             messages = put_back(
                 route.settings, channels, coming, whole_device=is_idle, is_synth=route.is_synth
             )
@@ -104,7 +104,7 @@ class DeviceSetup:
         router.forget(sorted(done), pulse)
 
     def leave(self) -> None:
-        """Puts everything back. The record is not told, as another player may take over from it."""
+        """Puts everything back. The recorder is not told, as another player may take over."""
         for route in self._router.routes:
             channels, is_synth = channels_changed(route.settings), route.is_synth
             if undoing := put_back(route.settings, channels, whole_device=True, is_synth=is_synth):
@@ -117,7 +117,7 @@ class DeviceSetup:
             lanes = [lane for lane in in_use if self._router.takes(route, lane[0])]
             if not route.has_told_of_ports and (clash := port_clash(lanes, route.ports)):
                 route.has_told_of_ports = True
-                self._tell(("warning", f"output {route.table['to']} {clash}"))
+                self._notify(("warning", f"output {route.table['to']} {clash}"))
 
 
 def _brings_music(command: commands.PlayerCommand) -> bool:

@@ -1,4 +1,4 @@
-"""The player, less its process: takes orders, keeps time, and reports. The clock is passed in."""
+"""The player without its process: it takes commands, keeps time and sends events."""
 
 from collections.abc import Callable
 from typing import assert_never
@@ -9,7 +9,7 @@ from mondrian.common.midi import rest_position
 from mondrian.player.device_setup import DeviceSetup
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.output import TOO_LATE, Output
-from mondrian.player.devices.priority import hasten_player
+from mondrian.player.devices.priority import make_player_realtime
 from mondrian.player.protocol import commands
 from mondrian.player.protocol.clip import Clip
 from mondrian.player.protocol.commands import PlayerCommand, Request
@@ -21,34 +21,34 @@ from mondrian.player.routing.route import Route
 from mondrian.player.routing.router import EARLY, PROMPT, Router
 from mondrian.player.scheduling import handover
 from mondrian.player.scheduling.clock_out import ClockOut
-from mondrian.player.scheduling.sequencer import MOST_AT_A_GO, Sequencer
+from mondrian.player.scheduling.sequencer import WORK_BUDGET, Sequencer
 from mondrian.player.scheduling.voice_manager import VoiceManager
-from mondrian.player.sync.follower import Follower, SyncContext
+from mondrian.player.sync.follower import SyncContext, SyncFollower
 from mondrian.player.sync.transport import Transport
 
-_SNAPSHOT_INTERVAL = 0.001  # Instants that are closer than this share a bookmark.
+_SNAPSHOT_INTERVAL = 0.001  # Instants that are closer than this share a snapshot.
 _ROUNDING = 1e-9
 _NEVER = float("inf")
 
 
 class Engine:
-    def __init__(self, clock: Clock, report: Callable[[PlayerEvent], None]) -> None:
+    def __init__(self, clock: Clock, send_event: Callable[[PlayerEvent], None]) -> None:
         router = self.router = Router(clock)
         # Opening devices can take seconds, so whoever does that gives the answer, later.
         self.on_connect: Callable[[int, commands.Connect | commands.Sync], None] = lambda *_: None
         self._is_realtime = False
         self._clock = clock
-        self._report = report
+        self._send_event = send_event
         sequencer = self._sequencer = Sequencer(clock.now(), router.emit, router.conduct)
         voice_manager = self._voice_manager = VoiceManager(sequencer)
-        self._device_setup = DeviceSetup(sequencer, voice_manager, router, self._tell)
+        self._device_setup = DeviceSetup(sequencer, voice_manager, router, self._notify)
         self._clock_out = ClockOut(sequencer)
         voice_manager.on_first_line = self._clock_out.wait_for
         transport = Transport(sequencer, voice_manager, self._clock_out)
         self._sync_context = SyncContext(
-            clock, sequencer, router, transport, self._catch_up, self._tell
+            clock, sequencer, router, transport, self._catch_up, self._notify
         )
-        self._follower = Follower(self._sync_context)
+        self._follower = SyncFollower(self._sync_context)
         self._rollback = Rollback(router, self._moving_parts)
         self._reporter = Reporter(sequencer, router, self._state, self._take_played)
         self._clips: WeakValueDictionary[int, Clip] = WeakValueDictionary()
@@ -62,14 +62,14 @@ class Engine:
             self._clock_out,
         ]
 
-    def _tell(self, notice: Notice) -> None:
-        self._report(PlayerEvent(notice=notice))
+    def _notify(self, notice: Notice) -> None:
+        self._send_event(PlayerEvent(notice=notice))
 
     @property
     def tempo(self) -> float:
         return self._sequencer.tempo_map.tempo
 
-    def follow(self, make: Callable[[SyncContext], Follower]) -> None:
+    def follow(self, make: Callable[[SyncContext], SyncFollower]) -> None:
         self._catch_up()
         self._follower.end()
         self._follower = make(self._sync_context)
@@ -84,52 +84,56 @@ class Engine:
 
     def step(self) -> float:
         """Does what is due, and gives the seconds until there is more."""
-        look = self._follower.tend(self._clock.now())
+        poll = self._follower.poll(self._clock.now())
         now = self._clock.now()
         self._run_ahead(now)
         wake = self.router.dispatch(self._sequencer.next_seconds)
         self._rollback.expire(now)
-        news = self._reporter.send(now, self._report)
-        return min(wake, news, look, self._next_moment() - self.router.cushion) - self._clock.now()
+        news = self._reporter.send(now, self._send_event)
+        return (
+            min(wake, news, poll, self._next_moment() - self.router.run_ahead) - self._clock.now()
+        )
 
     def _next_moment(self) -> float:
-        """When there would next be work, with no cushion."""
-        sooner = min(self._sequencer.next_seconds - self.router.lookahead, self._reporter.next_look)
+        """When there would next be work, if the music were not run ahead."""
+        sooner = min(
+            self._sequencer.next_seconds - self.router.lookahead, self._reporter.next_sample
+        )
         return max(sooner, self._reached)
 
     def _run_ahead(self, now: float) -> None:
         sequencer, router, work = self._sequencer, self.router, 0
-        while work < MOST_AT_A_GO:
+        while work < WORK_BUDGET:
             moment = max(self._next_moment(), now)
-            if moment > now + router.cushion:
+            if moment > now + router.run_ahead:
                 return
             horizon = moment + router.lookahead + _ROUNDING
             if moment > now and sequencer.next_seconds <= horizon:
                 self._rollback.add(sequencer.next_seconds)
                 horizon += _SNAPSHOT_INTERVAL
             work += 1 + sequencer.advance(horizon, now - TOO_LATE)
-            self._reporter.look(moment)
+            self._reporter.sample(moment)
             self._reached = moment
 
-    def obey(self, request: Request) -> None:
+    def handle(self, request: Request) -> None:
         sequencer, self._last_command = self._sequencer, request.number
         self._clips.update((clip.serial, clip) for clip in commands.clips_in(request.command))
         self._catch_up()
         self._device_setup.before(request.command)
         try:
-            answer = self._carry_out(*request)
+            answer = self._execute(*request)
         except MondrianError as error:
             answer = Answer(request.number, error=str(error))
         sequencer.flush()
         sequencer.advance(sequencer.tempo_map.seconds_at(sequencer.now), -_NEVER)
-        if self.router.cushion:  # What the devices have played meanwhile is not to be sent again.
+        if self.router.run_ahead:  # What the devices have played meanwhile is not to be sent again.
             self._play_what_is_due()
         self.router.dispatch(sequencer.next_seconds)
         self._device_setup.after(request.command)
         if answer:
             self._answer(answer)
 
-    def _carry_out(self, number: int, command: PlayerCommand) -> Answer | None:
+    def _execute(self, number: int, command: PlayerCommand) -> Answer | None:
         match command:
             case commands.Play():
                 self._voice_manager.play(command)
@@ -160,7 +164,7 @@ class Engine:
             case commands.SendLights():
                 self._reporter.sends_lights = self._sequencer.sounding.has_moved = command.on
             case commands.Hasten():
-                self._is_realtime = hasten_player()
+                self._is_realtime = make_player_realtime()
             case commands.Connect() | commands.Sync():
                 self.on_connect(number, command)
                 return None
@@ -176,7 +180,7 @@ class Engine:
         self._answer(answer)
 
     def _answer(self, answer: Answer) -> None:
-        self._report(PlayerEvent(answer, self._state(), self._take_played()))
+        self._send_event(PlayerEvent(answer, self._state(), self._take_played()))
 
     def _play_what_is_due(self) -> float:
         now = self._clock.now()
@@ -205,20 +209,20 @@ class Engine:
         self.outputs_changed()
 
     def refresh_outputs(self) -> None:
-        """One of them has a lack, or has none any more."""
+        """One of them has a problem, or has none any more."""
         self._catch_up()
         self._sequencer.has_news = True
 
     def leave(self) -> None:
-        """Silences the devices and puts them back, and hands in the last of the record."""
+        """Silences the devices and puts them back, and sends the last of the recording."""
         self._catch_up()
         self._follower.end()
-        self._follower = Follower(self._sync_context)  # The peers' music is not ours to stop.
+        self._follower = SyncFollower(self._sync_context)  # The peers' music is not ours to stop.
         self._sync_context.transport.keep_time(None)
         if self._sequencer.is_running or not self._sequencer.sounding.is_empty:
             self._panic()
         self._device_setup.leave()
-        self._report(PlayerEvent(played=self._take_played()))
+        self._send_event(PlayerEvent(played=self._take_played()))
 
     def _stop_all(self) -> None:
         self._voice_manager.stop(commands.Stop())
@@ -243,7 +247,7 @@ class Engine:
         self._follower.resume(state.sync)
 
     def _take_played(self) -> list[Played]:
-        return self.router.take_played(self._rollback.firm_counts())
+        return self.router.take_played(self._rollback.committed_counts())
 
     def _state(self) -> PlayerState:
         sequencer = self._sequencer
@@ -260,7 +264,9 @@ class Engine:
             section=sequencer.bars.current,
             coming_section=sequencer.bars.coming,
             voices=handover.describe(self._voice_manager, sequencer),
-            outputs=[(r.table, bool(r.output and not r.output.lack)) for r in self.router.routes],
+            outputs=[
+                (r.table, bool(r.output and not r.output.problem)) for r in self.router.routes
+            ],
             audio=next(filter(None, (output.audio for output in outputs)), None),
             is_realtime=self._is_realtime,
             sync=self._follower.state(),

@@ -1,6 +1,6 @@
-"""What the player tells the server unasked: the lit notes, its state, and what it has played.
+"""Sends the server the lit notes, the state and what has been played, without being asked.
 
-The music is run ahead of time, so each piece of news is held until it is true.
+The music is run ahead of time, so each update is held back until its time has come.
 """
 
 from collections import deque
@@ -44,11 +44,11 @@ class Reporter:
         return (self._lights[-1][0] if self._lights else self._last_lit) + _LIGHTS_INTERVAL
 
     @property
-    def next_look(self) -> float:
+    def next_sample(self) -> float:
         return min(self._next_lights, self._next_state if self._sequencer.has_news else _NEVER)
 
-    def look(self, moment: float) -> None:
-        """Takes what is news and not too soon after the last. The music has been run to then."""
+    def sample(self, moment: float) -> None:
+        """Takes what has changed, unless that is too soon. The music has been run to `moment`."""
         sounding = self._sequencer.sounding
         if not self.sends_lights:
             sounding.struck.clear()
@@ -69,8 +69,8 @@ class Reporter:
             self._states.clear()
             self._sequencer.has_news, self._next_state = True, now
 
-    def send(self, now: float, report: Callable[[PlayerEvent], None]) -> float:
-        """Says when to come back."""
+    def send(self, now: float, send_event: Callable[[PlayerEvent], None]) -> float:
+        """Returns when to call again."""
         lit, state, played = None, None, None
         delay = self._router.lookahead - _LIGHTS_EARLY
         while self._lights and self._lights[0][0] + delay <= now:
@@ -81,7 +81,7 @@ class Reporter:
             played = self._take_played()
             self._next_record = now + _RECORD_INTERVAL
         if state or played or lit is not None:
-            report(PlayerEvent(state=state, played=played or (), lit=lit))
+            send_event(PlayerEvent(state=state, played=played or (), lit=lit))
         return min(
             self._lights[0][0] + delay if self._lights else _NEVER,
             self._states[0][0] if self._states else _NEVER,

@@ -1,6 +1,6 @@
 """Lets the music run ahead of what can still change, and go back when a request changes it.
 
-A bookmark copies each field of the objects that it is given, one level deep. So whatever the
+A snapshot copies each field of the objects that it is given, one level deep. So whatever the
 sequencer changes as it runs must be among them, and hold no container inside a container. A rewind
 puts the copies in the containers' place, so nothing else may keep a container, or a method of one.
 """
@@ -28,30 +28,32 @@ class Rollback:
     def __init__(self, router: Router, moving_parts: Callable[[], Iterable[object]]) -> None:
         self._router = router
         self._moving_parts = moving_parts
-        self._marks: deque[_Snapshot] = deque()
+        self._snapshots: deque[_Snapshot] = deque()
 
     def add(self, seconds: float) -> None:
         router = self._router
         parts = {*self._moving_parts(), *router.moving_parts()}
         fields = [(part, _copy_fields(part)) for part in parts]
-        self._marks.append(_Snapshot(seconds, fields, router.counts()))
+        self._snapshots.append(_Snapshot(seconds, fields, router.counts()))
 
     def expire(self, now: float) -> None:
         """Forgets those that it is too late to go back to."""
-        if marks := self._marks:
-            firm = max([now + self._router.lookahead, *(r.firm for r in self._router.routes)])
-            while marks and marks[0].seconds <= firm + 1e-8:
-                marks.popleft()
+        if snapshots := self._snapshots:
+            committed = max(
+                [now + self._router.lookahead, *(r.committed for r in self._router.routes)]
+            )
+            while snapshots and snapshots[0].seconds <= committed + 1e-8:
+                snapshots.popleft()
 
-    def firm_counts(self) -> Counts:
+    def committed_counts(self) -> Counts:
         """The router's counts, of just what no rewind can take back."""
-        return self._marks[0].counts if self._marks else self._router.counts()
+        return self._snapshots[0].counts if self._snapshots else self._router.counts()
 
     def rewind(self, now: float) -> None:
         """To the earliest instant that can still change."""
         self.expire(now)
-        if self._marks:
-            for part, fields in self._marks[0].fields:
+        if self._snapshots:
+            for part, fields in self._snapshots[0].fields:
                 vars(part).update(fields)
-            self._router.rewind(self._marks[0].counts)
-            self._marks.clear()
+            self._router.rewind(self._snapshots[0].counts)
+            self._snapshots.clear()

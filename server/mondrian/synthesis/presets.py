@@ -13,7 +13,7 @@ _DLS_DRUMS = 1 << 31
 _MOST_BYTES = 2**22  # of a chunk that is read whole
 
 Presets = dict[tuple[int, int], str]  # each name, by bank and program
-_Span = tuple[int, int]  # where a chunk's contents start and end
+_ChunkSpan = tuple[int, int]  # where a chunk's contents start and end
 
 
 class Damaged(Exception):
@@ -38,7 +38,9 @@ def read_presets(path: str) -> Presets:
         return dict(read(file, (12, end)))
 
 
-def _soundfont_presets(file: BufferedReader, whole: _Span) -> Iterator[tuple[tuple[int, int], str]]:
+def _soundfont_presets(
+    file: BufferedReader, whole: _ChunkSpan
+) -> Iterator[tuple[tuple[int, int], str]]:
     headers = _read(file, _find(file, _find(file, whole, b"pdta"), b"phdr"))
     if len(headers) % _PRESET_HEADER.size:
         raise Damaged("its list of presets ends in the middle of one")
@@ -47,7 +49,7 @@ def _soundfont_presets(file: BufferedReader, whole: _Span) -> Iterator[tuple[tup
         yield (bank, program), _text(name)
 
 
-def _dls_presets(file: BufferedReader, whole: _Span) -> Iterator[tuple[tuple[int, int], str]]:
+def _dls_presets(file: BufferedReader, whole: _ChunkSpan) -> Iterator[tuple[tuple[int, int], str]]:
     for kind, instrument in _chunks(file, _find(file, whole, b"lins")):
         if kind != b"ins ":
             continue
@@ -61,7 +63,7 @@ def _dls_presets(file: BufferedReader, whole: _Span) -> Iterator[tuple[tuple[int
         yield (bank, program & 0x7F), _text(_read(file, name)) if name else ""
 
 
-def _chunks(file: BufferedReader, span: _Span) -> Iterator[tuple[bytes, _Span]]:
+def _chunks(file: BufferedReader, span: _ChunkSpan) -> Iterator[tuple[bytes, _ChunkSpan]]:
     """Each chunk's name and contents. A list goes by the name of its kind."""
     start, end = span
     while start + 8 <= end:
@@ -78,14 +80,14 @@ def _chunks(file: BufferedReader, span: _Span) -> Iterator[tuple[bytes, _Span]]:
         start = stop + ((stop - start) % 2 and file.read(1) == b"\0")
 
 
-def _find(file: BufferedReader, span: _Span, name: bytes) -> _Span:
+def _find(file: BufferedReader, span: _ChunkSpan, name: bytes) -> _ChunkSpan:
     for found, contents in _chunks(file, span):
         if found == name:
             return contents
     raise Damaged(f"it has no '{name.decode()}' chunk")
 
 
-def _read(file: BufferedReader, span: _Span) -> bytes:
+def _read(file: BufferedReader, span: _ChunkSpan) -> bytes:
     start, end = span
     if not 0 <= end - start <= _MOST_BYTES:
         raise Damaged(f"the chunk at byte {start - 8:,} makes no sense")

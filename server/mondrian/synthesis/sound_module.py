@@ -28,26 +28,28 @@ _PLAIN = {
 }
 
 
-class _Channel(NamedTuple):
+class _ChannelState(NamedTuple):
     is_for_drums: bool
     high_bank: int | None = None
     low_bank: int = 0
 
 
-_AT_FIRST = tuple(_Channel(number == midi.DRUM_CHANNEL) for number in range(16))
+_AT_FIRST = tuple(_ChannelState(number == midi.DRUM_CHANNEL) for number in range(16))
 
 
-class _Port(NamedTuple):
+class _PortState(NamedTuple):
     standard: str | None = None
-    channels: tuple[_Channel, ...] = _AT_FIRST
+    channels: tuple[_ChannelState, ...] = _AT_FIRST
 
 
-Ports = tuple[_Port, ...]
+Ports = tuple[_PortState, ...]
 
 
 class SoundModule:
     def __init__(self, has_preset: Callable[[int, int], bool]) -> None:
-        self.ports: Ports = (_Port(),) * midi.SYNTH_PORTS  # To take messages back, put it back.
+        self.ports: Ports = (
+            _PortState(),
+        ) * midi.SYNTH_PORTS  # To take messages back, put it back.
         self._has_preset = has_preset
         # What a reset may have to undo. These only grow, so they hold whatever is taken back.
         self._controllers: set[tuple[int, int]] = set()
@@ -79,11 +81,13 @@ class SoundModule:
         # A mode is for its own channel, however many the message counts.
         return [("cc", channel, controller, value if controller < midi.OMNI_OFF else 0)]
 
-    def _change(self, channel: int, new: _Channel) -> None:
+    def _change(self, channel: int, new: _ChannelState) -> None:
         (standard, old), number = self.ports[channel >> 4], channel & 0x0F
-        self._change_port(channel >> 4, _Port(standard, (*old[:number], new, *old[number + 1 :])))
+        self._change_port(
+            channel >> 4, _PortState(standard, (*old[:number], new, *old[number + 1 :]))
+        )
 
-    def _change_port(self, port: int, new: _Port) -> None:
+    def _change_port(self, port: int, new: _PortState) -> None:
         self.ports = (*self.ports[:port], new, *self.ports[port + 1 :])
 
     def preset(self, channel: int, program: int) -> Call:
@@ -98,7 +102,7 @@ class SoundModule:
 
     def _sysex(self, message: bytes, port: int) -> list[Call]:
         if standard := sysex.reset_to(message):
-            self._change_port(port, _Port(standard))
+            self._change_port(port, _PortState(standard))
             return self._reset(port) + self._untune(port)
         if message[:2] + message[3:] == sysex.GM_OFF[:2] + sysex.GM_OFF[3:]:
             self._change_port(port, self.ports[port]._replace(standard=None))
@@ -108,7 +112,7 @@ class SoundModule:
             if (_bank_of(old.standard, old.channels[part[0]]) == DRUM_BANK) == part[1]:
                 self._change(channel, old.channels[part[0]]._replace(is_for_drums=part[1]))
                 return []
-            self._change(channel, _Channel(part[1]))
+            self._change(channel, _ChannelState(part[1]))
             return [self.preset(channel, 0)]
         if not sysex.is_tuning(message):
             return []
@@ -138,7 +142,7 @@ class SoundModule:
         return [("untune", port)] if port in self._tuned_ports else []
 
 
-def _bank_of(standard: str | None, channel: _Channel) -> int:
+def _bank_of(standard: str | None, channel: _ChannelState) -> int:
     """The SoundFont's. With no reset, banks are GS's, but for the two that only GM2 has."""
     is_for_drums, high, low = channel
     if standard == sysex.XG and high is not None:

@@ -10,7 +10,7 @@ from mondrian.player.protocol.clip import PULSES_A_BEAT, Clip, tempo_of
 from mondrian.player.routing.output_keys import OutputKeys
 from mondrian.player.routing.output_settings import OutputSettings
 from mondrian.player.scheduling.sequencer import Sequencer
-from mondrian.player.scheduling.voices import PLAY, Item
+from mondrian.player.scheduling.voices import PLAY, Outgoing
 from mondrian.synthesis.wav import MAX_HOURS, RATE, Schedule
 
 _THE_END = 1e300  # seconds
@@ -32,16 +32,16 @@ def schedule_of(clip: Clip) -> Schedule:
 
     for pulse, pieces in groupby(_emitted(clip), key=lambda piece: piece[0]):
         items = [item for _, its_items in pieces for item in its_items]
-        add(counter.at(pulse), settings.news(keys.play(items)))
+        add(counter.at(pulse), settings.filter_repeats(keys.play(items)))
     # A key or a pedal left down would hold an organ for ever. A bend stays, for the last decay.
     pedals = [its for its in settings.releases() if its[1][0] & 0xF0 == midi.CONTROL]
     add(frames, keys.lift_all() + pedals)
     return schedule
 
 
-def _emitted(clip: Clip) -> Iterator[tuple[int, list[Item]]]:
+def _emitted(clip: Clip) -> Iterator[tuple[int, list[Outgoing]]]:
     """By pulse. The sequencer pauses now and then, so an instant may come in pieces."""
-    ready: list[tuple[int, list[Item]]] = []
+    ready: list[tuple[int, list[Outgoing]]] = []
     sequencer = Sequencer(0, lambda pulse, _, items: ready.append((pulse, items)), lambda *_: None)
     sequencer.play_once(PLAY, clip, 0)
     while sequencer.advance(_THE_END, stale=0):

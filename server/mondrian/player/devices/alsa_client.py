@@ -24,7 +24,7 @@ from alsa_midi import (
 )
 
 from mondrian.common.midi import NOTE_OFF, SYSEX
-from mondrian.player.devices.names import OWN_PORT, Twins
+from mondrian.player.devices.names import OWN_PORT, PortNumbers
 from mondrian.player.devices.output import DeviceAbsent
 
 CLIENT_NAME = "Mondrian"
@@ -32,13 +32,13 @@ READABLE = PortCaps.READ | PortCaps.SUBS_READ
 WRITABLE = PortCaps.WRITE | PortCaps.SUBS_WRITE
 _MIDI_PORT = PortType.MIDI_GENERIC | PortType.SYNTH | PortType.APPLICATION
 _MOST_CELLS = 2000  # the kernel's limit; a cell holds an event, or 28 bytes of a sysex
-_NEWS = ("PORT_START", "PORT_EXIT", "PORT_SUBSCRIBED", "PORT_UNSUBSCRIBED")
+_ANNOUNCEMENTS = ("PORT_START", "PORT_EXIT", "PORT_SUBSCRIBED", "PORT_UNSUBSCRIBED")
 _PLAYING = ("NOTEON", "NOTEOFF", "KEYPRESS", "CONTROLLER", "PGMCHANGE", "CHANPRESS", "PITCHBEND")
 _CLOCKING = ("CLOCK", "START", "CONTINUE", "STOP", "SONGPOS", "SYSEX")
 
 
-def made(kind: str, *arguments: int, maker: str = "malloc") -> Any:
-    """One of the structures that only ALSA's library can lay out."""
+def allocate(kind: str, *arguments: int, maker: str = "malloc") -> Any:
+    """Makes one of the structures that only ALSA's library can lay out."""
     pointer = ffi.new(f"snd_{kind}_t **")
     if getattr(alsa, f"snd_{kind}_{maker}")(*arguments, pointer) < 0:
         raise MemoryError
@@ -46,7 +46,7 @@ def made(kind: str, *arguments: int, maker: str = "malloc") -> Any:
 
 
 def midi_parser() -> Any:
-    parser = made("midi_event", 16, maker="new")
+    parser = allocate("midi_event", 16, maker="new")
     alsa.snd_midi_event_no_status(parser, 1)
     return parser
 
@@ -56,7 +56,7 @@ def _text(name: Any) -> str:
     return str(ffi.string(name).decode(errors="replace"))
 
 
-class Client:
+class AlsaClient:
     def __init__(self, alert: Callable[[], None]) -> None:
         try:
             self.sequencer = SequencerClient(CLIENT_NAME)
@@ -66,15 +66,18 @@ class Client:
         self.inputs: dict[int, Callable[[bytes], None]] = {}  # by the number of our port
         self.clocks: dict[int, Callable[[bytes, int], None]] = {}  # the same; with nanoseconds
         self._alert = alert
-        self._twins: dict[bool, Twins[Address]] = {True: Twins(), False: Twins()}
+        self._port_numbers: dict[bool, PortNumbers[Address]] = {
+            True: PortNumbers(),
+            False: PortNumbers(),
+        }
         self._listing = threading.Lock()
         self.sequencer.set_client_pool_output(_MOST_CELLS)
         self.sequencer.set_client_pool_input(_MOST_CELLS)
-        for name in _NEWS + _PLAYING:
+        for name in _ANNOUNCEMENTS + _PLAYING:
             self.sequencer.set_client_event_filter(EventType[name])
         hidden = PortCaps.WRITE | PortCaps.NO_EXPORT
-        self._news = self.sequencer.create_port("announcements", hidden, PortType(0))
-        self._news.connect_from(SYSTEM_ANNOUNCE)
+        self._announcements = self.sequencer.create_port("announcements", hidden, PortType(0))
+        self._announcements.connect_from(SYSTEM_ANNOUNCE)
         threading.Thread(target=self._listen, daemon=True).start()
 
     def listen_to_clocks(self) -> None:
@@ -83,7 +86,7 @@ class Client:
             self.sequencer.set_client_event_filter(EventType[name])
 
     def _all_ports(self) -> Iterator[tuple[Address, str, Any]]:
-        client, port = made("seq_client_info"), made("seq_port_info")
+        client, port = allocate("seq_client_info"), allocate("seq_port_info")
         alsa.snd_seq_client_info_set_client(client, 0)  # Client 0 is the sequencer itself.
         while alsa.snd_seq_query_next_client(self.handle, client) >= 0:
             number = alsa.snd_seq_client_info_get_client(client)
@@ -105,10 +108,10 @@ class Client:
                 and alsa.snd_seq_port_info_get_type(port) & _MIDI_PORT
                 and not OWN_PORT.match(name)
             ]
-            return self._twins[is_input].label(ports)
+            return self._port_numbers[is_input].label(ports)
 
     def is_hardware(self, address: Address) -> bool:
-        port = made("seq_port_info")
+        port = allocate("seq_port_info")
         is_there = alsa.snd_seq_get_any_port_info(self.handle, *address, port) >= 0
         return is_there and bool(alsa.snd_seq_port_info_get_type(port) & PortType.HARDWARE)
 
@@ -142,5 +145,5 @@ class Client:
 
 
 @cache
-def client(alert: Callable[[], None]) -> Client:
-    return Client(alert)
+def client(alert: Callable[[], None]) -> AlsaClient:
+    return AlsaClient(alert)

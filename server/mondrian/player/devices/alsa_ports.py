@@ -20,7 +20,7 @@ SYSTEM = "ALSA's sequencer"
 # sysex goes in pieces, which after a first burst keep to the pace of a MIDI cable or of a program.
 _PIECE, _BURST = 256, 2048  # bytes
 _CABLE, _PROGRAM = 3125, 32_000  # bytes a second
-_WORTH_A_WORD = SECOND // 4
+_WORTH_A_WARNING = SECOND // 4
 _LONGEST_BACKLOG = 10 * SECOND
 _KERNEL_AHEAD = SECOND // 2  # The rest of a long sysex waits with us: the kernel's room is small.
 _REST_AFTER = SECOND
@@ -28,7 +28,7 @@ _RETRY = 0.005  # seconds
 
 
 def load() -> None:
-    """Importing this module has."""
+    """Importing this module has loaded the library."""
 
 
 def port_names(context: DeviceContext, *, is_input: bool) -> list[str]:
@@ -155,7 +155,7 @@ class AlsaOutput(AlsaPort, QueuedOutput):
         QueuedOutput.__init__(self, SECOND)
         self._queue = self._new_queue()
         self._context = context
-        self._unwritten: deque[Stamped] = deque()  # the end of the timetable
+        self._unwritten: deque[Stamped] = deque()  # the end of `_scheduled`
         self._wire_free = 0  # when all sysex so far will have been taken in
         self._struck: set[bytes] = set()  # note-offs for every key that has been used
         self._listeners = self._subscribers()
@@ -163,10 +163,10 @@ class AlsaOutput(AlsaPort, QueuedOutput):
     def is_there(self) -> bool:
         before, self._listeners = self._listeners, self._subscribers()
         if not self._target and (cut_off := set(before) - set(self._listeners)):
-            self._part_with(cut_off)
+            self._silence(cut_off)
         return not self._target or self._target in self._listeners
 
-    def _part_with(self, addresses: set[Address]) -> None:
+    def _silence(self, addresses: set[Address]) -> None:
         """A listener that is cut off in mid-note can still be sent its note-offs directly."""
         sender, keys = Sender(self._client, self._port.port_id), sorted(self._struck.copy())
         pedals = {bytes((midi.CONTROL | key[0] & 0x0F, midi.SUSTAIN, 0)) for key in keys}
@@ -196,9 +196,9 @@ class AlsaOutput(AlsaPort, QueuedOutput):
             piece = message[start : start + _PIECE]
             self._wire_free = max(self._wire_free, stamp) + len(piece) * SECOND // pace
             self._schedule(max(stamp, self._wire_free - _BURST * SECOND // pace), piece)
-        delay = self._timetable[-1][0] - stamp
+        delay = self._scheduled[-1][0] - stamp
         self._drained = time.monotonic() + (self._wire_free - self._read_clock()) / SECOND
-        if delay > _WORTH_A_WORD:
+        if delay > _WORTH_A_WARNING:
             self._context.warn(f"{what} takes {delay / SECOND:.1f} s, and the port's notes wait")
 
     @property
@@ -231,7 +231,7 @@ class AlsaOutput(AlsaPort, QueuedOutput):
 
     def hurry(self) -> None:
         """A panic does not wait for a long sysex."""
-        entries = self._take_back(len(self._timetable))
+        entries = self._take_back(len(self._scheduled))
         pieces = [message for _, message in entries if is_sysex_piece(message)]
         if sum(map(len, pieces)) > _BURST:
             ending = [] if pieces[0][0] == midi.SYSEX else [(0, bytes((midi.SYSEX_END,)))]
@@ -240,26 +240,26 @@ class AlsaOutput(AlsaPort, QueuedOutput):
             self._context.warn("a long sysex was cut short")
         self._play_at_once(entries)
 
-    def tend(self, now: float) -> float:
+    def poll(self, now: float) -> float:
         if not self._queue.is_running:
             return float("inf")
         if self._unwritten:
             self._write()
             return now + _RETRY
-        last = max(self._timetable[-1][0] if self._timetable else 0, self._wire_free)
+        last = max(self._scheduled[-1][0] if self._scheduled else 0, self._wire_free)
         wait = last + _REST_AFTER - self._queue.stamp_for(time.monotonic())
         if wait > 0:
             return now + wait / SECOND
         self._queue.rest()
-        self._timetable.clear()
+        self._scheduled.clear()
         self._wire_free = 0
         return float("inf")
 
     def close(self) -> None:
         deadline = time.monotonic() + 1
-        while self._timetable and time.monotonic() < deadline:
+        while self._scheduled and time.monotonic() < deadline:
             self._write()
-            if not self._unwritten and self._read_clock() > self._timetable[-1][0] + SECOND // 100:
+            if not self._unwritten and self._read_clock() > self._scheduled[-1][0] + SECOND // 100:
                 break
             time.sleep(_RETRY)
         self._queue.close()

@@ -8,7 +8,7 @@ from typing import Any
 from alsa_midi import ALL_SUBSCRIBERS, Address, EventType, RealTime, RemoveCondition, alsa, ffi
 
 from mondrian.common import midi
-from mondrian.player.devices.alsa_client import CLIENT_NAME, Client, made, midi_parser
+from mondrian.player.devices.alsa_client import CLIENT_NAME, AlsaClient, allocate, midi_parser
 
 SECOND = 10**9  # A queue counts nanoseconds.
 _FINEST_TICK = 6250  # a second
@@ -21,7 +21,7 @@ _READING_INTERVAL = 0.05
 class Sender:
     """Turns messages into the events of one of our ports. For one thread."""
 
-    def __init__(self, client: Client, port: int, queue: int = _NO_QUEUE) -> None:
+    def __init__(self, client: AlsaClient, port: int, queue: int = _NO_QUEUE) -> None:
         self._handle, self._parser = client.handle, midi_parser()
         event = self._event = ffi.new("snd_seq_event_t *")
         event.source.port, event.tag, event.queue = port, port, queue
@@ -47,7 +47,7 @@ def is_sysex_piece(message: bytes) -> bool:
 class Queue:
     """It costs thousands of interrupts a second, so it runs only while it is needed."""
 
-    def __init__(self, client: Client, port: int) -> None:
+    def __init__(self, client: AlsaClient, port: int) -> None:
         self.is_running = False
         self._sequencer, self._port = client.sequencer, port
         self._queue = client.sequencer.create_queue(CLIENT_NAME)
@@ -55,7 +55,7 @@ class Queue:
         timer.resolution, timer.id = _FINEST_TICK, timer.id._replace(device=_FINE_TIMER)
         self._queue.set_timer(timer)
         self._sender = Sender(client, port, self._queue.queue_id)
-        self._status: Any = made("seq_queue_status")
+        self._status: Any = allocate("seq_queue_status")
         self._readings: deque[int] = deque(maxlen=16)  # of its time, less the system's
         self._offset, self._next_reading = 0, 0.0
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 from mondrian.common.errors import MondrianError
 from mondrian.player.devices import jack_client
 from mondrian.player.devices.heartbeat import Heartbeat
-from mondrian.player.devices.jack_client import Client, Lookout
+from mondrian.player.devices.jack_client import Client, PassiveClient
 from mondrian.player.devices.output import DeviceAbsent, DeviceContext
 from mondrian.player.devices.sound_servers import is_pulse_served_by_pipewire
 from mondrian.player.devices.synth import Synth
-from mondrian.player.devices.timed_call import NoAnswer, attempt, close_all
+from mondrian.player.devices.timed_call import DeviceTimeout, call_with_timeout, close_all
 from mondrian.player.protocol.state import Audio
 from mondrian.synthesis.fluid import bind, load_fluidsynth
 from mondrian.synthesis.soundfont import find_soundfont
@@ -60,12 +60,14 @@ def open_synth(context: DeviceContext, *, needs_server: bool = False) -> "LiveSy
         if driver is _ALSA and (needs_server or stuck or is_restarting):
             break
         try:
-            synth = attempt(driver.system, partial(LiveSynth, driver, context), LiveSynth.close)
-        except DeviceAbsent as lack:
-            stuck = lack if isinstance(lack, NoAnswer) and driver is not _JACK else stuck
+            synth = call_with_timeout(
+                driver.system, partial(LiveSynth, driver, context), LiveSynth.close
+            )
+        except DeviceAbsent as error:
+            stuck = error if isinstance(error, DeviceTimeout) and driver is not _JACK else stuck
             continue
         try:
-            if synth.comes_to_life():
+            if synth.starts_running():
                 synth.load(soundfont)
                 return synth
         except MondrianError:
@@ -73,9 +75,9 @@ def open_synth(context: DeviceContext, *, needs_server: bool = False) -> "LiveSy
             raise
         close_all([synth], 0)
         if driver is not _PIPEWIRE:
-            stuck = NoAnswer(f"{driver.system} does not answer")
+            stuck = DeviceTimeout(f"{driver.system} does not answer")
     if stuck:
-        raise NoAnswer(f"{stuck}; see whether its output is suspended, or restart it")
+        raise DeviceTimeout(f"{stuck}; see whether its output is suspended, or restart it")
     raise DeviceAbsent(f"there is no audio device; {_CURE}")
 
 
@@ -109,8 +111,8 @@ class LiveSynth(Synth):
         self.system, self.is_on_bare_card = driver.system, driver is _ALSA
         self._driver = driver
         self._heartbeat = Heartbeat()
-        self._lookout = self._look_out(context) if driver is _JACK else None
-        jack = self._lookout and self._lookout.jack
+        self._jack_client = self._watch_jack(context) if driver is _JACK else None
+        jack = self._jack_client and self._jack_client.jack
         self._rate: int = jack.samplerate if jack else _RATE
         self._period: float = (jack.blocksize if jack else driver.period) / self._rate
         super().__init__(context.clock, self._rate)
@@ -129,10 +131,10 @@ class LiveSynth(Synth):
             raise DeviceAbsent(f"{driver.system} is not running")
 
     @staticmethod
-    def _look_out(context: DeviceContext) -> Lookout:
+    def _watch_jack(context: DeviceContext) -> PassiveClient:
         """FluidSynth does not notice JACK going. PipeWire tells only a running client the rate."""
         if not jack_client.is_pipewire():
-            return Lookout()
+            return PassiveClient()
         client = Client.acquire(jack_client.CLIENT_NAME, context.alert)
         client.wait_two_periods()
         return client
@@ -142,7 +144,7 @@ class LiveSynth(Synth):
         held = max(self._period, self._driver.held / self._rate)
         return Audio(self._driver.name, round(1000 * (self.lead + held), 1))
 
-    def comes_to_life(self) -> bool:
+    def starts_running(self) -> bool:
         """A driver opens just as well on a sink that is suspended."""
         deadline = time.monotonic() + self._driver.time_to_wake
         while not self._watch():
@@ -173,20 +175,20 @@ class LiveSynth(Synth):
 
     def is_there(self) -> bool:
         global _last_on_a_server
-        if lookout := self._lookout:
-            if not lookout.is_alive() or lookout.jack.samplerate != self._rate:
+        if client := self._jack_client:
+            if not client.is_alive() or client.jack.samplerate != self._rate:
                 return False
-            self._period = lookout.jack.blocksize / self._rate
+            self._period = client.jack.blocksize / self._rate
         if not self.is_on_bare_card:
             _last_on_a_server = time.monotonic()
         went_on = self._heartbeat.goes_on(self._read_clock())
         return self._watch() or (went_on and self._heartbeat.goes_on(self._read_clock()))
 
     def close(self) -> None:
-        if self._lookout:
-            self._lookout.hear_out()
+        if self._jack_client:
+            self._jack_client.await_shutdown()
         if self._running:
             self._fluid.delete_fluid_audio_driver(self._running)
         super().close()
-        if self._lookout:
-            self._lookout.release()
+        if self._jack_client:
+            self._jack_client.release()

@@ -1,4 +1,4 @@
-"""Notices a sound system that has stopped without a word."""
+"""Notices a sound system that has stopped with no notice."""
 
 import time
 

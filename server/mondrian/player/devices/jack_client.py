@@ -1,4 +1,4 @@
-"""Our clients of JACK, or of PipeWire in its place. Open and close them only on an errand."""
+"""Our clients of JACK, or of PipeWire in its place. Open and close them only in a timed call."""
 
 import ctypes
 import os
@@ -16,7 +16,7 @@ from mondrian.player.devices.output import DeviceAbsent
 
 SYSTEM = "JACK"
 CLIENT_NAME = "mondrian"
-_TIME_FOR_LAST_WORDS = 1.5  # seconds; less than an errand's patience
+_TIME_TO_SHUT_DOWN = 1.5  # seconds; less than a timed call may take
 
 
 @cache
@@ -38,17 +38,17 @@ def _may_be_running(thread: int) -> bool:
     return sys.platform != "linux" or os.path.exists(f"/proc/self/task/{thread}")
 
 
-class Lookout:
+class PassiveClient:
     """A client with no ports, which JACK never waits for."""
 
     has_ended = False
-    _herald: int | None = None  # the thread that told of the server's end
-    _open: ClassVar[set["Lookout"]] = set()
+    _shutdown_thread: int | None = None  # the thread that told of the server's end
+    _open: ClassVar[set["PassiveClient"]] = set()
 
     def __init__(self, name: str = f"mondrian-lookout-{os.getpid()}") -> None:
         jack = library()
         # Opening a client frees those of a server that has gone, and closing one would then crash.
-        if any(lookout.has_ended for lookout in self._open):
+        if any(client.has_ended for client in self._open):
             raise DeviceAbsent("JACK has just stopped")
         try:
             self.jack: Any = jack.Client(name, no_start_server=True)
@@ -59,20 +59,20 @@ class Lookout:
         self._open.add(self)
 
     def _on_shutdown(self, status: object, reason: str) -> None:
-        self._herald = threading.get_native_id()
+        self._shutdown_thread = threading.get_native_id()
         self.has_ended = True
 
-    def hear_out(self) -> None:
-        """Waits for the last words of a server that is ending. Call it before closing any client.
+    def await_shutdown(self) -> None:
+        """Waits for the last messages of a server that is ending. Call it before closing a client.
 
         Closing cancels the thread that reads them, and a lock that it holds, Python's or libjack's,
         then stays locked for ever. The thread ends by itself once the server has hung up.
         """
-        if self._herald and not is_pipewire():
-            deadline = time.monotonic() + _TIME_FOR_LAST_WORDS
-            while _may_be_running(self._herald) and time.monotonic() < deadline:
+        if self._shutdown_thread and not is_pipewire():
+            deadline = time.monotonic() + _TIME_TO_SHUT_DOWN
+            while _may_be_running(self._shutdown_thread) and time.monotonic() < deadline:
                 time.sleep(0.005)
-            self._herald = None
+            self._shutdown_thread = None
 
     def is_alive(self) -> bool:
         return not self.has_ended
@@ -83,12 +83,12 @@ class Lookout:
         return [port.name for port in ports if not OWN_PORT.match(port.name)]
 
     def release(self) -> None:
-        self.hear_out()
+        self.await_shutdown()
         self.jack.close()
         self._open.discard(self)
 
 
-class Client(Lookout):
+class Client(PassiveClient):
     """A running client. All who `acquire` the same name share it."""
 
     _shared: ClassVar[dict[str, "Client"]] = {}
@@ -97,7 +97,9 @@ class Client(Lookout):
         self._name, self._alert = name, alert
         super().__init__(name)
         self.clock = FrameClock(self.jack.samplerate, self.jack.blocksize)
-        self.chores: tuple[Callable[[], None], ...] = ()  # for each period, in JACK's thread
+        self.period_callbacks: tuple[
+            Callable[[], None], ...
+        ] = ()  # for each period, in JACK's thread
         self._users = self._periods = 0
         self._is_freewheeling = False
         self._heartbeat = Heartbeat()
@@ -137,7 +139,7 @@ class Client(Lookout):
         return not self.has_ended
 
     def wait_two_periods(self) -> None:
-        """Until a change to the graph is in force, or a chore that was taken off is over."""
+        """Until a change to the graph is in force, or a callback that was taken off is over."""
         end, deadline = self._periods + 2, time.monotonic() + 1
         while self._periods < end and not self.has_ended and time.monotonic() < deadline:
             time.sleep(0.002)
@@ -151,8 +153,8 @@ class Client(Lookout):
             clock.break_count()
             gone = 0
         clock.begin_period(first, frames, rate, gone, system)
-        for chore in self.chores:
-            chore()
+        for callback in self.period_callbacks:
+            callback()
         self._periods += 1
         if (frames, rate) != before:
             self._alert()

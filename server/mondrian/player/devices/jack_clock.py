@@ -17,7 +17,7 @@ class FrameClock:
         self.offset = 0.0  # its seconds, less the system's
         self.rate = rate
         self.period = period
-        self.start = 0.0  # of the period in hand
+        self.start = 0.0  # of the current period
         self._origin = -float("inf")  # the seconds at which the unbroken count began
         self._counted = 0  # frames from there to the end of this period
         self._next_frame = 0

@@ -8,7 +8,7 @@ from itertools import count
 from typing import Any
 
 from mondrian.common import midi
-from mondrian.player.devices.jack_client import CLIENT_NAME, SYSTEM, Client, Lookout, library
+from mondrian.player.devices.jack_client import CLIENT_NAME, SYSTEM, Client, PassiveClient, library
 from mondrian.player.devices.jack_clock import FrameClock
 from mondrian.player.devices.output import (
     TOO_LATE,
@@ -30,7 +30,7 @@ __all__ = [
 ]
 
 _VIRTUAL = "Mondrian"
-# Seconds, beyond a period, that a request has for its first notes. Later ones have the cushion.
+# Seconds, beyond a period, that a request has for its first notes. Later ones are sent ahead.
 _EXACT_MARGIN, _PROMPT_MARGIN = 0.02, 0.003
 _AT_ONCE = -float("inf")
 
@@ -40,11 +40,11 @@ def load() -> None:
 
 
 def port_names(context: DeviceContext, *, is_input: bool) -> list[str]:
-    lookout = Lookout()
+    client = PassiveClient()
     try:
-        return lookout.others(is_input=is_input)
+        return client.others(is_input=is_input)
     finally:
-        lookout.release()
+        client.release()
 
 
 def open_exact_output(name: str | None, context: DeviceContext) -> Output:
@@ -78,7 +78,7 @@ class JackPort(Device):
         names = (stem if number == 1 else f"{stem}_{number}" for number in count(1))
         try:
             self._port = ports.register(next(name for name in names if name not in taken))
-            client.chores += (self._on_period,)
+            client.period_callbacks += (self._on_period,)
             if self._target:
                 self._port.connect(self._target)
         except client.error as error:
@@ -96,7 +96,7 @@ class JackPort(Device):
             return self.peers()
 
     def is_there(self) -> bool:
-        """A port that left and came back between two looks is there, but not connected."""
+        """A port that left and came back between two checks is there, but not connected."""
         return self._client.is_alive() and (not self._target or self._target in self.peers())
 
     def connect(self, name: str) -> bool:
@@ -109,7 +109,9 @@ class JackPort(Device):
 
     def close(self) -> None:
         client = self._client
-        client.chores = tuple(chore for chore in client.chores if chore != self._on_period)
+        client.period_callbacks = tuple(
+            callback for callback in client.period_callbacks if callback != self._on_period
+        )
         try:
             if self._port and not client.has_ended:
                 client.wait_two_periods()

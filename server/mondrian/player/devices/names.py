@@ -16,7 +16,7 @@ _NUMBERED = re.compile(r"(.*) #(\d+)")
 Address = TypeVar("Address", bound=Hashable)
 
 
-class Twins(Generic[Address]):
+class PortNumbers(Generic[Address]):
     """Numbers ports of one name: `Synth #1`, `Synth #2`. Each keeps its number while it stays."""
 
     def __init__(self) -> None:

@@ -23,7 +23,7 @@ _SIZES = {midi.PROGRAM: 2, midi.CHANNEL_PRESSURE: 2}  # of a MIDI message, where
 
 
 class OscOutput(Output):
-    """A name may take any time to resolve, so that is done beside everything else."""
+    """A name may take any time to resolve, so that is done on a thread of its own."""
 
     system = "OSC"
 
@@ -31,11 +31,11 @@ class OscOutput(Output):
         address = osc_address(target)
         assert address
         self._target, self._context = f"osc:{target}", context
-        self._way: tuple[socket.socket, Any] | None = None
+        self._destination: tuple[socket.socket, Any] | None = None
         self._unsent: deque[bytes] = deque(maxlen=_MOST_KEPT)  # settings, until it resolves
         self._last_stamp = 0.0
         self._tracks: dict[bytes, int] = {}  # the last one of each channel, and of each key on it
-        self._trouble = ""
+        self._problem = ""
         self._is_closed = threading.Event()
         finder = threading.Thread(target=self._resolve, args=address, daemon=True)
         finder.start()
@@ -46,33 +46,35 @@ class OscOutput(Output):
         return _LEAD
 
     @property
-    def lack(self) -> str | None:
-        return self._trouble or None
+    def problem(self) -> str | None:
+        return self._problem or None
 
     def _resolve(self, host: str, port: int) -> None:
         while not self._is_closed.is_set():
             try:
                 found = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
                 # IPv4 if there is a choice: SuperCollider listens to nothing else.
-                family, *_, address = min(found, key=lambda way: way[0] != socket.AF_INET)
+                family, *_, address = min(
+                    found, key=lambda destination: destination[0] != socket.AF_INET
+                )
                 channel = socket.socket(family, socket.SOCK_DGRAM)
             except (OSError, UnicodeError) as error:
-                self._note_trouble(f"cannot find {host}: {getattr(error, 'strerror', 0) or error}")
+                self._set_problem(f"cannot find {host}: {getattr(error, 'strerror', 0) or error}")
                 self._is_closed.wait(_PAUSE_TO_RESOLVE)
                 continue
             channel.setblocking(False)
-            self._way = channel, address
-            self._note_trouble("")
+            self._destination = channel, address
+            self._set_problem("")
             return
 
-    def _note_trouble(self, trouble: str) -> None:
-        if trouble != self._trouble:
-            self._trouble = trouble
+    def _set_problem(self, problem: str) -> None:
+        if problem != self._problem:
+            self._problem = problem
             self._context.alert()
 
     def send(self, message: bytes, seconds: float) -> None:
         """A track may follow the message, in two bytes."""
-        if not self._way:
+        if not self._destination:
             if midi.control_of(message):
                 self._unsent.append(message)
             return
@@ -90,21 +92,21 @@ class OscOutput(Output):
         return self._last_stamp if abs(stamp - self._last_stamp) < 0.00005 else stamp
 
     def _send(self, message: bytes, stamp: float) -> None:
-        if not self._way or not (spelled := self._spelled(message)):
+        if not self._destination or not (encoded := self._encode(message)):
             return
-        builder, bundle = OscMessageBuilder(f"/mondrian/{spelled[0]}"), OscBundleBuilder(stamp)  # type: ignore[arg-type]
-        for value in spelled[1]:
+        builder, bundle = OscMessageBuilder(f"/mondrian/{encoded[0]}"), OscBundleBuilder(stamp)  # type: ignore[arg-type]
+        for value in encoded[1]:
             builder.add_arg(value)
         bundle.add_content(builder.build())
-        channel, address = self._way
+        channel, address = self._destination
         try:
             channel.sendto(bundle.build().dgram, address)
         except OSError as error:
-            self._note_trouble(f"cannot send to it: {error.strerror}")
+            self._set_problem(f"cannot send to it: {error.strerror}")
         else:
-            self._note_trouble("")
+            self._set_problem("")
 
-    def _spelled(self, message: bytes) -> tuple[str, tuple[float, ...]] | None:
+    def _encode(self, message: bytes) -> tuple[str, tuple[float, ...]] | None:
         if message.startswith(BEAT_NEWS):
             return "beat", struct.unpack_from("<qqd", message, 1)
         kind, channel = message[0] & 0xF0, message[0] & 0x0F
@@ -124,6 +126,6 @@ class OscOutput(Output):
 
     def close(self) -> None:
         self._is_closed.set()
-        if way := self._way:
-            self._way = None
-            way[0].close()
+        if destination := self._destination:
+            self._destination = None
+            destination[0].close()

@@ -8,7 +8,7 @@ from mondrian.player.devices.clock import Clock, Pace
 from mondrian.player.protocol.state import Audio
 
 TOO_LATE = 0.05  # A note later than this many seconds is dropped.
-CUSHION = 0.1  # An output that can give messages back gets them this much sooner than it needs.
+RUN_AHEAD = 0.1  # An output that can give messages back gets them this much sooner than it needs.
 
 OnClock = Callable[[bytes, float], None]  # a system message, and its time by the player's clock
 
@@ -22,12 +22,12 @@ class DeviceContext(NamedTuple):
 
     clock: Clock
     soundfont: str | None = None
-    alert: Callable[[], None] = lambda: None  # Something has changed: look at the devices now.
+    alert: Callable[[], None] = lambda: None  # The devices are to be checked now.
     warn: Callable[[str], None] = lambda message: None  # tells the user
 
 
 class Device:
-    """These are called beside the music. Only `close` and `connect` may wait for a sound system."""
+    """These run off the music's thread. Only `close` and `connect` may wait for a sound system."""
 
     system = ""  # the sound system that it is on
 
@@ -70,8 +70,8 @@ class Output(Device):
         return None
 
     @property
-    def lack(self) -> str | None:
-        """Why what it is sent does not get through, if it can tell."""
+    def problem(self) -> str | None:
+        """Says why what it is sent does not get through, if it can tell."""
         return None
 
     def send(self, message: bytes, seconds: float) -> None:
@@ -84,6 +84,6 @@ class Output(Device):
     def hurry(self) -> None:
         """Drops the notes that it has not yet begun, and plays all else that waits at once."""
 
-    def tend(self, now: float) -> float:
-        """Does its chores, and says when it has more."""
+    def poll(self, now: float) -> float:
+        """Does any work that is due, and returns when to call again."""
         return float("inf")

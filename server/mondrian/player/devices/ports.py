@@ -9,13 +9,13 @@ from typing import Protocol
 from mondrian.player.devices import jack_ports, rtmidi_ports
 from mondrian.player.devices.names import choose_port, matching
 from mondrian.player.devices.output import Device, DeviceAbsent, DeviceContext, OnClock, Output
-from mondrian.player.devices.timed_call import attempt
+from mondrian.player.devices.timed_call import call_with_timeout
 
 _SEQUENCER = "/dev/snd/seq"
 
 
 class MidiSystem(Protocol):
-    """A module. `load` may take long but cannot hang; the rest is called on errands."""
+    """A module. `load` may take long but cannot hang; the rest runs in timed calls."""
 
     SYSTEM: str
 
@@ -52,21 +52,21 @@ def _native() -> MidiSystem:
 
 def _names_on(system: MidiSystem, context: DeviceContext, is_input: bool) -> list[str]:
     system.load()
-    return attempt(system.SYSTEM, partial(system.port_names, context, is_input=is_input))
+    return call_with_timeout(system.SYSTEM, partial(system.port_names, context, is_input=is_input))
 
 
 def _systems(context: DeviceContext, is_input: bool) -> Iterator[tuple[MidiSystem, list[str]]]:
     """Those that work, with their ports' names. JACK is asked only if it comes to that."""
     finders: tuple[Callable[[], MidiSystem], ...] = (_native, lambda: jack_ports)
-    lacks = []
+    errors = []
     for find in finders:
         try:
             system = find()
             yield system, _names_on(system, context, is_input)
-        except DeviceAbsent as lack:
-            lacks.append(str(lack))
-    if len(lacks) == len(finders):
-        raise DeviceAbsent(f"there is no MIDI system ({', and '.join(lacks)})")
+        except DeviceAbsent as error:
+            errors.append(str(error))
+    if len(errors) == len(finders):
+        raise DeviceAbsent(f"there is no MIDI system ({', and '.join(errors)})")
 
 
 def port_names(context: DeviceContext, *, is_input: bool) -> list[str]:
@@ -99,22 +99,28 @@ def open_port(wanted: str | None, context: DeviceContext, earlier: Sequence[str]
         system, name = _find(wanted, context, earlier, is_input=False)
     else:
         system, name = next(_systems(context, False))[0], None
-    return attempt(system.SYSTEM, partial(system.open_output, name, context), _close)
+    return call_with_timeout(system.SYSTEM, partial(system.open_output, name, context), _close)
 
 
 def open_jack(wanted: str | None, context: DeviceContext, earlier: Sequence[str]) -> Output:
     jack_ports.load()
     name = wanted and choose_port(wanted, jack_port_names(context), "JACK MIDI port", earlier)
-    return attempt(jack_ports.SYSTEM, partial(jack_ports.open_exact_output, name, context), _close)
+    return call_with_timeout(
+        jack_ports.SYSTEM, partial(jack_ports.open_exact_output, name, context), _close
+    )
 
 
 def open_input(
     wanted: str, context: DeviceContext, earlier: Sequence[str], on_message: Callable[[bytes], None]
 ) -> Device:
     system, name = _find(wanted, context, earlier, is_input=True)
-    return attempt(system.SYSTEM, partial(system.open_input, name, context, on_message), _close)
+    return call_with_timeout(
+        system.SYSTEM, partial(system.open_input, name, context, on_message), _close
+    )
 
 
 def open_clock_input(wanted: str, context: DeviceContext, on_clock: OnClock) -> Device:
     system, name = _find(wanted, context, (), is_input=True)
-    return attempt(system.SYSTEM, partial(system.open_clock_input, name, context, on_clock), _close)
+    return call_with_timeout(
+        system.SYSTEM, partial(system.open_clock_input, name, context, on_clock), _close
+    )

@@ -18,7 +18,7 @@ def take_realtime_priority(thread: int | None = None, *, below_music: bool = Fal
     return True
 
 
-def hasten_player() -> bool:
+def make_player_realtime() -> bool:
     """Its other threads too: one that is put aside while it holds Python's lock holds up all."""
     for thread in threading.enumerate():
         take_realtime_priority(thread.native_id, below_music=True)

@@ -16,7 +16,7 @@ class QueuedOutput(Output, ABC):
 
     def __init__(self, ticks_a_second: int) -> None:
         self._ticks_a_second = ticks_a_second
-        self._timetable: deque[Stamped] = deque()
+        self._scheduled: deque[Stamped] = deque()
 
     @abstractmethod
     def _read_clock(self) -> int:
@@ -31,20 +31,20 @@ class QueuedOutput(Output, ABC):
 
     def _schedule(self, stamp: int, message: bytes) -> None:
         """No two stamps are the same: that keeps the order, and gives each message a name."""
-        if self._timetable:
-            stamp = max(stamp, self._timetable[-1][0] + 1)
-        self._timetable.append((stamp, message))
+        if self._scheduled:
+            stamp = max(stamp, self._scheduled[-1][0] + 1)
+        self._scheduled.append((stamp, message))
         self._enqueue(stamp, message)
 
     def _forget_before(self, stamp: int) -> None:
-        while self._timetable and self._timetable[0][0] < stamp - self._ticks_a_second:
-            self._timetable.popleft()
+        while self._scheduled and self._scheduled[0][0] < stamp - self._ticks_a_second:
+            self._scheduled.popleft()
 
     def _take_back(self, count: int) -> list[Stamped]:
-        timetable, played_to = self._timetable, self._read_clock()
+        scheduled, played_to = self._scheduled, self._read_clock()
         taken: list[Stamped] = []
-        while len(taken) < count and timetable and timetable[-1][0] > played_to:
-            taken.append(timetable.pop())
+        while len(taken) < count and scheduled and scheduled[-1][0] > played_to:
+            taken.append(scheduled.pop())
         taken.reverse()
         if taken:
             self._dequeue(taken)
@@ -61,7 +61,7 @@ class QueuedOutput(Output, ABC):
         return len(taken) - len(unsure)
 
     def hurry(self) -> None:
-        self._play_at_once(self._take_back(len(self._timetable)))
+        self._play_at_once(self._take_back(len(self._scheduled)))
 
     def _play_at_once(self, entries: list[Stamped]) -> None:
         now = self._read_clock()

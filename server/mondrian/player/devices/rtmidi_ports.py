@@ -9,7 +9,7 @@ from contextlib import closing
 from typing import Any
 
 from mondrian.common.midi import SYSEX
-from mondrian.player.devices.names import OWN_PORT, Twins, numbered
+from mondrian.player.devices.names import OWN_PORT, PortNumbers, numbered
 from mondrian.player.devices.output import Device, DeviceAbsent, DeviceContext, OnClock, Output
 
 SYSTEM = "CoreMIDI" if sys.platform == "darwin" else "ALSA's sequencer"
@@ -35,7 +35,7 @@ def load() -> Any:
 
 
 def port_names(context: DeviceContext, *, is_input: bool) -> list[str]:
-    with closing(_Client(is_input)) as client:
+    with closing(_RtMidiClient(is_input)) as client:
         return list(client.others())
 
 
@@ -57,7 +57,7 @@ def open_clock_input(name: str, context: DeviceContext, on_clock: OnClock) -> De
     return PortInput(name, context, take_in, takes_clock=True)
 
 
-class _Client:
+class _RtMidiClient:
     """RtMidi reports trouble by callback, not by raising."""
 
     def __init__(self, is_input: bool) -> None:
@@ -80,7 +80,7 @@ class _Client:
     def others(self) -> dict[str, int]:
         """With their indexes, and without ALSA's numbers, which change with each plugging."""
         names = enumerate(_ALSA_NUMBERS.sub("", name) for name in self.full_names())
-        return Twins[int]().label([port for port in names if not OWN_PORT.match(port[1])])
+        return PortNumbers[int]().label([port for port in names if not OWN_PORT.match(port[1])])
 
     def close(self) -> None:
         self.rtmidi.close_port()
@@ -94,7 +94,7 @@ class Port(Device):
 
     def __init__(self, name: str | None, context: DeviceContext, *, is_input: bool) -> None:
         """With no name, a new port for others to connect to."""
-        client = self._client = _Client(is_input)
+        client = self._client = _RtMidiClient(is_input)
         self._context, self._name, self._full_name = context, name, ""
         indexes = [i for n, i in client.others().items() if name and numbered(n) == numbered(name)]
         if not name:

@@ -112,7 +112,7 @@ class Synth(QueuedOutput):
             self._fluid.fluid_event_set_dest(self._event, self._address)
         if module.ports is not before:
             self._earlier.append((stamp, before))
-            while self._earlier and self._earlier[0][0] < self._timetable[0][0]:
+            while self._earlier and self._earlier[0][0] < self._scheduled[0][0]:
                 self._earlier.popleft()
 
     def _tune(self, _tick: int, event: int, *_: object) -> None:
@@ -126,7 +126,7 @@ class Synth(QueuedOutput):
         while self._earlier and self._earlier[-1][0] >= entries[0][0]:
             self._synth.module.ports = self._earlier.pop()[1]
 
-    def tend(self, now: float) -> float:
+    def poll(self, now: float) -> float:
         """What lies beyond the end of a lap is enqueued again as soon as the next has begun."""
         tick = self._read_clock()
         self._top = max(self._top, self._ahead(tick))
@@ -134,7 +134,7 @@ class Synth(QueuedOutput):
             self._lap_start = lap_start
             self._remove(self._sequencer, -1, -1, -1)
             last_played = lap_start - self._lap + self._last_of_lap
-            if beyond := [entry for entry in self._timetable if entry[0] > last_played]:
+            if beyond := [entry for entry in self._scheduled if entry[0] > last_played]:
                 self._dequeue(beyond)
                 for entry in beyond:
                     self._enqueue(*entry)

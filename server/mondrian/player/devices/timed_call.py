@@ -1,6 +1,6 @@
 """Calls into a sound system, which may never return: each runs on a thread that can be left behind.
 
-A system takes its errands one at a time. While one is overdue, none is started but to close a
+A system takes its calls one at a time. While one is overdue, none is started but to close a
 device, so a system that hangs costs one wait and a few threads.
 """
 
@@ -12,12 +12,12 @@ from typing import Generic, TypeVar
 
 from mondrian.player.devices.output import Device, DeviceAbsent
 
-patience = 3.0  # seconds
+timeout_seconds = 3.0  # seconds
 
 Result = TypeVar("Result")
 
 
-class NoAnswer(DeviceAbsent):
+class DeviceTimeout(DeviceAbsent):
     """The sound system is there, but does not move."""
 
 
@@ -32,7 +32,7 @@ class _TimedCall(threading.Thread, Generic[Result]):
         self._work, self._undo = work, undo
         self._earlier = _latest.get(system)
         is_behind = self._earlier and self._earlier.is_alive()
-        self.deadline: float = time.monotonic() + patience
+        self.deadline: float = time.monotonic() + timeout_seconds
         if self._earlier and is_behind and self._earlier.deadline < time.monotonic():
             self.deadline = self._earlier.deadline
         _latest[system] = self  # type: ignore[assignment]
@@ -60,7 +60,7 @@ class _TimedCall(threading.Thread, Generic[Result]):
 _latest: dict[str, _TimedCall[object]] = {}
 
 
-def attempt(
+def call_with_timeout(
     system: str, work: Callable[[], Result], undo: Callable[[Result], object] | None = None
 ) -> Result:
     """What `work` gives or raises. A result that comes too late goes to `undo`."""
@@ -71,14 +71,14 @@ def attempt(
             if call.error:
                 raise call.error
             return call.results[0]
-    raise NoAnswer(f"{system} does not answer")
+    raise DeviceTimeout(f"{system} does not answer")
 
 
 def close_all(devices: Iterable[Device | None], seconds: float = 0.5) -> None:
     """Waits no longer than that. A device that takes longer is closed when its system lets it."""
     deadline = time.monotonic() + seconds
-    errands = [_TimedCall(device.system, device.close, None) for device in devices if device]
-    for call in errands:
+    calls = [_TimedCall(device.system, device.close, None) for device in devices if device]
+    for call in calls:
         is_over = call.is_over_by(deadline) or not call.claim.acquire(blocking=False)
         if is_over and call.error:
             print(f"a device did not close: {call.error!r}", file=sys.stderr)

@@ -7,7 +7,7 @@ import time
 from functools import partial
 
 from mondrian.player.devices.output import Device
-from mondrian.player.devices.timed_call import NoAnswer, attempt
+from mondrian.player.devices.timed_call import DeviceTimeout, call_with_timeout
 from mondrian.player.protocol.state import Peers
 
 _LINGER = 5  # seconds; as a sound server goes down, a listener may vanish before we do
@@ -45,8 +45,12 @@ class Wiring:
         if time.monotonic() > deadline:
             names.clear()
         try:
-            back = {name for name in names if attempt(device.system, partial(device.connect, name))}
-        except NoAnswer:  # The next look at the device reports that.
+            back = {
+                name
+                for name in names
+                if call_with_timeout(device.system, partial(device.connect, name))
+            }
+        except DeviceTimeout:  # The next check of the device reports that.
             return False
         names -= back
         return bool(back)

@@ -58,7 +58,7 @@ class Clip:
         later: Mapping[PassKey, "Clip"] = {},
     ) -> None:
         self.recipe = recipe  # 0 if its passes are all alike; else equal only if all of them are
-        self.later = later  # the passes in stock, if it varies. It is pass 0 itself.
+        self.later = later  # the prefetched passes, if it varies. It is pass 0 itself.
         self.serial = serial
         self.riff = riff  # Revisions of one text share this number.
         self.length = length  # of a pass
@@ -107,7 +107,8 @@ class Clip:
         lanes = {
             track << 4 | message[0] & 0x0F for track, message in used if message[0] < midi.SYSEX
         }
-        numbers = sorted(keys), sorted(lanes), [its[0] for its in settings], *_summaries(settings)
+        indices = [index for index, _, _ in settings]
+        numbers = sorted(keys), sorted(lanes), indices, *_summaries(settings)
         columns = (pulses, lengths, tracks, bounds, data, off_velocities)
         packed = [*map(bytes, columns), *(array("I", column).tobytes() for column in numbers)]
         return cls(serial, riff, length, extent, opening, packed)
@@ -124,7 +125,7 @@ class Clip:
         return self.later.get(key) if self.recipe and any(key) else self
 
     def take_in(self, passes: Mapping[PassKey, "Clip"], first_kept: int) -> None:
-        """Replaces its stock whole, as another thread may be reading it."""
+        """Replaces `later` whole, as another thread may be reading it."""
         kept = {key: clip for key, clip in self.later.items() if key[0] >= first_kept}
         self.later = {**kept, **passes}
 

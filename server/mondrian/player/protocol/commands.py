@@ -130,7 +130,7 @@ class Reset(NamedTuple):
 
 
 class Refresh(NamedTuple):
-    """Nothing but the answer, which brings the state and the record up to date."""
+    """Asks only for an answer, which brings the state and the recording up to date."""
 
 
 class Resume(NamedTuple):
@@ -154,7 +154,7 @@ class Request(NamedTuple):
 
 
 def clips_in(command: PlayerCommand) -> list[Clip]:
-    return [its for clip in _outer_clips(command) for its in (clip, *clip.later.values())]
+    return [clip for first in _outer_clips(command) for clip in (first, *first.later.values())]
 
 
 def _outer_clips(command: PlayerCommand) -> list[Clip]:

@@ -23,7 +23,7 @@ class Answer(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """How the devices stand: what a client that comes later is told, and a later player."""
+    """The state of the devices is kept for clients that connect later, and for the next player."""
 
     notices: Sequence[Notice]
     peers: Peers

@@ -1,4 +1,4 @@
-"""How the player stands: enough for the status, and for another player to carry on from."""
+"""The player's state is enough for the status, and for another player to carry on from."""
 
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
@@ -18,7 +18,7 @@ class Audio(NamedTuple):
     latency_ms: float
 
     def spelled(self) -> dict[str, object]:
-        """As the protocol has it."""
+        """Gives it in the form of the RPC status."""
         return {"driver": self.driver, "latencyMs": self.latency_ms}
 
 
@@ -99,10 +99,9 @@ class VoicesState(NamedTuple):
 
     @property
     def clips(self) -> set[int]:
-        passes = (its for loop in self.loops for its in loop.passes)
-        return {its.clip for its in (*passes, *self.arpeggios.values())} | {
-            play.clip for play in self.plays
-        }
+        played = {play.clip for play in self.plays}
+        passes = (state for loop in self.loops for state in loop.passes)
+        return {state.clip for state in (*passes, *self.arpeggios.values())} | played
 
 
 class SyncState(NamedTuple):
@@ -115,8 +114,6 @@ class SyncState(NamedTuple):
 
 
 class PlayerState(NamedTuple):
-    """Enough for the status, and for another player to carry on from."""
-
     command: int  # the number of the last one carried out
     clips: Sequence[int]  # the serials of those that it still holds
     is_playing: bool

@@ -16,7 +16,7 @@ class OutputClock:
         self.is_echoed = False  # What it sends comes back to us, so it gets no clock.
 
     @property
-    def lack(self) -> str | None:
+    def problem(self) -> str | None:
         return _ECHOED if self.is_echoed else None
 
     def messages_for(self, message: bytes) -> list[bytes]:

@@ -1,7 +1,7 @@
 """The keys of one output. A key never gets two note-ons in a row."""
 
 from mondrian.common import midi
-from mondrian.player.scheduling.voices import Item, Note
+from mondrian.player.scheduling.voices import Note, Outgoing
 
 Key = tuple[int, int]  # channel, counted on through the ports, and key
 Sent = tuple[int, bytes]  # track and message
@@ -44,13 +44,13 @@ class OutputKeys:
         # For each key that is down: the track that struck it, and its notes.
         self._down: dict[Key, tuple[int, frozenset[Note]]] = {}
 
-    def play(self, items: list[Item]) -> list[Sent]:
+    def play(self, outgoing: list[Outgoing]) -> list[Sent]:
         """One instant's messages: the note-offs, then the rest in order."""
         offs: list[Sent] = []
         rest: list[Sent] = []
         struck: dict[Key, int] = {}  # where in `rest`
         fresh: set[Note] = set()
-        for track, message, note in items:
+        for track, message, note in outgoing:
             kind = message[0] & 0xF0
             if kind == midi.NOTE_OFF:
                 self._lift(track, message, note, rest if note in fresh else offs, struck)

@@ -25,9 +25,9 @@ class OutputSettings(Settings[int]):
         """Track 0 of the port that this output plays it on."""
         return track & self._port_bits
 
-    def news(self, messages: list[Setting]) -> list[Setting]:
+    def filter_repeats(self, messages: list[Setting]) -> list[Setting]:
         """Takes note of them, and leaves out the banks and programs that change nothing."""
-        return [its for its in messages if its[1][0] < midi.KEY_PRESSURE or self._takes(*its)]
+        return [sent for sent in messages if sent[1][0] < midi.KEY_PRESSURE or self._takes(*sent)]
 
     def _takes(self, track: int, message: bytes) -> bool:
         device, kind = track & self._port_bits, message[0] & 0xF0
@@ -36,7 +36,9 @@ class OutputSettings(Settings[int]):
                 return False
         elif message[0] == midi.SYSEX and sysex.may_change_patch(message):
             port = midi.port_of(device)
-            self._patches = {key: its for key, its in self._patches.items() if key[0] >> 4 != port}
+            self._patches = {
+                key: patch for key, patch in self._patches.items() if key[0] >> 4 != port
+            }
             if standard := sysex.reset_to(message):
                 self.standards[port] = standard
         self.note(device, message, track)
@@ -51,18 +53,18 @@ class OutputSettings(Settings[int]):
         earlier, patches[key] = patches.get(key), (midi.port_of(track), message)
         return earlier != patches[key]
 
-    def doubt(self, spared: Container[int] = ()) -> None:
+    def forget_patches(self, spared: Container[int] = ()) -> None:
         """Someone may have chosen another patch by hand, on any channel but these."""
-        self._patches = {key: its for key, its in self._patches.items() if key[0] in spared}
+        self._patches = {key: patch for key, patch in self._patches.items() if key[0] in spared}
 
-    def doubt_channel(self, channel: int) -> None:
-        self._patches = {key: its for key, its in self._patches.items() if key[0] != channel}
+    def forget_patch(self, channel: int) -> None:
+        self._patches = {key: patch for key, patch in self._patches.items() if key[0] != channel}
 
     def start_over(self) -> list[Setting]:
         """Forgets all, and gives what was in force."""
         in_force = [(track, message) for _, _, message, track in self.in_force()]
         self.forget(list(self.held))
-        self.doubt()
+        self.forget_patches()
         return in_force
 
     def correction(self, port: int, stray: bytes, *, is_synth: bool) -> list[bytes]:

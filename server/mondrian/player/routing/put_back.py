@@ -8,7 +8,7 @@ from mondrian.player.routing.output_settings import OutputSettings
 
 
 def channels_changed(settings: OutputSettings) -> set[int]:
-    return {midi.port_of(at[0]) << 4 | at[1] for at in settings.held if at[1] != WHOLE_DEVICE}
+    return {midi.port_of(key[0]) << 4 | key[1] for key in settings.held if key[1] != WHOLE_DEVICE}
 
 
 def put_back(
@@ -39,48 +39,50 @@ class _Undoer:
     def whole_device(self) -> Iterator[Setting]:
         """Only our own synthesizer leaves the standard that a piece has put it in."""
         settings = self._settings
-        places = settings.places(lambda at: at[1] == WHOLE_DEVICE and at not in self._coming.held)
+        keys = settings.keys_where(
+            lambda key: key[1] == WHOLE_DEVICE and key not in self._coming.held
+        )
         if self._is_synth:
-            for device, track in {at[0]: self._track_at(at) for at in places}.items():
+            for device, track in {key[0]: self._track_at(key) for key in keys}.items():
                 settings.standards.pop(midi.port_of(device), None)
                 yield track, sysex.GM_OFF
         else:
-            yield from self._undone(places)
-        settings.forget(places)
+            yield from self._undone(keys)
+        settings.forget(keys)
 
     def channel(self, channel: int) -> list[Setting]:
         settings, here = self._settings, (midi.on_port(0, channel >> 4), channel & 0x0F)
-        everything = settings.places(lambda at: at[:2] == here)
-        places = [at for at in everything if not self._is_about_to_be_set(at)]
+        everything = settings.keys_where(lambda key: key[:2] == here)
+        keys = [key for key in everything if not self._is_about_to_be_set(key)]
         if not everything:
             return []
         track = self._track_at(everything[-1])
-        parameters = [at for at in places if isinstance(at[2], tuple)]
+        parameters = [key for key in keys if isinstance(key[2], tuple)]
         # A drum part first, as it decides what a program means.
         messages = [
-            *self._undone(at for at in places if isinstance(at[2], bytes)),
+            *self._undone(key for key in keys if isinstance(key[2], bytes)),
             *((track, message) for message in self._patch(*here)),
-            *self._undone(at for at in places if isinstance(at[2], int) and at in settings.held),
+            *self._undone(key for key in keys if isinstance(key[2], int) and key in settings.held),
             *((track, message) for message in self._parameters(channel, parameters)),
         ]
-        settings.forget(places)
-        settings.doubt_channel(channel)
+        settings.forget(keys)
+        settings.forget_patch(channel)
         return messages
 
-    def _is_about_to_be_set(self, place: SettingKey) -> bool:
+    def _is_about_to_be_set(self, key: SettingKey) -> bool:
         """Steps would add up, and a choice may come too late for a value."""
-        subject = place[2]
+        subject = key[2]
         is_steps = isinstance(subject, tuple) and subject[-1] == midi.INCREMENT
-        return place in self._coming.held and not is_steps and subject not in midi.PARAMETER_CHOICES
+        return key in self._coming.held and not is_steps and subject not in midi.PARAMETER_CHOICES
 
-    def _track_at(self, place: SettingKey) -> int:
-        return self._settings.held[place][-1][3]
+    def _track_at(self, key: SettingKey) -> int:
+        return self._settings.held[key][-1][3]
 
-    def _undone(self, places: Iterable[SettingKey]) -> Iterator[Setting]:
-        for place in places:
-            message = self._settings.message_at(place)
-            if (start := self._start_of(place[0], message)) and start != message:
-                yield self._track_at(place), start
+    def _undone(self, keys: Iterable[SettingKey]) -> Iterator[Setting]:
+        for key in keys:
+            message = self._settings.message_at(key)
+            if (start := self._start_of(key[0], message)) and start != message:
+                yield self._track_at(key), start
 
     def _start_of(self, device: int, message: bytes) -> bytes | None:
         """None for banks, programs and parameters, which take several messages."""
@@ -119,27 +121,27 @@ class _Undoer:
             return midi.control_message(channel, bank[1], 0 if is_native else value)
 
         program, first = (device, channel, midi.PROGRAM), bytes((midi.PROGRAM | channel, 0))
-        chosen = [said[2] for said in held.get(program, ())]
+        chosen = [received[2] for received in held.get(program, ())]
         is_changed = chosen and (chosen[-1] != first or any(m != start_of(m) for m in chosen[:-1]))
         sends_program = is_changed and program not in coming
         # A bank that comes only after the next program is no help to that program.
-        in_time = [said[2][1] for said in coming.get(program, ())[:-1]]
+        in_time = [received[2][1] for received in coming.get(program, ())[:-1]]
         for bank in midi.BANKS:
-            place = device, channel, bank
-            is_set = bank in in_time if program in coming else place in coming and not is_changed
-            if place in held and not is_set and (now := held[place][-1][2]) != start_of(now):
-                self._settings.forget([place])
+            key = device, channel, bank
+            is_set = bank in in_time if program in coming else key in coming and not is_changed
+            if key in held and not is_set and (now := held[key][-1][2]) != start_of(now):
+                self._settings.forget([key])
                 yield start_of(now)
         if sends_program:
             yield first
 
-    def _parameters(self, channel: int, places: list[SettingKey]) -> Iterator[bytes]:
+    def _parameters(self, channel: int, keys: list[SettingKey]) -> Iterator[bytes]:
         """Afterwards none is chosen, as in a device that has just been switched on."""
         values: dict[tuple[int, int | None, int | None], dict[int, int]] = {}
-        for place in places:
-            assert isinstance(place[2], tuple)
-            message = self._settings.message_at(place)
-            values.setdefault(place[2][0], {})[message[1]] = message[2]
+        for key in keys:
+            assert isinstance(key[2], tuple)
+            message = self._settings.message_at(key)
+            values.setdefault(key[2][0], {})[message[1]] = message[2]
         standard, changes = self._settings.standards.get(channel >> 4), []
         if self._is_synth and any(parameter[0] == midi.NRPN for parameter in values):
             changes.append((midi.RESET_CONTROLLERS, 0))  # FluidSynth's way to undo them all.

@@ -6,7 +6,7 @@ from mondrian.common import midi
 from mondrian.common.midi import rest_position
 from mondrian.common.output_table import OutputTable
 from mondrian.common.settings import Settings, family_of, is_setting
-from mondrian.player.devices.output import CUSHION, TOO_LATE, Output
+from mondrian.player.devices.output import RUN_AHEAD, TOO_LATE, Output
 from mondrian.player.routing.output_clock import OutputClock
 from mondrian.player.routing.output_keys import OutputKeys, note_off, split_port, with_port
 from mondrian.player.routing.output_settings import OutputSettings
@@ -30,14 +30,14 @@ class Route:
         self.has_told_of_ports = False
         self.keys = OutputKeys(self.ports)
         self.settings = OutputSettings(self.ports)
-        self.owed: Settings[None] = Settings()  # what was put back while its device was away
+        self.deferred: Settings[None] = Settings()  # what was put back while its device was away
         self.clock = OutputClock(table)
         self.slack = 0.0  # how far a leader's steering may have moved a message
         self.count = 0  # of the messages added, less those rewound
-        self.firm = -_NEVER  # What is heard up to this time cannot be taken back.
+        self.committed = -_NEVER  # What is heard up to this time cannot be taken back.
         self._queue: deque[Timed] = deque()
-        self._handed: deque[Timed] = deque()  # The device has these, and can give them back.
-        self._doubted: deque[Timed] = deque()  # It has these too, but they have been rewound.
+        self._sent: deque[Timed] = deque()  # The device has these, and can give them back.
+        self._rewound: deque[Timed] = deque()  # It has these too, but they have been rewound.
 
     def follow(self, is_led: bool) -> None:
         """With others, what is heard must lie on the beat, so the synthesizer's buffers count."""
@@ -50,7 +50,7 @@ class Route:
 
     def plug(self, output: Output | None) -> None:
         self.output = output
-        for messages in (self._queue, self._handed, self._doubted):
+        for messages in (self._queue, self._sent, self._rewound):
             messages.clear()
 
     def as_sent(self, track: int, message: bytes) -> bytes:
@@ -73,7 +73,7 @@ class Route:
             return _NEVER
         due, message = self._queue[0]
         is_ahead = self.output.can_recall and message[0] != midi.SYSEX
-        return due - self.output.lead - CUSHION * is_ahead
+        return due - self.output.lead - RUN_AHEAD * is_ahead
 
     @property
     def next_due(self) -> float:
@@ -81,45 +81,45 @@ class Route:
 
     def hand_over(self, now: float) -> None:
         """The next message, and those of the same instant up to a sysex."""
-        output, queue, handed, due = self.output, self._queue, self._handed, self.next_due
+        output, queue, sent, due = self.output, self._queue, self._sent, self.next_due
         assert output
         while True:
             entry = _, message = queue.popleft()
             if due > now - TOO_LATE or not midi.is_note_on(message):
                 output.send(message, due)
             if output.can_recall and message[0] != midi.SYSEX:
-                handed.append(entry)
+                sent.append(entry)
             else:
-                self.firm = max(self.firm, due + self.latency)
+                self.committed = max(self.committed, due + self.latency)
             if not queue or queue[0][0] != due or queue[0][1][0] == midi.SYSEX:
                 break
-        while handed and handed[0][0] < now - 1:
-            handed.popleft()
+        while sent and sent[0][0] < now - 1:
+            sent.popleft()
 
     def rewind(self, count: int) -> None:
-        """The device keeps what it was handed for now: most requests bring the same again."""
+        """The device keeps what it was sent for now: most requests bring the same again."""
         for _ in range(self.count - count):
             if self._queue:
                 self._queue.pop()
-            elif self._handed:
-                self._doubted.appendleft(self._handed.pop())
+            elif self._sent:
+                self._rewound.appendleft(self._sent.pop())
         self.count = count
 
     def settle(self, known_until: float) -> None:
         """Takes back from the device what the music, run again up to then, has not brought."""
-        doubted, queue = self._doubted, self._queue
-        while doubted and queue and doubted[0] == queue[0]:
-            self._handed.append(queue.popleft())
-            doubted.popleft()
-        if self.output and doubted and (queue or doubted[0][0] < known_until - self.latency):
-            gone = list(doubted)[: len(doubted) - self.output.recall(len(doubted))]
-            doubted.clear()
+        rewound, queue = self._rewound, self._queue
+        while rewound and queue and rewound[0] == queue[0]:
+            self._sent.append(queue.popleft())
+            rewound.popleft()
+        if self.output and rewound and (queue or rewound[0][0] < known_until - self.latency):
+            gone = list(rewound)[: len(rewound) - self.output.recall(len(rewound))]
+            rewound.clear()
             if gone:
                 self._make_up_for(gone)
 
     def _make_up_for(self, gone: list[Timed]) -> None:
         """These came too late to be taken back. Each is either not sent again, or undone."""
-        self.firm = max(self.firm, gone[-1][0] + self.latency)
+        self.committed = max(self.committed, gone[-1][0] + self.latency)
         first = gone[0][0]
         kept: list[Timed] = []
         for entry in self._queue:

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from mondrian.common import midi, sysex
 from mondrian.common.settings import Setting, Settings
 from mondrian.player.devices.clock import Clock
-from mondrian.player.devices.output import CUSHION, Output
+from mondrian.player.devices.output import RUN_AHEAD, Output
 from mondrian.player.protocol.clip import Lane
 from mondrian.player.protocol.events import FORGET, Played
 from mondrian.player.routing.output_keys import Key, note_off, silence, with_port
 from mondrian.player.routing.output_settings import MOST_SYSEX
 from mondrian.player.routing.route import Route
-from mondrian.player.scheduling.voices import Item
+from mondrian.player.scheduling.voices import Outgoing
 
 # The player wakes this many seconds early, prepares, and spins for the rest. An idle core can take
 # a millisecond to wake, and macOS lets a timer run up to five late.
@@ -27,7 +27,7 @@ class Router:
     def __init__(self, clock: Clock) -> None:
         self.routes: list[Route] = []
         self.lookahead = EARLY  # What is to be heard sooner than this can no longer change.
-        self.cushion = 0.0  # how much further ahead the music is run, subject to a rewind
+        self.run_ahead = 0.0  # how much further ahead the music is run, subject to a rewind
         self.played: list[Played] = []
         self.settings: Settings[None] = Settings(MOST_SYSEX)  # for an output that is new
         self._clock = clock
@@ -45,20 +45,20 @@ class Router:
         own = (lane for lane in lanes if self.takes(route, lane[0]))
         return {midi.port_of(track) % route.ports << 4 | channel for track, channel in own}
 
-    def emit(self, pulse: int, seconds: float, items: list[Item]) -> None:
-        """`seconds` is when the items are to be heard."""
+    def emit(self, pulse: int, seconds: float, outgoing: list[Outgoing]) -> None:
+        """`seconds` is when they are to be heard."""
         self._last_pulse = pulse
-        for track, message, note in items:
+        for track, message, note in outgoing:
             if not note:
                 self.settings.note(track, message, None)
         for route in self.routes:
-            own: list[Item] = []
-            for item in items:
+            own: list[Outgoing] = []
+            for item in outgoing:
                 if item[1][0] > midi.SYSEX:
                     own += ((0, message, None) for message in route.clock.messages_for(item[1]))
                 elif self.takes(route, item[0]):
                     own.append(item)
-            self._queue(route, seconds, route.settings.news(route.keys.play(own)))
+            self._queue(route, seconds, route.settings.filter_repeats(route.keys.play(own)))
 
     def conduct(self, pulse: int, message: bytes) -> None:
         """A tempo or a meter goes to the recorder alone."""
@@ -78,7 +78,7 @@ class Router:
         self._last_pulse = pulse
         for track, message in messages:
             if not route.output:
-                route.owed.note(track, message, None)
+                route.deferred.note(track, message, None)
             if message == sysex.GM_OFF:  # It is for our synthesizer, and not for a take.
                 route.add(seconds, route.as_sent(track, message))
             else:
@@ -91,13 +91,15 @@ class Router:
             self.played.append((pulse, track, FORGET + bytes((channel,))))
 
     def send_now(self, route: Route, messages: list[Setting], first: Iterable[bytes] = ()) -> None:
-        route.send_now([*first, *(route.as_sent(*its) for its in messages)], self._clock.now())
+        route.send_now(
+            [*first, *(route.as_sent(*setting) for setting in messages)], self._clock.now()
+        )
 
     def moving_parts(self) -> list[object]:
         clocks = (route.clock for route in self.routes if route.clock.is_wanted)
         memories = (part for route in self.routes for part in (route.keys, route.settings))
-        owed = (route.owed for route in self.routes if not route.output)
-        return [self.settings, *memories, *owed, *clocks]
+        deferred = (route.deferred for route in self.routes if not route.output)
+        return [self.settings, *memories, *deferred, *clocks]
 
     def counts(self) -> Counts:
         return self._taken + len(self.played), [route.count for route in self.routes]
@@ -122,7 +124,7 @@ class Router:
                 if (handover := route.next_handover) < soonest:
                     soonest, first = handover, route
             if not first or not first.output or soonest > now + EARLY:
-                chores = [route.output.tend(now) for route in self.routes if route.output]
+                chores = [route.output.poll(now) for route in self.routes if route.output]
                 return min([soonest - EARLY, *chores])
             if first.output.plays_on_receipt:
                 self._clock.spin_until(first.next_due)
@@ -143,13 +145,13 @@ class Router:
         for route in moved:
             self._queue(route, now, route.keys.lift_all())
             stop = [midi.STOP] if route.clock.is_wanted and route not in routes else []
-            lifted = route.settings.news(route.settings.releases())
-            route.send_now([*(route.as_sent(*its) for its in lifted), *stop], now)
+            lifted = route.settings.filter_repeats(route.settings.releases())
+            route.send_now([*(route.as_sent(*setting) for setting in lifted), *stop], now)
         self.routes, self._named = routes, named
         self.measure()
         for route in routes:
             if route not in old or route in moved:
-                self.send_now(route, route.settings.news(self._settings_for(route)))
+                self.send_now(route, route.settings.filter_repeats(self._settings_for(route)))
 
     def plug(self, route: Route, output: Output | None) -> None:
         """A device that comes back may have been left with any note sounding."""
@@ -171,11 +173,15 @@ class Router:
         """If it is to have a clock, it is told where the song is on the next bar line."""
         stop = route.clock.messages_for(midi.STOP)
         offs = [with_port(note_off(key), key[0] >> 4) for key in sorted(keys)]
-        owed, route.owed = route.owed.messages(), Settings()
-        self.send_now(route, owed + route.settings.news(settings), [*stop, *offs, *_silence(keys)])
+        deferred, route.deferred = route.deferred.messages(), Settings()
+        self.send_now(
+            route,
+            deferred + route.settings.filter_repeats(settings),
+            [*stop, *offs, *_silence(keys)],
+        )
 
     def _settings_for(self, route: Route) -> list[Setting]:
-        return [its for its in self.settings.messages() if self.takes(route, its[0])]
+        return [setting for setting in self.settings.messages() if self.takes(route, setting[0])]
 
     def follow(self, is_led: bool) -> None:
         self._is_led = is_led
@@ -188,7 +194,7 @@ class Router:
         outputs = [route.output for route in self.routes if route.output]
         needs = (r.latency + (r.output.lead if r.output else 0) for r in self.routes)
         self.lookahead = max(needs, default=0) + EARLY
-        self.cushion = CUSHION * any(output.can_recall for output in outputs)
+        self.run_ahead = RUN_AHEAD * any(output.can_recall for output in outputs)
         # `virtual` last: on JACK it is a client of its own, and only one can be followed exactly.
         routes = sorted(self.routes, key=lambda route: route.table["to"] == "virtual")
         paces = (r.output.pace for r in routes if r.output and r.output.pace)

@@ -44,7 +44,7 @@ class ClockOut:
 
     def stop(self) -> None:
         if self.origin is not None and self._is_wanted:
-            self._sequencer.sounding.items.append((0, midi.STOP, None))
+            self._sequencer.sounding.outgoing.append((0, midi.STOP, None))
         self.origin = None
 
     def _wake(self) -> None:
@@ -79,9 +79,9 @@ class ClockOut:
                 not rest and (now - section.start) % section.bar < SIXTEENTH
             ):
                 messages.insert(0, midi.song_position(sixteenths % _SONG_POSITIONS))
-        items = sequencer.sounding.items
-        after_stop = next((n + 1 for n, item in enumerate(items) if item[1] == midi.STOP), 0)
-        items[after_stop:after_stop] = ((0, message, None) for message in messages)
+        outgoing = sequencer.sounding.outgoing
+        after_stop = next((n + 1 for n, item in enumerate(outgoing) if item[1] == midi.STOP), 0)
+        outgoing[after_stop:after_stop] = ((0, message, None) for message in messages)
         sequencer.at(now + TICK, TICKS, self._tick, chain)
 
     def _beat(self) -> None:
@@ -89,4 +89,4 @@ class ClockOut:
         if self._tells_beats and (sequencer.active or sequencer.sounding.timed_notes):
             bar, beat = sequencer.bars.position(sequencer.now)
             news = BEAT_NEWS + struct.pack("<qqd", bar, beat, sequencer.tempo_map.tempo)
-            sequencer.sounding.items.insert(0, (0, news, None))
+            sequencer.sounding.outgoing.insert(0, (0, news, None))

@@ -1,4 +1,4 @@
-"""Writes down where the band stands, and has another player's band take up from there."""
+"""Saves the state of the voices, and restores it in another player."""
 
 from collections.abc import Mapping
 
@@ -18,7 +18,7 @@ def describe(voice_manager: VoiceManager, sequencer: Sequencer) -> VoicesState:
             name,
             [switch for switch in _SWITCHES if voice_manager.mute_solo.is_on(switch, name)],
             _current(loop),
-            [PassState(its.clip.serial, its.start, its.cuts, its.in_step) for its in loop.waiting],
+            [PassState(p.clip.serial, p.start, p.cuts, p.in_step) for p in loop.waiting],
             loop.when,
             loop.last_tempo,
             voice_manager.leaving.get(loop),
@@ -26,9 +26,9 @@ def describe(voice_manager: VoiceManager, sequencer: Sequencer) -> VoicesState:
         for name, loop in voice_manager.loops.items()
     ]
     plays = [
-        PlayState(voice.kind, going.clip.serial, going.start, voice_manager.leaving.get(voice))
+        PlayState(voice.kind, pass_.clip.serial, pass_.start, voice_manager.leaving.get(voice))
         for voice in sequencer.active
-        if (going := voice.current) and not isinstance(voice, Loop)
+        if (pass_ := voice.current) and not isinstance(voice, Loop)
     ]
     by_key = voice_manager.arpeggios.by_key.items()
     arpeggios = {key: current for key, loop in by_key if (current := _current(loop))}
@@ -47,18 +47,18 @@ def take_up(
     voice_manager: VoiceManager, sequencer: Sequencer, state: VoicesState, clips: Mapping[int, Clip]
 ) -> None:
     sequencer.zero = state.zero
-    for its in state.loops:
-        loop = voice_manager.loop_named(its.name)
-        loop.when, loop.last_tempo = its.when, its.last_tempo
-        if its.current:
+    for saved in state.loops:
+        loop = voice_manager.loop_named(saved.name)
+        loop.when, loop.last_tempo = saved.when, saved.last_tempo
+        if saved.current:
             loop.passes_begun = 2  # Its tempo has been set.
-            loop.join(clips[its.current.clip], its.current.start, its.current.position)
-        for serial, start, cuts, in_step, *_ in its.waiting:
+            loop.join(clips[saved.current.clip], saved.current.start, saved.current.position)
+        for serial, start, cuts, in_step, *_ in saved.waiting:
             loop.add(Pass(loop, clips.get(serial, SILENCE), start, cuts=cuts, in_step=in_step))
-        for switch in its.switches:
-            voice_manager.switch_at(sequencer.now, switch, its.name, True)
-        if its.stop_at is not None:
-            voice_manager.stop_at(its.stop_at, [loop])
+        for switch in saved.switches:
+            voice_manager.switch_at(sequencer.now, switch, saved.name, True)
+        if saved.stop_at is not None:
+            voice_manager.stop_at(saved.stop_at, [loop])
     voice_manager.remix()
     for switch, name, at, on in state.coming_switches:
         voice_manager.switch_at(at, switch, name, on)
@@ -67,6 +67,6 @@ def take_up(
         voice = sequencer.play_once(kind, clip, start, is_under_way=start <= sequencer.now)
         if stop_at is not None:
             voice_manager.stop_at(stop_at, [voice])
-    for key, going in state.arpeggios.items():
+    for key, current in state.arpeggios.items():
         arpeggio = voice_manager.arpeggios.by_key[key] = Loop(sequencer, ARP)
-        arpeggio.join(clips[going.clip], going.start, going.position)
+        arpeggio.join(clips[current.clip], current.start, current.position)

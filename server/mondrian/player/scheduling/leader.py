@@ -12,7 +12,7 @@ class AskedTempo(NamedTuple):
 
 
 class Leader:
-    """This one is the music itself. Those in `sync/` are other programs."""
+    """This base class stands for the music itself. Those in `sync/` stand for other programs."""
 
     is_outside = False  # The tempo comes from outside, just now.
     has_transport = False  # It alone starts the loops, and always in step.

@@ -15,11 +15,11 @@ from mondrian.player.protocol.state import When
 from mondrian.player.protocol.timeline import COMMON_TIME, BarGrid, Section, TempoMap
 from mondrian.player.scheduling.leader import AskedTempo, Leader
 from mondrian.player.scheduling.sounding import Sounding
-from mondrian.player.scheduling.voices import Item, Note, Pass, Voice
+from mondrian.player.scheduling.voices import Note, Outgoing, Pass, Voice
 
 # Within an instant: notes end, voices are cut short, passes under way go on, and new ones begin.
 _ENDINGS, CUTS, _EVENTS, TURNS, TICKS = range(5)
-MOST_AT_A_GO = 500  # then requests get their turn, however dense the music
+WORK_BUDGET = 500  # then requests get their turn, however dense the music
 _FAR_FUTURE = float("inf")
 
 
@@ -27,7 +27,7 @@ class Sequencer:
     def __init__(
         self,
         seconds: float,
-        emit: Callable[[int, float, list[Item]], None],
+        emit: Callable[[int, float, list[Outgoing]], None],
         conduct: Callable[[int, bytes], None],
     ) -> None:
         self.tempo_map = TempoMap(seconds)
@@ -75,7 +75,7 @@ class Sequencer:
 
         Notes that should have begun before `stale` are dropped.
         """
-        agenda, self._budget = self._agenda, MOST_AT_A_GO
+        agenda, self._budget = self._agenda, WORK_BUDGET
         while self._budget > 0 and (seconds := self.next_seconds) <= horizon:
             self.now, self._is_late = agenda[0][0], seconds < stale
             while agenda and agenda[0][0] == self.now and self._budget > 0:
@@ -84,7 +84,7 @@ class Sequencer:
                 action(subject)
             self._last_played = self.now
             self.flush()
-        return MOST_AT_A_GO - self._budget
+        return WORK_BUDGET - self._budget
 
     def move_to(self, horizon: float) -> None:
         """Before a request: `now` becomes the earliest pulse that can still be heard on time."""
@@ -103,12 +103,12 @@ class Sequencer:
     def flush(self) -> None:
         if self.is_running and not self.active and not self.sounding.timed_notes:
             self._halt()
-        if items := self.sounding.items:
-            self.sounding.items = []
-            if self.is_running or items[-1][1] != midi.CLOCK:  # Ticks alone are still silence.
+        if outgoing := self.sounding.outgoing:
+            self.sounding.outgoing = []
+            if self.is_running or outgoing[-1][1] != midi.CLOCK:  # Ticks alone are still silence.
                 self._last_emitted = max(self.now, self._last_emitted)
             pulse = self._last_emitted + self.record_shift
-            self._emit(pulse, self.tempo_map.seconds_at(self.now), items)
+            self._emit(pulse, self.tempo_map.seconds_at(self.now), outgoing)
 
     def interject(self, send: Callable[[int, float], None]) -> None:
         """Lets another send at this instant, behind what is in hand. It gets pulse and seconds."""
@@ -201,34 +201,34 @@ class Sequencer:
     def _retire(self, voice: Voice) -> None:
         self.active.discard(voice)
 
-    def begin(self, going: Pass, entry: int, opening: Sequence[Setting] = ()) -> Pass:
+    def begin(self, pass_: Pass, entry: int, opening: Sequence[Setting] = ()) -> Pass:
         """Its events before `entry` are left out."""
-        pulses = going.clip.pulses
-        going.index, going.opening = bisect_left(pulses, entry - going.start), opening
+        pulses = pass_.clip.pulses
+        pass_.index, pass_.opening = bisect_left(pulses, entry - pass_.start), opening
         if opening:
-            self.at(entry, _EVENTS, self._go_on, going)
-        elif going.index < len(pulses):
-            self.at(going.start + pulses[going.index], _EVENTS, self._go_on, going)
-        return going
+            self.at(entry, _EVENTS, self._play_due_events, pass_)
+        elif pass_.index < len(pulses):
+            self.at(pass_.start + pulses[pass_.index], _EVENTS, self._play_due_events, pass_)
+        return pass_
 
-    def _go_on(self, going: Pass) -> None:
-        if going.is_cut or going.voice.is_stopped:
+    def _play_due_events(self, pass_: Pass) -> None:
+        if pass_.is_cut or pass_.voice.is_stopped:
             return
-        if going.opening:
-            going.opening = self.vet_opening(going.voice, going.opening)
-        going.voice.has_begun = True
-        for track, message in going.opening:
-            self._set(going.voice, track, message, is_chased=True)
-        going.opening = ()
-        pulses, index, due = going.clip.pulses, going.index, self.now - going.start
+        if pass_.opening:
+            pass_.opening = self.vet_opening(pass_.voice, pass_.opening)
+        pass_.voice.has_begun = True
+        for track, message in pass_.opening:
+            self._set(pass_.voice, track, message, is_chased=True)
+        pass_.opening = ()
+        pulses, index, due = pass_.clip.pulses, pass_.index, self.now - pass_.start
         last = min(len(pulses), index + max(self._budget, 1))
         while index < last and pulses[index] == due:
-            self._perform(going.voice, going.clip, index)
+            self._perform(pass_.voice, pass_.clip, index)
             index += 1
-        self._budget -= index - going.index
-        going.index = index
+        self._budget -= index - pass_.index
+        pass_.index = index
         if index < len(pulses):
-            self.at(going.start + pulses[index], _EVENTS, self._go_on, going)
+            self.at(pass_.start + pulses[index], _EVENTS, self._play_due_events, pass_)
 
     def _perform(self, voice: Voice, clip: Clip, index: int) -> None:
         message = clip.message(index)

@@ -5,14 +5,14 @@ from collections.abc import Callable, Container
 from mondrian.common import midi, sysex
 from mondrian.common.held_notes import key_of
 from mondrian.common.midi import NOTE_OFF, rest_position
-from mondrian.player.scheduling.voices import ARP, LOOP, Item, Note, Voice
+from mondrian.player.scheduling.voices import ARP, LOOP, Note, Outgoing, Voice
 
 _MOST_STRUCK_KEPT = 256
 
 
 class Sounding:
     def __init__(self) -> None:
-        self.items: list[Item] = []  # to go out at this instant
+        self.outgoing: list[Outgoing] = []  # to go out at this instant
         self.notes: dict[Note, bool] = {}  # oldest first, each with whether it waits for an `N`
         self.timed_notes = 0
         self.struck: list[Note] = []  # since the editors were last told
@@ -44,7 +44,7 @@ class Sounding:
         if len(self.struck) < _MOST_STRUCK_KEPT:
             self.struck.append(note)
         self.has_moved = True
-        self.items.append((note.track, message, note))
+        self.outgoing.append((note.track, message, note))
 
     def give_length(self, note: Note) -> None:
         """It no longer waits for an `N`."""
@@ -63,7 +63,7 @@ class Sounding:
             off_velocity = note.clip.off_velocities[note.index]
         channel, key = note.key[0] & 0x0F, note.key[1]
         self.has_moved = True
-        self.items.append((note.track, bytes((NOTE_OFF | channel, key, off_velocity)), note))
+        self.outgoing.append((note.track, bytes((NOTE_OFF | channel, key, off_velocity)), note))
 
     def release(self, voice: Voice, track: int, message: bytes) -> None:
         """`N` ends the oldest held note on its key: the voice's own, else one that a play left."""
@@ -75,7 +75,7 @@ class Sounding:
         for note in notes:
             self.end(note, message[2])
         if not notes:
-            self.items.append((track, message, None))
+            self.outgoing.append((track, message, None))
 
     def control(self, voice: Voice, track: int, message: bytes) -> None:
         if rest := rest_position(message):
@@ -87,14 +87,14 @@ class Sounding:
                 self._pressed[track, rest] = self._pressed.get((track, rest), frozenset()) | {voice}
         elif self._pressed and (message[0] == midi.SYSEX or message[1] == midi.RESET_CONTROLLERS):
             self.forget_pedals(track, message)
-        self.items.append((track, message, None))
+        self.outgoing.append((track, message, None))
 
     def forget_pedals(self, track: int, message: bytes) -> None:
         """Those that this message lets go of, whoever pressed them."""
         is_reset = sysex.reset_to(message)
-        for its_track, rest in list(self._pressed):
+        for pressed_track, rest in list(self._pressed):
             resets_channel = message == midi.control_message(rest[0], midi.RESET_CONTROLLERS, 0)
-            if its_track == track and (is_reset or resets_channel or message == rest):
+            if pressed_track == track and (is_reset or resets_channel or message == rest):
                 del self._pressed[track, rest]
 
     def let_go(
@@ -115,4 +115,4 @@ class Sounding:
                 self._pressed[track, rest] = others
             else:
                 del self._pressed[track, rest]
-                self.items.append((track, rest, None))
+                self.outgoing.append((track, rest, None))

@@ -22,7 +22,9 @@ _BeforeWaking = Callable[[Sequence[Setting], commands.PutBack | None], bool]
 
 def _setter(chased: Sequence[Setting], played: Iterable[Setting]) -> Clip:
     """A clip that takes no time."""
-    return Clip.of(SILENCE.serial, 0, 0, chased, ((0, NO_LENGTH, *its, 0) for its in played))
+    return Clip.of(
+        SILENCE.serial, 0, 0, chased, ((0, NO_LENGTH, *setting, 0) for setting in played)
+    )
 
 
 class VoiceManager:
@@ -86,7 +88,10 @@ class VoiceManager:
         if cue.clips or cue.intro:
             sequencer.wake()
         loops = [self.loop_named(name) for name in cue.clips]
-        is_in_step, replaces = cue.when != "pass", cue.finished or any(it.current for it in loops)
+        is_in_step, replaces = (
+            cue.when != "pass",
+            cue.finished or any(loop.current for loop in loops),
+        )
         if is_in_step:
             entry = max(sequencer.entry(cue.when, replaces=bool(replaces)), sequencer.zero or 0)
         else:

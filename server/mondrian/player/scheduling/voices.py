@@ -23,7 +23,7 @@ class Voice:
         self.has_begun = False  # to send
 
     def moving_parts(self) -> list[object]:
-        """What changes as it plays, for a bookmark."""
+        """Lists what changes as it plays, for a snapshot."""
         return [self]
 
     def clips(self) -> list[Clip]:
@@ -69,4 +69,4 @@ class Note:
 
 
 # A track, a message, and the note that it starts or ends, if any.
-Item = tuple[int, bytes, Note | None]
+Outgoing = tuple[int, bytes, Note | None]

@@ -1,6 +1,6 @@
 """Ableton Link, through its own engine. It is polled: with callbacks set, it aborts at exit.
 
-Its clock is not ours and drifts from it, so each look converts between them anew.
+Its clock is not ours and drifts from it, so each poll converts between them anew.
 """
 
 import time
@@ -10,22 +10,22 @@ from mondrian.player.protocol.clip import PULSES_A_BEAT, TICK
 from mondrian.player.protocol.commands import Sync
 from mondrian.player.protocol.state import SyncState
 from mondrian.player.scheduling.voices import PEERS_TIME
-from mondrian.player.sync.follower import CLOSE_ENOUGH, Follower, SyncContext
+from mondrian.player.sync.follower import CLOSE_ENOUGH, SyncContext, SyncFollower
 
 _SLOWEST, _FASTEST = 20.0, 999.0  # Link's own bounds
-_LOOK_INTERVAL, _IDLE_INTERVAL = 0.01, 0.04
+_POLL_INTERVAL, _IDLE_INTERVAL = 0.01, 0.04
 _TIME_TO_FIND_PEERS = 0.8
-_DOUBTFUL = 0.002  # So small an error may be a bad reading of a clock. It has to last.
+_MAY_BE_NOISE = 0.002  # So small an error may be a bad reading of a clock. It has to last.
 _TIME_TO_BE_SURE = 0.045
 _LONGEST_READING = 0.00005
 
 
 def join(library: Any, tempo: float, command: Sync) -> Any:
-    """Beside the music. A Link that has just been enabled takes the tempo of those it finds."""
+    """Runs off the music's thread. A Link that has just been enabled takes its peers' tempo."""
     link = library.Link(_allowed(tempo))
     link.startStopSyncEnabled = command.link_transport
     link.enabled = True
-    deadline = time.monotonic() + _TIME_TO_FIND_PEERS * command.may_take_time
+    deadline = time.monotonic() + (_TIME_TO_FIND_PEERS if command.may_take_time else 0)
     while not link.numPeers() and time.monotonic() < deadline:
         time.sleep(0.01)
     return link
@@ -35,7 +35,7 @@ def _allowed(tempo: float) -> float:
     return min(max(tempo, _SLOWEST), _FASTEST)
 
 
-class LinkFollower(Follower):
+class LinkFollower(SyncFollower):
     """With peers, we follow Link. With none, Link is kept where we are, for whoever joins."""
 
     def __init__(self, context: SyncContext, link: Any, command: Sync) -> None:
@@ -45,7 +45,7 @@ class LinkFollower(Follower):
         self._peers, self._tempo = 0, context.sequencer.tempo_map.tempo
         self._origin, self._phrase = 0, 4 * PULSES_A_BEAT  # a phrase's first pulse, and its length
         self._offset = 0.0  # Link's seconds, less ours
-        self._next_look = 0.0
+        self._next_poll = 0.0
         self._off_since: float | None = None
         self._they_play = self._we_play = False
 
@@ -109,8 +109,8 @@ class LinkFollower(Follower):
                 session.setTempo(_allowed(asked.tempo), self._micros(asked.seconds))
         return session
 
-    def tend(self, now: float) -> float:
-        if now >= self._next_look:
+    def poll(self, now: float) -> float:
+        if now >= self._next_poll:
             self._count_peers()
             self._share_tempo(now)
             if self.is_outside:
@@ -120,8 +120,8 @@ class LinkFollower(Follower):
             if self._shares_transport:
                 self._share_transport(now)
             is_busy = self.is_outside and self._sequencer.is_running
-            self._next_look = now + (_LOOK_INTERVAL if is_busy else _IDLE_INTERVAL)
-        return self._next_look
+            self._next_poll = now + (_POLL_INTERVAL if is_busy else _IDLE_INTERVAL)
+        return self._next_poll
 
     def _count_peers(self) -> None:
         if (peers := self._link.numPeers()) != self._peers:
@@ -160,7 +160,7 @@ class LinkFollower(Follower):
         sequencer, session = self._sequencer, self._session()
         tempo, is_news = session.tempo(), abs(session.tempo() - self._tempo) > 0.005
         error = self._beats_behind(session, self._next_pulse(now)) * 60 / tempo
-        if self._is_sure(self._is_off(error, tempo), is_news or abs(error) > _DOUBTFUL, now):
+        if self._is_sure(self._is_off(error, tempo), is_news or abs(error) > _MAY_BE_NOISE, now):
             self._sync_context.catch_up()
             session = self._session()
             self._skip_bars(self._beats_behind(session, sequencer.now))
@@ -230,7 +230,7 @@ class LinkFollower(Follower):
         sequencer, transport = self._sequencer, self._sync_context.transport
         sequencer.wake()
         earliest = sequencer.tempo_map.pulse_at(
-            max(asked - _DOUBTFUL, self._sync_context.clock.now() - 1)
+            max(asked - _MAY_BE_NOISE, self._sync_context.clock.now() - 1)
         )
         line = self.first_line(earliest, sequencer.bars.current.bar)
         assert line is not None

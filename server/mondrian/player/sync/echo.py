@@ -17,32 +17,32 @@ class EchoFinder:
     def __init__(self, context: SyncContext) -> None:
         self._sync_context = context
         self._head = bytes((midi.SYSEX, 0x7D, *(byte & 0x7F for byte in os.urandom(4))))
-        self._last_call = -float("inf")
+        self._last_probe = -float("inf")
 
     @property
     def suspects(self) -> list[Route]:
         routes = self._sync_context.router.routes
         return [r for r in routes if r.output and r.clock.is_wanted and not r.clock.is_echoed]
 
-    def call(self, *, is_urgent: bool = False) -> bool:
+    def probe(self, *, is_urgent: bool = False) -> bool:
         """Says whether it did."""
         context, now = self._sync_context, self._sync_context.clock.now()
-        if not self.suspects or (now < self._last_call + _INTERVAL and not is_urgent):
+        if not self.suspects or (now < self._last_probe + _INTERVAL and not is_urgent):
             return False
         context.catch_up()
-        self._last_call = now
+        self._last_probe = now
         for route in self.suspects:
-            route.add(now, self._word_for(route))
+            route.add(now, self._probe_for(route))
         return True
 
-    def _word_for(self, route: Route) -> bytes:
+    def _probe_for(self, route: Route) -> bytes:
         return self._head + bytes(
             (self._sync_context.router.routes.index(route) & 0x7F, midi.SYSEX_END)
         )
 
     def hear(self, message: bytes) -> bool:
         """Whether that was an echo."""
-        return self.cut_off([route for route in self.suspects if self._word_for(route) == message])
+        return self.cut_off([route for route in self.suspects if self._probe_for(route) == message])
 
     def cut_off(self, routes: list[Route]) -> bool:
         for route in routes:

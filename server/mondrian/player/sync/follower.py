@@ -27,11 +27,11 @@ class SyncContext(NamedTuple):
     router: Router
     transport: Transport
     catch_up: Callable[[], None]  # before any change to the music
-    tell: Callable[[Notice], None]
+    notify: Callable[[Notice], None]
 
 
-class Follower(Leader):
-    """This one follows nobody."""
+class SyncFollower(Leader):
+    """This base class follows nobody."""
 
     def __init__(self, context: SyncContext) -> None:
         self._sync_context = context
@@ -57,8 +57,8 @@ class Follower(Leader):
     def outputs_changed(self) -> None:
         pass
 
-    def tend(self, now: float) -> float:
-        """Says when to come back."""
+    def poll(self, now: float) -> float:
+        """Returns when to call again."""
         return NEVER
 
     def state(self) -> SyncState:

@@ -5,7 +5,7 @@ from mondrian.player.protocol.clip import SIXTEENTH, TICK
 from mondrian.player.protocol.state import SyncState
 from mondrian.player.scheduling.voices import SONG_TIME
 from mondrian.player.sync.echo import EchoFinder
-from mondrian.player.sync.follower import NEVER, Follower, SyncContext
+from mondrian.player.sync.follower import NEVER, SyncContext, SyncFollower
 from mondrian.player.sync.tick_line import TickLine
 
 _GRACE = 0.005  # A leader that loops back may say Stop, and Continue within this many seconds.
@@ -14,7 +14,7 @@ _TIME_FOR_AN_ECHO = 0.15
 _RUNAWAY_TEMPO = 650
 
 
-class MidiClockFollower(Follower):
+class MidiClockFollower(SyncFollower):
     has_transport = True
 
     def __init__(self, context: SyncContext) -> None:
@@ -52,7 +52,7 @@ class MidiClockFollower(Follower):
         self._transport.keep_time(SONG_TIME if is_playing else None)
 
     def outputs_changed(self) -> None:
-        self._echoes.call(is_urgent=True)
+        self._echoes.probe(is_urgent=True)
 
     def state(self) -> SyncState:
         is_locked = self._line.is_steady and not self._is_bending
@@ -72,9 +72,9 @@ class MidiClockFollower(Follower):
                 self._tick(seconds, now)
         elif message in (midi.START, midi.CONTINUE) and now >= self._deaf_until:
             self._is_armed = self._is_armed or not self._is_playing or message == midi.START
-            self._position *= message == midi.CONTINUE
+            self._position = self._position if message == midi.CONTINUE else 0
             self._is_playing, self._park_at = True, NEVER
-            self._echoes.call()
+            self._echoes.probe()
         elif message[0] == midi.SONG_POSITION and len(message) == 3 and now >= self._deaf_until:
             self._position = (message[2] << 7 | message[1]) * SIXTEENTH
             self._is_armed = self._is_playing
@@ -95,7 +95,7 @@ class MidiClockFollower(Follower):
         if line.count and (is_afresh or (line.is_steady and gap > max(5 * line.period, 0.1))):
             self._start_line(line.period)
         # Two streams of ticks in one have gaps of half a period or less.
-        elif line.is_steady and gap < 0.6 * line.period and self._echoes.call():
+        elif line.is_steady and gap < 0.6 * line.period and self._echoes.probe():
             self._wary_until = now + _TIME_FOR_AN_ECHO
         line, self._last_tick, self._has_new_tick = self._line, seconds, True
         line.add(seconds)
@@ -129,7 +129,7 @@ class MidiClockFollower(Follower):
         elif sequencer.zero is not None:
             self._position = pulse - sequencer.zero
 
-    def tend(self, now: float) -> float:
+    def poll(self, now: float) -> float:
         if now >= self._park_at:
             self._park_at, self._tick_zero = NEVER, None
             self._sync_context.catch_up()
@@ -142,7 +142,7 @@ class MidiClockFollower(Follower):
             self._hold_tempo()
         if not self._has_refused_tempo and self._sequencer.tempos_asked > self._tempos_seen:
             self._has_refused_tempo = True
-            self._sync_context.tell(("info", "T is ignored: the tempo comes from the MIDI clock"))
+            self._sync_context.notify(("info", "T is ignored: the tempo comes from the MIDI clock"))
         return min(self._park_at, gone_at if gone_at > now else NEVER)
 
     def _hold_tempo(self) -> None:
@@ -152,7 +152,7 @@ class MidiClockFollower(Follower):
         self._start_line(self._line.period)
         if self._is_playing:
             news = f"the MIDI clock has ceased with no Stop; holding {self._shown_tempo:g} bpm"
-            self._sync_context.tell(("warning", news))
+            self._sync_context.notify(("warning", news))
 
     def _error_at(self, pulse: int) -> float:
         if self._tick_zero is None:  # While the song is stopped, only the tempo is followed.

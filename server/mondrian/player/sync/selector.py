@@ -1,4 +1,4 @@
-"""Opens, watches and closes what is followed. This runs on the patchbay's thread."""
+"""Opens, watches and closes what is followed. This runs on the device manager's thread."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,33 +11,36 @@ from mondrian.player.devices.timed_call import close_all
 from mondrian.player.engine import Engine
 from mondrian.player.protocol.commands import Sync
 from mondrian.player.protocol.events import Notice
-from mondrian.player.sync.follower import Follower
+from mondrian.player.sync.follower import SyncFollower
 
 Action = Callable[[], None]
 
 
 class SyncSelector:
-    """`post` runs a function on the music's thread, and `in_step` waits for it too."""
+    """`post` runs a function on the music's thread, and `post_and_wait` waits for it too."""
 
     def __init__(
-        self, engine: Engine, post: Callable[[Action], None], in_step: Callable[[Action], None]
+        self,
+        engine: Engine,
+        post: Callable[[Action], None],
+        post_and_wait: Callable[[Action], None],
     ) -> None:
         self.command = Sync()
-        self.lack: Notice | None = None  # while the input is away
-        self._engine, self._post, self._in_step = engine, post, in_step
+        self.problem: Notice | None = None  # while the input is away
+        self._engine, self._post, self._post_and_wait = engine, post, post_and_wait
         self._link: Any = None
         self._input: Device | None = None
 
     def choose(self, command: Sync, context: DeviceContext) -> None:
         """If that fails, what was followed still is."""
-        link, device, lack = None, None, None
+        link, device, problem = None, None, None
         if command.source == "link":
             if self._link:
                 return
             from mondrian.player.sync.ableton import LinkFollower, join
 
             link = join(load_link(), self._engine.tempo, command)
-            make: Callable[..., Follower] = partial(LinkFollower, link=link, command=command)
+            make: Callable[..., SyncFollower] = partial(LinkFollower, link=link, command=command)
         elif command.source == "midi":
             from mondrian.player.sync.midi_clock import MidiClockFollower as make
 
@@ -46,12 +49,12 @@ class SyncSelector:
             except DeviceAbsent as error:
                 if not command.may_wait:
                     raise
-                lack = "warning", f"waiting for the clock's input: {error}"
+                problem = "warning", f"waiting for the clock's input: {error}"
         else:
-            make = Follower
-        self._in_step(partial(self._engine.follow, make))
+            make = SyncFollower
+        self._post_and_wait(partial(self._engine.follow, make))
         self.close()
-        self.command, self._link, self._input, self.lack = command, link, device, lack
+        self.command, self._link, self._input, self.problem = command, link, device, problem
 
     def _open(self, command: Sync, context: DeviceContext) -> Device:
         from mondrian.player.devices.ports import open_clock_input
@@ -66,20 +69,20 @@ class SyncSelector:
     def _hear(self, message: bytes, seconds: float) -> None:
         self._post(partial(self._engine.hear, message, seconds))
 
-    def look(self, context: DeviceContext) -> Notice | None:
+    def check(self, context: DeviceContext) -> Notice | None:
         """Any news of the input."""
         title = f"the clock's input {self.command.input_name}"
         if self._input and not self._input.is_there():
             close_all([self._input])
-            self._input, self.lack = None, ("warning", f"{title} is gone")
-            return self.lack
+            self._input, self.problem = None, ("warning", f"{title} is gone")
+            return self.problem
         if self.command.source == "midi" and not self._input:
             try:
-                self._input, self.lack = self._open(self.command, context), None
+                self._input, self.problem = self._open(self.command, context), None
             except MondrianError as error:
-                before, cause = self.lack, ("warning", f"{title}: {error}")
-                self.lack = before if isinstance(error, DeviceAbsent) else cause
-                return None if self.lack == before else self.lack
+                before, cause = self.problem, ("warning", f"{title}: {error}")
+                self.problem = before if isinstance(error, DeviceAbsent) else cause
+                return None if self.problem == before else self.problem
             self._post(self._engine.outputs_changed)
             return "info", f"{title} is back"
         return None

@@ -22,9 +22,9 @@ class TickLine:
         self.count = 0  # of the ticks so far, which are numbered from 0
         self._anchor = 0.0, 0.0  # a number, and its seconds
         self._last_two: deque[float] = deque(maxlen=2)
-        self._unjudged = 0.0  # The latest is judged when the next has come.
+        self._latest = 0.0  # The latest is judged when the next has come.
         self._sums = deque([(0, 0)], maxlen=_WINDOWS[-1] + 1)  # of times, and numbers times times
-        self._wobbles: deque[float] = deque(maxlen=192)  # squares of second differences
+        self._second_differences: deque[float] = deque(maxlen=192)  # squares of second differences
 
     @property
     def is_steady(self) -> bool:
@@ -32,9 +32,11 @@ class TickLine:
 
     @property
     def jitter(self) -> float:
-        if len(self._wobbles) < 12:
+        if len(self._second_differences) < 12:
             return _UNKNOWN_JITTER
-        return max(sqrt(sum(self._wobbles) / len(self._wobbles) / 6), _LEAST_JITTER)
+        return max(
+            sqrt(sum(self._second_differences) / len(self._second_differences) / 6), _LEAST_JITTER
+        )
 
     def seconds_at(self, number: float) -> float:
         return self._anchor[1] + (number - self._anchor[0]) * self.period
@@ -42,24 +44,26 @@ class TickLine:
     def add(self, seconds: float) -> None:
         if self.count:
             jitter = self.jitter
-            self._take(self._judged(seconds, jitter))
+            self._take(self._unless_outlier(seconds, jitter))
             self._fit(jitter)
         else:
             self._anchor = 0, seconds
-        self._unjudged, self.count = seconds, self.count + 1
+        self._latest, self.count = seconds, self.count + 1
 
-    def _judged(self, following: float, jitter: float) -> float:
+    def _unless_outlier(self, following: float, jitter: float) -> float:
         """One that was held up, or came early, is put between its neighbours."""
         if not self.is_steady:
-            return self._unjudged
-        before, own = self._last_two[-1], self._unjudged
+            return self._latest
+        before, own = self._last_two[-1], self._latest
         by_each = own - before - self.period, own - following + self.period
         limit = _TOLERANCE * jitter + 0.001
         return (before + following) / 2 if min(by_each) > limit or max(by_each) < -limit else own
 
     def _take(self, seconds: float) -> None:
         if len(self._last_two) == 2:
-            self._wobbles.append((seconds - 2 * self._last_two[1] + self._last_two[0]) ** 2)
+            self._second_differences.append(
+                (seconds - 2 * self._last_two[1] + self._last_two[0]) ** 2
+            )
         self._last_two.append(seconds)
         nanoseconds, (plain, weighted) = round(seconds * _NANO), self._sums[-1]
         self._sums.append((plain + nanoseconds, weighted + (self.count - 1) * nanoseconds))
