@@ -4,7 +4,7 @@ import random
 from itertools import zip_longest
 
 from mondrian.language.analysis.excerpt import window_of
-from mondrian.language.analysis.meters import MeterMap
+from mondrian.language.analysis.meters import meters_of
 from mondrian.language.editing.selection import FRESH, Selection, SessionState
 from mondrian.language.editing.text import Text
 from mondrian.language.model.source import Source
@@ -54,7 +54,7 @@ def faults_in_starting(text):
     One instrument plays all the bars, in no order, so it must also be put back between them.
     """
     selection, score = _read(text)
-    count = MeterMap(score.events, score.chased).bars_in(score.end)
+    count = meters_of(score.events, score.chased).bars_in(score.end)
     windows = [window_of(score, (bar, bar)) for bar in range(1, count + 1)]
     rights = list(_states_at(score, [start for start, _ in windows]))
     live, instrument, heard, faults = (

@@ -2,7 +2,8 @@
 
 from bisect import bisect_left
 
-from mondrian.language.analysis.meters import MeterMap
+from mondrian.common.meters import MeterMap
+from mondrian.language.analysis.meters import meters_of
 from mondrian.language.editing.probe import moments_of
 from mondrian.language.editing.text import Text, read_buffer
 from mondrian.language.model.problems import ProblemLog, Refused
@@ -10,7 +11,7 @@ from mondrian.language.model.time import Time, to_beats
 from mondrian.language.model.tokens import DEFINITION, FAULT, INCLUDE
 
 
-def bar_and_beat(meters: MeterMap, time: Time) -> str:
+def bar_and_beat(meters: "MeterMap[Time]", time: Time) -> str:
     bar, time_in, (_, unit) = meters.position(time)
     beat, part = divmod(to_beats(time_in) * unit / 4, 1)
     return f"bar {bar} beat {beat + 1}" + (f" + {part}" if part else "")
@@ -32,7 +33,7 @@ def of_lines(text: Text, start: int, end: int) -> list[tuple[int, str]]:
         moments, events = moments_of(whole, line_ends)
     except Refused:  # `check` is what tells of the limit.
         return []
-    meters = MeterMap(events)
+    meters = meters_of(events)
     return [
         (line_ends[index], bar_and_beat(meters, time).removesuffix(" beat 1"))
         for index, time in sorted(moments.items())

@@ -8,7 +8,7 @@ from mondrian.assist.completion import brief
 from mondrian.assist.lengths import as_beats, as_note_value
 from mondrian.assist.patterns import describe_pattern, is_pattern
 from mondrian.common.midi import note_name
-from mondrian.language.analysis.meters import MeterMap
+from mondrian.language.analysis.meters import meters_of
 from mondrian.language.commands.braces import MEANINGS
 from mondrian.language.commands.table import COMMANDS, TAKE_A_LENGTH
 from mondrian.language.editing.probe import ItemAtCursor, item_at
@@ -32,7 +32,7 @@ def describe(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[str,
 
 
 def _position(interpreter: Interpreter) -> str:
-    return bar_and_beat(MeterMap(interpreter.events), interpreter.clock)
+    return bar_and_beat(meters_of(interpreter.events), interpreter.clock)
 
 
 def _describe(item: ItemAtCursor, offset: int, interpreter: Interpreter) -> str:

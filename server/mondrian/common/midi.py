@@ -43,6 +43,7 @@ TRACK_MASK = (1 << TRACK_BITS) - 1
 SYNTH_PORTS = 16  # FluidSynth has 256 channels.
 
 DEFAULT_TEMPO = 120
+COMMON_TIME = (4, 4)
 DRUM_CHANNEL = 9
 SLOWEST_MICROSECONDS = 0xFFFFFF
 
@@ -117,6 +118,11 @@ def tempo_message(tempo: float) -> bytes:
 
 def meter_message(count: int, unit: int) -> bytes:
     return METER + bytes((count, unit.bit_length() - 1, 24, 8))
+
+
+def bar_length(meter: tuple[int, int], whole: int) -> int:
+    """`whole` is the length of a whole note, in the unit that is wanted."""
+    return meter[0] * whole // meter[1]
 
 
 def meter_of(message: bytes) -> tuple[int, int] | None:

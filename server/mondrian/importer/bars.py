@@ -1,11 +1,14 @@
-"""Where the bar lines fall, and which events each bar of a voice holds."""
+"""Finds a MIDI file's bars, and the events that each bar of a voice holds."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from mondrian.common import midi
+from mondrian.common.meters import MeterMap
 from mondrian.importer.piece import Event, Piece
+
+_UNITS_A_TICK = 256  # The shortest beat of a meter is a whole number of these.
 
 
 @dataclass(slots=True)
@@ -31,52 +34,41 @@ class Stretch:
 
 
 class Barlines:
-    """4/4 until a time signature, which always starts a bar."""
+    """A bar need not be a whole number of ticks, and then begins on the next one."""
 
     def __init__(self, piece: Piece) -> None:
         self.whole_ticks = 4 * piece.resolution
         # A note played this little ahead of a bar or a beat belongs to it.
         self.early_ticks = self.whole_ticks // 128
-        self._starts = [0]
-        self._meters = [(1, 4, 4)]  # the first bar's number, the count, the unit
+        changes = [(0, midi.COMMON_TIME)]
         for event in piece.conductor:
             meter = midi.meter_of(event.message)
-            if meter and meter != self._meters[-1][1:] and self.whole_ticks >= meter[1]:
-                bar = self.at(event.tick)
-                self._starts.append(event.tick)
-                self._meters.append((bar.number + (bar.start < event.tick), *meter))
+            if meter and meter != changes[-1][1] and self.whole_ticks >= meter[1]:
+                changes.append((event.tick * _UNITS_A_TICK, meter))
+        self._meters: MeterMap[int] = MeterMap(self.whole_ticks * _UNITS_A_TICK, changes)
+
+    def _until_change(self, tick: int, limit: int) -> int:
+        change = self._meters.change_after(tick * _UNITS_A_TICK)
+        return limit if change is None else min(limit, change // _UNITS_A_TICK)
 
     def at(self, tick: int) -> Bar:
-        index = bisect_right(self._starts, tick)
-        origin, (first, count, unit) = self._starts[index - 1], self._meters[index - 1]
-        span = count * self.whole_ticks  # of `unit` bars
-        passed = (tick - origin) * unit // span
-        start, end = origin - (-passed * span // unit), origin - ((-passed - 1) * span // unit)
-        if index < len(self._starts):
-            end = min(end, self._starts[index])
+        section = self._meters.section_at(tick * _UNITS_A_TICK)
+        number, (count, unit) = section.position(tick * _UNITS_A_TICK)[0], section.meter
+        start, end = (-(-section.start_of(bar) // _UNITS_A_TICK) for bar in (number, number + 1))
         is_compound = unit >= 8 and count > 3 and count % 3 == 0
         beat_ticks = self.whole_ticks * (3 if is_compound else 1) // unit
-        return Bar(first + passed, start, end, beat_ticks, is_compound)
+        return Bar(number, start, self._until_change(tick, end), beat_ticks, is_compound)
 
     def places_of(self, ticks: list[int]) -> list[int]:
-        """How far each is into its bar. They are in order."""
-        places: list[int] = []
-        while (done := len(places)) < len(ticks):
-            index = bisect_right(self._starts, ticks[done])
-            origin, (_, count, unit) = self._starts[index - 1], self._meters[index - 1]
-            is_last = index == len(self._starts)
-            stop = len(ticks) if is_last else bisect_left(ticks, self._starts[index])
-            span = count * self.whole_ticks
-            places += [(tick - origin) * unit % span // unit for tick in ticks[done:stop]]
-        return places
+        """Gives how far each tick is into its bar."""
+        return [self._meters.position(tick * _UNITS_A_TICK)[1] // _UNITS_A_TICK for tick in ticks]
 
     def between(self, start: int, end: int) -> Iterator[tuple[int, int]]:
-        """The time in runs of equal bars, and pieces of bars: how many, and of how many ticks."""
+        """Cuts the time into runs of equal bars, and pieces of bars: how many, and their ticks."""
         while start < end:
-            bar, index = self.at(start), bisect_right(self._starts, start)
-            stop = min([end, *self._starts[index : index + 1]])
-            _, count, unit = self._meters[index - 1]
-            ticks = stop - start if count * self.whole_ticks % unit else min(bar.end, stop) - start
+            bar, stop = self.at(start), self._until_change(start, end)
+            is_uneven = self._meters.section_at(start * _UNITS_A_TICK).bar % _UNITS_A_TICK
+            ticks = stop - start if is_uneven else min(bar.end, stop) - start
             times = (stop - start) // ticks if start == bar.start else 1
             yield times, ticks
             start += times * ticks

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mondrian.common import midi
-from mondrian.language.analysis.meters import MeterMap
+from mondrian.language.analysis.meters import meters_of
 from mondrian.language.model.score import Score
 from mondrian.language.model.time import Time
 from mondrian.paint import svg
@@ -76,7 +76,7 @@ def _draw_keys(keys: range) -> Iterator[str]:
 
 def _bars(score: Score, spacing: Time) -> Iterator[tuple[int, Time]]:
     """The number and time of bars, `spacing` or more apart. A change of meter starts a bar."""
-    sections = MeterMap(score.events).sections
+    sections = meters_of(score.events).sections
     ends = [*(section.start for section in sections[1:]), score.end]
     free: Time = 0
     for section, end in zip(sections, ends, strict=True):

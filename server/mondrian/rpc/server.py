@@ -72,7 +72,7 @@ class Server:
         finally:
             supervisor.close()
             socket_file.release(self._path, self._lock)
-        keep_recording(supervisor)
+        keep_recording(supervisor.recorder, supervisor.state.pulse)
 
     def shut_down(self) -> None:
         self._is_leaving = True

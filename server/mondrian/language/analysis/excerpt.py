@@ -7,7 +7,7 @@ from itertools import takewhile
 from mondrian.common import midi, sysex
 from mondrian.common.errors import MondrianError
 from mondrian.common.settings import Settings, family_of, is_setting
-from mondrian.language.analysis.meters import MeterMap
+from mondrian.language.analysis.meters import meters_of
 from mondrian.language.analysis.releases import releases_of
 from mondrian.language.analysis.track_ports import MovedEvent, PortMap, ports_of
 from mondrian.language.model.score import Event, EventList, Part, Score
@@ -22,7 +22,7 @@ _SHORTEST_TIE = BEAT // 4  # Less than this of a note from before would only be 
 
 def window_of(score: Score, bars: BarRange) -> Window:
     """Raises MondrianError for bars that the piece does not have."""
-    meters = MeterMap(score.events, score.chased)
+    meters = meters_of(score.events, score.chased)
     count, (first, last) = meters.bars_in(score.end), bars
     if missing := [bar for bar in (first, last or 1) if bar > count]:
         has = f"bars 1 to {count}" if count > 1 else "only bar 1" if count else "no bars"

@@ -11,7 +11,7 @@ from mondrian.language.model.limits import BYTES_AN_EVENT
 from mondrian.language.model.problems import quote
 from mondrian.language.model.random_stream import HIGHEST_SEED, Stream
 from mondrian.language.model.state import Swing
-from mondrian.language.model.time import bar_length, written_length
+from mondrian.language.model.time import WHOLE, written_length
 from mondrian.language.model.tokens import BRACES, Token
 from mondrian.language.runtime.interpreter import Interpreter
 
@@ -74,7 +74,7 @@ def _send(interpreter: Interpreter, token: Token) -> None:
     is_for_all = message.startswith((midi.TEMPO, midi.METER, midi.KEY))
     interpreter.send(message, track=0 if is_for_all else None).tempo = tempo
     if is_for_all and (meter := midi.meter_of(message)):
-        interpreter.bar = bar_length(meter)
+        interpreter.bar = midi.bar_length(meter, WHOLE)
         interpreter.first_bar = interpreter.first_bar or interpreter.bar
 
 

@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Sequence
 
+from mondrian.common.pass_position import PassPosition, first_pass
 from mondrian.language.analysis.releases import pair_releases
 from mondrian.language.analysis.track_ports import PortMap
 from mondrian.language.commands.stacks import close_all
@@ -36,17 +37,20 @@ def go_round(interpreter: Interpreter, token_lists: Sequence[TokenList], bars: i
     if to_ticks(end, interpreter.resolution) > MAX_TICKS:
         raise refusal(f"with that many bars, {TOO_LONG}", passes.top)
     # The passes are run in the order in which they begin, as they are live.
-    coming = [(part.clock, rank, 1) for rank, part in enumerate(parts) if part.clock > zero]
+    first: PassPosition[Time] = first_pass(zero)
+    coming = [
+        (p.clock, rank, first.next(p.clock)) for rank, p in enumerate(parts) if p.clock > zero
+    ]
     heapq.heapify(coming)
     messages, in_pass_0 = _messages_in(interpreter.events), len(interpreter.events)
     while coming and coming[0][0] < end:
-        start, rank, number = heapq.heappop(coming)
+        start, rank, position = heapq.heappop(coming)
         sent, interpreter.part, interpreter.clock = len(interpreter.events), parts[rank], start
-        passes.run(interpreter, parts[rank].name, number, start - zero)
+        passes.run(interpreter, parts[rank].name, *position.key)
         if (messages := messages + _messages_in(interpreter.events[sent:])) > MAX_EVENTS:
             raise refusal(f"with that many bars, {TOO_MANY_EVENTS}", passes.top)
         if interpreter.clock > start:
-            heapq.heappush(coming, (interpreter.clock, rank, number + 1))
+            heapq.heappush(coming, (interpreter.clock, rank, position.next(interpreter.clock)))
     _keep_others_tempo(interpreter.events, in_pass_0)
     _cut(interpreter, end)
 

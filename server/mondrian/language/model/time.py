@@ -40,10 +40,6 @@ def length_of_ticks(ticks: int, resolution: int) -> Time:
     return divide(ticks * BEAT, resolution)
 
 
-def bar_length(meter: tuple[int, int]) -> int:
-    return meter[0] * WHOLE // meter[1]
-
-
 def to_beats(time: Time) -> Fraction:
     return _fraction()(time, BEAT)
 

@@ -10,7 +10,6 @@ from mondrian.language.model.score import Event, Score
 from mondrian.live.player_link.supervisor import PlayerSupervisor
 from mondrian.player.protocol.clip import Lane, exact_tempo
 from mondrian.player.protocol.commands import PutBack
-from mondrian.player.protocol.timeline import COMMON_TIME
 
 
 def timing_for(supervisor: PlayerSupervisor, start_from: str, score: Score) -> list[Setting]:
@@ -80,5 +79,5 @@ def _timing(chased: Iterable[Event]) -> list[Setting]:
 
 def _starting_timing(chased: Iterable[Event]) -> list[Setting]:
     """The same, but the starting ones where it has not."""
-    defaults = [(0, exact_tempo(midi.DEFAULT_TEMPO)), (0, midi.meter_message(*COMMON_TIME))]
+    defaults = [(0, exact_tempo(midi.DEFAULT_TEMPO)), (0, midi.meter_message(*midi.COMMON_TIME))]
     return list({s[1][:2]: s for s in defaults + _timing(chased)}.values())

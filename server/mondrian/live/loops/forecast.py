@@ -6,8 +6,9 @@ puts it right.
 
 from collections.abc import Callable, Iterator, Sequence
 
+from mondrian.common.pass_position import PassPosition, pass_after, pass_in_step
 from mondrian.player.protocol.clip import SHORTEST_LOOP, Clip, PassKey
-from mondrian.player.protocol.state import PassPosition, PassState, PlayerState, When
+from mondrian.player.protocol.state import PassState, PlayerState, When
 
 ENDLESS = 2**63
 
@@ -18,28 +19,33 @@ def passes_until(
     until: int,
     clip_of: Callable[[int], Clip | None],
     length_of: Callable[[PassState, PassKey], int],
-) -> Iterator[PassPosition]:
+) -> Iterator[PassPosition[int]]:
     """Asks `length_of` about each pass that begins before that pulse, in their order."""
-    position: PassPosition | None = None  # of the next pass; None while the loop is paused
-    for its, after in zip(passes, [*passes[1:], None], strict=False):
-        is_due = True  # Whatever waits, this much is played.
-        if its.position:
-            is_due = its.position.is_dry
-            position = its.position if is_due else its.position.next(its.end)
-        elif its.in_step and zero is not None and (clip := clip_of(its.clip)) and clip.repeats:
-            position = (
-                PassPosition.in_step(its.start, zero, clip.length) if its.start < until else None
+    last: PassPosition[int] | None = None  # It is None while the loop is paused.
+    last_end = 0
+    for state, following in zip(passes, [*passes[1:], None], strict=False):
+        is_due = True  # One pass is played, whatever waits behind it.
+        if state.position:
+            last, last_end, is_due = state.position, state.end, state.position.is_dry
+            position = last if is_due else last.next(last_end)
+        elif state.in_step:
+            if state.start >= until:
+                return
+            clip = clip_of(state.clip)
+            position = pass_in_step(
+                state.start, zero, clip.length if clip and clip.repeats else None
             )
-        elif position:
-            position = position._replace(start=its.start) if its.cuts else position
         else:
-            position = PassPosition.first(its.start)
-        end = after.start if after else until
-        while position and position.start < until and (is_due or position.start < end):
-            length = length_of(its, position.key)
+            position = pass_after(last, last_end if last and not state.cuts else state.start, zero)
+        end = following.start if following else until
+        while position.start < until and (is_due or position.start < end):
+            length = length_of(state, position.key)
             yield position
-            position = position.next(position.start + length) if length >= SHORTEST_LOOP else None
-            is_due = False
+            if length < SHORTEST_LOOP:
+                last = None
+                break
+            last, last_end, is_due = position, position.start + length, False
+            position = last.next(last_end)
         if end >= until:
             return
 

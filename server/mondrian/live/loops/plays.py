@@ -1,7 +1,7 @@
 """Turns a passage, or a file's score, into what plays it once."""
 
 from mondrian.language.analysis.excerpt import Window, excerpt
-from mondrian.language.analysis.meters import MeterMap
+from mondrian.language.analysis.meters import meters_of
 from mondrian.language.editing.selection import FRESH, Selection
 from mondrian.language.model.score import Score
 from mondrian.live.clips.chase import chased_settings, put_back_for, timing_for, whole_opening
@@ -22,7 +22,7 @@ def play_command(
 ) -> Play:
     position = None
     if window:
-        bar, time_in, meter = MeterMap(score.events, score.chased).position(window[0])
+        bar, time_in, meter = meters_of(score.events, score.chased).position(window[0])
         position = Position(bar, time_in // UNITS_A_PULSE, meter)
         score = excerpt(score, window)
     # Some bars of a whole piece leave every channel as the piece would.

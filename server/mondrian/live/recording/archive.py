@@ -7,21 +7,19 @@ from mondrian.common.errors import MondrianError
 from mondrian.common.files import write_whole
 from mondrian.environment.config import state_folder
 from mondrian.environment.log import log
-from mondrian.live.player_link.supervisor import PlayerSupervisor
+from mondrian.live.recording.recorder import Recorder
 
 _MOST_KEPT = 5
 
 
-def keep_recording(supervisor: PlayerSupervisor) -> None:
-    if not supervisor.recorder.has_notes:
+def keep_recording(recorder: Recorder, now: int) -> None:
+    if not recorder.has_notes:
         return
     folder = os.path.join(state_folder(), "recordings")
     name = f"recording-{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}.mid"
     try:
         os.makedirs(folder, exist_ok=True)
-        write_whole(
-            os.path.join(folder, name), supervisor.recorder.to_midi(supervisor.state.pulse)[0]
-        )
+        write_whole(os.path.join(folder, name), recorder.to_midi(now)[0])
         ours = sorted(name for name in os.listdir(folder) if name.startswith("recording-"))
         for old in ours[:-_MOST_KEPT]:
             os.unlink(os.path.join(folder, old))

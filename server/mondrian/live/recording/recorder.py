@@ -13,7 +13,6 @@ from mondrian.live.recording.tempo_map import smoothed
 from mondrian.midifile.writer import midi_file
 from mondrian.player.protocol.clip import PULSES_A_BEAT
 from mondrian.player.protocol.events import FORGET, Played
-from mondrian.player.protocol.timeline import COMMON_TIME
 from mondrian.player.routing.output_keys import note_off
 from mondrian.player.routing.output_settings import MOST_SYSEX
 
@@ -59,7 +58,7 @@ class Recorder:
         self._forgotten_settings: Settings[None] = Settings(MOST_SYSEX)
         self._forgotten_timing = {
             midi.TEMPO: (0, midi.tempo_message(midi.DEFAULT_TEMPO)),
-            midi.METER: (0, midi.meter_message(*COMMON_TIME)),
+            midi.METER: (0, midi.meter_message(*midi.COMMON_TIME)),
         }
         self._sounding: set[tuple[int, int, int]] = set()  # track, channel, key
         self._last_pulse = 0

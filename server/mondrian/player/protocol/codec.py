@@ -5,6 +5,8 @@ from typing import Any, get_args
 
 import msgpack
 
+from mondrian.common.meters import MeterSection
+from mondrian.common.pass_position import PassPosition
 from mondrian.player.protocol.clip import Clip
 from mondrian.player.protocol.commands import (
     Batch,
@@ -17,7 +19,6 @@ from mondrian.player.protocol.events import Answer, PlayerEvent, Standing
 from mondrian.player.protocol.state import (
     Audio,
     LoopState,
-    PassPosition,
     PassState,
     PlayerState,
     PlayState,
@@ -25,10 +26,20 @@ from mondrian.player.protocol.state import (
     SyncState,
     VoicesState,
 )
-from mondrian.player.protocol.timeline import Section
 
 _STATES = (PassState, LoopState, PlayState, SwitchState, VoicesState, SyncState, PlayerState)
-_PARTS = (*_STATES, Clip, Batch, PassPosition, Section, Position, PutBack, Audio, Answer, Standing)
+_PARTS = (
+    *_STATES,
+    Clip,
+    Batch,
+    PassPosition,
+    MeterSection,
+    Position,
+    PutBack,
+    Audio,
+    Answer,
+    Standing,
+)
 _RECORDS = {
     kind.__name__: kind for kind in (Request, PlayerEvent, *get_args(PlayerCommand), *_PARTS)
 }

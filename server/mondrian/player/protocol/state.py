@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
+from mondrian.common.meters import MeterSection
 from mondrian.common.output_table import OutputTable
-from mondrian.player.protocol.clip import PassKey
-from mondrian.player.protocol.timeline import BarGrid, Section
+from mondrian.common.pass_position import PassPosition
+from mondrian.player.protocol.timeline import BarGrid
 
 Peers = Mapping[str, Sequence[str]]  # what each device is connected to
 Switch = Literal["mute", "solo"]
@@ -22,39 +23,12 @@ class Audio(NamedTuple):
         return {"driver": self.driver, "latencyMs": self.latency_ms}
 
 
-class PassPosition(NamedTuple):
-    """Which of its passes a loop is at."""
-
-    number: int
-    start: int
-    origin: int  # where pass 0 began, or would have
-    is_in_step: bool = False
-    is_dry: bool = False  # The loop lacks this pass, and repeats another.
-
-    @classmethod
-    def first(cls, start: int) -> "PassPosition":
-        return cls(0, start, start)
-
-    @classmethod
-    def in_step(cls, pulse: int, zero: int, length: int) -> "PassPosition":
-        """Of the pass that would hold that pulse, had passes of that length run since zero."""
-        number = (pulse - zero) // length
-        return cls(number, zero + number * length, zero, is_in_step=True)
-
-    @property
-    def key(self) -> PassKey:
-        return self.number, self.start - self.origin
-
-    def next(self, start: int) -> "PassPosition":
-        return PassPosition(self.number + 1, start, self.origin, self.is_in_step)
-
-
 class PassState(NamedTuple):
     clip: int  # its serial; that of pass 0, if it varies
     start: int
     cuts: bool = False
     in_step: bool = False
-    position: PassPosition | None = None  # these two for one that is under way
+    position: PassPosition[int] | None = None  # these two for one that is under way
     end: int = 0
 
 
@@ -121,8 +95,8 @@ class PlayerState(NamedTuple):
     seconds: float  # of that pulse, by the system's clock
     drained: float  # until when some output is still sending
     tempo: float
-    section: Section
-    coming_section: Section | None
+    section: MeterSection[int]
+    coming_section: MeterSection[int] | None
     voices: VoicesState
     outputs: Sequence[tuple[OutputTable, bool]]  # each with whether its device is there
     audio: Audio | None

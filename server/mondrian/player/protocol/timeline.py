@@ -1,25 +1,25 @@
-"""The one map between pulses and seconds, and the bar lines on it.
+"""Maps pulses to seconds, and to bars and beats.
 
 Whatever leads the tempo, be it the music's own `T` or another program, does so through `pin`.
 """
 
-from typing import NamedTuple
-
-from mondrian.common.midi import DEFAULT_TEMPO
+from mondrian.common.meters import Meter, MeterSection
+from mondrian.common.midi import COMMON_TIME, DEFAULT_TEMPO
 from mondrian.player.protocol.clip import PULSES_A_BEAT
 
 FASTEST_TEMPO = 2_000
-COMMON_TIME = (4, 4)
+PULSES_A_WHOLE = 4 * PULSES_A_BEAT
 
 
 class TempoMap:
     """Times are measured from the last pin, never from the last event, so errors do not add up."""
 
-    def __init__(self, seconds: float) -> None:
+    def __init__(self, seconds: float, fastest_tempo: float = FASTEST_TEMPO) -> None:
+        self._fastest_tempo = fastest_tempo
         self.pin(0, seconds, DEFAULT_TEMPO)
 
     def pin(self, pulse: int, seconds: float, tempo: float) -> None:
-        self.tempo = min(tempo, FASTEST_TEMPO)
+        self.tempo = min(tempo, self._fastest_tempo)
         self._pulse, self._seconds = pulse, seconds
         self._pulses_a_second = PULSES_A_BEAT * self.tempo / 60
 
@@ -34,38 +34,30 @@ class TempoMap:
         return self._pulse + int((seconds - self._seconds) * self._pulses_a_second)
 
 
-class Section(NamedTuple):
-    """Bars of one meter, from `start` on."""
-
-    start: int
-    first_bar: int
-    beats_a_bar: int
-    unit: int
-
-    @property
-    def beat(self) -> int:
-        return 4 * PULSES_A_BEAT // self.unit
-
-    @property
-    def bar(self) -> int:
-        return self.beats_a_bar * self.beat
+def meter_section(start: int, first_bar: int, meter: Meter) -> MeterSection[int]:
+    return MeterSection(start, first_bar, meter, PULSES_A_WHOLE)
 
 
-_FIRST_SECTION = Section(0, 1, *COMMON_TIME)
+_FIRST_SECTION = meter_section(0, 1, COMMON_TIME)
 
 
 class BarGrid:
-    def __init__(self, current: Section = _FIRST_SECTION, coming: Section | None = None) -> None:
+    """The player knows only the meter in force, and the one that waits for its bar line."""
+
+    def __init__(
+        self, current: MeterSection[int] = _FIRST_SECTION, coming: MeterSection[int] | None = None
+    ) -> None:
         self.current = current
         self.coming = coming
 
-    def section_at(self, pulse: int) -> Section:
+    def section_at(self, pulse: int) -> MeterSection[int]:
         return self.coming if self.coming and pulse >= self.coming.start else self.current
 
     def line_from(self, pulse: int) -> int:
-        """The first bar line at or after `pulse`."""
+        """Gives the first bar line at or after `pulse`."""
         section = self.section_at(pulse)
-        return pulse + (section.start - pulse) % section.bar
+        bar, rest = section.position(pulse)
+        return section.start_of(bar + bool(rest))
 
     def beat_from(self, pulse: int) -> int:
         section = self.section_at(pulse)
@@ -75,25 +67,24 @@ class BarGrid:
         return self.beat_from(pulse + 1)
 
     def position(self, pulse: int) -> tuple[int, int]:
-        """Bar and beat, from 1."""
+        """Gives the bar and the beat, from 1."""
         section = self.section_at(pulse)
-        bars, rest = divmod(pulse - section.start, section.bar)
-        return section.first_bar + bars, rest // section.beat + 1
+        bar, rest = section.position(pulse)
+        return bar, rest // section.beat + 1
 
-    def meter_at(self, pulse: int) -> tuple[int, int]:
-        section = self.section_at(pulse)
-        return section.beats_a_bar, section.unit
+    def meter_at(self, pulse: int) -> Meter:
+        return self.section_at(pulse).meter
 
-    def change_meter(self, pulse: int, meter: tuple[int, int]) -> int | None:
-        """From the next bar line, so that no downbeat moves. Gives that line, if it is a change."""
+    def change_meter(self, pulse: int, meter: Meter) -> int | None:
+        """A change waits for the next bar line, so that no downbeat moves. Gives that line."""
         line = self.line_from(pulse)
         if meter == self.meter_at(line):
             return None
-        coming = Section(line, self.position(line)[0], *meter)
+        coming = self.section_at(line).followed_by(line, meter)
         self.current, self.coming = self.section_at(pulse), coming
         return line
 
     def restart(self, pulse: int, bar: int = 1) -> None:
         """Makes `pulse` the first beat of that bar."""
         latest = self.coming or self.current
-        self.current, self.coming = Section(pulse, bar, latest.beats_a_bar, latest.unit), None
+        self.current, self.coming = meter_section(pulse, bar, latest.meter), None

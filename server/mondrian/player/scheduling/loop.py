@@ -7,9 +7,10 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from mondrian.common.midi import rest_position
+from mondrian.common.pass_position import PassPosition, first_pass, pass_after, pass_in_step
 from mondrian.common.settings import Setting
 from mondrian.player.protocol.clip import PULSES_A_BEAT, SILENCE, Clip
-from mondrian.player.protocol.state import PassPosition, When
+from mondrian.player.protocol.state import When
 from mondrian.player.scheduling.sequencer import CUTS, TURNS, Sequencer
 from mondrian.player.scheduling.voices import ARP, LOOP, PARKED, Pass, Voice
 
@@ -29,7 +30,7 @@ class Loop(Voice):
         self.when: When = "pass"  # as it was last sent
         self.last_tempo: float | None = None
         self.passes_begun = 0
-        self.position = PassPosition.first(0)
+        self.position: PassPosition[int] = first_pass(0)
         self._source = SILENCE  # the clip that the current pass is one of
         self._came_in = 0
         self._sequencer = sequencer
@@ -133,10 +134,8 @@ class Loop(Voice):
     def _start_in_step(self, clip: Clip, pulse: int) -> int:
         return self._position_in_step(clip, pulse).start
 
-    def _position_in_step(self, clip: Clip, pulse: int) -> PassPosition:
-        if clip.repeats and (zero := self._sequencer.zero) is not None:
-            return PassPosition.in_step(pulse, zero, clip.length)
-        return PassPosition.first(pulse)
+    def _position_in_step(self, clip: Clip, pulse: int) -> PassPosition[int]:
+        return pass_in_step(pulse, self._sequencer.zero, clip.length if clip.repeats else None)
 
     def revise(self, clip: Clip) -> None:
         """A new clip of a riff takes the old one's place from its next pass."""
@@ -146,7 +145,7 @@ class Loop(Voice):
             if coming.clip.riff == clip.riff:
                 coming.clip = clip
 
-    def join(self, clip: Clip, start: int, position: PassPosition | None = None) -> None:
+    def join(self, clip: Clip, start: int, position: PassPosition[int] | None = None) -> None:
         """Goes on at once with `clip`, as if its pass had begun at `start`."""
         if self.current:
             self.current.is_cut = True
@@ -238,14 +237,12 @@ class Loop(Voice):
         if clip.serial == SILENCE.serial:
             self._on_end()
 
-    def _position_for(self, coming: Pass) -> PassPosition:
-        """One that is not in step counts on from the passes of the text that it replaces."""
+    def _position_for(self, coming: Pass) -> PassPosition[int]:
         now = self._sequencer.now
         if coming.in_step:
             return self._position_in_step(coming.clip, now)
-        if self.current and self.kind == LOOP:
-            return self.position.next(now)._replace(is_in_step=False)
-        return PassPosition.first(now)._replace(is_in_step=now == self._sequencer.zero)
+        last = self.position if self.current and self.kind == LOOP else None
+        return pass_after(last, now, self._sequencer.zero)
 
     def _begin(self, going: Pass, entry: int, opening: Sequence[Setting] = ()) -> None:
         sequencer, clip = self._sequencer, going.clip

@@ -12,7 +12,7 @@ from mondrian.common.settings import Setting
 from mondrian.player.protocol.clip import NO_LENGTH, PULSES_A_BEAT, Clip, measured_tempo, tempo_of
 from mondrian.player.protocol.commands import Position
 from mondrian.player.protocol.state import When
-from mondrian.player.protocol.timeline import COMMON_TIME, BarGrid, Section, TempoMap
+from mondrian.player.protocol.timeline import BarGrid, TempoMap, meter_section
 from mondrian.player.scheduling.leader import AskedTempo, Leader
 from mondrian.player.scheduling.sounding import Sounding
 from mondrian.player.scheduling.voices import Note, Outgoing, Pass, Voice
@@ -294,7 +294,7 @@ class Sequencer:
     ) -> None:
         """For a leader outside: that bar begins at `line`. Its beats count from `since` on."""
         bars = self.bars
-        section = Section(line, number, *(meter or bars.meter_at(line)))
+        section = meter_section(line, number, meter or bars.meter_at(line))
         if meter:
             self._conduct(line, midi.meter_message(*meter))
         if line > self.now:
@@ -307,7 +307,7 @@ class Sequencer:
     def reset(self) -> None:
         self.wake()
         self._ask_for_tempo(midi.DEFAULT_TEMPO, is_chased=True)
-        self._change_meter(COMMON_TIME)
+        self._change_meter(midi.COMMON_TIME)
 
     def stop(self, is_meant: Callable[[Voice], bool]) -> None:
         for voice in list(filter(is_meant, self.active)):
