@@ -38,6 +38,15 @@ def test_a_refusal_survives_pickle_and_copy(copier):
 
 
 @pytest.mark.parametrize("copier", COPIERS)
+def test_a_refusal_from_a_thousand_calls_deep_survives_pickle_and_copy(copier):
+    with pytest.raises(mondrian.Refused) as raised:
+        mondrian.read("!2!m0 " + "".join(f"!m{n}!m{n + 1} " for n in range(1100)) + "m1100")
+    twin = copier(raised.value)
+    assert str(twin) == str(raised.value)
+    assert twin.problems[-1].place.caller.text == raised.value.problems[-1].place.caller.text
+
+
+@pytest.mark.parametrize("copier", COPIERS)
 def test_a_score_survives_pickle_and_copy(copier):
     score = mondrian.read('"gm.mon" @a flute h 2r N [2 & 3] @b `x.X.`kick 70% 4 oops')
     twin = copier(score)

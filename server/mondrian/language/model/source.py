@@ -123,6 +123,14 @@ class Place:
             place = place.source.included_at
         return place
 
+    def __getstate__(self) -> tuple[object, ...]:
+        # The outermost call goes first, or pickle and copy would recurse once for each.
+        return self.trail()[:0:-1], super().__getstate__()
+
+    def __setstate__(self, state: tuple[object, tuple[None, dict[str, object]]]) -> None:
+        for name, value in state[1][1].items():
+            setattr(self, name, value)
+
     def __str__(self) -> str:
         return f"{self.path or '<input>'}:{self.line}:{self.column}"
 
