@@ -89,7 +89,7 @@ def song_position(sixteenths: int) -> bytes:
 
 
 def rest_position(message: bytes) -> bytes | None:
-    """For a pedal or the bend wheel: the message that lets it go."""
+    """Gives the message that lets go of that pedal, or of the bend wheel."""
     kind = message[0] & 0xF0
     if kind == CONTROL and message[1] in HOLDING_PEDALS:
         return message[:2] + b"\0"
@@ -97,13 +97,13 @@ def rest_position(message: bytes) -> bytes | None:
 
 
 def release_of(message: bytes) -> bytes | None:
-    """The same, but only for a message that leaves the pedal down or the wheel bent."""
+    """Gives the rest position only for a message that leaves the pedal down or the wheel bent."""
     rest = rest_position(message)
     return None if rest == message else rest
 
 
 def control_of(message: bytes) -> bytes | None:
-    """Which thing it sets, without the value: a program, a controller, bend, tempo or meter."""
+    """Gives what it sets, without the value: a program, a controller, bend, tempo or meter."""
     kind = message[0] & 0xF0
     if kind == CONTROL or message.startswith((TEMPO, METER)):
         return message[:2]
@@ -111,7 +111,7 @@ def control_of(message: bytes) -> bytes | None:
 
 
 def tempo_message(tempo: float) -> bytes:
-    """The meta event nearest to `tempo` quarters a minute."""
+    """Gives the meta event nearest to `tempo` quarters a minute."""
     microseconds = min(max(int(60_000_000 / tempo + 0.5), 1), SLOWEST_MICROSECONDS)
     return TEMPO + microseconds.to_bytes(3, "big")
 
@@ -126,7 +126,7 @@ def bar_length(meter: tuple[int, int], whole: int) -> int:
 
 
 def meter_of(message: bytes) -> tuple[int, int] | None:
-    """(6, 8) for a time signature of 6/8; None for any message that gives no usable bar."""
+    """Gives (6, 8) for 6/8, and None for any message that makes no usable bar."""
     if message.startswith(METER) and len(message) >= 4 and message[2] and message[3] <= 8:
         return message[2], 1 << message[3]
     return None

@@ -1,6 +1,6 @@
-"""Score to Standard MIDI File.
+"""Writes a score as a Standard MIDI File.
 
-Written out here and not with mido, whose message objects alone take longer than a whole compile.
+It does without mido, whose message objects alone take longer than a whole compile.
 """
 
 from __future__ import annotations
@@ -20,23 +20,23 @@ from mondrian.midifile.port_changes import TrackPorts
 # in the order of its slots, and the distance between two slots tells that between their ticks.
 _SLOTS_A_TICK = 3
 _FAR = 2**29  # ticks. A piece that gets there is about to be refused.
-_AT_A_GO = 4_096  # messages
+_BATCH = 4_096  # messages
 _MOST_REMEMBERED = 4_096
 
 
 def to_midi(score: Score) -> bytes:
-    """The bytes of a format 1 file."""
+    """Gives the bytes of a format 1 file."""
     writer = Writer()
     writer.take(score.events, score.resolution)
     return writer.finish(score)
 
 
-class _GoesBack(Exception):
+class _OutOfOrder(Exception):
     pass
 
 
-class _Track:
-    """Its messages as a file stores them, in the order written."""
+class _StoredTrack:
+    """Holds its messages as a file stores them, in the order written."""
 
     def __init__(self) -> None:
         self.slots = array("q")
@@ -46,17 +46,17 @@ class _Track:
     def data(self, end_tick: int) -> bytes:
         try:
             return self._encoded(self.slots, self.messages, end_tick)
-        except _GoesBack:  # A single line needs no sorting.
+        except _OutOfOrder:  # A single line needs no sorting.
             return self._encoded(*self._in_order(), end_tick)
 
     @staticmethod
     def _encoded(slots: array[int], messages: list[bytes], end_tick: int) -> bytes:
         delays, pieces, last = _Delays(), [], 0
-        for first in range(0, len(slots), _AT_A_GO):
-            some = slots[first : first + _AT_A_GO].tolist()
+        for first in range(0, len(slots), _BATCH):
+            some = slots[first : first + _BATCH].tolist()
             row = [b""] * (2 * len(some))
             row[::2] = map(delays.__getitem__, map(sub, some, chain([last], some)))
-            row[1::2] = messages[first : first + _AT_A_GO]
+            row[1::2] = messages[first : first + _BATCH]
             pieces.append(b"".join(row))
             last = some[-1]
         return b"".join((*pieces, _quantity(end_tick - last // _SLOTS_A_TICK), END_OF_TRACK, b"\0"))
@@ -74,11 +74,11 @@ class _Track:
 
 
 class _Delays(dict[int, bytes]):
-    """By the distance between two slots."""
+    """Gives the stored delta time for the distance between two slots."""
 
     def __missing__(self, distance: int) -> bytes:
         if distance < 0:
-            raise _GoesBack
+            raise _OutOfOrder
         delay = self[distance] = _quantity((distance + 1) // _SLOTS_A_TICK)
         return delay
 
@@ -87,7 +87,7 @@ class Writer:
     """Takes events as they come, and keeps a few bytes of each."""
 
     def __init__(self) -> None:
-        self._tracks: dict[int, _Track] = {}
+        self._tracks: dict[int, _StoredTrack] = {}
         self._note_offs: dict[int, dict[bytes, bytes]] = {}  # by off velocity and note-on
         self._indices: dict[Event, int] = {}  # of each bare `h` and each `N`, in its track
         self._whole_lengths: dict[Time, int] = {}  # in slots: those that are a number of ticks
@@ -99,7 +99,7 @@ class Writer:
         for event in events:
             if event.track != track:
                 track = event.track
-                stored = self._tracks.get(track) or self._tracks.setdefault(track, _Track())
+                stored = self._tracks.get(track) or self._tracks.setdefault(track, _StoredTrack())
                 slots, messages = stored.slots, stored.messages
             if event.time != end:  # Most notes begin where the last one ended.
                 end = event.time
@@ -180,7 +180,7 @@ def midi_file(
     timed: Mapping[int, Iterable[tuple[int, bytes]]], resolution: int, end_tick: int
 ) -> bytes:
     """Each track is its (tick, message) pairs in order."""
-    tracks = {number: _Track() for number in timed}
+    tracks = {number: _StoredTrack() for number in timed}
     stored: dict[bytes, bytes] = {}  # Equal messages share their bytes.
     for number, track in tracks.items():
         for tick, message in timed[number]:
@@ -191,9 +191,9 @@ def midi_file(
     return _file(tracks, resolution, end_tick)
 
 
-def _file(tracks: Mapping[int, _Track], resolution: int, end_tick: int) -> bytes:
+def _file(tracks: Mapping[int, _StoredTrack], resolution: int, end_tick: int) -> bytes:
     """Tracks below the highest are empty."""
-    count, empty = max(tracks, default=0) + 1, _Track()
+    count, empty = max(tracks, default=0) + 1, _StoredTrack()
     chunks = [b"MThd\0\0\0\6\0\1", count.to_bytes(2, "big"), resolution.to_bytes(2, "big")]
     for number in range(count):
         data = tracks.get(number, empty).data(end_tick)

@@ -1,4 +1,4 @@
-"""A stretch of a score, as a score of its own that sounds as it does in the piece."""
+"""Cuts some bars out of a score, so that they sound alone as they do in the piece."""
 
 from copy import copy
 from functools import partial
@@ -69,7 +69,7 @@ def excerpt(score: Score, window: Window, *, repeats: bool = False) -> Score:
 
 
 def _later_pass(whole: Score, window: Window, part: str | None, number: int, _: Time) -> Score:
-    """The same bars again. They keep their numbers, and so what `&&` chooses for them."""
+    """Gives the same bars again. They keep their numbers, and so what `&&` chooses for them."""
     assert whole.later_pass
     own, twin = whole.later_pass(part, number, 0), copy(whole)
     prelude = [event for event in whole.events if event.part is None] if part else []
@@ -91,7 +91,7 @@ def _moved(event: Event, time: Time, track: int) -> Event:
 
 
 def _in_force(events: list[tuple[int, Event]]) -> list[tuple[int, Event]]:
-    """Of those tracks and events: the tempo, the meter and the settings that still count."""
+    """Picks out the tempo, the meter and the settings that still count."""
     settings: Settings[int] = Settings()
     timing = {}
     for index, (track, event) in enumerate(events):
@@ -102,7 +102,7 @@ def _in_force(events: list[tuple[int, Event]]) -> list[tuple[int, Event]]:
 
 
 def _releases(events: list[Event], time: Time, ports: PortMap) -> list[Event]:
-    """For the pedals and bends that are left down."""
+    """Gives the events that let go of the pedals and bends that are left down."""
     settings: Settings[Event] = Settings()
     for event in events:
         if is_setting(event.message):

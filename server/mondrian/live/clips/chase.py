@@ -1,4 +1,4 @@
-"""What must be sent first, for music to sound as it does in its piece."""
+"""Finds what must be sent first, for music to sound as it does in its piece."""
 
 from collections.abc import Iterable, Sequence
 
@@ -13,7 +13,7 @@ from mondrian.player.protocol.commands import PutBack
 
 
 def timing_for(supervisor: PlayerSupervisor, start_from: str, score: Score) -> list[Setting]:
-    """The tempo and the meter to start with. Running loops keep theirs."""
+    """Gives the tempo and the meter to start with. Running loops keep theirs."""
     if any(loop.passes for loop in supervisor.state.voices.loops):
         return []
     if start_from == LIVE:
@@ -24,7 +24,7 @@ def timing_for(supervisor: PlayerSupervisor, start_from: str, score: Score) -> l
 
 
 def put_back_for(start_from: str, score: Score, chased: Sequence[Setting]) -> PutBack | None:
-    """Afresh, on all channels. For a passage of a buffer, on its own."""
+    """A fresh start puts all channels back, and a selection of a buffer only its own."""
     lanes = None if start_from == FRESH else sorted(_lanes_of(score, score.events))
     if start_from == LIVE or lanes == []:
         return None
@@ -46,7 +46,7 @@ def _lanes_of(score: Score, events: Iterable[Event]) -> set[Lane]:
 
 
 def chased_settings(score: Score, events: Iterable[Event] | None = None) -> list[Setting]:
-    """What is in force as the score begins. With `events`: the sysex, and their channels' part."""
+    """Gives what is in force as the score begins. `events` narrows it to their channels."""
     settings: Settings[None] = Settings()
     for event in score.chased:
         settings.note(ports_of(score).track_of(event, is_chased=True), event.message, None)
@@ -62,12 +62,12 @@ def chased_settings(score: Score, events: Iterable[Event] | None = None) -> list
 
 
 def whole_opening(score: Score) -> list[Setting]:
-    """For a player that has played nothing else."""
+    """Gives all that a player needs first, if it has played nothing else."""
     return _timing(score.chased) + chased_settings(score)
 
 
 def _timing(chased: Iterable[Event]) -> list[Setting]:
-    """The tempo and the meter in force, where the text has set them."""
+    """Gives the tempo and the meter in force, where the text has set them."""
     latest = {}
     for event in chased:
         if event.tempo:
@@ -78,6 +78,6 @@ def _timing(chased: Iterable[Event]) -> list[Setting]:
 
 
 def _starting_timing(chased: Iterable[Event]) -> list[Setting]:
-    """The same, but the starting ones where it has not."""
+    """Gives the tempo and the meter in force, or their defaults."""
     defaults = [(0, exact_tempo(midi.DEFAULT_TEMPO)), (0, midi.meter_message(*midi.COMMON_TIME))]
     return list({s[1][:2]: s for s in defaults + _timing(chased)}.values())

@@ -1,4 +1,4 @@
-"""Where the notes of each clip are written, so that the editors can light them."""
+"""Remembers where the notes of each clip are written, so that the editors can light them."""
 
 from collections.abc import Mapping, Sequence
 from weakref import WeakKeyDictionary
@@ -19,7 +19,7 @@ def colours_of(score: Score, own: int = 0) -> Colours:
 
 
 def remember(clip: Clip, events: Sequence[Event], colours: Colours) -> None:
-    """For as long as the clip is kept."""
+    """They are remembered for as long as the clip is kept."""
     _written[clip] = events, colours
 
 

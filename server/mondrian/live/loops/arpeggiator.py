@@ -1,4 +1,4 @@
-"""The arpeggiator: runs its passage for the keys that are down."""
+"""The arpeggiator runs its selection for the keys that are down."""
 
 import threading
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from mondrian.live.clips.clip_maker import UNITS_A_PULSE, make_clip
 from mondrian.live.clips.lights import colours_of
 from mondrian.live.loops.cancel_tokens import CancelToken
 from mondrian.live.loops.loop_source import is_outdated, macros_used
-from mondrian.live.loops.prefetcher import let_vary, mark_of, stock_arpeggio
+from mondrian.live.loops.prefetcher import preload_arpeggio, problem_key, set_pass_maker
 from mondrian.live.player_link.supervisor import PlayerSupervisor
 from mondrian.player.protocol.clip import Clip
 from mondrian.player.protocol.commands import Hold
@@ -31,23 +31,23 @@ class Arpeggiator:
         self._lock = threading.RLock()
         self._selection: Selection | None = None
         self._used: dict[str, str | None] = {}
-        self._told: set[object] = set()  # its problems
+        self._reported: set[object] = set()  # the keys of its problems
         self._pending: dict[str, Macro] = {}  # sent, but with an error so far
         self._keys: dict[int, int] = {}  # velocities; with those that the pedal holds
         self._under_fingers: set[int] = set()
         self._is_pedal_down = False
-        self._voices: dict[int, tuple[State, int]] = {}  # with their riff numbers
+        self._voices: dict[int, tuple[State, int]] = {}  # Each has its source id.
 
     def describe(self) -> dict[str, object] | None:
         return {"mode": self.mode, "keys": sorted(self._keys)} if self._selection else None
 
     def arm(self, selection: Selection, score: Score, mode: str, cancel_token: CancelToken) -> None:
-        """Keys that are down take up the new passage in step. An error leaves the old one armed."""
+        """Keys that are down change to the selection in step. An error leaves the old one armed."""
         with self._lock:
             if not cancel_token.is_stopped and not (self._selection and score.has_error):
                 self._selection, self.mode, self._voices, self._pending = selection, mode, {}, {}
                 self._used = macros_used(score, score.calls)
-                self._told = set(map(mark_of, score.problems))
+                self._reported = set(map(problem_key, score.problems))
                 self._sound()
 
     def disarm(self, *, lets_go: bool = True) -> None:
@@ -58,7 +58,7 @@ class Arpeggiator:
                 self.hold({})
 
     def repeat_keys(self) -> None:
-        """To a new player: keys may have come and gone while there was none."""
+        """Tells a new player of the keys, which may have changed while there was none."""
         with self._lock:
             self._voices = {}
             self._sound()
@@ -71,7 +71,7 @@ class Arpeggiator:
             self._sound()
 
     def receive(self, message: bytes) -> None:
-        """From the MIDI input, on any channel. An empty message means that it has gone."""
+        """Takes a message on any channel. An empty one means that the MIDI input has gone."""
         kind = message[0] & 0xF0 if len(message) == 3 else None
         with self._lock:
             if not message or (kind == midi.CONTROL and message[1] == midi.ALL_NOTES_OFF):
@@ -109,29 +109,33 @@ class Arpeggiator:
             states[key if self.mode == KEYS else _WHOLE_CHORD] = state
         return states
 
-    def _clip(self, key: int, state: State, riff: int) -> Clip:
+    def _clip(self, key: int, state: State, source_id: int) -> Clip:
         assert self._selection
         score = self._selection.run(state=state)
         opening = chased_settings(score, score.events)
         span = 0, score.clock
-        clip = make_clip(score.events, span, score, colours_of(score), riff=riff, opening=opening)
+        clip = make_clip(
+            score.events, span, score, colours_of(score), riff=source_id, opening=opening
+        )
         if recipes := tuple(score.parts[name].recipe for name in _varying_parts(score)):
-            let_vary(clip, hash(recipes) or 1, partial(_later_clip, score, riff), self._told)
-            stock_arpeggio(
+            set_pass_maker(
+                clip, hash(recipes) or 1, partial(_later_clip, score, source_id), self._reported
+            )
+            preload_arpeggio(
                 self._supervisor.state, clip, self._supervisor.state.voices.arpeggios.get(key)
             )
         return clip
 
     def _sound(self) -> None:
         states, before = self._states(), self._voices
-        # Loops' riffs count up from 1, so these count down.
+        # The ids of loops' sources count up from 1, so these count down.
         self._voices = {key: (state, -2 - key) for key, state in states.items()}
         new = {key: voice for key, voice in self._voices.items() if before.get(key) != voice}
         clips = {key: self._clip(key, *voice) for key, voice in new.items()}
         self._supervisor.tell(Hold([*states], clips))
 
     def revise(self, sent: Mapping[str, Macro]) -> tuple[list[Clip], list[Problem]]:
-        """New clips for the keys that are down, or the errors that keep the old ones going."""
+        """Gives new clips for the keys that are down, or the errors that keep the old ones."""
         with self._lock:
             selection = self._selection
             if not selection:
@@ -161,7 +165,9 @@ def _varying_parts(score: Score) -> list[str | None]:
     return [name for name, part in score.parts.items() if part.recipe and (name or not has_parts)]
 
 
-def _later_clip(first: Score, riff: int, number: int, elapsed: int) -> tuple[Clip, list[Problem]]:
+def _later_clip(
+    first: Score, source_id: int, number: int, elapsed: int
+) -> tuple[Clip, list[Problem]]:
     """All the parts go round together."""
     assert first.later_pass
     varying = _varying_parts(first)
@@ -170,5 +176,5 @@ def _later_clip(first: Score, riff: int, number: int, elapsed: int) -> tuple[Cli
     events += (event for score in scores for event in score.events)
     steady = [part.clock for name, part in first.parts.items() if name not in varying]
     span = 0, max(steady + [score.clock for score in scores])
-    clip = make_clip(events, span, first, colours_of(first), riff=riff)
+    clip = make_clip(events, span, first, colours_of(first), riff=source_id)
     return clip, [problem for score in scores for problem in score.problems]

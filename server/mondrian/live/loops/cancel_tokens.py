@@ -1,4 +1,4 @@
-"""A stop does not wait for a long text to be read. Tickets let it catch up with that text."""
+"""A stop does not wait for a long text to be read. It cancels that text's token instead."""
 
 import threading
 
@@ -6,7 +6,7 @@ PLAY, LOOP, ARP = "play", "loop", "arp"
 
 
 class CancelToken:
-    """Taken when a request arrives, and looked at just before its music is sent."""
+    """A request takes one as it arrives, and checks it just before its music is sent."""
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
@@ -16,30 +16,28 @@ class CancelToken:
 
 class CancelTokens:
     def __init__(self) -> None:
-        self._out: set[CancelToken] = set()
+        self._pending: set[CancelToken] = set()
         self._lock = threading.Lock()
 
     def take(self, kind: str) -> CancelToken:
-        cancel_token = CancelToken(kind)
+        token = CancelToken(kind)
         with self._lock:
-            self._out.add(cancel_token)
-        return cancel_token
+            self._pending.add(token)
+        return token
 
-    def release(self, cancel_token: CancelToken) -> None:
+    def release(self, token: CancelToken) -> None:
         with self._lock:
-            self._out.discard(cancel_token)
+            self._pending.discard(token)
 
     def stop(self, kind: str | None = None) -> None:
         with self._lock:
-            for cancel_token in self._out:
-                cancel_token.is_stopped |= kind in (None, cancel_token.kind)
+            for token in self._pending:
+                token.is_stopped |= kind in (None, token.kind)
 
     def stop_loop(self, name: str) -> bool:
-        """Whether any request that is on its way could be for that loop."""
+        """Says whether any request that is on its way could be for that loop."""
         with self._lock:
-            cancel_tokens = [
-                cancel_token for cancel_token in self._out if cancel_token.kind == LOOP
-            ]
-        for cancel_token in cancel_tokens:
-            cancel_token.stopped_names.add(name)
-        return bool(cancel_tokens)
+            tokens = [token for token in self._pending if token.kind == LOOP]
+        for token in tokens:
+            token.stopped_names.add(name)
+        return bool(tokens)

@@ -1,7 +1,7 @@
-"""Which passes a loop is going to play. It follows the rules of `player/loop.py`.
+"""Predicts which passes a loop will play, from the queue that the player last reported.
 
-Where it is wrong, as when the meter changes under a loop that waits, the player's next news
-puts it right.
+A prediction can be wrong, as when the meter changes under a loop that waits. The player's next
+report puts it right.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -50,23 +50,23 @@ def passes_until(
             return
 
 
-def ways_in(
+def possible_queues(
     state: PlayerState, clip: Clip, passes: Sequence[PassState], when: When, queue: bool, soon: int
 ) -> Iterator[list[PassState]]:
-    """What the loop's passes may be, once it has been given the clip at some time before `soon`."""
+    """Gives each queue that the loop may have, if it gets the clip at some time before `soon`."""
     now, bars, serial = state.pulse, state.bars, clip.serial
-    going = passes[0] if passes and passes[0].position else None
+    current = passes[0] if passes and passes[0].position else None
     if queue and passes:
         yield [*passes, PassState(serial, 0)]
         return
-    if going:  # It may be just what the loop plays already.
-        yield [going._replace(clip=serial)]
+    if current:  # It may be just what the loop plays already.
+        yield [current._replace(clip=serial)]
     if when != "pass" and state.voices.zero is not None:
         for asked in (now, (now + soon) // 2):
             lines = {"now": asked, "beat": bars.beat_from(asked), "bar": bars.line_from(asked)}
             entry = lines[when]
             yield [PassState(serial, max(entry, state.voices.zero), cuts=True, in_step=True)]
-    elif going:
-        yield [going, PassState(serial, bars.line_from(going.end), cuts=True)]
+    elif current:
+        yield [current, PassState(serial, bars.line_from(current.end), cuts=True)]
     else:
         yield [PassState(serial, now, cuts=True)]

@@ -1,4 +1,4 @@
-"""A riff: what a loop repeats. Unless it varies, it is run again only for a changed macro."""
+"""A loop's source is the text that it repeats, kept so that it can be run again."""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -13,10 +13,10 @@ from mondrian.language.model.score import Event, LaterPass, Score
 from mondrian.language.model.tokens import Macro
 from mondrian.live.clips.clip_maker import UNITS_A_PULSE, is_played, make_clip
 from mondrian.live.clips.lights import Colours, colours_of
-from mondrian.live.loops.prefetcher import let_vary, mark_of
+from mondrian.live.loops.prefetcher import problem_key, set_pass_maker
 from mondrian.player.protocol.clip import Clip
 
-_numbers = count(1)
+_ids = count(1)
 
 
 def events_by_part(score: Score) -> dict[str | None, list[Event]]:
@@ -27,7 +27,7 @@ def events_by_part(score: Score) -> dict[str | None, list[Event]]:
 
 
 def macros_used(score: Score, names: Iterable[str]) -> dict[str, str | None]:
-    """Their texts; None for a name that has no macro."""
+    """Gives their texts, and None for a name that has no macro."""
     return {name: score.macros[name].text if name in score.macros else None for name in names}
 
 
@@ -36,7 +36,7 @@ def is_outdated(used: Mapping[str, str | None], sent: Mapping[str, Macro]) -> bo
 
 
 class LoopSource:
-    """One part of a passage. Each clip that is made of it carries its `number`."""
+    """It is one part of a selection. Each clip that is made of it carries its `id`."""
 
     def __init__(
         self, selection: Selection, part: str | None, colour: int, window: Window | None
@@ -44,11 +44,11 @@ class LoopSource:
         self.selection = selection
         self.part = part
         self.window = window  # the bars that it is cut to
-        self.number = next(_numbers)
+        self.id = next(_ids)
         self.opening: list[Setting] = []
         self.used: dict[str, str | None] = {}
         self._colour = colour
-        self._told: set[object] = set()  # its problems
+        self._reported: set[object] = set()  # its problems
 
     def has_error(self, score: Score) -> bool:
         parts = score.parts
@@ -60,9 +60,9 @@ class LoopSource:
         colours = colours_of(score, self._colour)
         clip = self._clip(score, events, colours, ports_of(score), self.opening)
         if part.recipe and score.later_pass:
-            self._told.update(map(mark_of, score.problems))
+            self._reported.update(map(problem_key, score.problems))
             make = partial(self._later_clip, score.later_pass, colours, ports_of(score))
-            let_vary(clip, hash((part.recipe, self.window)) or 1, make, self._told)
+            set_pass_maker(clip, hash((part.recipe, self.window)) or 1, make, self._reported)
         return clip
 
     def _clip(
@@ -74,9 +74,7 @@ class LoopSource:
         opening: list[Setting],
     ) -> Clip:
         span = score.parts[None].clock if self.part else 0, score.parts[self.part].clock
-        return make_clip(
-            events, span, score, colours, riff=self.number, opening=opening, ports=ports
-        )
+        return make_clip(events, span, score, colours, riff=self.id, opening=opening, ports=ports)
 
     def _later_clip(
         self, later_pass: LaterPass, colours: Colours, ports: PortMap, number: int, elapsed: int
@@ -87,17 +85,17 @@ class LoopSource:
 
 
 def revise(
-    riffs: Iterable[LoopSource], sent: Mapping[str, Macro]
+    sources: Iterable[LoopSource], sent: Mapping[str, Macro]
 ) -> tuple[list[Clip], list[Problem]]:
-    """New clips of the riffs that use the macros just sent, and the errors that held any back."""
+    """Gives new clips for the sources that use the macros just sent, and any errors."""
     outdated: dict[tuple[Selection, Window | None], list[LoopSource]] = {}
-    for riff in riffs:
-        riff.selection.redefined.update(sent)
-        if is_outdated(riff.used, sent):
-            outdated.setdefault((riff.selection, riff.window), []).append(riff)
+    for source in sources:
+        source.selection.redefined.update(sent)
+        if is_outdated(source.used, sent):
+            outdated.setdefault((source.selection, source.window), []).append(source)
     clips: list[Clip] = []
     errors: list[Problem] = []
-    for (selection, window), its_riffs in outdated.items():
+    for (selection, window), group in outdated.items():
         try:
             score = selection.run()
         except Refused as refusal:
@@ -105,11 +103,11 @@ def revise(
             continue
         score = excerpt(score, window, repeats=True) if window else score
         events = events_by_part(score)
-        for riff in its_riffs:
-            if not riff.has_error(score):
-                clips.append(riff.clip(score, events[riff.part]))
+        for source in group:
+            if not source.has_error(score):
+                clips.append(source.clip(score, events[source.part]))
                 continue
             # The last good pass goes on, until one of the macros that it wanted is sent again.
-            riff.used |= macros_used(score, score.calls)
+            source.used |= macros_used(score, score.calls)
             errors += (problem for problem in score.problems if problem.severity == ERROR)
     return clips, errors

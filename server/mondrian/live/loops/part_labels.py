@@ -1,4 +1,4 @@
-"""How each `@part` of a buffer stands: its loop's state, and whether it has been edited since."""
+"""Labels each `@part` of a buffer with its loop's state, and with whether it has been edited."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -14,50 +14,52 @@ class PartLabel(NamedTuple):
     section: PartSection
     state: str | None  # None if no loop has its name
     is_edited: bool
-    words: str
+    text: str
 
 
 def label_parts(
-    source: Source, voices: VoicesState, riffs: Mapping[str, LoopSource]
+    source: Source, voices: VoicesState, loop_sources: Mapping[str, LoopSource]
 ) -> list[PartLabel]:
-    """`riffs` has what each loop was last sent."""
-    sections, loops = PartMap(source), {loop.name: loop for loop in voices.loops}
+    """`loop_sources` has what each loop was last sent."""
+    parts, loops = PartMap(source), {loop.name: loop for loop in voices.loops}
     has_solo = any("solo" in loop.switches for loop in voices.loops)
-    sent = {text: PartMap(text) for text in {riff.selection.source for riff in riffs.values()}}
+    old_parts = {old: PartMap(old) for old in {s.selection.source for s in loop_sources.values()}}
     labels: dict[str, tuple[str | None, bool, str]] = {}
-    for name in {section.name for section in sections.all} & loops.keys():
-        loop, riff = loops[name], riffs.get(name)
-        is_edited = bool(riff and _is_edited(name, source, sections, riff, sent))
-        state = _state(loop, has_solo)
-        notes = ["solo"] * ("solo" in loop.switches) + ["edited"] * is_edited
-        labels[name] = state, is_edited, ", ".join([state, *notes])
-    return [PartLabel(its, *labels.get(its.name, (None, False, ""))) for its in sections.all]
+    for name in {section.name for section in parts.all} & loops.keys():
+        state, sent = _state(loops[name], has_solo), loop_sources.get(name)
+        is_edited = sent is not None and (
+            _has_new_macro(parts, sent.used)
+            or _differs(name, (source, parts), (old := sent.selection.source, old_parts[old]))
+        )
+        words = {state: True, "solo": "solo" in loops[name].switches, "edited": is_edited}
+        labels[name] = state, is_edited, ", ".join(word for word, holds in words.items() if holds)
+    return [PartLabel(part, *labels.get(part.name, (None, False, ""))) for part in parts.all]
 
 
 def _state(loop: LoopState, has_solo: bool) -> str:
-    if loop.stop_at is not None or any(its.clip == SILENCE.serial for its in loop.waiting):
+    if loop.stop_at is not None or any(state.clip == SILENCE.serial for state in loop.waiting):
         return "stopping"
     if "mute" in loop.switches or (has_solo and "solo" not in loop.switches):
         return "muted"
     return "waiting" if loop.waiting else loop.word
 
 
-def _is_edited(
-    name: str, source: Source, now: PartMap, riff: LoopSource, sent: Mapping[Source, PartMap]
-) -> bool:
-    """Its words, or a macro that it calls. Spaces and comments do not count."""
-    old = riff.selection.source
-    then = sent[old]
-    texts: dict[str, set[str]] = {}
-    for definition in (its for its in now.definitions if riff.used.get(its.name) is not None):
-        texts.setdefault(definition.name, set()).add(" ".join(now.text_of(definition).split()))
-    if any(" ".join((riff.used[macro] or "").split()) not in its for macro, its in texts.items()):
-        return True
-    sides = [(source, now), (old, then)]
-    written = [[text.text[s.start : s.end] for s in its.named(name)] for text, its in sides]
-    if written[0] == written[1]:
+def _has_new_macro(parts: PartMap, used: Mapping[str, str | None]) -> bool:
+    """Says whether the buffer now defines one of the used macros only with other texts."""
+    texts: dict[str, list[list[str]]] = {}
+    for definition in parts.definitions:
+        if used.get(definition.name) is not None:
+            texts.setdefault(definition.name, []).append(parts.text_of(definition).split())
+    return any((used[name] or "").split() not in written for name, written in texts.items())
+
+
+def _differs(name: str, *versions: tuple[Source, PartMap]) -> bool:
+    """Compares a part in two versions of a buffer. Spaces and comments do not count."""
+    new, old = ([text.text[s.start : s.end] for s in parts.named(name)] for text, parts in versions)
+    if new == old:
         return False
-    words = [
-        [item for s in its.named(name) for _, item in its.items(s.start, s.end)] for _, its in sides
-    ]
-    return words[0] != words[1]
+    new, old = (
+        [item for s in parts.named(name) for _, item in parts.items(s.start, s.end)]
+        for _, parts in versions
+    )
+    return new != old

@@ -1,4 +1,4 @@
-"""Turns a passage, or a file's score, into what plays it once."""
+"""Turns a selection, or a file's score, into what plays it once."""
 
 from mondrian.language.analysis.excerpt import Window, excerpt
 from mondrian.language.analysis.meters import meters_of
@@ -35,5 +35,5 @@ def play_command(
 
 
 def clip_of_piece(score: Score) -> Clip:
-    """For `mondrian play` and `render`."""
+    """`mondrian play` and `render` use this."""
     return make_clip(score.events, (0, score.end), score, {}, opening=whole_opening(score))

@@ -1,4 +1,4 @@
-"""The server's end of the line to a player process."""
+"""Starts a player process, and holds the server's end of the connection to it."""
 
 import socket
 import subprocess
@@ -16,7 +16,7 @@ _TIME_TO_LEAVE = 5
 _TIME_TO_TAKE = 10
 
 
-class Line(Protocol):
+class PlayerConnection(Protocol):
     pid: int
 
     def send(self, request: Request) -> None:
@@ -28,7 +28,7 @@ class Line(Protocol):
         """The player leaves silence, and exits."""
 
 
-Launch = Callable[[Callable[[PlayerEvent], None], Callable[[], None]], Line]
+Launch = Callable[[Callable[[PlayerEvent], None], Callable[[], None]], PlayerConnection]
 
 
 class PlayerProcess:
@@ -62,7 +62,7 @@ class PlayerProcess:
         try:
             self._socket.sendall(pack(request))
         except OSError as error:
-            log.warning("the player takes no orders: %s", error)
+            log.warning("the player takes no commands: %s", error)
             self.kill()
 
     def _listen(self) -> None:
@@ -72,7 +72,7 @@ class PlayerProcess:
                 try:
                     self._on_event(event)
                 except Exception:
-                    log.exception("a report of the player's was not taken in")
+                    log.exception("an event from the player could not be handled")
         log.info("player %d ended with status %d", self.pid, self._process.wait())
         self._on_exit()
         self._socket.close()

@@ -1,4 +1,4 @@
-"""The server's picture of the player: what it was given, what it last said, and its successor."""
+"""Sends commands to the player, keeps its latest state, and replaces it if it dies."""
 
 import threading
 import time
@@ -10,7 +10,7 @@ from mondrian.common.errors import MondrianError
 from mondrian.common.output_table import OutputTable
 from mondrian.environment.config import Config
 from mondrian.environment.log import log, log_path
-from mondrian.live.player_link.player_process import Launch, Line
+from mondrian.live.player_link.player_process import Launch, PlayerConnection
 from mondrian.live.recording.recorder import Recorder
 from mondrian.player.protocol import commands
 from mondrian.player.protocol.clip import Clip
@@ -29,16 +29,16 @@ class PlayerGone(MondrianError):
         super().__init__(f"the player stopped unexpectedly; {log_path()} may say why")
 
 
-class _Awaited:
-    def __init__(self, line: Line) -> None:
+class _PendingAnswer:
+    def __init__(self, connection: PlayerConnection) -> None:
         self.answer: Answer | None = None
-        self.has_come = threading.Event()
-        self._line = line
+        self.is_done = threading.Event()
+        self._connection = connection
 
     def wait(self, seconds: float = _TIME_TO_ANSWER) -> Answer:
-        if not self.has_come.wait(seconds):
-            self._line.kill()
-            self.has_come.wait(seconds)
+        if not self.is_done.wait(seconds):
+            self._connection.kill()
+            self.is_done.wait(seconds)
         if self.answer is None:
             raise PlayerGone
         if self.answer.error:
@@ -52,8 +52,8 @@ class PlayerSupervisor:
     def __init__(self, launch: Launch, config: Config) -> None:
         self.recorder = Recorder()
         self.has_given_up = False  # on some music, as one player after another died
-        self.has_news = threading.Event()  # set with each state, for the supplier
-        # Called from the line's thread, which must never wait for the player.
+        self.has_news = threading.Event()  # set with each state, for the prefetcher
+        # These are called from the connection's thread, which must never wait for the player.
         self.on_state: Callable[[], None] = lambda: None
         self.on_notice: Callable[[Notice], None] = lambda notice: None
         self.on_lit: Callable[[Sequence[Lit]], None] = lambda lit: None
@@ -63,24 +63,24 @@ class PlayerSupervisor:
         self._sync_notices: list[Notice] = []
         self._launch = launch
         self._config = config
-        self._clips: dict[int, tuple[int, Clip]] = {}  # by serial, with the order that sent it
+        self._clips: dict[int, tuple[int, Clip]] = {}  # by serial, with the command that sent it
         self._keys: set[tuple[int, int]] = set()  # every key that the player may have down
         self._peers: Peers = {}
-        self._awaited: dict[int, _Awaited] = {}
+        self._pending: dict[int, _PendingAnswer] = {}
         self._numbers = count(1)
-        self._wire = threading.RLock()
+        self._send_lock = threading.RLock()
         self._is_ready = threading.Event()
         self._is_closing = self._is_restarting = self._sends_lights = False
         self._crashes: list[float] = []
-        self._line = launch(self._take_in, self._player_ended)
+        self._connection = launch(self._on_event, self._player_ended)
 
     @property
     def player_pid(self) -> int:
-        return self._line.pid
+        return self._connection.pid
 
     @property
     def notices(self) -> list[Notice]:
-        """About the devices as they stand."""
+        """These tell of the devices as they stand."""
         return self._device_notices + self._sync_notices
 
     def open(self) -> None:
@@ -141,27 +141,27 @@ class PlayerSupervisor:
         return self._clips.get(serial, (0, None))[1]
 
     def ask(self, command: PlayerCommand) -> Answer:
-        """Sends an order, and waits for it to be carried out."""
+        """Sends a command, and waits for it to be carried out."""
         answer = self.ask_if_wanted(lambda: command)
         assert answer
         return answer
 
     def ask_if_wanted(self, compose: Callable[[], PlayerCommand | None]) -> Answer | None:
-        """The order is composed at the last moment, while nothing else can be sent."""
+        """The command is composed at the last moment, while nothing else can be sent."""
         for is_last_try in (False, True):
             self._await_player()
-            with self._wire:
+            with self._send_lock:
                 command = compose()
-                awaited = None if command is None else self._send(command)
+                pending = None if command is None else self._send(command)
             try:
-                return awaited.wait() if awaited else None
+                return pending.wait() if pending else None
             except PlayerGone:
                 if is_last_try:
                     raise
         return None
 
     def tell(self, command: PlayerCommand) -> None:
-        """Sends an order, and does not wait."""
+        """Sends a command, and does not wait."""
         if self._is_ready.is_set():
             self._send(command)
 
@@ -169,17 +169,17 @@ class PlayerSupervisor:
         if not self._is_ready.wait(_TIME_TO_ANSWER * 2):
             raise PlayerGone
 
-    def _send(self, command: PlayerCommand) -> _Awaited:
-        with self._wire:
+    def _send(self, command: PlayerCommand) -> _PendingAnswer:
+        with self._send_lock:
             number = next(self._numbers)
-            awaited = self._awaited[number] = _Awaited(self._line)
+            pending = self._pending[number] = _PendingAnswer(self._connection)
             for clip in commands.clips_in(command):
                 self._clips[clip.serial] = number, clip
                 self._keys |= clip.keys
-            self._line.send(Request(number, command))
-        return awaited
+            self._connection.send(Request(number, command))
+        return pending
 
-    def _take_in(self, event: PlayerEvent) -> None:
+    def _on_event(self, event: PlayerEvent) -> None:
         self.recorder.add(event.played)
         if event.standing:
             self._device_notices, self._peers = [*event.standing.notices], event.standing.peers
@@ -191,9 +191,9 @@ class PlayerSupervisor:
             for serial, (number, _) in list(self._clips.items()):
                 if number <= state.command and serial not in kept:
                     del self._clips[serial]
-        if event.answer and (awaited := self._awaited.pop(event.answer.number, None)):
-            awaited.answer = event.answer
-            awaited.has_come.set()
+        if event.answer and (pending := self._pending.pop(event.answer.number, None)):
+            pending.answer = event.answer
+            pending.is_done.set()
         if event.state and self._is_ready.is_set():
             self.on_state()
         if event.key is not None:
@@ -208,29 +208,29 @@ class PlayerSupervisor:
     def _player_ended(self) -> None:
         was_ready = self._is_ready.is_set()
         self._is_ready.clear()
-        with self._wire:
-            unanswered, self._awaited = self._awaited, {}
-        for awaited in unanswered.values():
-            awaited.has_come.set()
+        with self._send_lock:
+            unanswered, self._pending = self._pending, {}
+        for pending in unanswered.values():
+            pending.is_done.set()
         if was_ready and not self._is_closing:
             self.on_lit([])
             self._restart(self.state)
 
     def _restart(self, state: PlayerState) -> None:
         while not self._is_closing:
-            self._is_restarting = True  # A new player's state is no news until it has the music.
+            self._is_restarting = True  # A new player's state is ignored until it has the music.
             now = time.monotonic()
             self._crashes = [*(t for t in self._crashes if t > now - _CRASH_MEMORY), now]
             if len(self._crashes) >= _CRASHES_BEFORE_GIVING_UP_THE_MUSIC:
                 state, self.has_given_up = state._replace(voices=VoicesState()), True
                 time.sleep(1)
             try:
-                self._line = self._launch(self._take_in, self._player_ended)
+                self._connection = self._launch(self._on_event, self._player_ended)
                 self._set_up()
                 self._resume(state)
             except (MondrianError, OSError) as error:
                 self.announce("error", f"cannot start another player: {error}")
-                self._line.kill()
+                self._connection.kill()
                 self._config = replace(self._config, outputs=[], input=None, sync="off")
                 continue
             self._is_ready.set()
@@ -251,4 +251,4 @@ class PlayerSupervisor:
 
     def close(self) -> None:
         self._is_closing = True
-        self._line.close()
+        self._connection.close()

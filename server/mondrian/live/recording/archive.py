@@ -1,4 +1,4 @@
-"""The last few recordings, kept in the user's state folder."""
+"""Keeps the last few recordings in the user's state folder."""
 
 import os
 import time
