@@ -1,6 +1,6 @@
-"""One loop: a queue of clips, of which each plays in turn and the last repeats.
+"""A loop is a queue of clips, of which each plays in turn and the last repeats.
 
-A clip that varies has a stock of later passes, which the server keeps up.
+A clip that varies holds its next passes, which the server sends ahead of time.
 """
 
 from collections import deque
@@ -14,9 +14,8 @@ from mondrian.player.protocol.state import When
 from mondrian.player.scheduling.sequencer import CUTS, TURNS, Sequencer
 from mondrian.player.scheduling.voices import ARP, LOOP, PARKED, Pass, Voice
 
-_LATEST_ENTRY = (
-    PULSES_A_BEAT // 4
-)  # A pass that arrives this soon after it was due is played whole.
+# A pass that arrives this soon after it was due is played whole.
+_LATEST_ENTRY = PULSES_A_BEAT // 4
 
 
 class Loop(Voice):
@@ -35,7 +34,7 @@ class Loop(Voice):
         self._came_in = 0
         self._sequencer = sequencer
         self._on_end = on_end
-        self._turns = 0  # Only the turn scheduled last counts.
+        self._generation = 0  # Only the change of pass that was scheduled last counts.
 
     @property
     def is_paused(self) -> bool:
@@ -63,7 +62,7 @@ class Loop(Voice):
         return is_news or self.passes_begun == 1
 
     def queue_end(self) -> int:
-        """When all that waits will have played once."""
+        """Gives the pulse by which all that waits will have played once."""
         end, length = (self.pass_end, self.current.clip.length) if self.current else (0, 0)
         for coming in self.waiting:
             if coming.in_step:
@@ -80,54 +79,54 @@ class Loop(Voice):
         self.waiting.append(coming)
         if self.waiting[0].start != PARKED:
             self._sequencer.active.add(self)
-            self._await_turn()
+            self._schedule_next_pass()
 
     def _next_clips(self) -> list[Clip]:
-        """What it would play from now on, if all that has its moment fixed had come in."""
+        """Gives what it would play from now on, if all that has its moment fixed had come in."""
         clips = [self.clip] if self.current and self.clip else []
         for coming in self.waiting:
             clips = [coming.clip] if coming.cuts else [*clips, coming.clip]
         return clips
 
-    def _line_up(self, clips: list[Clip], start: int) -> None:
+    def _replace_queue(self, clips: list[Clip], start: int) -> None:
         self.waiting.clear()
         for clip in clips:
             is_first = not self.waiting
-            self.add(Pass(self, clip, start * is_first, cuts=is_first, in_step=is_first))
+            self.add(Pass(self, clip, start if is_first else 0, cuts=is_first, in_step=is_first))
 
     def park(self, clip: Clip | None = None) -> None:
         """It falls silent, and waits for a leader's Start: with that clip, or with what it has."""
         clips = [clip] if clip else self._next_clips()
         if self.current:
             self.current.is_cut = True
-        self.current, self._turns = None, self._turns + 1
+        self.current, self._generation = None, self._generation + 1
         self._sequencer.active.discard(self)
         self._sequencer.sounding.let_go(lambda voice: voice is self)
-        self._line_up(clips, PARKED)
+        self._replace_queue(clips, PARKED)
 
     def relocate(self, since: int, played_to: int) -> None:
         """Zero has moved, as of a pulse that may be past. Notes that were right are not doubled."""
-        clips, going = self._next_clips(), self.current
-        if going and clips and since < played_to:
+        clips, playing = self._next_clips(), self.current
+        if playing and clips and since < played_to:
             position = self._position_in_step(clips[0], since)
             own = clips[0].pass_at(position.key) or clips[0]
-            played = going.clip.keys_between(since - going.start, played_to - going.start)
+            played = playing.clip.keys_between(since - playing.start, played_to - playing.start)
             if played == own.keys_between(since - position.start, played_to - position.start):
                 since = played_to
             else:
                 self._sequencer.sounding.let_go(lambda voice: voice is self)
-        self._line_up(clips, since)
+        self._replace_queue(clips, since)
 
     def come_in_step(self, clip: Clip, entry: int) -> None:
-        """In place of all that waits. If it plays just that already, it runs on untouched."""
+        """The clip replaces all that waits. A loop that plays just that runs on untouched."""
         self.waiting.clear()
-        going = self.current
-        is_in_step = going and going.start == self._start_in_step(clip, going.start)
+        playing = self.current
+        is_in_step = playing and playing.start == self._start_in_step(clip, playing.start)
         if clip.recipe:  # Its passes may differ in length.
-            is_in_step = going and self.position.is_in_step
+            is_in_step = playing and self.position.is_in_step
         if is_in_step and self._source.sounds_like(clip):
             self.clip = clip
-            self._await_turn()
+            self._schedule_next_pass()
         else:
             self.add(Pass(self, clip, entry, cuts=True, in_step=True))
 
@@ -138,7 +137,7 @@ class Loop(Voice):
         return pass_in_step(pulse, self._sequencer.zero, clip.length if clip.repeats else None)
 
     def revise(self, clip: Clip) -> None:
-        """A new clip of a riff takes the old one's place from its next pass."""
+        """A new clip from the same source takes the old one's place from its next pass."""
         if self.clip and self.clip.riff == clip.riff:
             self.clip = clip
         for coming in self.waiting:
@@ -151,31 +150,31 @@ class Loop(Voice):
             self.current.is_cut = True
         self.clip = self._source = clip
         self.position = position or self.position
-        going = self._pass_in_hand(Pass(self, clip, start))
+        playing = self._pass_for_now(Pass(self, clip, start))
         self._sequencer.active.add(self)
-        self._begin(going, self._sequencer.now + 1)
-        self._await_turn()
+        self._begin(playing, self._sequencer.now + 1)
+        self._schedule_next_pass()
 
     def take_up_supply(self) -> None:
-        """A loop that has run dry is back in step as soon as it has the pass for now."""
+        """A loop that lacked a pass is back in step as soon as it has the pass for now."""
         if (old := self.current) and self.position.is_dry:
-            going = self._pass_in_hand(old)
-            if going is not old:
+            playing = self._pass_for_now(old)
+            if playing is not old:
                 entry = self._sequencer.entry("now", replaces=True)
                 if old.is_cut and entry - self._came_in < _LATEST_ENTRY:
-                    entry = max(self._came_in, going.start)
+                    entry = max(self._came_in, playing.start)
                 old.is_cut = True
                 self._let_notes_finish()
-                skipped = going.clip.settings_before(entry - going.start)
-                self._begin(going, entry, (*self._source.opening, *skipped))
-                self._await_turn()
+                skipped = playing.clip.settings_before(entry - playing.start)
+                self._begin(playing, entry, (*self._source.opening, *skipped))
+                self._schedule_next_pass()
 
-    def _pass_in_hand(self, stand_in: Pass) -> Pass:
-        """Moves the tally on to the pass that holds now. If that is lacking, the stand-in plays."""
+    def _pass_for_now(self, substitute: Pass) -> Pass:
+        """Moves the position on to the pass for now. If that has not come, `substitute` plays."""
         source, now = self._source, self._sequencer.now
         if not source.recipe:
-            self.position = self.position._replace(start=stand_in.start, is_dry=False)
-            return Pass(self, source, stand_in.start)
+            self.position = self.position._replace(start=substitute.start, is_dry=False)
+            return Pass(self, source, substitute.start)
         was_dry, position = self.position.is_dry, self.position
         while (clip := source.pass_at(position.key)) and clip.repeats:
             if position.start + clip.length > now:
@@ -183,21 +182,23 @@ class Loop(Voice):
             position = position.next(position.start + clip.length)
         self.position = position._replace(is_dry=not clip)
         self._sequencer.has_news |= was_dry or not clip
-        return Pass(self, clip, position.start) if clip else stand_in
+        return Pass(self, clip, position.start) if clip else substitute
 
-    def _await_turn(self) -> None:
+    def _schedule_next_pass(self) -> None:
         """A pass that is over has its last events first. One that is cut short has not."""
         turns = [(self.pass_end, TURNS)] if self.current else []
         if self.waiting and (self.waiting[0].cuts or not self.current):
             entry = self.waiting[0].start
             turns.append((entry, CUTS if self.current and entry < self.pass_end else TURNS))
-        self._turns += 1
+        self._generation += 1
         if turns:
             pulse, rank = min(turns)
-            self._sequencer.at(max(pulse, self._sequencer.now), rank, self._turn, self._turns)
+            self._sequencer.at(
+                max(pulse, self._sequencer.now), rank, self._next_pass, self._generation
+            )
 
-    def _turn(self, turn: int) -> None:
-        if turn != self._turns or self.is_stopped:
+    def _next_pass(self, generation: int) -> None:
+        if generation != self._generation or self.is_stopped:
             return
         sequencer = self._sequencer
         now, coming = sequencer.now, self.waiting[0] if self.waiting else None
@@ -206,34 +207,34 @@ class Loop(Voice):
             coming.start = sequencer.bars.line_from(now)  # The meter may have changed since.
         is_over = not self.current or now >= self.pass_end
         if coming and coming.start <= now and (coming.cuts or is_over):
-            self._take(self.waiting.popleft(), is_over)
+            self._begin_queued(self.waiting.popleft(), is_over)
         elif is_over and self.current and self.clip:
             if self.clip is not self._source:
                 self._let_go()
             if self.clip is not self._source or not self.position.is_dry:
                 self.position = self.position.next(now)
             self._source, self.passes_begun = self.clip, self.passes_begun + 1
-            going = self._pass_in_hand(Pass(self, self.current.clip, now))
-            self._begin(going, now, self.clip.opening if self.kind == ARP else ())
-        self._await_turn()
+            playing = self._pass_for_now(Pass(self, self.current.clip, now))
+            self._begin(playing, now, self.clip.opening if self.kind == ARP else ())
+        self._schedule_next_pass()
 
-    def _take(self, coming: Pass, is_over: bool) -> None:
+    def _begin_queued(self, coming: Pass, is_over: bool) -> None:
         clip, now, opening = coming.clip, self._sequencer.now, coming.clip.opening
         if self.current and not is_over:
             self.current.is_cut = True
         self.position = self._position_for(coming)
         self.clip = self._source = clip
-        going = self._pass_in_hand(Pass(self, clip, self.position.start))
+        playing = self._pass_for_now(Pass(self, clip, self.position.start))
         # The wrong pass would be worse than a moment's wait for the right one.
-        going.is_cut, self._came_in = self.position.is_dry, now
+        playing.is_cut, self._came_in = self.position.is_dry, now
         if coming.in_step:
-            opening = (*opening, *going.clip.settings_before(now - going.start))
+            opening = (*opening, *playing.clip.settings_before(now - playing.start))
             self._let_notes_finish()
             self._let_go(spared=opening)
         elif coming.cuts:
             self._let_go()
         self._sequencer.has_news, self.passes_begun = True, self.passes_begun + 1
-        self._begin(going, now, opening)
+        self._begin(playing, now, opening)
         if clip.serial == SILENCE.serial:
             self._on_end()
 
@@ -244,17 +245,17 @@ class Loop(Voice):
         last = self.position if self.current and self.kind == LOOP else None
         return pass_after(last, now, self._sequencer.zero)
 
-    def _begin(self, going: Pass, entry: int, opening: Sequence[Setting] = ()) -> None:
-        sequencer, clip = self._sequencer, going.clip
-        self.current = sequencer.begin(going, entry, opening)
+    def _begin(self, playing: Pass, entry: int, opening: Sequence[Setting] = ()) -> None:
+        sequencer, clip = self._sequencer, playing.clip
+        self.current = sequencer.begin(playing, entry, opening)
         if not clip.repeats:  # It plays once, and the loop pauses.
             self.current = None
             sequencer.has_news = True
             if not clip.extent and not len(clip.pulses):
                 self._let_go()
-            sequencer.at(sequencer.now + clip.extent, TURNS, self._rest, None)
+            sequencer.at(sequencer.now + clip.extent, TURNS, self._go_idle, None)
 
-    def _rest(self, _: None) -> None:
+    def _go_idle(self, _: None) -> None:
         if self.is_paused:
             self._sequencer.active.discard(self)
 
@@ -266,6 +267,6 @@ class Loop(Voice):
                     self._sequencer.end_at(old.start + pulse, note)
 
     def _let_go(self, spared: Sequence[Setting] = ()) -> None:
-        """What the old text held, the new one would never release, unless it sets that itself."""
+        """Releases what the old text held, unless the new one sets it too."""
         pedals = {(track, rest_position(message)) for track, message in spared}
         self._sequencer.sounding.let_go(lambda voice: voice is self, only_held=True, spared=pedals)
