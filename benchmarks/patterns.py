@@ -35,10 +35,10 @@ LINES = [
 
 
 def sixteen_parts(velocities):
-    """Each has keys of its own, so a note tells its part."""
+    """Each has a channel and keys of its own, so a note tells its part."""
     homes = [8 + KEYS_A_PART * number for number in range(16)]
     parts = (
-        f"@p{home} {velocity}v {home}n {LINES[number % 4].format(home=home)}"
+        f"@p{home} {number}c {velocity}v {home}n {LINES[number % 4].format(home=home)}"
         for number, (home, velocity) in enumerate(zip(homes, velocities, strict=True))
     )
     return f"{TEMPO}T 7g {{swing 57 4}}\n" + "\n".join(parts)
