@@ -21,7 +21,7 @@ def read(
     max_track: int = DEFAULT_MAX_TRACK,
     bars: int | None = None,
 ) -> Score:
-    """The score of `text`. `path` names it in problems, and includes are found beside it.
+    """Gives the score of `text`. `path` names it in problems, and includes are found beside it.
 
     With `bars`, it is what looping the text for that many bars would play.
     Raises Refused past a limit and, if `strict`, at the first error or warning.
@@ -37,7 +37,7 @@ def read_file(
     max_track: int = DEFAULT_MAX_TRACK,
     bars: int | None = None,
 ) -> Score:
-    """Like `read`, for a file in any encoding that Mondrian takes. May raise OSError."""
+    """Works as `read`, for a file in any encoding that Mondrian takes. It may raise OSError."""
     with open(path, "rb") as file:
         source = Source.from_file(file, os.fspath(path))
     return _compile(source, strict, max_track, bars)

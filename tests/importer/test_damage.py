@@ -45,7 +45,7 @@ READABLE = {
 @pytest.mark.parametrize(("data", "warning"), READABLE.values(), ids=READABLE)
 def test_it_gives_the_clean_files_music_and_says_what_was_done(there_and_back, data, warning):
     assert not differences(CLEAN, there_and_back(data))
-    assert [warning in line for line in import_midi(data).warnings] == [True] * bool(warning)
+    assert [warning in line for line in import_midi(data).warnings] == ([True] if warning else [])
 
 
 def test_running_status_goes_on_after_a_meta_event(there_and_back):

@@ -37,7 +37,8 @@ def parts_in(text):
     parts = {}
     for event in mondrian.read(text, strict=True).events:
         messages = parts.setdefault(event.part, [])
-        messages += [event.message] * (not event.message.startswith(b"\xff\x03"))
+        if not event.message.startswith(b"\xff\x03"):
+            messages.append(event.message)
     return parts
 
 
@@ -193,7 +194,7 @@ def test_too_many_parts_are_joined_by_channel(tracks, count):
     parts = parts_in(imported.text)
     assert len(parts) == count
     assert sum(m[0] >> 4 == 9 for messages in parts.values() for m in messages) == 7 * tracks
-    assert ["258 parts" in line for line in imported.warnings] == [True] * (count == 2)
+    assert ["258 parts" in line for line in imported.warnings] == ([True] if count == 2 else [])
 
 
 def test_parts_that_cannot_be_joined_say_how_to_compile_them():

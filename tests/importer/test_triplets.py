@@ -15,7 +15,7 @@ SIX_EIGHT, SEVEN_EIGHT = (meta(0x58, bytes([count, 3, 24, 8])) for count in (6, 
 
 def struck_at(ticks, meter=None, length=60):
     notes = (event for key, tick in enumerate(ticks, 60) for event in note(tick, length, key))
-    return song(track([(0, meter)] * bool(meter) + list(notes)), division=480)
+    return song(track([(0, meter), *notes] if meter else list(notes)), division=480)
 
 
 def starts_in(data):
@@ -110,7 +110,7 @@ def test_the_text_has_tuplets_and_no_ticks(times, grid, division):
 )
 def test_q_alone_says_how_many_triplets_it_moved(ticks, said):
     warnings = import_midi(struck_at(ticks), grid=4).warnings
-    assert [said in line and "--triplets" in line for line in warnings] == [True] * bool(said)
+    assert [said in line and "--triplets" in line for line in warnings] == ([True] if said else [])
     assert import_midi(struck_at(ticks), grid=4, triplets=True).warnings == []
     assert import_midi(struck_at(ticks)).warnings == []
 

@@ -12,7 +12,7 @@ from mondrian.common.errors import MondrianError
 from mondrian.common.version import __version__
 
 # What adds a command's arguments, if it has any, and what runs it and gives the exit status.
-Handler = tuple[
+CommandHandler = tuple[
     Callable[[argparse.ArgumentParser], None] | None, Callable[[argparse.Namespace], int]
 ]
 
@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def demondrian() -> int:
-    """The original's name for `mondrian import`."""
+    """This is the original program's name for `mondrian import`."""
     return guarded(lambda: run_command("import", sys.argv[1:], "demondrian"))
 
 
@@ -86,7 +86,7 @@ def guarded(command: Callable[[], int]) -> int:
 
 
 def _drop_standard_output() -> None:
-    """Or Python would try again at exit to write what could not be written."""
+    """Otherwise Python would try again at exit to write what could not be written."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
@@ -112,7 +112,7 @@ def _dispatch(words: list[str]) -> int:
 def run_command(name: str, words: list[str], program: str, **defaults: object) -> int:
     module_name, summary = COMMANDS[name]
     gc.disable()  # Nothing that is loaded is garbage, and looking for some takes milliseconds.
-    handlers: dict[str, Handler] = import_module(f"mondrian.cli.{module_name}").HANDLERS
+    handlers: dict[str, CommandHandler] = import_module(f"mondrian.cli.{module_name}").HANDLERS
     gc.freeze()
     gc.enable()
     declare, run = handlers[name]

@@ -3,7 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from mondrian.cli import Handler
+from mondrian.cli import CommandHandler
 from mondrian.cli.reading import (
     declare_output_file,
     declare_sources,
@@ -38,7 +38,7 @@ def run_check(options: Namespace) -> int:
     return int(any(problem.is_fault for problem in score.problems))
 
 
-HANDLERS: dict[str, Handler] = {
+HANDLERS: dict[str, CommandHandler] = {
     "compile": (declare_compile, run_compile),
     "check": (declare_sources, run_check),
 }

@@ -4,7 +4,7 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 
-from mondrian.cli import Handler
+from mondrian.cli import CommandHandler
 from mondrian.doctor.survey import survey
 
 
@@ -37,4 +37,7 @@ def run_doctor(options: Namespace) -> int:
     return 0 if can_sound else 1
 
 
-HANDLERS: dict[str, Handler] = {"ports": (None, run_ports), "doctor": (declare_doctor, run_doctor)}
+HANDLERS: dict[str, CommandHandler] = {
+    "ports": (None, run_ports),
+    "doctor": (declare_doctor, run_doctor),
+}

@@ -9,7 +9,7 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from mondrian.cli import Handler
+from mondrian.cli import CommandHandler
 from mondrian.common.errors import MondrianError
 
 EDITORS = ("nvim", "vim", "emacs")
@@ -45,7 +45,7 @@ def declare_edit(parser: ArgumentParser) -> None:
 
 
 def _kind_of(command: list[str]) -> str | None:
-    """By the program's real name, so that `vi` and `editor` count where they are Vim."""
+    """Goes by the program's real name, so that `vi` and `editor` count where they are Vim."""
     program = shutil.which(command[0]) if command else None
     names = (
         [os.path.basename(name).lower() for name in (program, os.path.realpath(program))]
@@ -65,8 +65,8 @@ def _words(command: str) -> list[str]:
 
 
 def _choose_editor(chosen: str | None) -> tuple[list[str], str]:
-    habits = [os.environ.get("VISUAL", ""), os.environ.get("EDITOR", ""), *EDITORS]
-    for command in map(_words, [chosen] if chosen else habits):
+    usual = [os.environ.get("VISUAL", ""), os.environ.get("EDITOR", ""), *EDITORS]
+    for command in map(_words, [chosen] if chosen else usual):
         if kind := _kind_of(command):
             return command, kind
     if chosen:
@@ -75,7 +75,7 @@ def _choose_editor(chosen: str | None) -> tuple[list[str], str]:
 
 
 def _plugin_folder(kind: str) -> Path:
-    """In the package, or beside it in a checkout."""
+    """It is in the package, or beside it in a checkout."""
     packaged = _PACKAGE / "editors" / kind
     return packaged if packaged.is_dir() else _PACKAGE.parents[1] / kind
 
@@ -105,4 +105,7 @@ def run_tutorial(options: Namespace) -> int:
     return 0
 
 
-HANDLERS: dict[str, Handler] = {"edit": (declare_edit, run_edit), "tutorial": (None, run_tutorial)}
+HANDLERS: dict[str, CommandHandler] = {
+    "edit": (declare_edit, run_edit),
+    "tutorial": (None, run_tutorial),
+}

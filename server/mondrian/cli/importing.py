@@ -7,7 +7,7 @@ from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, N
 from collections.abc import Callable
 from functools import partial
 
-from mondrian.cli import Handler
+from mondrian.cli import CommandHandler
 from mondrian.cli.progress_bar import ProgressBar
 from mondrian.cli.reading import write_output
 from mondrian.common.errors import MondrianError
@@ -117,7 +117,7 @@ def run_import(options: Namespace) -> int:
 
 
 def _read(path: str) -> bytes:
-    """Only enough of an oversized file to know that it is."""
+    """Reads only enough of an oversized file to know that it is."""
     try:
         with open(path, "rb") as file:
             return file.read(MAX_FILE_BYTES + 1)
@@ -125,4 +125,4 @@ def _read(path: str) -> bytes:
         raise MondrianError(f"cannot read {path}: {error.strerror}") from error
 
 
-HANDLERS: dict[str, Handler] = {"import": (declare_import, run_import)}
+HANDLERS: dict[str, CommandHandler] = {"import": (declare_import, run_import)}

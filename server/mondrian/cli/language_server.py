@@ -5,7 +5,7 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 
-from mondrian.cli import Handler
+from mondrian.cli import CommandHandler
 from mondrian.lsp.server import LanguageServer
 from mondrian.lsp.stdio import Stdio
 
@@ -24,4 +24,4 @@ def run_lsp(options: Namespace) -> int:
         return LanguageServer(Stdio(stream, output), options.socket).run()
 
 
-HANDLERS: dict[str, Handler] = {"lsp": (declare_lsp, run_lsp)}
+HANDLERS: dict[str, CommandHandler] = {"lsp": (declare_lsp, run_lsp)}

@@ -3,7 +3,7 @@
 import os
 from argparse import ArgumentParser, Namespace
 
-from mondrian.cli import Handler
+from mondrian.cli import CommandHandler
 from mondrian.cli.reading import (
     declare_output_file,
     declare_sources,
@@ -39,4 +39,4 @@ def run_paint(options: Namespace) -> int:
     return 0
 
 
-HANDLERS: dict[str, Handler] = {"paint": (declare_paint, run_paint)}
+HANDLERS: dict[str, CommandHandler] = {"paint": (declare_paint, run_paint)}

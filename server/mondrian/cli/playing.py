@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from tqdm import tqdm
 
-from mondrian.cli import Handler
+from mondrian.cli import CommandHandler
 from mondrian.cli.bar_flags import declare_bars
 from mondrian.cli.reading import declare_sources, read_bars
 from mondrian.cli.serving import declare_outputs
@@ -58,15 +58,15 @@ def _say(notice: Notice) -> None:
 
 def _play(supervisor: PlayerSupervisor, score: Score) -> None:
     clip = clip_of_piece(score)
-    has_news = threading.Event()
-    supervisor.on_state = has_news.set
+    has_changed = threading.Event()
+    supervisor.on_state = has_changed.set
     supervisor.ask(Play(clip, is_fresh=True))
     start, beats = supervisor.state.section.start, -(-clip.extent // PULSES_A_BEAT)
     layout = "{percentage:3.0f}% |{bar}| beat {n} of {total}, {elapsed}"
     with tqdm(total=beats, bar_format=layout, disable=None if beats else True, leave=False) as bar:
         while supervisor.state.is_playing:
-            has_news.wait(1)
-            has_news.clear()
+            has_changed.wait(1)
+            has_changed.clear()
             bar.update(min((supervisor.state.pulse - start) // PULSES_A_BEAT, beats) - bar.n)
     if supervisor.has_given_up:
         raise MondrianError("one player after another stopped before the end of the piece")
@@ -88,4 +88,4 @@ def _await_outputs(supervisor: PlayerSupervisor) -> None:
         time.sleep(seconds)
 
 
-HANDLERS: dict[str, Handler] = {"play": (declare_play, run_play)}
+HANDLERS: dict[str, CommandHandler] = {"play": (declare_play, run_play)}

@@ -8,13 +8,13 @@ if TYPE_CHECKING:
 
     from tqdm import tqdm
 
-_PATIENCE = 200  # reports, which come a millisecond or two apart
+_QUIET_REPORTS = 200  # reports, which come a millisecond or two apart
 _STEPS = 1000
 
 
 class ProgressBar:
-    def __init__(self, patience: int = _PATIENCE, clock: str = "{elapsed}") -> None:
-        self._patience = patience
+    def __init__(self, quiet_reports: int = _QUIET_REPORTS, clock: str = "{elapsed}") -> None:
+        self._quiet_reports = quiet_reports
         self._clock = clock
         self._reports = 0
         self._bar: tqdm[NoReturn] | None = None
@@ -28,7 +28,7 @@ class ProgressBar:
 
     def show(self, doing: str, share: float) -> None:
         self._reports += 1
-        if self._reports < self._patience:
+        if self._reports < self._quiet_reports:
             return
         if self._bar is None:
             from tqdm import tqdm

@@ -73,7 +73,7 @@ def read_sources(options: Namespace) -> list[Source]:
 def read_score(
     options: Namespace, sources: list[Source] | None = None, listener: Listener | None = None
 ) -> Score:
-    """The score of the files named, once its problems are printed."""
+    """Compiles the files named, and prints their problems."""
     gc.disable()  # A score has no cycles, and searching it for them doubles the time.
     sources = sources or read_sources(options)
     with ProgressBar() as bar:
@@ -93,7 +93,7 @@ def read_score(
 
 
 def read_bars(options: Namespace) -> Score:
-    """The score, or those of its bars that the flags name. What it has set by then is chased."""
+    """Gives the score, or the bars that the flags name. What it has set by then is chased."""
     bars, score = bars_of(options), read_score(options)
     if bars:
         from mondrian.language.analysis.excerpt import excerpt, window_of
@@ -108,7 +108,7 @@ def declare_output_file(parser: ArgumentParser, kind: str) -> None:
 
 
 def output_path(options: Namespace, suffix: str) -> str:
-    """-o, else beside the first file, else `-` for standard output."""
+    """Takes -o, else a name beside the first file, else `-` for standard output."""
     if options.output:
         return str(options.output)
     first = (options.files or ["-"])[0]

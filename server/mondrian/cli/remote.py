@@ -7,7 +7,7 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 
-from mondrian.cli import Handler
+from mondrian.cli import CommandHandler
 from mondrian.cli.bar_flags import bars_of, declare_bars
 from mondrian.environment.socket_file import socket_path
 from mondrian.rpc.client import Client
@@ -22,7 +22,8 @@ def _declare_socket(parser: ArgumentParser) -> None:
 
 
 def _declare_when(parser: ArgumentParser, *more: str) -> None:
-    help = "at once, or on the next beat or bar line" + "; a loop's default is pass" * bool(more)
+    default = "; a loop's default is pass" if more else ""
+    help = f"at once, or on the next beat or bar line{default}"
     parser.add_argument("--when", choices=("now", "beat", "bar", *more), help=help)
 
 
@@ -182,7 +183,7 @@ def run_quit(options: Namespace) -> int:
     return 0
 
 
-HANDLERS: dict[str, Handler] = {
+HANDLERS: dict[str, CommandHandler] = {
     "send": (declare_send, run_send),
     "stop": (declare_stop, run_stop),
     "mute": (declare_mute, run_mute),

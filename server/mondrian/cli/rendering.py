@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 from functools import partial
 
-from mondrian.cli import Handler
+from mondrian.cli import CommandHandler
 from mondrian.cli.bar_flags import declare_bars
 from mondrian.cli.progress_bar import ProgressBar
 from mondrian.cli.reading import declare_output_file, declare_sources, output_path, read_bars
@@ -47,10 +47,10 @@ def run_render(options: Namespace) -> int:
         print(f"mondrian: the synthesizer {clash}", file=sys.stderr)
     inputs = [*score.paths, soundfont]
     output = nullcontext(sys.stdout.buffer) if path == "-" else whole_file(path, inputs)
-    with output as file, ProgressBar(patience=0, clock="{remaining} left") as bar:
+    with output as file, ProgressBar(quiet_reports=0, clock="{remaining} left") as bar:
         show = partial(bar.show, "rendering") if sys.stderr.isatty() else lambda _: None
         write(schedule, soundfont, file, show)
     return 0
 
 
-HANDLERS: dict[str, Handler] = {"render": (declare_render, run_render)}
+HANDLERS: dict[str, CommandHandler] = {"render": (declare_render, run_render)}

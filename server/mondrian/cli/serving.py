@@ -5,7 +5,7 @@ import sys
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from contextlib import suppress
 
-from mondrian.cli import Handler
+from mondrian.cli import CommandHandler
 from mondrian.common.errors import MondrianError
 from mondrian.environment import socket_file
 from mondrian.rpc.starter import READY, ensure_server
@@ -68,9 +68,9 @@ def run_serve(options: Namespace) -> int:
     return 0
 
 
-def _say(news: str) -> None:
+def _say(message: str) -> None:
     with suppress(OSError):  # A terminal that has gone must not stop the music.
-        os.write(2, f"mondrian: {news}\n".encode(errors="replace"))
+        os.write(2, f"mondrian: {message}\n".encode(errors="replace"))
 
 
 def _leave_starter() -> None:
@@ -81,4 +81,4 @@ def _leave_starter() -> None:
         os.dup2(nowhere, stream)
 
 
-HANDLERS: dict[str, Handler] = {"serve": (declare_serve, run_serve)}
+HANDLERS: dict[str, CommandHandler] = {"serve": (declare_serve, run_serve)}

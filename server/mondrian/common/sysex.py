@@ -37,7 +37,7 @@ _GS_CHANNELS = (midi.DRUM_CHANNEL, *range(9), *range(10, 16))  # GS counts the d
 
 
 def _read(message: bytes) -> tuple[str, bytes, bytes]:
-    """Its standard, address and value. A GS message with a wrong checksum has no standard."""
+    """Gives its standard, address and value. A GS message with a wrong checksum has no standard."""
     maker = message[1]
     if maker in (_UNIVERSAL, _REAL_TIME):
         size = 8 if message[3:5] in _EQUAL_TEMPERAMENT else 5  # with the channels that it tunes
@@ -50,7 +50,7 @@ def _read(message: bytes) -> tuple[str, bytes, bytes]:
 
 
 def reset_to(message: bytes) -> str | None:
-    """The standard that a reset puts a device in. None for any other message."""
+    """Gives the standard that a reset puts a device in, or None for any other message."""
     if message[0] != midi.SYSEX:
         return None
     standard, address, value = _read(message)
@@ -58,7 +58,7 @@ def reset_to(message: bytes) -> str | None:
 
 
 def drum_part(message: bytes) -> tuple[int, bool] | None:
-    """The channel that it gives to the drums, or takes from them."""
+    """Names the channel that it gives to the drums, or takes from them."""
     standard, address, value = _read(message)
     if len(value) != 1:
         return None
@@ -79,7 +79,7 @@ def is_tuning(message: bytes) -> bool:
 
 
 def scale_tuning(message: bytes) -> tuple[list[int], list[float]] | None:
-    """The channels that it tunes, and by how many cents for each of the twelve keys from C."""
+    """Gives the channels that it tunes, and the cents for each of the twelve keys from C."""
     standard, address, value = _read(message)
     if standard != GM or len(value) != len(_EQUAL_TEMPERAMENT.get(address[:2], b"")) or not value:
         return None
@@ -92,7 +92,7 @@ def scale_tuning(message: bytes) -> tuple[list[int], list[float]] | None:
 
 
 def parameter_of(message: bytes) -> bytes | None:
-    """Which of a standard's parameters it sets: a later one replaces it, and a reset voids it."""
+    """Names the standard parameter that it sets. A later one replaces it, and a reset voids it."""
     standard, address, value = _read(message)
     is_known = standard in (GS, XG) or (standard, address) in _MASTERS or scale_tuning(message)
     if not is_known or not value or reset_to(message):
@@ -101,7 +101,7 @@ def parameter_of(message: bytes) -> bytes | None:
 
 
 def may_change_patch(message: bytes) -> bool:
-    """True also of all that we cannot read."""
+    """This is also true of all that we cannot read."""
     standard, address, value = _read(message)
     if reset_to(message) or drum_part(message):
         return True
@@ -114,7 +114,7 @@ def may_change_patch(message: bytes) -> bool:
 
 
 def undoing(message: bytes) -> bytes | None:
-    """The same message with the value that a device starts with, where that is known."""
+    """Gives the same message with the value that a device starts with, where that is known."""
     standard, address, value = _read(message)
     start = _MASTERS.get((standard, address))
     if part := drum_part(message):

@@ -80,7 +80,7 @@ class Config:
     may_wait: frozenset[str] = frozenset({"outputs", "input"})
 
     def overridden(self, outputs: list[str] | None, input_name: str | None = None) -> "Config":
-        """By the flags, or else by the variables that stand in for them."""
+        """Applies the flags, or else the variables that stand in for them."""
         config = self
         if outputs := outputs or list(filter(None, [os.environ.get("MONDRIAN_OUTPUT")])):
             tables = output_tables(outputs)
@@ -108,7 +108,7 @@ def _check(table: dict[str, Any], rules: Rules, number: int | None) -> None:
 
 
 def output_tables(outputs: list[Any]) -> list[OutputTable]:
-    """Checked tables, from tables or their bare `to`."""
+    """Checks the outputs, each a table or its bare `to`, and gives them as tables."""
     tables = [output if isinstance(output, dict) else {"to": output} for output in outputs]
     for number, table in enumerate(tables):
         if "to" not in table:
@@ -123,7 +123,7 @@ def output_tables(outputs: list[Any]) -> list[OutputTable]:
 
 
 def load_config(path: str | None = None) -> Config:
-    """With no path, the user's file, which need not exist."""
+    """With no path, it reads the user's file, which need not exist."""
     if path is None and not os.path.exists(config_path()):
         return Config()
     path = path or config_path()

@@ -12,7 +12,7 @@ _LONGEST_PATH = 103 if sys.platform == "darwin" else 107
 
 
 def socket_path(chosen: str | None = None) -> str:
-    """The one chosen, else MONDRIAN_SOCKET, else one in a folder that is the user's alone."""
+    """Takes the one chosen, else MONDRIAN_SOCKET, else one in a folder that is the user's alone."""
     if chosen := chosen or os.environ.get("MONDRIAN_SOCKET"):
         path = os.path.abspath(chosen)
         if len(os.fsencode(path)) > _LONGEST_PATH:
@@ -42,7 +42,7 @@ def _claim_folder(folder: str) -> None:
 
 
 def check_socket(path: str) -> bool:
-    """Whether it exists. Raises if it is not a socket of the user's."""
+    """Says whether it exists, and raises if it is not a socket of the user's."""
     try:
         found = os.lstat(path)
     except FileNotFoundError:
@@ -55,7 +55,7 @@ def check_socket(path: str) -> bool:
 
 
 def take_lock(path: str) -> int | None:
-    """The lock's descriptor, or None while a server holds it. It goes with its process."""
+    """Gives the lock's descriptor, or None while a server holds it. It ends with its process."""
     name = f"{path}.lock"
     while True:
         try:
@@ -85,7 +85,7 @@ def sign(path: str, lock: int) -> None:
 
 
 def holder(path: str) -> int | None:
-    """The process id that the lock's holder wrote in it."""
+    """Reads the process id that the lock's holder wrote in it."""
     with suppress(FileNotFoundError, ValueError), open(f"{path}.lock") as file:
         return int(file.read())
     return None

@@ -1,1 +1,1 @@
-"""MIDI file to text."""
+"""Turns a MIDI file into text."""

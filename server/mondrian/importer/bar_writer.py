@@ -1,8 +1,9 @@
-"""Writes out the bars of one voice as figures."""
+"""Writes out the bars of one voice as fragments."""
 
 from collections import Counter
 
 from mondrian.importer.bars import Barlines, Stretch
+from mondrian.importer.event_writer import EventWriter
 from mondrian.importer.fragments import (
     CONTROLLER,
     CUT,
@@ -25,12 +26,11 @@ from mondrian.importer.lengths import (
     on_grid,
     tuplets_among,
 )
-from mondrian.importer.lines import Line, stack_of
-from mondrian.importer.names import Names
-from mondrian.importer.piece import Event
+from mondrian.importer.library_names import LibraryNames
+from mondrian.importer.piece import FileEvent
 from mondrian.importer.repeats import fold
 from mondrian.importer.rhythm import rest_of, shortfall, values_of
-from mondrian.importer.sounds import Sounds
+from mondrian.importer.stack_lines import StackLine, stack_of
 from mondrian.importer.style import Style
 
 _OPEN, _NEXT_LINE, _CLOSE = (Fragment((CUT, ENTRY, sign)) for sign in "[|]")
@@ -40,8 +40,10 @@ Times = dict[int, int] | None  # each tick's exact time, unless every one is jus
 
 
 class BarWriter:
-    def __init__(self, events: list[Event], bars: Barlines, names: Names, style: Style) -> None:
-        self.sounds = Sounds(events, names, style)
+    def __init__(
+        self, events: list[FileEvent], bars: Barlines, names: LibraryNames, style: Style
+    ) -> None:
+        self.event_writer = EventWriter(events, names, style)
         self._bars = bars
         self._compress = style.compress
         self._has_triplets = style.has_triplets
@@ -51,13 +53,13 @@ class BarWriter:
         # From a straight line of the grid to a triplet, the triplets are twice as fine.
         self._finest = max(_FINEST_PLAIN, (style.grid or 0) + style.has_triplets)
         self._steady_gap = None if self._is_played else self._usual_gap(notes)
-        self._plain = self._notation((TRIPLETS,) * style.has_triplets)
-        self._written: dict[object, Fragment] = {}  # by all that a bar's figure depends on
+        self._plain = self._notation((TRIPLETS,) if style.has_triplets else ())
+        self._written: dict[object, Fragment] = {}  # by all that a bar's fragment depends on
         self._with_repeats: set[int] = set()  # the `id`s of those whose repeats depend on sizes
 
-    def _are_played(self, notes: list[Event]) -> bool:
-        """Whether most notes start off the grid of sixteenths and their triplets."""
-        near = TICK * (self._bars.whole_ticks > 1000)
+    def _are_played(self, notes: list[FileEvent]) -> bool:
+        """Says whether most notes start off the grid of sixteenths and their triplets."""
+        near = TICK if self._bars.whole_ticks > 1000 else 0
         straight, triplet = self._whole // 16, self._whole // 24
         starts = Counter(self._bars.places_of([note.tick for note in notes]))
         on_a_grid = sum(
@@ -67,7 +69,7 @@ class BarWriter:
         )
         return 5 * on_a_grid < 2 * len(notes)
 
-    def _usual_gap(self, notes: list[Event]) -> int:
+    def _usual_gap(self, notes: list[FileEvent]) -> int:
         if self._has_triplets:
             return 0
         gaps: Counter[int] = Counter()
@@ -89,14 +91,14 @@ class BarWriter:
         return in_straight_time(chain(fragments))
 
     def bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Fragment:
-        """One that comes again is written once."""
+        """A bar that comes again is written once."""
         bar, origin = stretch.bar, stretch.bar.start
-        likeness = (
+        cache_key = (
             (stretch.start - origin, stretch.end - origin, bar.end - origin, bar.beat_ticks, scale),
             *[(e.tick - origin, e.message, e.ticks, e.release) for e in stretch.events],
         )
-        if not (fragment := self._written.get(likeness)):
-            fragment = self._written[likeness] = self._bar(stretch, scale)
+        if not (fragment := self._written.get(cache_key)):
+            fragment = self._written[cache_key] = self._bar(stretch, scale)
         return fragment
 
     def in_semitones(self, stretch: Stretch, in_steps: Fragment) -> Fragment:
@@ -147,22 +149,22 @@ class BarWriter:
 
     def _beats(
         self,
-        line: Line,
+        line: StackLine,
         stretch: Stretch,
         times: Times,
         notation: Notation,
         scale: tuple[int, ...],
         is_main: bool,
     ) -> list[list[Fragment]]:
-        """The line's chords, messages and rests, beat by beat. Only the main one fills the bar."""
-        spans = []
+        """Writes chords, messages and rests, beat by beat. Only the main line fills the bar."""
+        timings = []
         then = times[stretch.end] if times else stretch.end * TICK
         for chord in reversed(line):
             event = chord[0]
             now = times[event.tick] if times else event.tick * TICK
-            spans.append((times[event.end] - now if times else event.ticks * TICK, then - now))
+            timings.append((times[event.end] - now if times else event.ticks * TICK, then - now))
             then = now
-        values = values_of(tuple(spans[::-1]), notation, self._steady_gap)
+        values = values_of(tuple(timings[::-1]), notation, self._steady_gap)
 
         origin, beat_ticks = stretch.bar.start - self._bars.early_ticks, stretch.bar.beat_ticks
         beat: list[Fragment] = []
@@ -170,17 +172,17 @@ class BarWriter:
         if opening := then - (times[stretch.start] if times else stretch.start * TICK):
             beat, number = [rest_of(opening, notation)], (stretch.start - origin) // beat_ticks
             beats.append(beat)
-        sounds, has_controller = self.sounds, False
+        event_writer, has_controller = self.event_writer, False
         for chord, value in zip(line, values, strict=True):
             event = chord[0]
             if number != (number := (event.tick - origin) // beat_ticks):
                 beats.append(beat := [])
             if len(chord) > 1:
-                beat.append(sounds.chord(chord, value, scale))
+                beat.append(event_writer.chord(chord, value, scale))
             elif event.ticks:
-                beat.append(sounds.note(event, value, scale))
+                beat.append(event_writer.note(event, value, scale))
             else:
-                fragment = sounds.message(event.message, event.release, scale)
+                fragment = event_writer.message(event.message, event.release, scale)
                 if not has_controller and CONTROLLER in dict(fragment.needs):
                     fragment, has_controller = with_own(CONTROLLER, fragment), True
                 beat.append(fragment)

@@ -35,7 +35,7 @@ def spell_braces(message: bytes, *, is_recoded: bool = False) -> str:
 
 
 def _tempo(message: bytes) -> str:
-    """With the fewest decimals that give the same microseconds."""
+    """Uses the fewest decimals that give the same microseconds."""
     microseconds = int.from_bytes(message[2:], "big")
     tempo = 60_000_000 / microseconds
     if round(tempo) <= COMMANDS["T"].bounds[1] and midi.tempo_message(round(tempo)) == message:
@@ -61,7 +61,7 @@ def escaped(data: bytes, escapes: dict[str, str] = _ESCAPES) -> str:
 
 
 def readable(data: bytes) -> str:
-    """A name for a comment: short, on one line, and with no meaning to an editor."""
+    """Makes a name fit for a comment: short, on one line, and with no meaning to an editor."""
     try:
         text = data.decode("utf-8")
     except UnicodeDecodeError:

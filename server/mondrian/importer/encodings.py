@@ -5,7 +5,7 @@ from bisect import bisect_right
 from itertools import accumulate, pairwise
 
 from mondrian.common import midi
-from mondrian.importer.piece import Event, Piece
+from mondrian.importer.piece import FileEvent, Piece
 from mondrian.midifile.contents import Repairs
 
 EXAMPLES = "shift_jis, gbk, euc-kr or cp1252"
@@ -28,7 +28,7 @@ _KEPT_ASCII = {_KEPT + byte: byte for byte in range(128)}
 
 
 def _keep_bytes(error: UnicodeError) -> tuple[str, int]:
-    """As `surrogateescape`, which refuses the bytes below 128."""
+    """Works as `surrogateescape` does, but that refuses the bytes below 128."""
     assert isinstance(error, UnicodeDecodeError)
     return "".join(chr(_KEPT + byte) for byte in error.object[error.start : error.end]), error.end
 
@@ -37,7 +37,7 @@ codecs.register_error(_KEEP_BYTES, _keep_bytes)
 
 
 def encoding_named(name: str) -> str:
-    """Its usual name. Raises LookupError, with a sentence for the user."""
+    """Gives its usual name, or raises LookupError, with a sentence for the user."""
     try:
         usual = codecs.lookup(name).name
     except (LookupError, ValueError):
@@ -73,7 +73,7 @@ def recode(piece: Piece, encoding: str, repairs: Repairs) -> None:
             event.message = event.message[:2] + words
 
 
-def _texts(track: list[Event]) -> list[Event]:
+def _texts(track: list[FileEvent]) -> list[FileEvent]:
     return [e for e in track if e.kind == midi.META and e.message[1] in _TEXT_TYPES]
 
 
@@ -92,7 +92,7 @@ def _salvaged(data: bytes, encoding: str) -> bytes:
         return data
 
 
-def _mend_split_characters(syllables: list[Event], encoding: str) -> None:
+def _mend_split_characters(syllables: list[FileEvent], encoding: str) -> None:
     """A character that runs on into the next event goes to the one in which it begins."""
     song = b"".join(event.message[2:] for event in syllables)
     ends = list(accumulate(len(event.message) - 2 for event in syllables))

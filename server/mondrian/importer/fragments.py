@@ -1,20 +1,20 @@
-"""Pieces of text that know the state they need and the state they leave.
+"""A fragment is a piece of text, with the state that it needs and the state that it leaves.
 
-A note, a chord, a bar and a phrase are all figures. The commands between two figures follow from
-their states, so a figure's own words are the same wherever it stands, and at whatever pitch.
+It may be a note, a chord, a bar or a phrase. The commands between two fragments follow from their
+states, so a fragment's own words are the same wherever it stands, and at whatever pitch.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mondrian.importer.lengths import STRAIGHT
-from mondrian.importer.moves import Move, Pitch, move, pitch_of
+from mondrian.importer.pitches import Pitch, WordInSteps, pitch_command, pitch_of
 
 Words = tuple[str, ...]
 # The properties of the state, in the order in which their commands are written.
 CHANNEL, CONTROLLER, VELOCITY, RELEASE, GAP, TUPLET = range(6)
 Needs = tuple[tuple[int, str], ...]  # in that order, each with the command that gives its value
-Settings = list[str | None]  # for each property that command, if any has set it
+PropertyCommands = list[str | None]  # for each property that command, if any has set it
 
 # Marks among the words, which are never printed: where a macro may end, and where it may begin.
 # Between the two stand the commands that lead from one beat to the next.
@@ -25,21 +25,21 @@ IN_STRAIGHT_TIME: Needs = ((TUPLET, STRAIGHT),)
 
 @dataclass(slots=True)
 class Fragment:
-    """Once one is handed on it never changes, as bars and messages that are alike share it."""
+    """A fragment never changes once returned, as bars and messages that are alike share it."""
 
     words: Words
     needs: Needs = ()
     first: Pitch | None = None  # the note that it needs
     last: Pitch | None = None  # the note that it leaves, if that may be another
-    leaves: Settings | None = None  # and all its settings, if those may be others
+    leaves: PropertyCommands | None = None  # and all its settings, if those may be others
 
     def identity(self) -> object:
-        """Equal for figures that sound the same."""
+        """This is equal for fragments that sound the same."""
         return self.words, self.needs, self.first
 
 
 def chain(fragments: Sequence[Fragment], *, cuts: bool = False) -> Fragment:
-    """One after another, each led to from the state so far. What none has set, the chain needs.
+    """Joins fragments with the commands that lead to each. The result needs what none has set.
 
     With `cuts`, a macro may begin or end between any two.
     """
@@ -55,7 +55,7 @@ def chain(fragments: Sequence[Fragment], *, cuts: bool = False) -> Fragment:
     for fragment in fragments[1:]:
         if cuts:
             text.append(CUT)
-        start = place = len(text)  # A move comes after the channel, and before the touch.
+        start = place = len(text)  # The pitch comes after the channel, and before the rest.
         tuplet = settings[TUPLET]
         for name, wanted in fragment.needs:
             now = settings[name]
@@ -75,7 +75,7 @@ def chain(fragments: Sequence[Fragment], *, cuts: bool = False) -> Fragment:
             if not pitch:
                 first = target
             elif pitch.key != target.key:
-                text.insert(place, move(pitch.key, target))
+                text.insert(place, pitch_command(pitch.key, target))
                 # The end of a tuplet belongs to the note before.
                 if tuplet != STRAIGHT and STRAIGHT in text[start:]:
                     text.insert(start, text.pop(text.index(STRAIGHT, start)))
@@ -92,18 +92,18 @@ def chain(fragments: Sequence[Fragment], *, cuts: bool = False) -> Fragment:
     return Fragment(tuple(text), needs, first, pitch, settings)
 
 
-def _settings_after(fragment: Fragment) -> Settings:
-    """In a list of their own."""
+def _settings_after(fragment: Fragment) -> PropertyCommands:
+    """Gives them in a new list."""
     if fragment.leaves:
         return fragment.leaves.copy()
-    settings: Settings = [None] * 6
+    settings: PropertyCommands = [None] * 6
     for name, wanted in fragment.needs:
         settings[name] = wanted
     return settings
 
 
 def in_straight_time(fragment: Fragment) -> Fragment:
-    """Starting and ending so, that it can be read by itself."""
+    """Makes it start and end outside any tuplet, so that it can be read by itself."""
     words, needs, leaves = fragment.words, fragment.needs, fragment.leaves
     if not needs or needs[-1][0] != TUPLET:
         needs, leaves = needs + IN_STRAIGHT_TIME, leaves and [*leaves[:TUPLET], STRAIGHT]
@@ -112,18 +112,21 @@ def in_straight_time(fragment: Fragment) -> Fragment:
     closing = leaves[TUPLET] if leaves else opening
     if opening == closing == STRAIGHT:
         return fragment
-    words = (opening,) * (opening != STRAIGHT) + words + (STRAIGHT,) * (closing != STRAIGHT)
+    if opening != STRAIGHT:
+        words = (opening, *words)
+    if closing != STRAIGHT:
+        words += (STRAIGHT,)
     needs, leaves = needs[:-1] + IN_STRAIGHT_TIME, leaves and [*leaves[:TUPLET], STRAIGHT]
     return Fragment(words, needs, fragment.first, fragment.last, leaves)
 
 
 def enclosed(fragment: Fragment, *before: str) -> Fragment:
-    """In parentheses, which put the state back."""
+    """Puts it in parentheses, which put the state back."""
     return Fragment((*before, "(", *fragment.words, CUT, ")"), fragment.needs, fragment.first)
 
 
 def with_own_note(fragment: Fragment) -> Fragment:
-    """Naming its first note, so that it reads the same whatever came before."""
+    """Makes it name its first note, so that it reads the same whatever came before."""
     if not fragment.first:
         return fragment
     at = int(fragment.words[0] == CUT)  # Outside any macro, so that another drum can share it.
@@ -132,7 +135,7 @@ def with_own_note(fragment: Fragment) -> Fragment:
 
 
 def with_own(name: int, fragment: Fragment) -> Fragment:
-    """Setting that property itself."""
+    """Makes it set that property itself."""
     needs = dict(fragment.needs)
     words = (needs.pop(name), *fragment.words)
     return Fragment(
@@ -141,11 +144,11 @@ def with_own(name: int, fragment: Fragment) -> Fragment:
 
 
 def words_in_semitones(words: Words) -> Words:
-    return tuple([word.in_semitones if type(word) is Move else word for word in words])
+    return tuple([word.in_semitones if type(word) is WordInSteps else word for word in words])
 
 
 def in_semitones(fragment: Fragment) -> Fragment:
-    """With no steps of a scale."""
+    """Spells it with no steps of a scale."""
     first = fragment.first and pitch_of(fragment.first.key, (), fragment.first.drum)
     return Fragment(
         words_in_semitones(fragment.words), fragment.needs, first, fragment.last, fragment.leaves

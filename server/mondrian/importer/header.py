@@ -1,4 +1,4 @@
-"""What stands above the music: the title, the includes, and the opening tempo, meter and key."""
+"""Writes the header: the title, the includes, and the opening tempo, meter and key."""
 
 import re
 
@@ -6,8 +6,8 @@ from mondrian.common import midi
 from mondrian.importer.bars import Barlines
 from mondrian.importer.braces import readable, spell_braces
 from mondrian.importer.layout import wrap
-from mondrian.importer.piece import Event, Piece, name_in
-from mondrian.importer.rows import Shared
+from mondrian.importer.piece import FileEvent, Piece, name_in
+from mondrian.importer.rows import PieceContext
 from mondrian.language.commands.table import COMMANDS
 from mondrian.language.model.limits import DEFAULT_MAX_TRACK
 from mondrian.language.model.state import C_MAJOR
@@ -18,7 +18,7 @@ _NO_TITLE = re.compile(r"|untitled|(control|conductor|tempo)( track)?|track ?\d*
 
 
 def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def comments_on(
@@ -37,7 +37,7 @@ def comments_on(
     ]
 
 
-def set_up_of(piece: Piece, opening: list[Event], shared: Shared) -> list[str]:
+def set_up_of(piece: Piece, opening: list[FileEvent], context: PieceContext) -> list[str]:
     words = [spell_braces(event.message) for event in opening]
     low, high = COMMANDS["R"].bounds
     if not low <= piece.resolution <= high:
@@ -48,9 +48,9 @@ def set_up_of(piece: Piece, opening: list[Event], shared: Shared) -> list[str]:
     meters = [meter for event in opening if (meter := midi.meter_of(event.message))]
     if meters and not any(word.startswith("{meter") for word in words):
         lines[-1] += f"  # in {meters[-1][0]}/{meters[-1][1]}"
-    if (key := shared.keys.at(0)).scale != C_MAJOR:
+    if (key := context.keys.at(0)).scale != C_MAJOR:
         tonic = midi.note_name(60 + key.tonic)[:-1]
         mode = "minor" if key.is_minor else "major"
-        lines.append(f"{' '.join(shared.scale_words(key))}  # steps in {tonic} {mode}")
-    includes = " ".join(f'"{file}"' for file in sorted(shared.names.files))
+        lines.append(f"{' '.join(context.scale_words(key))}  # steps in {tonic} {mode}")
+    includes = " ".join(f'"{file}"' for file in sorted(context.names.files))
     return [includes, *lines] if includes else lines

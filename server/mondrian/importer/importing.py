@@ -1,14 +1,14 @@
-"""The bytes of a MIDI file to Mondrian text."""
+"""Turns the bytes of a MIDI file into Mondrian text."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from mondrian.importer.braces import readable
-from mondrian.importer.document import write_page, write_parts
+from mondrian.importer.document import write_document, write_parts
 from mondrian.importer.encodings import mention_foreign_text, recode
-from mondrian.importer.ensemble import ensemble_of
+from mondrian.importer.parts import split_into_parts
 from mondrian.importer.piece import Piece, piece_of
-from mondrian.importer.progress import READ, Progress
+from mondrian.importer.progress import READ, ImportProgress
 from mondrian.importer.rounding import (
     notes_on_triplets,
     quantize,
@@ -42,16 +42,16 @@ def import_midi(
     on_progress: Callable[[float], None] | None = None,
 ) -> Imported:
     """`name` goes in the header. `grid` is an exponent, as in a length. Raises BadMidi."""
-    repairs, progress = Repairs(), Progress(on_progress or (lambda _: None))
+    repairs, progress = Repairs(), ImportProgress(on_progress or (lambda _: None))
     piece = piece_of(read_midi(data, repairs), repairs)
-    flags = " --parts" * parts
+    flags = " --parts" if parts else ""
     has_triplets = False
     if grid is not None:
         in_triplets = quantize_with_triplets(piece, grid) if triplets else None
         if not triplets:
             _mention_triplets(piece, grid, repairs)
         piece, has_triplets = in_triplets or quantize(piece, grid), bool(in_triplets)
-        flags += f" -q {grid}{' --triplets' * triplets}"
+        flags += f" -q {grid}{' --triplets' if triplets else ''}"
     if velocity_step is not None:
         piece = round_velocities(piece, velocity_step)
         flags += f" -v {velocity_step}"
@@ -65,9 +65,9 @@ def import_midi(
     origin += flags and f" with{flags}"
     style = Style(compress, grid, has_triplets, is_recoded=bool(encoding))
     if parts:
-        text = write_parts(ensemble_of(piece, repairs), origin, style, progress)
+        text = write_parts(split_into_parts(piece, repairs), origin, style, progress)
     else:
-        text = write_page(piece, origin, style, progress)
+        text = write_document(piece, origin, style, progress)
     if len(text.encode()) > MAX_SOURCE_BYTES - _ROOM_FOR_INCLUDES:
         raise BadMidi(
             f"its text would be over the compiler's limit of {MAX_SOURCE_BYTES >> 20} MiB"

@@ -1,4 +1,4 @@
-"""The scale that steps count in: the key signature's, unless the notes clearly say otherwise."""
+"""Steps count in the key signature's scale, unless the notes clearly belong to another."""
 
 from bisect import bisect_right
 from collections import Counter
@@ -13,7 +13,7 @@ from mondrian.midifile.track import is_possible_key
 _CLEARLY_MORE = 1.1
 
 
-class Key:
+class Tonality:
     def __init__(self, tonic: int, is_minor: bool) -> None:
         """`tonic` is a pitch class."""
         self.tonic, self.is_minor = tonic, is_minor
@@ -23,12 +23,12 @@ class Key:
         self.in_triad = itemgetter(*((tonic + offset) % 12 for offset in (0, 4 - is_minor, 7)))
 
 
-_KEYS = {(tonic, minor): Key(tonic, minor) for tonic in range(12) for minor in (False, True)}
+_KEYS = {(tonic, minor): Tonality(tonic, minor) for tonic in range(12) for minor in (False, True)}
 
 
 class KeyMap:
     def __init__(self, piece: Piece) -> None:
-        signed: dict[int, Key | None] = {0: None}
+        signed: dict[int, Tonality | None] = {0: None}
         for event in piece.conductor:
             if event.message.startswith(midi.KEY) and is_possible_key(event.message):
                 sharps, is_minor = (event.message[2] + 7) % 256 - 7, event.message[3]
@@ -42,11 +42,11 @@ class KeyMap:
             heard[place // 12 - 1][place % 12] = count
         self._keys = list(map(_best_key, signed.values(), heard))
 
-    def at(self, tick: int) -> Key:
+    def at(self, tick: int) -> Tonality:
         return self._keys[bisect_right(self._starts, tick) - 1]
 
 
-def _best_key(signed: Key | None, heard: list[int]) -> Key:
+def _best_key(signed: Tonality | None, heard: list[int]) -> Tonality:
     """`heard` counts the notes of each pitch class."""
     if not any(heard):
         return signed or _KEYS[0, False]

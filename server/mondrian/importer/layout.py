@@ -15,7 +15,7 @@ _GAP = "\0"  # between words, until it is known to be a space: a lyric has space
 
 
 def lay_out(rows: list[Row], indent: str, *, numbered: bool) -> list[str]:
-    """A numbered bar names its first note, so that reading, or a slip, need not go further."""
+    """A numbered bar names its first note, so a reader can start there, and a typo ends there."""
     lines: list[str] = []
     next_number, calls, margin = 1, 0, indent
     for row, depth_change in _short_repeats_closed(rows):
@@ -29,7 +29,7 @@ def lay_out(rows: list[Row], indent: str, *, numbered: bool) -> list[str]:
         lead = row.lead
         if numbered and row.bar >= next_number and indent == margin:
             lines.append(f"{indent}# bar {row.bar}")
-            lead = row.anchored_lead()
+            lead = row.absolute_lead()
             next_number = row.bar + _BARS_A_NUMBER - (row.bar - 1) % _BARS_A_NUMBER
         lines += wrap(lead + row.body, indent)
         calls = int(row.is_call)
@@ -39,7 +39,7 @@ def lay_out(rows: list[Row], indent: str, *, numbered: bool) -> list[str]:
 
 
 def _short_repeats_closed(rows: list[Row]) -> list[tuple[Row, int]]:
-    """Each row with 1 if it opens a repeat, and -1 if it closes one.
+    """Pairs each row with 1 if it opens a repeat, and -1 if it closes one.
 
     A repeat of one row, or of a few calls, needs no lines of its own for its parentheses.
     """

@@ -1,4 +1,4 @@
-"""The plainest exact spelling of a length."""
+"""Finds the plainest exact spelling of a length."""
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -50,7 +50,7 @@ notation_of = cache(Notation)
 
 @lru_cache(1 << 16)
 def spell(time: int, notation: Notation) -> Length | None:
-    """None only for a time that is neither whole ticks nor on one of the notation's grids."""
+    """Gives None only for a time that is neither whole ticks nor on a grid of the notation."""
     odd = None
     for tuplet in (STRAIGHT, *notation.tuplets):
         longer, shorter = _RATIOS[tuplet]
@@ -71,12 +71,12 @@ def spell(time: int, notation: Notation) -> Length | None:
 
 
 def on_grid(tick: int, cell: int) -> int:
-    """The nearest line of the grid."""
+    """Rounds to the nearest line of the grid."""
     return (tick * TICK + cell // 2) // cell * cell
 
 
 def common_grid(ticks: set[int], edges: tuple[int, int], whole: int) -> tuple[int, str]:
-    """The cell and the tuplet of a grid that all of a bar's ticks stand for; else a tick is a cell.
+    """Finds the cell and the tuplet of a grid that fits all of a bar's ticks, or else one tick.
 
     A triplet at 1024 ticks a quarter falls between ticks. The bar's edges must not, so that each
     bar is exact by itself.
@@ -91,7 +91,7 @@ def common_grid(ticks: set[int], edges: tuple[int, int], whole: int) -> tuple[in
 
 @lru_cache(1 << 12)
 def _grids_of_edges(edges: tuple[int, int], whole: int) -> int:
-    """A bit for each of `_GRIDS` that has a line exactly on both, and is no finer than ticks."""
+    """Sets a bit for each of `_GRIDS` that has a line on both, and is no finer than ticks."""
     return sum(
         1 << bit
         for bit, cell in enumerate(whole // parts for parts, _ in _GRIDS)
@@ -101,13 +101,13 @@ def _grids_of_edges(edges: tuple[int, int], whole: int) -> int:
 
 @lru_cache(1 << 16)
 def _grids_of(tick: int, whole: int) -> int:
-    """A bit for each that has a line which a compiler would round to this tick."""
+    """Sets a bit for each grid that has a line which a compiler would round to this tick."""
     lines = (on_grid(tick, whole // parts) for parts, _ in _GRIDS)
     return sum(1 << bit for bit, line in enumerate(lines) if (line + TICK // 2) // TICK == tick)
 
 
 def tuplets_among(starts: set[int], whole: int) -> tuple[str, ...]:
-    """The tuplets that notes start on. A single fifth or seventh of a beat is chance."""
+    """Finds the tuplets that notes start on. A single fifth or seventh of a beat is chance."""
     straight = whole // 64
     if not (loose := [tick * TICK for tick in starts if tick * TICK % straight]):
         return ()

@@ -25,7 +25,7 @@ _DEPTHS = {"(": 1, "[": 1, ")": -1, "]": -1}
 
 
 def name_phrases(voices: list[list[Row]]) -> tuple[list[list[Row]], Macros]:
-    """The voices with calls in them, and the macros, the smallest kind first."""
+    """Gives the voices with calls in them, and the macros, the smallest kind first."""
     counts: Counter[str] = Counter()
 
     def name(kind: str) -> str:
@@ -79,7 +79,7 @@ def _saving(size: int, count: int) -> int:
 
 
 def _extract(texts: list[list[Row]], name: Callable[[int], str]) -> tuple[list[list[Row]], Macros]:
-    """The texts with calls in place of what recurs, and the macros, named in order of use.
+    """Gives the texts with calls in place of what recurs, and the macros, named in order of use.
 
     A text in which nothing recurs is given back itself.
     """
@@ -91,7 +91,7 @@ def _extract(texts: list[list[Row]], name: Callable[[int], str]) -> tuple[list[l
 
     @cache
     def macro_for(first: int, length: int) -> str | None:
-        """None if the calls inside it have made it too short to be worth a name."""
+        """Gives None if the calls inside it have made it too short to be worth a name."""
         body = rewritten(first, first, length, length - 1)
         if _saving(size_of(_words(body)), uses[first, length]) <= 0:
             return None
@@ -99,7 +99,7 @@ def _extract(texts: list[list[Row]], name: Callable[[int], str]) -> tuple[list[l
         return new
 
     def rewritten(start: int, kept: int, size: int, longest: int) -> list[Row]:
-        """The rows from `start`, with the calls that were found in their copy at `kept`."""
+        """Gives the rows from `start`, with the calls that were found in their copy at `kept`."""
         result, at = [], 0
         while at < size:
             first, length = -1, 1
@@ -124,13 +124,13 @@ def _extract(texts: list[list[Row]], name: Callable[[int], str]) -> tuple[list[l
 
 
 def _choose(rows: list[Row], ends: list[int]) -> dict[int, list[tuple[int, int]]]:
-    """For each row at which calls start: where each macro's text is, and its length.
+    """Maps each row at which calls start to where each macro's text is, and its length.
 
     The longest phrases go first. Shorter ones are still found inside the one copy that is kept.
     """
-    walls = bytearray(len(rows) + 1)  # between rows, where no later phrase may cross
+    boundaries = bytearray(len(rows) + 1)  # between rows, where no later phrase may cross
     for end in ends:
-        walls[end] = 1
+        boundaries[end] = 1
     is_gone = bytearray(len(rows))
     calls: dict[int, list[tuple[int, int]]] = {}
     for length, groups in reversed(list(enumerate(_recurring(rows, ends), 1))):
@@ -138,7 +138,7 @@ def _choose(rows: list[Row], ends: list[int]) -> dict[int, list[tuple[int, int]]
             starts: list[int] = []
             free_from = 0
             for start in filterfalse(is_gone.__getitem__, group):
-                if start >= free_from and walls.find(1, start + 1, start + length) < 0:
+                if start >= free_from and boundaries.find(1, start + 1, start + length) < 0:
                     starts.append(start)
                     free_from = start + length
             if len(starts) < 2 or not _is_worth_a_name(
@@ -147,14 +147,14 @@ def _choose(rows: list[Row], ends: list[int]) -> dict[int, list[tuple[int, int]]
                 continue
             for start in starts:
                 calls.setdefault(start, []).append((starts[0], length))
-                walls[start] = walls[start + length] = 1
+                boundaries[start] = boundaries[start + length] = 1
                 if start != starts[0]:
                     is_gone[start : start + length] = b"\1" * length
     return calls
 
 
 def _recurring(rows: list[Row], ends: list[int]) -> Iterator[list[list[int]]]:
-    """For lengths from 1 up, the groups of starts of equal phrases. None runs past a text's end."""
+    """For lengths from 1 up, it groups the starts of equal phrases, each within one text."""
     numbers: dict[object, int] = {}
     bodies = [numbers.setdefault(row.body, len(numbers)) for row in rows]
     leads = [row.lead for row in rows]

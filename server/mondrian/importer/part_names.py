@@ -1,4 +1,4 @@
-"""What the parts of `--parts` are called: after the track, or else the instrument."""
+"""Names the parts of `--parts` after the track, or else the instrument."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -7,24 +7,24 @@ from unicodedata import category
 
 from mondrian.common import midi
 from mondrian.importer.braces import readable
-from mondrian.importer.names import Names
-from mondrian.importer.part_assignment import INSTRUMENT_NAME, Performer
+from mondrian.importer.library_names import LibraryNames
+from mondrian.importer.part_assignment import INSTRUMENT_NAME, AssignedPart
 from mondrian.importer.piece import Piece, name_in
 from mondrian.language.syntax.lexer import normal
 
 _LONGEST = 32  # characters, as the status line shows them all
 
 
-def names_of(performers: list[Performer], piece: Piece) -> list[str]:
-    """Legal, but perhaps not unique."""
-    sizes = Counter(performer.track for performer in performers)
+def names_of(parts: list[AssignedPart], piece: Piece) -> list[str]:
+    """The names are legal, but perhaps not unique."""
+    sizes = Counter(part.track for part in parts)
     titles = {number: _legal(name_in(piece.tracks[number])) for number in sizes}
     names = []
-    for performer, instrument in zip(performers, _instruments(performers), strict=True):
-        title = titles[performer.track]
-        if sizes[performer.track] == 1:
+    for part, instrument in zip(parts, _instruments(parts), strict=True):
+        title = titles[part.track]
+        if sizes[part.track] == 1:
             names.append(title or instrument)
-        elif own := _legal(name_in(performer.events)):
+        elif own := _legal(name_in(part.events)):
             names.append(own)
         else:  # The name of a file's only track is the piece's title.
             names.append(f"{title}_{instrument}" if title and len(sizes) > 1 else instrument)
@@ -45,34 +45,32 @@ def made_unique(names: list[str]) -> list[str]:
     return unique
 
 
-def _instruments(performers: list[Performer]) -> list[str]:
-    """As the file names it, or else by the program that is in force at the first note."""
+def _instruments(parts: list[AssignedPart]) -> list[str]:
+    """Takes the file's name for each, or else that of the program at its first note."""
     programs: defaultdict[object, list[tuple[int, int]]] = defaultdict(list)
-    for performer in performers:
-        changes = (event for event in performer.events if event.kind == midi.PROGRAM)
-        programs[performer.wiring, performer.channel] += (
-            (event.tick, event.message[1])
-            for event in changes
-            if event.channel == performer.channel
+    for part in parts:
+        changes = (event for event in part.events if event.kind == midi.PROGRAM)
+        programs[part.ports, part.channel] += (
+            (event.tick, event.message[1]) for event in changes if event.channel == part.channel
         )
     for found in programs.values():
         found.sort(key=lambda change: change[0])
     names = []
-    for performer in performers:
-        if named := _legal(name_in(performer.events, INSTRUMENT_NAME)):
+    for part in parts:
+        if named := _legal(name_in(part.events, INSTRUMENT_NAME)):
             names.append(named)
-        elif performer.channel in (None, midi.DRUM_CHANNEL):
-            names.append("drums" if performer.channel else "setup")
+        elif part.channel in (None, midi.DRUM_CHANNEL):
+            names.append("drums" if part.channel else "setup")
         else:
-            found = programs[performer.wiring, performer.channel]
-            start = next(event.tick for event in performer.events if event.kind == midi.NOTE_ON)
+            found = programs[part.ports, part.channel]
+            start = next(event.tick for event in part.events if event.kind == midi.NOTE_ON)
             index = bisect_right(found, start, key=lambda change: change[0])
-            names.append(Names().of(f"{found[index - 1][1] if index else 0}P"))
+            names.append(LibraryNames().of(f"{found[index - 1][1] if index else 0}P"))
     return names
 
 
 def _legal(name: bytes) -> str:
-    """Its words, joined by `_`. Nothing, if it has no letter."""
+    """Joins its words with `_`. It gives nothing for a name with no letter."""
     runs = groupby(
         normal(readable(name)), lambda c: c.isalnum() or category(c)[0] == "M" or c == "-"
     )

@@ -1,4 +1,4 @@
-"""How far an import has come, from 0 to 1."""
+"""Reports how far an import has come, from 0 to 1."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,7 @@ READ, WRITTEN, NAMED = 0.1, 0.7, 0.9
 _EVENTS_A_REPORT = 50  # They take a millisecond or two to write.
 
 
-class Progress:
+class ImportProgress:
     def __init__(self, report: Callable[[float], None]) -> None:
         self.reach = report
         self._expected = self._written = self._next_report = 0

@@ -10,13 +10,13 @@ _LEAST_SAVING = 4  # characters
 
 
 def size_of(words: Sequence[str]) -> int:
-    """With a space for each, and less the marks."""
+    """Counts the characters, with a space for each word and without the marks."""
     text = "".join(words)
     return len(text) + len(words) - 2 * (text.count(CUT) + text.count(ENTRY))
 
 
 def runs(fragments: Sequence[Fragment], least_saving: int) -> Iterator[tuple[int, int, int]]:
-    """Covers the figures with (start, period, count). The count is 1 where nothing repeats."""
+    """Covers the fragments with (start, period, count). The count is 1 where nothing repeats."""
     numbers: dict[object, int] = {}
     symbols = [numbers.setdefault(fragment.identity(), len(numbers)) for fragment in fragments]
     total = len(symbols)
@@ -41,9 +41,9 @@ def runs(fragments: Sequence[Fragment], least_saving: int) -> Iterator[tuple[int
 
 
 def fold(beats: list[list[Fragment]]) -> tuple[list[Fragment], bool]:
-    """The beats of a line, with the repeats among them counted, and whether any two are alike."""
+    """Writes the repeats among a line's beats with counts, and says whether any two are alike."""
     fragments = [chain(beat) if len(beat) > 1 else beat[0] for beat in beats]
-    if len(beats) == 1 or len({(it.words, it.needs, it.first) for it in fragments}) == len(beats):
+    if len(beats) == 1 or len({(f.words, f.needs, f.first) for f in fragments}) == len(beats):
         return list(map(_counted, beats, fragments)), False
     folded = []
     for start, period, count in runs(fragments, _LEAST_SAVING):
@@ -59,7 +59,7 @@ def fold(beats: list[list[Fragment]]) -> tuple[list[Fragment], bool]:
 
 
 def _counted(items: list[Fragment], chained: Fragment) -> Fragment:
-    """`4*3` for `3 3 3 3`. `chained` is the items as they stand."""
+    """Writes `4*3` for `3 3 3 3`. `chained` is the items as they stand."""
     last = items[0]
     for fragment in items[1:]:
         if (
@@ -82,7 +82,7 @@ def _counted(items: list[Fragment], chained: Fragment) -> Fragment:
 
 
 def with_count(fragment: Fragment, count: int) -> Fragment | None:
-    """The figure so many times, if it is one item or one repeat and needs no parentheses."""
+    """Repeats the fragment, if it is one item or one repeat and needs no parentheses."""
     words = [word for word in fragment.words if word not in MARKS]
     if len(words) > 1 and words[0].endswith("*"):
         count *= int(words.pop(0)[:-1])

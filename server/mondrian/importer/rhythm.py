@@ -8,13 +8,13 @@ from mondrian.importer.fragments import GAP, TUPLET, Fragment, Needs, Words
 from mondrian.importer.lengths import Notation, notation_of, spell
 
 NO_GAP = "g"
-_CHANGE_COST = 7  # A gap should be steady: changing it costs more than its characters.
-_MOST_READINGS = 4
+_CHANGE_COST = 7  # A gap should be steady: changing it costs more than known characters.
+_MOST_CANDIDATES = 4
 _COST = itemgetter(0)
 
 
 @dataclass(slots=True)
-class Value:
+class NoteValue:
     """How one chord or message is timed. A message has no words and no needs."""
 
     words: Words
@@ -23,62 +23,66 @@ class Value:
     rest: Fragment | None
 
 
-Span = tuple[int, int]  # a chord's length, and the time to the next
-# A way to write the line so far: its cost, its last gap, and the reading before that.
-_Reading = tuple[int, int, "_Reading | None"]
+Timing = tuple[int, int]  # a chord's length, and the time to the next
+# A way to write the line so far: known cost, known last gap, and the candidate that it extends.
+_Candidate = tuple[int, int, "_Candidate | None"]
 
 
-def values_of(spans: tuple[Span, ...], notation: Notation, steady_gap: int | None) -> list[Value]:
-    """The cheapest way to write a line. With no `steady_gap` to start from, no gap is used."""
+def values_of(
+    timings: tuple[Timing, ...], notation: Notation, steady_gap: int | None
+) -> list[NoteValue]:
+    """Finds the cheapest way to write a line. With no `steady_gap`, no gap is used."""
     if steady_gap is None:
-        return [_value(length, time, 0, notation) for length, time in spans]
-    return _cheapest_values(spans, notation, steady_gap)
+        return [_value(length, time, 0, notation) for length, time in timings]
+    return _cheapest_values(timings, notation, steady_gap)
 
 
 @lru_cache(1 << 12)
-def _cheapest_values(spans: tuple[Span, ...], notation: Notation, steady_gap: int) -> list[Value]:
-    readings: list[_Reading] = [(0, steady_gap, None)]  # the cheapest first
-    for length, time in spans:
+def _cheapest_values(
+    timings: tuple[Timing, ...], notation: Notation, steady_gap: int
+) -> list[NoteValue]:
+    candidates: list[_Candidate] = [(0, steady_gap, None)]  # the cheapest first
+    for length, time in timings:
         costs = _costs_of(length, time, steady_gap, notation)
-        cheapest = readings[0]
+        cheapest = candidates[0]
         least = cheapest[0]
-        following: list[_Reading] = []
+        following: list[_Candidate] = []
         gaps = []
-        for kept in readings:
+        for kept in candidates:
             so_far, gap, _ = kept
             gaps.append(gap)
-            if its := costs[gap]:
-                if so_far + its[0] <= least + its[1]:
-                    following.append((so_far + its[0], gap, kept))
+            if known := costs[gap]:
+                if so_far + known[0] <= least + known[1]:
+                    following.append((so_far + known[0], gap, kept))
                 else:
-                    following.append((least + its[1], gap, cheapest))
+                    following.append((least + known[1], gap, cheapest))
         for gap, changed in costs.likely:
             if gap not in gaps:
                 following.append((least + changed, gap, cheapest))
         following.sort(key=_COST)
-        readings = following[:_MOST_READINGS]
+        candidates = following[:_MOST_CANDIDATES]
     values = []
-    reading = readings[0]
-    for length, time in reversed(spans):
-        _, gap, earlier = reading
+    candidate = candidates[0]
+    for length, time in reversed(timings):
+        _, gap, earlier = candidate
         assert earlier
         values.append(_value(length, time, gap, notation))
-        reading = earlier
+        candidate = earlier
     return values[::-1]
 
 
 def shortfall(length: int, whole: int) -> int:
-    """What a note lacks to a whole number of sixteenths."""
+    """Says what a note lacks to a whole number of sixteenths."""
     return -length % (whole // 16)
 
 
 class _Costs(dict[int, tuple[int, int] | None]):
-    """A span's cost with each gap that can spell it: if that is in force, and if it must be set."""
+    """Maps each gap that can spell a timing to two costs: if it is in force, and if not."""
 
     def __init__(self, length: int, time: int, steady_gap: int, notation: Notation) -> None:
         self._length, self._time, self._notation = length, time, notation
         gaps = (0, steady_gap, *_likely_gaps(length, time, notation)) if length else ()
-        self.likely = [(gap, its[1]) for gap in dict.fromkeys(gaps) if (its := self[gap])]
+        self.likely = [(gap, known[1]) for gap in dict.fromkeys(gaps) if (known := self[gap])]
 
     def __missing__(self, gap: int) -> tuple[int, int] | None:
         length, time = self._length, self._time
@@ -117,7 +121,7 @@ def _gap_word(gap: int, notation: Notation) -> str | None:
 
 @lru_cache(1 << 16)
 def _cost(written: int, time: int, notation: Notation) -> int | None:
-    """Of a note of that written length, and the rest after it. None if either has no spelling."""
+    """Gives the cost of a note and the rest after it, or None if either has no spelling."""
     is_held = written > time
     silence = time if is_held else time - written
     note = spell(written, notation) if written else None
@@ -128,21 +132,24 @@ def _cost(written: int, time: int, notation: Notation) -> int | None:
 
 
 @lru_cache(1 << 16)
-def _value(length: int, time: int, gap: int, notation: Notation) -> Value:
+def _value(length: int, time: int, gap: int, notation: Notation) -> NoteValue:
     written = length + gap if length else 0
     is_held = written > time
     silence = time if is_held else time - written
     rest = rest_of(silence, notation) if silence else None
     if not written:
-        return Value((), (), False, rest)
-    return Value(*_note(written, is_held, gap, notation), is_held, rest)
+        return NoteValue((), (), False, rest)
+    return NoteValue(*_note(written, is_held, gap, notation), is_held, rest)
 
 
 @lru_cache(1 << 16)
 def _note(written: int, is_held: bool, gap: int, notation: Notation) -> tuple[Words, Needs]:
     length, gap_word = spell(written, notation), _gap_word(gap, notation)
     assert length and gap_word
-    return (length.word + "h" * is_held,), ((GAP, gap_word), (TUPLET, length.tuplet))
+    return (f"{length.word}h" if is_held else length.word,), (
+        (GAP, gap_word),
+        (TUPLET, length.tuplet),
+    )
 
 
 @lru_cache(1 << 16)

@@ -1,11 +1,11 @@
-"""`-q` and `-v`: the two ways in which an import may lose something."""
+"""`-q` and `-v` are the two ways in which an import may lose something."""
 
 from collections import defaultdict
 
 from mondrian.common import midi
 from mondrian.importer.bars import Barlines
-from mondrian.importer.piece import Event, Piece, held_notes
-from mondrian.importer.triplets import Grid, Ruler
+from mondrian.importer.piece import FileEvent, Piece, held_notes
+from mondrian.importer.triplets import BeatGrids, VoiceGrid
 from mondrian.language.model.limits import MAX_TICKS
 from mondrian.midifile.contents import BadMidi
 
@@ -24,39 +24,39 @@ class _Quantizer:
         self._piece = piece
         self._cell_ticks = 4 * self._resolution // cells
         self._conductor = [
-            Event(self._straight(event.tick), event.message) for event in piece.conductor
+            FileEvent(self._straight(event.tick), event.message) for event in piece.conductor
         ]
         bars = Barlines(Piece(self._resolution, self._conductor, {}, 0))
-        self._ruler = Ruler(bars, self._cell_ticks, piece.resolution)
-        self._straight_grid = Grid(self._ruler, [])
+        self._beat_grids = BeatGrids(bars, self._cell_ticks, piece.resolution)
+        self._straight_grid = VoiceGrid(self._beat_grids, [])
 
     def _straight(self, tick: int) -> int:
         cell = self._cell_ticks * self._piece.resolution
         return (2 * tick * self._resolution + cell) // (2 * cell) * self._cell_ticks
 
     def notes_on_triplets(self) -> int:
-        """How many start exactly on one, and on no line of the straight grid."""
-        is_on_one, tick = self._ruler.is_on_a_triplet, self._resolution
+        """Counts those that start exactly on one, and on no line of the straight grid."""
+        is_on_one, tick = self._beat_grids.is_on_a_triplet, self._resolution
         return sum(is_on_one(note.tick * tick, tick) for note in self._piece.notes())
 
-    def triplet_grids(self) -> dict[tuple[int, int | None], Grid]:
-        """For each track and channel with notes. None at all if every beat is straight."""
+    def triplet_grids(self) -> dict[tuple[int, int | None], VoiceGrid]:
+        """Gives one for each track and channel with notes, or none if every beat is straight."""
         voices = defaultdict(list)
         for number, track in self._piece.tracks.items():
             for event in track:
                 if event.kind == midi.NOTE_ON:
                     times = event.tick * self._resolution, event.ticks * self._resolution
                     voices[number, event.channel].append(times)
-        grids = {voice: Grid(self._ruler, notes) for voice, notes in voices.items()}
+        grids = {voice: VoiceGrid(self._beat_grids, notes) for voice, notes in voices.items()}
         return grids if any(grid.triplet_beats for grid in grids.values()) else {}
 
-    def rounded(self, grids: dict[tuple[int, int | None], Grid]) -> Piece:
+    def rounded(self, grids: dict[tuple[int, int | None], VoiceGrid]) -> Piece:
         """What has no voice follows the first on its channel, or else the first on its track."""
         piece, scale = self._piece, self._piece.resolution
         by_channel = {channel: grid for (_, channel), grid in reversed(grids.items())}
         by_track = {number: grid for (number, _), grid in reversed(grids.items())}
-        tracks: dict[int, list[Event]] = {}
-        loose: dict[int, tuple[Event, Grid]] = {}  # by the `id` of the event as it was
+        tracks: dict[int, list[FileEvent]] = {}
+        loose: dict[int, tuple[FileEvent, VoiceGrid]] = {}  # by the `id` of the event as it was
         for number, track in piece.tracks.items():
             moved = tracks[number] = []
             fallback = by_track.get(number, self._straight_grid)
@@ -67,7 +67,7 @@ class _Quantizer:
                     end = grid.nearest(start + event.ticks * self._resolution)
                     end = end if end > start else grid.after(start)
                 ticks = (end - start) // scale
-                moved.append(Event(start // scale, event.message, ticks, event.release))
+                moved.append(FileEvent(start // scale, event.message, ticks, event.release))
                 if event.release is None and event.kind in (midi.NOTE_ON, midi.NOTE_OFF):
                     loose[id(event)] = moved[-1], grid
         # A note whose note-off is on another track must not shrink to nothing either.
@@ -90,7 +90,7 @@ def quantize(piece: Piece, exponent: int) -> Piece:
 
 
 def quantize_with_triplets(piece: Piece, exponent: int) -> Piece | None:
-    """None if no beat takes them."""
+    """Gives None if no beat takes triplets."""
     quantizer = _Quantizer(piece, exponent, has_triplets=True)
     grids = quantizer.triplet_grids()
     return quantizer.rounded(grids) if grids else None
@@ -103,12 +103,12 @@ def notes_on_triplets(piece: Piece, exponent: int) -> int:
 def round_velocities(piece: Piece, multiple: int) -> Piece:
     """Release velocities stay as they are."""
 
-    def rounded(event: Event) -> Event:
+    def rounded(event: FileEvent) -> FileEvent:
         if event.kind != midi.NOTE_ON:
             return event
         count = min(max((2 * event.message[2] + multiple) // (2 * multiple), 1), 127 // multiple)
         message = event.message[:2] + bytes((count * multiple,))
-        return Event(event.tick, message, event.ticks, event.release)
+        return FileEvent(event.tick, message, event.ticks, event.release)
 
     tracks = {number: list(map(rounded, track)) for number, track in piece.tracks.items()}
     return Piece(piece.resolution, piece.conductor, tracks, piece.end_tick)

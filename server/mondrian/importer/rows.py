@@ -1,4 +1,4 @@
-"""A voice as rows of text: its set-up, then a bar a row."""
+"""Writes a voice as rows of text: its set-up, then a bar a row."""
 
 from dataclasses import dataclass
 from itertools import groupby, takewhile
@@ -10,16 +10,16 @@ from mondrian.importer.fragments import (
     CONTROLLER,
     Fragment,
     Needs,
-    Settings,
+    PropertyCommands,
     Words,
     chain,
 )
-from mondrian.importer.keys import Key, KeyMap
+from mondrian.importer.keys import KeyMap, Tonality
 from mondrian.importer.lengths import STRAIGHT
-from mondrian.importer.moves import pitch_of
-from mondrian.importer.names import SCALES, Names
-from mondrian.importer.piece import Event
-from mondrian.importer.progress import Progress
+from mondrian.importer.library_names import SCALES, LibraryNames
+from mondrian.importer.piece import FileEvent
+from mondrian.importer.pitches import pitch_of
+from mondrian.importer.progress import ImportProgress
 from mondrian.importer.repeats import runs, size_of, with_count
 from mondrian.importer.rhythm import NO_GAP
 from mondrian.importer.style import Style
@@ -27,7 +27,7 @@ from mondrian.language.model.state import C_MAJOR
 
 # A voice always states its channel, controller and first note, so they start as nothing real.
 _NO_NOTE = pitch_of(-128, (), "")
-_OPENING: Settings = ["no channel", "no controller", "64v", "64o", NO_GAP, STRAIGHT]
+_OPENING: PropertyCommands = ["no channel", "no controller", "64v", "64o", NO_GAP, STRAIGHT]
 _MIDDLE_C = 60
 _MODES = {False: C_MAJOR, True: (0, 2, 3, 5, 7, 8, 10)}
 _LEAST_REPEAT = 8  # characters saved
@@ -41,62 +41,64 @@ class Row:
     lead: Words  # from the state that the row above leaves
     body: Words
     bar: int = 0  # none for a row that takes no time
-    joint: tuple[Settings | None, Fragment] | None = None  # that state, and where the lead goes
+    lead_ends: tuple[PropertyCommands | None, Fragment] | None = (
+        None  # that state, and where the lead goes
+    )
     is_call: bool = False
 
     def with_body(self, body: Words, *, is_call: bool = False) -> "Row":
-        return Row(self.lead, body, self.bar, self.joint, is_call or self.is_call)
+        return Row(self.lead, body, self.bar, self.lead_ends, is_call or self.is_call)
 
-    def anchored_lead(self) -> Words:
-        """The lead, but naming the note outright."""
-        assert self.joint
-        settings, entry = self.joint
+    def absolute_lead(self) -> Words:
+        """Gives the lead with its note named outright."""
+        assert self.lead_ends
+        settings, entry = self.lead_ends
         return chain((Fragment((), (), None, _NO_NOTE, settings), entry)).words
 
 
 @dataclass(frozen=True)
-class Shared:
-    """What the voices of a piece share."""
+class PieceContext:
+    """The voices of a piece share these."""
 
     bars: Barlines
     keys: KeyMap
-    names: Names
+    names: LibraryNames
     end_tick: int
     voices: int
     style: Style
-    progress: Progress
+    progress: ImportProgress
 
-    def scale_words(self, key: Key) -> Words:
+    def scale_words(self, key: Tonality) -> Words:
         offsets = " ".join(map(str, _MODES[key.is_minor]))
         return f"{_MIDDLE_C + key.tonic}n", self.names.of(f"${offsets}$", SCALES)
 
 
-def rows_of(events: list[Event], shared: Shared, *, fills_piece: bool) -> list[Row]:
+def rows_of(events: list[FileEvent], context: PieceContext, *, fills_piece: bool) -> list[Row]:
     """The first row is the voice's set-up: what it sends before its first note, at tick 0."""
-    bar_writer = BarWriter(events, shared.bars, shared.names, shared.style)
+    bar_writer = BarWriter(events, context.bars, context.names, context.style)
     set_up = list(takewhile(lambda e: not e.tick and e.kind != midi.NOTE_ON, events))
-    stretches = shared.bars.stretches(events[len(set_up) :], shared.end_tick)
+    stretches = context.bars.stretches(events[len(set_up) :], context.end_tick)
     clock = stretches[-1].end if stretches else 0
-    if fills_piece and clock < shared.end_tick:
-        stretches.append(Stretch(shared.bars.at(clock), clock, shared.end_tick, []))
-    keys = _keys_of(stretches, shared.keys)
-    fragments = _figures(bar_writer, stretches, [key.scale for key in keys], shared)
+    if fills_piece and clock < context.end_tick:
+        stretches.append(Stretch(context.bars.at(clock), clock, context.end_tick, []))
+    keys = _keys_of(stretches, context.keys)
+    fragments = _bar_fragments(bar_writer, stretches, [key.scale for key in keys], context)
     has_steps = True
-    if shared.style.compress and _is_chromatic(stretches, keys):
+    if context.style.compress and _is_chromatic(stretches, keys):
         # A riff that moves by semitones keeps its spelling only if it is written in them.
         chromatic = list(map(bar_writer.in_semitones, stretches, fragments))
         if _distinct_size(chromatic) < (1 - _SEMITONES_MUST_SAVE) * _distinct_size(fragments):
             fragments, has_steps = chromatic, False
 
-    writer = _RowWriter(shared.style.compress)
-    opening = shared.keys.at(0)
-    heading = [bar_writer.sounds.message(e.message, e.release, opening.scale) for e in set_up]
-    writer.write_heading([*heading, Fragment((), _first_touch(fragments))])
+    writer = _RowWriter(context.style.compress)
+    opening = context.keys.at(0)
+    heading = [bar_writer.event_writer.message(e.message, e.release, opening.scale) for e in set_up]
+    writer.write_heading([*heading, Fragment((), _first_needs(fragments))])
     scale = opening.scale
     numbers, start = [stretch.bar.number for stretch in stretches], 0
     for key, section in groupby(keys):
         if has_steps and key.scale != scale:
-            words, scale = shared.scale_words(key), key.scale
+            words, scale = context.scale_words(key), key.scale
             writer.write(Fragment(words, last=pitch_of(_MIDDLE_C + key.tonic, (), "")), 0)
         stop = start + len(list(section))
         writer.write_bars(fragments[start:stop], numbers[start:stop])
@@ -104,12 +106,12 @@ def rows_of(events: list[Event], shared: Shared, *, fills_piece: bool) -> list[R
     return writer.rows
 
 
-def heading_of(messages: list[Event], shared: Shared) -> Words:
-    """For messages that are all at tick 0."""
-    return rows_of(messages, shared, fills_piece=False)[0].body
+def heading_of(messages: list[FileEvent], context: PieceContext) -> Words:
+    """Writes messages that are all at tick 0."""
+    return rows_of(messages, context, fills_piece=False)[0].body
 
 
-def _keys_of(stretches: list[Stretch], keys: KeyMap) -> list[Key]:
+def _keys_of(stretches: list[Stretch], keys: KeyMap) -> list[Tonality]:
     """A voice takes up a new key when it next has a pitch to write."""
     found, key = [], keys.at(0)
     for stretch in stretches:
@@ -121,21 +123,24 @@ def _keys_of(stretches: list[Stretch], keys: KeyMap) -> list[Key]:
     return found
 
 
-def _figures(
-    bar_writer: BarWriter, stretches: list[Stretch], scales: list[tuple[int, ...]], shared: Shared
+def _bar_fragments(
+    bar_writer: BarWriter,
+    stretches: list[Stretch],
+    scales: list[tuple[int, ...]],
+    context: PieceContext,
 ) -> list[Fragment]:
-    in_bars = shared.bars.at(shared.end_tick).number * shared.voices <= _MOST_COUNTED_BARS
+    in_bars = context.bars.at(context.end_tick).number * context.voices <= _MOST_COUNTED_BARS
     fragments = []
     for stretch, scale in zip(stretches, scales, strict=True):
         if stretch.events:
             fragments.append(bar_writer.bar(stretch, scale))
-            shared.progress.advance(len(stretch.events))
+            context.progress.advance(len(stretch.events))
         else:
             fragments.append(bar_writer.rest(stretch, in_bars=in_bars))
     return fragments
 
 
-def _is_chromatic(stretches: list[Stretch], keys: list[Key]) -> bool:
+def _is_chromatic(stretches: list[Stretch], keys: list[Tonality]) -> bool:
     outside = [
         event.key % 12 not in key.scale
         for stretch, key in zip(stretches, keys, strict=True)
@@ -149,8 +154,8 @@ def _distinct_size(fragments: list[Fragment]) -> int:
     return size_of([word for words in {fragment.words for fragment in fragments} for word in words])
 
 
-def _first_touch(fragments: list[Fragment]) -> Needs:
-    """What the bars first need of each property. Each line sets its own controller."""
+def _first_needs(fragments: list[Fragment]) -> Needs:
+    """Finds what the bars first need of each property. Each line sets its own controller."""
     firsts = dict([need for fragment in fragments for need in fragment.needs][::-1])
     return tuple(need for need in sorted(firsts.items()) if need[0] != CONTROLLER)
 
@@ -159,7 +164,7 @@ class _RowWriter:
     def __init__(self, compress: bool) -> None:
         self.rows: list[Row] = []
         self._compress = compress
-        # A figure with no words, which leaves the state that the rows so far do.
+        # A fragment with no words, which leaves the state that the rows so far do.
         self._here = Fragment((), (), None, _NO_NOTE, _OPENING)
 
     def write(self, fragment: Fragment, bar: int) -> None:

@@ -1,4 +1,4 @@
-"""The lines that `-q` rounds to: the straight grid, or in some beats its triplets."""
+"""`-q` rounds to the straight grid or, in some beats, to its triplets."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from mondrian.importer.bars import Barlines
 _FEWEST_TICKS = 8  # in a triplet, for one that falls between two ticks to be told from chance
 
 
-class Ruler:
+class BeatGrids:
     """Times are in ticks of the new resolution, times `scale`, so a file's own ticks are exact.
 
     A beat is the time that takes one grid or the other: a quarter, or the meter's unit if that is
@@ -22,7 +22,7 @@ class Ruler:
         self._last = (0, 0, 0)  # the bar last asked about: its start, its end and its beat
 
     def beat_at(self, time: int) -> tuple[int, int] | None:
-        """Its start and length. None where no triplet fits, as at the end of an odd bar."""
+        """Gives its start and length, or None where no triplet fits, as at an odd bar's end."""
         start, end, length = self._last
         if not start <= time < end:
             start, end, length = self._last = self._bar_at(time)
@@ -46,7 +46,7 @@ class Ruler:
         return beat_start + _nearest(time - beat_start, self.triplet)
 
     def is_on_a_triplet(self, time: int, tick: int) -> bool:
-        """And not on the straight grid. `tick` is the time of one of the file's own ticks."""
+        """It must be off the straight grid too. `tick` is the time of one of the file's ticks."""
         if not time % self.cell or not (beat := self.beat_at(time)):
             return False
         miss = abs(time - self.triplet_line(time, beat[0]))
@@ -54,7 +54,7 @@ class Ruler:
         return miss < tick if falls_between else not miss
 
     def votes(self, times: Iterable[int]) -> dict[tuple[int, int], int]:
-        """By how much each beat's times are nearer to its triplets; below 0, to the straight grid.
+        """Scores each beat: above 0 if its times are nearer to triplets than to straight lines.
 
         A miss counts in cells of its own grid, or the finer grid would win for any loose playing.
         """
@@ -67,34 +67,38 @@ class Ruler:
         return votes
 
 
-class Grid:
-    """The lines for one voice. Its notes are their starts and lengths."""
+class VoiceGrid:
+    """One voice is rounded to this. Each of `notes` is a start and a length."""
 
-    def __init__(self, ruler: Ruler, notes: list[tuple[int, int]]) -> None:
-        self._ruler = ruler
-        by_starts = ruler.votes(start for start, _ in notes)
+    def __init__(self, beat_grids: BeatGrids, notes: list[tuple[int, int]]) -> None:
+        self._beat_grids = beat_grids
+        by_starts = beat_grids.votes(start for start, _ in notes)
         self.triplet_beats = {beat for beat, vote in by_starts.items() if vote > 0}
         # Ends tell of touch more than of rhythm. They only settle an open beat beside triplets.
         edges = {edge for start, length in self.triplet_beats for edge in (start, start + length)}
         ends = (self.nearest(start) + length for start, length in notes) if edges else ()
         self.triplet_beats |= {
             beat
-            for beat, vote in ruler.votes(ends).items()
+            for beat, vote in beat_grids.votes(ends).items()
             if vote > 0 and beat not in by_starts and (beat[0] in edges or sum(beat) in edges)
         }
 
     def _triplets_at(self, time: int) -> tuple[int, int] | None:
-        beat = self._ruler.beat_at(time) if self.triplet_beats else None
+        beat = self._beat_grids.beat_at(time) if self.triplet_beats else None
         return beat if beat in self.triplet_beats else None
 
     def nearest(self, time: int) -> int:
         beat = self._triplets_at(time)
-        return self._ruler.triplet_line(time, beat[0]) if beat else self._ruler.straight_line(time)
+        return (
+            self._beat_grids.triplet_line(time, beat[0])
+            if beat
+            else self._beat_grids.straight_line(time)
+        )
 
     def after(self, line: int) -> int:
-        """The next line. `line` may be one of another voice's."""
+        """Gives the next line. `line` may be one of another voice's."""
         beat = self._triplets_at(line)
-        origin, step = (beat[0], self._ruler.triplet) if beat else (0, self._ruler.cell)
+        origin, step = (beat[0], self._beat_grids.triplet) if beat else (0, self._beat_grids.cell)
         return line + step - (line - origin) % step
 
 

@@ -8,7 +8,7 @@ from mondrian.common.errors import MondrianError
 MAX_FILE_BYTES = 4 * 2**20
 MAX_FILE_EVENTS = 500_000
 
-Timed = tuple[int, bytes]  # a tick and a message
+TickMessage = tuple[int, bytes]  # a tick and a message
 
 
 class BadMidi(MondrianError):
@@ -16,7 +16,7 @@ class BadMidi(MondrianError):
 
 
 class Repairs:
-    """What was done about damage. Each kind is told once, however often it occurs."""
+    """What was done about damage. Each kind is reported once, however often it occurs."""
 
     def __init__(self) -> None:
         self._counts: Counter[str] = Counter()
@@ -40,5 +40,5 @@ class Contents:
     """Tracks that play together, timed in ticks, without their end-of-track events."""
 
     resolution: int
-    tracks: list[list[Timed]]
+    tracks: list[list[TickMessage]]
     end_tick: int

@@ -10,9 +10,9 @@ from mondrian.midifile.contents import (
     BadMidi,
     Contents,
     Repairs,
-    Timed,
+    TickMessage,
 )
-from mondrian.midifile.track import Track, read_track
+from mondrian.midifile.track import ParsedTrack, read_track
 
 _HEADER, _TRACK = b"MThd", b"MTrk"
 _HEADER_BYTES = 14
@@ -59,7 +59,7 @@ def _number(data: bytes, at: int, size: int) -> int:
 
 
 def _unwrap(data: bytes, repairs: Repairs) -> tuple[bytes, int]:
-    """The data up to the MIDI file's end, and where in it the header starts."""
+    """Gives the data up to the MIDI file's end, and where in it the header starts."""
     if data.startswith(b"RIFF") and data[8:12] == b"RMID":
         at = 12
         while at + 8 <= len(data):
@@ -88,8 +88,8 @@ def _next_track(data: bytes, at: int) -> int:
     return len(data) if found < 0 else found
 
 
-def _read_tracks(data: bytes, at: int, repairs: Repairs) -> list[Track]:
-    tracks: list[Track] = []
+def _read_tracks(data: bytes, at: int, repairs: Repairs) -> list[ParsedTrack]:
+    tracks: list[ParsedTrack] = []
     events_left = MAX_FILE_EVENTS
     while at < len(data):
         if not _starts_chunk(data, at):
@@ -113,8 +113,8 @@ def _read_tracks(data: bytes, at: int, repairs: Repairs) -> list[Track]:
 
 def _read_chunk(
     data: bytes, start: int, number: int, events_left: int, repairs: Repairs
-) -> tuple[Track, int]:
-    """A track, and where the next chunk is. Its length is believed if a track can end there."""
+) -> tuple[ParsedTrack, int]:
+    """Gives a track and the next chunk's offset. A length is believed if a track can end there."""
     end = start + _number(data, start - 4, 4)
     is_believed = end == len(data) or (
         end < len(data) and (_starts_chunk(data, end) or data.endswith(_LAST_EVENT, start, end))
@@ -130,17 +130,17 @@ def _read_chunk(
     return track, stop
 
 
-def _one_after_another(tracks: list[Track]) -> list[Track]:
+def _one_after_another(tracks: list[ParsedTrack]) -> list[ParsedTrack]:
     moved, start = [], 0
     for track in tracks:
         events = [(start + tick, message) for tick, message in track.events]
         start += track.end_tick
-        moved.append(Track(events, start, track.count))
+        moved.append(ParsedTrack(events, start, track.count))
     return moved
 
 
 def _from_frames(
-    division: int, tracks: list[list[Timed]], end_tick: int, repairs: Repairs
+    division: int, tracks: list[list[TickMessage]], end_tick: int, repairs: Repairs
 ) -> Contents:
     """SMPTE time keeps its ticks. A quarter becomes half a second of them, or else a second."""
     frames, ticks_a_frame = 256 - (division >> 8), division & 0xFF

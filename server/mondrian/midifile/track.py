@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from mondrian.common import midi
-from mondrian.midifile.contents import MAX_FILE_EVENTS, BadMidi, Repairs, Timed
+from mondrian.midifile.contents import MAX_FILE_EVENTS, BadMidi, Repairs, TickMessage
 
 _OVER_127 = "a data byte is over 127; 127 was used"
 _NOT_FOR_FILES = "a system message that is no sysex has no spelling; it was dropped"
@@ -14,8 +14,8 @@ _WIRE_MESSAGE = re.compile(rb"[\x80-\xff][\x00-\x7f]*")
 
 
 @dataclass(frozen=True)
-class Track:
-    events: list[Timed]
+class ParsedTrack:
+    events: list[TickMessage]
     end_tick: int
     count: int  # the events met, kept or not
 
@@ -26,8 +26,8 @@ class _CutShort(Exception):
 
 def read_track(
     data: bytes, start: int, limit: int, number: int, events_left: int, repairs: Repairs
-) -> tuple[Track, int]:
-    """The track, and the offset after its end-of-track, or else `limit`. Raises BadMidi."""
+) -> tuple[ParsedTrack, int]:
+    """Gives the track, and the offset after its end-of-track, or else `limit`. Raises BadMidi."""
     reader = _Reader(data, start, limit, number, events_left, repairs)
     try:
         if not reader.read_to_end_of_track():
@@ -36,7 +36,7 @@ def read_track(
         repairs.add("it breaks off inside an event, which was dropped", number)
         reader.at = limit
     reader.break_off_sysex()
-    return Track(reader.events, reader.tick, reader.count), reader.at
+    return ParsedTrack(reader.events, reader.tick, reader.count), reader.at
 
 
 def is_possible_key(message: bytes) -> bool:
@@ -56,7 +56,7 @@ class _Reader:
     def __init__(
         self, data: bytes, start: int, limit: int, number: int, events_left: int, repairs: Repairs
     ) -> None:
-        self.events: list[Timed] = []
+        self.events: list[TickMessage] = []
         self.at = start
         self.tick = 0
         self.count = 0
@@ -69,7 +69,7 @@ class _Reader:
         self._open_sysex: tuple[int, bytearray] | None = None  # its index, and its data so far
 
     def read_to_end_of_track(self) -> bool:
-        """Whether there is one."""
+        """Says whether there is one."""
         while self._read_plain_messages() < self._limit:
             tick = self.tick + self._quantity()
             self._count()
@@ -92,9 +92,9 @@ class _Reader:
         return False
 
     def _read_plain_messages(self) -> int:
-        """The short way through nearly all of a file: sound channel messages and short meta events.
+        """This fast path reads nearly all of a file: valid channel messages and short meta events.
 
-        It stops before any other event, and near the track's end. Gives that offset.
+        It stops before any other event, and near the track's end, and returns that offset.
         """
         data, at, tick, running = self._data, self.at, self.tick, self._running
         events, last = self.events, self._limit - _LONGEST_PLAIN

@@ -1,4 +1,4 @@
-"""A piece's structure as a painting: time runs to the right, and a stack splits into its lines."""
+"""Paints a piece's structure: time runs to the right, and a stack splits into its lines."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, cycle, groupby, islice, pairwise, product
@@ -67,7 +67,7 @@ def _part_labels(piece: Span) -> list[tuple[str, float]]:
 
 
 def _rows(stack: Span, top: float, bottom: float) -> list[tuple[Span, float, float]]:
-    """Each line with its top and bottom; none if they do not fit."""
+    """Gives each line with its top and bottom, or none if they do not fit."""
     spare = bottom - top - _LOWEST * len(stack.inside)
     if spare < 0:
         return []
@@ -77,7 +77,7 @@ def _rows(stack: Span, top: float, bottom: float) -> list[tuple[Span, float, flo
 
 
 def _fields(piece: Span, axis: Axis) -> Iterator[Field]:
-    """Rectangles that cover the canvas."""
+    """Covers the canvas with rectangles."""
     pending = [(piece, axis.end, float(_MARGIN), float(_MARGIN + _HEIGHT))]
     while pending:
         line, end, top, bottom = pending.pop()
@@ -99,7 +99,7 @@ def _fields(piece: Span, axis: Axis) -> Iterator[Field]:
 
 
 def _opens(span: Span, axis: Axis, height: float) -> bool:
-    """Whether there is room to show what is inside, and anything to see there."""
+    """Says whether there is room to show what is inside, and anything to see there."""
     width = axis.x(span.end) - axis.x(span.start)
     if span.kind is Kind.STACK:
         return width >= _NARROWEST and height >= _LOWEST * len(span.inside)

@@ -1,4 +1,4 @@
-"""A piano roll: time runs to the right and pitch upwards, with a colour a track."""
+"""Draws a piano roll: time runs to the right and pitch upwards, with a colour a track."""
 
 import re
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ _COLOURS = (
 )
 
 
-class Note(NamedTuple):
+class RollNote(NamedTuple):
     start: Time
     end: Time
     key: int
@@ -53,13 +53,15 @@ def piano_roll(score: Score, title: str) -> str:
     return svg.document(axis.right + _MARGIN, foot + _MARGIN, title, WHITE, shapes)
 
 
-def _notes(score: Score) -> list[Note]:
+def _notes(score: Score) -> list[RollNote]:
     notes = []
     for event in score.events:
         if held := event.releases:
-            notes.append(Note(held.time, event.time, held.message[1], held.track))
+            notes.append(RollNote(held.time, event.time, held.message[1], held.track))
         elif event.length is not None:
-            notes.append(Note(event.time, event.time + event.length, event.message[1], event.track))
+            notes.append(
+                RollNote(event.time, event.time + event.length, event.message[1], event.track)
+            )
     return notes
 
 
@@ -75,7 +77,7 @@ def _draw_keys(keys: range) -> Iterator[str]:
 
 
 def _bars(score: Score, spacing: Time) -> Iterator[tuple[int, Time]]:
-    """The number and time of bars, `spacing` or more apart. A change of meter starts a bar."""
+    """Yields the number and time of bars, `spacing` or more apart. A new meter starts a bar."""
     sections = meters_of(score.events).sections
     ends = [*(section.start for section in sections[1:]), score.end]
     free: Time = 0
@@ -99,7 +101,9 @@ def _draw_bars(score: Score, axis: Axis) -> Iterator[str]:
             free = x + svg.text_width(str(number), 13) + 8
 
 
-def _draw_notes(notes: list[Note], keys: range, inks: dict[int, int], axis: Axis) -> Iterator[str]:
+def _draw_notes(
+    notes: list[RollNote], keys: range, inks: dict[int, int], axis: Axis
+) -> Iterator[str]:
     height = _HEIGHT / len(keys)
     yield f'<g stroke="{BLACK}" stroke-width="{1.5 if len(notes) <= 400 else 0.4}">'
     # The longest first, so that none hides a shorter one.
@@ -110,7 +114,9 @@ def _draw_notes(notes: list[Note], keys: range, inks: dict[int, int], axis: Axis
     yield "</g>"
 
 
-def _draw_grid(notes: list[Note], keys: range, inks: dict[int, int], axis: Axis) -> Iterator[str]:
+def _draw_grid(
+    notes: list[RollNote], keys: range, inks: dict[int, int], axis: Axis
+) -> Iterator[str]:
     rows = {key: bytearray(_COLUMNS) for key in keys}  # 0, or 1 more than an ink
     for note in notes:
         first = min(note.start * _COLUMNS // (axis.end or 1), _COLUMNS - 1)

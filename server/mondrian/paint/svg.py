@@ -1,4 +1,4 @@
-"""What both pictures are made of: the colours, a time axis, and text that stays text."""
+"""Both pictures use these: the colours, a time axis, and text that stays text."""
 
 from collections.abc import Iterable, Iterator
 from html import escape
@@ -53,7 +53,7 @@ def text(x: float, y: float, words: str, size: float, colour: str, anchor: str =
 
 
 def text_width(words: str, size: float) -> float:
-    """A generous guess, as the font is the viewer's."""
+    """This is a generous guess, as the font is the viewer's."""
     return size * sum(1 if c in "mwMW" or c >= "\u2e80" else 0.6 for c in shortened(words))
 
 
@@ -67,7 +67,7 @@ def _plain(words: str) -> str:
 
 
 def text_of(message: bytes) -> str:
-    """What a text event says, on one line. A file does not say how it is encoded."""
+    """Gives what a text event says, on one line. A file does not say how it is encoded."""
     data = message[2:]
     words = data.decode("utf-8", "replace")
     # A few stray bytes do not make UTF-8 a Western code page.
@@ -78,7 +78,7 @@ def text_of(message: bytes) -> str:
 
 
 def captions(score: Score) -> list[list[tuple[Time, str]]]:
-    """A row of the markers and one of the lyrics, if the piece has any."""
+    """Gives a row of the markers and one of the lyrics, if the piece has any."""
     rows = (
         sorted(
             ((e.time, text_of(e.message)) for e in score.events if e.message.startswith(kind)),
@@ -90,7 +90,7 @@ def captions(score: Score) -> list[list[tuple[Time, str]]]:
 
 
 def draw_captions(rows: list[list[tuple[Time, str]]], axis: Axis, top: float) -> Iterator[str]:
-    """Each at its time, but for those that would run into the one before."""
+    """Draws each at its time, but for those that would run into the one before."""
     for number, row in enumerate(rows, 1):
         free = axis.left
         for time, words in row:

@@ -40,10 +40,7 @@ _NEWER_FLUIDSYNTH = "FluidSynth 2.5 or later"
 
 
 def find_soundfont(chosen: str | None = None) -> str:
-    """The path of the chosen SoundFont, else of the best in the usual places.
-
-    Raises MondrianError.
-    """
+    """Gives the chosen SoundFont, else the best in the usual places. Raises MondrianError."""
     if chosen:
         path = os.path.expanduser(chosen)
         if fault := _fault(path):
@@ -147,7 +144,7 @@ def _rank(path: str) -> tuple[int, bool, str]:
 
 
 def _fault(path: str) -> str | None:
-    """Why the file is no SoundFont that can be read, if it is not."""
+    """Says why the file is no SoundFont that can be read, if it is not."""
     if os.path.exists(path) and not os.path.isfile(path):
         return "it is not a regular file"
     try:

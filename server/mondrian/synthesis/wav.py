@@ -1,4 +1,4 @@
-"""Timed messages to WAV, through FluidSynth.
+"""Renders timed messages to WAV, through FluidSynth.
 
 The piece is played twice. The first time finds its peak and how long its last notes ring, so
 that the second can be written straight out, behind a finished header, and cannot clip.
@@ -23,7 +23,7 @@ _DIED_AWAY = 10 ** (-66 / 20)  # of the piece's peak
 _SILENCE = 1e-5  # FluidSynth's reverb never quite reaches zero.
 _MOST_GAIN = 1.0  # so that a soft piece stays soft
 
-Progress = Callable[[float], object]  # is given the part of the work that is done, up to 1
+OnProgress = Callable[[float], object]  # is given the part of the work that is done, up to 1
 
 
 class Schedule(NamedTuple):
@@ -32,10 +32,10 @@ class Schedule(NamedTuple):
 
 
 def write_wav(
-    schedule: Schedule, soundfont: str, file: BinaryIO, progress: Progress = lambda _: None
+    schedule: Schedule, soundfont: str, file: BinaryIO, progress: OnProgress = lambda _: None
 ) -> None:
-    """16-bit stereo, with the last notes' decay. `file` need not be able to seek."""
-    peak, frames = _rehearse(schedule, soundfont, lambda done: progress(done / 2))
+    """Writes 16-bit stereo, with the last notes' decay. `file` need not be able to seek."""
+    peak, frames = _measure(schedule, soundfont, lambda done: progress(done / 2))
     size = 4 * frames
     file.write(struct.pack("<4sI4s", b"RIFF", 36 + size, b"WAVE"))
     file.write(struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 2, RATE, 4 * RATE, 4, 16))
@@ -46,8 +46,8 @@ def write_wav(
             progress((1 + (start + count) / frames) / 2)
 
 
-def _rehearse(schedule: Schedule, soundfont: str, progress: Progress) -> tuple[float, int]:
-    """The peak at a gain of 1, and the frame at which the sound has died away."""
+def _measure(schedule: Schedule, soundfont: str, progress: OnProgress) -> tuple[float, int]:
+    """Finds the peak at a gain of 1, and the frame at which the sound has died away."""
     peak, frames = _SILENCE, schedule.frames + _LONGEST_DECAY_FRAMES
     with closing(_Synthesizer(soundfont, 1.0)) as synthesizer:
         for start, count in synthesizer.play(schedule, frames):
@@ -61,17 +61,17 @@ def _rehearse(schedule: Schedule, soundfont: str, progress: Progress) -> tuple[f
 
 
 @contextmanager
-def _standard_error_shut() -> Iterator[None]:
-    with open(os.devnull, "wb") as nowhere, open(os.dup(2), "wb") as kept:
+def _standard_error_silenced() -> Iterator[None]:
+    with open(os.devnull, "wb") as nowhere, open(os.dup(2), "wb") as saved:
         os.dup2(nowhere.fileno(), 2)
         try:
             yield
         finally:
-            os.dup2(kept.fileno(), 2)
+            os.dup2(saved.fileno(), 2)
 
 
 class _Synthesizer(FluidSynth):
-    """With no audio driver."""
+    """It has no audio driver."""
 
     def __init__(self, soundfont: str, gain: float) -> None:
         for level in range(5):  # Its log would fill the terminal; failures are told by results.
@@ -82,14 +82,16 @@ class _Synthesizer(FluidSynth):
         self._write_samples = load_fluidsynth().fluid_synth_write_s16
         self._buffer = create_string_buffer(8 * _BLOCK_FRAMES)
         try:
-            with _standard_error_shut():  # The loader that it tries second has a log of its own.
+            with (
+                _standard_error_silenced()
+            ):  # The loader that it tries second has a log of its own.
                 self.load(soundfont)
         except MondrianError:
             self.close()
             raise
 
     def play(self, schedule: Schedule, frames: int) -> Iterator[tuple[int, int]]:
-        """The start and size of each block to be asked for, with the messages before it sent."""
+        """Yields the start and size of each block, once the messages before it are sent."""
         now = 0
         for frame, port, message in (*schedule.messages, (frames, 0, b"")):
             while now < frame:
@@ -100,7 +102,7 @@ class _Synthesizer(FluidSynth):
                 self.send(message, port)
 
     def level(self, frames: int) -> float:
-        """The peak of the next frames, which may be over full scale."""
+        """Gives the peak of the next frames, which may be over full scale."""
         self._write_floats(self.engine.synth, frames, self._buffer, 0, 2, self._buffer, 1, 2)
         samples = struct.unpack_from(f"{2 * frames}f", self._buffer)
         return float(max(max(samples), -min(samples)))

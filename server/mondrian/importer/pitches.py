@@ -1,4 +1,4 @@
-"""The command that leads from one note to the next."""
+"""Spells the command that leads from one note to the next."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -19,8 +19,8 @@ class Pitch:
     word: str
 
 
-class Move(str):
-    """A word with steps in it. It knows its other spelling, which `-c` may prefer."""
+class WordInSteps(str):
+    """It also holds its spelling in semitones, which `-c` may prefer."""
 
     in_semitones: str
 
@@ -33,13 +33,13 @@ def pitch_of(key: int, scale: tuple[int, ...], drum: str) -> Pitch:
 def spelled_both_ways(in_steps: str, in_semitones: str) -> str:
     if in_steps == in_semitones:
         return in_steps
-    word = Move(in_steps)
+    word = WordInSteps(in_steps)
     word.in_semitones = in_semitones
     return word
 
 
 @cache
-def move(key: int, target: Pitch) -> str:
+def pitch_command(key: int, target: Pitch) -> str:
     plain = pitch_of(target.key, (), target.drum)
     return spelled_both_ways(_spelled(key, target), _spelled(key, plain))
 

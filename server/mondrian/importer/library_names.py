@@ -1,4 +1,4 @@
-"""The library's names for programs, drums, controllers and scales."""
+"""Looks up the library's names for programs, drums, controllers and scales."""
 
 import re
 from functools import cache
@@ -11,19 +11,19 @@ GENERAL_MIDI, SCALES = "gm.mon", "scales.mon"
 
 @cache
 def _names_in(file: str) -> dict[str, str]:
-    """Each macro's text, to its last name: `major` is defined after `ionian`."""
+    """Maps each macro's text to its last name: `major` is defined after `ionian`."""
     text = Path(LIBRARY, file).read_text(encoding="utf-8")
     return dict(re.findall(r"^!([^!]+)!(\w+)$", text, re.MULTILINE))
 
 
-class Names:
+class LibraryNames:
     """Remembers which files the text has to include."""
 
     def __init__(self) -> None:
         self.files: set[str] = set()
 
     def of(self, text: str, file: str = GENERAL_MIDI) -> str:
-        """The macro with exactly this text, or else the text."""
+        """Gives the macro with exactly this text, or else the text."""
         name = _names_in(file).get(text)
         if name:
             self.files.add(file)

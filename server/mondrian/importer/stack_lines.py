@@ -3,18 +3,18 @@
 from itertools import groupby, pairwise
 
 from mondrian.common import midi
-from mondrian.importer.piece import Event
+from mondrian.importer.piece import FileEvent
 
 _MOST_LINES = 4  # Any more, and one line of `h` notes is easier to read.
 # A sysex is for every channel.
 _CHANNEL_BITS = {None: 0xFFFF} | {channel: 1 << channel for channel in range(16)}
 
-Chord = list[Event]  # notes that start and end together, or one event without a length
-Line = list[Chord]
+Chord = list[FileEvent]  # notes that start and end together, or one event without a length
+StackLine = list[Chord]
 
 
-def stack_of(events: list[Event], is_played: bool) -> tuple[list[Line], int]:
-    """The lines, and which is the main one: that fills the bar, and the next goes on from it.
+def stack_of(events: list[FileEvent], is_played: bool) -> tuple[list[StackLine], int]:
+    """Gives the lines, and the index of the one that fills the bar and leads to the next.
 
     Within a tick, lines sound in the order written: what must precede a note stands first.
     """
@@ -34,10 +34,10 @@ def stack_of(events: list[Event], is_played: bool) -> tuple[list[Line], int]:
     return [line for line in (before, *lines, after) if line], 1 if before else 0
 
 
-def _around_notes(events: list[Event]) -> tuple[Line, Line] | None:
-    """The messages that come before their tick's notes, and after. None if one is between two."""
-    before: Line = []
-    after: Line = []
+def _around_notes(events: list[FileEvent]) -> tuple[StackLine, StackLine] | None:
+    """Splits messages into those before their tick's notes and after, unless one is between."""
+    before: StackLine = []
+    after: StackLine = []
     tick, is_late = -1, False
     struck = late = 0  # the channels of this tick's notes, and of the messages after those
     for event in events:
@@ -56,19 +56,19 @@ def _around_notes(events: list[Event]) -> tuple[Line, Line] | None:
     return before, after
 
 
-def _in_order(events: list[Event]) -> Line:
-    line: Line = []
+def _in_order(events: list[FileEvent]) -> StackLine:
+    line: StackLine = []
     for _, run in groupby(events, lambda event: (event.tick, bool(event.ticks))):
         moment = list(run)
         line += _chords(moment) if moment[0].ticks else [[event] for event in moment]
     return line
 
 
-def _chords(notes: list[Event]) -> Line:
+def _chords(notes: list[FileEvent]) -> StackLine:
     """Of those that start together, the longest comes first, so that `h` can hold it."""
     if len({note.tick for note in notes}) == len(notes):
         return [[note] for note in notes]
-    chords: Line = []
+    chords: StackLine = []
     tick = ticks = -1
     for note in sorted(notes, key=lambda note: (note.tick, -note.ticks, note.key)):
         if note.tick == tick and note.ticks == ticks:
@@ -79,11 +79,11 @@ def _chords(notes: list[Event]) -> Line:
     return chords
 
 
-def _note_lines(notes: list[Event]) -> list[Line]:
+def _note_lines(notes: list[FileEvent]) -> list[StackLine]:
     if notes[0].channel == midi.DRUM_CHANNEL and len({note.channel for note in notes}) == 1:
         return _drum_lines(notes)
     chords = _chords(notes)
-    lines: list[Line] = []
+    lines: list[StackLine] = []
     for chord in sorted(chords, key=lambda chord: (chord[0].tick, -chord[-1].key)):
         top = chord[-1]
         nearest, least_leap = None, 128
@@ -100,23 +100,23 @@ def _note_lines(notes: list[Event]) -> list[Line]:
     return lines
 
 
-def _drum_lines(notes: list[Event]) -> list[Line]:
-    """A line for each drum, unless they take turns, as in a fill."""
+def _drum_lines(notes: list[FileEvent]) -> list[StackLine]:
+    """Each drum gets a line, unless they take turns, as in a fill."""
     if all(_may_follow(*pair) for pair in pairwise(notes)):
         return [[[note] for note in notes]]
-    drums: dict[int, Line] = {}
+    drums: dict[int, StackLine] = {}
     for note in notes:
         drums.setdefault(note.key, []).append([note])
     return [drums[key] for key in sorted(drums)]
 
 
-def _may_follow(earlier: Event, later: Event) -> bool:
+def _may_follow(earlier: FileEvent, later: FileEvent) -> bool:
     """A slight overlap is legato, not a second line."""
     return 3 * (earlier.end - later.tick) < earlier.ticks
 
 
-def _fits_between(messages: Line, line: Line) -> bool:
-    """Whether no message would cut a note in two."""
+def _fits_between(messages: StackLine, line: StackLine) -> bool:
+    """Says whether no message would cut a note in two."""
     starts = {chord[0].tick for chord in line}
     index = 0
     for (message,) in messages:

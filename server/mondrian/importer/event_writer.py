@@ -1,4 +1,4 @@
-"""The figure for one chord or one message."""
+"""Writes the fragment for one chord or one message."""
 
 from functools import cache
 
@@ -15,21 +15,21 @@ from mondrian.importer.fragments import (
     chain,
     words_in_semitones,
 )
-from mondrian.importer.lines import Chord
-from mondrian.importer.moves import Pitch, pitch_of, spelled_both_ways
-from mondrian.importer.names import Names
-from mondrian.importer.piece import Event
-from mondrian.importer.rhythm import Value
+from mondrian.importer.library_names import LibraryNames
+from mondrian.importer.piece import FileEvent
+from mondrian.importer.pitches import Pitch, pitch_of, spelled_both_ways
+from mondrian.importer.rhythm import NoteValue
+from mondrian.importer.stack_lines import Chord
 from mondrian.importer.style import Style
 
 _VELOCITIES = [(VELOCITY, f"{velocity}v") for velocity in range(128)]
 _RELEASES = [(RELEASE, f"{velocity}o") for velocity in range(128)]
 
 
-class Sounds:
+class EventWriter:
     """Spells the events of one voice."""
 
-    def __init__(self, events: list[Event], names: Names, style: Style) -> None:
+    def __init__(self, events: list[FileEvent], names: LibraryNames, style: Style) -> None:
         self._is_recoded = style.is_recoded
         self._names = names
         pedal = {e.message[2] for e in events if e.kind == midi.CONTROL and e.key == midi.SUSTAIN}
@@ -37,14 +37,14 @@ class Sounds:
         self._sound = cache(self._channel_and_pitch)
         self.message = cache(self._message)
 
-    def note(self, note: Event, value: Value, scale: tuple[int, ...]) -> Fragment:
+    def note(self, note: FileEvent, value: NoteValue, scale: tuple[int, ...]) -> Fragment:
         assert note.release is not None
         status, key, velocity = note.message
         channel, pitch = self._sound(status, key, scale)
         needs = channel, _VELOCITIES[velocity], _RELEASES[note.release]
         return Fragment(value.words, needs + value.needs, pitch)
 
-    def chord(self, notes: Chord, value: Value, scale: tuple[int, ...]) -> Fragment:
+    def chord(self, notes: Chord, value: NoteValue, scale: tuple[int, ...]) -> Fragment:
         """Parentheses keep a chord's lowest note current, so that the steps show the bass move."""
         fragments = [self.note(note, value, scale) for note in notes]
         if not value.is_held:
@@ -56,7 +56,7 @@ class Sounds:
         return Fragment((word,), inside.needs, inside.first)
 
     def _message(self, message: bytes, release: int | None, scale: tuple[int, ...]) -> Fragment:
-        """For an event with no length."""
+        """Writes an event with no length."""
         status, first, last = message[0], message[1], message[-1]
         if status >= midi.SYSEX:
             return Fragment((spell_braces(message, is_recoded=self._is_recoded),))
