@@ -126,7 +126,11 @@ def test_an_input_is_never_written_over(cli):
     (cli.folder / "link.mid").symlink_to("song")
     is_one_line(cli.run("compile", "-o", "link.mid", "song"), 1, "is an input")
     is_one_line(cli.run("compile", "-o", "song", input='"song"'), 1, "is an input")
-    is_one_line(cli.run("paint", "-o", "song", "song"), 1, "is an input")
+    for command in ("paint", "render"):
+        is_one_line(cli.run(command, "-o", "song", "song"), 1, "is an input")
+    cli.run("compile", "-o", "take", "song")
+    is_one_line(cli.run("import", "-o", "take", "take"), 1, "is an input")
+    assert keys_in(cli.folder / "take") == [60, 62]
     assert (cli.folder / "song").read_text() == "2 > 2"
 
 

@@ -162,7 +162,7 @@ def test_progress_shows_at_a_terminal(silent_sandbox):
         ("2", ["--soundfont", "song.mon"], "not an .sf2, .sf3 or .dls file"),
         ("2", ["--soundfont", "."], "not a regular file"),
         ("2", ["--soundfont", "cut.sf2"], "FluidSynth cannot read it"),
-        ("2", ["-o", "song.mon"], "is an input"),
+        ("2", ["-o", "song.mon"], "a name for text"),
         ("2", ["-o", "absent/song.wav"], "cannot write"),
     ],
 )

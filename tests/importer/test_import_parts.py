@@ -62,7 +62,7 @@ NAMES = {
     ),
     "format 0": ([named("A Song", DRUMS + FLUTE + BASS)], ["flute", "fingered_bass", "drums"]),
     "two channels of a track": (
-        [named("VoiceManager", FLUTE + DRUMS), track(BASS)],
+        [named("Band", FLUTE + DRUMS), track(BASS)],
         ["Band_flute", "Band_drums", "fingered_bass"],
     ),
     "a channel prefix": (
