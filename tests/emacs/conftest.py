@@ -1,17 +1,18 @@
-"""Real Emacs in a real terminal: keys go in through tmux, and emacsclient looks inside."""
+"""Real Emacs in a real terminal: keys go in through tmux, and questions through a socket."""
 
 import itertools
 import json
 import os
 import re
 import signal
-import subprocess
-from contextlib import ExitStack
+import socket
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import pytest
 
-from rig import DEADLINE, ROOT, is_listening, is_running, wait_until
+from rig import DEADLINE, ROOT, is_running, wait_until
+from rig.terminal import Terminal
 
 INIT = Path(__file__).with_name("init.el")
 LISP_ERROR = re.compile(
@@ -34,43 +35,51 @@ class Emacs:
     def __init__(self, sandbox, load=("-L", ROOT / "emacs", "-l", "mondrian")):
         self.sandbox, self.folder = sandbox, sandbox.folder
         sandbox.calm_emacs()
-        name = f"emacs{next(_numbers)}"
-        self._socket = self.folder / name
-        self.tmux_command = ["tmux", "-u", "-f", os.devnull, "-S", self.folder / f"{name}.tmux"]
-        self._env = {
-            **sandbox.env,
-            "TMPDIR": str(self.folder),
-            "TEST_EMACS_SOCKET": str(self._socket),
-        }
-        command = ["emacs", "-nw", "--no-site-file", "--no-site-lisp", *load, "-l", INIT]
-        window = ["-x", "160", "-y", "40", "-c", self.folder]
-        self.pid = int(self.tmux("new-session", "-dPF", "#{pane_pid}", *window, *command))
-        wait_until(lambda: is_listening(self._socket), "Emacs to start")
-
-    def _run(self, command):
-        done = subprocess.run(
-            command, env=self._env, capture_output=True, text=True, timeout=DEADLINE
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
-
-    def tmux(self, *words):
-        return self._run([*self.tmux_command, *words])
+        address = str(self.folder / f"emacs{next(_numbers)}")
+        words = ["emacs", "-nw", "--no-site-file", "--no-site-lisp", *load, "-l", INIT]
+        env = {"TMPDIR": str(self.folder), "TEST_EMACS_SOCKET": address}
+        with socket.create_server(address, family=socket.AF_UNIX) as listener:
+            listener.settimeout(DEADLINE)
+            self._terminal = Terminal(sandbox, f"{address}.tmux", words, (160, 40), **env)
+            self._socket, _ = listener.accept()
+        self._socket.settimeout(DEADLINE)
+        self._answers = self._socket.makefile("rb")
+        self.tmux, self.tmux_command = self._terminal.tmux, self._terminal.tmux_command
+        self.pid, self.wait_for = self._terminal.pid, self._terminal.wait
 
     def eval(self, form, *values):
-        """The value of `form`, whose each {} stands for one of `values`. Nil is None."""
+        """Returns the value of `form`, in which each {} stands for one of `values`. Nil is None."""
         form = form.format(*map(lisp, values)) if values else form
-        self._run(["emacsclient", "-s", self._socket, "-e", f"(test-eval '{form})"])
-        return json.loads(self._socket.with_suffix(".json").read_bytes())[0]
+        self._socket.sendall(form.encode() + b"\0")
+        try:
+            line = self._answers.readline()
+        except TimeoutError:
+            raise AssertionError(f"no answer, with this on screen:\n{self.screen}") from None
+        if not line:
+            raise ConnectionError("Emacs has hung up")
+        value, error = json.loads(line)
+        assert not error, f"{form}: {error}"
+        return value
 
     def do(self, form, *values):
         self.eval(f"(ignore {form})", *values)
 
     def keys(self, keys):
-        self.tmux("send-keys", *keys.split())
+        """Presses keys, and returns once Emacs has acted on them, is at a prompt, or has quit."""
+        self._terminal.press(*keys.split())
+        self._wait_for_keys()
 
     def type(self, text):
-        self.tmux("send-keys", "-l", "--", text.replace("\n", "\r"))
+        """Types text, and waits as `keys` does."""
+        self._terminal.type(text.replace("\n", "\r"))
+        self._wait_for_keys()
+
+    def _wait_for_keys(self):
+        with suppress(ConnectionError):  # The keys have ended Emacs.
+            self._terminal.wait_until_read()
+            self.wait_for(lambda: self.eval("(test-wants-key-p)"), "Emacs to act on the keys")
+            return
+        wait_until(lambda: not is_running(self.pid), "Emacs to exit")
 
     def command(self, name, *answers):
         """M-x, and the answers to its prompts."""
@@ -98,7 +107,7 @@ class Emacs:
 
     @property
     def screen(self):
-        return self.tmux("capture-pane", "-p")
+        return self._terminal.screen()
 
     @property
     def messages(self):
@@ -113,12 +122,6 @@ class Emacs:
     def diagnostics(self):
         return self.eval("(test-diagnostics)")
 
-    def wait_for(self, condition):
-        try:
-            return wait_until(condition)
-        except AssertionError as error:
-            raise AssertionError(f"{error}; the screen:\n{self.screen}") from None
-
     def said(self, part):
         """The first message with `part` in it, once there is one."""
         return self.wait_for(lambda: next((m for m in self.messages if part in m), None))
@@ -127,14 +130,10 @@ class Emacs:
         self.wait_for(lambda: part in self.screen)
 
     def settle(self):
-        """Waits until the keys sent so far are handled, and their requests answered."""
-        self.do("(setq test-is-idle nil)")
+        """Runs the hooks that follow a command, and waits until every request is answered."""
         self.keys("F12")
-        self.wait_for(
-            lambda: self.eval(
-                "(and test-is-idle (not (and mondrian--wire (mondrian--wire-open mondrian--wire))))"
-            )
-        )
+        is_waiting = "(and mondrian--wire (mondrian--wire-open mondrian--wire))"
+        self.wait_for(lambda: self.eval(f"(not {is_waiting})"), "the server's answers")
 
     def quit(self):
         self.keys("C-x C-c")
@@ -145,11 +144,12 @@ class Emacs:
         wait_until(lambda: not is_running(self.pid), "Emacs to exit")
 
     def close(self):
-        if is_running(self.pid):
-            try:
-                assert not [m for m in self.messages if LISP_ERROR.search(m)]
-            finally:
-                self.kill()
+        with self._socket, self._answers, closing(self._terminal):
+            if is_running(self.pid):
+                try:
+                    assert not [m for m in self.messages if LISP_ERROR.search(m)]
+                finally:
+                    self.kill()
 
 
 @pytest.fixture

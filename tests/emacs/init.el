@@ -1,7 +1,6 @@
-;;; init.el --- What the tests look through  -*- lexical-binding: t; no-byte-compile: t; -*-
+;;; init.el --- The tests' side of Emacs  -*- lexical-binding: t; no-byte-compile: t; -*-
 
 (require 'cl-lib)
-(require 'server)
 
 (setq inhibit-startup-screen t
       message-log-max t
@@ -9,16 +8,27 @@
       create-lockfiles nil
       auto-save-default nil
       flymake-no-changes-timeout 0.05
-      eldoc-idle-delay 0.05
-      server-name (getenv "TEST_EMACS_SOCKET"))
+      eldoc-idle-delay 0.05)
 
-(defun test-eval (form)
-  "Write FORM's value in the selected window to a file, as JSON.
-A long answer may not come whole through emacsclient."
-  (let ((value (with-current-buffer (window-buffer) (eval form t)))
-        (coding-system-for-write 'utf-8-unix))
-    (write-region (json-serialize (vector value) :null-object nil) nil
-                  (concat server-name ".json") nil 'quietly)))
+(defvar test-question "")
+
+(defun test-answer (socket text)
+  "Evaluate the form in TEXT, which ends in a null, in the selected window.
+Send [VALUE ERROR] to SOCKET as a line of JSON."
+  (setq test-question (concat test-question text))
+  (when (string-suffix-p "\0" test-question)
+    (let* ((form (substring test-question 0 -1))
+           (answer (condition-case failure
+                       (let ((value (with-current-buffer (window-buffer) (eval (read form) t))))
+                         (json-serialize (vector value nil) :null-object nil))
+                     (t (json-serialize (vector :null (error-message-string failure)))))))
+      (setq test-question "")
+      (process-send-string socket answer)
+      (process-send-string socket "\n"))))
+
+(defun test-wants-key-p ()
+  "Return t if Emacs has acted on every key, and waits for the next."
+  (and (waiting-for-user-input-p) (not (input-pending-p))))
 
 (defun test-messages ()
   (with-current-buffer (messages-buffer)
@@ -36,16 +46,16 @@ A long answer may not come whole through emacsclient."
 (defun test-diagnostics ()
   "Return [TYPE TEXT MESSAGE] for each of Flymake's diagnostics."
   (vconcat
-   (cl-loop for it in (cl-sort (flymake-diagnostics) #'< :key #'flymake-diagnostic-beg)
-            collect (vector (symbol-name (flymake-diagnostic-type it))
-                            (buffer-substring (flymake-diagnostic-beg it)
-                                              (flymake-diagnostic-end it))
-                            (flymake-diagnostic-text it)))))
+   (cl-loop for found in (cl-sort (flymake-diagnostics) #'< :key #'flymake-diagnostic-beg)
+            collect (vector (symbol-name (flymake-diagnostic-type found))
+                            (buffer-substring (flymake-diagnostic-beg found)
+                                              (flymake-diagnostic-end found))
+                            (flymake-diagnostic-text found)))))
 
 (defvar test-checks 0)
 (advice-add 'mondrian--flymake :after (lambda (&rest _) (cl-incf test-checks)))
 
-(defvar test-is-idle nil)
-(global-set-key [f12] (lambda () (interactive) (setq test-is-idle t)))
+(global-set-key [f12] #'ignore)
 
-(server-start)
+(make-network-process :name "tests" :family 'local :service (getenv "TEST_EMACS_SOCKET")
+                      :coding 'utf-8-unix :filter #'test-answer :noquery t)

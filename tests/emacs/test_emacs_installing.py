@@ -129,7 +129,7 @@ def take_the_program_away(sandbox):
     """Leaves a user with Python, and no `mondrian`. Gives where it is to be installed."""
     tools = sandbox.folder / "tools"
     tools.mkdir()
-    for name in "emacs", "emacsclient", "tmux", "sh", "gzip", "mkdir", "dirname", "tail", "grep":
+    for name in "emacs", "tmux", "sh", "gzip", "mkdir", "dirname", "tail", "grep":
         (tools / name).symlink_to(shutil.which(name))
     (tools / "python3").symlink_to(os.path.realpath(sys.executable))
     sandbox.env |= {"PATH": str(tools), "XDG_DATA_HOME": str(sandbox.folder / "my data")}

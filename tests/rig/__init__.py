@@ -14,11 +14,12 @@ DEADLINE = 20
 
 
 def wait_until(condition, what="the condition", seconds=DEADLINE):
-    """The first true value of `condition`."""
-    deadline = time.monotonic() + seconds
+    """Returns the first true value of `condition`."""
+    deadline, pause = time.monotonic() + seconds, 0.001
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.01)
+        time.sleep(pause)
+        pause = min(2 * pause, 0.02)
     return value
 
 

@@ -20,7 +20,9 @@ class VimChannel:
 
     def call(self, function, *arguments):
         self._socket.sendall(json.dumps(["call", function, arguments, -1]).encode())
-        _, result = json.loads(self._file.readline())
+        if not (line := self._file.readline()):
+            raise ConnectionError("Vim has hung up")
+        _, result = json.loads(line)
         assert result != "ERROR", f"{function}{arguments} failed"
         return result
 
@@ -38,9 +40,14 @@ class NeovimChannel:
         self._answers = msgpack.Unpacker(self._file, unicode_errors="surrogateescape")
 
     def call(self, function, *arguments):
-        request = [0, 1, "nvim_call_function", [function, arguments]]
+        return self.request("nvim_call_function", function, arguments)
+
+    def request(self, method, *arguments):
+        request = [0, 1, method, arguments]
         self._socket.sendall(msgpack.packb(request, unicode_errors="surrogateescape"))
-        _, _, error, result = self._answers.unpack()
+        if not (answer := next(self._answers, None)):
+            raise ConnectionError("Neovim has hung up")
+        _, _, error, result = answer
         if error:
             raise NeovimError(error[1])
         return result

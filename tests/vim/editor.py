@@ -1,15 +1,16 @@
-"""A real Vim or Neovim in a terminal of its own: keys go in by tmux, and questions by a socket."""
+"""A real Vim or Neovim in a terminal of its own, with a socket for questions."""
 
 import json
 import os
 import re
 import signal
 import socket
-import subprocess
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from rig import DEADLINE, ROOT, is_listening, is_running, wait_until
+from rig.terminal import Terminal
 from vim.channels import NeovimChannel, VimChannel
 
 EDITORS = ["vim", "nvim"]
@@ -21,10 +22,8 @@ TMUX_KEYS = {"CR": "Enter", "Esc": "Escape", "BS": "BSpace"}
 class Editor:
     def __init__(self, kind, sandbox, *settings, file="song.mon", size=(100, 24), plugin=PLUGIN):
         self.kind, self.is_vim, self.folder = kind, kind == "vim", sandbox.folder
-        self._own = Path(tempfile.mkdtemp(dir=sandbox.folder))
-        self._env = dict(sandbox.env)
-        self.tmux_command = ["tmux", "-u", "-f", os.devnull, "-S", str(self._own / "tmux")]
-        address, startup = str(self._own / "control"), self._own / "init.vim"
+        own = Path(tempfile.mkdtemp(dir=sandbox.folder))
+        address, startup = str(own / "control"), own / "init.vim"
         lines = [
             "set nocompatible noswapfile ttimeout ttimeoutlen=5 backspace=2",
             f"let &runtimepath = '{plugin},' . &runtimepath" if plugin else "",
@@ -36,25 +35,19 @@ class Editor:
             lines.append(f"let g:control = ch_open('unix:{address}')")
         startup.write_text("\n".join(lines))
         words = [kind, "-u", startup, "-i", "NONE", file]
-        words += [] if self.is_vim else ["--listen", address]
-        start = ["new-session", "-d", "-x", size[0], "-y", size[1], "-c", self.folder, *words]
         if self.is_vim:
             with socket.create_server(address, family=socket.AF_UNIX) as listener:
                 listener.settimeout(DEADLINE)
-                self.tmux(*start)
+                self._terminal = Terminal(sandbox, own / "tmux", words, size)
                 self._channel = VimChannel(listener)
         else:
-            self.tmux(*start)
+            self._terminal = Terminal(sandbox, own / "tmux", [*words, "--listen", address], size)
             wait_until(lambda: is_listening(address), "Neovim to listen")
             self._channel = NeovimChannel(address)
+        self.tmux, self.tmux_command = self._terminal.tmux, self._terminal.tmux_command
+        self.screen, self.wait = self._terminal.screen, self._terminal.wait
         self.wait_for("v:vim_did_enter")
         self.pid = self.call("getpid")
-
-    def tmux(self, *words):
-        command = [*self.tmux_command, *map(str, words)]
-        done = subprocess.run(command, env=self._env, capture_output=True)
-        assert done.returncode == 0, done.stderr
-        return done.stdout.decode()
 
     def call(self, function, *arguments):
         try:
@@ -74,26 +67,46 @@ class Editor:
         self.call("setline", 1, text.split("\n"))
 
     def press(self, keys):
-        """Types them. Special keys are spelled as in a mapping: <CR>, <F5>, <C-e>."""
-        for index, piece in enumerate(re.split(r"<(CR|Esc|BS|Tab|F\d|C-.)>", keys)):
+        """Types keys, and returns once the editor has acted on them, is at a prompt, or has quit.
+
+        Special keys are spelled as in a mapping: <CR>, <F5>, <C-e>. The server may answer later.
+        """
+        pieces = re.split(r"<(CR|Esc|BS|Tab|F\d|C-.)>", keys)  # Every other one is a special key.
+        with suppress(ConnectionError):  # The keys have ended the editor.
+            (self._press_in_vim if self.is_vim else self._press_in_neovim)(pieces)
+            return
+        wait_until(lambda: not is_running(self.pid), "the editor to end")
+
+    def _press_in_vim(self, pieces):
+        for index, piece in enumerate(pieces):
             if index % 2:
-                self.tmux("send-keys", TMUX_KEYS.get(piece, piece))
+                self._terminal.press(TMUX_KEYS.get(piece, piece))
             elif piece:
-                self.tmux("send-keys", "-H", *(f"{byte:x}" for byte in piece.encode()))
+                self._terminal.type(piece)
             if index % 2 and piece == "Esc":  # Else it and the next key may be read as Alt.
-                self.wait_for("mode() ==# 'n'")
+                self._wait_for_vim()
+        self._wait_for_vim()
+
+    def _wait_for_vim(self):
+        self._terminal.wait_until_read()
+        # Vim may answer one question before it looks at keys that it has read, but never two.
+        self.eval("0")
+        self.wait_for("empty(state('m')) || mode() ==# 'r'")
+
+    def _press_in_neovim(self, pieces):
+        """Neovim reads its terminal in another thread or process, which a question could overtake.
+
+        So the keys go to the function that this reader calls, on the questions' own socket.
+        """
+        keys = "".join(
+            f"<{piece}>" if index % 2 else piece.replace("<", "<lt>")
+            for index, piece in enumerate(pieces)
+        )
+        assert self._channel.request("nvim_input", keys) == len(keys.encode())
+        self._channel.request("nvim_get_mode")  # Neovim answers when it next waits, even for a key.
 
     def enter(self, command_line):
         self.press(f":{command_line}<CR>")
-
-    def screen(self, *flags):
-        return self.tmux("capture-pane", "-p", *flags)
-
-    def wait(self, condition, what):
-        try:
-            return wait_until(condition, what)
-        except AssertionError as error:
-            raise AssertionError(f"{error}, with this on screen:\n{self.screen()}") from None
 
     def wait_for(self, expression):
         return self.wait(lambda: self.eval(expression), expression)
@@ -151,4 +164,5 @@ class Editor:
         finally:
             self._channel.close()
             self.kill()
+            self._terminal.close()
         assert not re.search(COMPLAINTS, messages), messages

@@ -1,6 +1,7 @@
 """The performer's keys for the part under the cursor, its label, and the status line."""
 
 import os
+import re
 import signal
 
 import pytest
@@ -145,7 +146,7 @@ def test_each_window_shows_the_longest_summary_that_fits(launch, silent_sandbox)
     shown = []
     for width in 100, 80, 50, 25:
         editor.command(f"vertical resize {width} | redraw!")
-        editor.wait(lambda width=width: editor.screen().splitlines()[0][width] in "|│", "the split")
+        editor.wait(lambda width=width: re.match(f".{{{width}}}[|│]", editor.screen()), "the split")
         line = editor.screen().splitlines()[-2][:width]
         assert "no sound" in line
         shown.append(next(each for each in summaries if f" {each} " in line))
