@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-SYSTEM_TESTS := test-desktops test-alsa test-network test-new-editors test-new-fluidsynth \
-	test-new-python
+SYSTEM_TESTS := test-slow test-desktops test-alsa test-network test-new-editors \
+	test-new-fluidsynth test-new-python
 
 .PHONY: demo test test-systems $(SYSTEM_TESTS) lint benchmark clean demo-packages test-packages
 .NOTPARALLEL:
@@ -11,7 +11,7 @@ demo: demo-packages .venv/installed
 	@$(BIN)/python scripts/demo.py
 
 test: lint
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m 'not slow'
 
 test-systems: $(SYSTEM_TESTS)
 

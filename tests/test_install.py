@@ -18,7 +18,7 @@ import pytest
 
 from rig import ROOT, wait_until
 
-pytestmark = pytest.mark.timeout(600)
+pytestmark = [pytest.mark.slow, pytest.mark.early, pytest.mark.timeout(600)]
 
 
 @pytest.fixture(scope="module")

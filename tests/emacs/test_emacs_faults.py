@@ -3,6 +3,8 @@
 import os
 import signal
 
+import pytest
+
 from rig import MONDRIAN, freeze
 
 LARGE = "70n 990\n\n" + "# More than any socket holds without a reader.\n" * 20_000
@@ -69,6 +71,7 @@ def hang_the_server(sandbox, emacs):
     return pid
 
 
+@pytest.mark.slow
 def test_a_hung_server_stops_no_typing_and_is_replaced(sandbox, emacs, device):
     hung = hang_the_server(sandbox, emacs)
     device.wait_for_notes(1)

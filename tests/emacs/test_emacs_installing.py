@@ -154,6 +154,8 @@ def wait_for_installation(emacs):
     wait_until(lambda: emacs.eval("(not mondrian--installing)"), "the installation", seconds=400)
 
 
+@pytest.mark.early
+@pytest.mark.slow
 @pytest.mark.timeout(900)
 def test_the_first_key_installs_a_program_that_follows_the_clone(sandbox, start_emacs, device, url):
     clone = clone_into(sandbox, url, "my $(plugins) 100%s é/mondrian")
@@ -226,7 +228,7 @@ def give_python_a_flaw(sandbox, flaw):
     [
         ("sys.version_info = (3, 10, 0)", "Python 3.11 or later"),
         ("sys.modules['ensurepip'] = None", "python3-venv"),
-        ("", "check the network"),
+        pytest.param("", "check the network", marks=pytest.mark.slow),
     ],
     ids=["old", "no venv", "no network"],
 )

@@ -1,6 +1,7 @@
 """Loops, the arpeggiator, the marks on what sounds, and the mode line."""
 
 import mido
+import pytest
 
 from emacs.listening import wait_for_only
 from rig import is_running, wait_until
@@ -148,6 +149,7 @@ def test_marks_stay_in_their_own_buffer(silent_emacs):
     emacs.wait_for(lambda: [text for *_, text in emacs.marks] == ["990"])
 
 
+@pytest.mark.slow
 def test_two_editors_share_a_server_until_both_are_gone(sandbox, start_emacs, device):
     first, second = start_emacs(sandbox), start_emacs(sandbox)
     first.open("600T !70n 3!shared shared\n", "first.mon")

@@ -3,6 +3,7 @@
 import re
 
 import mido
+import pytest
 
 from rig import ROOT
 
@@ -205,6 +206,7 @@ def grow_a_set(pupil):
     pupil.stops()
 
 
+@pytest.mark.early
 def test_the_tutorial_works_word_for_word(emacs, device):
     emacs.command("mondrian-tutorial")
     emacs.shows("MONDRIAN IN TEN MINUTES")

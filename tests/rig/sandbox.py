@@ -141,6 +141,7 @@ class Sandbox:
             "TEST_SANDBOX": str(self.folder),
         }
         self._clients, self._processes = [], []
+        self._older_pids = set(psutil.pids())
 
     def calm_emacs(self):
         """Before one is started that reads the user's set-up."""
@@ -206,36 +207,38 @@ class Sandbox:
             return None
         return int(pid) if pid and is_running(int(pid)) else None
 
-    def _residents(self):
-        """The processes that were given `env`, and all that those have started."""
+    def _find_processes(self):
+        """Returns the processes that were given `env`, and all that those have started."""
         found = []
-        for pid in psutil.pids():
+        for pid in set(psutil.pids()) - self._older_pids:
             with suppress(psutil.NoSuchProcess, psutil.AccessDenied):  # Neither is ours.
                 process = psutil.Process(pid)
                 if process.environ().get("TEST_SANDBOX") == str(self.folder):
                     found.append(process)
         return found
 
-    def _end_residents(self):
-        """Parents first, so that a server ends its player as it would for a user."""
-        told = set()
+    def _end_processes(self):
+        """Ends parents first, so that a server ends its player as it would for a user."""
+        running, told = [], set()
 
         def is_empty():
-            # A second look, for a child that was born during the first, or was in mid-exec.
-            residents = self._residents() or self._residents()
-            for process in set(residents) - told:
+            nonlocal running
+            running = [process for process in running if is_running(process.pid)]
+            # A second look finds a child that was born during the first, or was in mid-exec.
+            running = running or self._find_processes() or self._find_processes()
+            for process in set(running) - told:
                 with suppress(psutil.NoSuchProcess):
                     process.send_signal(signal.SIGCONT)
-                    if process.parent() not in residents:
+                    if process.ppid() not in [other.pid for other in running]:
                         told.add(process)
                         process.terminate()
-            return not residents
+            return not running
 
         try:
             wait_until(is_empty)
         except AssertionError:
             stubborn = []
-            for process in self._residents():
+            for process in self._find_processes():
                 with suppress(psutil.NoSuchProcess):
                     stubborn.append(process.cmdline())
                     process.kill()
@@ -245,7 +248,7 @@ class Sandbox:
         for client in self._clients:
             client.close()
         # A player outlives its server, and an editor may have left a server that is just starting.
-        self._end_residents()
+        self._end_processes()
         for process in self._processes:
             with process:
                 process.kill()

@@ -28,7 +28,7 @@ def _why_shared():
 
 def pytest_xdist_auto_num_workers():
     """A test mostly waits, for music to play or for a server to leave."""
-    return min(2 * os.cpu_count(), 8)
+    return min(3 * os.cpu_count(), 8)
 
 
 def pytest_report_header(config):
@@ -48,7 +48,10 @@ def pytest_configure_node(node):
 
 @pytest.hookimpl(tryfirst=True)  # before xdist reads the marks
 def pytest_collection_modifyitems(config, items):
-    shares_jack = getattr(config, "workerinput", {}).get("shares_jack")
+    if not hasattr(config, "workerinput"):
+        return
+    items.sort(key=lambda item: not item.get_closest_marker("early"))
+    shares_jack = config.workerinput["shares_jack"]
     for item in items:
         # A test has JACK from the fixture, or from a server that its file starts.
         if shares_jack and ("jack" in item.fixturenames or hasattr(item.module, "JackServer")):

@@ -153,6 +153,7 @@ def test_any_bytes_are_messages_or_bad_framing_and_do_not_harm_what_came_before(
     assert stream.read() == b""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [

@@ -63,6 +63,7 @@ def test_a_request_that_meets_a_dying_player_still_plays(sandbox, device):
     device.wait_for(lambda: 72 in device.notes and not device.sounding)
 
 
+@pytest.mark.slow
 def test_a_player_that_hangs_is_replaced(jack, device):
     with Sandbox(jack, f"port:{device.port}") as sandbox:
         client, status = in_mid_note(sandbox, device)
@@ -71,6 +72,7 @@ def test_a_player_that_hangs_is_replaced(jack, device):
         device.wait_for_silence()
 
 
+@pytest.mark.slow
 def test_the_loops_outlast_a_server_that_hangs_and_the_next_start_replaces_it(jack, device):
     with Sandbox(jack, f"port:{device.port}") as sandbox:
         client = sandbox.start()
@@ -83,6 +85,7 @@ def test_the_loops_outlast_a_server_that_hangs_and_the_next_start_replaces_it(ja
         device.wait_for_silence()
 
 
+@pytest.mark.slow
 def test_a_client_that_leaves_does_not_take_the_music_along(sandbox, device):
     leaver, stayer = sandbox.start(), sandbox.connect()
     leaver.call("loop", text="4")
@@ -127,6 +130,7 @@ def test_a_daw_that_listened_to_a_killed_player_is_silenced_and_played_to(
         assert device.wait_for_notes(len(device.notes) + 3)[-3:] == [48] * 3
 
 
+@pytest.mark.slow
 def test_a_frozen_jack_holds_up_no_request_and_is_played_on_when_it_thaws():
     with (
         JackServer() as jack,

@@ -3,6 +3,7 @@ import stat
 import subprocess
 
 import mido
+import pytest
 
 from rig import is_running, wait_until
 from rig.sandbox import Sandbox
@@ -39,6 +40,7 @@ def test_a_file_in_the_sockets_place_is_kept(silent_sandbox):
     assert silent_sandbox.socket.read_text() == "my notes"
 
 
+@pytest.mark.slow
 def test_an_editors_server_leaves_with_its_last_client_and_one_started_by_hand_stays():
     with Sandbox() as editors, Sandbox() as by_hand:
         server = by_hand.spawn("serve")

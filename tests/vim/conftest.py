@@ -2,10 +2,18 @@ from contextlib import ExitStack
 
 import pytest
 
-from vim.editor import EDITORS, Editor
+from vim.editor import Editor
 
 
-@pytest.fixture(params=EDITORS)
+@pytest.hookimpl(tryfirst=True)  # It must run before `-m` reads the marks.
+def pytest_collection_modifyitems(items):
+    """`make test` runs a test of both editors on Vim alone, unless it is in the smoke set."""
+    for item in items:
+        if item.get_closest_marker("second_editor") and not item.get_closest_marker("smoke"):
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(params=["vim", pytest.param("nvim", marks=pytest.mark.second_editor)])
 def kind(request):
     return request.param
 

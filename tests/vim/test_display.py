@@ -4,6 +4,8 @@ import os
 import re
 import signal
 
+import pytest
+
 RED, BLUE, YELLOW = "MondrianRed", "MondrianBlue", "MondrianYellow"
 
 
@@ -11,6 +13,7 @@ def wait_for_marks(editor, *marks):
     editor.wait(lambda: editor.marks("sounding") == sorted(marks), marks)
 
 
+@pytest.mark.smoke
 def test_each_part_lights_its_notes_and_calls_in_its_own_colour(editor):
     editor.write("!990!drone\n@one {text é e\u0301} drone\n@two 980\n@three 970")
     editor.enter("%MondrianLoop")
@@ -79,6 +82,7 @@ def test_colours_can_be_overridden_and_survive_a_colour_scheme(launch):
     assert editor.eval(ground(BLUE)) == "26"
 
 
+@pytest.mark.smoke
 def test_the_status_line_shows_the_summary_in_mondrian_windows_only(launch, silent_sandbox):
     editor = launch("set laststatus=1")
     editor.write("133T 0")

@@ -1,5 +1,7 @@
 """What a .mon buffer has without a server."""
 
+import pytest
+
 # A line, as its items and their syntax groups.
 COLOURED = [
     ("33", "Note"),
@@ -25,6 +27,7 @@ COLOURED = [
 ]
 
 
+@pytest.mark.smoke
 def test_a_file_that_starts_with_a_comment_is_recognised_and_coloured(launch, silent_sandbox):
     line = " ".join(item for item, _ in COLOURED)
     (silent_sandbox.folder / "song.mon").write_text(f"# a comment\n{line}\n")

@@ -4,6 +4,7 @@ import wave
 from xml.etree import ElementTree
 
 import mido
+import pytest
 
 from rig.midi_files import melody, meta, song, track
 
@@ -86,6 +87,7 @@ def test_a_picture_is_handed_to_the_systems_opener(launch, silent_sandbox):
     assert "the picture is " in editor.messages
 
 
+@pytest.mark.smoke
 def test_a_midi_file_opens_as_text_that_plays(idle_editor, sandbox, device):
     sandbox.run("compile", "-o", "a tune.mid", input="5 2> 5")
     idle_editor.enter("MondrianImport absent.mid")

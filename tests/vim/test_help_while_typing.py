@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 DIAGNOSTICS = """vim.tbl_map(function(d)
   return {d.lnum + 1, d.col + 1, d.end_col + 1, ({"E", "W", "I", "N"})[d.severity], d.message}
 end, vim.diagnostic.get(0))"""
@@ -15,6 +17,7 @@ def problems(editor):
     return editor.call("luaeval", DIAGNOSTICS)
 
 
+@pytest.mark.smoke
 def test_problems_come_and_go_while_typing_with_no_sound(editor, sandbox, device):
     editor.press("i72n 2<CR>{text e\u0301} oops 200v")
     editor.wait(lambda: len(problems(editor)) == 2, "two problems")
@@ -59,6 +62,7 @@ def test_files_as_people_save_them_get_the_right_columns(launch, silent_sandbox)
         editor.wait(lambda name=name: editor.quickfix == [(name, 2, 11, "E")], name)
 
 
+@pytest.mark.smoke
 def test_k_says_what_an_item_does_there(editor):
     editor.write("{text e\u0301} 80v 2> 33")
     editor.press("$K")

@@ -1,5 +1,7 @@
 """From a real key in a real editor to a real MIDI port."""
 
+import pytest
+
 LAST = 127
 SONG = """\
 60n 5 61n 5
@@ -59,6 +61,7 @@ def test_requests_made_while_the_server_starts_keep_their_order(idle_editor, dev
     assert sorted(device.wait_for_notes(2)) == [70, 71]
 
 
+@pytest.mark.smoke
 def test_a_macro_works_in_the_next_request_until_reset(editor, device):
     editor.write("!72n 5 74n 5!riff 48n 5")
     editor.press("<C-e>")
@@ -84,6 +87,7 @@ def test_a_passage_starts_as_in_the_piece_and_a_bang_carries_on(editor, sandbox,
         assert heard(device, sandbox, 1) == [note], command
 
 
+@pytest.mark.smoke
 def test_stop_and_panic_end_a_long_note(editor, device):
     editor.write("990")
     elsewhere = ":new<CR>:Mondrian{}<CR>:close<CR>"
@@ -98,6 +102,7 @@ def test_stop_and_panic_end_a_long_note(editor, device):
         device.clear()
 
 
+@pytest.mark.smoke
 def test_a_problem_is_shown_at_its_place_and_the_next_request_plays(editor, device):
     before = "{text é e\u0301 \U0001d11e} "
     editor.write(f"70n 5\n\n{before}nonsense 200v")
@@ -129,6 +134,7 @@ def test_s_prints_the_state_without_a_prompt(editor):
     assert editor.quickfix == []
 
 
+@pytest.mark.smoke
 def test_a_long_message_is_shown_whole_without_hiding_the_cursor(editor):
     editor.write("\n" * 40 + "s # the last line")
     editor.press("GA<C-e>")
@@ -139,6 +145,7 @@ def test_a_long_message_is_shown_whole_without_hiding_the_cursor(editor):
     assert "the last line goes on" in editor.screen()
 
 
+@pytest.mark.smoke
 def test_what_was_sent_flashes(idle_editor):
     idle_editor.write("2 é 3\n4 5")
     idle_editor.press("0wvj<Esc>")

@@ -4,6 +4,8 @@ import os
 import signal
 import sys
 
+import pytest
+
 from rig import MONDRIAN, freeze, is_running, wait_until
 
 
@@ -43,6 +45,7 @@ def test_a_notice_is_shown(launch, silent_sandbox):
     editor.wait_for_message(notice.notified("notice")["message"].split("\n")[0])
 
 
+@pytest.mark.smoke
 def test_a_dead_server_is_reported_once_and_the_next_key_starts_another(editor, sandbox, device):
     editor.write("990")
     editor.press("<C-e>")
@@ -55,6 +58,7 @@ def test_a_dead_server_is_reported_once_and_the_next_key_starts_another(editor, 
     assert editor.messages.count("the server has gone") == 1
 
 
+@pytest.mark.slow
 def test_a_hung_server_is_reported_and_replaced(editor, sandbox, device):
     editor.write("5\n\n" + "# more than a socket can hold\n" * 30_000)
     editor.press("<C-e>")
@@ -70,6 +74,7 @@ def test_a_hung_server_is_reported_and_replaced(editor, sandbox, device):
     assert editor.messages.count("the next key starts a new one") == 1
 
 
+@pytest.mark.slow
 def test_a_killed_editor_leaves_no_note_and_no_server(editor, sandbox, device):
     editor.write("990")
     editor.press("<C-e>")

@@ -51,6 +51,7 @@ def type_key_by_key(editor, text):
         editor.wait(lambda count=count: editor.call("getline", ".") == text[:count], text[:count])
 
 
+@pytest.mark.smoke
 def test_macros_includes_and_keywords_are_completed(editor):
     for typed, completed in [
         ("!2!thème_a {text e\u0301} 2thè", "me_a"),

@@ -141,6 +141,8 @@ def wait_for_installation(editor):
     wait_until(outcomes, "the installation's end", seconds=300)
 
 
+@pytest.mark.early
+@pytest.mark.slow
 @pytest.mark.timeout(600)
 def test_the_first_key_installs_the_program_which_follows_the_clone(launch, sandbox, device, url):
     clone = without_program(sandbox, url)
@@ -208,7 +210,7 @@ def test_a_program_whose_python_has_gone_is_named_with_its_cure(launch, silent_s
     [
         ("sys.version_info = (3, 10, 0)", "it needs Python 3.11 or later; install that"),
         ("sys.modules['ensurepip'] = None", "sudo apt install python3-venv"),
-        ("", "pip failed; check the network"),
+        pytest.param("", "pip failed; check the network", marks=pytest.mark.slow),
     ],
     ids=["old", "no venv", "no network"],
 )

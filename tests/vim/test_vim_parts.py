@@ -88,6 +88,7 @@ def test_the_commands_default_to_the_part_and_else_to_the_main_loop(editor, sand
     editor.wait(lambda: not client.call("status")["loops"], "every loop to stop")
 
 
+@pytest.mark.smoke
 def test_a_label_follows_its_part_through_a_set(editor, silent_sandbox):
     editor.write(SET)
     editor.press("3G<F6>")

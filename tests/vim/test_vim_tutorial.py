@@ -96,6 +96,7 @@ def pupil(editor, sandbox, device):
     return Pupil(editor, sandbox, device)
 
 
+@pytest.mark.early
 def test_the_lessons(pupil, editor, device):
     pupil.reads("play the paragraph CTRL-E")
     pupil.plays()
@@ -149,6 +150,7 @@ def test_the_lessons(pupil, editor, device):
     pupil.goes_on("12. A LIVE SET")
 
 
+@pytest.mark.early
 def test_the_live_sets(pupil, editor, device):
     pupil.types(pupil.next_keys * 12)
     pupil.reads("Playing this paragraph makes no sound")
