@@ -288,7 +288,8 @@ class ThruTape(QueueTape):
 
     def poll(self, now):
         while self._returned < len(self._queue) and self._queue[self._returned][0] + 0.007 <= now:
-            (at, message), self._returned = self._queue[self._returned], self._returned + 1
+            (at, event), self._returned = self._queue[self._returned], self._returned + 1
+            message = event.message
             if self.is_patched and message[0] >= 0xF0 + (not self.passes_sysex):
                 self._simulation.inbox.append((message, at + 0.007))
         return now + 0.001

@@ -2,7 +2,6 @@
 
 import pytest
 
-from mondrian.player.routing.output_keys import split_port
 from rig.simulated_session import QueueTape, SimulatedSession, spell
 
 TWO_PORTS = "@a {meta 21 00} 19P 0 0 @b 0c {meta 21 01} 73P 2r 2 1r 0"
@@ -15,8 +14,7 @@ def live():
 
 def by_port(tape, since=0):
     ports = {}
-    for at, sent in tape.timed:
-        message, port = split_port(sent)
+    for at, (message, port, _) in tape.events:
         if at >= since - 0.001:
             ports[port] = f"{ports.get(port, '')} {spell(message)}".strip()
     return ports

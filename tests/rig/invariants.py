@@ -11,7 +11,6 @@ from mondrian.language.model.source import Source
 from mondrian.live.clips.clip_maker import UNITS_A_PULSE
 from mondrian.live.clips.playthrough import schedule_of
 from mondrian.live.loops.plays import clip_of_piece, play_command
-from mondrian.player.routing.output_keys import split_port
 from mondrian.player.routing.router import PROMPT
 from mondrian.synthesis.wav import RATE
 from rig.instrument import Instrument
@@ -66,10 +65,10 @@ def faults_in_starting(text):
 
     def state_by(seconds):
         nonlocal heard
-        timed = live.until(live.seconds + seconds).tape.timed
-        for _, message in timed[heard:]:
-            instrument.take(*reversed(split_port(message)))
-        heard = len(timed)
+        events = live.until(live.seconds + seconds).tape.events
+        for _, event in events[heard:]:
+            instrument.take(event.port, event.message)
+        heard = len(events)
         return instrument.state()
 
     for index in random.Random(0).sample(range(count), count):
@@ -101,7 +100,7 @@ def faults_in_rendering(text):
     schedule = schedule_of(clip_of_piece(_read(text)[1]))
     live = SimulatedSession({"to": "synth"}, new_tape=QueueTape)
     live.play(text, "fresh")
-    played = live.until(schedule.frames / RATE + 1).tape.timed
+    played = live.until(schedule.frames / RATE + 1).tape.events
     for rendered, heard in zip_longest(schedule.messages, played):
         if not rendered:
             return [f"only live: {heard}"]
@@ -110,6 +109,6 @@ def faults_in_rendering(text):
             is_pedal = message[0] >> 4 == 0xB and message[1:] in (b"\x40\0", b"\x42\0", b"\x45\0")
             if frame != schedule.frames or not (is_pedal or message[0] >> 4 == 0x8):
                 return [f"only rendered: {rendered}"]
-        elif split_port(heard[1]) != (message, port) or abs(heard[0] * RATE - frame) > 1:
+        elif heard[1][:2] != (message, port) or abs(heard[0] * RATE - frame) > 1:
             return [f"rendered {rendered}, but live {heard}"]
     return []

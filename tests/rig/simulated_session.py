@@ -17,7 +17,7 @@ from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.output import Output
 from mondrian.player.engine import Engine
 from mondrian.player.protocol.codec import EventInbox, RequestInbox, pack
-from mondrian.player.protocol.commands import Refresh, Sync
+from mondrian.player.protocol.commands import Connect, Refresh, Sync
 from mondrian.player.protocol.events import Answer
 from mondrian.player.routing.route import Route
 from mondrian.player.routing.router import PROMPT
@@ -106,18 +106,22 @@ class QueueTape(Tape):
 
     @property
     def timed(self):
-        start = self._simulation.clock.seconds - self._simulation.seconds + PROMPT
-        return [(at - start, m) for at, m in self._queue if at <= self._simulation.clock.seconds]
+        return [(at, event.message) for at, event in self.events]
 
-    def send(self, message, seconds):
+    @property
+    def events(self):
+        start = self._simulation.clock.seconds - self._simulation.seconds + PROMPT
+        return [(at - start, e) for at, e in self._queue if at <= self._simulation.clock.seconds]
+
+    def play(self, event, seconds):
         after = self._queue[-1][0] if self._queue else 0
-        self._queue.append((max(seconds, self._simulation.clock.seconds, after), message))
+        self._queue.append((max(seconds, self._simulation.clock.seconds, after), event))
 
     def _take_back(self, count, no_recall_seconds):
         committed = self._simulation.clock.seconds + no_recall_seconds
         taken = [entry for entry in self._queue[len(self._queue) - count :] if entry[0] > committed]
         del self._queue[len(self._queue) - len(taken) :]
-        return [message for _, message in taken]
+        return [event for _, event in taken]
 
     def recall(self, count):
         taken = len(self._take_back(count, self._no_recall_seconds))
@@ -125,9 +129,9 @@ class QueueTape(Tape):
         return taken
 
     def hurry(self):
-        for message in self._take_back(len(self._queue), 0):
-            if message[0] >> 4 != 0x9:
-                self.send(message, 0)
+        for event in self._take_back(len(self._queue), 0):
+            if event.message[0] >> 4 != 0x9:
+                self.play(event, 0)
 
 
 class _InProcessPlayer:
@@ -138,7 +142,6 @@ class _InProcessPlayer:
         self.engine = Engine(
             simulation.clock, lambda event: on_event(*EventInbox().take(pack(event)))
         )
-        self.engine.on_connect = self._connect
         self._simulation = simulation
 
     def _connect(self, number, command):
@@ -156,7 +159,10 @@ class _InProcessPlayer:
     def send(self, request):
         # A request takes no time here, though a real one spins for its first note.
         before = self._simulation.clock.seconds
-        self.engine.handle(*RequestInbox().take(pack(request)))
+        (request,) = RequestInbox().take(pack(request))
+        self.engine.handle(request)
+        if isinstance(request.command, Connect | Sync):
+            self._connect(*request)
         self._simulation.clock.seconds = before
 
 

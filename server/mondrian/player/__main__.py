@@ -18,6 +18,7 @@ from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.sound_servers import never_start_one
 from mondrian.player.engine import Engine
 from mondrian.player.protocol.codec import RequestInbox, pack
+from mondrian.player.protocol.commands import Connect, Sync
 from mondrian.player.protocol.events import PlayerEvent
 
 _MOST_UNSENT = 64 * 2**20
@@ -89,6 +90,8 @@ class Player:
             if self._is_leaving:
                 return
             self._engine.handle(request)
+            if isinstance(request.command, Connect | Sync):
+                self._device_manager.submit(request.number, request.command)
 
     def _post(self, action: Callable[[], None]) -> None:
         self._posted.append(action)

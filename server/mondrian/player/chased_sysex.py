@@ -19,7 +19,7 @@ class SysexGuard:
 
     def head_of(self, opening: Sequence[Setting]) -> list[Setting]:
         """Out of silence: its sysex up to the last reset that hardware needs time for."""
-        hardware = [route for route in self._router.routes if route.table["to"].startswith("port:")]
+        hardware = [route for route in self._router.routes if route.capabilities.is_slow_to_reset]
         head = [setting for setting in dict.fromkeys(opening) if setting[1][0] == midi.SYSEX]
         while head and not (
             sysex.reset_to(head[-1][1])
@@ -35,7 +35,7 @@ class SysexGuard:
         sequencer.flush()
         sequencer.move_to(sequencer.tempo_map.seconds_at(sequencer.now) + _TIME_TO_RESET)
 
-    def vet(self, voice: Voice, opening: Sequence[Setting]) -> Sequence[Setting]:
+    def filter_opening(self, voice: Voice, opening: Sequence[Setting]) -> Sequence[Setting]:
         """Amid other music, and on each key of an arpeggio, what is in force is not sent again.
 
         Amid other music no reset is sent at all.

@@ -8,6 +8,7 @@ from functools import partial
 
 from mondrian.common.errors import MondrianError
 from mondrian.common.output_table import OutputTable
+from mondrian.player.devices.capabilities import capabilities_of
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.fallback import Choice, Fallback
 from mondrian.player.devices.opening import open_output
@@ -18,14 +19,13 @@ from mondrian.player.engine import Engine
 from mondrian.player.protocol.commands import Connect, Sync
 from mondrian.player.protocol.events import Answer, Notice, PlayerEvent, Standing
 from mondrian.player.routing.route import Route
-from mondrian.player.sync.selector import SyncSelector
+from mondrian.player.sync_selector import SyncSelector
 
 _CHECK_INTERVAL = 0.5
 _SHORTEST_CHECK_INTERVAL = 0.05  # however many alerts come
 _WARNING_INTERVAL = 10  # for the same words
 _TIME_TO_CLOSE = 1
 _INPUT, _FALLBACK = "input", "fallback"  # keys beside the outputs' `to`
-_OPEN_TO_ALL = ("virtual", "jack")
 _CHECK, _LEAVE = "check", "leave"
 
 _Job = tuple[int, Connect | Sync] | str
@@ -57,7 +57,10 @@ class DeviceManager:
         self._last_warnings: dict[str, float] = {}
         self._jobs: queue.SimpleQueue[_Job] = queue.SimpleQueue()
         self.thread = threading.Thread(target=self._run, daemon=True)
-        engine.on_connect = lambda number, command: self._jobs.put((number, command))
+
+    def submit(self, number: int, command: Connect | Sync) -> None:
+        """The request is answered once its devices are open."""
+        self._jobs.put((number, command))
 
     def close(self) -> None:
         """Ends the thread, once it has closed every device that lets it."""
@@ -98,7 +101,7 @@ class DeviceManager:
         close_all([*(route.output for route in self._routes), self._input], _TIME_TO_CLOSE)
 
     def _next_job(self) -> _Job:
-        is_silent = all(route.table["to"] == "none" for route in self._routes)
+        is_silent = not any(route.capabilities.has_device for route in self._routes)
         is_idle = is_silent and not self._input_name and not self._is_automatic
         is_idle &= self._selector.command.source != "midi"
         try:
@@ -202,7 +205,7 @@ class DeviceManager:
         return output
 
     def _reconnect_listeners(self, to: str, output: Output) -> None:
-        if to in _OPEN_TO_ALL:
+        if capabilities_of(to).accepts_listeners:
             self._wiring.expect_listeners(to)
             self._wiring.restore(to, output)
 
@@ -263,7 +266,7 @@ class DeviceManager:
 
     def _improve(self) -> None:
         """Takes up a sound server in place of a bare card, and sound in place of a fallback."""
-        synth = next((route for route in self._routes if route.table["to"] == "synth"), None)
+        synth = next((route for route in self._routes if route.capabilities.is_synth), None)
         if synth:
             old = synth.output
             if old and old.is_on_bare_card and (choice := self._better_than(synth)):

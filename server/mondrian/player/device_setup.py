@@ -1,7 +1,6 @@
 """Readies the devices for new music, and spares what running music uses."""
 
 from collections.abc import Callable, Container, Sequence
-from functools import partial
 
 from mondrian.common import midi
 from mondrian.common.settings import WHOLE_DEVICE, Setting
@@ -29,13 +28,11 @@ class DeviceSetup:
         self._voice_manager = voice_manager
         self._router = router
         self._notify = notify
-        self._guard = SysexGuard(sequencer, router)
-        voice_manager.on_entry, voice_manager.before_waking = self._put_back_at, self._reset_ahead
-        sequencer.vet_opening = self._guard.vet
+        self.sysex_guard = SysexGuard(sequencer, router)
 
     def _in_use(self, left_out: Container[Voice] = ()) -> set[Lane]:
-        """By the voices that play, are muted or wait, and by the notes that are held."""
-        voices = {*self._sequencer.active, *self._voice_manager.loops.values()}
+        """Gives what is used by held notes, and by voices that play, are muted or wait."""
+        voices = self._voice_manager.everyone()
         clips = (clip for voice in voices if voice not in left_out for clip in voice.clips())
         notes = (note for note in self._sequencer.sounding.notes if note.voice not in left_out)
         held = {(note.track, note.key[0] & 0x0F) for note in notes}
@@ -51,22 +48,24 @@ class DeviceSetup:
                 route.settings.forget_patches(self._router.channels_of(route, in_use))
 
     def after(self, command: commands.PlayerCommand) -> None:
-        self._guard.sent_ahead = set()
+        self.sysex_guard.sent_ahead = set()
         if _brings_music(command):
             self.check_ports()
 
-    def _reset_ahead(self, opening: Sequence[Setting], request: commands.PutBack | None) -> bool:
-        """Says whether it has, and so has put back too."""
+    def reset_ahead(self, opening: Sequence[Setting], request: commands.PutBack | None) -> bool:
+        """Out of silence, puts back and sends the opening's resets early. Says whether it has."""
         sequencer = self._sequencer
-        is_bound = sequencer.leader.is_outside or sequencer.sounding.notes
-        if is_bound or not (head := self._guard.head_of(opening)):
+        cannot_wait = (
+            sequencer.is_running or sequencer.leader.is_outside or sequencer.sounding.notes
+        )
+        if cannot_wait or not (head := self.sysex_guard.head_of(opening)):
             return False
         if request:
             self.put_back(request)
-        self._guard.send_ahead(head)
+        self.sysex_guard.send_ahead(head)
         return True
 
-    def _put_back_at(self, pulse: int, newcomers: set[Voice], request: commands.PutBack) -> None:
+    def put_back_at(self, pulse: int, newcomers: set[Voice], request: commands.PutBack) -> None:
         def unless_stopped(_: None) -> None:
             if not newcomers or not all(voice.is_stopped for voice in newcomers):
                 self.put_back(request, newcomers)
@@ -77,12 +76,8 @@ class DeviceSetup:
             self.put_back(request, newcomers)
 
     def put_back(self, request: commands.PutBack, newcomers: Container[Voice] = ()) -> None:
-        self._sequencer.interject(partial(self._put_back, request, self._in_use(newcomers)))
-
-    def _put_back(
-        self, request: commands.PutBack, in_use: set[Lane], pulse: int, seconds: float
-    ) -> None:
-        router = self._router
+        router, in_use = self._router, self._in_use(newcomers)
+        pulse, seconds = self._sequencer.flush_for_insert()
         done = {key[:2] for key in router.settings.held}
         for route in router.routes:
             busy = router.channels_of(route, in_use)
@@ -92,7 +87,11 @@ class DeviceSetup:
                 is_idle &= bool(own)
             coming = [setting for setting in request.coming if router.takes(route, setting[0])]
             messages = put_back(
-                route.settings, channels, coming, whole_device=is_idle, is_synth=route.is_synth
+                route.settings,
+                channels,
+                coming,
+                whole_device=is_idle,
+                is_synth=route.capabilities.is_synth,
             )
             router.undo(route, pulse, seconds, messages)
             for setting in messages:
@@ -101,12 +100,12 @@ class DeviceSetup:
                 is_whole = lane[1] == WHOLE_DEVICE
                 if not (is_idle if is_whole else router.channels_of(route, [lane]) <= channels):
                     done.remove(lane)
-        router.forget(sorted(done), pulse)
+        router.forget(sorted(done))
 
     def leave(self) -> None:
         """Puts everything back. The recorder is not told, as another player may take over."""
         for route in self._router.routes:
-            channels, is_synth = channels_changed(route.settings), route.is_synth
+            channels, is_synth = channels_changed(route.settings), route.capabilities.is_synth
             if undoing := put_back(route.settings, channels, whole_device=True, is_synth=is_synth):
                 self._router.send_now(route, undoing)
 
@@ -115,8 +114,10 @@ class DeviceSetup:
         in_use = self._in_use()
         for route in self._router.routes if any(midi.port_of(track) for track, _ in in_use) else ():
             lanes = [lane for lane in in_use if self._router.takes(route, lane[0])]
-            if not route.has_told_of_ports and (clash := port_clash(lanes, route.ports)):
-                route.has_told_of_ports = True
+            if not route.has_warned_of_ports and (
+                clash := port_clash(lanes, route.capabilities.ports)
+            ):
+                route.has_warned_of_ports = True
                 self._notify(("warning", f"output {route.table['to']} {clash}"))
 
 

@@ -1,11 +1,12 @@
 """The player without its process: it takes commands, keeps time and sends events."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import assert_never
 from weakref import WeakValueDictionary
 
 from mondrian.common.errors import MondrianError
 from mondrian.common.midi import rest_position
+from mondrian.common.settings import Setting
 from mondrian.player.device_setup import DeviceSetup
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.output import TOO_LATE, Output
@@ -13,16 +14,20 @@ from mondrian.player.devices.priority import make_player_realtime
 from mondrian.player.protocol import commands
 from mondrian.player.protocol.clip import Clip
 from mondrian.player.protocol.commands import PlayerCommand, Request
-from mondrian.player.protocol.events import Answer, Notice, Played, PlayerEvent
+from mondrian.player.protocol.events import Answer, Notice, PlayerEvent, Recorded
 from mondrian.player.protocol.state import PlayerState
+from mondrian.player.protocol.timeline import TempoMap
 from mondrian.player.reporter import Reporter
 from mondrian.player.rollback import Rollback
 from mondrian.player.routing.route import Route
 from mondrian.player.routing.router import EARLY, PROMPT, Router
 from mondrian.player.scheduling import handover
 from mondrian.player.scheduling.clock_out import ClockOut
+from mondrian.player.scheduling.interfaces import SequencerListener
+from mondrian.player.scheduling.launcher import Launcher
 from mondrian.player.scheduling.sequencer import WORK_BUDGET, Sequencer
 from mondrian.player.scheduling.voice_manager import VoiceManager
+from mondrian.player.scheduling.voices import Voice
 from mondrian.player.sync.follower import SyncContext, SyncFollower
 from mondrian.player.sync.transport import Transport
 
@@ -31,19 +36,17 @@ _ROUNDING = 1e-9
 _NEVER = float("inf")
 
 
-class Engine:
+class Engine(SequencerListener):
     def __init__(self, clock: Clock, send_event: Callable[[PlayerEvent], None]) -> None:
         router = self.router = Router(clock)
-        # Opening devices can take seconds, so whoever does that gives the answer, later.
-        self.on_connect: Callable[[int, commands.Connect | commands.Sync], None] = lambda *_: None
         self._is_realtime = False
         self._clock = clock
         self._send_event = send_event
-        sequencer = self._sequencer = Sequencer(clock.now(), router.emit, router.conduct)
+        sequencer = self._sequencer = Sequencer(TempoMap(clock.now()), router, self)
         voice_manager = self._voice_manager = VoiceManager(sequencer)
         self._device_setup = DeviceSetup(sequencer, voice_manager, router, self._notify)
         self._clock_out = ClockOut(sequencer)
-        voice_manager.on_first_line = self._clock_out.wait_for
+        self._launcher = Launcher(sequencer, voice_manager, self._clock_out)
         transport = Transport(sequencer, voice_manager, self._clock_out)
         self._sync_context = SyncContext(
             clock, sequencer, router, transport, self._catch_up, self._notify
@@ -64,6 +67,18 @@ class Engine:
 
     def _notify(self, notice: Notice) -> None:
         self._send_event(PlayerEvent(notice=notice))
+
+    def on_start(self) -> None:
+        self._clock_out.on_start()
+
+    def before_halt(self) -> None:
+        self._voice_manager.make_all_changes()
+
+    def after_halt(self) -> None:
+        self._clock_out.on_halt()
+
+    def filter_opening(self, voice: Voice, opening: Sequence[Setting]) -> Sequence[Setting]:
+        return self._device_setup.sysex_guard.filter_opening(voice, opening)
 
     @property
     def tempo(self) -> float:
@@ -136,16 +151,16 @@ class Engine:
     def _execute(self, number: int, command: PlayerCommand) -> Answer | None:
         match command:
             case commands.Play():
-                self._voice_manager.play(command)
+                self._play(command)
             case commands.Cue():
-                self._voice_manager.cue(command)
+                self._cue(command)
             case commands.Revise():
                 for clip in command.clips:
                     self._voice_manager.revise(clip)
             case commands.Supply():
                 for serial, passes, first_kept in command.batches:
-                    if stocked := self._clips.get(serial):
-                        stocked.take_in(passes, first_kept)
+                    if first := self._clips.get(serial):
+                        first.take_in(passes, first_kept)
                 self._voice_manager.take_up_supply()
             case commands.Hold():
                 self._voice_manager.hold(command.keys, command.clips)
@@ -166,16 +181,35 @@ class Engine:
             case commands.Hasten():
                 self._is_realtime = make_player_realtime()
             case commands.Connect() | commands.Sync():
-                self.on_connect(number, command)
-                return None
+                return None  # The device manager opens the devices, and then calls `answer`.
             case commands.Refresh():
                 pass
             case _:
                 assert_never(command)
         return Answer(number)
 
+    def _play(self, play: commands.Play) -> None:
+        if play.is_fresh:
+            self._voice_manager.stop_fresh(play.when)
+        has_put_back = self._device_setup.reset_ahead(play.clip.opening, play.put_back)
+        entry, newcomers = self._launcher.play(play)
+        if play.put_back and not has_put_back:
+            self._device_setup.put_back_at(entry, newcomers, play.put_back)
+
+    def _cue(self, cue: commands.Cue) -> None:
+        self._voice_manager.keep(cue.unchanged, cue.when)
+        if not cue.clips and not cue.intro and not cue.finished:
+            return
+        clips = filter(None, (cue.intro, *cue.clips.values()))
+        opening = [setting for clip in clips for setting in clip.opening]
+        is_parked = self._voice_manager.is_parked
+        has_put_back = not is_parked and self._device_setup.reset_ahead(opening, cue.put_back)
+        entry, newcomers = self._launcher.cue(cue)
+        if cue.put_back and not has_put_back:
+            self._device_setup.put_back_at(entry, newcomers, cue.put_back)
+
     def answer(self, answer: Answer) -> None:
-        """To a `Connect` or a `Sync`."""
+        """Answers a `Connect` or a `Sync`."""
         self._catch_up()
         self._answer(answer)
 
@@ -196,9 +230,12 @@ class Engine:
 
     def reroute(self, routes: list[Route]) -> None:
         self._catch_up()
-        self.router.replace(routes, self._sequencer.now + self._sequencer.record_shift)
+        self.router.replace(routes, self._sequencer.now + self._sequencer.conductor.record_shift)
         self._device_setup.check_ports()
-        self._clock_out.want([route.clock for route in routes])
+        self._clock_out.want(
+            ticks=any(route.clock.is_wanted for route in routes),
+            in_silence=any(route.clock.ticks_in_silence for route in routes),
+        )
         self._sequencer.has_news = True
         self.outputs_changed()
 
@@ -238,7 +275,7 @@ class Engine:
         self.router.take_over(lifted, set(resume.keys))
         sequencer.tempo_map.pin(state.pulse, state.seconds + self._clock.offset, state.tempo)
         sequencer.bars.current, sequencer.bars.coming = state.section, state.coming_section
-        sequencer.now, sequencer.record_shift = state.pulse, state.record_shift
+        sequencer.now, sequencer.conductor.record_shift = state.pulse, state.record_shift
         sequencer.run_on()
         self._clock_out.take_up(state.clock_origin)
         handover.take_up(
@@ -246,7 +283,7 @@ class Engine:
         )
         self._follower.resume(state.sync)
 
-    def _take_played(self) -> list[Played]:
+    def _take_played(self) -> list[Recorded]:
         return self.router.take_played(self._rollback.committed_counts())
 
     def _state(self) -> PlayerState:
@@ -271,5 +308,5 @@ class Engine:
             is_realtime=self._is_realtime,
             sync=self._follower.state(),
             clock_origin=self._clock_out.origin,
-            record_shift=sequencer.record_shift,
+            record_shift=sequencer.conductor.record_shift,
         )

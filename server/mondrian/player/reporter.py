@@ -6,7 +6,7 @@ The music is run ahead of time, so each update is held back until its time has c
 from collections import deque
 from collections.abc import Callable
 
-from mondrian.player.protocol.events import Lit, Played, PlayerEvent
+from mondrian.player.protocol.events import Lit, PlayerEvent, Recorded
 from mondrian.player.protocol.state import PlayerState
 from mondrian.player.routing.router import Router
 from mondrian.player.scheduling.sequencer import Sequencer
@@ -25,7 +25,7 @@ class Reporter:
         sequencer: Sequencer,
         router: Router,
         state: Callable[[], PlayerState],
-        take_played: Callable[[], list[Played]],
+        take_played: Callable[[], list[Recorded]],
     ) -> None:
         self.sends_lights = False
         self._sequencer = sequencer

@@ -1,73 +1,75 @@
-"""What the synthesizer gets of a piece, worked out at once by the player's own rules."""
+"""Plays a piece at once through the player's sequencer and router, for a WAV file."""
 
-from collections.abc import Iterator
-from itertools import chain, groupby
+import sys
+from itertools import chain
+from math import inf
 
 from mondrian.common import midi
 from mondrian.common.errors import MondrianError
-from mondrian.common.settings import Setting
-from mondrian.player.protocol.clip import PULSES_A_BEAT, Clip, tempo_of
-from mondrian.player.routing.output_keys import OutputKeys
-from mondrian.player.routing.output_settings import OutputSettings
+from mondrian.player.devices.clock import Clock
+from mondrian.player.devices.output import Output
+from mondrian.player.devices.output_events import MidiEvent, OutputEvent
+from mondrian.player.protocol.clip import Clip, ExactTempo
+from mondrian.player.protocol.timeline import TempoMap
+from mondrian.player.routing.route import Route
+from mondrian.player.routing.router import Router
+from mondrian.player.scheduling.interfaces import SequencerListener
 from mondrian.player.scheduling.sequencer import Sequencer
-from mondrian.player.scheduling.voices import PLAY, Outgoing
+from mondrian.player.scheduling.voices import PLAY
 from mondrian.synthesis.wav import MAX_HOURS, RATE, Schedule
 
-_THE_END = 1e300  # seconds
+_SECONDS_AT_A_TIME = 10  # so that the router's queues stay short
+
+
+class _ScheduleOutput(Output):
+    def __init__(self, frames: int) -> None:
+        self.schedule = Schedule([], frames)
+
+    def play(self, event: OutputEvent, seconds: float) -> None:
+        if isinstance(event, MidiEvent):
+            self.schedule.messages.append((round(seconds * RATE), event.port, event.message))
 
 
 def schedule_of(clip: Clip) -> Schedule:
     """Raises MondrianError if it is too long for a WAV file."""
-    frames = _FrameCounter(clip).at(clip.extent)
-    if frames > MAX_HOURS * 3600 * RATE:
+    end = _seconds_of(clip)
+    if (frames := round(end * RATE)) > MAX_HOURS * 3600 * RATE:
         raise MondrianError(
             f"the piece lasts {frames // (60 * RATE):,} minutes, "
             f"over the limit of {MAX_HOURS} hours for a WAV file"
         )
-    keys, settings = OutputKeys(midi.SYNTH_PORTS), OutputSettings(midi.SYNTH_PORTS)
-    counter, schedule = _FrameCounter(clip), Schedule([], frames)
-
-    def add(frame: int, sent: list[Setting]) -> None:
-        schedule.messages.extend((frame, midi.port_of(settings.device_of(t)), m) for t, m in sent)
-
-    for pulse, pieces in groupby(_emitted(clip), key=lambda piece: piece[0]):
-        items = [item for _, its_items in pieces for item in its_items]
-        add(counter.at(pulse), settings.filter_repeats(keys.play(items)))
-    # A key or a pedal left down would hold an organ for ever. A bend stays, for the last decay.
-    pedals = [its for its in settings.releases() if its[1][0] & 0xF0 == midi.CONTROL]
-    add(frames, keys.lift_all() + pedals)
-    return schedule
-
-
-def _emitted(clip: Clip) -> Iterator[tuple[int, list[Outgoing]]]:
-    """By pulse. The sequencer pauses now and then, so an instant may come in pieces."""
-    ready: list[tuple[int, list[Outgoing]]] = []
-    sequencer = Sequencer(0, lambda pulse, _, items: ready.append((pulse, items)), lambda *_: None)
+    router, output = Router(Clock()), _ScheduleOutput(frames)
+    route = Route({"to": "synth"}, output)
+    router.replace([route], 0)
+    sequencer = Sequencer(_uncapped_tempo_map(), router, SequencerListener())
     sequencer.play_once(PLAY, clip, 0)
-    while sequencer.advance(_THE_END, stale=0):
-        yield from ready
-        ready.clear()
+    while (start := sequencer.next_seconds) < inf:
+        sequencer.advance(start + _SECONDS_AT_A_TIME, stale=0, budget=sys.maxsize)
+        _drain(router, route)
+    # A key or a pedal left down would hold an organ for ever. A bend stays, for the last decay.
+    pedals = [(track, m) for track, m in route.settings.releases() if m[0] & 0xF0 == midi.CONTROL]
+    router.queue(route, end, route.keys.lift_all() + pedals)
+    _drain(router, route)
+    return output.schedule
 
 
-class _FrameCounter:
-    """Unlike the player's map, it has no fastest tempo. It only goes forward."""
-
-    def __init__(self, clip: Clip) -> None:
-        self._changes = _tempo_changes(clip)
-        self._next = next(self._changes, None)
-        self._pulse, self._seconds, self._tempo = 0, 0.0, float(midi.DEFAULT_TEMPO)
-
-    def at(self, pulse: int) -> int:
-        while self._next and self._next[0] <= pulse:
-            self._seconds = self._seconds_at(self._next[0])
-            (self._pulse, self._tempo), self._next = self._next, next(self._changes, None)
-        return round(self._seconds_at(pulse) * RATE)
-
-    def _seconds_at(self, pulse: int) -> float:
-        return self._seconds + (pulse - self._pulse) / PULSES_A_BEAT * 60 / self._tempo
+def _drain(router: Router, route: Route) -> None:
+    """Hands everything over as if at time 0, so that nothing is late. Nothing is recorded."""
+    while route.next_handover < inf:
+        route.hand_over(now=0)
+    router.take_played(router.counts())
 
 
-def _tempo_changes(clip: Clip) -> Iterator[tuple[int, float]]:
-    opening = ((0, message) for _, message in clip.opening)
-    events = ((clip.pulses[index], clip.message(index)) for index in clip.setting_indices)
-    return ((pulse, tempo) for pulse, m in chain(opening, events) if (tempo := tempo_of(m)))
+def _uncapped_tempo_map() -> TempoMap:
+    """Only live play has to keep up with the music."""
+    return TempoMap(0, fastest_tempo=inf)
+
+
+def _seconds_of(clip: Clip) -> float:
+    tempo_map = _uncapped_tempo_map()
+    opening = [(0, message) for _, message in clip.opening]
+    settings = ((clip.pulses[index], clip.setting(index)) for index in clip.setting_indices)
+    for pulse, message in chain(opening, settings):
+        if isinstance(message, ExactTempo):
+            tempo_map.change_tempo(pulse, message.tempo)
+    return tempo_map.seconds_at(clip.extent)

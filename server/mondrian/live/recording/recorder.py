@@ -7,12 +7,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import chain, count
 
 from mondrian.common import midi
+from mondrian.common.meters import MeterMap
 from mondrian.common.settings import Setting, Settings
 from mondrian.language.model.limits import MAX_TICKS
-from mondrian.live.recording.tempo_map import smoothed
+from mondrian.live.recording.tempo_map import Change, kind_of, smoothed
 from mondrian.midifile.writer import midi_file
 from mondrian.player.protocol.clip import PULSES_A_BEAT
-from mondrian.player.protocol.events import FORGET, Played
+from mondrian.player.protocol.events import ChannelRestored, MeasuredTempo, Played, Recorded
+from mondrian.player.protocol.timeline import PULSES_A_WHOLE
 from mondrian.player.routing.output_keys import note_off
 from mondrian.player.routing.output_settings import MOST_SYSEX
 
@@ -21,6 +23,7 @@ RESOLUTION = 960
 _BLOCK_BYTES = 2**17
 _HEAD = struct.Struct("<qHI")  # pulse, track, and the message's size with the port above it
 _SIZE_BITS = 24
+_CHANGE_BYTES = 150  # about what a tempo or a meter takes in memory
 
 
 def _pack(pulse: int, track: int, message: bytes) -> bytes:
@@ -46,17 +49,24 @@ def _release_of(message: bytes) -> bytes | None:
     return midi.release_of(message)
 
 
+class _RecordedBlock:
+    def __init__(self) -> None:
+        self.packed = bytearray()  # the tracks' messages
+        self.timing: list[Change | MeasuredTempo] = []
+        self.size = 0
+
+
 class Recorder:
     """When it is full the oldest music goes, and only its tempo, meter and settings stay."""
 
     def __init__(self, most_bytes: int = MOST_BYTES) -> None:
         self._most_bytes = most_bytes
-        self._blocks = deque([bytearray()])
+        self._blocks = deque([_RecordedBlock()])
         self._size = 0
         self._lock = threading.Lock()
         self._latest_settings: Settings[int] = Settings(MOST_SYSEX)  # each with its track
         self._forgotten_settings: Settings[None] = Settings(MOST_SYSEX)
-        self._forgotten_timing = {
+        self._forgotten_timing: dict[bytes, Change | MeasuredTempo] = {
             midi.TEMPO: (0, midi.tempo_message(midi.DEFAULT_TEMPO)),
             midi.METER: (0, midi.meter_message(*midi.COMMON_TIME)),
         }
@@ -64,36 +74,46 @@ class Recorder:
         self._last_pulse = 0
         self.has_notes = False
 
-    def add(self, played: Iterable[Played]) -> None:
+    def add(self, entries: Iterable[Recorded]) -> None:
         with self._lock:
-            for pulse, track, message in played:
-                kind = message[0] & 0xF0
-                if kind == midi.NOTE_ON:
-                    self._sounding.add((track, message[0] & 0x0F, message[1]))
-                    self.has_notes = True
-                elif kind == midi.NOTE_OFF:
-                    self._sounding.discard((track, message[0] & 0x0F, message[1]))
-                elif message.startswith(FORGET):
-                    self._latest_settings.forget_channel(track, message[1])
+            for entry in entries:
+                if isinstance(entry, ChannelRestored):
+                    self._latest_settings.forget_channel(entry.track, entry.channel)
                     continue
+                if self._blocks[-1].size >= _BLOCK_BYTES:
+                    self._blocks.append(_RecordedBlock())
+                block, size = self._blocks[-1], _CHANGE_BYTES
+                if isinstance(entry, MeasuredTempo):
+                    block.timing.append(entry)
+                elif not entry[1]:
+                    block.timing.append((entry[0], entry[2]))
                 else:
-                    self._latest_settings.note(track, message, track)
-                if track:
-                    pulse = self._last_pulse = max(pulse, self._last_pulse)
-                if len(self._blocks[-1]) >= _BLOCK_BYTES:
-                    self._blocks.append(bytearray())
-                self._blocks[-1] += _pack(pulse, track, message)
-                self._size += _HEAD.size + len(message)
+                    size = self._add_message(block, *entry)
+                block.size += size
+                self._size += size
             while self._size > self._most_bytes and len(self._blocks) > 1:
                 self._forget(self._blocks.popleft())
 
-    def _forget(self, block: bytearray) -> None:
-        self._size -= len(block)
-        for pulse, track, message in _unpack(block):
-            if track:
-                self._forgotten_settings.note(track, message, None)
-            else:
-                self._forgotten_timing[message[:2]] = pulse, message
+    def _add_message(self, block: _RecordedBlock, pulse: int, track: int, message: bytes) -> int:
+        """Returns the bytes that it takes."""
+        kind = message[0] & 0xF0
+        if kind == midi.NOTE_ON:
+            self._sounding.add((track, message[0] & 0x0F, message[1]))
+            self.has_notes = True
+        elif kind == midi.NOTE_OFF:
+            self._sounding.discard((track, message[0] & 0x0F, message[1]))
+        else:
+            self._latest_settings.note(track, message, track)
+        self._last_pulse = max(pulse, self._last_pulse)
+        block.packed += _pack(self._last_pulse, track, message)
+        return _HEAD.size + len(message)
+
+    def _forget(self, block: _RecordedBlock) -> None:
+        self._size -= block.size
+        for _, track, message in _unpack(block.packed):
+            self._forgotten_settings.note(track, message, None)
+        for change in block.timing:
+            self._forgotten_timing[kind_of(change)] = change
 
     def settings(self) -> list[Setting]:
         """What we have set on the devices, and have not put back."""
@@ -112,22 +132,21 @@ class Recorder:
     def to_midi(self, now: int) -> tuple[bytes, int]:
         """The file and its number of notes. Notes, pedals and bends end at the pulse `now`."""
         with self._lock:
-            blocks, endings = list(map(bytes, self._blocks)), self._endings(now, _release_of)
+            blocks = [bytes(block.packed) for block in self._blocks]
+            endings = self._endings(now, _release_of)
             settings = [(0, track, m) for track, m in self._forgotten_settings.messages()]
-            timing = list(self._forgotten_timing.values())
+            recorded = [*self._forgotten_timing.values()]
+            recorded += (change for block in self._blocks for change in block.timing)
         tracks: dict[int, bytearray] = {}
         first_note, end, notes = None, 0, 0
         for played in (settings, *map(_unpack, blocks), endings):
             for pulse, track, message in played:
-                if not track:
-                    timing.append((pulse, message))
-                    continue
                 if message[0] & 0xF0 == midi.NOTE_ON:
                     notes += 1
                     first_note = pulse if first_note is None else first_note
                 end = max(end, pulse)
                 tracks.setdefault(track, bytearray()).extend(_pack(pulse, track, message))
-        timing = smoothed(sorted(timing, key=lambda change: change[0]))
+        timing = smoothed(sorted(recorded, key=lambda change: change[0]))
         start = _bar_line_before(
             max(first_note or 0, end - MAX_TICKS // 1000 * PULSES_A_BEAT), timing
         )
@@ -155,10 +174,9 @@ def _file_tracks(tracks: Collection[int]) -> Iterator[tuple[int, int, list[tuple
     for track in sorted(tracks):
         number = next(spare) if track & midi.TRACK_MASK in taken else track & midi.TRACK_MASK
         taken.add(number)
-        yield track, number, [(0, midi.PORT + bytes((midi.port_of(track),)))] * has_ports
+        yield track, number, [(0, midi.PORT + bytes((midi.port_of(track),)))] if has_ports else []
 
 
 def _bar_line_before(pulse: int, timing: list[tuple[int, bytes]]) -> int:
     meters = [(at, meter) for at, message in timing if (meter := midi.meter_of(message))]
-    since, (beats, unit) = [meters[0], *(meter for meter in meters if meter[0] <= pulse)][-1]
-    return pulse - (pulse - since) % (beats * 4 * PULSES_A_BEAT // unit)
+    return pulse - MeterMap(PULSES_A_WHOLE, meters).position(pulse)[1]

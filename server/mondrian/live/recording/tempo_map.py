@@ -1,28 +1,41 @@
 """Makes a few changes of tempo out of the tempo that was measured on every beat of a leader."""
 
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, pairwise
 
 from mondrian.common import midi
-from mondrian.player.protocol.clip import PULSES_A_BEAT, measured_tempo_of
+from mondrian.player.protocol.clip import PULSES_A_BEAT
+from mondrian.player.protocol.events import MeasuredTempo
 
 Change = tuple[int, bytes]  # a pulse, and a tempo or a meter
 
 _TOLERANCE = 0.005  # No beat of the file is further than this many seconds from where it was.
 
 
-def smoothed(changes: list[Change]) -> list[Change]:
+def kind_of(change: Change | MeasuredTempo) -> bytes:
+    """Gives `midi.TEMPO` or `midi.METER`."""
+    return midi.TEMPO if isinstance(change, MeasuredTempo) else change[1][:2]
+
+
+def smoothed(changes: list[Change | MeasuredTempo]) -> list[Change]:
     """They are in the order of time, and so is the result."""
-    tempos = {pulse: m for pulse, m in changes if m.startswith(midi.TEMPO)}  # the last of each
-    kept = [change for change in changes if not change[1].startswith(midi.TEMPO)]
-    marked = ((pulse, message, measured_tempo_of(message)) for pulse, message in tempos.items())
-    for is_measured, run in groupby(marked, key=lambda change: change[2] is not None):
-        pulses, messages, values = zip(*run, strict=True)
-        kept += _steady_stretches(pulses, values) if is_measured else zip(pulses, messages)  # noqa: B905
-    return sorted(kept, key=lambda change: change[0])
+    tempos = {change[0]: change for change in changes if kind_of(change) == midi.TEMPO}
+    meters = [change for change in changes if kind_of(change) != midi.TEMPO]
+    kept: list[Change] = []
+    measured: list[MeasuredTempo] = []
+    for change in (*meters, *tempos.values()):
+        if isinstance(change, MeasuredTempo):
+            measured.append(change)
+        else:
+            kept += *_steady_stretches(measured), change
+            measured = []
+    return sorted(kept + _steady_stretches(measured), key=lambda change: change[0])
 
 
-def _steady_stretches(starts: tuple[int, ...], tempos: tuple[float, ...]) -> list[Change]:
+def _steady_stretches(measured: list[MeasuredTempo]) -> list[Change]:
     """A stretch is split at the beat that its mean tempo misses most, until none misses by much."""
+    if not measured:
+        return []
+    starts, tempos = zip(*measured, strict=True)
     pulses = [*starts, starts[-1] + PULSES_A_BEAT]
     beats = ((end - start) / PULSES_A_BEAT for start, end in pairwise(pulses))
     lengths = (count * 60 / tempo for count, tempo in zip(beats, tempos, strict=True))

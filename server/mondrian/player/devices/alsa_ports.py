@@ -147,7 +147,7 @@ class AlsaClockInput(AlsaPort):
         super().close()
 
 
-class AlsaOutput(AlsaPort, QueuedOutput):
+class AlsaOutput(AlsaPort, QueuedOutput[bytes]):
     _drained = 0.0  # the system's time at which a long sysex will be out
 
     def __init__(self, target: str | None, context: DeviceContext) -> None:
@@ -155,7 +155,7 @@ class AlsaOutput(AlsaPort, QueuedOutput):
         QueuedOutput.__init__(self, SECOND)
         self._queue = self._new_queue()
         self._context = context
-        self._unwritten: deque[Stamped] = deque()  # the end of `_scheduled`
+        self._unwritten: deque[Stamped[bytes]] = deque()  # the end of `_scheduled`
         self._wire_free = 0  # when all sysex so far will have been taken in
         self._struck: set[bytes] = set()  # note-offs for every key that has been used
         self._listeners = self._subscribers()
@@ -208,6 +208,9 @@ class AlsaOutput(AlsaPort, QueuedOutput):
     def _read_clock(self) -> int:
         return self._queue.read_clock()
 
+    def _is_note_on(self, message: bytes) -> bool:
+        return midi.is_note_on(message)
+
     def _enqueue(self, stamp: int, message: bytes) -> None:
         self._unwritten.append((stamp, message))
         if len(self._unwritten) == 1:
@@ -224,7 +227,7 @@ class AlsaOutput(AlsaPort, QueuedOutput):
                 self._context.warn(f"ALSA refuses a message: {error.strerror}")
             unwritten.popleft()
 
-    def _dequeue(self, entries: list[Stamped]) -> None:
+    def _dequeue(self, entries: list[Stamped[bytes]]) -> None:
         while self._unwritten and self._unwritten[-1][0] >= entries[0][0]:
             self._unwritten.pop()
         self._queue.remove_from(entries[0][0])

@@ -1,7 +1,6 @@
 """Open Sound Control: a UDP bundle for each message, stamped with when it is to sound."""
 
 import socket
-import struct
 import threading
 import time
 from collections import deque
@@ -13,13 +12,12 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 from mondrian.common import midi
 from mondrian.common.output_table import osc_address
 from mondrian.player.devices.output import DeviceContext, Output
-from mondrian.player.routing.output_clock import BEAT_NEWS
+from mondrian.player.devices.output_events import BeatEvent, MidiEvent, OutputEvent
 
 _LEAD = 0.04  # seconds, for the network and the receiver's own scheduling
 _TIME_TO_RESOLVE = 0.1  # Then the music goes on without it.
 _PAUSE_TO_RESOLVE = 5
 _MOST_KEPT = 512
-_SIZES = {midi.PROGRAM: 2, midi.CHANNEL_PRESSURE: 2}  # of a MIDI message, where that is not 3
 
 
 class OscOutput(Output):
@@ -32,7 +30,7 @@ class OscOutput(Output):
         assert address
         self._target, self._context = f"osc:{target}", context
         self._destination: tuple[socket.socket, Any] | None = None
-        self._unsent: deque[bytes] = deque(maxlen=_MOST_KEPT)  # settings, until it resolves
+        self._unsent: deque[MidiEvent] = deque(maxlen=_MOST_KEPT)  # settings, until it resolves
         self._last_stamp = 0.0
         self._tracks: dict[bytes, int] = {}  # the last one of each channel, and of each key on it
         self._problem = ""
@@ -72,17 +70,16 @@ class OscOutput(Output):
             self._problem = problem
             self._context.alert()
 
-    def send(self, message: bytes, seconds: float) -> None:
-        """A track may follow the message, in two bytes."""
+    def play(self, event: OutputEvent, seconds: float) -> None:
         if not self._destination:
-            if midi.control_of(message):
-                self._unsent.append(message)
+            if isinstance(event, MidiEvent) and midi.control_of(event.message):
+                self._unsent.append(event)
             return
         # A receiver sorts by the stamps, so a panic must not be stamped before a note that is out.
         stamp = self._last_stamp = max(self._wall_time(seconds), self._last_stamp)
         while self._unsent:
             self._send(self._unsent.popleft(), stamp)
-        self._send(message, stamp)
+        self._send(event, stamp)
 
     def _wall_time(self, seconds: float) -> float:
         stamp = seconds - self._context.clock.now() + time.time()
@@ -91,8 +88,8 @@ class OscOutput(Output):
         # The notes of a chord get the very same stamp.
         return self._last_stamp if abs(stamp - self._last_stamp) < 0.00005 else stamp
 
-    def _send(self, message: bytes, stamp: float) -> None:
-        if not self._destination or not (encoded := self._encode(message)):
+    def _send(self, event: OutputEvent, stamp: float) -> None:
+        if not self._destination or not (encoded := self._encode(event)):
             return
         builder, bundle = OscMessageBuilder(f"/mondrian/{encoded[0]}"), OscBundleBuilder(stamp)  # type: ignore[arg-type]
         for value in encoded[1]:
@@ -106,23 +103,24 @@ class OscOutput(Output):
         else:
             self._set_problem("")
 
-    def _encode(self, message: bytes) -> tuple[str, tuple[float, ...]] | None:
-        if message.startswith(BEAT_NEWS):
-            return "beat", struct.unpack_from("<qqd", message, 1)
+    def _encode(self, event: OutputEvent) -> tuple[str, tuple[float, ...]] | None:
+        if isinstance(event, BeatEvent):
+            return "beat", (event.bar, event.beat, float(event.tempo))
+        message = event.message
         kind, channel = message[0] & 0xF0, message[0] & 0x0F
         if kind in (midi.SYSEX, midi.KEY_PRESSURE):
             return None
-        size, is_note = _SIZES.get(kind, 3), kind in (midi.NOTE_ON, midi.NOTE_OFF)
+        is_note = kind in (midi.NOTE_ON, midi.NOTE_OFF)
         subject = bytes((channel, message[1])) if is_note else bytes((channel,))
-        if message[size:]:
-            self._tracks[subject] = self._tracks[subject[:1]] = int.from_bytes(message[size:])
+        if event.track:
+            self._tracks[subject] = self._tracks[subject[:1]] = event.track
         head = self._tracks.get(subject, 0), channel
         if is_note:
             return "note", (*head, message[1], message[2] * (kind == midi.NOTE_ON))
         if kind == midi.BEND:
             return "bend", (*head, (message[2] << 7 | message[1]) - 8192)
         names = {midi.CONTROL: "control", midi.PROGRAM: "program"}
-        return names.get(kind, "pressure"), (*head, *message[1:size])
+        return names.get(kind, "pressure"), (*head, *message[1:])
 
     def close(self) -> None:
         self._is_closed.set()

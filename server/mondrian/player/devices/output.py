@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mondrian.common.errors import MondrianError
 from mondrian.player.devices.clock import Clock, Pace
+from mondrian.player.devices.output_events import MidiEvent, OutputEvent
 from mondrian.player.protocol.state import Audio
 
 TOO_LATE = 0.05  # A note later than this many seconds is dropped.
@@ -74,11 +75,16 @@ class Output(Device):
         """Says why what it is sent does not get through, if it can tell."""
         return None
 
+    def play(self, event: OutputEvent, seconds: float) -> None:
+        """Events go out in the order given, whatever their times."""
+        if isinstance(event, MidiEvent):
+            self.send(event.message, seconds)
+
     def send(self, message: bytes, seconds: float) -> None:
-        """Messages go out in the order sent, whatever their stamps."""
+        """An output that carries only MIDI's bytes overrides this, and any other `play`."""
 
     def recall(self, count: int) -> int:
-        """Takes back as many of the last `count` messages as have not gone, and says how many."""
+        """Takes back as many of the last `count` events as have not gone, and says how many."""
         return 0
 
     def hurry(self) -> None:

@@ -4,8 +4,8 @@ from collections import deque
 from ctypes import CFUNCTYPE, c_char_p, c_int, c_short, c_uint, c_void_p
 
 from mondrian.player.devices.clock import Clock
+from mondrian.player.devices.output_events import MidiEvent, OutputEvent
 from mondrian.player.devices.queued_output import QueuedOutput, Stamped
-from mondrian.player.routing.output_keys import split_port
 from mondrian.synthesis.fluid import EVENTS, FluidSynth, bind, load_fluidsynth
 from mondrian.synthesis.sound_module import Call, Ports
 
@@ -20,7 +20,7 @@ _SLACK, _SLIDE, _JUMP = 0.002, 0.0005, 0.01  # seconds
 _Callback = CFUNCTYPE(None, c_uint, c_void_p, c_void_p, c_void_p)
 
 
-class Synth(QueuedOutput):
+class Synth(QueuedOutput[MidiEvent]):
     """Its time passes as an audio driver asks `engine` for samples."""
 
     def __init__(self, clock: Clock, rate: int) -> None:
@@ -88,17 +88,20 @@ class Synth(QueuedOutput):
         elif excess > _SLACK:  # The two clocks drift, or the driver has lost a period.
             self._top -= _SLIDE
 
-    def send(self, message: bytes, seconds: float) -> None:
-        """A port may follow the message."""
-        stamp = int((seconds - self._clock.offset + self._top) * _TICKS_A_SECOND)
-        self._forget_before(stamp - _TICKS_A_SECOND)
-        self._schedule(stamp, message)
+    def play(self, event: OutputEvent, seconds: float) -> None:
+        if isinstance(event, MidiEvent):
+            stamp = int((seconds - self._clock.offset + self._top) * _TICKS_A_SECOND)
+            self._forget_before(stamp - _TICKS_A_SECOND)
+            self._schedule(stamp, event)
 
-    def _enqueue(self, stamp: int, message: bytes) -> None:
+    def _is_note_on(self, event: MidiEvent) -> bool:
+        return event.is_note_on
+
+    def _enqueue(self, stamp: int, event: MidiEvent) -> None:
         module, name, tick = self._synth.module, stamp % _NAMES, max(stamp - self._lap_start, 0)
         before, tunings = module.ports, []
         self._fluid.fluid_event_set_source(self._event, name)
-        for call in module.calls_for(*split_port(message)):
+        for call in module.calls_for(event.message, event.port):
             if setter := self._setters.get(call[0]):
                 setter(self._event, *self._synth.numbers_of(call))
                 self._fluid.fluid_sequencer_send_at(self._sequencer, self._event, tick, True)
@@ -119,7 +122,7 @@ class Synth(QueuedOutput):
         for call in self._tunings.pop(self._name_of(event), ()):
             self._synth.make(call)
 
-    def _dequeue(self, entries: list[Stamped]) -> None:
+    def _dequeue(self, entries: list[Stamped[MidiEvent]]) -> None:
         for stamp, _ in entries:
             self._remove(self._sequencer, stamp % _NAMES, -1, -1)
             self._tunings.pop(stamp % _NAMES, None)

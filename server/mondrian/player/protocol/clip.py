@@ -3,14 +3,13 @@
 Its columns travel as raw bytes, so that taking in a long one does not hold up the music.
 """
 
-import struct
 from array import array
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from mondrian.common import midi
-from mondrian.common.midi import KEY_PRESSURE, META, NOTE_OFF, NOTE_ON, TEMPO, tempo_message
+from mondrian.common.midi import KEY_PRESSURE, META, NOTE_OFF, NOTE_ON, tempo_message
 from mondrian.common.settings import Setting, Settings
 
 # Musical time is whole pulses. A beat divides evenly by every tuplet, and by MIDI clock's 24.
@@ -26,23 +25,25 @@ Lane = tuple[int, int]  # a track, with its port, and a channel
 PassKey = tuple[int, int]  # a pass's number, and how many pulses the passes before it took
 
 
+class ExactTempo(bytes):
+    """A MIDI tempo event that also has its tempo from before the rounding to microseconds."""
+
+    tempo: float
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ExactTempo) and other.tempo == self.tempo
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.tempo)
+
+
 def exact_tempo(tempo: float) -> bytes:
-    """A tempo event, followed by its value before the rounding to microseconds."""
-    return tempo_message(tempo) + struct.pack("<d", tempo)
-
-
-def tempo_of(message: bytes) -> float | None:
-    is_tempo = len(message) == 13 and message.startswith(TEMPO)
-    return struct.unpack_from("<d", message, 5)[0] if is_tempo else None
-
-
-def measured_tempo(tempo: float) -> bytes:
-    """For the recorder: a leader's mean tempo over a beat, which it may smooth."""
-    return exact_tempo(tempo) + b"~"
-
-
-def measured_tempo_of(message: bytes) -> float | None:
-    return tempo_of(message[:-1])
+    event = ExactTempo(tempo_message(tempo))
+    event.tempo = float(tempo)
+    return event
 
 
 class Clip:
@@ -65,15 +66,16 @@ class Clip:
         self.extent = extent  # to its last event or note-off
         self.opening = tuple(opening)  # what the text above has set; sent as the clip comes in
         self._columns = tuple(columns)
-        pulses, lengths, tracks, bounds, self._data, self.off_velocities = columns[:6]
+        pulses, lengths, tracks, bounds, self._data, self.off_velocities, tempos = columns[:7]
         self.pulses = memoryview(pulses).cast("q")
         self.lengths = memoryview(lengths).cast("q")
         self.tracks = memoryview(tracks).cast("I")
         self._bounds = memoryview(bounds).cast("I")
+        self._tempos = memoryview(tempos).cast("d")  # for each of `setting_indices`; 0 if none
         # Its keys and lanes, packed; the indices of all but its notes; and now and then a summary:
         # how many of those have gone by, and then the indices of the ones that still count.
         self._keys, self._lanes, self.setting_indices, *self._summaries = (
-            memoryview(column).cast("I") for column in columns[6:]
+            memoryview(column).cast("I") for column in columns[7:]
         )
 
     @classmethod
@@ -109,8 +111,13 @@ class Clip:
         }
         indices = [index for index, _, _ in settings]
         numbers = sorted(keys), sorted(lanes), indices, *_summaries(settings)
+        tempos = array("d", (m.tempo if isinstance(m, ExactTempo) else 0 for _, _, m in settings))
         columns = (pulses, lengths, tracks, bounds, data, off_velocities)
-        packed = [*map(bytes, columns), *(array("I", column).tobytes() for column in numbers)]
+        packed = [
+            *map(bytes, columns),
+            tempos.tobytes(),
+            *(array("I", column).tobytes() for column in numbers),
+        ]
         return cls(serial, riff, length, extent, opening, packed)
 
     def __iter__(self) -> Iterator[object]:
@@ -146,6 +153,13 @@ class Clip:
     def message(self, index: int) -> bytes:
         return self._data[self._bounds[index] : self._bounds[index + 1]]
 
+    def setting(self, index: int) -> bytes:
+        """Like `message`, for an event that is no note, but a tempo comes as an `ExactTempo`."""
+        message = self.message(index)
+        if message[0] == META and (tempo := self._tempos[bisect_left(self.setting_indices, index)]):
+            return exact_tempo(tempo)
+        return message
+
     def keys_between(self, first: int, end: int) -> set[bytes]:
         """The channels and keys that it strikes from that pulse up to the other."""
         indices = range(bisect_left(self.pulses, first), bisect_left(self.pulses, end))
@@ -157,7 +171,7 @@ class Clip:
         summaries = bisect_left(self._summaries, count + 1, key=lambda summary: summary[0])
         gone_by, *counting = self._summaries[summaries - 1] if summaries else [0]
         indices = (*counting, *self.setting_indices[gone_by:count])
-        still = _in_force((index, self.tracks[index], self.message(index)) for index in indices)
+        still = _in_force((index, self.tracks[index], self.setting(index)) for index in indices)
         timing = [(0, message) for _, _, message in still if message[0] == META]
         return timing + [(track, message) for _, track, message in still if message[0] != META]
 

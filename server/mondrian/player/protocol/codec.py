@@ -1,13 +1,13 @@
 """Packs commands and events with msgpack, for the socket between the two processes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, get_args
 
 import msgpack
 
 from mondrian.common.meters import MeterSection
 from mondrian.common.pass_position import PassPosition
-from mondrian.player.protocol.clip import Clip
+from mondrian.player.protocol.clip import Clip, ExactTempo, exact_tempo
 from mondrian.player.protocol.commands import (
     Batch,
     PlayerCommand,
@@ -15,7 +15,13 @@ from mondrian.player.protocol.commands import (
     PutBack,
     Request,
 )
-from mondrian.player.protocol.events import Answer, PlayerEvent, Standing
+from mondrian.player.protocol.events import (
+    Answer,
+    ChannelRestored,
+    MeasuredTempo,
+    PlayerEvent,
+    Standing,
+)
 from mondrian.player.protocol.state import (
     Audio,
     LoopState,
@@ -28,26 +34,20 @@ from mondrian.player.protocol.state import (
 )
 
 _STATES = (PassState, LoopState, PlayState, SwitchState, VoicesState, SyncState, PlayerState)
-_PARTS = (
-    *_STATES,
-    Clip,
-    Batch,
-    PassPosition,
-    MeterSection,
-    Position,
-    PutBack,
-    Audio,
-    Answer,
-    Standing,
-)
-_RECORDS = {
-    kind.__name__: kind for kind in (Request, PlayerEvent, *get_args(PlayerCommand), *_PARTS)
-}
+_IN_COMMANDS = (Request, *get_args(PlayerCommand), Clip, Batch, Position, PutBack)
+_IN_EVENTS = (PlayerEvent, Answer, Standing, MeasuredTempo, ChannelRestored)
+_RECORDS: dict[str, Callable[..., object]] = {
+    kind.__name__: kind
+    for kind in (*_STATES, PassPosition, MeterSection, Audio, *_IN_COMMANDS, *_IN_EVENTS)
+} | {ExactTempo.__name__: exact_tempo}
 
 
 def _plain(value: Any) -> object:
     """A record travels as a map from None to its name and its fields."""
-    return list(value) if type(value) is tuple else {None: [type(value).__name__, *value]}
+    if type(value) is tuple:
+        return list(value)
+    fields = (value.tempo,) if type(value) is ExactTempo else value
+    return {None: [type(value).__name__, *fields]}
 
 
 def _record(fields: dict[Any, Any]) -> object:

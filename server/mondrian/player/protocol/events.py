@@ -12,8 +12,22 @@ Notice = tuple[str, str]  # severity and message
 Played = tuple[int, int, bytes]  # pulse, track, message; track 0 has tempo and meter
 Lit = tuple[int, int]  # a clip's serial, and a note's index in it
 
-# No MIDI message starts so. In the record, it says that the channel that follows is put back.
-FORGET = b"\xf5"
+
+class MeasuredTempo(NamedTuple):
+    """A leader's mean tempo over the beat from that pulse on. The recorder may smooth it."""
+
+    pulse: int
+    tempo: float
+
+
+class ChannelRestored(NamedTuple):
+    """The channel's settings have been put back, so a new player is not to send them."""
+
+    track: int
+    channel: int
+
+
+Recorded = Played | MeasuredTempo | ChannelRestored
 
 
 class Answer(NamedTuple):
@@ -32,7 +46,7 @@ class Standing(NamedTuple):
 class PlayerEvent(NamedTuple):
     answer: Answer | None = None
     state: PlayerState | None = None
-    played: Sequence[Played] = ()
+    played: Sequence[Recorded] = ()
     lit: Sequence[Lit] | None = None
     standing: Standing | None = None
     key: bytes | None = None  # a message from the MIDI input; empty if that has gone

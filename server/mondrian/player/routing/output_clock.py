@@ -3,14 +3,12 @@
 from mondrian.common import midi
 from mondrian.common.output_table import OutputTable
 
-BEAT_NEWS = b"\xf4"  # No MIDI message starts so. The bar, the beat and the tempo follow, for OSC.
 _ECHOED = "its clock comes back to our input, so it gets none; turn its thru off and set sync again"
 
 
 class OutputClock:
-    def __init__(self, table: OutputTable) -> None:
-        self.is_osc = table["to"].startswith("osc:")
-        self.is_wanted = bool(table.get("clock")) and not self.is_osc
+    def __init__(self, table: OutputTable, takes_clock: bool) -> None:
+        self.is_wanted = bool(table.get("clock")) and takes_clock
         self.ticks_in_silence = self.is_wanted and table.get("clock") == "always"
         self.is_rolling = False
         self.is_echoed = False  # What it sends comes back to us, so it gets no clock.
@@ -20,13 +18,11 @@ class OutputClock:
         return _ECHOED if self.is_echoed else None
 
     def messages_for(self, message: bytes) -> list[bytes]:
-        """Of a tick, a Stop, a Song Position or a beat."""
-        if message.startswith(BEAT_NEWS):
-            return [message] * self.is_osc
+        """Gives what the output is to get for a tick, a Stop or a Song Position."""
         if not self.is_wanted or self.is_echoed:
             return []
         if message == midi.CLOCK:
-            return [message] * (self.is_rolling or self.ticks_in_silence)
+            return [message] if self.is_rolling or self.ticks_in_silence else []
         was_rolling, self.is_rolling = self.is_rolling, message != midi.STOP
         if was_rolling == self.is_rolling:
             return []

@@ -1,6 +1,7 @@
 """The keys of one output. A key never gets two note-ons in a row."""
 
 from mondrian.common import midi
+from mondrian.common.held_notes import goes_first
 from mondrian.player.scheduling.voices import Note, Outgoing
 
 Key = tuple[int, int]  # channel, counted on through the ports, and key
@@ -9,19 +10,6 @@ Sent = tuple[int, bytes]  # track and message
 
 def note_off(key: Key, velocity: int = 64) -> bytes:
     return bytes((midi.NOTE_OFF | key[0] & 0x0F, key[1], velocity))
-
-
-def with_port(message: bytes, port: int) -> bytes:
-    """As the synthesizer takes it: a port other than 0 follows the message."""
-    return message + bytes((port,)) if port else message
-
-
-def split_port(message: bytes) -> tuple[bytes, int]:
-    if message[0] < midi.SYSEX:
-        has_port = len(message) > (2 if midi.PROGRAM <= message[0] < midi.BEND else 3)
-    else:
-        has_port = message[0] == midi.SYSEX and message[-1] != midi.SYSEX_END
-    return (message[:-1], message[-1]) if has_port else (message, 0)
 
 
 def silence() -> list[bytes]:
@@ -53,7 +41,8 @@ class OutputKeys:
         for track, message, note in outgoing:
             kind = message[0] & 0xF0
             if kind == midi.NOTE_OFF:
-                self._lift(track, message, note, rest if note in fresh else offs, struck)
+                is_first = goes_first(message, ends_a_new_note=note in fresh)
+                self._lift(track, message, note, offs if is_first else rest, struck)
             elif kind != midi.NOTE_ON or not note:
                 rest.append((track, message))
             elif (key := (note.key[0] & self.channel_bits, note.key[1])) in struck:

@@ -1,4 +1,4 @@
-"""One output as the config gives it, and the messages on their way there."""
+"""One output as the config gives it, and the events on their way there."""
 
 from collections import deque
 
@@ -6,12 +6,14 @@ from mondrian.common import midi
 from mondrian.common.midi import rest_position
 from mondrian.common.output_table import OutputTable
 from mondrian.common.settings import Settings, family_of, is_setting
+from mondrian.player.devices.capabilities import capabilities_of
 from mondrian.player.devices.output import RUN_AHEAD, TOO_LATE, Output
+from mondrian.player.devices.output_events import MidiEvent, OutputEvent
 from mondrian.player.routing.output_clock import OutputClock
-from mondrian.player.routing.output_keys import OutputKeys, note_off, split_port, with_port
+from mondrian.player.routing.output_keys import OutputKeys, note_off
 from mondrian.player.routing.output_settings import OutputSettings
 
-Timed = tuple[float, bytes]  # when the device is to get a message, and the message
+Timed = tuple[float, OutputEvent]  # with when the device is to get it
 
 _NEVER = float("inf")
 _STEERING = 0.035  # seconds
@@ -25,15 +27,14 @@ class Route:
         self.output = output
         self.latency: float = table.get("latency_ms", 0) / 1000
         self.tracks = frozenset(table["tracks"]) if "tracks" in table else None
-        self.is_synth = table["to"] == "synth"
-        self.ports = midi.SYNTH_PORTS if table["to"] in ("synth", "none") else 1
-        self.has_told_of_ports = False
-        self.keys = OutputKeys(self.ports)
-        self.settings = OutputSettings(self.ports)
+        capabilities = self.capabilities = capabilities_of(table["to"])
+        self.has_warned_of_ports = False
+        self.keys = OutputKeys(capabilities.ports)
+        self.settings = OutputSettings(capabilities.ports)
         self.deferred: Settings[None] = Settings()  # what was put back while its device was away
-        self.clock = OutputClock(table)
-        self.slack = 0.0  # how far a leader's steering may have moved a message
-        self.count = 0  # of the messages added, less those rewound
+        self.clock = OutputClock(table, capabilities.takes_clock)
+        self.slack = 0.0  # how far a leader's steering may have moved an event
+        self.count = 0  # of the events added, less those rewound
         self.committed = -_NEVER  # What is heard up to this time cannot be taken back.
         self._queue: deque[Timed] = deque()
         self._sent: deque[Timed] = deque()  # The device has these, and can give them back.
@@ -41,7 +42,7 @@ class Route:
 
     def follow(self, is_led: bool) -> None:
         """With others, what is heard must lie on the beat, so the synthesizer's buffers count."""
-        self.slack = _STEERING * is_led
+        self.slack = _STEERING if is_led else 0
         if "latency_ms" not in self.table:
             audio = self.output.audio if self.output and is_led else None
             self.latency = (
@@ -50,29 +51,26 @@ class Route:
 
     def plug(self, output: Output | None) -> None:
         self.output = output
-        for messages in (self._queue, self._sent, self._rewound):
-            messages.clear()
+        for events in (self._queue, self._sent, self._rewound):
+            events.clear()
 
-    def as_sent(self, track: int, message: bytes) -> bytes:
-        """The synthesizer is also told a message's port, and OSC its track."""
-        if self.clock.is_osc:
-            return message + (track & midi.TRACK_MASK).to_bytes(2)
-        if track <= midi.TRACK_MASK:
-            return message
-        return with_port(message, midi.port_of(track) % self.ports)
+    def event_for(self, track: int, message: bytes) -> MidiEvent:
+        capabilities = self.capabilities
+        port = (track >> midi.TRACK_BITS) % capabilities.ports
+        return MidiEvent(message, port, track & midi.TRACK_MASK if capabilities.takes_tracks else 0)
 
-    def add(self, seconds: float, message: bytes) -> None:
+    def add(self, seconds: float, event: OutputEvent) -> None:
         """`seconds` is when it is to be heard."""
         if self.output:
-            self._queue.append((seconds - self.latency, message))
+            self._queue.append((seconds - self.latency, event))
             self.count += 1
 
     @property
     def next_handover(self) -> float:
         if not self._queue or not self.output:
             return _NEVER
-        due, message = self._queue[0]
-        is_ahead = self.output.can_recall and message[0] != midi.SYSEX
+        due, event = self._queue[0]
+        is_ahead = self.output.can_recall and not event.is_sysex
         return due - self.output.lead - RUN_AHEAD * is_ahead
 
     @property
@@ -80,24 +78,24 @@ class Route:
         return self._queue[0][0]
 
     def hand_over(self, now: float) -> None:
-        """The next message, and those of the same instant up to a sysex."""
+        """Sends the next event, and those of the same instant up to a sysex."""
         output, queue, sent, due = self.output, self._queue, self._sent, self.next_due
         assert output
         while True:
-            entry = _, message = queue.popleft()
-            if due > now - TOO_LATE or not midi.is_note_on(message):
-                output.send(message, due)
-            if output.can_recall and message[0] != midi.SYSEX:
+            entry = _, event = queue.popleft()
+            if due > now - TOO_LATE or not event.is_note_on:
+                output.play(event, due)
+            if output.can_recall and not event.is_sysex:
                 sent.append(entry)
             else:
                 self.committed = max(self.committed, due + self.latency)
-            if not queue or queue[0][0] != due or queue[0][1][0] == midi.SYSEX:
+            if not queue or queue[0][0] != due or queue[0][1].is_sysex:
                 break
         while sent and sent[0][0] < now - 1:
             sent.popleft()
 
     def rewind(self, count: int) -> None:
-        """The device keeps what it was sent for now: most requests bring the same again."""
+        """For now the device keeps what it was sent: most requests bring the same again."""
         for _ in range(self.count - count):
             if self._queue:
                 self._queue.pop()
@@ -105,7 +103,7 @@ class Route:
                 self._rewound.appendleft(self._sent.pop())
         self.count = count
 
-    def settle(self, known_until: float) -> None:
+    def reconcile(self, known_until: float) -> None:
         """Takes back from the device what the music, run again up to then, has not brought."""
         rewound, queue = self._rewound, self._queue
         while rewound and queue and rewound[0] == queue[0]:
@@ -129,42 +127,51 @@ class Route:
                 gone.remove(twin)
             else:
                 kept.append(entry)
-        undoings = (undoing for _, message in gone for undoing in self._undoings(message))
+        undoings = (undoing for _, event in gone for undoing in self._undoings(event))
         self._queue = deque([*((first, undoing) for undoing in undoings), *kept])
 
-    def _undoings(self, sent: bytes) -> list[bytes]:
+    def _undoings(self, sent: OutputEvent) -> list[MidiEvent]:
         """The device must come to have the settings that we believe it has."""
-        message, port = split_port(sent)
-        if (undoing := _undoing(sent)) or not is_setting(message):
-            return [undoing] if undoing else []
-        is_parameter = family_of(message) == midi.DATA_ENTRY
-        for later, its_port in (split_port(entry[1]) for entry in self._queue):
-            is_same = (later[0], its_port) == (message[0], port)
-            if is_same and not is_parameter and midi.control_of(later) == midi.control_of(message):
-                return []
-        right = self.settings.correction(port, message, is_synth=self.is_synth)
-        return [with_port(its, port) for its in right]
+        if not isinstance(sent, MidiEvent):
+            return []
+        message = sent.message
+        if undoing := _undoing(message):
+            return [sent._replace(message=undoing)]
+        if not is_setting(message) or any(_overwrites(later, sent) for _, later in self._queue):
+            return []
+        right = self.settings.correction(sent.port, message, is_synth=self.capabilities.is_synth)
+        return [sent._replace(message=correction) for correction in right]
 
-    def send_now(self, messages: list[bytes], now: float) -> None:
-        """Ahead of these goes what waits, bar the notes: one of those may be a note-off."""
+    def send_now(self, events: list[MidiEvent], now: float) -> None:
+        """What waits is sent first, except its note-ons: it may include a note-off."""
         if self.output:
-            self.settle(_NEVER)
+            self.reconcile(_NEVER)
             self.output.hurry()
-            waiting = [message for _, message in self._queue if not midi.is_note_on(message)]
-            for message in waiting + messages:
-                self.output.send(message, now)
+            waiting = [event for _, event in self._queue if not event.is_note_on]
+            for event in (*waiting, *events):
+                self.output.play(event, now)
         self.plug(self.output)
 
 
-def _undoing(sent: bytes) -> bytes | None:
-    message, port = split_port(sent)
+def _undoing(message: bytes) -> bytes | None:
     if message in (midi.START, midi.CONTINUE):
         return midi.STOP
     is_note = midi.is_note_on(message)
-    undoing = note_off((message[0], message[1])) if is_note else rest_position(message)
-    return undoing and with_port(undoing, port)
+    return note_off((message[0], message[1])) if is_note else rest_position(message)
 
 
-def _may_end_one(message: bytes, earlier: list[Timed]) -> bool:
-    """Whether it lets go of a key, pedal or wheel that one of the earlier messages presses."""
-    return any((undoing := _undoing(m)) and undoing[:2] == message[:2] for _, m in earlier)
+def _overwrites(later: OutputEvent, setting: MidiEvent) -> bool:
+    return (
+        isinstance(later, MidiEvent)
+        and (later.port, later.message[0]) == (setting.port, setting.message[0])
+        and family_of(setting.message) != midi.DATA_ENTRY
+        and midi.control_of(later.message) == midi.control_of(setting.message)
+    )
+
+
+def _may_end_one(event: OutputEvent, earlier: list[Timed]) -> bool:
+    """Says whether it lets go of a key, pedal or wheel that one of the earlier events presses."""
+    undoings = (_undoing(other.message) for _, other in earlier if isinstance(other, MidiEvent))
+    return isinstance(event, MidiEvent) and any(
+        undoing and undoing[:2] == event.message[:2] for undoing in undoings
+    )

@@ -7,11 +7,13 @@ from mondrian.common import midi, sysex
 from mondrian.common.settings import Setting, Settings
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.output import RUN_AHEAD, Output
+from mondrian.player.devices.output_events import BeatEvent, MidiEvent
 from mondrian.player.protocol.clip import Lane
-from mondrian.player.protocol.events import FORGET, Played
-from mondrian.player.routing.output_keys import Key, note_off, silence, with_port
+from mondrian.player.protocol.events import ChannelRestored, Recorded
+from mondrian.player.routing.output_keys import Key, note_off, silence
 from mondrian.player.routing.output_settings import MOST_SYSEX
 from mondrian.player.routing.route import Route
+from mondrian.player.scheduling.interfaces import Sink
 from mondrian.player.scheduling.voices import Outgoing
 
 # The player wakes this many seconds early, prepares, and spins for the rest. An idle core can take
@@ -23,12 +25,12 @@ _NEVER = float("inf")
 Counts = tuple[int, list[int]]  # how much has been played, and how much each route has been given
 
 
-class Router:
+class Router(Sink):
     def __init__(self, clock: Clock) -> None:
         self.routes: list[Route] = []
         self.lookahead = EARLY  # What is to be heard sooner than this can no longer change.
         self.run_ahead = 0.0  # how much further ahead the music is run, subject to a rewind
-        self.played: list[Played] = []
+        self.played: list[Recorded] = []
         self.settings: Settings[None] = Settings(MOST_SYSEX)  # for an output that is new
         self._clock = clock
         self._is_led = False
@@ -43,10 +45,11 @@ class Router:
     def channels_of(self, route: Route, lanes: Iterable[Lane]) -> set[int]:
         """The channels of its device that those lanes are played on."""
         own = (lane for lane in lanes if self.takes(route, lane[0]))
-        return {midi.port_of(track) % route.ports << 4 | channel for track, channel in own}
+        return {
+            midi.port_of(track) % route.capabilities.ports << 4 | channel for track, channel in own
+        }
 
     def emit(self, pulse: int, seconds: float, outgoing: list[Outgoing]) -> None:
-        """`seconds` is when they are to be heard."""
         self._last_pulse = pulse
         for track, message, note in outgoing:
             if not note:
@@ -58,16 +61,20 @@ class Router:
                     own += ((0, message, None) for message in route.clock.messages_for(item[1]))
                 elif self.takes(route, item[0]):
                     own.append(item)
-            self._queue(route, seconds, route.settings.filter_repeats(route.keys.play(own)))
+            self.queue(route, seconds, route.settings.filter_repeats(route.keys.play(own)))
 
-    def conduct(self, pulse: int, message: bytes) -> None:
-        """A tempo or a meter goes to the recorder alone."""
-        self.played.append((pulse, 0, message))
+    def emit_beat(self, seconds: float, beat: BeatEvent) -> None:
+        for route in self.routes:
+            if route.capabilities.takes_beats:
+                route.add(seconds, beat)
 
-    def _queue(self, route: Route, seconds: float, played: list[tuple[int, bytes]]) -> None:
+    def record(self, change: Recorded) -> None:
+        self.played.append(change)
+
+    def queue(self, route: Route, seconds: float, played: list[tuple[int, bytes]]) -> None:
         earlier = self.routes[: self.routes.index(route)]
         for track, message in played:
-            route.add(seconds, route.as_sent(track, message))
+            route.add(seconds, route.event_for(track, message))
             # A track that goes to several outputs is recorded once.
             is_twin = earlier and any(self.takes(other, track) for other in earlier)
             if message[0] <= midi.SYSEX and not is_twin:
@@ -80,19 +87,21 @@ class Router:
             if not route.output:
                 route.deferred.note(track, message, None)
             if message == sysex.GM_OFF:  # It is for our synthesizer, and not for a take.
-                route.add(seconds, route.as_sent(track, message))
+                route.add(seconds, route.event_for(track, message))
             else:
-                self._queue(route, seconds, [(track, message)])
+                self.queue(route, seconds, [(track, message)])
 
-    def forget(self, lanes: Iterable[Lane], pulse: int) -> None:
+    def forget(self, lanes: Iterable[Lane]) -> None:
         """They have been put back, so neither a new output nor a new player is to set them."""
         for track, channel in lanes:
             self.settings.forget_channel(track, channel)
-            self.played.append((pulse, track, FORGET + bytes((channel,))))
+            self.played.append(ChannelRestored(track, channel))
 
-    def send_now(self, route: Route, messages: list[Setting], first: Iterable[bytes] = ()) -> None:
+    def send_now(
+        self, route: Route, messages: list[Setting], first: Iterable[MidiEvent] = ()
+    ) -> None:
         route.send_now(
-            [*first, *(route.as_sent(*setting) for setting in messages)], self._clock.now()
+            [*first, *(route.event_for(*setting) for setting in messages)], self._clock.now()
         )
 
     def moving_parts(self) -> list[object]:
@@ -109,23 +118,23 @@ class Router:
         for route, count in zip(self.routes, counts[1], strict=True):
             route.rewind(count)
 
-    def take_played(self, until: Counts) -> list[Played]:
+    def take_played(self, until: Counts) -> list[Recorded]:
         size, self._taken = until[0] - self._taken, until[0]
         taken, self.played = self.played[:size], self.played[size:]
         return taken
 
     def dispatch(self, known_until: float) -> float:
-        """Hands over what is due, and says when to come back. All up to then has been emitted."""
+        """Sends what is due, and returns when to call again. All is emitted up to `known_until`."""
         for route in self.routes:
-            route.settle(known_until)
+            route.reconcile(known_until)
         while True:
             now, soonest, first = self._clock.now(), _NEVER, None
             for route in self.routes:
                 if (handover := route.next_handover) < soonest:
                     soonest, first = handover, route
             if not first or not first.output or soonest > now + EARLY:
-                chores = [route.output.poll(now) for route in self.routes if route.output]
-                return min([soonest - EARLY, *chores])
+                polls = [route.output.poll(now) for route in self.routes if route.output]
+                return min([soonest - EARLY, *polls])
             if first.output.plays_on_receipt:
                 self._clock.spin_until(first.next_due)
             first.hand_over(now)
@@ -143,10 +152,10 @@ class Router:
         # A route with no tracks of its own may lose some to another.
         moved = [r for r in old if r not in routes or (r.tracks is None and named != self._named)]
         for route in moved:
-            self._queue(route, now, route.keys.lift_all())
-            stop = [midi.STOP] if route.clock.is_wanted and route not in routes else []
+            self.queue(route, now, route.keys.lift_all())
+            stop = [MidiEvent(midi.STOP)] if route.clock.is_wanted and route not in routes else []
             lifted = route.settings.filter_repeats(route.settings.releases())
-            route.send_now([*(route.as_sent(*setting) for setting in lifted), *stop], now)
+            route.send_now([*(route.event_for(*setting) for setting in lifted), *stop], now)
         self.routes, self._named = routes, named
         self.measure()
         for route in routes:
@@ -171,8 +180,8 @@ class Router:
 
     def _clear_device(self, route: Route, keys: set[Key], settings: list[Setting]) -> None:
         """If it is to have a clock, it is told where the song is on the next bar line."""
-        stop = route.clock.messages_for(midi.STOP)
-        offs = [with_port(note_off(key), key[0] >> 4) for key in sorted(keys)]
+        stop = [MidiEvent(message) for message in route.clock.messages_for(midi.STOP)]
+        offs = [MidiEvent(note_off(key), key[0] >> 4) for key in sorted(keys)]
         deferred, route.deferred = route.deferred.messages(), Settings()
         self.send_now(
             route,
@@ -194,14 +203,14 @@ class Router:
         outputs = [route.output for route in self.routes if route.output]
         needs = (r.latency + (r.output.lead if r.output else 0) for r in self.routes)
         self.lookahead = max(needs, default=0) + EARLY
-        self.run_ahead = RUN_AHEAD * any(output.can_recall for output in outputs)
-        # `virtual` last: on JACK it is a client of its own, and only one can be followed exactly.
-        routes = sorted(self.routes, key=lambda route: route.table["to"] == "virtual")
+        self.run_ahead = RUN_AHEAD if any(output.can_recall for output in outputs) else 0
+        # Only one JACK client can be followed exactly, and the shared one is preferred.
+        routes = sorted(self.routes, key=lambda route: route.capabilities.has_own_jack_client)
         paces = (r.output.pace for r in routes if r.output and r.output.pace)
         self._clock.follow(next(paces, None))
 
 
-def _silence(keys: Iterable[Key]) -> list[bytes]:
+def _silence(keys: Iterable[Key]) -> list[MidiEvent]:
     """On each port that has been played."""
     ports = sorted({0, *(channel >> 4 for channel, _ in keys)})
-    return [with_port(message, port) for port in ports for message in silence()]
+    return [MidiEvent(message, port) for port in ports for message in silence()]

@@ -1,10 +1,7 @@
 """MIDI clock, for the outputs that want it: ticks, and cues that say where the song is."""
 
-import struct
-
 from mondrian.common import midi
 from mondrian.player.protocol.clip import SIXTEENTH, TICK
-from mondrian.player.routing.output_clock import BEAT_NEWS, OutputClock
 from mondrian.player.scheduling.sequencer import TICKS, Sequencer
 
 _SONG_POSITIONS = 2**14  # sixteenths: 1,024 bars of 4/4
@@ -14,15 +11,12 @@ class ClockOut:
     def __init__(self, sequencer: Sequencer) -> None:
         self.origin: int | None = None  # the start of the song; None while it is stopped
         self._sequencer = sequencer
-        self._is_wanted = self._ticks_in_silence = self._tells_beats = False
+        self._is_wanted = self._ticks_in_silence = False
         self._cue_at: int | None = None  # a cue that does not wait for a bar line
         self._chain = 0  # Only the ticks that were begun last go on.
-        sequencer.on_wake, sequencer.on_halt, sequencer.on_beat = self._wake, self._halt, self._beat
 
-    def want(self, outputs: list[OutputClock]) -> None:
-        self._tells_beats = any(output.is_osc for output in outputs)
-        ticks = any(output.is_wanted for output in outputs)
-        in_silence = any(output.ticks_in_silence for output in outputs)
+    def want(self, ticks: bool, in_silence: bool) -> None:
+        """Sets whether any output wants ticks, and whether any wants them in silence too."""
         if (ticks, in_silence) != (self._is_wanted, self._ticks_in_silence):
             self._is_wanted, self._ticks_in_silence = ticks, in_silence
             self._tick_from(self._sequencer.entry("now", replaces=True))
@@ -47,13 +41,13 @@ class ClockOut:
             self._sequencer.sounding.outgoing.append((0, midi.STOP, None))
         self.origin = None
 
-    def _wake(self) -> None:
+    def on_start(self) -> None:
         sequencer = self._sequencer
         if not sequencer.leader.has_transport:
             self.origin = sequencer.bars.line_from(sequencer.now)
         self._tick_from(sequencer.now)
 
-    def _halt(self) -> None:
+    def on_halt(self) -> None:
         self.stop()
         self._tick_from(self._sequencer.now)
 
@@ -80,13 +74,6 @@ class ClockOut:
             ):
                 messages.insert(0, midi.song_position(sixteenths % _SONG_POSITIONS))
         outgoing = sequencer.sounding.outgoing
-        after_stop = next((n + 1 for n, item in enumerate(outgoing) if item[1] == midi.STOP), 0)
+        after_stop = next((n + 1 for n, entry in enumerate(outgoing) if entry[1] == midi.STOP), 0)
         outgoing[after_stop:after_stop] = ((0, message, None) for message in messages)
         sequencer.at(now + TICK, TICKS, self._tick, chain)
-
-    def _beat(self) -> None:
-        sequencer = self._sequencer
-        if self._tells_beats and (sequencer.active or sequencer.sounding.timed_notes):
-            bar, beat = sequencer.bars.position(sequencer.now)
-            news = BEAT_NEWS + struct.pack("<qqd", bar, beat, sequencer.tempo_map.tempo)
-            sequencer.sounding.outgoing.insert(0, (0, news, None))

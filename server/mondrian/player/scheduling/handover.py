@@ -26,9 +26,9 @@ def describe(voice_manager: VoiceManager, sequencer: Sequencer) -> VoicesState:
         for name, loop in voice_manager.loops.items()
     ]
     plays = [
-        PlayState(voice.kind, pass_.clip.serial, pass_.start, voice_manager.leaving.get(voice))
+        PlayState(voice.kind, playing.clip.serial, playing.start, voice_manager.leaving.get(voice))
         for voice in sequencer.active
-        if (pass_ := voice.current) and not isinstance(voice, Loop)
+        if (playing := voice.current) and not isinstance(voice, Loop)
     ]
     by_key = voice_manager.arpeggios.by_key.items()
     arpeggios = {key: current for key, loop in by_key if (current := _current(loop))}

@@ -2,20 +2,22 @@
 
 import heapq
 from bisect import bisect_left
-from collections import deque
 from collections.abc import Callable, Sequence
 from itertools import count
 from typing import Any
 
 from mondrian.common import midi
 from mondrian.common.settings import Setting
-from mondrian.player.protocol.clip import NO_LENGTH, PULSES_A_BEAT, Clip, measured_tempo, tempo_of
+from mondrian.player.devices.output_events import BeatEvent
+from mondrian.player.protocol.clip import NO_LENGTH, Clip, ExactTempo
 from mondrian.player.protocol.commands import Position
 from mondrian.player.protocol.state import When
 from mondrian.player.protocol.timeline import BarGrid, TempoMap, meter_section
-from mondrian.player.scheduling.leader import AskedTempo, Leader
+from mondrian.player.scheduling.conductor import Conductor
+from mondrian.player.scheduling.interfaces import SequencerListener, Sink
+from mondrian.player.scheduling.leader import Leader
 from mondrian.player.scheduling.sounding import Sounding
-from mondrian.player.scheduling.voices import Note, Outgoing, Pass, Voice
+from mondrian.player.scheduling.voices import Note, Pass, Voice
 
 # Within an instant: notes end, voices are cut short, passes under way go on, and new ones begin.
 _ENDINGS, CUTS, _EVENTS, TURNS, TICKS = range(5)
@@ -24,58 +26,49 @@ _FAR_FUTURE = float("inf")
 
 
 class Sequencer:
-    def __init__(
-        self,
-        seconds: float,
-        emit: Callable[[int, float, list[Outgoing]], None],
-        conduct: Callable[[int, bytes], None],
-    ) -> None:
-        self.tempo_map = TempoMap(seconds)
+    def __init__(self, tempo_map: TempoMap, sink: Sink, listener: SequencerListener) -> None:
+        self.tempo_map = tempo_map
         self.bars = BarGrid()
+        self.conductor = Conductor(tempo_map, self.bars, sink)
         self.sounding = Sounding()
-        self.now = 0  # the pulse in hand
+        self.now = 0  # the pulse that is being played
         self.zero: int | None = None  # where the first loops of the running music began
-        self.on_silence: Callable[[], None] = lambda: None
-        self.on_wake = self.on_halt = self.on_beat = self.on_silence  # for the clock that goes out
-        # Gives the part of its opening that a voice is really to send.
-        self.vet_opening: Callable[[Voice, Sequence[Setting]], Sequence[Setting]] = lambda _, it: it
-        self.leader = Leader()
-        self.tempos_asked = 0  # of a leader outside
-        self.record_shift = 0  # what the recorder's pulses are ahead by, after a leader's jumps
         self.active: set[Voice] = set()  # the voices that play, or wait to
         self.is_running = False
         self.has_news = False  # for the status
-        self._emit = emit
-        self._conduct_at = conduct
+        self._sink = sink
+        self._listener = listener
         self._agenda: list[tuple[int, int, int, Callable[[Any], None], Any]] = []
-        self._order = count()
+        self._serials = count()  # They keep the order of entries with one pulse and rank.
         self._is_late = False
-        self._asked: deque[AskedTempo] = deque(maxlen=256)  # the last of them
-        self._last_beat = 0, 0.0  # its pulse and seconds
         self._beats = 0  # Only the chain of beats that was begun last goes on.
         self._last_emitted = 0
         self._last_played = -1  # the pulse
         self._budget = 0
 
     def at(self, pulse: int, rank: int, action: Callable[[Any], None], subject: object) -> None:
-        heapq.heappush(self._agenda, (pulse, rank, next(self._order), action, subject))
+        heapq.heappush(self._agenda, (pulse, rank, next(self._serials), action, subject))
+
+    @property
+    def leader(self) -> Leader:
+        return self.conductor.leader
 
     @property
     def next_seconds(self) -> float:
         return self.tempo_map.seconds_at(self._agenda[0][0]) if self._agenda else _FAR_FUTURE
 
     def moving_parts(self) -> list[object]:
-        """What `advance` may change, for a bookmark."""
+        """Lists what `advance` may change, for a snapshot."""
         passes = [entry[4] for entry in self._agenda if entry[1] == _EVENTS]
         voices = [part for voice in self.active for part in voice.moving_parts()]
-        return [self, self.tempo_map, self.bars, self.sounding, *passes, *voices]
+        return [self, self.tempo_map, self.bars, self.conductor, self.sounding, *passes, *voices]
 
-    def advance(self, horizon: float, stale: float) -> int:
+    def advance(self, horizon: float, stale: float, budget: int = WORK_BUDGET) -> int:
         """Plays up to `horizon`, and says how much work that was.
 
         Notes that should have begun before `stale` are dropped.
         """
-        agenda, self._budget = self._agenda, WORK_BUDGET
+        agenda, self._budget = self._agenda, budget
         while self._budget > 0 and (seconds := self.next_seconds) <= horizon:
             self.now, self._is_late = agenda[0][0], seconds < stale
             while agenda and agenda[0][0] == self.now and self._budget > 0:
@@ -84,7 +77,7 @@ class Sequencer:
                 action(subject)
             self._last_played = self.now
             self.flush()
-        return WORK_BUDGET - self._budget
+        return budget - self._budget
 
     def move_to(self, horizon: float) -> None:
         """Before a request: `now` becomes the earliest pulse that can still be heard on time."""
@@ -107,18 +100,15 @@ class Sequencer:
             self.sounding.outgoing = []
             if self.is_running or outgoing[-1][1] != midi.CLOCK:  # Ticks alone are still silence.
                 self._last_emitted = max(self.now, self._last_emitted)
-            pulse = self._last_emitted + self.record_shift
-            self._emit(pulse, self.tempo_map.seconds_at(self.now), outgoing)
+            pulse = self._last_emitted + self.conductor.record_shift
+            self._sink.emit(pulse, self.tempo_map.seconds_at(self.now), outgoing)
 
-    def interject(self, send: Callable[[int, float], None]) -> None:
-        """Lets another send at this instant, behind what is in hand. It gets pulse and seconds."""
+    def flush_for_insert(self) -> tuple[int, float]:
+        """Gives the pulse and seconds at which a caller can emit behind all of this instant."""
         self.flush()
         if self.is_running:
             self._last_emitted = max(self.now, self._last_emitted)
-        send(self._last_emitted + self.record_shift, self.tempo_map.seconds_at(self.now))
-
-    def _conduct(self, pulse: int, message: bytes) -> None:
-        self._conduct_at(pulse + self.record_shift, message)
+        return self._last_emitted + self.conductor.record_shift, self.tempo_map.seconds_at(self.now)
 
     def wake(self, position: Position | None = None) -> None:
         """Out of silence, now is that position or a downbeat, so recordings lie on the grid.
@@ -133,7 +123,7 @@ class Sequencer:
         self.now = self.bars.line_from(self.now if self.sounding.notes else min(self.now, soonest))
         self._agenda.clear()
         if position:
-            self._change_meter(position.meter)
+            self.conductor.change_meter(self.now, position.meter)
         self.bars.restart(self.now, position.bar if position else 1)
         into_phrase = self.leader.pulses_into_phrase(self.now, seconds)
         self.now += (
@@ -146,30 +136,19 @@ class Sequencer:
     def run_on(self) -> None:
         self.is_running = self.has_news = True
         self._beat_from(self.now)
-        self.begin_measuring()
-        self.on_wake()
-
-    def begin_measuring(self) -> None:
-        """For the recorder, which gets the tempo of a leader outside beat by beat."""
-        self._last_beat = self.now, self.tempo_map.seconds_at(self.now)
-        if self.leader.is_outside:
-            self._conduct(self.now, measured_tempo(self.tempo_map.tempo))
+        self.conductor.begin_measuring(self.now)
+        self._listener.on_start()
 
     def change_leader(self, leader: Leader) -> None:
-        self.leader, self.has_news = leader, True
-        self.begin_measuring()
-        if not leader.is_outside:
-            self._conduct(self.now, midi.tempo_message(self.tempo_map.tempo))
-
-    def tempos_asked_since(self, number: int) -> list[AskedTempo]:
-        return [t for t in self._asked if t.number > number] if self.tempos_asked > number else []
+        self.conductor.change_leader(self.now, leader)
+        self.has_news = True
 
     def _halt(self) -> None:
-        self.on_silence()
+        self._listener.before_halt()
         self.is_running, self.has_news, self.zero = False, True, None
         self._last_emitted = max(self.now, self._last_emitted)
         self._agenda.clear()
-        self.on_halt()
+        self._listener.after_halt()
 
     def _beat_from(self, pulse: int) -> None:
         self._beats += 1
@@ -179,15 +158,10 @@ class Sequencer:
         if chain != self._beats:
             return
         self.has_news = True
-        self.on_beat()
-        if self.leader.is_outside:
-            (pulse, then), seconds = self._last_beat, self.tempo_map.seconds_at(self.now)
-            if self.now - pulse >= PULSES_A_BEAT // 2 and seconds > then:
-                self._conduct(
-                    pulse,
-                    measured_tempo((self.now - pulse) / PULSES_A_BEAT * 60 / (seconds - then)),
-                )
-                self._last_beat = self.now, seconds
+        if self.active or self.sounding.timed_notes:
+            beat = BeatEvent(*self.bars.position(self.now), self.tempo_map.tempo)
+            self._sink.emit_beat(self.tempo_map.seconds_at(self.now), beat)
+        self.conductor.measure_beat(self.now)
         self.at(self.bars.beat_after(self.now), TICKS, self._beat, chain)
 
     def play_once(self, kind: str, clip: Clip, start: int, *, is_under_way: bool = False) -> Voice:
@@ -201,34 +175,34 @@ class Sequencer:
     def _retire(self, voice: Voice) -> None:
         self.active.discard(voice)
 
-    def begin(self, pass_: Pass, entry: int, opening: Sequence[Setting] = ()) -> Pass:
+    def begin(self, playing: Pass, entry: int, opening: Sequence[Setting] = ()) -> Pass:
         """Its events before `entry` are left out."""
-        pulses = pass_.clip.pulses
-        pass_.index, pass_.opening = bisect_left(pulses, entry - pass_.start), opening
+        pulses = playing.clip.pulses
+        playing.index, playing.opening = bisect_left(pulses, entry - playing.start), opening
         if opening:
-            self.at(entry, _EVENTS, self._play_due_events, pass_)
-        elif pass_.index < len(pulses):
-            self.at(pass_.start + pulses[pass_.index], _EVENTS, self._play_due_events, pass_)
-        return pass_
+            self.at(entry, _EVENTS, self._play_due_events, playing)
+        elif playing.index < len(pulses):
+            self.at(playing.start + pulses[playing.index], _EVENTS, self._play_due_events, playing)
+        return playing
 
-    def _play_due_events(self, pass_: Pass) -> None:
-        if pass_.is_cut or pass_.voice.is_stopped:
+    def _play_due_events(self, playing: Pass) -> None:
+        if playing.is_cut or playing.voice.is_stopped:
             return
-        if pass_.opening:
-            pass_.opening = self.vet_opening(pass_.voice, pass_.opening)
-        pass_.voice.has_begun = True
-        for track, message in pass_.opening:
-            self._set(pass_.voice, track, message, is_chased=True)
-        pass_.opening = ()
-        pulses, index, due = pass_.clip.pulses, pass_.index, self.now - pass_.start
+        if playing.opening:
+            playing.opening = self._listener.filter_opening(playing.voice, playing.opening)
+        playing.voice.has_begun = True
+        for track, message in playing.opening:
+            self._set(playing.voice, track, message, is_chased=True)
+        playing.opening = ()
+        pulses, index, due = playing.clip.pulses, playing.index, self.now - playing.start
         last = min(len(pulses), index + max(self._budget, 1))
         while index < last and pulses[index] == due:
-            self._perform(pass_.voice, pass_.clip, index)
+            self._perform(playing.voice, playing.clip, index)
             index += 1
-        self._budget -= index - pass_.index
-        pass_.index = index
+        self._budget -= index - playing.index
+        playing.index = index
         if index < len(pulses):
-            self.at(pass_.start + pulses[index], _EVENTS, self._play_due_events, pass_)
+            self.at(playing.start + pulses[index], _EVENTS, self._play_due_events, playing)
 
     def _perform(self, voice: Voice, clip: Clip, index: int) -> None:
         message = clip.message(index)
@@ -244,7 +218,11 @@ class Sequencer:
             if not voice.is_silenced:
                 self.sounding.release(voice, clip.tracks[index], message)
         else:
-            self._set(voice, clip.tracks[index], message)
+            self._set(
+                voice,
+                clip.tracks[index],
+                clip.setting(index) if message[0] == midi.META else message,
+            )
 
     def end_at(self, pulse: int, held: Note) -> None:
         self.sounding.give_length(held)
@@ -253,40 +231,17 @@ class Sequencer:
     def _set(self, voice: Voice, track: int, message: bytes, *, is_chased: bool = False) -> None:
         if message[0] != midi.META:
             self.sounding.control(voice, track, message)
-        elif tempo := tempo_of(message):
-            if voice.takes_tempo(tempo):
-                self._ask_for_tempo(tempo, is_chased)
+        elif isinstance(message, ExactTempo):
+            if voice.takes_tempo(tempo := message.tempo):
+                self.has_news |= self.conductor.ask_for_tempo(self.now, tempo, is_chased=is_chased)
         elif meter := midi.meter_of(message):
-            self._change_meter(meter)
-
-    def _ask_for_tempo(self, tempo: float, is_chased: bool) -> None:
-        """Only a `T` that is played is any business of a leader outside."""
-        if not self.leader.is_outside:
-            self._change_tempo(tempo)
-        elif not is_chased:
-            self.tempos_asked += 1
-            seconds = self.tempo_map.seconds_at(self.now)
-            self._asked.append(AskedTempo(self.tempos_asked, seconds, tempo))
-            if granted := self.leader.granted(tempo):
-                self.tempo_map.change_tempo(self.now, granted)
-
-    def _change_tempo(self, tempo: float) -> None:
-        before = self.tempo_map.tempo
-        self.tempo_map.change_tempo(self.now, tempo)
-        if self.tempo_map.tempo != before:
-            self.has_news = True
-            self._conduct(self.now, midi.tempo_message(self.tempo_map.tempo))
-
-    def _change_meter(self, meter: tuple[int, int]) -> None:
-        if (line := self.bars.change_meter(self.now, meter)) is not None:
-            self.has_news = True
-            self._conduct(line, midi.meter_message(*meter))
+            self.has_news |= self.conductor.change_meter(self.now, meter)
 
     def restart_bars(self, _: None = None) -> None:
         """Makes now a bar line, if it is none."""
         if self.bars.line_from(self.now) != self.now:
             self.bars.restart(self.now)
-            self._conduct(self.now, midi.meter_message(*self.bars.meter_at(self.now)))
+            self.conductor.record_meter(self.now, self.bars.meter_at(self.now))
             self._beat_from(self.now)
 
     def begin_bar(
@@ -296,7 +251,7 @@ class Sequencer:
         bars = self.bars
         section = meter_section(line, number, meter or bars.meter_at(line))
         if meter:
-            self._conduct(line, midi.meter_message(*meter))
+            self.conductor.record_meter(line, meter)
         if line > self.now:
             bars.current, bars.coming = bars.section_at(self.now), section
         else:
@@ -306,8 +261,8 @@ class Sequencer:
 
     def reset(self) -> None:
         self.wake()
-        self._ask_for_tempo(midi.DEFAULT_TEMPO, is_chased=True)
-        self._change_meter(midi.COMMON_TIME)
+        self.has_news |= self.conductor.ask_for_tempo(self.now, midi.DEFAULT_TEMPO, is_chased=True)
+        self.has_news |= self.conductor.change_meter(self.now, midi.COMMON_TIME)
 
     def stop(self, is_meant: Callable[[Voice], bool]) -> None:
         for voice in list(filter(is_meant, self.active)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mondrian.common.midi import TRACK_BITS
+from mondrian.common.held_notes import key_of
 from mondrian.common.settings import Setting
 from mondrian.player.protocol.clip import Clip
 
@@ -58,8 +58,7 @@ class Note:
         self.clip = clip
         self.index = index
         self.track = clip.tracks[index]
-        # With its channel, counted on through the ports.
-        self.key = self.track >> TRACK_BITS << 4 | message[0] & 0x0F, message[1]
+        self.key = key_of(self.track, message)
 
     def is_repeated_by(self, other: "Note") -> bool:
         """By a note of the same key, in a later pass. A pass that varies is a clip of its own."""

@@ -104,7 +104,7 @@ class LinkFollower(SyncFollower):
                 break
         self._offset = micros / 1e6 - before
         session = self._link.captureAppSessionState()
-        for asked in self._sequencer.tempos_asked_since(self._tempos_seen):
+        for asked in self._sequencer.conductor.tempos_asked_since(self._tempos_seen):
             if asked.seconds <= until:
                 session.setTempo(_allowed(asked.tempo), self._micros(asked.seconds))
         return session
@@ -144,7 +144,9 @@ class LinkFollower(SyncFollower):
     def _share_tempo(self, now: float) -> None:
         """Only once a change is heard: until then it may be taken back."""
         heard = [
-            t for t in self._sequencer.tempos_asked_since(self._tempos_seen) if t.seconds <= now
+            t
+            for t in self._sequencer.conductor.tempos_asked_since(self._tempos_seen)
+            if t.seconds <= now
         ]
         if heard:
             self._link.commitAppSessionState(self._session(until=now))

@@ -7,6 +7,7 @@ sysex that only we know, under the ID that MIDI keeps for non-commercial use.
 import os
 
 from mondrian.common import midi
+from mondrian.player.devices.output_events import MidiEvent
 from mondrian.player.routing.route import Route
 from mondrian.player.sync.follower import SyncContext
 
@@ -32,7 +33,7 @@ class EchoFinder:
         context.catch_up()
         self._last_probe = now
         for route in self.suspects:
-            route.add(now, self._probe_for(route))
+            route.add(now, MidiEvent(self._probe_for(route)))
         return True
 
     def _probe_for(self, route: Route) -> bytes:

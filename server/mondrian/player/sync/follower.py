@@ -37,7 +37,7 @@ class SyncFollower(Leader):
         self._sync_context = context
         self._sequencer = context.sequencer
         self._is_bending = False
-        self._tempos_seen = context.sequencer.tempos_asked
+        self._tempos_seen = context.sequencer.conductor.tempos_asked
 
     def begin(self) -> None:
         self._sync_context.transport.start_now()

@@ -114,7 +114,7 @@ class MidiClockFollower(SyncFollower):
             sequencer.wake()
             pulse = sequencer.now = sequencer.now + self._position % sequencer.bars.current.bar
             sequencer.tempo_map.pin(pulse, seconds, tempo)
-            sequencer.begin_measuring()
+            sequencer.conductor.begin_measuring(pulse)
         elif self._tick_zero is not None:
             pulse = self._tick_zero + number * TICK
         else:
@@ -140,7 +140,10 @@ class MidiClockFollower(SyncFollower):
         gone_at = self._last_tick + _LONGEST_GAP if self._line.count else NEVER
         if now >= gone_at:
             self._hold_tempo()
-        if not self._has_refused_tempo and self._sequencer.tempos_asked > self._tempos_seen:
+        if (
+            not self._has_refused_tempo
+            and self._sequencer.conductor.tempos_asked > self._tempos_seen
+        ):
             self._has_refused_tempo = True
             self._sync_context.notify(("info", "T is ignored: the tempo comes from the MIDI clock"))
         return min(self._park_at, gone_at if gone_at > now else NEVER)

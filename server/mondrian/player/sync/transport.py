@@ -41,7 +41,7 @@ class Transport:
         bar = sequencer.bars.section_at(since).bar
         line = since - position % bar
         # A recording keeps its own bar lines, so it gets a rest in place of a short bar.
-        sequencer.record_shift += sequencer.bars.line_from(line) - line
+        sequencer.conductor.record_shift += sequencer.bars.line_from(line) - line
         sequencer.now, sequencer.zero = min(sequencer.now, since), since - position
         sequencer.begin_bar(line, position // bar + 1, since)
         self.clock_out.start(since - position, played_to if is_a_jump else since)

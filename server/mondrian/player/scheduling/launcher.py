@@ -1,0 +1,148 @@
+"""Decides when a play or a loop comes in, and starts it."""
+
+from collections.abc import Iterable, Sequence
+
+from mondrian.common.midi import META, bar_length, meter_of
+from mondrian.common.settings import Setting
+from mondrian.player.protocol import commands
+from mondrian.player.protocol.clip import NO_LENGTH, SILENCE, Clip
+from mondrian.player.protocol.timeline import PULSES_A_WHOLE
+from mondrian.player.scheduling.clock_out import ClockOut
+from mondrian.player.scheduling.loop import Loop
+from mondrian.player.scheduling.sequencer import TURNS, Sequencer
+from mondrian.player.scheduling.voice_manager import VoiceManager
+from mondrian.player.scheduling.voices import FRESH, INTRO, PLAY, Pass, Voice
+
+
+class Launcher:
+    def __init__(self, sequencer: Sequencer, voices: VoiceManager, clock_out: ClockOut) -> None:
+        self._sequencer = sequencer
+        self._voices = voices
+        self._clock_out = clock_out
+        self._intro_timing: dict[bytes, bytes] = {}  # the last tempo and meter of an intro
+
+    def play(self, play: commands.Play) -> tuple[int, set[Voice]]:
+        """Gives the pulse at which it comes in, and its voice."""
+        sequencer = self._sequencer
+        waits = sequencer.is_running or (sequencer.leader.is_outside and not self._voices.is_parked)
+        sequencer.wake(play.position)
+        entry = sequencer.entry(play.when if waits else "now", replaces=play.is_fresh)
+        return entry, {sequencer.play_once(FRESH if play.is_fresh else PLAY, play.clip, entry)}
+
+    def cue(self, cue: commands.Cue) -> tuple[int, set[Voice]]:
+        """Gives the pulse at which it comes in, and the voices that are new."""
+        earlier = self._voices.everyone()
+        entry = self._cue_parked(cue) if self._voices.is_parked else self._cue_running(cue)
+        return entry, self._voices.everyone() - earlier
+
+    def _cue_running(self, cue: commands.Cue) -> int:
+        sequencer, was_silent = self._sequencer, not self._sequencer.is_running
+        if sequencer.leader.has_transport and cue.when == "pass" and not cue.queue:
+            cue = cue._replace(when="bar")
+        if cue.clips or cue.intro:
+            sequencer.wake()
+        loops = [self._voices.loop_named(name) for name in cue.clips]
+        is_in_step, replaces = (
+            cue.when != "pass",
+            cue.finished or any(loop.current for loop in loops),
+        )
+        if is_in_step:
+            entry = max(sequencer.entry(cue.when, replaces=bool(replaces)), sequencer.zero or 0)
+        else:
+            entries = (self._entry_by_pass(loop, cue.queue) for loop in loops)
+            entry = max(entries, default=sequencer.bars.line_from(sequencer.now))
+        is_first = sequencer.zero is None and any(clip.repeats for clip in cue.clips.values())
+        if is_first:
+            entry = self._entry_with_peers(cue, entry)
+        elif sequencer.leader.is_outside:
+            entry = max(entry, sequencer.zero or 0)
+        for name in cue.finished:
+            self._voices.finish(name, entry if is_in_step else None)
+        start = self._play_intro(cue.intro, entry, is_in_step) if cue.intro else entry
+        if is_first:
+            sequencer.zero = start
+        if (was_silent and cue.intro and not sequencer.leader.is_outside) or (
+            is_first and is_in_step
+        ):  # A pickup is before bar 1.
+            sequencer.at(start, TURNS, sequencer.restart_bars, None)
+        for loop, clip in zip(loops, cue.clips.values(), strict=True):
+            self._voices.leaving.pop(loop, None)
+            loop.when = cue.when
+            if is_in_step:
+                loop.come_in_step(clip, start)
+            elif cue.queue and not loop.is_paused:
+                loop.add(Pass(loop, clip, 0 if len(loops) == 1 and start == entry else start))
+            else:
+                loop.waiting.clear()
+                loop.add(Pass(loop, clip, start, cuts=True))
+        self._voices.remix()
+        return entry
+
+    def _entry_with_peers(self, cue: commands.Cue, alone: int) -> int:
+        """The first loops begin on their bar line, in the text's meter. A pickup ends on it."""
+        sequencer, pickup = self._sequencer, cue.intro.length if cue.intro else 0
+        if not sequencer.leader.is_outside:
+            return alone
+        settings = [s for clip in cue.clips.values() for s in clip.settings_before(1)]
+        if cue.intro:
+            settings[:0] = *cue.intro.opening, *cue.intro.settings_before(pickup + 1)
+        meters = (meter for _, message in reversed(settings) if (meter := meter_of(message)))
+        meter = next(meters, sequencer.bars.meter_at(sequencer.now))
+        line = sequencer.leader.first_line(
+            sequencer.now + pickup, bar_length(meter, PULSES_A_WHOLE)
+        )
+        if line is None:
+            return alone
+        sequencer.begin_bar(line, 1, line, meter)
+        self._clock_out.wait_for(line)
+        return line - pickup
+
+    def _cue_parked(self, cue: commands.Cue) -> int:
+        """Only the settings go out now."""
+        for name in cue.finished:
+            self._voices.finish(name, None)
+        if cue.intro:
+            self._sequencer.wake()
+            settings = cue.intro.settings_before(cue.intro.extent + 1)
+            self._play_intro(
+                _settings_clip(cue.intro.opening, settings), self._sequencer.now, False
+            )
+        for name, clip in cue.clips.items():
+            loop = self._voices.loop_named(name)
+            loop.when, self._voices.was_cued = "bar" if cue.when == "pass" else cue.when, True
+            if cue.queue and not loop.is_paused:
+                loop.add(Pass(loop, clip, 0))
+            else:
+                loop.park(clip)
+        self._voices.remix()
+        return self._sequencer.now
+
+    def _entry_by_pass(self, loop: Loop, queue: bool) -> int:
+        bars = self._sequencer.bars
+        if queue and not loop.is_paused:
+            return loop.queue_end()
+        if not loop.current:
+            return bars.line_from(self._sequencer.now)
+        return bars.line_from(loop.pass_end) if loop.has_company else loop.pass_end
+
+    def _play_intro(self, intro: Clip, entry: int, is_in_step: bool) -> int:
+        """Gives its end. Loops in step are past it: for them it only sets what it sets."""
+        settings = [*intro.opening, *intro.settings_before(intro.extent + 1)]
+        timing = {message[:2]: message for _, message in settings if message[0] == META}
+        if self._sequencer.zero is None:
+            self._intro_timing = {}
+        elif is_in_step:
+            # As in a loop, a tempo that has not changed is not set again. Nor is a meter.
+            news = [(0, m) for kind, m in timing.items() if m != self._intro_timing.get(kind)]
+            others = [setting for setting in settings if setting[1][0] != META]
+            intro = _settings_clip(others, news)
+        self._intro_timing |= timing
+        self._sequencer.play_once(INTRO, intro, entry)
+        return entry + intro.length
+
+
+def _settings_clip(chased: Sequence[Setting], played: Iterable[Setting]) -> Clip:
+    """Makes a clip that takes no time."""
+    return Clip.of(
+        SILENCE.serial, 0, 0, chased, ((0, NO_LENGTH, *setting, 0) for setting in played)
+    )
