@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from mondrian.common.errors import MondrianError
-from mondrian.common.files import write_whole
+from mondrian.common.files import output_format, write_whole
 from mondrian.language.analysis.excerpt import BarRange, excerpt, window_of
 from mondrian.language.editing.selection import Selection, SessionState
 from mondrian.language.editing.text import Text
@@ -239,9 +239,8 @@ class Session:
         return label_parts(source, voices, riffs)
 
     def save(self, path: str) -> dict[str, Any]:
+        output_format(path, ["MIDI"])
         self.supervisor.ask(commands.Refresh())
-        if path.endswith(".mon"):
-            raise MondrianError(f"{path} is a name for text; a recording is a .mid file")
         if not self.supervisor.recorder.has_notes:
             raise MondrianError("nothing has sounded yet, so there is nothing to save")
         data, notes = self.supervisor.recorder.to_midi(self.supervisor.state.pulse)
