@@ -181,6 +181,7 @@ def test_a_part_is_looped_from_any_of_its_blank_lines(client, device):
     assert device.wait_for_notes(4)[:4] == [40, 41, 40, 41]
 
 
+@pytest.mark.slow
 def test_the_server_starts_only_for_sound_and_ends_after_the_editor(client, silent_sandbox):
     client.open(SONG)
     client.ask("hover", position=at(4, 1))
@@ -206,6 +207,7 @@ def test_a_panic_overtakes_a_loop_that_waits_for_the_server_to_start(client, sil
     assert silent_sandbox.connect().call("status")["loops"] == []
 
 
+@pytest.mark.slow
 def test_a_panic_ends_the_music_of_a_server_that_hangs(client, sandbox, device):
     client.open("990")
     client.command("mondrian.play")

@@ -12,6 +12,9 @@ from mondrian.player.protocol.clip import SILENCE
 from mondrian.player.protocol.state import LoopState, PlayerState, SyncState
 from mondrian.player.scheduling.voices import INTRO, PARKED
 
+# It goes up when the editors come to need something that older servers lack.
+PROTOCOL = 2
+
 
 def status_of(session: Session) -> dict[str, Any]:
     player = session.supervisor.state
@@ -19,6 +22,7 @@ def status_of(session: Session) -> dict[str, Any]:
     tempo = player.sync.tempo or player.tempo
     status = {
         "version": __version__,
+        "protocol": PROTOCOL,
         "pid": os.getpid(),
         "playerPid": session.supervisor.player_pid,
         "tempo": tempo if tempo % 1 else int(tempo),

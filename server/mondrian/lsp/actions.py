@@ -2,8 +2,8 @@
 
 import os
 
+from mondrian.assist.keys import paragraph_at
 from mondrian.common.errors import MondrianError
-from mondrian.language.model.source import Source
 from mondrian.language.syntax.sections import PartMap
 from mondrian.lsp import capabilities as commands
 from mondrian.lsp.capabilities import ClientCapabilities
@@ -15,7 +15,7 @@ _ON_A_PART = {commands.MUTE: "mute", commands.SOLO: "solo", commands.STOP_PART: 
 
 
 def offered(client: ClientCapabilities, document: Document, params: Params) -> list[Json]:
-    """Those that want only fixes or refactorings get none: saving a file must not play it."""
+    """A client that wants only fixes or refactorings gets none: saving a file must not play it."""
     if Params(params.optional("context", dict)).optional("only", list):
         return []
     given = params.required("range", dict)
@@ -23,7 +23,7 @@ def offered(client: ClientCapabilities, document: Document, params: Params) -> l
     section, selection = PartMap(document.source).at(start), [document.uri, given]
     here: list[object] = [document.uri, document.range(start, start)]
     found: list[tuple[str, str, list[object]]] = []
-    if paragraph := _paragraph(document.source, start):
+    if paragraph := paragraph_at(document.text, start):
         found.append(("Play the paragraph", commands.PLAY, here))
     if paragraph or section:
         looped = f"@{section.name}" if section else "the paragraph"
@@ -57,28 +57,25 @@ def request_for(
     """`where` is a range, a line's number from 1, or None for the whole document."""
     source = document.source
     fields: Json = {"text": source.text, "path": source.path, "directory": os.getcwd()}
-    if where is None and command in (commands.PLAY, commands.LOOP):
-        looped = {"when": "bar"} if command == commands.LOOP else {}
-        return "loop" if looped else "play", fields | {"state": "fresh"} | looped
+    if where is None and command == commands.PLAY:
+        return "play", fields | {"state": "fresh"}
+    if where is None and command == commands.LOOP:
+        return "loop", fields | {"state": "fresh", "when": "bar"}
     start, end = _span(document, where)
+    marked = range_of(source, start, end)
     if command in _ON_A_PART:
-        position = range_of(source, start, start)["start"]
-        return _ON_A_PART[command], fields | {"position": position, "on": "toggle"}
-    is_selected = end - start > client.cursor_width
+        return _ON_A_PART[command], fields | {"position": marked["start"], "on": "toggle"}
     if command == commands.PLAY_PART:
         if not (section := PartMap(source).at(start)):
             raise MondrianError("the cursor is in no @part")
-        span: tuple[int, int] | None = section.start, section.end
+        fields |= {"range": range_of(source, section.start, section.end)}
+    elif end - start > client.cursor_width:
+        fields |= {"range": marked, "selected": True}
     else:
-        span = (start, end) if is_selected else _paragraph(source, start)
-    if not span and command == commands.LOOP:
-        span = start, start  # It may be in a part.
-    if not span:
-        raise MondrianError("there is no paragraph here")
-    fields |= {"state": "buffer", "range": range_of(source, *span)}
+        fields |= {"range": "paragraph", "position": marked["start"]}
     if command == commands.LOOP:
-        return "loop", fields | {"when": "bar", "wholeParts": not is_selected}
-    return "play", fields | {"update": "bar"}
+        return "loop", fields | {"state": "buffer", "when": "bar"}
+    return "play", fields | {"state": "buffer", "whenLooping": "beat", "update": "bar"}
 
 
 def _span(document: Document, where: object) -> tuple[int, int]:
@@ -87,16 +84,3 @@ def _span(document: Document, where: object) -> tuple[int, int]:
     if not isinstance(where, dict):
         raise BadParams("the second argument is a range, or a line's number from 1")
     return document.span(where)
-
-
-def _paragraph(source: Source, offset: int) -> tuple[int, int] | None:
-    """The blank line just after one counts as part of it: typing often ends there."""
-    lines, first = source.text.split("\n"), source.position(offset)[0]
-    first = last = first - (not lines[first].strip())
-    if first < 0 or not lines[first].strip():
-        return None
-    while first and lines[first - 1].strip():
-        first -= 1
-    while last + 1 < len(lines) and lines[last + 1].strip():
-        last += 1
-    return source.offset(first, 0), source.offset(last, len(lines[last]))

@@ -2,7 +2,7 @@
 
 from mondrian import assist
 from mondrian.assist import bar_numbers, mentions
-from mondrian.assist.checking import problems_in
+from mondrian.assist.checking import Poll, problems_in
 from mondrian.language.model.problems import ERROR, HINT, INFO, WARNING, Problem
 from mondrian.language.syntax.sections import PartMap
 from mondrian.lsp.document import Document
@@ -18,8 +18,8 @@ def _offset(document: Document, params: Params) -> int:
     return document.offset(params.required("position", dict))
 
 
-def diagnostics(document: Document) -> Json:
-    problems = problems_in(document.text)
+def diagnostics(document: Document, poll: Poll) -> Json:
+    problems = problems_in(document.text, poll)
     found = {"uri": document.uri, "diagnostics": [_diagnostic(document, p) for p in problems]}
     return found if document.version is None else found | {"version": document.version}
 

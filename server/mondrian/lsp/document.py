@@ -23,51 +23,81 @@ def path_of(uri: str) -> str | None:
     return None if "\0" in path else path
 
 
-class Document:
-    """It never changes, so any thread may use it."""
+def lines_of(text: str) -> list[str]:
+    return Source(text).text.split("\n")
 
-    def __init__(self, uri: str, version: int | None, text: str, encoding: str) -> None:
+
+class Document:
+    """It never changes, so any thread may use it.
+
+    The thread that reads the keys applies the edits too. So an edit works on the lines that it
+    touches, and they are joined only when the text is needed.
+    """
+
+    def __init__(self, uri: str, version: int | None, lines: list[str], encoding: str) -> None:
         self.uri = uri
         self.version = version
-        self.source = Source(text, path_of(uri))
-        self.text = Text(self.source)
+        self.path = path_of(uri)
+        self._lines = lines
+        self._joined: list[Text] = []
         self._encoding = encoding
         self._codec, self._unit = _UNITS[encoding]
 
+    @property
+    def text(self) -> Text:
+        if not self._joined:  # If two threads get here, both take the first one's.
+            self._joined.append(Text(Source("\n".join(self._lines), self.path)))
+        return self._joined[0]
+
+    @property
+    def source(self) -> Source:
+        return self.text.source
+
     def after(self, changes: list[object], version: int | None) -> "Document":
         """Each change counts in the text that the one before it leaves."""
-        document = self
+        lines = self._lines.copy()
+        edited = Document(self.uri, version, lines, self._encoding)
         for change in map(Params, changes):
-            text = change.required("text", str)
+            new = lines_of(change.required("text", str))
+            first, last = 0, len(lines) - 1
             if change.has("range"):
-                start, end = document.span(change.required("range", dict))
-                text = Source(text).text  # Or a CR at its end would join the next LF.
-                text = document.source.text[:start] + text + document.source.text[end:]
-            document = Document(self.uri, version, text, self._encoding)
-        return document
+                (first, start), (last, end) = edited._ends(change.required("range", dict))
+                new[0] = lines[first][:start] + new[0]
+                new[-1] += lines[last][end:]
+            lines[first : last + 1] = new
+        return edited
 
     def width(self, text: str) -> int:
         if text.isascii():
             return len(text)
         return len(text.encode(self._codec, "surrogatepass")) // self._unit
 
-    def offset(self, position: object) -> int:
+    def _line_and_character(self, position: object) -> tuple[int, int]:
         """A column past the line's end means that end; one inside a character, its start."""
         fields = Params(position)
         line, column = fields.required("line", int), fields.required("character", int)
         if line < 0 or column < 0:
             raise BadParams(f"line {line}, character {column} is no position; both count from 0")
-        start = self.source.offset(line, 0)
-        before = self.source.text[start : self.source.offset(line, column)]
+        if line >= len(self._lines):
+            return len(self._lines) - 1, len(self._lines[-1])
+        before = self._lines[line][:column]
         while (excess := self.width(before) - column) > 0:
             before = before[: -max(excess // 4, 1)]
-        return start + len(before)
+        return line, len(before)
 
-    def span(self, given: object) -> tuple[int, int]:
-        start, end = (self.offset(Params(given).required(side, dict)) for side in ("start", "end"))
+    def _ends(self, given: object) -> list[tuple[int, int]]:
+        sides = (Params(given).required(side, dict) for side in ("start", "end"))
+        start, end = map(self._line_and_character, sides)
         if start > end:
             raise BadParams("'range' ends before it starts")
-        return start, end
+        return [start, end]
+
+    def offset(self, position: object) -> int:
+        return self.source.offset(*self._line_and_character(position))
+
+    def span(self, given: object) -> tuple[int, int]:
+        start, end = self._ends(given)
+        return self.source.offset(*start), self.source.offset(*end)
 
     def position(self, offset: int, source: Source | None = None) -> Json:
         source = source or self.source

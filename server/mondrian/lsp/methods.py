@@ -2,18 +2,20 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
 from mondrian.lsp import actions, answers, colours
 from mondrian.lsp.capabilities import COMMANDS, PANIC, STOP, ClientCapabilities
-from mondrian.lsp.document import Document
+from mondrian.lsp.document import Document, lines_of
 from mondrian.lsp.remote import Remote
 from mondrian.lsp.stdio import INVALID_PARAMS, UNKNOWN_METHOD, Refusal, Stdio
 from mondrian.rpc.params import BadParams, Params
+from mondrian.rpc.work_queue import KeysFirst, Superseded, Work
 
 Result = TypeVar("Result")
-Job = tuple[str, Callable[[], object]]  # Those of one lane are done in order, on one thread.
+QueuedWork = tuple[str, Work]  # The work of one queue is done in order, on one thread.
 PROBLEMS, HELP, DECORATION, SOUND, SILENCE = "problems", "help", "decoration", "sound", "silence"
 
 
@@ -24,7 +26,8 @@ class LspMethods:
         self._remote = Remote(streams, socket)
         self._documents: dict[str, Document] = {}  # The one last used is last.
         self._unchecked: set[str] = set()
-        self._notifications: dict[str, Callable[[Params], Job]] = {
+        self._keys_first = KeysFirst()
+        self._notifications: dict[str, Callable[[Params], QueuedWork]] = {
             "didOpen": self._open,
             "didChange": self._change,
             "didSave": self._save,
@@ -47,7 +50,7 @@ class LspMethods:
             "semanticTokens/range": (DECORATION, colours.semantic_tokens),
         }
 
-    def job_for(self, method: str, fields: object, is_request: bool) -> Job | None:
+    def work_for(self, method: str, fields: object, is_request: bool) -> QueuedWork | None:
         """Does at once what changes the documents. An unknown notification is ignored."""
         group, _, name = method.partition("/")
         name = name if group == "textDocument" else ""
@@ -55,68 +58,75 @@ class LspMethods:
             return None
         if is_request and name not in self._requests and method != "workspace/executeCommand":
             raise Refusal(UNKNOWN_METHOD, f"unknown method {method[:80]!r}")
-        lane, work = _with_good_params(lambda: self._job(name, Params(fields), is_request))
-        return lane, partial(_with_good_params, work)
+        queue_name, work = _with_good_params(lambda: self._work(name, Params(fields), is_request))
+        return queue_name, partial(_with_good_params, work)
 
-    def _job(self, name: str, params: Params, is_request: bool) -> Job:
+    def _work(self, name: str, params: Params, is_request: bool) -> QueuedWork:
         if not is_request:
             return self._notifications[name](params)
         if not name:
             return self._command(params)
-        lane, answer = self._requests[name]
-        return lane, partial(answer, self._document(_uri_in(params)), params)
+        queue_name, answer = self._requests[name]
+        return queue_name, partial(answer, self._document(_uri_in(params)), params)
 
     def _document(self, uri: str) -> Document:
         if uri not in self._documents:
             raise BadParams(f"{uri[:200]!r} is not open")
         return self._documents[uri]
 
-    def _open(self, params: Params) -> Job:
+    def _open(self, params: Params) -> QueuedWork:
         item = Params(params.required("textDocument", dict))
         version, text = item.optional("version", int), item.required("text", str)
-        return self._take(Document(_uri_in(params), version, text, self._client.encoding))
+        return self._take(Document(_uri_in(params), version, lines_of(text), self._client.encoding))
 
-    def _change(self, params: Params) -> Job:
+    def _change(self, params: Params) -> QueuedWork:
         version = Params(params.required("textDocument", dict)).optional("version", int)
         changes = params.required("contentChanges", list)
         return self._take(self._document(_uri_in(params)).after(changes, version))
 
-    def _take(self, document: Document) -> Job:
+    def _take(self, document: Document) -> QueuedWork:
         others = {uri: doc for uri, doc in self._documents.items() if uri != document.uri}
         self._documents = others | {document.uri: document}
         self._unchecked.add(document.uri)
         return PROBLEMS, self._check
 
-    def _save(self, params: Params) -> Job:
+    def _save(self, params: Params) -> QueuedWork:
         """Any of the open documents may include the saved one."""
         self._unchecked.update(self._documents)
         return PROBLEMS, self._check
 
-    def _close(self, params: Params) -> Job:
+    def _close(self, params: Params) -> QueuedWork:
         closed = _uri_in(params)
         self._documents = {uri: doc for uri, doc in self._documents.items() if uri != closed}
         self._unchecked.add(closed)
         return PROBLEMS, self._check
 
     def _check(self) -> None:
-        """Only the latest version of each, however many edits have come meanwhile."""
+        """Checks only the latest version of each, however many edits have come meanwhile."""
         while self._unchecked:
             uri = self._unchecked.pop()
-            if document := self._documents.get(uri):
-                found = answers.diagnostics(document)
-            else:
-                found = {"uri": uri, "diagnostics": []}
-            self._stdio.notify("textDocument/publishDiagnostics", found)
+            with suppress(Superseded):  # The newer version is among the unchecked.
+                if document := self._documents.get(uri):
+                    found = answers.diagnostics(document, partial(self._poll, document))
+                else:
+                    found = {"uri": uri, "diagnostics": []}
+                self._stdio.notify("textDocument/publishDiagnostics", found)
 
-    def _command(self, params: Params) -> Job:
+    def _poll(self, document: Document) -> None:
+        self._keys_first.stand_aside()
+        if self._documents.get(document.uri) is not document:
+            raise Superseded
+
+    def _command(self, params: Params) -> QueuedWork:
         command, arguments = params.required("command", str), params.optional("arguments", list)
         if command not in COMMANDS:
             raise BadParams(f"unknown command {command[:80]!r}; there are {', '.join(COMMANDS)}")
         if command in (STOP, PANIC):
-            return SILENCE, self._remote.silence("panic" if command == PANIC else "stop")
+            silence = self._remote.silence("panic" if command == PANIC else "stop")
+            return SILENCE, partial(self._keys_first.serve_key, silence)
         name, where = [*(arguments or ()), None, None][:2]
         method, fields = actions.request_for(command, self._named(name), where, self._client)
-        return SOUND, self._remote.send(method, fields)
+        return SOUND, partial(self._keys_first.serve_key, self._remote.send(method, fields))
 
     def _named(self, name: object) -> Document:
         """Finds a document by its URI or path. The default is the last one opened or edited."""
@@ -125,7 +135,7 @@ class LspMethods:
         if not isinstance(name, str):
             raise BadParams("the first argument is the URI or the path of an open document")
         path = os.path.abspath(os.path.expanduser(name))
-        by_path = (doc for doc in self._documents.values() if doc.source.path == path)
+        by_path = (doc for doc in self._documents.values() if doc.path == path)
         return next(by_path, None) or self._document(name)
 
 

@@ -14,6 +14,8 @@ from mondrian.rpc.client import Client, NoReply, NoServer
 from mondrian.rpc.framing import Json
 
 _TIME_TO_ANSWER = 3
+_OLDER = "the server is older than this language server; `mondrian quit` ends it"
+_PROTOCOL_NEEDED = 2
 _SEVERITIES = {"error": stdio.ERROR, "warning": stdio.WARNING}
 
 
@@ -37,11 +39,9 @@ class Remote:
             if sounds:
                 self._ensure_server(path)
             with Client(path) as server:
-                loops = server.call("status")["loops"] if "update" in params else []
-                timing = {"when": "beat"} if any(p["state"] != "paused" for p in loops) else {}
                 if sounds and len(self._silences) > silences:  # A stop has overtaken it.
                     return
-                answer = server.call(method, **params, **timing)
+                answer = _call(server, method, params)
                 if sounds and len(self._silences) > silences:  # It may have come just too soon.
                     server.call(self._silences[-1])
             faults = (p for p in answer.get("problems", ()) if p["severity"] in _SEVERITIES)
@@ -80,8 +80,26 @@ class Remote:
     def _listen(self, server: Client) -> None:
         """The server stays for as long as this is connected, as it does for a plugin."""
         with server:
+            with suppress(MondrianError):  # The request that follows reports a server's failure.
+                if _is_older(server):
+                    self._stdio.tell(stdio.WARNING, _OLDER)
             for notice in server.notices():
                 self._stdio.tell(_SEVERITIES.get(notice["severity"], stdio.INFO), notice["message"])
+
+
+def _is_older(server: Client) -> bool:
+    return bool(server.call("status").get("protocol", 1) < _PROTOCOL_NEEDED)
+
+
+def _call(server: Client, method: str, params: Json) -> Json:
+    try:
+        return dict(server.call(method, **params))
+    except (NoServer, NoReply):
+        raise
+    except MondrianError:
+        if params.get("range") == "paragraph" and _is_older(server):
+            raise MondrianError(_OLDER) from None
+        raise
 
 
 def _start_server(path: str) -> None:

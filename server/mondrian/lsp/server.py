@@ -7,9 +7,8 @@ nothing slow stands between a panic and the music, or between an edit and its pr
 from __future__ import annotations
 
 import os
-import queue
 import sys
-import threading
+from collections import defaultdict
 from collections.abc import Callable
 
 from mondrian.common.errors import MondrianError
@@ -17,6 +16,7 @@ from mondrian.lsp import stdio
 from mondrian.lsp.capabilities import ClientCapabilities, answer_to_initialize
 from mondrian.lsp.stdio import Refusal, Stdio
 from mondrian.rpc.framing import Json
+from mondrian.rpc.work_queue import WorkQueue
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class LanguageServer:
         self._abilities: ClientCapabilities | None = None
         self._methods: LspMethods | None = None
         self._is_shut_down = False
-        self._lanes: dict[str, queue.SimpleQueue[Callable[[], None]]] = {}
+        self._queues: defaultdict[str, WorkQueue] = defaultdict(WorkQueue)
         self._waiting: dict[object, object] = {}  # by id: the requests that have not begun
 
     def run(self) -> int:
@@ -74,10 +74,10 @@ class LanguageServer:
 
             self._methods = LspMethods(self._stdio, abilities, self._socket)
         is_request = "id" in message
-        job = self._methods.job_for(message["method"], message.get("params"), is_request)
-        if not job:
+        queued = self._methods.work_for(message["method"], message.get("params"), is_request)
+        if not queued:
             return
-        lane, work = job
+        queue_name, work = queued
 
         def answer(message: Json) -> None:
             if not is_request:
@@ -87,13 +87,7 @@ class LanguageServer:
 
         if is_request:
             self._waiting[message["id"]] = message
-        self._lane(lane).put(lambda: self._guard(message, answer))
-
-    def _lane(self, name: str) -> queue.SimpleQueue[Callable[[], None]]:
-        if name not in self._lanes:
-            self._lanes[name] = queue.SimpleQueue()
-            threading.Thread(target=_work_through, args=[self._lanes[name]], daemon=True).start()
-        return self._lanes[name]
+        self._queues[queue_name].put(lambda: self._guard(message, answer))
 
     def _guard(self, message: Json, action: Callable[[Json], None]) -> None:
         try:
@@ -114,8 +108,3 @@ class LanguageServer:
             self._stdio.fail(message["id"], code, reason)
         else:
             self._stdio.tell(stdio.ERROR, f"{message['method'][:80]}: {reason}")
-
-
-def _work_through(jobs: queue.SimpleQueue[Callable[[], None]]) -> None:
-    while True:
-        jobs.get()()

@@ -8,28 +8,28 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from mondrian.assist.keys import OutsideParts
 from mondrian.common.errors import MondrianError
 from mondrian.environment.log import log, log_path
 from mondrian.rpc.framing import BadFraming, Json, frame, read_body
 from mondrian.rpc.params import BadParams, Params
+from mondrian.rpc.work_queue import Work, WorkQueue
 
 PARSE_ERROR, INVALID_REQUEST, UNKNOWN_METHOD, INVALID_PARAMS = -32700, -32600, -32601, -32602
 INTERNAL_ERROR, FAILED, OUTSIDE_PARTS = -32603, -32000, -32001
 
-# A request's lane. AT_ONCE is the reading thread itself.
-AT_ONCE, IN_ORDER, ASIDE = range(3)
+# Where a request is served: on the reading thread itself, or in one of the connection's queues.
+AT_ONCE, IN_ORDER, HELP, CHECKS = range(4)
+# These queues are for what a request leaves to be done, and so they are the last to finish.
+EDITS, CACHING = range(4, 6)
 
 _MOST_UNSENT_BYTES = 64 * 2**20
 _MOST_UNSENT_MESSAGES = 10_000
-_MOST_WAITING = 256  # requests a lane; then the client is no longer read
+_MOST_WAITING = 256  # requests in a queue; then the client is no longer read
 
-Work = Callable[[], object]
-# Given the connection, a method's name and its params: the lane, and the work. None if unknown.
+# It takes the connection, a method's name and its params, and gives the queue and the work.
+# It gives None for an unknown method.
 Dispatch = Callable[["Connection", str, Params], tuple[int, Work] | None]
-
-
-class OutsideParts(MondrianError):
-    """It has a code of its own, so that an editor can mean another loop there."""
 
 
 class Connection:
@@ -44,7 +44,8 @@ class Connection:
         self._unsent_bytes = 0
         self._unsent_lock = threading.Lock()
         self._is_dropped = False
-        self._lanes: dict[int, tuple[queue.Queue[Work | None], threading.Thread]] = {}
+        self._queues = {name: WorkQueue(_MOST_WAITING) for name in (IN_ORDER, HELP, CHECKS)}
+        self._queues |= {name: WorkQueue() for name in (EDITS, CACHING)}
         self._writer = threading.Thread(target=self._write, daemon=True)
 
     def start(self) -> None:
@@ -54,6 +55,10 @@ class Connection:
     def notify(self, method: str, params: Json) -> None:
         if method in self.events:
             self._send({"method": method, "params": params})
+
+    def do_later(self, queue_name: int, method: str, work: Work) -> None:
+        """A failure is reported as that of a notification of `method` is."""
+        self._queues[queue_name].put(lambda: self._guard({"method": method}, work))
 
     def _send(self, message: Json) -> None:
         data = frame({"jsonrpc": "2.0", **message})
@@ -91,9 +96,8 @@ class Connection:
         except OSError as error:
             log.info("a client's connection broke: %s", error)
         finally:
-            for waiting, thread in self._lanes.values():
-                waiting.put(None)
-                thread.join()
+            for work_queue in self._queues.values():
+                work_queue.finish()
             self._unsent.put(None)
             self._writer.join(5)
             self._drop()
@@ -123,27 +127,19 @@ class Connection:
         if not found:
             self._refuse(request, UNKNOWN_METHOD, f"unknown method {request['method'][:80]!r}")
             return
-        lane, work = found
+        queue_name, work = found
 
         def answer() -> None:
             result = work()
             if "id" in request:
                 self._send({"id": request["id"], "result": result})
 
-        if lane == AT_ONCE:
+        if queue_name == AT_ONCE:
             answer()
         else:
-            self._lane(lane).put(lambda: self._guard(request, answer))
+            self._queues[queue_name].put(lambda: self._guard(request, answer))
 
-    def _lane(self, lane: int) -> "queue.Queue[Work | None]":
-        if lane not in self._lanes:
-            waiting: queue.Queue[Work | None] = queue.Queue(_MOST_WAITING)
-            thread = threading.Thread(target=_work_through, args=[waiting], daemon=True)
-            self._lanes[lane] = waiting, thread
-            thread.start()
-        return self._lanes[lane][0]
-
-    def _guard(self, request: Json, action: Callable[[], None]) -> None:
+    def _guard(self, request: Json, action: Work) -> None:
         try:
             action()
         except BadParams as error:
@@ -167,9 +163,3 @@ class Connection:
 
     def _fail(self, request_id: Any, code: int, message: str) -> None:
         self._send({"id": request_id, "error": {"code": code, "message": message}})
-
-
-def _work_through(waiting: "queue.Queue[Work | None]") -> None:
-    while work := waiting.get():
-        work()
-        del work  # Or a whole buffer would stay in memory until the next request.

@@ -5,23 +5,25 @@ from collections.abc import Callable
 from functools import partial
 
 from mondrian import assist
-from mondrian.common.errors import MondrianError
+from mondrian.assist import keys
 from mondrian.environment.config import BadSetting, output_tables
 from mondrian.language.editing.selection import BUFFER, FRESH, LIVE
 from mondrian.language.editing.text import Text
-from mondrian.language.syntax.sections import PartMap
+from mondrian.language.model.problems import Problem
 from mondrian.live.loops import cancel_tokens
 from mondrian.live.loops.arpeggiator import CHORD, KEYS
 from mondrian.live.loops.cancel_tokens import CancelToken
-from mondrian.live.loops.planner import LoopOptions
+from mondrian.live.loops.planner import DEFAULT_NAME, LoopOptions
 from mondrian.live.session import Session
 from mondrian.live.status import outputs_of, status_of, sync_label, sync_of
 from mondrian.player.protocol import commands
 from mondrian.player.protocol.state import Switch, SyncSource, When
-from mondrian.rpc.connection import ASIDE, AT_ONCE, IN_ORDER, Connection, OutsideParts, Work
+from mondrian.rpc.checks import Checker
+from mondrian.rpc.connection import AT_ONCE, CHECKS, HELP, IN_ORDER, Connection
 from mondrian.rpc.framing import Json
 from mondrian.rpc.params import BadParams, Params, path_of, place_range, problems_as_json, range_of
 from mondrian.rpc.subscribers import EVENTS, Subscribers
+from mondrian.rpc.work_queue import KeysFirst, Work
 
 _SYNC_SOURCES: tuple[SyncSource, ...] = ("off", "link", "midi")
 _STATES = (LIVE, BUFFER, FRESH)
@@ -37,7 +39,9 @@ class RpcMethods:
         self._session = session
         self._subscribers = subscribers
         self._shut_down = shut_down
-        # Each with the kind of ticket that it takes. They run in order.
+        self._keys_first = KeysFirst()
+        self._checker = Checker(session, self._keys_first)
+        # These run in order, and each has the kind of cancel token that it takes.
         self._sounding: dict[str, tuple[str, Callable[[Connection, Params, CancelToken], Json]]] = {
             "play": (cancel_tokens.PLAY, self._play),
             "loop": (cancel_tokens.LOOP, self._loop),
@@ -45,17 +49,16 @@ class RpcMethods:
             "arp": (cancel_tokens.ARP, self._arp),
             "hold": (cancel_tokens.ARP, self._hold),
         }
-        # Each with its lane.
+        # Each has its queue.
         self._others: dict[str, tuple[int, Callable[[Connection, Params], Json | None]]] = {
             "stop": (AT_ONCE, self._stop),
             "panic": (AT_ONCE, self._panic),
             "ping": (AT_ONCE, self._ping),
             "shutdown": (AT_ONCE, self._shutdown),
-            "check": (ASIDE, self._check),
-            "complete": (ASIDE, self._complete),
-            "describe": (ASIDE, self._describe),
-            "definition": (ASIDE, self._definition),
-            "parts": (ASIDE, self._parts),
+            "complete": (HELP, self._complete),
+            "describe": (HELP, self._describe),
+            "definition": (HELP, self._definition),
+            "parts": (HELP, self._parts),
             "mute": (IN_ORDER, self._mute),
             "solo": (IN_ORDER, self._solo),
             "reset": (IN_ORDER, self._reset),
@@ -68,20 +71,20 @@ class RpcMethods:
         }
 
     def dispatch(self, client: Connection, method: str, params: Params) -> tuple[int, Work] | None:
+        if method == "check":
+            return CHECKS, self._checker.accept(client, params)
         if method in self._sounding:
             kind, sound = self._sounding[method]
-            cancel_token = self._session.cancel_tokens.take(kind)
-            return IN_ORDER, partial(
-                self._with_cancel_token, partial(sound, client, params), cancel_token
-            )
-        if method in self._others:
-            lane, work = self._others[method]
-            if method == "stop" and (
-                params.choice("when", _WHEN) != "now" or params.has("position")
-            ):
-                lane = IN_ORDER  # It is for what was sent before it too.
-            return lane, partial(work, client, params)
-        return None
+            token = self._session.cancel_tokens.take(kind)
+            work: Work = partial(self._with_cancel_token, partial(sound, client, params), token)
+            return IN_ORDER, partial(self._keys_first.serve_key, work)
+        if method not in self._others:
+            return None
+        queue_name, handle = self._others[method]
+        if method == "stop" and (params.choice("when", _WHEN) != "now" or params.has("position")):
+            queue_name = IN_ORDER  # It is for what was sent before it too.
+        work = partial(handle, client, params)
+        return queue_name, work if queue_name == HELP else partial(self._keys_first.serve_key, work)
 
     def _with_cancel_token(
         self, work: Callable[[CancelToken], Json], cancel_token: CancelToken
@@ -92,51 +95,48 @@ class RpcMethods:
             self._session.cancel_tokens.release(cancel_token)
             self._subscribers.send_status()
 
-    def _sounding_text(self, client: Connection, params: Params) -> Text:
-        text = params.text()
-        self._subscribers.follow(client, params, text.source, will_sound=True)
-        return text
-
     def _play(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
         state, when = params.choice("state", _STATES), params.choice("when", _WHEN)
+        loop_states = (loop.word for loop in self._session.supervisor.state.voices.loops)
+        when_looping = params.choice("whenLooping", _WHEN) if params.has("whenLooping") else when
+        when = when_looping if keys.has_beat_to_wait_for(loop_states) else when
         update = params.choice("update", _WHEN_TO_LOOP) if params.has("update") else None
         if sum(map(params.has, ("bars", "from", "update"))) > 1:
             raise BadParams("a play takes only one of 'bars', 'from' and 'update'")
-        bars, text, offset = params.bars(), self._sounding_text(client, params), None
+        bars, text, offset = params.bars(), _text_meant(params, keys.paragraph_to_play), None
+        self._subscribers.follow(client, params, text.source, will_sound=True)
         if params.has("from"):
             text, offset = text._replace(span=None), params.offset("from", text.source)
         problems, names = self._session.play(
             text, state, cancel_token, when=when, bars=bars, from_offset=offset, update=update
         )
-        return {"problems": problems_as_json(problems, text)} | ({"loops": names} if update else {})
+        answer = _answer(problems, text, params.asks_for_paragraph)
+        return answer | {"loops": names} if update else answer
 
     def _loop(
         self, client: Connection, params: Params, cancel_token: CancelToken, queue: bool = False
     ) -> Json:
         state, name = params.choice("state", _STATES), params.optional("name", str) or None
         when = params.choice("when", _WHEN_TO_LOOP[:1] if queue else _WHEN_TO_LOOP)
-        bars, text = params.bars(), self._sounding_text(client, params)
-        wish, taken = LoopOptions(name, when, queue), {}
-        if params.optional("wholeParts", bool):
-            start, end = text.span or (0, len(text.source.text))
-            if text.span and not name:
-                start, end, only = PartMap(text.source).whole_parts(start, end)
-                text, wish = text._replace(span=(start, end)), wish._replace(only=only)
-            if not text.source.text[start:end].strip():  # It would pause the loop.
-                raise MondrianError("there is no paragraph or @part here")
-            taken = {"range": range_of(text.source, start, end)}
-        problems, names = self._session.loop(text, state, cancel_token, wish, bars)
-        return {"problems": problems_as_json(problems, text), "loops": names} | taken
+        bars, text, only = params.bars(), _text_meant(params, keys.paragraph_to_loop), None
+        self._subscribers.follow(client, params, text.source, will_sound=True)
+        if grows := params.optional("wholeParts", bool) or params.asks_for_paragraph:
+            text, only = keys.whole_parts(text, name)
+        elif params.optional("selected", bool) and keys.is_whole_piece(text):
+            state = FRESH
+        options = LoopOptions(name, when, queue, only=only)
+        problems, names = self._session.loop(text, state, cancel_token, options, bars)
+        return _answer(problems, text, grows) | {"loops": names}
 
     def _queue(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
         return self._loop(client, params, cancel_token, queue=True)
 
     def _arp(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
         state, mode = params.choice("state", _STATES), params.choice("mode", (KEYS, CHORD))
-        text = self._sounding_text(client, params)
-        return {
-            "problems": problems_as_json(self._session.arp(text, state, mode, cancel_token), text)
-        }
+        text = _text_meant(params, keys.paragraph_to_play)
+        self._subscribers.follow(client, params, text.source, will_sound=True)
+        problems = self._session.arp(text, state, mode, cancel_token)
+        return _answer(problems, text, params.asks_for_paragraph)
 
     def _hold(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
         self._session.hold(params.keys(), cancel_token)
@@ -144,17 +144,24 @@ class RpcMethods:
 
     def _stop(self, client: Connection, params: Params) -> Json:
         name, once = params.optional("name", str) or None, params.optional("once", bool)
-        part = None if name or once else _part_at_position(params)
+        part = None if name or once else self._loop_at_position(params)
         self._session.stop(part or name, once=bool(once), when=params.choice("when", _WHEN))
         return {"name": part} if part else {}
 
     def _switch(self, what: Switch, params: Params) -> Json:
-        part = None if params.has("name") else _part_at_position(params)
+        part = None if params.has("name") else self._loop_at_position(params)
         name, on = part or params.required("name", str), params.optional("on", bool, str)
         if isinstance(on, str):
             params.choice("on", ["toggle"])
         on, when = None if on == "toggle" else on is not False, params.choice("when", _WHEN)
         return {"on": self._session.switch(what, name, on, when)} | ({"name": part} if part else {})
+
+    def _loop_at_position(self, params: Params) -> str | None:
+        if not params.has("position"):
+            return None
+        source, loops = params.text().source, self._session.supervisor.state.voices.loops
+        default = DEFAULT_NAME if any(loop.name == DEFAULT_NAME for loop in loops) else None
+        return keys.loop_at(source, params.offset("position", source), default)
 
     def _mute(self, client: Connection, params: Params) -> Json:
         return self._switch("mute", params)
@@ -220,10 +227,6 @@ class RpcMethods:
         self._shut_down()
         return {}
 
-    def _check(self, client: Connection, params: Params) -> Json:
-        text = params.text()
-        return {"problems": problems_as_json(assist.check(text, self._session.session_state), text)}
-
     def _parts(self, client: Connection, params: Params) -> Json:
         source = params.text().source
         parts = [
@@ -258,13 +261,18 @@ class RpcMethods:
         return {"path": path_of(place, text), "range": place_range(place), "inText": in_text}
 
 
-def _part_at_position(params: Params) -> str | None:
-    if not params.has("position"):
-        return None
-    source = params.text().source
-    if section := PartMap(source).at(params.offset("position", source)):
-        return section.name
-    raise OutsideParts("the cursor is in no @part; move it into one, or give the loop's name")
+def _text_meant(params: Params, paragraph: Callable[[Text, int], Text]) -> Text:
+    if not params.asks_for_paragraph:
+        return params.text()
+    text = params.text("within")
+    return paragraph(text, params.offset("position", text.source))
+
+
+def _answer(problems: list[Problem], text: Text, gives_range: bool) -> Json:
+    answer: Json = {"problems": problems_as_json(problems, text)}
+    if gives_range and text.span:
+        answer["range"] = range_of(text.source, *text.span)
+    return answer
 
 
 def _without_connected(output: object) -> object:

@@ -63,13 +63,23 @@ class Params:
             raise BadParams(f"{name!r} is line {line}, character {character}; both count from 0")
         return source.offset(line, character)
 
-    def text(self) -> Text:
+    def text(self, range_field: str = "range") -> Text:
         source, span = Source(self.required("text", str), self.path("path")), None
-        if (given := self.optional("range", dict)) is not None:
+        if (given := self.optional(range_field, dict)) is not None:
             span = Params(given).offset("start", source), Params(given).offset("end", source)
             if span[0] > span[1]:
-                raise BadParams("'range' ends before it starts")
+                raise BadParams(f"{range_field!r} ends before it starts")
         return Text(source, span, self.path("directory") or "")
+
+    @property
+    def asks_for_paragraph(self) -> bool:
+        """It is a value of `range` so that an older server refuses it, and plays nothing else."""
+        return self._fields.get("range") == "paragraph"
+
+    def buffer(self) -> object:
+        """Gives what tells this buffer from the client's others."""
+        name = self.optional("buffer", int, str)
+        return self.path("path") if name is None else name
 
     def has(self, name: str) -> bool:
         return self._fields.get(name) is not None

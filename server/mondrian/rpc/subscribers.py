@@ -9,7 +9,7 @@ from mondrian.live.clips.lights import light_of
 from mondrian.live.session import Session
 from mondrian.live.status import status_of
 from mondrian.player.protocol.events import Lit, Notice
-from mondrian.rpc.connection import Connection
+from mondrian.rpc.connection import EDITS, Connection
 from mondrian.rpc.framing import Json
 from mondrian.rpc.params import Params, range_of
 
@@ -71,17 +71,26 @@ class Subscribers:
                 client.notify("notice", _notice_as_json(notice))
 
     def follow(self, client: Connection, params: Params, source: Source, will_sound: bool) -> None:
-        """Takes `source` as the latest text of one of the client's buffers."""
-        key, version = params.optional("buffer", int, str), params.optional("version", int)
-        name = source.path if key is None else key
+        """Takes `source` as the latest text of one of the client's buffers.
+
+        It is compared with the text before in a queue of its own, for which no key waits.
+        """
+        name = params.buffer()
+        label = {"buffer": name, "path": source.path, "version": params.optional("version", int)}
         with self._lock:
             buffers = self._clients[client]
             if name not in buffers and not will_sound:
                 return
             buffer = buffers.setdefault(name, Buffer())
-        buffer.update(source, {"buffer": name, "path": source.path, "version": version}, will_sound)
-        if not will_sound:  # The player repeats its lights, so that updates keep their pace.
-            self._session.supervisor.send_lights(self._wants("sounding"))
+        buffer.newest = source
+
+        def update() -> None:
+            if will_sound or buffer.newest is source:
+                buffer.update(source, label, will_sound)
+                if "sounding" in client.events:  # The player repeats its lights, at its own pace.
+                    self._session.supervisor.send_lights(True)
+
+        client.do_later(EDITS, "changed", update)
 
     def _light(self, lit: Sequence[Lit]) -> None:
         find = self._session.supervisor.clip

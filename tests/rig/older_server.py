@@ -1,0 +1,42 @@
+"""A stand-in for a server of the first releases: it has no `protocol`, and knows no paragraph."""
+
+import json
+import socketserver
+import threading
+from contextlib import contextmanager, suppress
+
+STATUS = {"summary": "120 bpm", "summaries": ["120 bpm"], "loops": [], "waiting": []}
+REFUSAL = {"code": -32602, "message": "'range' is 'paragraph'; it takes an object"}
+
+
+class _Handler(socketserver.StreamRequestHandler):
+    def handle(self):
+        with suppress(ConnectionError):  # The test has ended the editor.
+            while header := self.rfile.readline():
+                while self.rfile.readline().strip():
+                    pass
+                self._answer(json.loads(self.rfile.read(int(header.split(b":")[1]))))
+
+    def _answer(self, request):
+        if request["method"] == "subscribe" and "status" in request["params"]["events"]:
+            self._send(method="status", params=STATUS)
+        if (request.get("params") or {}).get("range") == "paragraph":
+            self._send(id=request["id"], error=REFUSAL)
+        elif "id" in request:
+            self._send(id=request["id"], result={"problems": []})
+
+    def _send(self, **message):
+        body = json.dumps({"jsonrpc": "2.0", **message}).encode()
+        self.wfile.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
+
+
+@contextmanager
+def older_server(sandbox):
+    with socketserver.ThreadingUnixStreamServer(str(sandbox.socket), _Handler) as server:
+        sandbox.socket.chmod(0o600)
+        server.daemon_threads = True
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield
+        finally:
+            server.shutdown()
