@@ -21,6 +21,7 @@
   open          ; the calls not yet settled
   (last-id 0)
   pinging
+  older         ; non-nil if the server lacks something that the keys need
   retry         ; the timer that writes on, while the socket is full
   watchdog (silent-seconds 0))
 
@@ -45,6 +46,13 @@ When the wire is lost, the method is `lost'.")
 
 (defvar mondrian--start-seconds 30
   "How long a server may take to start.")
+
+(defconst mondrian--protocol-needed 2
+  "The least `protocol' in the status of a server that suits this package.")
+
+(defconst mondrian--older-server
+  "the server is older than this package; update the program, and run `mondrian quit'"
+  "What to say of a server that does not suit this package.")
 
 ;;;; Requests
 
@@ -130,6 +138,10 @@ An error in a process's filter or sentinel would make Emacs sleep."
   "Act on MESSAGE, which came on WIRE."
   (when (eq wire mondrian--wire)
     (let ((params (plist-get message :params)))
+      (when (and (equal (plist-get message :method) "status")
+                 (< (or (plist-get params :protocol) 1) mondrian--protocol-needed)
+                 (not (cl-shiftf (mondrian--wire-older wire) t)))
+        (mondrian--say "%s" mondrian--older-server))
       (pcase (plist-get message :method)
         ('nil (mondrian--settle wire message))
         ("notice" (mondrian--say "%s" (plist-get params :message)))
@@ -144,6 +156,9 @@ An error in a process's filter or sentinel would make Emacs sleep."
     ;; A message that the server could not read is refused with no id.
     (cond ((null call) (mondrian--lose wire refusal))
           ((null refusal) (funcall (mondrian--call-then call) (plist-get answer :result)))
+          ;; That is the code for params that the server does not understand.
+          ((and (mondrian--wire-older wire) (eql (plist-get (plist-get answer :error) :code) -32602))
+           (mondrian--refuse call mondrian--older-server))
           (t (mondrian--refuse call refusal)))))
 
 ;;;; Watching for silence

@@ -16,7 +16,7 @@
 (require 'mondrian-source)
 
 (defcustom mondrian-carry-on nil
-  "Non-nil means that a passage starts from the server's state, as in a REPL.
+  "Non-nil means that played text starts from the server's state, as in a REPL.
 Otherwise it starts from the state that the text above it leaves,
 and so sounds the same each time.  A prefix argument to a play
 command does the opposite of this option."
@@ -45,23 +45,6 @@ text that it replaces has ended."
   :safe #'booleanp
   :group 'mondrian)
 
-(defun mondrian--find-paragraph ()
-  "Return the bounds of the lines around point, between blank ones, or nil.
-The blank line just below a paragraph counts as in it."
-  (save-excursion
-    (let ((blank (rx bol (* blank) eol)))
-      (forward-line 0)
-      (when (looking-at-p blank)
-        (forward-line -1))
-      (unless (looking-at-p blank)
-        (cons (save-excursion
-                (if (re-search-backward blank nil t) (line-beginning-position 2) (point-min)))
-              (if (re-search-forward blank nil t) (line-end-position 0) (point-max)))))))
-
-(defun mondrian--paragraph ()
-  "Return the bounds of the paragraph, which there must be."
-  (or (mondrian--find-paragraph) (user-error "No paragraph here")))
-
 (defun mondrian--region ()
   "Return the bounds of the region."
   (when (bound-and-true-p rectangle-mark-mode)
@@ -69,34 +52,41 @@ The blank line just below a paragraph counts as in it."
   (cons (region-beginning) (region-end)))
 
 (defun mondrian--selection ()
-  "Return the bounds of the active region, or else of the paragraph."
-  (if (use-region-p) (mondrian--region) (mondrian--paragraph)))
+  "Return the bounds of the active region, or else `paragraph'."
+  (if (use-region-p) (mondrian--region) 'paragraph))
+
+(defun mondrian--range-params (bounds)
+  "Return the params that mean BOUNDS: a pair of points, or `paragraph'.
+The server finds the paragraph at point, within any narrowing."
+  (if (consp bounds)
+      `(:range ,(mondrian--range (car bounds) (cdr bounds)))
+    `(:range "paragraph" :position ,(mondrian--position (point))
+             ,@(and (buffer-narrowed-p) `(:within ,(mondrian--range (point-min) (point-max)))))))
 
 (defun mondrian--state (&optional opposite)
-  "Return the state for a passage, by `mondrian-carry-on' or its OPPOSITE."
+  "Return the state for played text, by `mondrian-carry-on' or its OPPOSITE."
   (if (xor mondrian-carry-on opposite) "live" "buffer"))
 
 (defun mondrian--send (method bounds params &optional summarize text)
   "Send the text within BOUNDS to METHOD with PARAMS, and flash it.
 If the answer has no problems, say what SUMMARIZE makes of it.
-For TEXT, see `mondrian--source'."
+For BOUNDS, see `mondrian--range-params'; for TEXT, `mondrian--source'."
   (let ((version (buffer-chars-modified-tick)))
     (mondrian--set-baseline)
     (setq mondrian--sent-excerpt (and text t))
     (mondrian--request
-     method `(,@params :range ,(mondrian--range (car bounds) (cdr bounds))
-                       ,@(mondrian--source text))
+     method `(,@params ,@(mondrian--range-params bounds) ,@(mondrian--source text))
      :then (mondrian--in-this-buffer (answer)
              (when-let* ((range (plist-get answer :range))
                          ((eql version (buffer-chars-modified-tick)))
-                         (taken (mondrian--bounds range))
-                         ((not (equal taken bounds))))
+                         (taken (mondrian--bounds range)))
                (mondrian--flash (car taken) (cdr taken)))
              (mondrian--refresh-all-labels)
              (unless (mondrian--show-problems (plist-get answer :problems) version)
                (when-let* ((summary (and summarize (funcall summarize answer))))
                  (mondrian--say "%s" summary))))))
-  (mondrian--flash (car bounds) (cdr bounds))
+  (when (consp bounds)
+    (mondrian--flash (car bounds) (cdr bounds)))
   (setq deactivate-mark t))
 
 (defun mondrian--whole-buffer ()
@@ -117,7 +107,7 @@ For TEXT, see `mondrian--source'."
 For TEXT, see `mondrian--source'."
   (mondrian--send :play bounds
                   `(:state ,(mondrian--state carry-on)
-                           ,@(and (mondrian--loops-run-p) `(:when ,(format "%s" mondrian-play-when)))
+                           :whenLooping ,(format "%s" mondrian-play-when)
                            ,@(and mondrian-play-updates `(:update ,(format "%s" mondrian-loop-when))))
                   (apply-partially #'mondrian--name-loops "updated")
                   text))
@@ -145,7 +135,7 @@ is looping it updates that loop; see `mondrian-play-updates'."
 (defun mondrian-play-paragraph (&optional carry-on)
   "Play this paragraph.  For CARRY-ON, see `mondrian-play'."
   (interactive "P")
-  (mondrian--play (mondrian--paragraph) carry-on))
+  (mondrian--play 'paragraph carry-on))
 
 (defun mondrian-play-buffer (&optional carry-on)
   "Play the whole buffer, as its MIDI file would sound.
@@ -184,16 +174,10 @@ With a prefix argument CARRY-ON, start from the server's state."
 (defun mondrian--send-to-loop (method name verb &rest params)
   "Send the selection to METHOD, with PARAMS, for the loop NAME.
 Report it with VERB."
-  (let* ((bounds (cond ((use-region-p) (mondrian--region))
-                       ((mondrian--find-paragraph))
-                       ;; The server sees whether this is in a part.
-                       (t (cons (point) (point)))))
-         (whole (and (use-region-p) (= (- (cdr bounds) (car bounds)) (buffer-size)))))
-    (mondrian--send method bounds
-                    `(:state ,(if whole "fresh" (mondrian--state))
-                             ,@(and (not (use-region-p)) '(:wholeParts t))
-                             ,@(and name `(:name ,name)) ,@params)
-                    (lambda (answer) (or (mondrian--name-loops verb answer) "nothing to loop")))))
+  (mondrian--send method (mondrian--selection)
+                  `(:state ,(mondrian--state) ,@(and (use-region-p) '(:selected t))
+                           ,@(and name `(:name ,name)) ,@params)
+                  (lambda (answer) (or (mondrian--name-loops verb answer) "nothing to loop"))))
 
 (defun mondrian-loop (&optional name)
   "Loop the active region, or else the paragraph, in place of what was looping.

@@ -22,11 +22,11 @@
 
 (defun mondrian--read-loop (prompt &optional default &rest more)
   "Ask with PROMPT for a loop's name, offering those that exist and MORE.
-Without a DEFAULT, it is the first of them."
+Without a DEFAULT, it is the main loop, or else the first of them."
   (let* ((names (append (mapcar (lambda (loop) (plist-get loop :name))
                                 (plist-get mondrian--status :loops))
                         more))
-         (default (or default (car names) "main")))
+         (default (or default (car (member "main" names)) (car names) "main")))
     (completing-read (format-prompt prompt default) names nil nil nil nil default)))
 
 (defun mondrian--read-loop-or-part (prompt &rest more)
@@ -43,7 +43,7 @@ In a part, the default is nil, which stands for that part."
                 `(:name ,name)
               `(:position ,(mondrian--position (point)) ,@(mondrian--source)))))
 
-(defun mondrian--order (method params done)
+(defun mondrian--request-and-say (method params done)
   "Send METHOD with PARAMS, and say DONE when it is."
   (mondrian--request method params :then (lambda (_) (mondrian--say "%s" done))))
 
@@ -52,8 +52,8 @@ In a part, the default is nil, which stands for that part."
   "Stop the music.  With a prefix argument KEEP-LOOPS, all but the loops."
   (interactive "P")
   (if keep-loops
-      (mondrian--order :stop '(:once t) "stopped all but the loops")
-    (mondrian--order :stop nil "stopped")))
+      (mondrian--request-and-say :stop '(:once t) "stopped all but the loops")
+    (mondrian--request-and-say :stop nil "stopped")))
 
 ;;;###autoload
 (defun mondrian-stop-loop (name)
@@ -69,13 +69,13 @@ The name \"arp\" stands for the arpeggiator."
 (defun mondrian-panic ()
   "Silence every channel at once.  Macros and state stay."
   (interactive)
-  (mondrian--order :panic nil "silence"))
+  (mondrian--request-and-say :panic nil "silence"))
 
 ;;;###autoload
 (defun mondrian-reset ()
   "Stop, forget the macros, and go back to the starting state and tempo."
   (interactive)
-  (mondrian--order :reset nil "reset"))
+  (mondrian--request-and-say :reset nil "reset"))
 
 (defun mondrian--toggle (method name on off)
   "Toggle METHOD for the loop NAME, and say that it is now ON or OFF."
@@ -121,7 +121,7 @@ NOTES is a string of names or numbers, such as \"C4 E4 67\".
 An empty one lets go."
   (interactive "sHold (such as C4 E4 G4; nothing lets go): ")
   (let ((keys (split-string notes "[ \t,]+" t)))
-    (mondrian--order
+    (mondrian--request-and-say
      :hold
      (list :notes (vconcat (mapcar (lambda (key)
                                      (if (string-match-p "\\`[0-9]\\{1,9\\}\\'" key)

@@ -27,8 +27,8 @@
 (defun mondrian--numbered-buffer (number)
   "Return the live buffer that has NUMBER, or nil."
   (cl-loop for buffer being the hash-keys of mondrian--buffer-numbers
-           using (hash-values its-number)
-           when (and (eql its-number number) (buffer-live-p buffer))
+           using (hash-values known-number)
+           when (and (eql known-number number) (buffer-live-p buffer))
            return buffer))
 
 (defmacro mondrian--in-this-buffer (arguments &rest body)
@@ -98,7 +98,7 @@ What Emacs could not decode is read as Windows-1252, as the compiler would."
       (forward-line 0)
       (list :line (1- (line-number-at-pos)) :character (- point (point))))))
 
-(defvar-local mondrian--landmark nil
+(defvar-local mondrian--last-line nil
   "The line last looked up, as (VERSION LINE POINT).
 Positions come in clusters, so the next one is quickest found from it.")
 
@@ -106,11 +106,11 @@ Positions come in clusters, so the next one is quickest found from it.")
   "Move to the start of LINE, counted from 0, or to the end of the text."
   (let ((version (buffer-chars-modified-tick)))
     (pcase-let ((`(,_ ,known-line ,known-point)
-                 (if (eql version (car mondrian--landmark)) mondrian--landmark '(nil 0 1))))
+                 (if (eql version (car mondrian--last-line)) mondrian--last-line '(nil 0 1))))
       (goto-char known-point)
       (forward-line (- line known-line))
       (unless (eobp)
-        (setq mondrian--landmark (list version line (point)))))))
+        (setq mondrian--last-line (list version line (point)))))))
 
 (defun mondrian--point (position)
   "Return the point at POSITION, or the nearest that the text has."

@@ -32,11 +32,6 @@
 
 (add-hook 'mondrian--notification-functions #'mondrian--update-status)
 
-(defun mondrian--loops-run-p ()
-  "Return non-nil if any loop plays, or waits to."
-  (seq-some (lambda (loop) (not (equal (plist-get loop :state) "paused")))
-            (plist-get mondrian--status :loops)))
-
 (defvar mondrian--measuring nil
   "Non-nil while the mode line is being measured.")
 

@@ -52,7 +52,8 @@ endfunction
 function! s:check(buffer) abort
   if !s:is_wanted(a:buffer)
     call mondrian#check#forget(a:buffer)
-  elseif mondrian#server#owes('check')
+  elseif mondrian#server#owes('check') > 1
+    " A second check supersedes the first, but texts must not pile up for a server that hangs.
     call mondrian#check#soon(a:buffer)
   else
     let l:source = mondrian#source#of(a:buffer)
@@ -61,7 +62,7 @@ function! s:check(buffer) abort
 endfunction
 
 function! s:show(buffer, version, answer) abort
-  if !s:is_wanted(a:buffer)
+  if !s:is_wanted(a:buffer) || get(a:answer, 'superseded', v:false)
     return
   elseif a:version != getbufvar(a:buffer, 'changedtick')
     return mondrian#check#soon(a:buffer)

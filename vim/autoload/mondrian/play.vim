@@ -8,13 +8,11 @@ function! mondrian#play#once(selection, bang) abort
   call s:send('play', a:selection, a:bang, {})
 endfunction
 
-" The server tells whether the selection is in a part that is looping.
 function! mondrian#play#key(selection) abort
-  let l:loops = get(mondrian#status#latest(), 'loops', [])
-  let l:loops_run = !empty(filter(copy(l:loops), {_, loop -> loop.state !=# 'paused'}))
-  let l:params = l:loops_run ? {'when': get(g:, 'mondrian_play_when', 'beat')} : {}
-  let l:params.update = get(g:, 'mondrian_play_updates', 1) ? s:loop_when() : v:null
-  call s:send('play', a:selection, 0, l:params)
+  call s:send('play', a:selection, 0, {
+        \ 'whenLooping': get(g:, 'mondrian_play_when', 'beat'),
+        \ 'update': get(g:, 'mondrian_play_updates', 1) ? s:loop_when() : v:null,
+        \ })
 endfunction
 
 function! mondrian#play#from_cursor() abort
@@ -35,11 +33,10 @@ function! mondrian#play#loop(selection, bang, name) abort
   call s:send_to_loop('loop', a:selection, a:bang, a:name, {'when': s:loop_when()})
 endfunction
 
-" A paragraph stands for its whole part, and so does a blank line far from any.
+" The server takes a selection of everything for the whole piece. A bang keeps its own state.
 function! s:send_to_loop(method, selection, bang, name, params) abort
-  let l:params = extend({'wholeParts': get(a:selection, 'is_paragraph') ? v:true : v:false}, a:params)
-  let l:selection = empty(a:selection.spans) ? mondrian#selection#lines(line('.'), line('.')) : a:selection
-  call s:send(a:method, l:selection, a:bang, extend(l:params, empty(a:name) ? {} : {'name': a:name}))
+  let l:params = extend({'selected': get(a:selection, 'is_visual') && !a:bang ? v:true : v:false}, a:params)
+  call s:send(a:method, a:selection, a:bang, extend(l:params, empty(a:name) ? {} : {'name': a:name}))
 endfunction
 
 function! s:loop_when() abort
@@ -63,19 +60,15 @@ function! mondrian#play#motion(type) abort
 endfunction
 
 function! s:send(method, selection, bang, params) abort
-  if empty(a:selection.spans)
-    return mondrian#message#show('warning', 'there is no paragraph here')
-  endif
   let l:source = extend(mondrian#selection#source(a:selection), a:params)
   let l:source.state = s:state(a:selection, a:bang)
   call mondrian#server#request(a:method, l:source, function('s:taken', [l:source]))
   call s:flash(a:selection.spans)
 endfunction
 
-" The server may have taken more than was sent: the whole of a part.
+" The answer has a range if the server chose the text: a paragraph, or a part.
 function! s:taken(source, answer) abort
-  if has_key(a:answer, 'range') && a:answer.range != a:source.range
-        \ && a:source.buffer == bufnr() && a:source.version == b:changedtick
+  if has_key(a:answer, 'range') && a:source.buffer == bufnr() && a:source.version == b:changedtick
     call s:flash([mondrian#source#span(bufnr(), a:answer.range)])
   endif
   call mondrian#labels#refresh_all()

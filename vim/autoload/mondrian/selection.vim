@@ -1,6 +1,6 @@
-" Which text the user means. A selection is {spans, is_buffer}, with spans as in source.vim:
-" one, or one a line for a block, or none if there is nothing to play. A paragraph, which the
-" user has not marked out, also has is_paragraph.
+" Which text the user has marked out. A selection is {spans, is_buffer}, with spans as in
+" source.vim: one, or one a line for a block. With none, the server finds the paragraph.
+" One from Visual mode also has is_visual, unless it is a block.
 
 let s:has_typed_lines = 0
 
@@ -12,17 +12,8 @@ function! mondrian#selection#buffer() abort
   return extend(mondrian#selection#lines(1, line('$')), {'is_buffer': 1})
 endfunction
 
-" The blank line just after a paragraph counts as part of it: typing often ends there.
 function! mondrian#selection#paragraph() abort
-  let l:line = getline('.') =~# '\S' ? line('.') : line('.') - 1
-  if getline(l:line) !~# '\S'
-    return {'spans': [], 'is_buffer': 0, 'is_paragraph': 1}
-  endif
-  let l:view = winsaveview()
-  call cursor(l:line, 1)
-  let [l:above, l:below] = [search('^\s*$', 'bnW'), search('^\s*$', 'nW')]
-  call winrestview(l:view)
-  return extend(mondrian#selection#lines(l:above + 1, l:below ? l:below - 1 : line('$')), {'is_paragraph': 1})
+  return {'spans': [], 'is_buffer': 0}
 endfunction
 
 " A command gets only line numbers. Its command line tells :'<,'> from a :3,4 that equals it.
@@ -45,11 +36,11 @@ endfunction
 function! mondrian#selection#visual() abort
   let l:is_inclusive = &selection !=# 'exclusive' || getpos("'<") == getpos("'>")
   if visualmode() ==# 'V'
-    return mondrian#selection#lines(line("'<"), line("'>"))
+    return extend(mondrian#selection#lines(line("'<"), line("'>")), {'is_visual': 1})
   elseif visualmode() ==# "\<C-v>"
     return s:block("'<", "'>", l:is_inclusive, s:reaches_line_ends())
   endif
-  return s:characters("'<", "'>", l:is_inclusive)
+  return extend(s:characters("'<", "'>", l:is_inclusive), {'is_visual': 1})
 endfunction
 
 function! mondrian#selection#motion(type) abort
@@ -93,6 +84,9 @@ endfunction
 
 " The current buffer as a source whose range is the selection.
 function! mondrian#selection#source(selection) abort
+  if empty(a:selection.spans)
+    return extend(mondrian#source#at_cursor(), {'range': 'paragraph'})
+  endif
   let l:source = mondrian#source#of(bufnr())
   let [l:first, l:last] = [a:selection.spans[0], a:selection.spans[-1]]
   if !a:selection.is_buffer

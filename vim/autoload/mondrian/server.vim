@@ -5,6 +5,7 @@ let s:PING_AFTER = 2
 let s:GIVE_UP_AFTER = 6
 let s:GIVE_UP_STARTING_AFTER = 30
 let s:FLUSH_MS = 4
+let s:BAD_PARAMS = -32602
 
 let s:socket = v:null
 let s:start = v:null
@@ -18,16 +19,12 @@ let s:watch = v:null
 let s:silent_seconds = 0
 let s:flusher = -1
 
-" What the user asked for. The first optional callback gets the result. The second gets an error,
-" as {code, message}; without it, the message is shown.
+" What the user asked for. The optional callback gets the result. An error is shown.
 function! mondrian#server#request(method, params, ...) abort
   if s:socket is v:null && mondrian#install#offer()
     return
   endif
-  call s:submit({
-        \ 'method': a:method, 'params': a:params, 'asked': 1,
-        \ 'Done': get(a:, 1, {_ -> 0}), 'Failed': get(a:, 2, {error -> mondrian#message#show('error', error.message)}),
-        \ })
+  call s:submit({'method': a:method, 'params': a:params, 'Done': get(a:, 1, {_ -> 0}), 'asked': 1})
 endfunction
 
 " What typing brings about. It is dropped if the server has failed.
@@ -45,8 +42,9 @@ function! mondrian#server#notify(method, params) abort
   endif
 endfunction
 
+" How many requests of that method are unanswered.
 function! mondrian#server#owes(method) abort
-  return !empty(filter(s:unsent + values(s:unanswered), {_, request -> request.method ==# a:method}))
+  return len(filter(s:unsent + values(s:unanswered), {_, request -> request.method ==# a:method}))
 endfunction
 
 function! s:submit(request) abort
@@ -115,7 +113,8 @@ function! s:receive(message) abort
   if !has_key(a:message, 'error')
     call l:request.Done(a:message.result)
   elseif l:request.asked
-    call l:request.Failed(a:message.error)
+    let l:cause = a:message.error.code == s:BAD_PARAMS ? mondrian#status#if_older() : ''
+    call mondrian#message#show('error', empty(l:cause) ? a:message.error.message : l:cause)
   elseif a:message.error.message !=# s:last_background_error
     let s:last_background_error = a:message.error.message
     call mondrian#message#show('error', a:message.error.message)

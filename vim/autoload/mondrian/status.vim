@@ -1,5 +1,7 @@
 " What the server last said of itself.
 
+let s:PROTOCOL_NEEDED = 2
+
 let s:latest = {}
 
 " Empty while there is no server.
@@ -7,8 +9,17 @@ function! mondrian#status#latest() abort
   return s:latest
 endfunction
 
+" What to tell the user if the server lacks something that the keys need, and else nothing.
+function! mondrian#status#if_older() abort
+  return empty(s:latest) || get(s:latest, 'protocol', 1) >= s:PROTOCOL_NEEDED ? ''
+        \ : 'the server is older than this plugin; update the program, and run `mondrian quit`'
+endfunction
+
 function! mondrian#status#update(status) abort
   let [l:old, s:latest] = [s:latest, a:status]
+  if empty(l:old)
+    call mondrian#message#show('warning', mondrian#status#if_older())
+  endif
   let l:Differs = {field -> get(a:status, field, []) !=# get(l:old, field, [])}
   if l:Differs('loops') || l:Differs('waiting')
     call mondrian#labels#refresh_all()

@@ -1,0 +1,51 @@
+"""The server says what a key means."""
+
+from rig.older_server import older_server
+
+
+def wait_for_loops(emacs, *names):
+    form = "(seq-map (lambda (loop) (plist-get loop :name)) (plist-get mondrian--status :loops))"
+    emacs.wait_for(lambda: emacs.eval(f"(vconcat {form})") == [*names])
+
+
+def test_looping_everything_ends_a_deleted_part_unless_the_buffer_is_narrowed(silent_emacs):
+    emacs = silent_emacs
+    emacs.open("@a 600T 2\n@b 2\n@c 2\n")
+    emacs.keys("C-x h C-c C-l")
+    wait_for_loops(emacs, *"abc")
+    emacs.go(2)
+    emacs.keys("C-k C-x h C-c C-l")
+    wait_for_loops(emacs, *"ac")
+    emacs.do("(setq mondrian-loop-when 'now)")
+    emacs.go(3)
+    emacs.do('(kill-line) (insert "@d 2") (narrow-to-region (line-beginning-position) (point-max))')
+    emacs.keys("C-x h C-c C-l")
+    wait_for_loops(emacs, *"acd")
+
+
+def test_a_paragraph_ends_where_the_narrowed_buffer_does(silent_emacs):
+    emacs = silent_emacs
+    emacs.do("(setq mondrian--flash-seconds 1000)")
+    emacs.open("2\n3\n4\n5\n")
+    emacs.do("(narrow-to-region 3 6)")
+    emacs.keys("C-c C-c")
+    emacs.wait_for(lambda: emacs.eval("(test-lit 'mondrian-flash)"))
+    emacs.do("(widen)")
+    assert emacs.eval("(test-lit 'mondrian-flash)") == [["mondrian-flash", 2, "3\n4"]]
+
+
+def test_outside_the_parts_the_mute_key_is_for_the_main_loop(silent_emacs):
+    emacs = silent_emacs
+    emacs.open("2\n\n@a 2\n")
+    emacs.keys("C-c C-l C-c C-m")
+    emacs.said("main is muted")
+
+
+def test_an_older_server_is_named_as_the_cause(silent_sandbox, silent_emacs):
+    emacs = silent_emacs
+    with older_server(silent_sandbox):
+        emacs.open("2\n")
+        emacs.said("the server is older")
+        emacs.do("(kill-buffer (messages-buffer))")
+        emacs.keys("C-c C-c")
+        emacs.said("the server is older")
