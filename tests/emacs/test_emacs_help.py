@@ -45,7 +45,6 @@ def test_eldoc_says_what_an_item_does_and_what_is_wrong(silent_emacs):
     emacs.type(" oops")
     emacs.wait_for(lambda: emacs.diagnostics)
     emacs.keys("C-b")
-    emacs.wait_for(lambda: emacs.eval("(not (eolp))"))
     emacs.shows("unknown macro 'oops'")
     emacs.wait_for(lambda: emacs.eval("(not (mondrian--wire-open mondrian--wire))"))
     assert emacs.screen.count("unknown macro") == 1

@@ -112,12 +112,12 @@ def test_separators_go_under_their_bracket_and_grids_hold_none(silent_emacs):
     emacs = silent_emacs
     emacs.open("\n".join(line.strip() for line in INDENTED.split("\n")))
     emacs.keys("C-x h Tab")
-    emacs.wait_for(lambda: emacs.text == INDENTED)
+    assert emacs.text == INDENTED
     emacs.open("", "typed.mon")
     emacs.type("2 [ 1\n&& ( 2\n?")
-    emacs.wait_for(lambda: emacs.text == "2 [ 1\n  && ( 2\n     ?")
+    assert emacs.text == "2 [ 1\n  && ( 2\n     ?"
     emacs.type(" 3)\n&")
-    emacs.wait_for(lambda: emacs.text == "2 [ 1\n  && ( 2\n     ? 3)\n  &")
+    assert emacs.text == "2 [ 1\n  && ( 2\n     ? 3)\n  &"
 
 
 def test_a_grid_is_one_expression_and_its_back_quotes_pair(silent_emacs):
@@ -129,9 +129,9 @@ def test_a_grid_is_one_expression_and_its_back_quotes_pair(silent_emacs):
     emacs.open("", "typed.mon")
     emacs.do("(electric-pair-local-mode)")
     emacs.type("[`x.")
-    emacs.wait_for(lambda: emacs.text == "[`x.`]")
+    assert emacs.text == "[`x.`]"
     emacs.type("`4]2")
-    emacs.wait_for(lambda: emacs.text == "[`x.`4]2")
+    assert emacs.text == "[`x.`4]2"
 
 
 def test_eldoc_shows_the_steps_of_a_euclidean_rhythm(silent_emacs):

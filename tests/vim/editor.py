@@ -17,6 +17,8 @@ EDITORS = ["vim", "nvim"]
 PLUGIN = ROOT / "vim"
 COMPLAINTS = r"\bE\d+:|Error detected|Error in |Error executing|[Dd]eprecated"
 TMUX_KEYS = {"CR": "Enter", "Esc": "Escape", "BS": "BSpace"}
+# An editor also answers while a function sleeps, as completion does, and keys may wait behind that.
+WANTS_KEY = "empty(expand('<sfile>')) || mode() ==# 'r' || mode() ==# 'c' && !getchar(1)"
 
 
 class Editor:
@@ -91,7 +93,7 @@ class Editor:
         self._terminal.wait_until_read()
         # Vim may answer one question before it looks at keys that it has read, but never two.
         self.eval("0")
-        self.wait_for("empty(state('m')) || mode() ==# 'r'")
+        self.wait_for(f"(empty(state('m')) || mode() ==# 'r') && ({WANTS_KEY})")
 
     def _press_in_neovim(self, pieces):
         """Neovim reads its terminal in another thread or process, which a question could overtake.
@@ -103,7 +105,7 @@ class Editor:
             for index, piece in enumerate(pieces)
         )
         assert self._channel.request("nvim_input", keys) == len(keys.encode())
-        self._channel.request("nvim_get_mode")  # Neovim answers when it next waits, even for a key.
+        self.wait(lambda: self._channel.is_true_or_blocked(WANTS_KEY), "Neovim to act on the keys")
 
     def enter(self, command_line):
         self.press(f":{command_line}<CR>")

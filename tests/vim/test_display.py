@@ -30,7 +30,7 @@ def test_marks_stay_on_their_text_and_go_with_it(editor):
     editor.press("<F6>")
     wait_for_marks(editor, (RED, 1, "33"))
     editor.press("O# above<Esc>jI{text é} ")
-    editor.wait_for("getline(2) =~# '} 33'")
+    assert editor.eval("getline(2) =~# '} 33'")
     wait_for_marks(editor, (RED, 2, "43"))
     wait_for_marks(editor, (RED, 2, "33"))
     editor.press("<Esc>dd")
@@ -57,7 +57,7 @@ def test_undo_brings_no_old_light_back(editor):
     editor.press("A # more<Esc><F8>")
     wait_for_marks(editor)
     editor.press("u")
-    editor.wait_for("getline(1) !~# 'more'")
+    assert editor.eval("getline(1) !~# 'more'")
     wait_for_marks(editor)
 
 

@@ -81,7 +81,6 @@ def test_lines_are_indented_by_what_is_open(launch):
     assert editor.call("getline", 1, "$") == lines
     editor.write("")
     editor.press("i2 [ 1<CR>2<CR>| 3<CR>]<CR>4<Esc>")
-    editor.wait_for("getline('$') =~# '4'")
     assert editor.call("getline", 1, "$") == ["2 [ 1", "    2", "  | 3", "  ]", "4"]
 
 
@@ -90,7 +89,7 @@ def test_brackets_match_and_comments_are_known(launch):
     editor.write("[ 1 # ]\n| 2\n]")
     for line in 2, 3, 1:
         editor.press("%")
-        editor.wait_for(f"getpos('.')[1 : 2] == [{line}, 1]")
+        assert editor.call("getpos", ".")[1:3] == [line, 1]
     editor.write("# one two")
     editor.command("setlocal textwidth=6 | normal! gqq")
     assert editor.call("getline", 1, "$") == ["# one", "# two"]

@@ -149,8 +149,7 @@ def test_a_long_message_is_shown_whole_without_hiding_the_cursor(editor):
 def test_what_was_sent_flashes(idle_editor):
     idle_editor.write("2 é 3\n4 5")
     idle_editor.press("0wvj<Esc>")
-    idle_editor.wait_for("""line("'>") == 2""")
-    # Read in the same breath as the command, as the flash is soon over.
+    # One call runs the command and reads the marks, as the flash is soon over.
     assert idle_editor.marks("flash", after="'<,'>MondrianPlay") == [
         ("MondrianFlash", 1, "é 3"),
         ("MondrianFlash", 2, "4 5"),

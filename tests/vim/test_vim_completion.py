@@ -48,7 +48,7 @@ def eager_editor(launch):
 def type_key_by_key(editor, text):
     for count, key in enumerate(text, 1):
         editor.press(key)
-        editor.wait(lambda count=count: editor.call("getline", ".") == text[:count], text[:count])
+        assert editor.call("getline", ".") == text[:count]
 
 
 @pytest.mark.smoke
@@ -69,7 +69,6 @@ def test_macros_includes_and_keywords_are_completed(editor):
 def test_the_function_returns_its_matches_and_changes_nothing(editor):
     editor.write('"gm.mon" {text é} 2tambo')
     editor.press("A")
-    editor.wait_for("mode() ==# 'i'")
     state = "[b:changedtick, getcurpos(), pumvisible()]"
     before = editor.eval(state)
     start, matches = editor.eval("[call(&omnifunc, [1, '']), call(&omnifunc, [0, 'tambo'])]")
@@ -96,7 +95,6 @@ def test_completing_at_each_key_leaves_the_typing_alone(eager_editor):
 
 def test_a_hung_server_is_waited_for_only_once(eager_editor, silent_sandbox):
     eager_editor.press("o")
-    eager_editor.wait_for("line('$') == 2")  # A key on its way would cut the first wait short.
     server = silent_sandbox.server_pid()
     freeze(server)
     # A timer runs inside a function only if that function waits.

@@ -120,7 +120,6 @@ def test_separators_go_under_their_bracket_and_grids_hold_none(launch):
     assert editor.call("getline", 1, "$") == lines
     editor.write("")
     editor.press("i2 [ 1<CR>&& ( 2<CR>? 3)<CR>]<Esc>")
-    editor.wait_for("getline('$') =~# ']'")
     assert editor.call("getline", 1, "$") == ["2 [ 1", "  && ( 2", "     ? 3)", "  ]"]
 
 
@@ -129,7 +128,7 @@ def test_a_bar_in_a_grid_is_not_visited_as_a_stacks(launch):
     editor.write("[ `x.|x]`4 {text |}\n| 2\n]")
     for line in 2, 3, 1:
         editor.press("%")
-        editor.wait_for(f"getpos('.')[1 : 2] == [{line}, 1]")
+        assert editor.call("getpos", ".")[1:3] == [line, 1]
 
 
 def test_k_shows_the_steps_of_a_euclidean_rhythm(editor):

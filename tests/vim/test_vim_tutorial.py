@@ -35,10 +35,7 @@ class Pupil:
         assert words in " ".join(re.sub(r"^#", "", self.paragraph[1], flags=re.M).split())
 
     def types(self, keys):
-        """Returns once the editor has taken them all."""
-        self.editor.command("let g:is_typed = 0")
-        self.editor.press(f"{keys}:let g:is_typed = 1<CR>")
-        self.editor.wait_for("g:is_typed")
+        self.editor.press(keys)
 
     def goes_on(self, words):
         self.types(self.next_keys)
