@@ -51,7 +51,7 @@ def test_mute_solo_status_and_a_part_that_leaves_the_buffer(emacs, device):
     wait_for_only(device, 60, 80)
 
 
-def test_the_arpeggiator_follows_held_keys(emacs, device):
+def test_the_arpeggiator_follows_held_keys(sandbox, emacs, device):
     emacs.open("5 > 5\n")
     emacs.keys("C-u")
     emacs.command("mondrian-arp")
@@ -63,6 +63,8 @@ def test_the_arpeggiator_follows_held_keys(emacs, device):
     wait_for_only(device, 65, 67)
     emacs.command("mondrian-hold", "")
     emacs.said("let go")
+    client = sandbox.connect()
+    emacs.wait_for(lambda: not client.call("status")["playing"])
     device.wait_for_silence()
 
 

@@ -63,8 +63,8 @@ def test_keys_mute_solo_and_stop_the_part_at_point(emacs, device):
         wait_for_only(device, *notes)
     emacs.go(5)
     emacs.keys("C-c C-s")
-    device.wait_for_silence()
     emacs.wait_for(lambda: emacs.eval("(not (mondrian--has-loops-p))"))
+    device.wait_for_silence()
 
 
 def test_the_commands_that_ask_for_a_name_offer_the_part_at_point(silent_emacs):

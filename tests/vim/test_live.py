@@ -55,7 +55,7 @@ def test_loops_are_muted_soloed_listed_and_stopped_by_name(editor, sandbox, devi
     editor.wait_for_message("'nobody'")
 
 
-def test_the_arpeggiator_follows_held_keys(editor, device):
+def test_the_arpeggiator_follows_held_keys(editor, sandbox, device):
     editor.write("5 > 5")
     editor.enter("MondrianArp | MondrianHold 72")
     hears_only(device, {72, 74})
@@ -64,6 +64,8 @@ def test_the_arpeggiator_follows_held_keys(editor, device):
     editor.enter("MondrianStatus")
     editor.wait_for_message("arp: chord, holding [54, 60]")
     editor.enter("MondrianHold")
+    client = sandbox.connect()
+    editor.wait(lambda: not client.call("status")["playing"], "the arpeggio to end")
     device.wait_for_silence()
 
 
