@@ -48,7 +48,7 @@ def capture():
 
 
 def runs(screen):
-    """(row, column, text, ink, ground, is bold) for each stretch of one style."""
+    """Yields (row, column, text, ink, ground, is bold) for each stretch of one style."""
     ink, ground, is_bold = INK, None, False
     for row, line in enumerate(screen.splitlines()):
         column = 0
@@ -76,7 +76,7 @@ def draw(screen):
         if ground:
             size = f'width="{len(text) * CELL_WIDTH}" height="{CELL_HEIGHT}"'
             grounds.append(f'<rect x="{x}" y="{y}" {size} fill="{ground}"/>')
-        style = f'fill="{ink}"' + ' font-weight="bold"' * is_bold
+        style = f'fill="{ink}"' + (' font-weight="bold"' if is_bold else "")
         # Each word is placed by itself, so the grid holds in any monospaced font.
         for word in re.finditer(r"\S+", text):
             left = x + word.start() * CELL_WIDTH

@@ -48,6 +48,6 @@ def sandbox(jack, device):
 
 @pytest.fixture
 def silent_sandbox():
-    """No JACK server, and the output `none`."""
+    """It has no JACK server, and its output is `none`."""
     with Sandbox() as sandbox:
         yield sandbox

@@ -41,7 +41,7 @@ def notes_by_track(name):
 
 @cache
 def looped_notes(name):
-    """Of 256 bars, which is seven minutes of the fastest piece."""
+    """Returns the notes of 256 bars, which is seven minutes of the fastest piece."""
     score = mondrian.read_file(ROOT / "examples" / name, bars=256)
     assert score.problems == []
     return [event for event in score.events if event.beats is not None]
@@ -151,7 +151,7 @@ def test_the_trio_has_a_b_natural_only_over_g7():
 
 
 def paragraphs(text):
-    """For each paragraph's first line, the params with which an editor sends it."""
+    """Maps each paragraph's first line to the params with which an editor sends it."""
     found = {}
     for match in re.finditer(r"(.+\n)+", text):
         start, end = ({"line": text.count("\n", 0, at), "character": 0} for at in match.span())
@@ -160,40 +160,40 @@ def paragraphs(text):
     return found
 
 
-def strikes_written_in(source):
-    """The note-ons that the compiler finds for the range, as part of the whole text."""
+def note_ons_in(source):
+    """Counts the note-ons that the compiler finds for the range, as part of the whole text."""
     first, end = (source["range"][edge]["line"] for edge in ("start", "end"))
-    strikes = Counter()
+    note_ons = Counter()
     for event in mondrian.read(source["text"]).events:
         place = event.place
         while place.caller:
             place = place.caller
         if event.beats is not None and first < place.line <= end:
-            strikes[event.message] += 1
-    return strikes
+            note_ons[event.message] += 1
+    return note_ons
 
 
 def running_loops(client):
     return {loop["name"] for loop in client.call("status")["loops"] if loop["state"] == "running"}
 
 
-def hurried(text):
-    """At the fastest tempo, with every line where it was."""
+def at_top_speed(text):
+    """Sets the fastest tempo, and leaves every line where it was."""
     return re.sub(r"\b\d+T\b", "600T", f"600T {text}")
 
 
 def test_each_paragraph_of_the_tutorial_plays_its_notes(sandbox, device):
     client = sandbox.start()
-    for title, source in paragraphs(hurried(TUTORIAL)).items():
+    for title, source in paragraphs(at_top_speed(TUTORIAL)).items():
         device.clear()
         problems = client.call("play", **source)["problems"]
         assert [problem["message"] for problem in problems] == (
             ["unknown macro 'figur'; did you mean 'figure'?"] if title == MISTAKE else []
         )
-        strikes = strikes_written_in(source)
-        assert bool(strikes) == (title != SILENT), title
-        device.wait_for(lambda strikes=strikes: strikes <= Counter(device.messages))
-        assert set(device.notes) == {strike[1] for strike in strikes}, title
+        note_ons = note_ons_in(source)
+        assert bool(note_ons) == (title != SILENT), title
+        device.wait_for(lambda note_ons=note_ons: note_ons <= Counter(device.messages))
+        assert set(device.notes) == {message[1] for message in note_ons}, title
         wait_until(lambda: not client.call("status")["playing"], "the paragraph's end")
         device.wait_for_silence()
 
@@ -213,7 +213,7 @@ def test_no_lesson_changes_the_state_for_the_next():
 
 
 def test_the_tutorials_live_set_builds_up_and_takes_the_edit_that_it_proposes(sandbox, device):
-    client, text = sandbox.start(), hurried(TUTORIAL)
+    client, text = sandbox.start(), at_top_speed(TUTORIAL)
     for name in ("drums", "bass", "chords"):
         assert client.call("loop", **paragraphs(text)[f"@{name}"])["loops"] == [name]
     wait_until(lambda: running_loops(client) == {"drums", "bass", "chords"}, "all three loops")
@@ -271,7 +271,7 @@ def test_the_live_set_loops_as_three_parts_and_each_variation_fills_its_time(sil
     [(2, "keys", {50, 57, 62, 65, 72, 77}), (3, "chord", {50, 53, 62, 65, 74}), (4, "chord", {38})],
 )
 def test_an_arpeggio_follows_the_keys_that_are_held(sandbox, device, number, mode, keys):
-    text = hurried((ROOT / "examples" / "arpeggio.mon").read_text("utf-8"))
+    text = at_top_speed((ROOT / "examples" / "arpeggio.mon").read_text("utf-8"))
     client = sandbox.start()
     assert (
         client.call("arp", mode=mode, **list(paragraphs(text).values())[number])["problems"] == []

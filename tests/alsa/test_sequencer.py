@@ -21,7 +21,7 @@ def aconnect(*words):
 
 
 def our_queue():
-    """As the kernel shows it: each line's title, and the rest."""
+    """Returns our queue as the kernel shows it, by the title of each line."""
     for queue in Path("/proc/asound/seq/queues").read_text().split("\n\n"):
         if "[Mondrian]" in queue:
             lines = re.findall(r"(?m)^(\w[\w ]*\w) +: (.*)", queue)
@@ -108,9 +108,9 @@ def test_a_device_that_is_cut_off_or_replugged_is_reported_and_played_again(clie
     output = f"port:{device.name}"
     client.call("outputs", outputs=[output])
     client.call("loop", text="[3 | 72n h]")
-    for mishap in (lambda: aconnect("-x"), *[device.replug] * 4):
+    for interrupt in (lambda: aconnect("-x"), *[device.replug] * 4):
         device.wait_for_notes(len(device.notes) + 2)
-        mishap()
+        interrupt()
         client.notice(f"output {output} is gone")
         client.notice(f"output {output} is back")
     device.wait_for_notes(len(device.notes) + 2)

@@ -6,7 +6,7 @@ from rig.sandbox import Sandbox
 
 @pytest.fixture
 def sandbox():
-    """A new user's: no JACK, no config, and the choice of output left to Mondrian."""
+    """Like a new user, it has no JACK and no config, and leaves the output to Mondrian."""
     with Sandbox() as sandbox:
         del sandbox.env["MONDRIAN_OUTPUT"]
         yield sandbox

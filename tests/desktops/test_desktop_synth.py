@@ -1,4 +1,4 @@
-"""The built-in synthesizer on PipeWire and on PulseAudio, through an evening's mishaps."""
+"""The built-in synthesizer on PipeWire and on PulseAudio, as they stop, start and change."""
 
 import json
 import os

@@ -13,7 +13,7 @@ SCALE = [60, 62, 64, 65, 67, 69, 71, 72]
 
 
 def assert_it_plays_evenly(device, rate):
-    """By the receiver's frames: two seconds of the scale, with its notes a 16th apart."""
+    """Checks that for two seconds the scale's notes are a 16th apart, in the receiver's frames."""
     device.wait_for_notes(len(device.notes) + 4)
     device.clear()
     notes = device.wait_for_notes(16)[:16]

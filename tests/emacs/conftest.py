@@ -82,7 +82,7 @@ class Emacs:
         wait_until(lambda: not is_running(self.pid), "Emacs to exit")
 
     def command(self, name, *answers):
-        """M-x, and the answers to its prompts."""
+        """Runs a command with M-x, and answers its prompts."""
         self.type("\x1bx" + "".join(f"{line}\n" for line in (name, *answers)))
 
     def open(self, text, name="song.mon"):
@@ -101,7 +101,7 @@ class Emacs:
 
     @property
     def place(self):
-        """Buffer, line from 1, and characters before point on it."""
+        """Returns the buffer's name, the line from 1, and the column from 0."""
         form = "(vector (buffer-name) (line-number-at-pos) (- (point) (line-beginning-position)))"
         return tuple(self.eval(form))
 
@@ -123,7 +123,7 @@ class Emacs:
         return self.eval("(test-diagnostics)")
 
     def said(self, part):
-        """The first message with `part` in it, once there is one."""
+        """Waits for a message with `part` in it, and returns the first."""
         return self.wait_for(lambda: next((m for m in self.messages if part in m), None))
 
     def shows(self, part):

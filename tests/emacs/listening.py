@@ -2,6 +2,6 @@
 
 
 def wait_for_only(device, *keys):
-    """Until the latest notes are these keys, all of them and no other."""
+    """Waits until the latest notes are these keys, all of them and no other."""
     device.clear()
     device.wait_for(lambda: len(device.notes) >= 7 and set(device.notes[-7:]) == set(keys))

@@ -63,7 +63,7 @@ def test_a_dead_server_is_reported_once_and_the_next_key_plays(sandbox, emacs, d
 
 
 def hang_the_server(sandbox, emacs):
-    """Gives its pid."""
+    """Returns the server's pid."""
     emacs.open(LARGE)
     emacs.keys("C-c C-c")
     emacs.settle()

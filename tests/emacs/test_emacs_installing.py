@@ -30,7 +30,7 @@ def git(folder, *words):
 
 @pytest.fixture(scope="module")
 def url(tmp_path_factory):
-    """Of a repository with the files as they stand, committed or not."""
+    """Makes a repository of the files as they stand, committed or not."""
     origin = tmp_path_factory.mktemp("origin") / "mondrian.git"
     git(origin.parent, "init", "--quiet", "--bare", origin)
     git(ROOT, f"--git-dir={origin}", "--work-tree=.", "add", "--all")
@@ -44,7 +44,7 @@ def clone_into(sandbox, url, place="src/mondrian"):
 
 
 def recipe(first_words, url=""):
-    """The manual's recipe that begins so."""
+    """Returns the manual's recipe that begins with these words."""
     return re.search(rf"```elisp\n({re.escape(first_words)}.*?)```", MANUAL, re.S)[1].replace(
         "URL", url
     )
@@ -126,7 +126,7 @@ def test_loading_it_both_ways_is_harmless(sandbox, start_emacs, device, order):
 
 
 def take_the_program_away(sandbox):
-    """Leaves a user with Python, and no `mondrian`. Gives where it is to be installed."""
+    """Leaves a user with Python, and no `mondrian`. Returns where it is to be installed."""
     tools = sandbox.folder / "tools"
     tools.mkdir()
     for name in "emacs", "tmux", "sh", "gzip", "mkdir", "dirname", "tail", "grep":

@@ -33,7 +33,7 @@ def batch(silent_sandbox):
 
 @pytest.fixture
 def in_mode(batch, tmp_path):
-    """The value of a form, in a buffer that holds a text."""
+    """Evaluates a form in a buffer that holds a text."""
 
     def run(text, form):
         (tmp_path / "song.mon").write_text(text)
@@ -149,12 +149,12 @@ def test_indentation(in_mode):
 
 def test_the_menu_and_the_manual_have_every_command_and_option(in_mode):
     public = """(let (names)
-        (mapatoms (lambda (it)
-                    (when (and (string-match-p "\\\\`mondrian-[^-]" (symbol-name it))
-                               (or (commandp it) (custom-variable-p it) (facep it)))
-                      (push (vector (symbol-name it)
-                                    (and (commandp it)
-                                         (not (where-is-internal it mondrian-mode-map))))
+        (mapatoms (lambda (symbol)
+                    (when (and (string-match-p "\\\\`mondrian-[^-]" (symbol-name symbol))
+                               (or (commandp symbol) (custom-variable-p symbol) (facep symbol)))
+                      (push (vector (symbol-name symbol)
+                                    (and (commandp symbol)
+                                         (not (where-is-internal symbol mondrian-mode-map))))
                             names))))
         (vconcat names))"""
     names = dict(in_mode("", public))

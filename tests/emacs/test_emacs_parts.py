@@ -10,7 +10,7 @@ SET = "600T\n\n@low 40n 3\n\n  41n 3\n\n# The middle.\n@mid 60n 3\n\n@high 80n 3
 
 
 def labelled(emacs, *lines):
-    """Until these are the lines on the screen that begin a part."""
+    """Waits until these are the lines on the screen that begin a part."""
     plain = str.maketrans("\u2039\u203a", "<>")
     # Flymake may have a margin.
     part = re.compile(r"^[ !]*(@.*)", re.M)

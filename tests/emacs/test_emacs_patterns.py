@@ -46,7 +46,7 @@ IN_COMPANY = {
 
 
 def colours(emacs, texts):
-    """Each text's runs of one colour, with the texts on a line each."""
+    """Returns each text's runs of one colour, with the texts on a line each."""
     emacs.do('(switch-to-buffer (generate-new-buffer "colours")) (insert {})', "\n".join(texts))
     emacs.do("(mondrian-mode) (font-lock-ensure)")
     faces = iter(

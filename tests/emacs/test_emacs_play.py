@@ -12,7 +12,7 @@ LONG_NOTE = "64C 127V 990\n"
 
 
 def heard(emacs, device):
-    """The keys struck, once the server has nothing more to play."""
+    """Returns the keys struck, once the server has nothing more to play."""
     emacs.settle()
     emacs.wait_for(
         lambda: emacs.eval("(eq :json-false (plist-get (mondrian--await :status nil) :playing))")
@@ -52,7 +52,7 @@ def test_each_key_plays_exactly_its_text(emacs, device):
         assert heard(emacs, device) == notes, keys
 
 
-def test_a_passage_starts_where_the_text_above_leaves_it_even_if_narrowed(emacs, device):
+def test_a_selection_starts_where_the_text_above_leaves_it_even_if_narrowed(emacs, device):
     emacs.open("# Frère 🎹\n70n\n\n5 + 5\n")
     emacs.go(4)
     emacs.do("(narrow-to-region (point) (point-max))")

@@ -18,7 +18,7 @@ class Pupil:
         self.emacs, self.device = emacs, device
 
     def reads(self, words):
-        """So that this test fails when the lesson's words change."""
+        """Fails if the lesson's words have changed."""
         assert words in PROSE
 
     def presses(self, keys):
@@ -32,7 +32,7 @@ class Pupil:
         assert self.emacs.eval("(looking-at-p (regexp-quote {}))", heading)
 
     def finds(self, text):
-        """Leaves point after it."""
+        """Moves point to the end of that text."""
         assert self.emacs.text.count(text) == 1, text
         self.emacs.type(f"\x1b<\x13{text}\n")
 
@@ -64,8 +64,8 @@ class Pupil:
         self.stops()
 
     def sees(self, **labels):
-        form = """(vconcat (mapcar (lambda (it) (vector (overlay-get it 'mondrian--part)
-                                                        (overlay-get it 'after-string)))
+        form = """(vconcat (mapcar (lambda (label) (vector (overlay-get label 'mondrian--part)
+                                                           (overlay-get label 'after-string)))
                                    mondrian--labels))"""
         self.emacs.wait_for(
             lambda: {name: label[2:-1] for name, label in self.emacs.eval(form) if label} == labels
@@ -169,7 +169,7 @@ def play_the_set(pupil):
 
 
 def channel_notes(device, key):
-    """The notes of the channel that has struck `key`."""
+    """Returns the notes of the channel that has struck `key`."""
     struck = [(m[0], m[1]) for m in device.messages if m[0] >> 4 == 9 and m[2]]
     channels = {status for status, note in struck if note == key}
     return [note for status, note in struck if status in channels]

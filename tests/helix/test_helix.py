@@ -1,48 +1,35 @@
 """The manual's recipe, in Helix in a terminal."""
 
-import os
 import re
-import subprocess
+from contextlib import closing
 
 import pytest
 
 from rig import ROOT, wait_until
+from rig.terminal import Terminal
 
 MANUAL = (ROOT / "docs" / "language-server.md").read_text()
 SONG = "!72n 4!riff 600T\n\n{text 🎹} 16c riff\n\n50n 990\n"
 
 
-class Helix:
+class Helix(Terminal):
     def __init__(self, sandbox):
         folder = sandbox.folder / "config" / "helix"
         folder.mkdir(parents=True)
         for name, text in re.findall(r"```toml helix-(\w+)\n(.*?)```", MANUAL, re.S):
             (folder / f"{name}.toml").write_text(text)
         (sandbox.folder / "it's a song.mon").write_text(SONG)
-        self._sandbox = sandbox
-        self.tmux("new-session", "-d", "-x", "110", "-y", "30", "hx", "it's a song.mon")
-
-    def tmux(self, *words):
-        sandbox = self._sandbox
-        command = ["tmux", "-u", "-f", os.devnull, "-S", sandbox.folder / "tmux", *words]
-        options = {"env": sandbox.env, "cwd": sandbox.folder, "capture_output": True, "text": True}
-        return subprocess.run(command, check=True, **options).stdout
-
-    def press(self, *keys):
-        self.tmux("send-keys", *keys)
+        super().__init__(sandbox, sandbox.folder / "tmux", ["hx", "it's a song.mon"], (110, 30))
 
     def shows(self, text, is_shown=True):
-        try:
-            wait_until(lambda: (text in self.tmux("capture-pane", "-p")) == is_shown, text)
-        except AssertionError as error:
-            raise AssertionError(f"{error}:\n{self.tmux('capture-pane', '-p')}") from None
+        self.wait(lambda: (text in self.screen()) == is_shown, text)
 
 
 @pytest.fixture
 def helix(sandbox):
-    helix = Helix(sandbox)
-    helix.shows("●")
-    return helix
+    with closing(Helix(sandbox)) as helix:
+        helix.shows("●")
+        yield helix
 
 
 def test_problems_hints_hover_and_rename(helix):

@@ -28,7 +28,7 @@ def peer(peer_host, jack):
 
 @pytest.fixture
 def start(network, jack, peer):
-    """Starts a server on a host of its own, which plays to the peer, and gives a client."""
+    """Starts a server on a host of its own, which plays to the peer, and returns a client."""
     with ExitStack() as sandboxes:
 
         def start(config='sync = "link"', output="", delay=0):

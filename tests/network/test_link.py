@@ -22,7 +22,7 @@ def locked(client, peers=1):
 
 
 def misses(peer, count=32, beats=4, step=0.25):
-    """How far the next notes are from where their keys belong in the peer's bar or phrase."""
+    """Returns how far the next notes are from their places in the peer's bar or phrase."""
     first = len(peer.notes)
     peer.wait_for_notes(first + count)
     notes = list(zip(peer.starts, peer.notes, strict=False))[first : first + count]
@@ -38,7 +38,7 @@ def assert_none_lost_or_doubled(peer):
 
 
 def press_play(peer):
-    """Early in a bar, so that the news is in time for the next bar line."""
+    """Starts the peer early in a bar, so that the others hear of it before the next bar line."""
     wait_until(lambda: 0.1 < peer.ask()["beat"] % 4 < 1)
     peer.ask(playing=True)
 

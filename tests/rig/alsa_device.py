@@ -19,7 +19,7 @@ _numbers = itertools.count()
 
 
 def alsa_sandbox(output="none"):
-    """One that has the machine's ALSA, which only a guest may use."""
+    """Makes a sandbox that has the machine's ALSA, which only a guest may use."""
     assert is_guest(), "this runs only in the guest: see `make test-alsa`"
     sandbox = Sandbox(output=output)
     del sandbox.env["ALSA_CONFIG_PATH"]
@@ -31,7 +31,7 @@ def sequencer_clients():
 
 
 def assert_the_player_leaves_by_itself(sandbox, client, busy):
-    """While a knob of that device turns. A player that hangs as it leaves is ended by an alarm."""
+    """Ends the player while a knob of `busy` turns. If it hung, an alarm would end it instead."""
     player = client.call("status")["playerPid"]
     for turn in itertools.count():
         busy.send(0xB0, 1, turn % 128)

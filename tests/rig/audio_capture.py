@@ -14,7 +14,7 @@ FLUTE = "73P 100v 69n 1"  # an A with a plain spectrum
 
 
 def pitch_of(audio):
-    """As a MIDI note, with its fraction. The lowest strong partial is the pitch."""
+    """Returns the lowest strong partial as a MIDI note, with its fraction."""
     spectrum = np.abs(np.fft.rfft(audio * np.hanning(len(audio)), RATE))
     lowest = np.argmax(spectrum > spectrum.max() / 2)
     hertz = lowest + np.argmax(spectrum[lowest : lowest + 10])
@@ -38,7 +38,7 @@ class AudioCapture:
             data = data[whole:]
 
     def record(self, seconds):
-        """What comes from now on."""
+        """Returns the audio that comes from now on."""
         first, size = len(self.blocks), int(seconds * RATE)
 
         def has_enough():
@@ -48,7 +48,7 @@ class AudioCapture:
         return np.concatenate([audio for _, audio in self.blocks[first:]])[:size]
 
     def wait_for_note(self, note, within=0.25):
-        """Until that is what sounds, to within so many semitones."""
+        """Waits until that note sounds, to within so many semitones."""
         heard = []
 
         def sounds():

@@ -35,7 +35,7 @@ def _unpacked(name, find_packages):
 
 
 def pulseaudio():
-    """The server, which would take the place of the desktop's own, and what it lacks here."""
+    """Unpacks the server and what it needs. Installed, it would replace the desktop's own."""
 
     def lacking():
         plan = _apt("apt-get", "install", "--simulate", "--no-install-recommends", "pulseaudio")

@@ -43,7 +43,7 @@ class Desktop:
         wait_until(lambda: self.run("pactl", "get-default-sink").strip() == sink, "the sink")
 
     def listen(self, sink="speakers"):
-        """In blocks of 1,024 samples, which are whole periods and ask for no short one."""
+        """Records in blocks of 1,024 samples, which are whole periods and ask for no short one."""
         words = ["parec", "--device", f"{sink}.monitor", "--latency=4096"]
         return AudioCapture(
             [*words, "--format=float32le", "--rate=48000", "--channels=1"], self.sandbox.env
@@ -89,7 +89,7 @@ class PulseAudio(Desktop):
 
 
 class PipeWire(Desktop):
-    """With WirePlumber and the PulseAudio side, as desktops run it, and no hardware or D-Bus."""
+    """It runs with WirePlumber and pipewire-pulse, as on a desktop, but no hardware or D-Bus."""
 
     def __init__(self, sandbox):
         super().__init__(sandbox)
@@ -133,5 +133,5 @@ class PipeWire(Desktop):
         self.sandbox.env |= {"LD_LIBRARY_PATH": path, "JACK_DEFAULT_SERVER": "pipewire-0"}
 
     def force(self, setting, value):
-        """`rate` or `quantum`, under the running clients."""
+        """Changes `rate` or `quantum` under the running clients."""
         self.run("pw-metadata", "-n", "settings", 0, f"clock.force-{setting}", value)

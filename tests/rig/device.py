@@ -13,18 +13,18 @@ _numbers = itertools.count()
 
 
 class Receiver:
-    """What has come in at a MIDI port, and ways to wait for more."""
+    """It holds what has come in at a MIDI port, and can wait for more."""
 
     def __init__(self):
         self.timed = []  # (the device's own time, message)
         self.arrivals = []  # for each of `timed`, the monotonic time at which it was seen
-        self._news = threading.Condition()
+        self._changed = threading.Condition()
 
     def _take_in(self, stamp, seconds, message):
-        with self._news:
+        with self._changed:
             self.timed.append((stamp, message))
             self.arrivals.append(seconds)
-            self._news.notify_all()
+            self._changed.notify_all()
 
     @property
     def messages(self):
@@ -32,17 +32,17 @@ class Receiver:
 
     @property
     def notes(self):
-        """The keys struck, in order."""
+        """Returns the keys struck, in order."""
         return [m[1] for m in self.messages if m[0] & 0xF0 == 0x90 and m[2]]
 
     @property
     def starts(self):
-        """The device's time for each key struck."""
+        """Returns the device's time for each key struck."""
         return [at for at, m in self.timed if m[0] & 0xF0 == 0x90 and m[2]]
 
     @property
     def sounding(self):
-        """The (channel, key) pairs that have had no note-off: controller 123 does not count."""
+        """Returns each (channel, key) that has had no note-off. Controller 123 does not count."""
         keys = set()
         for status, *data in self.messages:
             if status & 0xF0 == 0x90 and data[1]:
@@ -53,17 +53,17 @@ class Receiver:
 
     @property
     def pedals(self):
-        """The channels whose sustain pedal is down."""
+        """Returns the channels whose sustain pedal is down."""
         last = {m[0] & 15: m[2] for m in self.messages if m[0] & 0xF0 == 0xB0 and m[1] == 64}
         return {channel for channel, value in last.items() if value >= 64}
 
     def wait_for(self, condition, seconds=20):
-        with self._news:
-            is_met = self._news.wait_for(condition, seconds)
+        with self._changed:
+            is_met = self._changed.wait_for(condition, seconds)
         assert is_met, f"the last to arrive: {[m.hex() for m in self.messages[-40:]]}"
 
     def wait_for_notes(self, count):
-        """The keys struck, once there are at least `count`."""
+        """Returns the keys struck, once there are at least `count`."""
         self.wait_for(lambda: len(self.notes) >= count)
         return self.notes
 
@@ -71,7 +71,7 @@ class Receiver:
         self.wait_for(lambda: not self.sounding and not self.pedals)
 
     def clear(self):
-        with self._news:
+        with self._changed:
             self.timed.clear()
             self.arrivals.clear()
 
@@ -118,7 +118,7 @@ class Device(Receiver):
         print("".join(lines), end="", file=self._process.stdin, flush=True)
 
     def frame(self):
-        """JACK's, as of now."""
+        """Returns JACK's current frame."""
         print("frame", file=self._process.stdin, flush=True)
         return self._frames.get(timeout=20)
 

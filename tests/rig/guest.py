@@ -21,7 +21,7 @@ _MODULE_FOLDERS = (
     *("drivers/virtio", "net/9p", "fs/9p", "fs/netfs", "fs/fscache"),
     *("sound/core", "sound/drivers", "sound/soundcore.ko"),
 )
-_LAST_WORDS = "the guest's exit status: "
+_STATUS_LINE = "the guest's exit status: "
 _LONGEST_RUN = 1500
 _INIT = """#!/busybox sh
 /busybox mkdir -p /bin /proc /ours
@@ -44,8 +44,8 @@ def is_guest():
     return _MARK in os.environ
 
 
-def _first_files(folder, kernel, command):
-    """What the kernel starts with: a shell, the modules, and a script."""
+def _initramfs(folder, kernel, command):
+    """Packs what the kernel starts with: a shell, the modules, and a script."""
     (modules,) = (kernel / "lib/modules").iterdir()
     for part in _MODULE_FOLDERS:
         source = modules / "kernel" / part
@@ -63,16 +63,16 @@ def _first_files(folder, kernel, command):
 
 
 def run_in_guest(*words, take_line=lambda line: print(line, end="", flush=True)):
-    """Gives the program's exit status."""
+    """Returns the program's exit status."""
     # The guest cannot keep what it compiles, and is slow at it.
     subprocess.run([sys.executable, "-m", "compileall", "-q", ROOT / "server"], check=True)
     kernel, status = debian.kernel(), None
     debian.pulseaudio()  # Nor can it download anything.
     env = {"PATH": os.environ["PATH"], "HOME": "/run", "TMPDIR": "/run", "LANG": "C.UTF-8"}
     command = [os.getcwd(), *(f"{name}={value}" for name, value in (env | {_MARK: 1}).items())]
-    command += ["sh", "-c", f'"$@"; printf "\\n%s\\n" "{_LAST_WORDS}$?"', "sh", *map(str, words)]
+    command += ["sh", "-c", f'"$@"; printf "\\n%s\\n" "{_STATUS_LINE}$?"', "sh", *map(str, words)]
     with tempfile.TemporaryDirectory() as folder, tempfile.NamedTemporaryFile() as archive:
-        Path(archive.name).write_bytes(_first_files(Path(folder), kernel, command))
+        Path(archive.name).write_bytes(_initramfs(Path(folder), kernel, command))
         qemu = [
             *("timeout", "--foreground", str(_LONGEST_RUN), "qemu-system-x86_64"),
             *("-accel", "tcg", "-cpu", "max", "-smp", "2", "-m", "2G"),
@@ -87,8 +87,8 @@ def run_in_guest(*words, take_line=lambda line: print(line, end="", flush=True))
         options = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "errors": "replace"}
         with subprocess.Popen(qemu, **options) as machine:
             for line in machine.stdout:
-                if line.startswith(_LAST_WORDS):
-                    status = int(line.removeprefix(_LAST_WORDS))
+                if line.startswith(_STATUS_LINE):
+                    status = int(line.removeprefix(_STATUS_LINE))
                 else:
                     take_line(line)
     if status is None:

@@ -39,11 +39,11 @@ class LinkPeer(Receiver):
         wait_until(lambda: self.ask()["age"] > 0.7)
 
     def _listen(self):
-        for news in map(json.loads, self._process.stdout):
-            if isinstance(news, dict):
-                self._answers.put(news)
+        for message in map(json.loads, self._process.stdout):
+            if isinstance(message, dict):
+                self._answers.put(message)
             else:
-                self._take_in(news[0], time.monotonic(), bytes.fromhex(news[1]))
+                self._take_in(message[0], time.monotonic(), bytes.fromhex(message[1]))
 
     def ask(self, **changes):
         """Sets any of `tempo`, `playing` and `enabled`, and says how things stand."""
@@ -58,7 +58,7 @@ class LinkPeer(Receiver):
 
 
 class LinkHut:
-    """Ableton's own example program. While it plays, it clicks on each beat, on JACK."""
+    """This is Ableton's example program. While it plays, it clicks on each beat, on JACK."""
 
     port = "LinkHut:out_1"
 
@@ -112,7 +112,7 @@ def _serve(name, tempo):
     import jack
     import link
 
-    peer, born, news = link.Link(tempo), time.monotonic(), queue.SimpleQueue()
+    peer, born, messages = link.Link(tempo), time.monotonic(), queue.SimpleQueue()
     peer.startStopSyncEnabled = peer.enabled = True
     client = jack.Client(name, use_exact_name=True, no_start_server=True)
     inlet, clock = client.midi_inports.register("in"), peer.clock()
@@ -122,11 +122,11 @@ def _serve(name, tempo):
         for offset, data in inlet.incoming_midi_events():
             ahead = (client.last_frame_time + offset - client.frame_time) / client.samplerate
             micros = clock.micros() + round(ahead * 1e6)
-            news.put([peer.captureSessionState().beatAtTime(micros, PHRASE), bytes(data).hex()])
+            messages.put([peer.captureSessionState().beatAtTime(micros, PHRASE), bytes(data).hex()])
 
     def report():
         while True:
-            print(json.dumps(news.get()), flush=True)
+            print(json.dumps(messages.get()), flush=True)
 
     client.activate()
     threading.Thread(target=report, daemon=True).start()
@@ -141,7 +141,7 @@ def _serve(name, tempo):
         peer.enabled = changes.get("enabled", peer.enabled)
         state = {"tempo": round(session.tempo(), 2), "playing": session.isPlaying()}
         state |= {"beat": session.beatAtTime(now, PHRASE), "micros": now}
-        news.put(state | {"peers": peer.numPeers(), "age": time.monotonic() - born})
+        messages.put(state | {"peers": peer.numPeers(), "age": time.monotonic() - born})
     peer.enabled = False
     client.close()
     os._exit(0)

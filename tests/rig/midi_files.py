@@ -54,7 +54,7 @@ def melody(keys, ticks=96, start=0, sounding=None, **touch):
 
 
 def substance(data):
-    """Equal for two files if neither has lost anything of the other."""
+    """Returns what an import must keep, in a form that can be compared."""
     midi = mido.MidiFile(file=io.BytesIO(_tracks_only(data)))
     conductor, tracks, end = [], [], 0
     for messages in midi.tracks:
@@ -67,7 +67,8 @@ def substance(data):
                 kept = conductor if message.type in _CONDUCTOR else events
                 kept.append((tick, bytes(message.bytes())))
         end = max(end, tick)
-        tracks += [events] * bool(events)
+        if events:
+            tracks.append(events)
     return {
         "resolution": midi.ticks_per_beat,
         "length": end,
@@ -83,7 +84,8 @@ def _tracks_only(data):
     kept, at = [], 14
     while at < len(data):
         end = at + 8 + int.from_bytes(data[at + 4 : at + 8], "big")
-        kept += [data[at:end]] * data.startswith(b"MTrk", at)
+        if data.startswith(b"MTrk", at):
+            kept.append(data[at:end])
         at = end
     return data[:10] + len(kept).to_bytes(2, "big") + data[12:14] + b"".join(kept)
 
@@ -99,7 +101,7 @@ def _as_heard(events, channel):
 
 
 def differences(original, compiled):
-    """The names of what differs. A note that the original never ends may end with the piece."""
+    """Names what differs. A note that the original never ends may end with the piece."""
     before, after = substance(original), substance(compiled)
     for old, new in zip(before["notes"], after["notes"], strict=False):
         for tick, message in (Counter(new) - Counter(old)).elements():

@@ -16,7 +16,7 @@ _EVERY_PROTOCOL, _IPV4, _UDP = 3, b"\x08\x00", 17
 
 
 class Host:
-    """A namespace, which lasts as long as a process of ours. `within` goes before a command."""
+    """Its namespace lasts as long as a process of ours. `within` goes before a command."""
 
     def __init__(self):
         words = ["unshare", "--net", "sh", "-c", "echo made; exec cat"]
@@ -51,7 +51,7 @@ class Network(ExitStack):
         return host
 
     def host(self, delay=0):
-        """One more, whose cable takes that many seconds each way."""
+        """Adds a host whose cable takes that many seconds each way."""
         host, number = self._new_host(), len(self._ports) + 1
         port = self._ports[host] = f"port{number}"
         end = f"near{number}" if delay else port

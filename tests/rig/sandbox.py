@@ -33,7 +33,7 @@ class RpcError(Exception):
 
 
 class Client:
-    """A JSON-RPC client that shares no code with the product."""
+    """This JSON-RPC client shares no code with the product."""
 
     def __init__(self, path):
         caller = socket.socket(socket.AF_UNIX)
@@ -53,7 +53,7 @@ class Client:
         self.socket.sendall(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
 
     def read(self):
-        """The next message, or None once the server has hung up."""
+        """Returns the next message, or None once the server has hung up."""
         header = self._file.readline()
         if not header:
             return None
@@ -88,7 +88,7 @@ class Client:
         return self.answer(self.start(method, **params))
 
     def notified(self, method, condition=lambda params: True):
-        """The params of the next such notification. Those before it are dropped."""
+        """Returns the params of the next such notification. Those before it are dropped."""
 
         def look():
             if not self.notifications:
@@ -102,7 +102,7 @@ class Client:
         return wait_until(look, f"a {method} notification")["params"]
 
     def notice(self, words=""):
-        """The next notice that has these words."""
+        """Returns the next notice that has these words."""
         return self.notified("notice", lambda notice: words in notice["message"])["message"]
 
     def close(self):
@@ -144,7 +144,7 @@ class Sandbox:
         self._older_pids = set(psutil.pids())
 
     def calm_emacs(self):
-        """Before one is started that reads the user's set-up."""
+        """Turns off native compilation for any Emacs that reads this user's set-up."""
         (self.folder / ".emacs.d").mkdir(exist_ok=True)
         (self.folder / ".emacs.d" / "early-init.el").write_text(_EMACS_EARLY_INIT)
 
@@ -166,7 +166,7 @@ class Sandbox:
         return process
 
     def run_at_a_terminal(self, *words):
-        """Its exit status, and all that it showed on a terminal as its standard error."""
+        """Runs `mondrian` with a terminal as standard error. Returns its status and that output."""
         ours, theirs = pty.openpty()
         termios.tcsetwinsize(theirs, (24, 80))
         process = self.spawn(*words, stderr=theirs)
@@ -182,7 +182,7 @@ class Sandbox:
         return self._clients[-1]
 
     def start(self, *flags):
-        """Starts a server as an editor does, and gives a client of it."""
+        """Starts a server as an editor does, and returns a client of it."""
         done = self.run("serve", "--detach", *flags)
         assert done.returncode == 0, done.stderr
         return self.connect()
@@ -200,7 +200,7 @@ class Sandbox:
         return path.read_text() if path.exists() else ""
 
     def server_pid(self):
-        """Of the server that now holds this sandbox's socket, if any."""
+        """Returns the pid of the server that holds this sandbox's socket, if any."""
         try:
             pid = Path(f"{self.socket}.lock").read_text().strip()
         except FileNotFoundError:

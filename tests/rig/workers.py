@@ -19,7 +19,7 @@ _PRIVATE_PYTHON = [sys.executable, str(Path(__file__).with_name("private_shm.py"
 
 @cache
 def _why_shared():
-    """Empty if a worker can have its own /dev/shm."""
+    """Says why a worker cannot have its own /dev/shm, or nothing if it can."""
     if sys.platform != "linux":
         return "this is not Linux"
     trial = subprocess.run([*_PRIVATE_PYTHON, "-c", ""], capture_output=True, text=True)

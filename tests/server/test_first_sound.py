@@ -15,7 +15,7 @@ from rig.sandbox import Sandbox
 
 @pytest.fixture
 def stand_in(silent_sandbox):
-    """The trace of a program that the libraries would start as `jackd` or `pulseaudio`."""
+    """Returns a file that appears if a library starts `jackd` or `pulseaudio`."""
     sandbox = silent_sandbox
     program, trace = sandbox.folder / "sound-server", sandbox.folder / "started"
     program.write_text(f"#!/bin/sh\necho \"$@\" >>'{trace}'\nexit 1\n")

@@ -12,7 +12,7 @@ from rig.sandbox import RpcError, Sandbox
 
 
 def assert_mostly(frames, expected=None):
-    """To a sample. A busy test machine may make a few notes late; no stamps would make all so."""
+    """Most must be right to a sample. Load makes a few notes late; a lack of stamps, all."""
     expected = median(frames) if expected is None else expected
     assert sum(abs(frame - expected) <= 1 for frame in frames) >= 0.7 * len(frames), frames
 

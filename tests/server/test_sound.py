@@ -8,8 +8,8 @@ from rig import wait_until
 from rig.audio_capture import pitch_of
 from rig.device import Device
 from rig.jack_server import RATE
-from rig.microphone import record_synth
 from rig.sandbox import Sandbox
+from rig.synth_recorder import record_synth
 
 
 def position(line, character):

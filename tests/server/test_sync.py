@@ -18,7 +18,7 @@ CLOCK, START, STOP = b"\xf8", b"\xfa", b"\xfc"
 
 
 def lead(device, beats, words):
-    """Ticks from a little after now. `words` go before the ticks of those numbers."""
+    """Sends ticks from a little after now. `words` go before the ticks of those numbers."""
     first = device.frame() + RATE // 2
     timed = ((n, m) for n in range(24 * beats) for m in (*words.get(n, ()), CLOCK))
     device.schedule((first + TICK * number, message) for number, message in timed)

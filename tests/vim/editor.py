@@ -128,14 +128,14 @@ class Editor:
 
     @property
     def quickfix(self):
-        """(file name, line, column in bytes, type) for each entry."""
+        """Returns (file name, line, column in bytes, type) for each entry."""
         return [
             (Path(self.call("bufname", e["bufnr"])).name, e["lnum"], e["col"], e["type"])
             for e in self.call("getqflist")
         ]
 
     def marks(self, layer, after=""):
-        """(highlight group, line, text) for each mark of `flash` or `sounding`."""
+        """Returns (highlight group, line, text) for each mark of `flash` or `sounding`."""
         if self.is_vim:
             groups = {"flash": "Flash", "sounding": r"Red\|Blue\|Yellow"}[layer]
             found = f"filter(prop_list(1, {{'end_lnum': -1}}), {{_, p -> p.type =~ '{groups}'}})"
@@ -150,7 +150,7 @@ class Editor:
         return sorted(map(tuple, marks))
 
     def shown_after(self, text):
-        """What the screen has after `text`, on the first row that begins with it."""
+        """Returns what the screen has after `text`, on the first row that begins with it."""
         row = re.search(rf"^(?:[EWH ] )?{re.escape(text)}(.*)", self.screen(), re.M)
         return row and row[1].strip()
 

@@ -10,7 +10,7 @@ end, vim.diagnostic.get(0))"""
 
 
 def problems(editor):
-    """[line, column, end column, type, message] for each."""
+    """Returns [line, column, end column, type, message] for each problem."""
     if editor.is_vim:
         fields = "lnum", "col", "end_col", "type", "text"
         return [[entry[field] for field in fields] for entry in editor.call("getloclist", 0)]
@@ -56,7 +56,8 @@ def test_files_as_people_save_them_get_the_right_columns(launch, silent_sandbox)
     editor = launch()
     for name, content in files.items():
         (silent_sandbox.folder / name).write_bytes(content)
-        editor.command(f"silent edit {'++bad=keep ++enc=utf-8' * (name == 'stray.mon')} {name}")
+        options = "++bad=keep ++enc=utf-8" if name == "stray.mon" else ""
+        editor.command(f"silent edit {options} {name}")
         editor.wait_for("line('$') == 3")
         editor.enter("2MondrianPlay")
         editor.wait(lambda name=name: editor.quickfix == [(name, 2, 11, "E")], name)

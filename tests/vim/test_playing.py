@@ -37,7 +37,7 @@ WAYS_TO_PLAY = [
 
 
 def heard(device, sandbox, count):
-    """All that a request plays: a note of ours, sent after its end, shows that no more follow."""
+    """Returns all that a request plays. A note of ours, sent after it, shows that none follow."""
     device.wait_for_notes(count)
     device.wait_for_silence()
     sandbox.connect().call("play", text=f"(5r {LAST}n 6)")
@@ -74,7 +74,7 @@ def test_a_macro_works_in_the_next_request_until_reset(editor, device):
     editor.wait_for_message("unknown macro 'riff'")
 
 
-def test_a_passage_starts_as_in_the_piece_and_a_bang_carries_on(editor, sandbox, device):
+def test_a_selection_starts_as_in_the_piece_and_a_bang_carries_on(editor, sandbox, device):
     editor.write("72n\n5 >")
     for command, note in [
         ("2MondrianPlay", 72),

@@ -23,7 +23,7 @@ def git(folder, *words):
 
 @pytest.fixture(scope="module")
 def url(tmp_path_factory):
-    """A repository of the files as they stand, committed or not."""
+    """Makes a repository of the files as they stand, committed or not."""
     folder = tmp_path_factory.mktemp("origin") / "mondrian"
     names = git(ROOT, "ls-files", "-z", "--cached", "--others", "--exclude-standard")
     for name in names.split("\0"):
@@ -47,7 +47,7 @@ def link_vim_folder(sandbox, url):
     follow(sandbox, url, "mkdir")
 
 
-def assert_is_at_home(editor):
+def assert_plugin_works(editor):
     editor.press("i2 oops<Esc>0K")
     editor.wait_for_message("C4, quarter")
     editor.wait(lambda: editor.screen().startswith("E"), "the problem's sign")
@@ -62,7 +62,7 @@ def assert_is_at_home(editor):
 def test_a_clone_is_a_native_package_and_stays_clean(launch, silent_sandbox, url):
     follow(silent_sandbox, url, "git clone")
     editor = launch(plugin=None)
-    assert_is_at_home(editor)
+    assert_plugin_works(editor)
     [clone] = editor.eval("globpath(&packpath, 'pack/music/start/mondrian', 1, 1)")
     # The editor's own help may not be writable.
     editor.command("silent! helptags ALL")
@@ -71,7 +71,7 @@ def test_a_clone_is_a_native_package_and_stays_clean(launch, silent_sandbox, url
 
 def test_the_vim_folder_alone_is_a_native_package(launch, silent_sandbox, url):
     link_vim_folder(silent_sandbox, url)
-    assert_is_at_home(launch(plugin=None))
+    assert_plugin_works(launch(plugin=None))
 
 
 def test_it_is_loaded_on_request_by_the_editors_own_manager(launch, silent_sandbox, url):
@@ -87,13 +87,13 @@ def test_it_is_loaded_on_request_by_the_editors_own_manager(launch, silent_sandb
         "endif",
         plugin=None,
     )
-    assert_is_at_home(editor)
+    assert_plugin_works(editor)
 
 
 def test_loading_it_both_ways_loads_it_once(launch, silent_sandbox, url):
     link_vim_folder(silent_sandbox, url)
     editor = launch(plugin=silent_sandbox.folder / "src" / "mondrian")
-    assert_is_at_home(editor)
+    assert_plugin_works(editor)
     assert len(editor.eval("globpath(&runtimepath, 'autoload/mondrian.vim', 1, 1)")) == 1
     assert (
         len(re.findall(r"vim/plugin/|start/mondrian/plugin/", editor.command("scriptnames"))) == 1
@@ -112,7 +112,7 @@ def test_setup_works_before_the_plugin_has_loaded(launch, silent_sandbox, url):
 
 
 def without_program(sandbox, url):
-    """A user with a clone and Python, and no `mondrian`. Gives the clone."""
+    """Leaves a user with a clone and Python, and no `mondrian`. Returns the clone."""
     clone = sandbox.folder / "my plugins" / "mondrian é"
     git(sandbox.folder, "clone", url, clone)
     tools = sandbox.folder / "tools"

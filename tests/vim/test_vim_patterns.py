@@ -46,7 +46,7 @@ IN_COMPANY = {
 
 
 def colours(editor, texts, look="synID(v:val[0], v:val[1], 1)"):
-    """Each text's runs of one colour, with the texts on a line each."""
+    """Returns each text's runs of one colour, with the texts on a line each."""
     editor.write("\n".join(texts))
     found = {}
     for line, text in enumerate(texts, 1):

@@ -24,7 +24,7 @@ class Pupil:
 
     @property
     def paragraph(self):
-        """The text above the cursor's paragraph, and that paragraph."""
+        """Returns the text above the cursor's paragraph, and that paragraph."""
         lines, here = self.text.split("\n"), self.editor.call("line", ".") - 1
         assert lines[here], "the cursor is on a blank line"
         above = "\n".join([*lines[:here], ""]).rpartition("\n\n")
@@ -42,7 +42,7 @@ class Pupil:
         self.reads(words)
 
     def changes(self, old, new, completed=""):
-        """The first `old` in the paragraph's music."""
+        """Replaces the first `old` in the paragraph's music."""
         self.editor.press(f"{{/\\v^[^#].{{-}}\\zs\\V{old}\\|\\^{old}<CR>{len(old)}s{new}")
         if completed:  # A further key would call the completion off.
             self.editor.wait(lambda: completed in self.editor.call("getline", "."), completed)

@@ -9,14 +9,14 @@ import numpy as np
 
 
 def record_synth(jack, text, seconds):
-    """The left channel, from its first sound on."""
+    """Returns the left channel, from its first sound on."""
     from rig.sandbox import Sandbox
 
     with Sandbox(jack, "synth") as sandbox:
         client, path = sandbox.start(), sandbox.folder / "audio"
         words = [sys.executable, __file__, str(seconds), path]
-        with subprocess.Popen(words, env=sandbox.env, stdout=subprocess.PIPE) as microphone:
-            assert microphone.stdout.readline() == b"ready\n"
+        with subprocess.Popen(words, env=sandbox.env, stdout=subprocess.PIPE) as recorder:
+            assert recorder.stdout.readline() == b"ready\n"
             client.call("play", text=text)
         audio = np.fromfile(path, np.float32)
     return audio[np.argmax(np.abs(audio) > 1e-3) :]
@@ -25,7 +25,7 @@ def record_synth(jack, text, seconds):
 def _record(seconds, path):
     import jack
 
-    client = jack.Client("microphone", no_start_server=True)
+    client = jack.Client("recorder", no_start_server=True)
     port, audio, is_full = client.inports.register("in"), bytearray(), threading.Event()
 
     @client.set_process_callback
