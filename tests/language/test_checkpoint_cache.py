@@ -21,8 +21,8 @@ SOUND += ["50%", "3h", "0~7>", "{seed 3}", "{meter 1/4}", "{swing 70}", "[>\n&& 
 WORDS = ["\n"] * 40 + SOUND * 2 + MACROS * 2 + OPEN_ENDED
 
 
-def outcome(text, state, memory):
-    score = Selection(text, state, memory).run()
+def outcome(text, state, session_state):
+    score = Selection(text, state, session_state).run()
 
     def spell(place):
         return [(way.source is text.source, way.start, way.size) for way in place.trail()]
@@ -40,7 +40,7 @@ def outcome(text, state, memory):
 def test_after_any_edits(monkeypatch, seed):
     chance = random.Random(seed)
     for _ in range(20):
-        words, memory = chance.choices(WORDS, k=25), SessionState()
+        words, session_state = chance.choices(WORDS, k=25), SessionState()
         for _ in range(12):
             place = int(chance.triangular(0, len(words), len(words)))
             words[place : place + 1] = chance.choices(WORDS + OPEN_ENDED * 3, k=chance.randrange(3))
@@ -49,14 +49,16 @@ def test_after_any_edits(monkeypatch, seed):
             span = sorted(int(chance.triangular(0, size, size)) for _ in range(2))
             text, state = Text(source, span), chance.choice(["buffer", "buffer", "live", "fresh"])
             monkeypatch.setattr(checkpoint_cache, "SPACING", 1)
-            score, found = outcome(text, state, memory)
+            score, found = outcome(text, state, session_state)
             monkeypatch.setattr(checkpoint_cache, "SPACING", 1000)
             assert (
                 found
-                == outcome(text, state, replace(memory, checkpoint_cache=CheckpointCache()))[1]
+                == outcome(text, state, replace(session_state, checkpoint_cache=CheckpointCache()))[
+                    1
+                ]
             ), (words, span)
             if chance.random() < 0.2:
-                memory = replace(memory, macros=score.macros)
+                session_state = replace(session_state, macros=score.macros)
 
 
 LINES = "(4 > 4 > 4 2> 4)\n" * 500
@@ -66,37 +68,37 @@ def last_line(text, directory=""):
     return Text(Source(text), (text.rindex("\n") + 1, len(text)), str(directory))
 
 
-def keys(text, memory):
-    return [event.message[1] for event in Selection(text, "buffer", memory).run().events]
+def keys(text, session_state):
+    return [event.message[1] for event in Selection(text, "buffer", session_state).run().events]
 
 
 def test_after_a_check_only_the_last_lines_above_are_run(monkeypatch):
-    memory, counts, go_through = SessionState(), [], Interpreter.go_through
-    assist.check(Text(Source(f"!> 2!m 72n\n{LINES}m")), memory)
+    session_state, counts, execute = SessionState(), [], Interpreter.execute
+    assist.check(Text(Source(f"!> 2!m 72n\n{LINES}m")), session_state)
 
-    def counting(music, phrase, first, end):
+    def counting(interpreter, token_list, first, end):
         counts.append(end - first)
-        go_through(music, phrase, first, end)
+        execute(interpreter, token_list, first, end)
 
-    monkeypatch.setattr(Interpreter, "go_through", counting)
-    assert keys(last_line(f"!> 2!m 72n\n{LINES}m m"), memory) == [74, 76]
+    monkeypatch.setattr(Interpreter, "execute", counting)
+    assert keys(last_line(f"!> 2!m 72n\n{LINES}m m"), session_state) == [74, 76]
     assert sum(counts) < 2 * checkpoint_cache.SPACING
 
 
 def test_an_included_file_that_changes_comes_or_goes_is_noticed(tmp_path):
-    memory, text = SessionState(), last_line(f'"key.mon"\n{LINES}2', tmp_path)
-    assert keys(text, memory) == [60]
+    session_state, text = SessionState(), last_line(f'"key.mon"\n{LINES}2', tmp_path)
+    assert keys(text, session_state) == [60]
     for key in (70, 71):
         (tmp_path / "key.mon").write_text(f"{key}n")
-        assert keys(text, memory) == [key]
+        assert keys(text, session_state) == [key]
     (tmp_path / "key.mon").unlink()
-    assert keys(text, memory) == [60]
+    assert keys(text, session_state) == [60]
 
 
 def test_a_macro_from_below_or_from_the_server_that_changes_is_noticed():
-    memory = SessionState()
+    session_state = SessionState()
     for key in (70, 71):
-        assert keys(last_line(f"home\n{LINES}2 !{key}n!home"), memory) == [key]
+        assert keys(last_line(f"home\n{LINES}2 !{key}n!home"), session_state) == [key]
     for key in (72, 73):
-        sent = Selection(Text(Source(f"!{key}n!home")), "live", memory).run().macros
-        assert keys(last_line(f"home\n{LINES}2"), replace(memory, macros=sent)) == [key]
+        sent = Selection(Text(Source(f"!{key}n!home")), "live", session_state).run().macros
+        assert keys(last_line(f"home\n{LINES}2"), replace(session_state, macros=sent)) == [key]

@@ -4,11 +4,11 @@ from bisect import bisect_left
 
 from mondrian.common.meters import MeterMap
 from mondrian.language.analysis.meters import meters_of
-from mondrian.language.editing.probe import moments_of
+from mondrian.language.editing.probe import first_times
 from mondrian.language.editing.text import Text, read_buffer
 from mondrian.language.model.problems import ProblemLog, Refused
 from mondrian.language.model.time import Time, to_beats
-from mondrian.language.model.tokens import DEFINITION, FAULT, INCLUDE
+from mondrian.language.model.tokens import DEFINITION, INCLUDE, INVALID
 
 
 def bar_and_beat(meters: "MeterMap[Time]", time: Time) -> str:
@@ -22,15 +22,15 @@ def of_lines(text: Text, start: int, end: int) -> list[tuple[int, str]]:
     source = text.source.text
     try:
         whole = read_buffer(text, {}, ProblemLog())
-        line_ends: dict[int, int] = {}  # by the index of the line's first word
+        line_ends: dict[int, int] = {}  # by the index of the line's first token
         index = bisect_left(whole.starts, source.rfind("\n", 0, start) + 1)
         while index < len(whole.tokens) and whole.starts[index] <= end:
-            if whole.tokens[index].key in (DEFINITION, INCLUDE, FAULT):
+            if whole.tokens[index].key in (DEFINITION, INCLUDE, INVALID):
                 index += 1
                 continue
             line_end = source.find("\n", whole.starts[index]) % (len(source) + 1)
             line_ends[index], index = line_end, bisect_left(whole.starts, line_end)
-        moments, events = moments_of(whole, line_ends)
+        moments, events = first_times(whole, line_ends)
     except Refused:  # `check` is what tells of the limit.
         return []
     meters = meters_of(events)

@@ -16,10 +16,10 @@ from mondrian.language.syntax.includes import Includes
 from mondrian.language.syntax.lexer import (
     CLOSED_BRACES,
     QUOTES,
-    less_spaces,
     lexer_for,
     normal,
     skip_spaces,
+    strip_item,
 )
 
 
@@ -38,10 +38,10 @@ def brief(macro: Macro, most: int = 60) -> str:
 def complete(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[int, list[Completion]]:
     """Where the word before `offset` starts, and what may take its place."""
     source = text.source.text
-    spelling = lexer_for(source)
+    lexer = lexer_for(source)
     line_start = source.rfind("\n", 0, offset) + 1
-    items = spelling.items(source, skip_spaces(source, line_start, offset), offset, len(source))
-    last = items[-1] if items and items[-1] == less_spaces(items[-1]) else " "
+    items = lexer.items(source, skip_spaces(source, line_start, offset), offset, len(source))
+    last = items[-1] if items and items[-1] == strip_item(items[-1]) else " "
     start = offset - len(last)
     if last[0] in QUOTES and (len(last) == 1 or last[-1] not in QUOTES):
         folder, typed = os.path.split(last[1:])
@@ -60,7 +60,7 @@ def complete(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[int,
     with suppress(Refused):  # `check` is what tells of the limit.
         whole = read_buffer(text, macros, ProblemLog())
         known |= {macro.name: macro for macro in definitions_in(whole, local_too=True)}
-    typed = _name_before(source[line_start:offset], spelling.name_pattern, last, known)
+    typed = _name_before(source[line_start:offset], lexer.name_pattern, last, known)
     names = {name: brief(macro) for name, macro in known.items()}
     return offset - len(typed), _matching(typed, "macro", names)
 

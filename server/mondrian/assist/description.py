@@ -24,7 +24,7 @@ from mondrian.language.runtime.interpreter import Interpreter
 def describe(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[str, Place] | None:
     try:
         item = item_at(text, offset, macros)
-        if not item or item.token.key in (tokens.FAULT, tokens.BROKEN):
+        if not item or item.token.key in (tokens.INVALID, tokens.INVALID_FORM):
             return None
         return _describe(item, offset, item.reach()), item.place
     except Refused:  # `check` is what tells of the limit.

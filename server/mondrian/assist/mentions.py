@@ -51,24 +51,26 @@ def _mentions(text: Text) -> list[Mention]:
 
 def _at(mentions: list[Mention], source: Source, offset: int) -> Mention | None:
     """The one that the cursor is on, or just behind."""
-    own = (its for its in reversed(mentions) if its.place.source is source)
-    return next((its for its in own if its.place.start <= offset <= its.place.end), None)
+    own = (mention for mention in reversed(mentions) if mention.place.source is source)
+    return next(
+        (mention for mention in own if mention.place.start <= offset <= mention.place.end), None
+    )
 
 
 def of_macro_at(text: Text, offset: int) -> list[Mention]:
     mentions = _mentions(text)
     here = _at(mentions, text.source, offset)
-    return [its for its in mentions if here and its.name == here.name]
+    return [mention for mention in mentions if here and mention.name == here.name]
 
 
 def _to_rename(mentions: list[Mention], source: Source, offset: int) -> Mention:
     if not (here := _at(mentions, source, offset)):
         raise MondrianError("only a macro can be renamed; put the cursor on its name")
-    for its in mentions:
-        if its.name == here.name and its.place.source is not source:
-            used = "called" if its.is_a_call else "defined"
+    for mention in mentions:
+        if mention.name == here.name and mention.place.source is not source:
+            used = "called" if mention.is_a_call else "defined"
             raise MondrianError(
-                f"{quote(here.name)} is {used} in {its.place.path}, which other files may include"
+                f"{quote(here.name)} is {used} in {mention.place.path}, which other files may include"
             )
     return here
 
@@ -87,9 +89,9 @@ def places_to_rename(text: Text, offset: int, name: str) -> list[Place]:
             f"{quote(name)} is no name; it starts with a letter or _, "
             "and goes on with letters, digits and _-+=;:.,~@"
         )
-    if normal(name) != old and any(its.name == normal(name) for its in mentions):
+    if normal(name) != old and any(mention.name == normal(name) for mention in mentions):
         raise MondrianError(f"{quote(name)} is the name of another macro")
-    places = [its.place for its in mentions if its.name == old]
+    places = [mention.place for mention in mentions if mention.name == old]
     starts, ends = [0, *(place.end for place in places)], [*(p.start for p in places), None]
     renamed = name.join(source.text[start:end] for start, end in zip(starts, ends, strict=True))
     if _shape(text._replace(source=Source(renamed, source.path))) != _shape(text):

@@ -67,15 +67,17 @@ def _grid(token: Token, offset: int, lasts: str) -> str:
 
 def _alternatives(item: ItemAtCursor) -> str:
     """For the opening bracket, a separator or a weight."""
-    tokens_at, mark = item.token_list.tokens, item.index - (item.token.key == tokens.WEIGHT)
+    tokens_at, delimiter = item.token_list.tokens, item.index - (item.token.key == tokens.WEIGHT)
     openers = (index for index in item.token_list.item_ends if tokens_at[index].key in ("(", "["))
-    opener = next(index for index in openers if mark - index in tokens_at[index].value.marks[:-1])
+    opener = next(
+        index for index in openers if delimiter - index in tokens_at[index].value.delimiters[:-1]
+    )
     choice: Alternatives = tokens_at[opener].value
-    mark -= opener
-    number, edges = choice.marks.index(mark) + 1, choice.edges
-    if mark == choice.marks[0] and item.token.key != tokens.WEIGHT:
+    delimiter -= opener
+    number, weight_sums = choice.delimiters.index(delimiter) + 1, choice.weight_sums
+    if delimiter == choice.delimiters[0] and item.token.key != tokens.WEIGHT:
         return f"{FORMS[choice.kind]}, of {len(choice.spans)}"
-    first, last, total = edges[number - 1] + 1, edges[number], edges[-1]
+    first, last, total = weight_sums[number - 1] + 1, weight_sums[number], weight_sums[-1]
     unit = {"&": "turn", "&&": "bar"}.get(choice.kind)
     which = f"{unit} {first}" if first == last else f"{unit}s {first} to {last}"
     when = f"on {which} of every {total}" if unit else f"{last - first + 1} in {total} times"

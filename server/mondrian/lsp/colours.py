@@ -1,4 +1,4 @@
-"""Semantic tokens: each item has the colour of what the reader takes it for."""
+"""Semantic tokens: each item has the colour of what the parser takes it for."""
 
 import re
 from collections.abc import Iterator
@@ -54,7 +54,7 @@ def semantic_tokens(document: Document, params: Params) -> Json:
 
 
 def _tokens(token_list: TokenList, reached: int, limit: int) -> Iterator[Token]:
-    """None reaches over a line's end. Between two words there are only spaces and comments."""
+    """None reaches over a line's end. Between two tokens there are only spaces and comments."""
     text = token_list.source.text
     for token, start in zip(token_list.tokens, token_list.starts, strict=True):
         if start - reached > 1:

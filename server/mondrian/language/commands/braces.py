@@ -43,7 +43,7 @@ class BadBraces(Exception):
 
 
 def read_braces(spelling: str) -> Token:
-    """The word for a closed `{…}`. Raises BadBraces."""
+    """The token for a closed `{…}`. Raises BadBraces."""
     inside = spelling[1:-1].lstrip()
     keyword = inside.split(None, 1)[0] if inside else ""
     argument = inside[len(keyword) + 1 :]

@@ -15,7 +15,7 @@ def choose(name: str) -> Handler:
     """A number that names something: a near miss would be the wrong thing, so it is skipped."""
 
     def run(interpreter: Interpreter, token: Token) -> None:
-        if interpreter.allows(token):
+        if interpreter.check_range(token):
             setattr(interpreter.state, name, token.number)
 
     return run
@@ -26,7 +26,7 @@ def adjust(name: str) -> Handler:
 
     def run(interpreter: Interpreter, token: Token) -> None:
         assert token.number is not None
-        setattr(interpreter.state, name, interpreter.nearest(token, token.number))
+        setattr(interpreter.state, name, interpreter.clamp(token, token.number))
 
     return run
 
@@ -34,32 +34,32 @@ def adjust(name: str) -> Handler:
 def swell(interpreter: Interpreter, token: Token) -> None:
     amount = VELOCITY_STEP if token.number is None else token.number
     state = interpreter.state
-    state.velocity = interpreter.nearest(
+    state.velocity = interpreter.clamp(
         token, state.velocity + (amount if token.key == "/" else -amount)
     )
 
 
 def set_chance(interpreter: Interpreter, token: Token) -> None:
     interpreter.state.chance = (
-        100 if token.number is None else interpreter.nearest(token, token.number)
+        100 if token.number is None else interpreter.clamp(token, token.number)
     )
 
 
 def press_channel(interpreter: Interpreter, token: Token) -> None:
     state = interpreter.state
-    pressure = state.velocity if token.number is None else interpreter.nearest(token, token.number)
+    pressure = state.velocity if token.number is None else interpreter.clamp(token, token.number)
     interpreter.send(bytes((CHANNEL_PRESSURE | state.channel, pressure)))
 
 
 def bend(interpreter: Interpreter, token: Token) -> None:
     amount = token.number or 0
-    amount = interpreter.nearest(token, amount if token.key == "b" else -amount)
+    amount = interpreter.clamp(token, amount if token.key == "b" else -amount)
     interpreter.send(bend_message(interpreter.state.channel, amount))
 
 
 def change_program(interpreter: Interpreter, token: Token) -> None:
     assert token.number is not None
-    if interpreter.allows(token):
+    if interpreter.check_range(token):
         interpreter.send(bytes((PROGRAM | interpreter.state.channel, token.number)))
 
 
@@ -67,7 +67,7 @@ def change_control(interpreter: Interpreter, token: Token) -> None:
     assert token.number is not None
     state = interpreter.state
     interpreter.send(
-        bytes((CONTROL | state.channel, state.controller, interpreter.nearest(token, token.number)))
+        bytes((CONTROL | state.channel, state.controller, interpreter.clamp(token, token.number)))
     )
 
 

@@ -20,12 +20,12 @@ def define(interpreter: Interpreter, token: Token) -> None:
 
 
 def call(interpreter: Interpreter, token: Token) -> Frame | None:
-    name, hidden_command = token.value
+    name, shadowed_command = token.value
     interpreter.part.calls.add(name)
     macro = interpreter.macros.by_name.get(name)
     count = 1 if token.number is None else token.number
-    if macro is None and hidden_command:  # The macro that hid it went with its parentheses.
-        return hidden_command.run(interpreter, hidden_command)  # type: ignore[no-any-return]
+    if macro is None and shadowed_command:  # The macro that hid it went with its parentheses.
+        return shadowed_command.run(interpreter, shadowed_command)  # type: ignore[no-any-return]
     if macro is None or macro in interpreter.running:
         skip_call(
             interpreter, interpreter.frame.token_list, interpreter.index, interpreter.frame.caller

@@ -24,7 +24,7 @@ def play(interpreter: Interpreter, token: Token) -> None:
     interpreter.resolution_is_fixed = True
     is_timed, moves_on = token.number is not None, token.key == NOTE
     if (
-        (state.chance == 100 or not is_timed or _is_lucky(interpreter, hands_on=not moves_on))
+        (state.chance == 100 or not is_timed or _wins_draw(interpreter, is_chord_note=not moves_on))
         and not interpreter.skips_notes
         and (0 <= state.note <= 127 or _is_on_keyboard(interpreter))
         and state.velocity
@@ -44,7 +44,7 @@ def play(interpreter: Interpreter, token: Token) -> None:
         note.lights = state.lights
         interpreter.events.append(note)
         if not is_timed or state.offset or state.swing or state.gap:
-            _shape(interpreter, note)
+            _finish_note(interpreter, note)
     if moves_on:
         interpreter.clock = start + length
 
@@ -55,24 +55,24 @@ def _note_ons(state: State) -> list[bytes]:
     return messages
 
 
-def _shape(interpreter: Interpreter, note: Event) -> None:
+def _finish_note(interpreter: Interpreter, note: Event) -> None:
     state = interpreter.state
     if note.length is None:
         interpreter.holds_and_releases.append(note)
-    if state.offset or state.swing or (state.gap and interpreter.drafts is not None):
+    if state.offset or state.swing or (state.gap and interpreter.ungrooved is not None):
         interpreter.add_groove(note)
     elif note.length is not None:
         note.length = max(note.length - state.gap, 0)
 
 
-def _is_lucky(interpreter: Interpreter, *, hands_on: bool) -> bool:
+def _wins_draw(interpreter: Interpreter, *, is_chord_note: bool) -> bool:
     """An `h` hands its draw to the next note at its clock: a chord sounds whole or not at all."""
     state, part = interpreter.state, interpreter.part
     if not 0 <= state.note <= 127 or not state.velocity:
         return True  # It is silent anyway, and takes no draw.
-    handed = part.handed_draw
+    handed = part.chord_draw
     draw = handed[1] if handed and handed[0] == interpreter.clock else interpreter.draw(100)
-    part.handed_draw = (interpreter.clock, draw) if hands_on else None
+    part.chord_draw = (interpreter.clock, draw) if is_chord_note else None
     return draw < state.chance
 
 
@@ -86,7 +86,7 @@ def release(interpreter: Interpreter, token: Token) -> None:
     if token.number is None:
         if not _is_on_keyboard(interpreter):
             return
-    elif not interpreter.allows(token):
+    elif not interpreter.check_range(token):
         return
     key = state.note if token.number is None else token.number
     message = bytes((NOTE_OFF | state.channel, key, state.off_velocity))
@@ -95,7 +95,7 @@ def release(interpreter: Interpreter, token: Token) -> None:
 
 def press_key(interpreter: Interpreter, token: Token) -> None:
     state = interpreter.state
-    pressure = state.velocity if token.number is None else interpreter.nearest(token, token.number)
+    pressure = state.velocity if token.number is None else interpreter.clamp(token, token.number)
     if _is_on_keyboard(interpreter):
         interpreter.send(bytes((KEY_PRESSURE | state.channel, state.note, pressure)))
 
@@ -104,6 +104,6 @@ def _is_on_keyboard(interpreter: Interpreter) -> bool:
     note = interpreter.state.note
     if 0 <= note <= 127:
         return True
-    if not interpreter.has_told(WARNING):
+    if not interpreter.has_reported(WARNING):
         interpreter.warn(f"note {note} is outside 0..127, and is silent")
     return False

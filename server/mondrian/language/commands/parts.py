@@ -5,7 +5,7 @@ from __future__ import annotations
 from mondrian.common.midi import DRUM_CHANNEL, TRACK_NAME
 from mondrian.language.model.problems import quote
 from mondrian.language.model.random_stream import Stream
-from mondrian.language.model.score import Entrance, Part
+from mondrian.language.model.score import Part, PartEntry
 from mondrian.language.model.tokens import Token
 from mondrian.language.runtime.interpreter import Interpreter
 
@@ -36,21 +36,21 @@ def enter_part(interpreter: Interpreter, token: Token) -> None:
         state.stream = Stream(state.stream.seed, name)
         part = parts[name] = Part(name, state, opening.clock, opening.clock)
         if state.channel == 0:
-            state.channel = part.dealt_channel = _CHANNELS[(state.track - 1) % len(_CHANNELS)]
+            state.channel = part.assigned_channel = _CHANNELS[(state.track - 1) % len(_CHANNELS)]
     part = interpreter.part = parts[name]
     part.place = part.place or interpreter.place()
     part.was_entered = True
     interpreter.state, interpreter.clock = part.state, part.clock
     if interpreter.may_go_round:
-        _mark_entrance(interpreter, part)
+        _record_entry(interpreter, part)
     if is_new:
         interpreter.send(TRACK_NAME + name.encode("utf-8", "replace")).time = 0
 
 
-def _mark_entrance(interpreter: Interpreter, part: Part) -> None:
+def _record_entry(interpreter: Interpreter, part: Part) -> None:
     changes = len(interpreter.macros.history)
-    entrance = Entrance(interpreter.frame.rest(), interpreter.texts_begun, changes, interpreter.bar)
-    if not part.entrances:
-        entrance.state = part.state.copy()
-        entrance.state.stream = part.state.stream.for_pass(0)
-    part.entrances.append(entrance)
+    entry = PartEntry(interpreter.frame.rest(), interpreter.texts_begun, changes, interpreter.bar)
+    if not part.entries:
+        entry.state = part.state.copy()
+        entry.state.stream = part.state.stream.for_pass(0)
+    part.entries.append(entry)

@@ -10,7 +10,7 @@ from mondrian.language.model.state import Scale
 from mondrian.language.model.tokens import Token
 from mondrian.language.runtime.interpreter import Interpreter
 
-_MOST_REMEMBERED = 256
+_CACHE_SIZE = 256
 
 
 def interval(pitch_class: int, steps: int, scale: tuple[int, ...]) -> int:
@@ -33,7 +33,7 @@ def step(interpreter: Interpreter, token: Token) -> None:
         state.note += state.scale.intervals[token][state.note % 12]
     except KeyError:
         intervals, pitch_class = state.scale.intervals, state.note % 12
-        if len(intervals) > _MOST_REMEMBERED:
+        if len(intervals) > _CACHE_SIZE:
             intervals.clear()
         steps = (1 if token.number is None else token.number) * (1 if token.key == ">" else -1)
         moved = interval(pitch_class, steps, state.scale)

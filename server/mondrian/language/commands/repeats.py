@@ -23,7 +23,7 @@ def repeat(interpreter: Interpreter, token: Token) -> Frame | None:
 
 
 def _by_shortcuts(interpreter: Interpreter, outer: Frame, index: int, count: int) -> Frame | None:
-    """When they are used up, a cursor runs the word once, so that the interpreter may breathe."""
+    """When they are used up, a cursor runs the token once, so that the interpreter may breathe."""
     token = outer.token_list.tokens[index]
     interpreter.frame, interpreter.index = outer, index
     while count and interpreter.shortcuts:
@@ -33,5 +33,5 @@ def _by_shortcuts(interpreter: Interpreter, outer: Frame, index: int, count: int
     if not count:
         return None
     frame = Frame(outer.token_list, index, index + 1, 1, outer.caller)
-    frame.go_on = partial(_by_shortcuts, interpreter, outer, index, count - 1)
+    frame.on_end = partial(_by_shortcuts, interpreter, outer, index, count - 1)
     return frame

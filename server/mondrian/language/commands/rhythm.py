@@ -20,8 +20,8 @@ def shift_time(interpreter: Interpreter, token: Token) -> None:
     state, shift = interpreter.state, 0
     if token.number is not None:
         change = token.number if token.key == "d" else -token.number
-        shift = interpreter.nearest(token, state.time_shift + change)
-    state.set_pace(state.tuplet, shift)
+        shift = interpreter.clamp(token, state.time_shift + change)
+    state.set_stretch(state.tuplet, shift)
 
 
 def set_tuplet(interpreter: Interpreter, token: Token) -> None:
@@ -32,12 +32,12 @@ def set_tuplet(interpreter: Interpreter, token: Token) -> None:
             "as in 23x for triplets"
         )
     else:
-        interpreter.state.set_pace(tuplet, interpreter.state.time_shift)
+        interpreter.state.set_stretch(tuplet, interpreter.state.time_shift)
 
 
 def set_tempo(interpreter: Interpreter, token: Token) -> None:
     assert token.number is not None
-    tempo = interpreter.nearest(token, token.number)
+    tempo = interpreter.clamp(token, token.number)
     if not interpreter.is_live and 60_000_000 / tempo > SLOWEST_MICROSECONDS:
         interpreter.warn(f"tempo {tempo} is slower than a MIDI file can store; its slowest is 3.58")
     interpreter.send(tempo_message(tempo), track=0).tempo = tempo
@@ -45,7 +45,7 @@ def set_tempo(interpreter: Interpreter, token: Token) -> None:
 
 def set_resolution(interpreter: Interpreter, token: Token) -> None:
     assert token.number is not None
-    if interpreter.allows(token):
+    if interpreter.check_range(token):
         change_resolution(interpreter, token.number)
 
 

@@ -6,7 +6,7 @@ from mondrian.language.model.limits import MAX_NESTING, too_deep
 from mondrian.language.model.problems import refusal
 from mondrian.language.model.source import Place
 from mondrian.language.model.tokens import Token, TokenList
-from mondrian.language.runtime.interpreter import NO_FENCE, Interpreter, Stack
+from mondrian.language.runtime.interpreter import TOP_LEVEL, Interpreter, Stack
 
 _STACKS, _LINES, _PARENTHESES = range(3)  # of a fence
 CLOSERS = {"(": ")", "[": "]"}
@@ -20,7 +20,7 @@ def open_stack(interpreter: Interpreter, token: Token) -> None:
 
 def next_line(interpreter: Interpreter, token: Token) -> None:
     """`|` puts the clock back to where the stack began."""
-    if len(interpreter.stacks) <= interpreter.fence[_LINES]:
+    if len(interpreter.stacks) <= interpreter.outer_depths[_LINES]:
         _unpaired(
             interpreter,
             "'|' stands outside any stack; it needs a '[' before it",
@@ -34,7 +34,7 @@ def next_line(interpreter: Interpreter, token: Token) -> None:
 
 def close_stack(interpreter: Interpreter, token: Token) -> None:
     """`]` goes on from where the longest line ended."""
-    if len(interpreter.stacks) > interpreter.fence[_STACKS]:
+    if len(interpreter.stacks) > interpreter.outer_depths[_STACKS]:
         interpreter.clock = max(interpreter.stacks.pop().latest, interpreter.clock)
     else:
         _unpaired(interpreter, "']' closes nothing; it needs a '[' before it", interpreter.place())
@@ -48,7 +48,7 @@ def save_state(interpreter: Interpreter, token: Token) -> None:
 
 
 def restore_state(interpreter: Interpreter, token: Token) -> None:
-    if len(interpreter.saved) > interpreter.fence[_PARENTHESES]:
+    if len(interpreter.saved) > interpreter.outer_depths[_PARENTHESES]:
         interpreter.state = interpreter.saved.pop()[0]
         interpreter.macros.restore()
     else:
@@ -57,25 +57,25 @@ def restore_state(interpreter: Interpreter, token: Token) -> None:
 
 def close_all(interpreter: Interpreter) -> None:
     """Those inside the fence."""
-    while len(interpreter.stacks) > interpreter.fence[_STACKS]:
+    while len(interpreter.stacks) > interpreter.outer_depths[_STACKS]:
         stack = interpreter.stacks.pop()
         interpreter.clock = max(stack.latest, interpreter.clock)
         _unpaired(interpreter, "'[' is never closed; it needs a ']'", stack.place)
-    while len(interpreter.saved) > interpreter.fence[_PARENTHESES]:
+    while len(interpreter.saved) > interpreter.outer_depths[_PARENTHESES]:
         interpreter.state, place = interpreter.saved.pop()
         interpreter.macros.restore()
         _unpaired(interpreter, "'(' is never closed; it needs a ')'", place)
 
 
 def _unpaired(interpreter: Interpreter, message: str, place: Place) -> None:
-    if interpreter.fence is not NO_FENCE:
+    if interpreter.outer_depths is not TOP_LEVEL:
         interpreter.error(f"{message}, inside the same alternative or item of a pattern", place)
     elif not interpreter.pairs_elsewhere(place):
         interpreter.error(message, place)
 
 
 def partners(token_list: TokenList) -> dict[int, int]:
-    """For each bracket and `|` that pairs up within the phrase, the index of its partner."""
+    """For each bracket and `|` that pairs up within the token list, the index of its partner."""
     found: dict[int, int] = {}
     open_ones: dict[str, list[int]] = {")": [], "]": []}
     for index, token in enumerate(token_list.tokens):

@@ -1,4 +1,4 @@
-"""The table of commands and forms. The reader, the interpreter and the editors all go by it."""
+"""The table of commands and forms. The parser, the interpreter and the editors all go by it."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ COMMANDS = {command.key: command for command in (
 # fmt: on
 
 LETTERS = "".join(key for key in COMMANDS if key.isalpha())
-PLAIN = frozenset((NOTE, *COMMANDS))  # They run no other words, and so need no cursor.
+PLAIN = frozenset((NOTE, *COMMANDS))  # They run no other tokens, and so need no cursor.
 TAKE_A_LENGTH = frozenset("rhgw")
 SEND_A_MESSAGE = frozenset("hNapbBPVT")
 MAY_BE_RANDOM = "><+-n/\\voctCNdDapbBPVT%"

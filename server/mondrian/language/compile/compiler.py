@@ -81,9 +81,9 @@ def compile_sources(
 def run_piece(interpreter: Interpreter, token_lists: list[TokenList], bars: int | None) -> None:
     """Once, or round and round for that many bars."""
     if bars:
-        from mondrian.language.compile.looping import go_round
+        from mondrian.language.compile.looping import loop_for_bars
 
-        go_round(interpreter, token_lists, bars)
+        loop_for_bars(interpreter, token_lists, bars)
     else:
         for token_list in token_lists:
             interpreter.run(token_list)

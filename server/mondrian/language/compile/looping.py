@@ -23,7 +23,7 @@ from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.runtime.interpreter import Interpreter
 
 
-def go_round(interpreter: Interpreter, token_lists: Sequence[TokenList], bars: int) -> None:
+def loop_for_bars(interpreter: Interpreter, token_lists: Sequence[TokenList], bars: int) -> None:
     """What stands before the first `@` sounds once. Raises Refused past a limit."""
     beginning, interpreter.may_go_round = Checkpoint.of(interpreter), True
     for token_list in token_lists:

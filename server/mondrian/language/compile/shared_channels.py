@@ -50,10 +50,10 @@ def _clashes(
     """Two hands or two drums may be put on one channel on purpose, with one program or none."""
     for index, second in enumerate(sharers):
         for first in sharers[: min(index, _MOST_NAMED)]:
-            dealt = sum(part.dealt_channel == channel for part in (first, second))
-            its, others = sounds[first.name], sounds[second.name]
-            both_set_one = len(its) > 1 and len(others) > 1
-            if dealt == 2 or (its != others and (dealt or both_set_one)):
+            assigned = sum(part.assigned_channel == channel for part in (first, second))
+            own, others = sounds[first.name], sounds[second.name]
+            both_set_one = len(own) > 1 and len(others) > 1
+            if assigned == 2 or (own != others and (assigned or both_set_one)):
                 yield first, second
                 break
 

@@ -12,7 +12,7 @@ from mondrian.language.model.problems import ProblemLog
 from mondrian.language.model.source import Place, Source
 from mondrian.language.model.time import Time
 from mondrian.language.model.tokens import Frame
-from mondrian.language.runtime.interpreter import NO_FENCE, Interpreter
+from mondrian.language.runtime.interpreter import TOP_LEVEL, Interpreter
 from mondrian.language.syntax.parser import Parser
 
 
@@ -45,7 +45,7 @@ def structure_of(
     Nothing shorter than `grain` keeps what is inside it, which bounds a huge piece's structure.
     """
     problems = ProblemLog()  # The compiler has reported them.
-    parser, interpreter = Parser(problems), _Follower(problems, max_track, grain)
+    parser, interpreter = Parser(problems), _SpanTracer(problems, max_track, grain)
     run_piece(interpreter, [parser.read(source) for source in sources], bars)
     piece = interpreter.whole_piece(end)
     pending = [piece] if bars else []
@@ -56,8 +56,8 @@ def structure_of(
     return piece
 
 
-class _Follower(Interpreter):
-    """Watches a run from between its words, so that the language pays nothing for pictures."""
+class _SpanTracer(Interpreter):
+    """Watches a run from between its tokens, so that the language pays nothing for pictures."""
 
     def __init__(self, problems: ProblemLog, max_track: int, grain: Time) -> None:
         super().__init__(problems, max_track=max_track)
@@ -79,7 +79,7 @@ class _Follower(Interpreter):
 
     @index.setter
     def index(self, index: int) -> None:
-        """The interpreter sets this before it runs each word."""
+        """The interpreter sets this before it runs each token."""
         self._index = index
         if self._block and self._block.count:
             return
@@ -92,7 +92,7 @@ class _Follower(Interpreter):
         else:
             self._leave_calls(frame.caller)
         self._last_key = frame.token_list.tokens[index].key
-        if frame.is_a_block:
+        if frame.is_opaque:
             self._block, self._last_key = frame, ""
 
     def leave_part(self) -> None:
@@ -120,7 +120,7 @@ class _Follower(Interpreter):
             is_new = event.time >= self._last_clock  # A glide puts its events before older ones.
             if is_new and is_note_on(event.message) and self._struck is None:
                 self._struck = event.message[1]
-        if self.fence is NO_FENCE:  # No form will look at them again.
+        if self.outer_depths is TOP_LEVEL:  # No form will look at them again.
             self.events.clear()
         self._seen, self._block = len(self.events), None
         if self._lines.get(self.part) is not self._open[0]:

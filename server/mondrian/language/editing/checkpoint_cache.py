@@ -1,6 +1,6 @@
 """Checkpoints along a long buffer, kept so that a request need not read or run all the text above.
 
-A landmark stands at the start of a line. It holds for as long as nothing has changed that the text
+A cached checkpoint stands at the start of a line. It holds for as long as nothing has changed that the text
 above it depends on: that text, the included files, the names that decide how it is read, and the
 macros that it calls without defining them.
 """
@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from mondrian.language.model.macro_table import MacroTable
 from mondrian.language.model.source import Place, Source
-from mondrian.language.model.tokens import FAULT, Macro, TokenList
+from mondrian.language.model.tokens import INVALID, Macro, TokenList
 from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.syntax.includes import BadInclude, Includes
 
-SPACING = 200  # words, at least
-_MOST_LAID_AT_A_GO = 100
-_MOST_TRAILS = 4
+SPACING = 200  # tokens, at least
+_MOST_ADDED_AT_ONCE = 100
+_MOST_BUFFERS = 4
 
 
 class CachedCheckpoint(NamedTuple):
@@ -26,18 +26,18 @@ class CachedCheckpoint(NamedTuple):
     offset: int
     checkpoint: Checkpoint
 
-    def holds_with(self, macros: Mapping[str, Macro]) -> bool:
+    def is_valid_with(self, macros: Mapping[str, Macro]) -> bool:
         """Whether the macros that it has from the server, or from below, are the same there."""
         table = self.checkpoint.macros
         return all(
             _text(table.by_name.get(name)) == _text(macros.get(name))
-            for name in self.checkpoint.called - table.lasting
+            for name in self.checkpoint.called - table.top_level
         )
 
     def checkpoint_in(self, source: Source, macros: Mapping[str, Macro]) -> Checkpoint:
         """As if `source` had been run, from `macros`. Lit notes and problems need its places."""
         kept, table = self.checkpoint.macros, MacroTable(macros)
-        for name in kept.lasting:
+        for name in kept.top_level:
             macro = kept.by_name[name]
             table.define(_moved(macro, source) if macro.body.source is self.source else macro, ())
         above = Place(source, 0, 0)  # Of a stack that opens above, only that matters.
@@ -56,12 +56,12 @@ def _moved(macro: Macro, source: Source) -> Macro:
     return Macro(macro.name, body, text, name)
 
 
-def sites(token_list: TokenList, end: int) -> Iterator[tuple[int, int]]:
-    """Where landmarks may stand up to the word `end`: a word's index, and its line's start."""
-    spacing = max(SPACING, end // _MOST_LAID_AT_A_GO)
+def checkpoint_positions(token_list: TokenList, end: int) -> Iterator[tuple[int, int]]:
+    """Where cached checkpoints may stand up to the token `end`: a token's index, and its line's start."""
+    spacing = max(SPACING, end // _MOST_ADDED_AT_ONCE)
     if end < spacing:
         return
-    text, end = token_list.source.text, _first_open_question(token_list, end)
+    text, end = token_list.source.text, _first_unclosed(token_list, end)
     repeats = sorted(token_list.item_ends.items(), reverse=True)
     index, repeated_until = spacing, 0
     while index <= end and (offset := text.find("\n", token_list.place(index - 1).end) + 1):
@@ -77,9 +77,9 @@ def sites(token_list: TokenList, end: int) -> Iterator[tuple[int, int]]:
             return
 
 
-def _first_open_question(token_list: TokenList, end: int) -> int:
+def _first_unclosed(token_list: TokenList, end: int) -> int:
     """A definition, a scale, an item or alternatives that are at fault may yet be closed below."""
-    for index in (i for i, token in enumerate(token_list.tokens[:end]) if token.key == FAULT):
+    for index in (i for i, token in enumerate(token_list.tokens[:end]) if token.key == INVALID):
         spelling = token_list.place(index).text
         if spelling[0] in "!$" or spelling[-1] in "*=^`&?:" or ".." in spelling:
             return index
@@ -87,11 +87,11 @@ def _first_open_question(token_list: TokenList, end: int) -> int:
 
 
 def has_stray_separator(token_list: TokenList) -> bool:
-    """Read from a landmark, its bracket may be above: what that leaves is then another matter."""
+    """Read from a cached checkpoint, its bracket may be above: what that leaves is then another matter."""
     text = token_list.source.text
     if not token_list.tokens or max(text.find(sign, token_list.starts[0]) for sign in "&?") < 0:
         return False
-    faults = (index for index, token in enumerate(token_list.tokens) if token.key == FAULT)
+    faults = (index for index, token in enumerate(token_list.tokens) if token.key == INVALID)
     return any(text[token_list.starts[index]] in "&?" for index in faults)
 
 
@@ -122,16 +122,16 @@ class WatchedIncludes(Includes):
 
 
 class CheckpointCache:
-    """The landmarks of the last few buffers. Any thread may use it: a trail is replaced whole."""
+    """The cached checkpoints of the last few buffers. Any thread may use it: a trail is replaced whole."""
 
     def __init__(self) -> None:
-        self._trails: dict[object, tuple[list[CachedCheckpoint], WatchedIncludes]] = {}
+        self._buffers: dict[object, tuple[list[CachedCheckpoint], WatchedIncludes]] = {}
 
     def trail(
         self, key: object, source: Source, includes: WatchedIncludes
     ) -> list[CachedCheckpoint]:
         """Those whose text and files are unchanged, from the top down."""
-        if not (known := self._trails.get(key)) or not includes.finds_the_same_as(known[1]):
+        if not (known := self._buffers.get(key)) or not includes.finds_the_same_as(known[1]):
             return []
 
         def has_changed(cached: CachedCheckpoint) -> bool:
@@ -140,5 +140,5 @@ class CheckpointCache:
         return known[0][: bisect_left(known[0], True, key=has_changed)]
 
     def keep(self, key: object, trail: list[CachedCheckpoint], includes: WatchedIncludes) -> None:
-        others = [entry for entry in self._trails.items() if entry[0] != key]
-        self._trails = dict([*others[1 - _MOST_TRAILS :], (key, (trail, includes))])
+        others = [entry for entry in self._buffers.items() if entry[0] != key]
+        self._buffers = dict([*others[1 - _MOST_BUFFERS :], (key, (trail, includes))])

@@ -1,4 +1,4 @@
-"""Runs the text above a range, for what it leaves. It sets out from the nearest landmark."""
+"""Runs the text above a range, for what it leaves. It sets out from the nearest cached checkpoint."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Mapping
@@ -8,10 +8,10 @@ from mondrian.language.editing.checkpoint_cache import (
     CachedCheckpoint,
     CheckpointCache,
     WatchedIncludes,
+    checkpoint_positions,
     has_stray_separator,
-    sites,
 )
-from mondrian.language.editing.text import Text, hidden_by_server, names_defined
+from mondrian.language.editing.text import Text, names_defined, shadowed_by_server
 from mondrian.language.model.macro_table import own_macros
 from mondrian.language.model.problems import ProblemLog
 from mondrian.language.model.source import Place
@@ -20,7 +20,7 @@ from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.runtime.interpreter import Interpreter
 from mondrian.language.syntax.lexer import lexer_for
 from mondrian.language.syntax.parser import Parser
-from mondrian.language.syntax.token_cache import is_lookalike
+from mondrian.language.syntax.token_cache import is_ambiguous
 
 
 def tokens_before(token_list: TokenList, offset: int) -> int:
@@ -29,7 +29,7 @@ def tokens_before(token_list: TokenList, offset: int) -> int:
 
 
 class Prefix:
-    """`rest` is the buffer from that landmark on, and `checkpoint` stands at `start`.
+    """`rest` is the buffer from that cached checkpoint on, and `checkpoint` stands at `start`.
 
     Raises Refused past a limit.
     """
@@ -45,15 +45,15 @@ class Prefix:
         """`poll` is called every few milliseconds, and may raise to end the work."""
         self._poll = poll
         source = self._source = text.source
-        self._known, self._hiding = known, hidden_by_server(source, known)
+        self._known, self._shadowed = known, shadowed_by_server(source, known)
         self._includes = WatchedIncludes(text.directory)
-        lookalikes = frozenset(filter(is_lookalike, {*known, *names_defined(source)}))
-        reading = lookalikes, frozenset(self._hiding), lexer_for(source.text)
+        ambiguous_names = frozenset(filter(is_ambiguous, {*known, *names_defined(source)}))
+        reading = ambiguous_names, frozenset(self._shadowed), lexer_for(source.text)
         key = source.path, text.directory, reading
         trail = checkpoint_cache.trail(key, source, self._includes)
         nearest = next((mark for mark in reversed(trail) if mark.offset <= start), None)
         macros = self._read_from(nearest)
-        if nearest and (not nearest.holds_with(macros) or has_stray_separator(self.rest)):
+        if nearest and (not nearest.is_valid_with(macros) or has_stray_separator(self.rest)):
             nearest, trail, macros = None, [], self._read_from(None)
         if nearest:
             interpreter = nearest.checkpoint_in(source, macros).resume(ProblemLog())
@@ -67,22 +67,22 @@ class Prefix:
         """Gives the macros that a name stands for until the text defines it."""
         defined = cached.checkpoint.defined if cached else frozenset()
         self._parser = Parser(ProblemLog(), self._includes, [*self._known, *defined])
-        self._parser.hiding = self._hiding | (defined & COMMANDS.keys())
+        self._parser.shadowed = self._shadowed | (defined & COMMANDS.keys())
         self._parser.progress = lambda _: self._poll()
         self.rest = self._parser.read(self._source, cached.offset if cached else 0)
         return {**self._known, **own_macros(self.rest)}
 
     def _run(self, interpreter: Interpreter, start: int, trail_end: int) -> list[CachedCheckpoint]:
-        """Gives new landmarks, beyond `trail_end`."""
+        """Gives new cached checkpoints, beyond `trail_end`."""
         rest, first, end, laid = self.rest, 0, tokens_before(self.rest, start), []
         interpreter.skips_notes, interpreter.on_poll = True, lambda _: self._poll()
-        interpreter.size_up(rest, 0, end)
-        for index, offset in sites(rest, end):
-            interpreter.go_through(rest, first, index)
+        interpreter.check_size(rest, 0, end)
+        for index, offset in checkpoint_positions(rest, end):
+            interpreter.execute(rest, first, index)
             first = index
             if trail_end < offset <= start and not interpreter.saved:
                 laid.append(CachedCheckpoint(self._source, offset, Checkpoint.of(interpreter)))
-        interpreter.go_through(rest, first, end)
+        interpreter.execute(rest, first, end)
         return laid
 
     def read(
@@ -92,7 +92,7 @@ class Prefix:
         pairs_elsewhere: Callable[[Place], bool],
     ) -> list[TokenList]:
         """Those stretches of the buffer, each by itself."""
-        hiding = self._hiding | (self.checkpoint.defined & COMMANDS.keys())
-        self._parser.start_over(problems, hiding)
+        shadowed = self._shadowed | (self.checkpoint.defined & COMMANDS.keys())
+        self._parser.restart(problems, shadowed)
         self._parser.pairs_elsewhere = pairs_elsewhere
         return [self._parser.read(self._source, *piece) for piece in pieces]

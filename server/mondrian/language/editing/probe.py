@@ -85,7 +85,7 @@ def _stop(interpreter: Interpreter, token: Token) -> None:
 
 
 def _index_at(token_list: TokenList, offset: int) -> int | None:
-    """The word that the cursor is on, or just behind."""
+    """The token that the cursor is on, or just behind."""
     index = bisect_right(token_list.starts, offset) - 1
     return index if index >= 0 and offset <= token_list.place(index).end else None
 
@@ -106,7 +106,7 @@ def item_at(text: Text, offset: int, macros: Mapping[str, Macro]) -> ItemAtCurso
     return ItemAtCursor(whole, macros, outer, None)
 
 
-def first_moment(whole: TokenList, offset: int, interpreter: Interpreter) -> Time | None:
+def time_at(whole: TokenList, offset: int, interpreter: Interpreter) -> Time | None:
     """The earliest clock at which the item at the offset, or else the next, runs.
 
     A macro that is never called counts where it is defined, and an alternative that is not taken
@@ -130,10 +130,10 @@ def first_moment(whole: TokenList, offset: int, interpreter: Interpreter) -> Tim
     return min(moments, default=(0, None))[1]
 
 
-def moments_of(whole: TokenList, indices: Iterable[int]) -> tuple[dict[int, Time], list[Event]]:
-    """When each of those words first runs, if it does, and the events less the notes.
+def first_times(whole: TokenList, indices: Iterable[int]) -> tuple[dict[int, Time], list[Event]]:
+    """When each of those tokens first runs, if it does, and the events less the notes.
 
-    The phrase is of no further use. Raises Refused past a limit.
+    The token list is of no further use. Raises Refused past a limit.
     """
     for index in indices:
         whole.tokens[index] = _timed(whole.tokens[index], index)
@@ -145,13 +145,13 @@ def moments_of(whole: TokenList, indices: Iterable[int]) -> tuple[dict[int, Time
 
 
 def _with_those_around(token_list: TokenList, index: int) -> list[tuple[TokenList, int]]:
-    """The word, and then the forms and alternatives that hold it, from the inside out."""
+    """The token, and then the forms and alternatives that hold it, from the inside out."""
     around = (first for first, end in token_list.item_ends.items() if first < index < end)
     return [(token_list, first) for first in (index, *sorted(around, reverse=True))]
 
 
 def _index_from(token_list: TokenList, offset: int) -> int | None:
-    """The word that the cursor is on or just behind, or else the next."""
+    """The token that the cursor is on or just behind, or else the next."""
     index = _index_at(token_list, offset)
     index = bisect_right(token_list.starts, offset) if index is None else index
     return index if index < len(token_list.tokens) else None
@@ -167,6 +167,6 @@ def _timed(token: Token, rank: int) -> Token:
         interpreter.events.append(Event(time, rank, _MOMENT, place, None, length))
         return inner
 
-    twin = copy(token)
-    twin.run = run
-    return twin
+    clone = copy(token)
+    clone.run = run
+    return clone

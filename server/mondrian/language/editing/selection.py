@@ -13,7 +13,7 @@ from mondrian.language.compile.event_summary import EventSummary
 from mondrian.language.compile.passes import PassRunner
 from mondrian.language.editing.checkpoint_cache import CheckpointCache
 from mondrian.language.editing.prefix import Prefix, tokens_before
-from mondrian.language.editing.probe import first_moment
+from mondrian.language.editing.probe import time_at
 from mondrian.language.editing.text import Text, read_buffer
 from mondrian.language.model.macro_table import own_macros
 from mondrian.language.model.problems import ProblemLog
@@ -67,8 +67,10 @@ class Selection:
             settings = (event for event in above.settings if event.time <= now)
             self._chased = sorted(settings, key=lambda event: event.time)
         else:
-            above = _carried_on(above, SessionState() if start_from == FRESH else session_state)
-        self._checkpoint = above.as_a_beginning()
+            above = _with_session_state(
+                above, SessionState() if start_from == FRESH else session_state
+            )
+        self._checkpoint = above.rebased()
 
     @property
     def first_part(self) -> str | None:
@@ -96,9 +98,7 @@ class Selection:
     def moment_of(self, offset: int, score: Score) -> Time:
         """In a whole buffer: when the item there, or else the next, first sounds."""
         interpreter = self._checkpoint.resume(ProblemLog())
-        moment = (
-            first_moment(self._token_lists[0], offset, interpreter) if self._token_lists else None
-        )
+        moment = time_at(self._token_lists[0], offset, interpreter) if self._token_lists else None
         if moment is None or moment >= score.end:
             line = self.source.position(offset)[0] + 1
             raise MondrianError(f"nothing sounds from there (line {line}) on; choose a note before")
@@ -198,7 +198,7 @@ def _text_of(macro: Macro | None) -> str | None:
     return macro.text if macro else None
 
 
-def _carried_on(above: Checkpoint, session_state: SessionState) -> Checkpoint:
+def _with_session_state(above: Checkpoint, session_state: SessionState) -> Checkpoint:
     """A range inside a part keeps its track and channel. Of a stream, only the seed lasts."""
     state = session_state.state.copy()
     state.stream = Stream(state.stream.seed, above.part)

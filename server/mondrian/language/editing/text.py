@@ -23,7 +23,7 @@ class Text(NamedTuple):
 def read_buffer(text: Text, macros: Mapping[str, Macro], problems: ProblemLog) -> TokenList:
     """The whole of it. Raises Refused past a limit."""
     parser = Parser(problems, Includes(text.directory), macros)
-    parser.hiding = hidden_by_server(text.source, macros)
+    parser.shadowed = shadowed_by_server(text.source, macros)
     return parser.read(text.source)
 
 
@@ -32,7 +32,7 @@ def names_defined(source: Source) -> set[str]:
     return {definition.name for definition in found}
 
 
-def hidden_by_server(source: Source, macros: Mapping[str, Macro]) -> set[str]:
+def shadowed_by_server(source: Source, macros: Mapping[str, Macro]) -> set[str]:
     """A command stays a command above the buffer's own macro of its name."""
-    hiding = COMMANDS.keys() & macros.keys()
-    return hiding and hiding - names_defined(source)
+    shadowed = COMMANDS.keys() & macros.keys()
+    return shadowed and shadowed - names_defined(source)

@@ -12,15 +12,15 @@ class MacroTable:
 
     def __init__(self, macros: Mapping[str, Macro] | None = None) -> None:
         self.by_name = dict(macros or {})
-        self.lasting: set[str] = set()  # the names defined outside parentheses since
+        self.top_level: set[str] = set()  # the names defined outside parentheses since
         self.history: list[tuple[str, Macro | None]] = []  # each change, since it was made
         self._undo: list[dict[str, Macro | None]] = []
 
     def copy(self) -> MacroTable:
-        twin = MacroTable(self.by_name)
-        twin.lasting = set(self.lasting)
-        twin._undo = [dict(level) for level in self._undo]
-        return twin
+        clone = MacroTable(self.by_name)
+        clone.top_level = set(self.top_level)
+        clone._undo = [dict(level) for level in self._undo]
+        return clone
 
     def define(self, macro: Macro, redefined: Container[str]) -> bool:
         """Whether it counts: outside parentheses, a macro `redefined` since stays as it is."""
@@ -29,7 +29,7 @@ class MacroTable:
         elif macro.name in redefined:
             return False
         else:
-            self.lasting.add(macro.name)
+            self.top_level.add(macro.name)
         self.by_name[macro.name] = macro
         self.history.append((macro.name, macro))
         return True
@@ -54,7 +54,7 @@ class MacroTable:
 
 
 def definitions_in(token_list: TokenList, *, local_too: bool = False) -> Iterator[Macro]:
-    """The macros that a phrase and its includes define, in the order written."""
+    """The macros that a token list and its includes define, in the order written."""
     seen: set[TokenList] = set()
     pending, depth = [iter(token_list.tokens)] if token_list.defines else [], 0
     while pending:

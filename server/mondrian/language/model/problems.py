@@ -68,14 +68,14 @@ def _calls(place: Place) -> str:
 
 class ProblemLog:
     def __init__(self) -> None:
-        self.met = 0  # repeats and those not shown too
+        self.count = 0  # repeats and those not shown too
         self._found: dict[object, Problem] = {}
         self._counts = dict.fromkeys((ERROR, WARNING, HINT, INFO), 0)
 
     def copy(self) -> ProblemLog:
-        twin = ProblemLog()
-        twin._found, twin._counts = dict(self._found), dict(self._counts)
-        return twin
+        clone = ProblemLog()
+        clone._found, clone._counts = dict(self._found), dict(self._counts)
+        return clone
 
     def is_full(self, severity: str) -> bool:
         return self._counts[severity] > MOST_OF_A_SEVERITY
@@ -86,7 +86,7 @@ class ProblemLog:
         return is_full or (source, start, severity, "") in self._found
 
     def add(self, severity: str, message: str, place: Place) -> None:
-        self.met += 1
+        self.count += 1
         # `s` has something new to say whenever the state differs.
         key = place.source, place.start, severity, message if severity == INFO else ""
         if key in self._found or self.is_full(severity):
@@ -97,7 +97,7 @@ class ProblemLog:
         self._found[key] = Problem(severity, message, place)
 
     def in_order(self, sources: Sequence[Source]) -> list[Problem]:
-        """As a reader of `sources` would meet them."""
+        """As a parser of `sources` would meet them."""
         ranks = {source: rank for rank, source in enumerate(sources)}
 
         def order(problem: Problem) -> tuple[int, int]:

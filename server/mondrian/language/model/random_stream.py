@@ -29,9 +29,9 @@ class Stream:
 
     def for_pass(self, number: int) -> Stream:
         """A stream of its own. Pass 0 carries on from where this one stands."""
-        twin = Stream(self.seed)
-        twin.position = (self.position + number) & _MASK
-        return twin
+        clone = Stream(self.seed)
+        clone.position = (self.position + number) & _MASK
+        return clone
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Stream) and self.position == other.position

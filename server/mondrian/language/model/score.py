@@ -84,7 +84,7 @@ class EventList(list[Event]):
             del self[-2000:]
 
 
-class Entrance:
+class PartEntry:
     """Where the text goes into a part, so that a later pass can go straight there."""
 
     __slots__ = ("bar", "macro_changes", "rest", "state", "texts_begun")
@@ -106,13 +106,13 @@ class Part:
         self.clock = clock
         self.origin = origin  # where it began, or its pass did
         self.elapsed: Time = 0  # the length of the passes before
-        self.handed_draw: tuple[Time, int] | None = None  # by an `h`, with its clock
-        self.entrances: list[Entrance] = []
+        self.chord_draw: tuple[Time, int] | None = None  # by an `h`, with its clock
+        self.entries: list[PartEntry] = []
         self.varies = False  # Another pass may differ from this one.
         self.recipe = 0  # live, if it varies: equal for parts whose passes are all the same
         self.calls: set[str] = set()  # the names of macros
         self.place: Place | None = None  # of its first `@` in this run
-        self.dealt_channel: int | None = None  # if `@` chose its channel
+        self.assigned_channel: int | None = None  # if `@` chose its channel
         self.was_entered = False  # by an `@`
         self.has_error = False
 

@@ -15,7 +15,7 @@ class Scale(tuple[int, ...]):
     """Pitch classes, ascending."""
 
     def __init__(self, pitch_classes: Iterable[int]) -> None:
-        self.intervals: dict[object, dict[int, int]] = {}  # by a step's word, and pitch class
+        self.intervals: dict[object, dict[int, int]] = {}  # by a step's token, and pitch class
 
 
 C_MAJOR = Scale((0, 2, 4, 5, 7, 9, 11))
@@ -51,26 +51,26 @@ class State:
 
     def copy(self) -> State:
         """Written out, as that is several times as quick as any general way."""
-        twin = object.__new__(State)
-        twin.note = self.note
-        twin.velocity = self.velocity
-        twin.off_velocity = self.off_velocity
-        twin.controller = self.controller
-        twin.channel = self.channel
-        twin.track = self.track
-        twin.scale = self.scale
-        twin.gap = self.gap
-        twin.offset = self.offset
-        twin.time_shift = self.time_shift
-        twin.tuplet = self.tuplet
-        twin.stretch = self.stretch
-        twin.chance = self.chance
-        twin.swing = self.swing
-        twin.stream = self.stream
-        twin.lights = self.lights
-        return twin
+        clone = object.__new__(State)
+        clone.note = self.note
+        clone.velocity = self.velocity
+        clone.off_velocity = self.off_velocity
+        clone.controller = self.controller
+        clone.channel = self.channel
+        clone.track = self.track
+        clone.scale = self.scale
+        clone.gap = self.gap
+        clone.offset = self.offset
+        clone.time_shift = self.time_shift
+        clone.tuplet = self.tuplet
+        clone.stretch = self.stretch
+        clone.chance = self.chance
+        clone.swing = self.swing
+        clone.stream = self.stream
+        clone.lights = self.lights
+        return clone
 
-    def set_pace(self, tuplet: tuple[int, int], time_shift: int) -> None:
+    def set_stretch(self, tuplet: tuple[int, int], time_shift: int) -> None:
         longer, shorter = self.tuplet = tuplet
         self.time_shift = time_shift
         if time_shift < 0:

@@ -1,4 +1,4 @@
-"""A text once it is read: phrases of words."""
+"""A text once it is read: token lists of tokens."""
 
 from __future__ import annotations
 
@@ -11,22 +11,22 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, TypeAlias
 
-# It is given the interpreter, which knows of words, so that words cannot know of it.
+# It is given the interpreter, which knows of tokens, so that tokens cannot know of it.
 Handler: TypeAlias = "Callable[[Any, Token], Frame | None]"
 
-# The key of a word that is no command. Brackets and `|` are their own keys.
+# The key of a token that is no command. Brackets and `|` are their own keys.
 NOTE, CALL, REPEAT, DEFINITION, INCLUDE = "note", "call", "repeat", "definition", "include"
-SCALE, BRACES, PART, FAULT = "scale", "braces", "part", "fault"
+SCALE, BRACES, PART, INVALID = "scale", "braces", "part", "invalid"
 EUCLID, GRID, FIT, REVERSE, ROTATE, GLIDE = "euclid", "grid", "fit", "reverse", "rotate", "glide"
 SEPARATOR, WEIGHT = "separator", "weight"
-BROKEN = "broken"  # a form that is at fault, and runs its item once
+INVALID_FORM = "invalid form"  # a form that is at fault, and runs its item once
 RUN_AN_ITEM_OFTEN = frozenset((REPEAT, EUCLID, GRID))  # as often as their number says
-TAKE_AN_ITEM = RUN_AN_ITEM_OFTEN | {FIT, REVERSE, ROTATE, GLIDE, BROKEN}
-MARKS = TAKE_AN_ITEM | {SEPARATOR, WEIGHT}  # What they apply to is found once all is read.
+TAKE_AN_ITEM = RUN_AN_ITEM_OFTEN | {FIT, REVERSE, ROTATE, GLIDE, INVALID_FORM}
+OPERATORS = TAKE_AN_ITEM | {SEPARATOR, WEIGHT}  # What they apply to is found once all is read.
 
 
 class Token:
-    """One item. Equal spellings share one Word, so it knows its size but not its place."""
+    """One item. Equal spellings share one Token, so it knows its size but not its place."""
 
     __slots__ = (
         "events",
@@ -45,7 +45,7 @@ class Token:
         self.key = key
         self.run = run
         self.size = size
-        self.value = value  # by key: a name, a Macro, a Phrase, a scale's offsets, digits
+        self.value = value  # by key: a name, a Macro, a TokenList, a scale's offsets, digits
         self.number: int | None = None
         self.lowest: int | None = None  # of a random number, whose highest is `number`
         self.length = 0  # the number, read as a length
@@ -55,30 +55,32 @@ class Token:
 
     def with_number(self, number: int, size: int = 0) -> Token:
         """For a number that was drawn or worked out. As a length, it counts ticks."""
-        twin = Token(self.key, self.run, size or self.size, self.value)
-        twin.number, twin.in_ticks = number, self.in_ticks
-        twin.events, twin.range = self.events, self.range
-        return twin
+        clone = Token(self.key, self.run, size or self.size, self.value)
+        clone.number, clone.in_ticks = number, self.in_ticks
+        clone.events, clone.range = self.events, self.range
+        return clone
 
 
 class Alternatives:
     """The value of an opening bracket that separators split. Indices count from that bracket."""
 
-    __slots__ = ("edges", "kind", "marks", "spans")
+    __slots__ = ("delimiters", "kind", "spans", "weight_sums")
 
     def __init__(
-        self, kind: str, marks: list[int], spans: list[tuple[int, int]], edges: list[int]
+        self, kind: str, delimiters: list[int], spans: list[tuple[int, int]], weight_sums: list[int]
     ) -> None:
         self.kind = kind  # the separator
-        self.marks = marks  # the indices of the brackets, and of the separators between them
-        self.spans = spans  # each one's words, less its weight
-        self.edges = edges  # from 0, the weights laid side by side
+        self.delimiters = (
+            delimiters  # the indices of the brackets, and of the separators between them
+        )
+        self.spans = spans  # each one's tokens, less its weight
+        self.weight_sums = weight_sums  # from 0, the weights laid side by side
 
 
 class TokenList:
-    """The words of a file, of a macro's text or of a selection."""
+    """The tokens of a file, of a macro's text or of a selection."""
 
-    __slots__ = ("defines", "item_ends", "source", "starts", "suspects", "tokens")
+    __slots__ = ("calls_and_errors", "defines", "item_ends", "source", "starts", "tokens")
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -86,7 +88,9 @@ class TokenList:
         self.starts = array("I")
         # From a form's index to the one after its item, and likewise for a pair of alternatives.
         self.item_ends: dict[int, int] = {}
-        self.suspects: list[int] | None = None  # where a typo may be, once that has been asked
+        self.calls_and_errors: list[int] | None = (
+            None  # where a typo may be, once that has been asked
+        )
         self.defines = False  # whether it, or a file that it includes, holds a definition
 
     def append(self, token: Token, start: int) -> None:
@@ -112,18 +116,18 @@ class Macro:
 
 
 class Frame:
-    """A run of words, to be gone through `count` times, each a turn later than the last."""
+    """A run of tokens, to be gone through `count` times, each a turn later than the last."""
 
     __slots__ = (
         "caller",
         "count",
         "end",
         "first",
-        "go_on",
-        "is_a_block",
+        "includer",
+        "is_opaque",
         "macro",
         "next",
-        "then",
+        "on_end",
         "token_list",
         "turn",
     )
@@ -144,15 +148,15 @@ class Frame:
         self.caller = caller
         self.turn = turn
         self.macro: Macro | None = None
-        self.go_on: Callable[[], Frame | None] | None = None  # a form, when these words have run
-        self.is_a_block = False  # Its form may yet move or drop what it sends.
-        self.then: Frame | None = None  # in an included file: the rest of the includer
+        self.on_end: Callable[[], Frame | None] | None = None  # a form, when these tokens have run
+        self.is_opaque = False  # Its form may yet move or drop what it sends.
+        self.includer: Frame | None = None  # in an included file: the rest of the includer
 
     def place(self, index: int) -> Place:
         return self.token_list.place(index, self.caller)
 
     def rest(self) -> Frame:
-        """The words that it has yet to run, as they stand now."""
+        """The tokens that it has yet to run, as they stand now."""
         rest = Frame(self.token_list, self.next, self.end)
-        rest.then = self.then
+        rest.includer = self.includer
         return rest

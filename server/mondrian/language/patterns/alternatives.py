@@ -8,45 +8,50 @@ from itertools import accumulate
 
 from mondrian.language.commands import stacks
 from mondrian.language.model.tokens import WEIGHT, Alternatives, Frame, Token, TokenList
-from mondrian.language.patterns.forms import Operand, Steps
-from mondrian.language.patterns.typos import look_for_typos
+from mondrian.language.patterns.operand import Operand, Steps
+from mondrian.language.patterns.typos import search_for_typos
 from mondrian.language.runtime.interpreter import Interpreter
 
 IN_TURN, BY_THE_BAR, BY_CHANCE = "&", "&&", "?"
 _MOST_TOKENS_LIT = 16
 
 
-def opening_token(token_list: TokenList, marks: list[int]) -> Token:
-    """For the opening bracket. `marks` are its index, each separator's and the closing one's."""
-    tokens, opener = token_list.tokens, marks[0]
+def opening_token(token_list: TokenList, delimiters: list[int]) -> Token:
+    """For the opening bracket. `delimiters` are its index, each separator's and the closing one's."""
+    tokens, opener = token_list.tokens, delimiters[0]
     shape = [
-        (mark - opener, tokens[mark + 1].number if tokens[mark + 1].key == WEIGHT else None)
-        for mark in marks[:-1]
+        (
+            delimiter - opener,
+            tokens[delimiter + 1].number if tokens[delimiter + 1].key == WEIGHT else None,
+        )
+        for delimiter in delimiters[:-1]
     ]
-    return _opening_token(tokens[opener].key, tokens[marks[1]].value, marks[-1] - opener, *shape)
+    return _opening_token(
+        tokens[opener].key, tokens[delimiters[1]].value, delimiters[-1] - opener, *shape
+    )
 
 
 @lru_cache(1024)
 def _opening_token(bracket: str, kind: str, closer: int, *shape: tuple[int, int | None]) -> Token:
-    """`shape` has the mark before each alternative, and its weight if one is written."""
-    marks = [*(mark for mark, _ in shape), closer]
-    ends = zip(shape, marks[1:], strict=True)
-    spans = [(mark + 1 + bool(weight), end) for (mark, weight), end in ends]
-    edges = [*accumulate((weight or 1 for _, weight in shape), initial=0)]
-    return Token(bracket, _open, 1, Alternatives(kind, marks, spans, edges))
+    """`shape` has the delimiter before each alternative, and its weight if one is written."""
+    delimiters = [*(delimiter for delimiter, _ in shape), closer]
+    ends = zip(shape, delimiters[1:], strict=True)
+    spans = [(delimiter + 1 + bool(weight), end) for (delimiter, weight), end in ends]
+    weight_sums = [*accumulate((weight or 1 for _, weight in shape), initial=0)]
+    return Token(bracket, _open, 1, Alternatives(kind, delimiters, spans, weight_sums))
 
 
 def _open(interpreter: Interpreter, token: Token) -> Frame | None:
     stacks.HANDLERS[token.key](interpreter, token)
     choice: Alternatives = token.value
     outer, opener = interpreter.frame, interpreter.index
-    closer = opener + choice.marks[-1]
+    closer = opener + choice.delimiters[-1]
     if closer >= outer.end:  # The text above a selection leads into the one that holds it.
-        taken = min(bisect_right(choice.marks, outer.end - opener), len(choice.spans)) - 1
+        taken = min(bisect_right(choice.delimiters, outer.end - opener), len(choice.spans)) - 1
         outer.next = min(opener + choice.spans[taken][0], outer.end)
         return None
-    if outer.token_list.suspects != []:
-        look_for_typos(interpreter, closer)
+    if outer.token_list.calls_and_errors != []:
+        search_for_typos(interpreter, closer)
     outer.next = closer
     taken, turn = choose(interpreter, choice)
     first, end = choice.spans[taken]
@@ -58,21 +63,21 @@ def _open(interpreter: Interpreter, token: Token) -> Frame | None:
 
 def choose(interpreter: Interpreter, choice: Alternatives) -> tuple[int, int]:
     """Which one is taken, and the turn at which it runs."""
-    turn, edges, part = interpreter.frame.turn, choice.edges, interpreter.part
+    turn, weight_sums, part = interpreter.frame.turn, choice.weight_sums, interpreter.part
     if choice.kind == BY_CHANCE:
-        return bisect_right(edges, interpreter.draw(edges[-1])) - 1, turn
+        return bisect_right(weight_sums, interpreter.draw(weight_sums[-1])) - 1, turn
     part.varies = True
     if choice.kind == BY_THE_BAR:
         bars = (part.elapsed + interpreter.clock - part.origin) // interpreter.bar
-        return bisect_right(edges, bars % edges[-1]) - 1, turn
-    rounds, spot = divmod(turn, edges[-1])
-    taken = bisect_right(edges, spot) - 1
-    return taken, rounds * (edges[taken + 1] - edges[taken]) + spot - edges[taken]
+        return bisect_right(weight_sums, bars % weight_sums[-1]) - 1, turn
+    rounds, spot = divmod(turn, weight_sums[-1])
+    taken = bisect_right(weight_sums, spot) - 1
+    return taken, rounds * (weight_sums[taken + 1] - weight_sums[taken]) + spot - weight_sums[taken]
 
 
 def _run_one(interpreter: Interpreter, operand: Operand, turn: int, indices: range) -> Steps:
     start = interpreter.clock
-    yield operand.run(turn, is_a_block=False)
+    yield operand.run(turn, is_opaque=False)
     if interpreter.is_live:
         # One that takes no time has no note to light. It is heard in the notes that follow.
         lit = indices[:_MOST_TOKENS_LIT] if interpreter.clock == start else ()

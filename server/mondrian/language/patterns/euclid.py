@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from mondrian.language.model.tokens import Token
-from mondrian.language.patterns.forms import Operand, Steps
+from mondrian.language.patterns.operand import Operand, Steps
 from mondrian.language.runtime.interpreter import Interpreter
 
 MOST_STEPS = 1_000
@@ -33,4 +33,4 @@ def play(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
         else:
             yield operand.run_silently(turn)
     if interpreter.clock == start:
-        operand.hint_at_no_time("3")
+        operand.hint_at_zero_length("3")

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from mondrian.language.model.time import WHOLE, Time
 from mondrian.language.model.tokens import Token
-from mondrian.language.patterns.chance import nearest_number
-from mondrian.language.patterns.forms import Draft, Operand, Steps, accent
+from mondrian.language.patterns.operand import Capture, Operand, Steps, accent
+from mondrian.language.patterns.random_numbers import clamp_number
 from mondrian.language.runtime.interpreter import Interpreter
 
 _STEP = WHOLE // 128
@@ -17,8 +17,8 @@ _CURE = " 0"
 def glide(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
     command, first, last = token.value
     first, last = (
-        nearest_number(interpreter, command, first),
-        nearest_number(interpreter, command, last),
+        clamp_number(interpreter, command, first),
+        clamp_number(interpreter, command, last),
     )
     if command.key == "v":
         return _swell(interpreter, operand, first or 1, last or 1)
@@ -32,15 +32,15 @@ def _value_at(time: Time, span: Time, first: int, last: int) -> int:
 
 def _swell(interpreter: Interpreter, operand: Operand, first: int, last: int) -> Steps:
     """It adds to each note's velocity, so the accents inside survive."""
-    interpreter.state.velocity, draft = first, Draft(interpreter)
-    yield operand.run(operand.turn, is_a_block=False)
-    span = interpreter.clock - draft.start
-    for event in draft.events() if span > 0 else ():
-        accent(event, _value_at(event.time - draft.start, span, first, last) - first)
-    draft.close()
+    interpreter.state.velocity, capture = first, Capture(interpreter)
+    yield operand.run(operand.turn, is_opaque=False)
+    span = interpreter.clock - capture.start
+    for event in capture.events() if span > 0 else ():
+        accent(event, _value_at(event.time - capture.start, span, first, last) - first)
+    capture.close()
     interpreter.state.velocity = last
     if not span:
-        operand.hint_at_no_time(_CURE)
+        operand.hint_at_zero_length(_CURE)
 
 
 def _sweep(
@@ -48,7 +48,7 @@ def _sweep(
 ) -> Steps:
     """Its events count as written before the item's, in the state before it."""
     before, start, front = interpreter.state.copy(), interpreter.clock, len(interpreter.events)
-    yield operand.run(operand.turn, is_a_block=False)
+    yield operand.run(operand.turn, is_opaque=False)
     after, end, back = interpreter.state, interpreter.clock, len(interpreter.events)
     values = list(_values(end - start, first, last))
     interpreter.count_in(events=len(values))
@@ -61,7 +61,7 @@ def _sweep(
     del interpreter.events[back:]
     interpreter.events[front:front] = own
     if end == start:
-        operand.hint_at_no_time(_CURE)
+        operand.hint_at_zero_length(_CURE)
 
 
 def _values(span: Time, first: int, last: int) -> Iterator[tuple[Time, int]]:

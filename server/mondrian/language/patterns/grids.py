@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from mondrian.language.commands.pitch import stepped
 from mondrian.language.model.source import Place
 from mondrian.language.model.tokens import Token
-from mondrian.language.patterns.forms import Draft, Operand, Steps, accent
+from mondrian.language.patterns.operand import Capture, Operand, Steps, accent
 from mondrian.language.patterns.reshaping import stretch
 from mondrian.language.runtime.interpreter import Interpreter
 from mondrian.language.syntax.lexer import SPACE
@@ -52,7 +52,7 @@ def play(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
         interpreter.place(),
     )
     for symbol, offset, ties in grid.steps():
-        draft, sent = Draft(interpreter) if ties else None, len(interpreter.events)
+        capture, sent = Capture(interpreter) if ties else None, len(interpreter.events)
         if symbol in "._":
             interpreter.state = before
             yield operand.run_silently(turn)
@@ -68,9 +68,9 @@ def play(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
             interpreter.count_in(commands=len(interpreter.events) - sent)
             for event in interpreter.events[sent:]:
                 accent(event, ACCENTS[symbol])
-        if draft:
-            stretch(interpreter, draft, (interpreter.clock - draft.start) * (1 + ties))
-            draft.close()
+        if capture:
+            stretch(interpreter, capture, (interpreter.clock - capture.start) * (1 + ties))
+            capture.close()
     interpreter.state = before
     if interpreter.clock == start:
-        operand.hint_at_no_time("4")
+        operand.hint_at_zero_length("4")

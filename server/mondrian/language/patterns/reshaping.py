@@ -6,27 +6,27 @@ from functools import lru_cache
 
 from mondrian.language.model.time import Time, divide
 from mondrian.language.model.tokens import Token
-from mondrian.language.patterns.forms import Draft, Operand, Steps
+from mondrian.language.patterns.operand import Capture, Operand, Steps
 from mondrian.language.runtime.interpreter import Interpreter
 
 _FINEST = 2**128  # Fits inside fits could make fractions that take for ever to add.
 
 
 def fit(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
-    length, draft = interpreter.length_of(token), Draft(interpreter)
+    length, capture = interpreter.length_of(token), Capture(interpreter)
     yield operand.run(operand.turn)
-    if interpreter.clock <= draft.start:
-        operand.hint_at_no_time("[2 2 2]")
-    stretch(interpreter, draft, length)
-    draft.close()
+    if interpreter.clock <= capture.start:
+        operand.hint_at_zero_length("[2 2 2]")
+    stretch(interpreter, capture, length)
+    capture.close()
 
 
-def stretch(interpreter: Interpreter, draft: Draft, length: Time) -> None:
+def stretch(interpreter: Interpreter, capture: Capture, length: Time) -> None:
     """What has run since the draft was opened now lasts that long."""
-    start, span = draft.start, interpreter.clock - draft.start
+    start, span = capture.start, interpreter.clock - capture.start
 
     if span > 0:
-        for event in draft.events():
+        for event in capture.events():
             event.time = start + _scaled(event.time - start, length, span)
             event.length = event.length and _scaled(event.length, length, span)
         interpreter.clock = start + length
@@ -39,19 +39,19 @@ def _scaled(time: Time, length: Time, span: Time) -> Time:
 
 
 def reverse(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
-    draft = Draft(interpreter)
+    capture = Capture(interpreter)
     yield operand.run(operand.turn)
-    for note in draft.events() if interpreter.clock > draft.start else ():
+    for note in capture.events() if interpreter.clock > capture.start else ():
         if note.length is not None:
-            note.time = draft.start + max(interpreter.clock - note.time - note.length, 0)
-    draft.close()
+            note.time = capture.start + max(interpreter.clock - note.time - note.length, 0)
+    capture.close()
 
 
 def rotate(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
-    length, draft = interpreter.length_of(token), Draft(interpreter)
+    length, capture = interpreter.length_of(token), Capture(interpreter)
     yield operand.run(operand.turn)
-    span = interpreter.clock - draft.start
-    for note in draft.events() if span > 0 else ():
+    span = interpreter.clock - capture.start
+    for note in capture.events() if span > 0 else ():
         if note.length is not None:
-            note.time = draft.start + (note.time - draft.start - length) % span
-    draft.close()
+            note.time = capture.start + (note.time - capture.start - length) % span
+    capture.close()

@@ -7,21 +7,21 @@ from collections.abc import Generator
 
 from mondrian.language.commands.macros import skip_call
 from mondrian.language.model.source import Place
-from mondrian.language.model.tokens import BROKEN, CALL, FAULT, INCLUDE, Macro, TokenList
+from mondrian.language.model.tokens import CALL, INCLUDE, INVALID, INVALID_FORM, Macro, TokenList
 from mondrian.language.runtime.interpreter import Interpreter
-from mondrian.language.runtime.recursion import unwind
+from mondrian.language.runtime.recursion import trampoline
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_WORTH_A_LOOK = frozenset((CALL, INCLUDE, FAULT, BROKEN))
+_SEARCHED = frozenset((CALL, INCLUDE, INVALID, INVALID_FORM))
 
 
-def look_for_typos(interpreter: Interpreter, end: int, *, tells: bool = True) -> None:
-    """From the word in hand to `end`. The part also learns of every macro that it may call."""
+def search_for_typos(interpreter: Interpreter, end: int, *, reports: bool = True) -> None:
+    """From the token in hand to `end`. The part also learns of every macro that it may call."""
     token_list = interpreter.frame.token_list
-    if not _suspects(token_list, interpreter.index, end):
+    if not _calls_and_errors(token_list, interpreter.index, end):
         return
     key = (
         token_list,
@@ -32,37 +32,40 @@ def look_for_typos(interpreter: Interpreter, end: int, *, tells: bool = True) ->
     )
     if key not in interpreter.looked_through:
         interpreter.looked_through.add(key)
-        search = _Search(interpreter, tells)
-        unwind(search.through(token_list, interpreter.index, end, interpreter.frame.caller))
+        search = _Search(interpreter, reports)
+        trampoline(search.through(token_list, interpreter.index, end, interpreter.frame.caller))
 
 
-def _suspects(token_list: TokenList, first: int, end: int) -> range:
-    """Which of the phrase's suspects lie among those words."""
-    if token_list.suspects is None:
-        token_list.suspects = [
-            i for i, token in enumerate(token_list.tokens) if token.key in _WORTH_A_LOOK
+def _calls_and_errors(token_list: TokenList, first: int, end: int) -> range:
+    """Which of the token list's suspects lie among those tokens."""
+    if token_list.calls_and_errors is None:
+        token_list.calls_and_errors = [
+            i for i, token in enumerate(token_list.tokens) if token.key in _SEARCHED
         ]
-    return range(bisect_left(token_list.suspects, first), bisect_left(token_list.suspects, end))
+    return range(
+        bisect_left(token_list.calls_and_errors, first),
+        bisect_left(token_list.calls_and_errors, end),
+    )
 
 
 class _Search:
-    def __init__(self, interpreter: Interpreter, tells: bool) -> None:
+    def __init__(self, interpreter: Interpreter, reports: bool) -> None:
         self._interpreter = interpreter
-        self._tells = tells
+        self._reports = reports
         self._running = set(interpreter.running)
         self._seen: set[Macro | TokenList] = set()
 
     def through(
         self, token_list: TokenList, first: int, end: int, caller: Place | None
     ) -> Generator[Any, Any, None]:
-        indices = _suspects(token_list, first, end)
+        indices = _calls_and_errors(token_list, first, end)
         self._interpreter.count_in(commands=len(indices))
-        for index in map((token_list.suspects or []).__getitem__, indices):
+        for index in map((token_list.calls_and_errors or []).__getitem__, indices):
             token = token_list.tokens[index]
             if token.key == CALL:
                 yield from self._call(token_list, index, caller)
             elif token.key != INCLUDE:
-                self._interpreter.part.has_error |= self._tells
+                self._interpreter.part.has_error |= self._reports
             elif token.value not in self._seen:
                 self._seen.add(token.value)
                 yield self.through(token.value, 0, len(token.value.tokens), caller)
@@ -70,11 +73,11 @@ class _Search:
     def _call(
         self, token_list: TokenList, index: int, caller: Place | None
     ) -> Generator[Any, Any, None]:
-        interpreter, (name, hidden_command) = self._interpreter, token_list.tokens[index].value
+        interpreter, (name, shadowed_command) = self._interpreter, token_list.tokens[index].value
         interpreter.part.calls.add(name)
         macro = interpreter.macros.by_name.get(name)
-        if macro in self._running or not (macro or hidden_command):
-            if self._tells:
+        if macro in self._running or not (macro or shadowed_command):
+            if self._reports:
                 skip_call(interpreter, token_list, index, caller)
         elif macro and macro not in self._seen:
             self._seen.add(macro)

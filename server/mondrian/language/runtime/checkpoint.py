@@ -21,7 +21,7 @@ class Checkpoint(NamedTuple):
     macros: MacroTable
     resolution: int
     bar: int  # of the last meter
-    handed_draws: dict[str | None, tuple[Time, int] | None]  # by part
+    chord_draws: dict[str | None, tuple[Time, int] | None]  # by part
     saved: tuple[tuple[State, Place], ...]  # by the parentheses that are open
     stacks: tuple[tuple[Time, Time, Place], ...]  # those that are open: start, latest end
     settings: tuple[Event, ...]  # all that it has sent, less the notes
@@ -40,7 +40,7 @@ class Checkpoint(NamedTuple):
             interpreter.macros.copy(),
             interpreter.resolution,
             interpreter.bar,
-            {name: part.handed_draw for name, part in interpreter.parts.items()},
+            {name: part.chord_draw for name, part in interpreter.parts.items()},
             tuple(zip(saved, (place for _, place in interpreter.saved), strict=True)),
             tuple((stack.start, stack.latest, stack.place) for stack in interpreter.stacks),
             tuple(interpreter.events),
@@ -60,12 +60,12 @@ class Checkpoint(NamedTuple):
     def with_state(self, state: State) -> "Checkpoint":
         return self._replace(parts=self.parts | {self.part: (state, self.clock)})
 
-    def as_a_beginning(self) -> "Checkpoint":
+    def rebased(self) -> "Checkpoint":
         """With every clock at 0, and nothing sent, defined or called as yet."""
         return self._replace(
             parts={name: (state, 0) for name, (state, _) in self.parts.items()},
             stacks=tuple((0, 0, place) for _, _, place in self.stacks),
-            handed_draws={},
+            chord_draws={},
             settings=(),
             defined=frozenset(),
             called=frozenset(),
@@ -77,7 +77,7 @@ class Checkpoint(NamedTuple):
         for name, (state, clock) in self.parts.items():
             origin = self.parts[None][1] if name else 0
             interpreter.parts[name] = Part(name, _copies([state])[0], clock, origin)
-            interpreter.parts[name].handed_draw = self.handed_draws.get(name)
+            interpreter.parts[name].chord_draw = self.chord_draws.get(name)
         part = interpreter.part = interpreter.parts[self.part]
         interpreter.clock, interpreter.resolution = part.clock, self.resolution
         self.take_up(interpreter, 0)

@@ -1,4 +1,4 @@
-"""Runs phrases: holds the state and the clock, and collects the events."""
+"""Runs token lists: holds the state and the clock, and collects the events."""
 
 from __future__ import annotations
 
@@ -35,11 +35,11 @@ class Stack:
 
 # The open brackets that lie outside the alternative or the item that is being run: the stacks that
 # it may not close, those whose `|` it may not use, and the parentheses.
-Fence = tuple[int, int, int]
-NO_FENCE: Fence = (0, 0, 0)
+Depths = tuple[int, int, int]
+TOP_LEVEL: Depths = (0, 0, 0)
 
 
-def _go_on(interpreter: Interpreter) -> None:
+def _on_end(interpreter: Interpreter) -> None:
     pass
 
 
@@ -57,10 +57,8 @@ class Interpreter:
         "clock",
         "commands_run",
         "defined",
-        "drafts",
         "events",
         "events_taken",
-        "fence",
         "first_bar",
         "frame",
         "has_stopped",
@@ -73,6 +71,7 @@ class Interpreter:
         "max_track",
         "may_go_round",
         "on_poll",
+        "outer_depths",
         "pairs_elsewhere",
         "part",
         "parts",
@@ -92,8 +91,9 @@ class Interpreter:
         "stays_in_part",
         "suggestions",
         "texts_begun",
+        "ungrooved",
     )  # fmt: skip
-    frame: Frame  # the words being run
+    frame: Frame  # the tokens being run
     index: int  # the one among them
 
     def __init__(
@@ -122,13 +122,13 @@ class Interpreter:
         self.resolution_is_fixed = False
         self.saved: list[tuple[State, Place]] = []
         self.stacks: list[Stack] = []
-        self.fence = NO_FENCE
+        self.outer_depths = TOP_LEVEL
         self.part = Part(None, self.state)
         self.parts: dict[str | None, Part] = {None: self.part}
         self.events: list[Event] = EventList()
         self.holds_and_releases: list[Event] = []
         # While a form may yet move them: events, with the gap, offset and swing to come.
-        self.drafts: list[tuple[Event, Time, Time, Swing | None]] | None = None
+        self.ungrooved: list[tuple[Event, Time, Time, Swing | None]] | None = None
         self.last_rest: tuple[Frame, int] | None = None
         self.running: set[Macro] = set()
         self.defined: set[str] = set()
@@ -141,23 +141,23 @@ class Interpreter:
         # For a selection: macros changed since it was sent, and brackets that pair outside it.
         self.redefined: Container[str] = ()
         self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
-        self.on_poll: Callable[[Interpreter], object] = _go_on
+        self.on_poll: Callable[[Interpreter], object] = _on_end
         self._next_poll = _POLL_INTERVAL
-        # How many more words forms may run by themselves, until the next breath.
+        # How many more tokens forms may run by themselves, until the next breath.
         self.shortcuts = self._shortcuts_given = _POLL_INTERVAL
         self.commands_run = self.events_taken = 0
-        self._foreseen = 0, 0  # commands and events, at most, by the end of the words in hand
+        self._foreseen = 0, 0  # commands and events, at most, by the end of the tokens in hand
         self._unforeseen_commands = self._unforeseen_events = 0
 
     def run(self, token_list: TokenList, end: int | None = None, first: int = 0) -> None:
-        """Runs the phrase, or its words up to `end`. Raises Refused past a limit."""
+        """Runs the token list, or its tokens up to `end`. Raises Refused past a limit."""
         end = len(token_list.tokens) if end is None else end
         self.texts_begun += 1
-        self.size_up(token_list, first, end)
-        self.go_through(token_list, first, end)
+        self.check_size(token_list, first, end)
+        self.execute(token_list, first, end)
 
-    def size_up(self, token_list: TokenList, first: int, end: int) -> None:
-        """Raises Refused if those words would go past a limit."""
+    def check_size(self, token_list: TokenList, first: int, end: int) -> None:
+        """Raises Refused if those tokens would go past a limit."""
         events = self.events_taken + len(self.events)
         sizer = Sizer(self.macros, self.redefined, self.commands_run, events)
         self._foreseen, self._unforeseen_events = sizer.check(token_list, first, end), 0
@@ -171,8 +171,8 @@ class Interpreter:
         if self._foreseen[1] + self._unforeseen_events > MAX_EVENTS:
             raise refusal(TOO_MANY_EVENTS, place or self.place())
 
-    def go_through(self, token_list: TokenList, first: int, end: int) -> None:
-        """Runs words that have been sized up."""
+    def execute(self, token_list: TokenList, first: int, end: int) -> None:
+        """Runs tokens that have been sized up."""
         frame = Frame(token_list, first, end, turn=self.pass_number)
         pending = self._pending = [frame]
         # It counts commands down from a number small enough for CPython not to allocate it.
@@ -208,7 +208,7 @@ class Interpreter:
                 pending.pop()
                 if frame.macro:
                     running.remove(frame.macro)
-                elif frame.go_on and (inner := frame.go_on()):
+                elif frame.on_end and (inner := frame.on_end()):
                     pending.append(inner)
                 if not pending:
                     break
@@ -243,7 +243,11 @@ class Interpreter:
 
     def take_events(self) -> list[Event]:
         """Those so far, if nothing can change them or their ticks any more. It keeps no copy."""
-        if self.fence is not NO_FENCE or self.holds_and_releases or not self.resolution_is_fixed:
+        if (
+            self.outer_depths is not TOP_LEVEL
+            or self.holds_and_releases
+            or not self.resolution_is_fixed
+        ):
             return []
         taken = self.events[:]
         self.events.clear()
@@ -251,7 +255,7 @@ class Interpreter:
         return taken
 
     def stop_here(self) -> None:
-        """Outside all macros and items: no further word of those in hand is run."""
+        """Outside all macros and items: no further token of those in hand is run."""
         self.has_stopped = True
         for frame in self._pending:
             frame.next = frame.end
@@ -287,10 +291,10 @@ class Interpreter:
     def add_groove(self, event: Event) -> None:
         """The gap, offset and swing as they stand, once no form can move the event any more."""
         state = self.state
-        if self.drafts is None:
+        if self.ungrooved is None:
             apply_groove(event, state.gap, state.offset, state.swing, self.part.origin)
         else:
-            self.drafts.append((event, state.gap, state.offset, state.swing))
+            self.ungrooved.append((event, state.gap, state.offset, state.swing))
 
     def draw(self, count: int) -> int:
         self.part.varies |= not self.state.stream.is_frozen
@@ -305,28 +309,28 @@ class Interpreter:
             return length_of_ticks(token.number * longer, self.resolution * shorter)
         return token.length * stretch[0] // stretch[1] if stretch else token.length
 
-    def allows(self, token: Token) -> bool:
+    def check_range(self, token: Token) -> bool:
         """Whether the command's number is in range; an error if not."""
         subject, low, high = token.range
         high = self.max_track if token.key == "t" else high
         if token.number is not None and low <= token.number <= high:
             return True
         self.part.has_error = True
-        if not self.has_told(ERROR):
+        if not self.has_reported(ERROR):
             self.error(f"{subject} {token.number} is outside {low}..{high}")
         return False
 
-    def nearest(self, token: Token, value: int) -> int:
+    def clamp(self, token: Token, value: int) -> int:
         """The nearest value in the command's range; a warning if that is another."""
         subject, low, high = token.range
         if low <= value <= high:
             return value
         allowed = low if value < low else high
-        if not self.has_told(WARNING):
+        if not self.has_reported(WARNING):
             self.warn(f"{subject} {value} is outside {low}..{high}; {allowed} is used")
         return allowed
 
-    def has_told(self, severity: str) -> bool:
+    def has_reported(self, severity: str) -> bool:
         """Whether such a problem here would add nothing, so that its message need not be made."""
         token_list = self.frame.token_list
         return self.problems.has(severity, token_list.source, token_list.starts[self.index])

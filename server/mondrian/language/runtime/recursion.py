@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     Result = TypeVar("Result")
 
 
-def unwind(outermost: Generator[Any, Any, Result]) -> Result:
+def trampoline(outermost: Generator[Any, Any, Result]) -> Result:
     """Runs a generator that calls others by yielding them, and is sent what they return."""
     calls, result = [outermost], None
     while calls:

@@ -22,7 +22,7 @@ from mondrian.language.model.tokens import (
     Macro,
     TokenList,
 )
-from mondrian.language.runtime.recursion import unwind
+from mondrian.language.runtime.recursion import trampoline
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _STRUCTURE = TAKE_AN_ITEM | {CALL, INCLUDE, DEFINITION, "(", ")"}
 _FAR_TOO_MANY = 10 * MAX_COMMANDS  # Sizes stop here, to keep the numbers small.
-_STRETCH, _MOST_AT_A_GLANCE = 10_000, 1_000_000  # words
+_STRETCH, _MOST_AT_A_GLANCE = 10_000, 1_000_000  # tokens
 _events_of = attrgetter("events")
 
 
@@ -42,7 +42,7 @@ class Sizer:
         self._redefined = redefined
         self._commands = commands
         self._events = events
-        self._sizes: dict[object, tuple[int, int]] = {}  # of macros, files, and items' words
+        self._sizes: dict[object, tuple[int, int]] = {}  # of macros, files, and items' tokens
         self._counted: list[tuple[TokenList, int, int]] = []
 
     def check(self, token_list: TokenList, first: int, end: int) -> tuple[int, int]:
@@ -57,16 +57,16 @@ class Sizer:
         return self.count(token_list, first, end)
 
     def count(self, token_list: TokenList, first: int, end: int) -> tuple[int, int]:
-        """The same, exactly, so that it can go on with more words."""
+        """The same, exactly, so that it can go on with more tokens."""
         for start in range(first, end, _STRETCH):
             if not self._count_plain(token_list, start, min(start + _STRETCH, end)):
                 self._follow_parentheses()
-                unwind(self._walk(token_list, start, end))
+                trampoline(self._walk(token_list, start, end))
                 break
         return self._commands, self._events
 
     def _count_plain(self, token_list: TokenList, first: int, end: int) -> bool:
-        """Counts those words, if each runs just once and they are within the limits."""
+        """Counts those tokens, if each runs just once and they are within the limits."""
         tokens = token_list.tokens[first:end]
         kinds = set(tokens)
         keys = {token.key for token in kinds}
@@ -82,7 +82,7 @@ class Sizer:
         return True
 
     def _follow_parentheses(self) -> None:
-        """Of the words that were only counted. They matter once there is a macro to size up."""
+        """Of the tokens that were only counted. They matter once there is a macro to size up."""
         for token_list, first, end in self._counted:
             for token in token_list.tokens[first:end]:
                 if token.key == "(":
@@ -135,7 +135,7 @@ class Sizer:
     def _measure(
         self, token_list: TokenList, index: int, end: int
     ) -> Generator[Any, Any, tuple[int, int]]:
-        """The commands and events of words among which no definition occurs."""
+        """The commands and events of tokens among which no definition occurs."""
         commands = events = 0
         while index < end:
             token = token_list.tokens[index]
@@ -149,7 +149,7 @@ class Sizer:
                 size = (yield self._measure(token_list, first, index)) if count else (0, 0)
             elif token.key in "([" and token.value:  # The largest alternative counts.
                 size, opener = (0, 0), index - 1
-                index = opener + token.value.marks[-1]
+                index = opener + token.value.delimiters[-1]
                 for first, last in token.value.spans:
                     one = yield self._measure(token_list, opener + first, opener + last)
                     size = max(size[0], one[0]), max(size[1], one[1])

@@ -1,4 +1,4 @@
-"""Makes a word of one item's spelling."""
+"""Makes a token of one item's spelling."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from mondrian.language.commands.table import COMMANDS, NOTHING, SEND_A_MESSAGE, 
 from mondrian.language.model.limits import MAX_DIGITS
 from mondrian.language.model.problems import quote
 from mondrian.language.model.time import written_length
-from mondrian.language.model.tokens import CALL, FAULT, NOTE, REPEAT, Token
+from mondrian.language.model.tokens import CALL, INVALID, NOTE, REPEAT, Token
 from mondrian.language.runtime.interpreter import Interpreter
 from mondrian.language.syntax.lexer import normal
 
@@ -28,7 +28,7 @@ _STRAYS = {
 
 
 class BadItem(Exception):
-    stand_in: Token | None = None  # what runs in its place, if it is not just skipped
+    fallback: Token | None = None  # what runs in its place, if it is not just skipped
 
 
 def number_of(digits: str) -> int:
@@ -71,8 +71,8 @@ def make_token(digits: str, in_ticks: bool, rest: str, is_call: bool = False) ->
     elif rest == "*" and digits:
         token = Token(REPEAT, repeats.repeat, size)
     elif rest[0] == "_" or (rest[0].isalnum() and not rest[0].isdecimal()):
-        hidden_command = make_token(digits, in_ticks, rest) if rest in COMMANDS else None
-        token = Token(CALL, macros.call, size, (normal(rest), hidden_command))
+        shadowed_command = make_token(digits, in_ticks, rest) if rest in COMMANDS else None
+        token = Token(CALL, macros.call, size, (normal(rest), shadowed_command))
     else:
         raise BadItem(
             _STRAYS.get(rest) or f"{quote(rest)} means nothing here; '#' starts a comment"
@@ -85,10 +85,10 @@ def make_token(digits: str, in_ticks: bool, rest: str, is_call: bool = False) ->
 
 
 @lru_cache(256)
-def fault(size: int) -> Token:
+def invalid_token(size: int) -> Token:
     """Stands where an item was skipped, so that a loop knows that it holds an error."""
-    return Token(FAULT, _note_fault, size)
+    return Token(INVALID, _flag_error, size)
 
 
-def _note_fault(interpreter: Interpreter, token: Token) -> None:
+def _flag_error(interpreter: Interpreter, token: Token) -> None:
     interpreter.part.has_error = True

@@ -75,5 +75,5 @@ def include(interpreter: Interpreter, token: Token) -> Frame:
     outer = interpreter.frame
     frame = Frame(token.value, 0, len(token.value.tokens), 1, outer.caller, outer.turn)
     if interpreter.may_go_round:
-        frame.then = outer.rest()
+        frame.includer = outer.rest()
     return frame

@@ -32,7 +32,7 @@ def skip_spaces(text: str, start: int, end: int) -> int:
     return spaces.end() if spaces else start
 
 
-def less_spaces(item: str) -> str:
+def strip_item(item: str) -> str:
     """Those at its end, unless it is left open and so takes the rest of its line."""
     if item[0] in _OPENERS:
         return re.match(f"{_OPAQUE}|{_SCALE}", item)[0]  # type: ignore[index]
@@ -105,11 +105,11 @@ class Definition:
         self.name = normal(name)
 
 
-def find_definitions(text: str, start: int, end: int, spelling: Lexer) -> Iterator[Definition]:
+def find_definitions(text: str, start: int, end: int, lexer: Lexer) -> Iterator[Definition]:
     if text.find("!", start, end) < 0:
         return
     outside = re.compile(f"!|{_OPAQUE}|{_SCALE}")
-    inside = re.compile(rf"!([^\S\n]*)({spelling.name_pattern})?|{_OPAQUE}")
+    inside = re.compile(rf"!([^\S\n]*)({lexer.name_pattern})?|{_OPAQUE}")
     opened = None
     while match := (outside if opened is None else inside).search(text, start, end):
         start = match.end()
@@ -125,15 +125,15 @@ def find_definitions(text: str, start: int, end: int, spelling: Lexer) -> Iterat
         yield Definition(opened, None, end, "")
 
 
-def find_at_signs(text: str, start: int, end: int, spelling: Lexer) -> Iterator[tuple[int, int]]:
+def find_at_signs(text: str, start: int, end: int, lexer: Lexer) -> Iterator[tuple[int, int]]:
     """Where each `@name` starts and ends, in a stretch that holds no definition."""
     if text.find("@", start, end) < 0:
         return
-    signs = re.compile(f"@{spelling.name_pattern}|{_OPAQUE}|{_SCALE}")
+    signs = re.compile(f"@{lexer.name_pattern}|{_OPAQUE}|{_SCALE}")
     for match in signs.finditer(text, start, end):
         if match[0][0] == "@":
             # It may stand inside a macro's name.
             before = re.split(f"[{SPACE}]", text[max(start, match.start() - 200) : match.end()])[-1]
-            if spelling.items(before, 0, len(before), len(before))[-1] == match[0]:
+            if lexer.items(before, 0, len(before), len(before))[-1] == match[0]:
                 yield match.span()
         start = match.end()

@@ -1,4 +1,4 @@
-"""Finds, in a phrase that is read, where each item ends and which brackets hold alternatives."""
+"""Finds, in a token list that is read, where each item ends and which brackets hold alternatives."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from mondrian.language.model.problems import quote, refusal
 from mondrian.language.model.tokens import (
     CALL,
     DEFINITION,
-    FAULT,
     INCLUDE,
-    MARKS,
+    INVALID,
     NOTE,
+    OPERATORS,
     PART,
     REPEAT,
     SEPARATOR,
@@ -25,7 +25,7 @@ from mondrian.language.model.tokens import (
     TokenList,
 )
 
-_PIECE = 2_000  # words, at least
+_PIECE = 2_000  # tokens, at least
 
 _NO_ITEM = "{} needs a note, a command, a call, or a (…) or […] that closes, after it"
 _DEFINES = "{} cannot repeat a definition; define the macro before the repeat"
@@ -37,25 +37,25 @@ _IN_ALTERNATIVE = "an alternative cannot hold a definition or an '@'; put it bef
 
 
 def find_operands(token_list: TokenList) -> dict[int, str]:
-    """Fills in the phrase's `item_ends`, and says what is wrong with words that are to be skipped.
+    """Fills in the token list's `item_ends`, and says what is wrong with tokens that are to be skipped.
 
     A long one goes a piece at a time, or the tables of its brackets would fill the memory.
     """
     if len(token_list.tokens) <= _PIECE:
-        return _OperandFinder(token_list).faults
-    faults: dict[int, str] = {}
+        return _OperandFinder(token_list).errors
+    errors: dict[int, str] = {}
     for first, end in pairwise(_cuts(token_list.tokens)):
         piece = TokenList(token_list.source)
         piece.tokens, piece.starts = token_list.tokens[first:end], token_list.starts[first:end]
         piece.defines = token_list.defines
-        faults |= {
-            first + index: message for index, message in _OperandFinder(piece).faults.items()
+        errors |= {
+            first + index: message for index, message in _OperandFinder(piece).errors.items()
         }
         token_list.item_ends |= {
-            first + index: first + its for index, its in piece.item_ends.items()
+            first + index: first + after for index, after in piece.item_ends.items()
         }
         token_list.tokens[first:end] = piece.tokens
-    return faults
+    return errors
 
 
 def _cuts(tokens: list[Token]) -> list[int]:
@@ -78,33 +78,35 @@ def _cuts(tokens: list[Token]) -> list[int]:
 
 class _OperandFinder:
     def __init__(self, token_list: TokenList) -> None:
-        self.faults: dict[int, str] = {}
+        self.errors: dict[int, str] = {}
         if not (
-            marks := [index for index, token in enumerate(token_list.tokens) if token.key in MARKS]
+            operators := [
+                index for index, token in enumerate(token_list.tokens) if token.key in OPERATORS
+            ]
         ):
             return
         self._token_list = token_list
         self._closers = partners(token_list)
         self._separators: dict[int, list[int]] = {}  # by the opening bracket
         tokens = token_list.tokens
-        self._find_pairs([index for index in marks if tokens[index].key == SEPARATOR])
-        self._find_items([index for index in marks if tokens[index].key in TAKE_AN_ITEM])
+        self._find_pairs([index for index in operators if tokens[index].key == SEPARATOR])
+        self._find_items([index for index in operators if tokens[index].key in TAKE_AN_ITEM])
         if self._closers:  # Only brackets can cross.
             self._check_nesting()
-        if weights := [index for index in marks if tokens[index].key == WEIGHT]:
-            starts = {i + 1 for opener, its in self._separators.items() for i in (opener, *its)}
+        if weights := [index for index in operators if tokens[index].key == WEIGHT]:
+            starts = {i + 1 for opener, own in self._separators.items() for i in (opener, *own)}
             for index in (index for index in weights if index not in starts):
-                self._fault(index, _STRAY_WEIGHT)
+                self._reject(index, _STRAY_WEIGHT)
         if self._separators:
             self._open_alternatives()
 
-    def _fault(self, index: int, message: str, *others: str) -> None:
+    def _reject(self, index: int, message: str, *others: str) -> None:
         spelled = (
             "*"
             if self._token_list.tokens[index].key == REPEAT
             else self._token_list.place(index).text
         )
-        self.faults[index] = message.format(quote(spelled), *others, spelled)
+        self.errors[index] = message.format(quote(spelled), *others, spelled)
 
     def _find_pairs(self, separators: list[int]) -> None:
         tokens, closers = self._token_list.tokens, self._closers
@@ -116,11 +118,11 @@ class _OperandFinder:
             if tokens[index].key != SEPARATOR:
                 around.append(index)
             elif not around:
-                self._fault(index, _NO_PAIR)
+                self._reject(index, _NO_PAIR)
             else:
                 own = self._separators.setdefault(around[-1], [])
                 if own and tokens[own[0]].value != tokens[index].value:
-                    self._fault(index, _OTHER_KIND, quote(tokens[own[0]].value))
+                    self._reject(index, _OTHER_KIND, quote(tokens[own[0]].value))
                 else:
                     own.append(index)
         self._token_list.item_ends |= {opener: closers[opener] + 1 for opener in self._separators}
@@ -134,7 +136,7 @@ class _OperandFinder:
         for index in reversed(forms):
             key = tokens[index + 1].key if index + 1 < len(tokens) else ""
             in_a_row = in_a_row if key in TAKE_AN_ITEM else 0
-            if key in COMMANDS or key in (NOTE, CALL, FAULT):
+            if key in COMMANDS or key in (NOTE, CALL, INVALID):
                 ends[index] = index + 2
             elif key in TAKE_AN_ITEM:
                 ends[index] = ends.get(index + 1, index + 2)
@@ -142,9 +144,11 @@ class _OperandFinder:
                 if in_a_row >= MAX_NESTING:
                     raise refusal(too_deep("repeats"), token_list.place(index))
             elif key not in CLOSERS or index + 1 not in closers:
-                self._fault(index, _NO_ITEM)
+                self._reject(index, _NO_ITEM)
             elif definitions and definitions[closers[index + 1]] > definitions[index]:
-                self._fault(index, _DEFINES if tokens[index].key == REPEAT else _HOLDS_A_DEFINITION)
+                self._reject(
+                    index, _DEFINES if tokens[index].key == REPEAT else _HOLDS_A_DEFINITION
+                )
             else:
                 ends[index] = closers[index + 1] + 1
 
@@ -158,9 +162,9 @@ class _OperandFinder:
             if around and ends[index] > around[-1]:
                 del ends[index]
                 if index not in self._separators:
-                    self._fault(index, _NO_ITEM)
+                    self._reject(index, _NO_ITEM)
                 for separator in self._separators.pop(index, ()):
-                    self._fault(separator, _NO_PAIR)
+                    self._reject(separator, _NO_PAIR)
             elif index in self._separators:
                 around += ends[index] - 1, *reversed(self._separators[index])
             else:
@@ -170,7 +174,7 @@ class _OperandFinder:
         from mondrian.language.patterns.alternatives import opening_token
 
         tokens, searched_to = self._token_list.tokens, 0
-        may_be_at_fault = self._token_list.defines or any(
+        may_be_at_reject = self._token_list.defines or any(
             token.key == PART for token in set(tokens)
         )
         for opener in sorted(self._separators):
@@ -178,10 +182,10 @@ class _OperandFinder:
             tokens[opener] = opening_token(
                 self._token_list, [opener, *self._separators.pop(opener), closer]
             )
-            if may_be_at_fault:
+            if may_be_at_reject:
                 for index in range(max(opener, searched_to), closer):
                     if tokens[index].key == PART or _defines(tokens[index]):
-                        self.faults[index] = _IN_ALTERNATIVE
+                        self.errors[index] = _IN_ALTERNATIVE
                 searched_to = max(closer, searched_to)
 
 

@@ -1,4 +1,4 @@
-"""Splits texts into words, following their includes."""
+"""Splits texts into tokens, following their includes."""
 
 from __future__ import annotations
 
@@ -29,15 +29,15 @@ from mondrian.language.model.tokens import (
     Token,
     TokenList,
 )
-from mondrian.language.runtime.recursion import unwind
+from mondrian.language.runtime.recursion import trampoline
 from mondrian.language.syntax import command_tokens, includes
 from mondrian.language.syntax.includes import BadInclude, Includes
 from mondrian.language.syntax.lexer import (
     QUOTES,
     Definition,
     find_definitions,
-    less_spaces,
     skip_spaces,
+    strip_item,
 )
 from mondrian.language.syntax.token_cache import ParsedFile, TokenCache
 
@@ -46,27 +46,27 @@ if TYPE_CHECKING:
     from typing import Any
 
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 2**8, 2**13  # characters; no other thread runs within a block
-_libraries: dict[
+_library_cache: dict[
     object, TokenList
 ] = {}  # Reading gm.mon anew would double the time to a first note.
 
 
 class _Block:
-    """Some items in a row, up to the offset `end`. An item that is no word has None for one."""
+    """Some items in a row, up to the offset `end`. An item that is no token has None for one."""
 
     def __init__(self, items: list[str], starts: list[int], tokens: list[Any], end: int) -> None:
         self.items, self.starts, self.tokens, self.end = items, starts, tokens, end
 
 
 class Parser:
-    """Reads one text after another. What a word means depends on the macro names met so far."""
+    """Reads one text after another. What a token means depends on the macro names met so far."""
 
     def __init__(
         self, problems: ProblemLog, resolver: Includes | None = None, names: Iterable[str] = ()
     ) -> None:
         self.problems = problems
         self.included: dict[str, Source] = {}  # by real path
-        self.hiding: set[str] = set()
+        self.shadowed: set[str] = set()
         # For a selection: separators and weights whose brackets lie outside it.
         self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
         self.progress: Callable[[float], object] | None = None  # is given the share that is read
@@ -87,14 +87,16 @@ class Parser:
         if end is None:
             self._count(source.size, top)
         self._open = {os.path.realpath(source.path)} if source.path else set()
-        file = ParsedFile(source, self.hiding)
-        token_list = unwind(self._read_file(file, start, len(source.text) if end is None else end))
-        self.hiding = file.hiding
+        file = ParsedFile(source, self.shadowed)
+        token_list = trampoline(
+            self._read_file(file, start, len(source.text) if end is None else end)
+        )
+        self.shadowed = file.shadowed
         return token_list
 
-    def start_over(self, problems: ProblemLog, hiding: Iterable[str]) -> None:
+    def restart(self, problems: ProblemLog, shadowed: Iterable[str]) -> None:
         """To read a piece of a text again: the names stay known, and problems count anew."""
-        self.problems, self.hiding = problems, set(hiding)
+        self.problems, self.shadowed = problems, set(shadowed)
         self.size = self._definitions = 0
         self._finished.clear()
         self.token_cache.tokens.clear()
@@ -107,7 +109,7 @@ class Parser:
     def _read_file(self, file: ParsedFile, start: int, end: int) -> Generator[Any, Any, TokenList]:
         token_list = TokenList(file.source)
         definitions = []
-        for definition in find_definitions(file.source.text, start, end, file.spelling):
+        for definition in find_definitions(file.source.text, start, end, file.lexer):
             definitions.append(definition)
             self._definitions += 1
             if self._definitions > MAX_DEFINITIONS:
@@ -141,7 +143,7 @@ class Parser:
         token_list.append(Token(DEFINITION, macros.define, at.end - at.start, macro), at.start)
         token_list.defines = True
         if at.name in COMMANDS:
-            file.hiding.add(at.name)
+            file.shadowed.add(at.name)
             meaning = COMMANDS[at.name].meaning.format(n="n")
             message = f"macro {quote(at.name)} hides the command of that name ({meaning})"
             self.problems.add(HINT, message, Place(source, at.start, at.end - at.start))
@@ -152,7 +154,7 @@ class Parser:
         """A block at a time. Most items have been met before, and take no step of Python."""
         text, known, size = file.source.text, self.token_cache.tokens.get, _SMALLEST_BLOCK
         while (start := skip_spaces(text, start, end)) < end:
-            block = file.spelling.items(text, start, end, size)
+            block = file.lexer.items(text, start, end, size)
             starts = list(accumulate(map(len, block), initial=start))
             tokens: list[Any] = list(map(known, block))
             start, size = starts.pop(), min(2 * size, _LARGEST_BLOCK)
@@ -169,9 +171,9 @@ class Parser:
     def _fill_in(
         self, file: ParsedFile, token_list: TokenList, block: _Block, end: int, in_macro: bool
     ) -> Generator[Any, Any, None]:
-        """The words that are not remembered. It cuts the block short if the rest is misread."""
+        """The tokens that are not remembered. It cuts the block short if the rest is misread."""
         token_cache, tokens, starts, reached = self.token_cache, block.tokens, block.starts, 0
-        lookalikes = len(token_cache.lookalikes)
+        ambiguous_names = len(token_cache.ambiguous_names)
         for index in compress(count(), map(not_, tokens)):
             item, at = block.items[index], starts[index]
             if at < reached or item[0] == "#":
@@ -186,18 +188,18 @@ class Parser:
                     file, item, at, end, self.problems
                 )
             tokens[index] = token
-            if token.size > len(item) or len(token_cache.lookalikes) > lookalikes:
+            if token.size > len(item) or len(token_cache.ambiguous_names) > ambiguous_names:
                 reached = skip_spaces(file.source.text, at + token.size, end)
                 after = bisect_left(starts, reached)
                 if (
                     starts[after : after + 1] != [reached]
-                    or len(token_cache.lookalikes) > lookalikes
+                    or len(token_cache.ambiguous_names) > ambiguous_names
                 ):
                     del tokens[index + 1 :]
                     block.end = reached
                     return
                 tokens[index + 1 : after] = [None] * (after - index - 1)
-                token_cache.note_pair(pair, token)
+                token_cache.cache_pair(pair, token)
 
     def _look_up(self, token_list: TokenList, reached: int) -> None:
         if not self._depth:
@@ -208,17 +210,17 @@ class Parser:
     def _include(
         self, file: ParsedFile, token_list: TokenList, item: str, at: int, in_macro: bool
     ) -> Generator[Any, Any, Token]:
-        key = item, in_macro, len(self.token_cache.lookalikes)
+        key = item, in_macro, len(self.token_cache.ambiguous_names)
         if key in file.includes:
             token, size = file.includes[key]
             self._count(size, Place(file.source, at, token.size))
         else:
-            place, size_before = Place(file.source, at, len(less_spaces(item))), self.size
+            place, size_before = Place(file.source, at, len(strip_item(item))), self.size
             try:
                 token = yield from self._read_include(file, place, in_macro)
             except BadInclude as error:
                 self.problems.add(ERROR, str(error), place)
-                token = command_tokens.fault(place.size)
+                token = command_tokens.invalid_token(place.size)
             if token.key == INCLUDE or self.problems.is_full(ERROR):
                 file.includes[key] = token, self.size - size_before
         token_list.defines |= token.key == INCLUDE and token.value.defines
@@ -226,10 +228,10 @@ class Parser:
 
     def _skip(self, token_list: TokenList, start: int, size: int, message: str) -> None:
         self.problems.add(ERROR, message, Place(token_list.source, start, size))
-        token_list.append(command_tokens.fault(size), start)
+        token_list.append(command_tokens.invalid_token(size), start)
 
     def _find_operands(self, token_list: TokenList) -> None:
-        if not self.token_cache.has_marks:
+        if not self.token_cache.has_operators:
             return
         from mondrian.language.syntax.operands import find_operands
 
@@ -237,7 +239,7 @@ class Parser:
             token, place = token_list.tokens[index], token_list.place(index)
             if token.key not in (SEPARATOR, WEIGHT) or not self.pairs_elsewhere(place):
                 self.problems.add(ERROR, message, place)
-                token_list.tokens[index] = command_tokens.fault(token.size)
+                token_list.tokens[index] = command_tokens.invalid_token(token.size)
 
     def _read_include(
         self, file: ParsedFile, place: Place, in_macro: bool
@@ -249,29 +251,29 @@ class Parser:
         path = self._resolver.find(name, file.source)
         real_path = os.path.realpath(path)
         if real_path in self._open:
-            file.cut.add(real_path)
+            file.cyclic.add(real_path)
             raise BadInclude(f"{quote(name)} includes itself, directly or not")
         inner, token_list = self._finished.get(
-            (real_path, len(self.token_cache.lookalikes)), (None, None)
+            (real_path, len(self.token_cache.ambiguous_names)), (None, None)
         )
         # Reading a file once is what refuses includes that double at each level quickly.
         if (
             inner
             and token_list
-            and inner.cut <= self._open
-            and inner.reached.isdisjoint(self._open)
+            and inner.cyclic <= self._open
+            and inner.included.isdisjoint(self._open)
         ):
             self._count(inner.size, place)
         else:
-            inner, token_list = yield from self._read_anew(path, real_path, place)
-        file.reached |= inner.reached | {real_path}
-        file.cut |= inner.cut
+            inner, token_list = yield from self._read_included_file(path, real_path, place)
+        file.included |= inner.included | {real_path}
+        file.cyclic |= inner.cyclic
         if in_macro and token_list.defines:
             raise BadInclude(f"{quote(name)} holds definitions, so no macro's text can include it")
-        file.hiding |= inner.hiding
+        file.shadowed |= inner.shadowed
         return Token(INCLUDE, includes.include, place.size, token_list)
 
-    def _read_anew(
+    def _read_included_file(
         self, path: str, real_path: str, place: Place
     ) -> Generator[Any, Any, tuple[ParsedFile, TokenList]]:
         if self._depth >= MAX_NESTING:
@@ -281,30 +283,30 @@ class Parser:
             self.included[real_path].included_at = place
         inner, size_before = ParsedFile(self.included[real_path]), self.size
         self._count(inner.source.size, place)
-        key = path, inner.source.text, frozenset(self.token_cache.lookalikes)
-        if token_list := _libraries.get(key):
+        key = path, inner.source.text, frozenset(self.token_cache.ambiguous_names)
+        if token_list := _library_cache.get(key):
             self.token_cache.learn(token.value.name for token in token_list.tokens)
         else:
-            problems_before = self.problems.met
+            problems_before = self.problems.count
             self._open.add(real_path)
             self._depth += 1
             token_list = yield self._read_file(inner, 0, len(inner.source.text))
             self._depth -= 1
             self._open.remove(real_path)
-            if self.problems.met == problems_before and not inner.reached:
-                _keep_if_library(key, token_list)
+            if self.problems.count == problems_before and not inner.included:
+                _cache_if_library(key, token_list)
         inner.size = self.size - size_before
-        inner.cut.discard(real_path)
-        self._finished[real_path, len(self.token_cache.lookalikes)] = inner, token_list
+        inner.cyclic.discard(real_path)
+        self._finished[real_path, len(self.token_cache.ambiguous_names)] = inner, token_list
         return inner, token_list
 
 
-def _keep_if_library(key: object, token_list: TokenList) -> None:
+def _cache_if_library(key: object, token_list: TokenList) -> None:
     """A file of definitions alone is reached only by calls, so no trace of its includer matters."""
     if token_list.source.size < 2**16 and all(
         token.key == DEFINITION for token in token_list.tokens
     ):
-        if len(_libraries) >= 32:
-            _libraries.clear()
+        if len(_library_cache) >= 32:
+            _library_cache.clear()
         token_list.source.included_at = None
-        _libraries[key] = token_list
+        _library_cache[key] = token_list

@@ -1,4 +1,4 @@
-"""Makes a word of a pattern's spelling. A text with no patterns never loads this, or the forms."""
+"""Makes a token of a pattern's spelling. A text with no patterns never loads this, or the forms."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from mondrian.language.commands.table import COMMANDS, MAY_BE_RANDOM, MAY_GLIDE,
 from mondrian.language.model.problems import quote
 from mondrian.language.model.time import written_length
 from mondrian.language.model.tokens import (
-    BROKEN,
     EUCLID,
     FIT,
     GLIDE,
     GRID,
+    INVALID_FORM,
     REVERSE,
     ROTATE,
     SEPARATOR,
@@ -22,8 +22,8 @@ from mondrian.language.model.tokens import (
     Frame,
     Token,
 )
-from mondrian.language.patterns import chance, euclid, glides, grids, reshaping
-from mondrian.language.patterns.forms import handler_of
+from mondrian.language.patterns import euclid, glides, grids, random_numbers, reshaping
+from mondrian.language.patterns.operand import handler_of
 from mondrian.language.runtime.interpreter import Interpreter
 from mondrian.language.syntax.command_tokens import BadItem, make_token, number_of
 
@@ -44,8 +44,8 @@ class BadForm(BadItem):
 
     def __init__(self, message: str, size: int) -> None:
         super().__init__(message)
-        self.stand_in = Token(BROKEN, _run_item_once, size)
-        self.stand_in.number = 1
+        self.fallback = Token(INVALID_FORM, _run_item_once, size)
+        self.fallback.number = 1
 
 
 def _run_item_once(interpreter: Interpreter, token: Token) -> Frame | None:
@@ -105,7 +105,7 @@ def _random(first: str, last: str, ticks: str, rest: str) -> Token:
     if low > high:
         raise BadItem(f"{low}~{high} runs backwards; the lower number goes first: {high}~{low}")
     token = plain.with_number(high)
-    token.run, token.value, token.lowest = chance.roll, plain, low
+    token.run, token.value, token.lowest = random_numbers.roll, plain, low
     return token
 
 

@@ -8,10 +8,10 @@ from mondrian.language.syntax.lexer import (
     Definition,
     find_at_signs,
     find_definitions,
-    less_spaces,
     lexer_for,
     normal,
     skip_spaces,
+    strip_item,
 )
 
 _BLOCK = 2**12  # characters
@@ -32,7 +32,7 @@ class PartMap:
         self._lexer = lexer_for(text)
         self.definitions = list(find_definitions(text, 0, len(text), self._lexer))
         # After a command's letter, an `@` starts a part unless the two are a macro's name.
-        names = {its.name for its in self.definitions}
+        names = {definition.name for definition in self.definitions}
         signs = [
             sign
             for start, end in self._between_definitions(0, len(text))
@@ -58,7 +58,7 @@ class PartMap:
             while (at := skip_spaces(self._text, at, stop)) < stop:
                 for item in self._lexer.items(self._text, at, stop, _BLOCK):
                     if item[0] != "#":
-                        yield at, less_spaces(item)
+                        yield at, strip_item(item)
                     at += len(item)
 
     def text_of(self, definition: Definition) -> str:

@@ -1,4 +1,4 @@
-"""Which word an item is. That depends on the names of the macros that have been met."""
+"""Which token an item is. That depends on the names of the macros that have been met."""
 
 from __future__ import annotations
 
@@ -10,16 +10,16 @@ from mondrian.language.commands.braces import BadBraces, read_braces
 from mondrian.language.commands.table import COMMANDS, LETTERS
 from mondrian.language.model.problems import ERROR, HINT, ProblemLog, quote
 from mondrian.language.model.source import Place, Source
-from mondrian.language.model.tokens import CALL, MARKS, PART, SCALE, Token
+from mondrian.language.model.tokens import CALL, OPERATORS, PART, SCALE, Token
 from mondrian.language.syntax import command_tokens
 from mondrian.language.syntax.command_tokens import BadItem
-from mondrian.language.syntax.lexer import CLOSED_BRACES, less_spaces, lexer_for, normal
+from mondrian.language.syntax.lexer import CLOSED_BRACES, lexer_for, normal, strip_item
 
-_MOST_REMEMBERED = 50_000
+_CACHE_SIZE = 50_000
 _END_OF_A_COUNT = "0123456789'"
 
 
-def is_lookalike(name: str) -> bool:
+def is_ambiguous(name: str) -> bool:
     """Whether a macro of this name changes how a command is read, as a1, D7 and c do."""
     return bool(name) and name[0] in LETTERS and not name[1:2].isalpha() and name[1:2] != "_"
 
@@ -27,62 +27,62 @@ def is_lookalike(name: str) -> bool:
 class ParsedFile:
     """A file, as far as it has been read."""
 
-    def __init__(self, source: Source, hiding: Iterable[str] = ()) -> None:
+    def __init__(self, source: Source, shadowed: Iterable[str] = ()) -> None:
         self.source = source
-        self.spelling = lexer_for(source.text)
-        self.hiding = set(hiding)  # the command letters that macros hide, by now
+        self.lexer = lexer_for(source.text)
+        self.shadowed = set(shadowed)  # the command letters that macros hide, by now
         self.size = 0  # with its includes
         self.includes: dict[object, tuple[Token, int]] = {}  # those it has met, with their sizes
-        self.reached: set[str] = set()  # the files that it includes, at any depth
-        self.cut: set[str] = set()  # those that it could not, as they were including it
+        self.included: set[str] = set()  # the files that it includes, at any depth
+        self.cyclic: set[str] = set()  # those that it could not, as they were including it
 
 
 class TokenCache:
     def __init__(self) -> None:
         self.tokens: dict[str, Token] = {}  # by item, with the spaces behind it
         self.pairs: dict[str, Token] = {}  # by two items that are one call, as `a` and `1 ` may be
-        self.lookalikes: set[str] = set()
-        self.has_marks = False  # It has made a form, a separator or a weight.
+        self.ambiguous_names: set[str] = set()
+        self.has_operators = False  # It has made a form, a separator or a weight.
         self._initials: set[str] = set()
-        self._longest_lookalike = 0
+        self._longest_name = 0
 
     def learn(self, names: Iterable[str]) -> None:
         for name in names:
-            if is_lookalike(name) and name not in self.lookalikes:
-                self.lookalikes.add(name)
+            if is_ambiguous(name) and name not in self.ambiguous_names:
+                self.ambiguous_names.add(name)
                 self._initials.add(name[0])
-                self._longest_lookalike = max(self._longest_lookalike, len(name))
+                self._longest_name = max(self._longest_name, len(name))
                 self.tokens.clear()
                 self.pairs.clear()
 
-    def note_pair(self, pair: str, token: Token) -> None:
+    def cache_pair(self, pair: str, token: Token) -> None:
         """Spaces must follow, or the name might go on."""
         is_whole = token.size == len(pair.rstrip()) < len(pair) and "'" not in pair
-        if token.key == CALL and is_whole and len(self.pairs) < _MOST_REMEMBERED:
+        if token.key == CALL and is_whole and len(self.pairs) < _CACHE_SIZE:
             self.pairs[pair] = token
 
     def token(self, file: ParsedFile, item: str, at: int, end: int, problems: ProblemLog) -> Token:
         """It may take in more of the text, up to `end`. It is remembered, where that is safe."""
-        spelling, problems_before = less_spaces(item), problems.met
+        spelling, problems_before = strip_item(item), problems.count
         try:
             token = self._new_token(file, spelling, at, end, problems)
         except (BadItem, BadBraces) as error:
             problems.add(ERROR, str(error), Place(file.source, at, len(spelling)))
-            stand_in = error.stand_in if isinstance(error, BadItem) else None
-            token = stand_in or command_tokens.fault(len(spelling))
-        if token.key in MARKS:
-            self.has_marks = True
+            fallback = error.fallback if isinstance(error, BadItem) else None
+            token = fallback or command_tokens.invalid_token(len(spelling))
+        if token.key in OPERATORS:
+            self.has_operators = True
         # Once no more problems are shown, none need be made.
         severity = HINT if spelling in COMMANDS else ERROR
-        if problems.met != problems_before and not problems.is_full(severity):
+        if problems.count != problems_before and not problems.is_full(severity):
             return token
-        if self._stands_alone(spelling, item, problems):
-            if len(self.tokens) > _MOST_REMEMBERED:
+        if self._is_context_free(spelling, item, problems):
+            if len(self.tokens) > _CACHE_SIZE:
                 self.tokens.clear()
             self.tokens[item] = token
         return token
 
-    def _stands_alone(self, spelling: str, item: str, problems: ProblemLog) -> bool:
+    def _is_context_free(self, spelling: str, item: str, problems: ProblemLog) -> bool:
         """Whether it means the same whatever stands before and behind it."""
         last = spelling[-1]
         if spelling[0] == "$":
@@ -91,7 +91,7 @@ class TokenCache:
             return True
         may_get_a_hint = len(item) == 1 and not problems.is_full(HINT)
         may_run_on = item == spelling and (may_get_a_hint or last in self._initials)
-        return not may_run_on and last not in self.lookalikes
+        return not may_run_on and last not in self.ambiguous_names
 
     def _new_token(
         self, file: ParsedFile, spelling: str, at: int, end: int, problems: ProblemLog
@@ -111,7 +111,7 @@ class TokenCache:
         after = at + len(spelling)
         if command_tokens.is_pattern(digits, rest):
             return self._pattern_token(file, spelling, at, end, problems)
-        name = self._lookalike_at(file, after - 1, end) if rest in self._initials else ""
+        name = self._ambiguous_name_at(file, after - 1, end) if rest in self._initials else ""
         token = command_tokens.make_token(digits, in_ticks, name or rest, bool(name))
         if in_ticks and not token.in_ticks:
             problems.add(ERROR, command_tokens.MISPLACED_TICKS, Place(file.source, at, token.size))
@@ -126,18 +126,18 @@ class TokenCache:
 
         last = at + len(spelling) - 1
         could_be_a_call = spelling[-1] in self._initials and spelling[-2] in _END_OF_A_COUNT
-        if could_be_a_call and (name := self._lookalike_at(file, last, end)):
+        if could_be_a_call and (name := self._ambiguous_name_at(file, last, end)):
             message = f"{quote(name)} is a macro, and a call takes only a plain count, as in 3name"
             place = Place(file.source, at, last + len(name) - at)
             problems.add(ERROR, message, place)
-            return command_tokens.fault(place.size)
+            return command_tokens.invalid_token(place.size)
         return make_pattern_token(spelling)
 
-    def _lookalike_at(self, file: ParsedFile, start: int, end: int) -> str:
+    def _ambiguous_name_at(self, file: ParsedFile, start: int, end: int) -> str:
         # A decomposed letter takes up to four characters.
-        end = min(end, start + 4 * self._longest_lookalike + 1)
-        name = file.spelling.name_at(file.source.text, start, end)
-        is_macro = name in file.hiding if len(name) == 1 else normal(name) in self.lookalikes
+        end = min(end, start + 4 * self._longest_name + 1)
+        name = file.lexer.name_at(file.source.text, start, end)
+        is_macro = name in file.shadowed if len(name) == 1 else normal(name) in self.ambiguous_names
         return name if is_macro else ""
 
 

@@ -1,6 +1,6 @@
 """What the forms of a pattern share: each runs its item, and then has its say on what that sent.
 
-A form is a generator, which yields a cursor each time that it wants words run.
+A form is a generator, which yields a cursor each time that it wants tokens run.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from mondrian.language.model.problems import HINT, quote
 from mondrian.language.model.score import Event
 from mondrian.language.model.source import Place
 from mondrian.language.model.state import State
-from mondrian.language.model.tokens import CALL, FAULT, Frame, Handler, Token
+from mondrian.language.model.tokens import CALL, INVALID, Frame, Handler, Token
 from mondrian.language.runtime.groove import apply_groove
 from mondrian.language.runtime.interpreter import Interpreter
 
@@ -23,11 +23,20 @@ _Unheard = tuple[State, int, int | None, int, int, int]  # how the music stood b
 
 
 class Operand:
-    """The words that a form runs. The form yields what `run` gives, and goes on when they have."""
+    """The tokens that a form runs. The form yields what `run` gives, and goes on when they have."""
 
     __slots__ = (
-        "_end", "_fence", "_first", "_index", "_interpreter", "_only_token", "_outer",
-        "_outer_fence", "_steps", "_unheard", "turn",
+        "_depths",
+        "_end",
+        "_first",
+        "_index",
+        "_interpreter",
+        "_only_token",
+        "_outer",
+        "_outer_depths",
+        "_steps",
+        "_unheard",
+        "turn",
     )  # fmt: skip
 
     def __init__(self, interpreter: Interpreter, first: int, end: int, has_own_stack: bool = False):
@@ -36,9 +45,9 @@ class Operand:
         self._outer, self._index = interpreter.frame, interpreter.index
         self._first, self._end = first, end
         stacks = len(interpreter.stacks)
-        self._fence, self._outer_fence = (
+        self._depths, self._outer_depths = (
             (stacks, stacks - has_own_stack, len(interpreter.saved)),
-            interpreter.fence,
+            interpreter.outer_depths,
         )
         # A note or a command by itself is the commonest item, and needs no cursor or fence.
         token = interpreter.frame.token_list.tokens[first]
@@ -49,7 +58,7 @@ class Operand:
         self._steps = filter(None, steps)
         return next(self._steps, None)
 
-    def run(self, turn: int, is_a_block: bool = True) -> Frame | None:
+    def run(self, turn: int, is_opaque: bool = True) -> Frame | None:
         """Its brackets pair among themselves. A picture does not look inside a block."""
         interpreter, outer = self._interpreter, self._outer
         if (token := self._only_token) and interpreter.shortcuts:
@@ -60,18 +69,18 @@ class Operand:
             if self._unheard:
                 self._take_back(self._unheard)
             return None
-        interpreter.fence = self._fence
+        interpreter.outer_depths = self._depths
         frame = Frame(outer.token_list, self._first, self._end, 1, outer.caller, turn)
-        frame.is_a_block, frame.go_on = is_a_block, self._go_on
+        frame.is_opaque, frame.on_end = is_opaque, self._on_end
         return frame
 
     def run_silently(self, turn: int) -> Frame | None:
         """Only its time is left, and the random numbers that it has used up."""
         interpreter = self._interpreter
-        sent, held, drafted = (
+        sent, held, ungrooved = (
             interpreter.events,
             interpreter.holds_and_releases,
-            interpreter.drafts or (),
+            interpreter.ungrooved or (),
         )
         self._unheard = (
             interpreter.state,
@@ -79,33 +88,33 @@ class Operand:
             interpreter.first_bar,
             len(sent),
             len(held),
-            len(drafted),
+            len(ungrooved),
         )
         interpreter.state = interpreter.state.copy()
         return self.run(turn)
 
     def _take_back(self, before: _Unheard) -> None:
         interpreter, self._unheard = self._interpreter, None
-        interpreter.state, interpreter.bar, interpreter.first_bar, sent, held, drafted = before
+        interpreter.state, interpreter.bar, interpreter.first_bar, sent, held, ungrooved = before
         if len(interpreter.events) > sent:
             del interpreter.events[sent:], interpreter.holds_and_releases[held:]
-            if interpreter.drafts:
-                del interpreter.drafts[drafted:]
+            if interpreter.ungrooved:
+                del interpreter.ungrooved[ungrooved:]
 
-    def _go_on(self) -> Frame | None:
+    def _on_end(self) -> Frame | None:
         interpreter = self._interpreter
         interpreter.frame, interpreter.index = self._outer, self._index
-        stacks, _, saved = self._fence
+        stacks, _, saved = self._depths
         if len(interpreter.stacks) > stacks or len(interpreter.saved) > saved:
             close_all(interpreter)
-        interpreter.fence = self._outer_fence
+        interpreter.outer_depths = self._outer_depths
         if self._unheard:
             self._take_back(self._unheard)
         return next(self._steps, None)
 
-    def hint_at_no_time(self, cure: str) -> None:
+    def hint_at_zero_length(self, cure: str) -> None:
         """`cure` is an item that takes time."""
-        if self._interpreter.has_told(HINT):
+        if self._interpreter.has_reported(HINT):
             return
         token_list, form = self._outer.token_list, self._interpreter.place()
         key, start = token_list.tokens[self._first].key, token_list.starts[self._first]
@@ -114,7 +123,7 @@ class Operand:
             advice = f"a macro that only chooses a sound goes first: {text} {form.text}{cure}"
         else:
             advice = f"follow it with a note, a rest or a group, as in {form.text}{cure}"
-        if key != FAULT:
+        if key != INVALID:
             message = f"{quote(text)} takes no time, so {quote(form.text)} has nothing to work on"
             self._interpreter.problems.add(
                 HINT, f"{message}; {' '.join(advice[:200].split())}", form
@@ -134,7 +143,7 @@ def handler_of(steps: Callable[[Interpreter, Token, Operand], Steps]) -> Handler
     return run
 
 
-class Draft:
+class Capture:
     """While one is open, events lie on the clock: their gap, offset and swing come afterwards."""
 
     __slots__ = ("_first", "_interpreter", "_is_outermost", "start")
@@ -143,9 +152,9 @@ class Draft:
         self.start = interpreter.clock
         self._interpreter = interpreter
         self._first = len(interpreter.events)
-        self._is_outermost = interpreter.drafts is None
+        self._is_outermost = interpreter.ungrooved is None
         if self._is_outermost:
-            interpreter.drafts = []
+            interpreter.ungrooved = []
 
     def events(self) -> list[Event]:
         """Those sent since it was opened, to be changed. Each counts as a command."""
@@ -157,9 +166,9 @@ class Draft:
     def close(self) -> None:
         interpreter = self._interpreter
         if self._is_outermost:
-            for event, gap, offset, swing in interpreter.drafts or ():
+            for event, gap, offset, swing in interpreter.ungrooved or ():
                 apply_groove(event, gap, offset, swing, interpreter.part.origin)
-            interpreter.drafts = None
+            interpreter.ungrooved = None
 
 
 def accent(event: Event, change: int) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from mondrian.language.model.tokens import REPEAT, Frame, Token
-from mondrian.language.patterns.typos import look_for_typos
+from mondrian.language.patterns.typos import search_for_typos
 from mondrian.language.runtime.interpreter import Interpreter
 
 # A number that names something is skipped when out of range, and an amount takes the nearest.
@@ -20,25 +20,25 @@ def roll(interpreter: Interpreter, token: Token) -> Frame | None:
     low, high = token.lowest, token.number
     assert low is not None and high is not None
     if plain.key in _NAMES and not all(
-        interpreter.allows(_numbered(plain, n)) for n in (low, high)
+        interpreter.check_range(_numbered(plain, n)) for n in (low, high)
     ):
         return None
     if plain.key in _AMOUNTS and not plain.range[1] <= low <= high <= plain.range[2]:
         low, high = (
-            nearest_number(interpreter, plain, low),
-            nearest_number(interpreter, plain, high),
+            clamp_number(interpreter, plain, low),
+            clamp_number(interpreter, plain, high),
         )
     if (
         plain.key == REPEAT and not low and interpreter.is_live
     ):  # A later pass may call what this skips.
-        look_for_typos(
-            interpreter, interpreter.frame.token_list.item_ends[interpreter.index], tells=False
+        search_for_typos(
+            interpreter, interpreter.frame.token_list.item_ends[interpreter.index], reports=False
         )
     return plain.run(
         interpreter, _numbered(plain, low + interpreter.draw(high - low + 1), token.size)
     )
 
 
-def nearest_number(interpreter: Interpreter, command: Token, number: int) -> int:
+def clamp_number(interpreter: Interpreter, command: Token, number: int) -> int:
     sign = -1 if command.key == "B" else 1
-    return sign * interpreter.nearest(command, sign * number)
+    return sign * interpreter.clamp(command, sign * number)
