@@ -1,4 +1,4 @@
-"""A passage is the same whether the text above it is run anew, or from a landmark."""
+"""A selection is the same whether the text above it is run anew, or from a cached checkpoint."""
 
 import random
 from dataclasses import replace
@@ -18,7 +18,7 @@ MACROS = ["!> 3!m", "!4\n5 oops!m", "m", "m", "!m m!twice", "twice", "!7+!a1", "
 OPEN_ENDED = ["(", ")", "[", "|", "]", "2*(", "@a", "@b", "§", "$0\n7$", "$0", "$", "!", "!m"]
 OPEN_ENDED += ["&", "&&", "?", "2:", "^[", "0..9V (", "`x_`["]
 SOUND += ["50%", "3h", "0~7>", "{seed 3}", "{meter 1/4}", "{swing 70}", "[>\n&& 2\n&& 9V]"]
-WORDS = ["\n"] * 40 + SOUND * 2 + MACROS * 2 + OPEN_ENDED
+ITEMS = ["\n"] * 40 + SOUND * 2 + MACROS * 2 + OPEN_ENDED
 
 
 def outcome(text, state, session_state):
@@ -40,11 +40,11 @@ def outcome(text, state, session_state):
 def test_after_any_edits(monkeypatch, seed):
     chance = random.Random(seed)
     for _ in range(20):
-        words, session_state = chance.choices(WORDS, k=25), SessionState()
+        items, session_state = chance.choices(ITEMS, k=25), SessionState()
         for _ in range(12):
-            place = int(chance.triangular(0, len(words), len(words)))
-            words[place : place + 1] = chance.choices(WORDS + OPEN_ENDED * 3, k=chance.randrange(3))
-            source = Source(" ".join(words))
+            place = int(chance.triangular(0, len(items), len(items)))
+            items[place : place + 1] = chance.choices(ITEMS + OPEN_ENDED * 3, k=chance.randrange(3))
+            source = Source(" ".join(items))
             size = len(source.text)
             span = sorted(int(chance.triangular(0, size, size)) for _ in range(2))
             text, state = Text(source, span), chance.choice(["buffer", "buffer", "live", "fresh"])
@@ -56,7 +56,7 @@ def test_after_any_edits(monkeypatch, seed):
                 == outcome(text, state, replace(session_state, checkpoint_cache=CheckpointCache()))[
                     1
                 ]
-            ), (words, span)
+            ), (items, span)
             if chance.random() < 0.2:
                 session_state = replace(session_state, macros=score.macros)
 

@@ -37,6 +37,7 @@ def test_blocks_and_batches_of_any_size(text, size):
         patch.setattr(parser, "_SMALLEST_BLOCK", size)
         patch.setattr(parser, "_LARGEST_BLOCK", size)
         patch.setattr(interpreter, "_POLL_INTERVAL", size)
+        patch.setattr(interpreter, "_SLICE", size)
         patch.setattr(operands, "_PIECE", size)
         assert outcome(text) == at_once
     if not isinstance(at_once, str):
@@ -45,8 +46,8 @@ def test_blocks_and_batches_of_any_size(text, size):
 
 @pytest.mark.parametrize("item", ["4", "3r", "+", "0~9V", "7'"])
 @pytest.mark.parametrize("count", [1, 4, 5, 6, 11, 12, 40])
-def test_a_repeat_that_outlasts_a_breath_is_its_item_written_out(monkeypatch, item, count):
-    monkeypatch.setattr(interpreter, "_POLL_INTERVAL", 5)
+def test_a_repeat_that_spans_several_slices_is_its_item_written_out(monkeypatch, item, count):
+    monkeypatch.setattr(interpreter, "_SLICE", 5)
     assert outcome(f"2 {count}*{item} 2") == outcome(f"2 {f'{item} ' * count} 2")
 
 

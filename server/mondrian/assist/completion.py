@@ -7,11 +7,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from mondrian.language.commands.braces import MEANINGS
-from mondrian.language.commands.table import COMMANDS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
 from mondrian.language.editing.text import Text, read_buffer
 from mondrian.language.model.macro_table import definitions_in
 from mondrian.language.model.problems import ProblemLog, Refused
 from mondrian.language.model.tokens import Macro
+from mondrian.language.patterns.table import FORMS
 from mondrian.language.syntax.includes import Includes
 from mondrian.language.syntax.lexer import (
     CLOSED_BRACES,
@@ -49,11 +49,9 @@ def complete(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[int,
         return offset - len(typed), _matching(typed, "include", dict.fromkeys(files, ""))
     if re.fullmatch(r"\{\w*", last):
         return start + 1, _matching(last[1:], "keyword", MEANINGS)
-    if last[0] == "`" and (len(last) == 1 or last[-1] != "`"):
-        return offset, [Completion(step, "command", does) for step, does in GRID_STEPS.items()]
-    if numbers := re.fullmatch(r"[0-9]+(~|\.\.)[0-9]+", last):
-        keys = MAY_BE_RANDOM if numbers[1] == "~" else MAY_GLIDE
-        return offset, [Completion(k, "command", COMMANDS[k].meaning.format(n=last)) for k in keys]
+    for unfinished, choices in filter(None, (form.completions for form in FORMS.values())):
+        if re.fullmatch(unfinished, last):
+            return offset, [Completion(k, "command", m.format(n=last)) for k, m in choices.items()]
     if last[0] in "#@" or (last[0] == "{" and not last.endswith("}")):
         return offset, []
     known = dict(macros)

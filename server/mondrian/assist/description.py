@@ -10,7 +10,7 @@ from mondrian.assist.patterns import describe_pattern, is_pattern
 from mondrian.common.midi import note_name
 from mondrian.language.analysis.meters import meters_of
 from mondrian.language.commands.braces import MEANINGS
-from mondrian.language.commands.table import COMMANDS, TAKE_A_LENGTH
+from mondrian.language.commands.table import COMMANDS, LENGTH, NOTHING
 from mondrian.language.editing.probe import ItemAtCursor, item_at
 from mondrian.language.editing.text import Text
 from mondrian.language.model import tokens
@@ -52,7 +52,7 @@ def _describe(item: ItemAtCursor, offset: int, interpreter: Interpreter) -> str:
         value = as_note_value(length) if token.number is not None else "held until N"
         stays = "; the clock stays" if token.key == "h" else ""
         sound = f"velocity {state.velocity}, channel {state.channel}"
-        sound += f", {state.chance}% of the time" * (state.chance < 100)
+        sound += f", {state.chance}% of the time" if state.chance < 100 else ""
         return f"{note_name(state.note)}, {value}, {where}, {sound}{stays}"
     if token.key in COMMANDS:
         return _command(item, interpreter, where)
@@ -68,12 +68,8 @@ def _command(item: ItemAtCursor, interpreter: Interpreter, where: str) -> str:
     token, state = item.token, interpreter.state
     command = COMMANDS[token.key]
     if token.number is None:
-        text = (
-            f"does {command.alone} without a number"
-            if command.alone == "nothing"
-            else command.alone
-        )
-    elif token.key in TAKE_A_LENGTH:
+        text = "does nothing without a number" if command.alone == NOTHING else command.alone
+    elif command.kind == LENGTH:
         text = command.meaning.replace(" of length", ",").format(
             n=as_note_value(interpreter.length_of(token))
         )
@@ -82,17 +78,8 @@ def _command(item: ItemAtCursor, interpreter: Interpreter, where: str) -> str:
     else:
         text = command.meaning.format(n=token.number).replace(" 1 steps", " a step")
         text = text.replace(" 1 semitones", " a semitone")
-    results = {
-        "><+-": f", to {note_name(state.note)}",
-        "n": f", {note_name(state.note)}",
-        "/\\": f", to {state.velocity}",
-        "r": f", {where}",
-        "V": f" (controller {state.controller}, channel {state.channel})",
-        "P": f", on channel {state.channel}",
-        "dD": f": lengths are times {Fraction(2) ** -state.time_shift}",
-        "s": f": {state}",
-    }
-    return text + next((result for keys, result in results.items() if token.key in keys), "")
+    note, factor = note_name(state.note), Fraction(2) ** -state.time_shift
+    return text + command.result.format(state=state, note=note, factor=factor, where=where)
 
 
 def _structure(item: ItemAtCursor, interpreter: Interpreter, taken: Time) -> str:

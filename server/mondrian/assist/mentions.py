@@ -70,7 +70,8 @@ def _to_rename(mentions: list[Mention], source: Source, offset: int) -> Mention:
         if mention.name == here.name and mention.place.source is not source:
             used = "called" if mention.is_a_call else "defined"
             raise MondrianError(
-                f"{quote(here.name)} is {used} in {mention.place.path}, which other files may include"
+                f"{quote(here.name)} is {used} in {mention.place.path}, "
+                "which other files may include"
             )
     return here
 

@@ -27,7 +27,9 @@ _NUMBERS = {name: number for number, name in enumerate(TOKEN_TYPES)}
 _COMMENT = re.compile("#.*")
 _LINE = re.compile(".+")
 
-Token = tuple[int, int, str, bool]  # its start, its end, its type, and whether it is a definition
+_Coloured = tuple[
+    int, int, str, bool
+]  # its start, its end, its type, and whether it is a definition
 
 
 def semantic_tokens(document: Document, params: Params) -> Json:
@@ -53,7 +55,7 @@ def semantic_tokens(document: Document, params: Params) -> Json:
     return {"data": data}
 
 
-def _tokens(token_list: TokenList, reached: int, limit: int) -> Iterator[Token]:
+def _tokens(token_list: TokenList, reached: int, limit: int) -> Iterator[_Coloured]:
     """None reaches over a line's end. Between two tokens there are only spaces and comments."""
     text = token_list.source.text
     for token, start in zip(token_list.tokens, token_list.starts, strict=True):
@@ -74,5 +76,5 @@ def _tokens(token_list: TokenList, reached: int, limit: int) -> Iterator[Token]:
     yield from _comments(text, reached, limit)
 
 
-def _comments(text: str, start: int, end: int) -> Iterator[Token]:
+def _comments(text: str, start: int, end: int) -> Iterator[_Coloured]:
     return ((*found.span(), "comment", False) for found in _COMMENT.finditer(text, start, end))

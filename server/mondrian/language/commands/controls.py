@@ -1,48 +1,16 @@
-"""Properties that are simply set, and the channel messages that are not notes."""
+"""`C`, `V`, `P`, `p`, `b` and `B`: controllers, programs, channel pressure and bend."""
 
 from __future__ import annotations
 
 from mondrian.common.midi import CHANNEL_PRESSURE, CONTROL, PROGRAM, bend_message
-from mondrian.language.model.problems import INFO
-from mondrian.language.model.state import properties_of
-from mondrian.language.model.tokens import Handler, Token
+from mondrian.language.model.tokens import Token
 from mondrian.language.runtime.interpreter import Interpreter
 
-VELOCITY_STEP = 16
 
-
-def choose(name: str) -> Handler:
-    """A number that names something: a near miss would be the wrong thing, so it is skipped."""
-
-    def run(interpreter: Interpreter, token: Token) -> None:
-        if interpreter.check_range(token):
-            setattr(interpreter.state, name, token.number)
-
-    return run
-
-
-def adjust(name: str) -> Handler:
-    """A number that is an amount: the nearest allowed one will do."""
-
-    def run(interpreter: Interpreter, token: Token) -> None:
-        assert token.number is not None
-        setattr(interpreter.state, name, interpreter.clamp(token, token.number))
-
-    return run
-
-
-def swell(interpreter: Interpreter, token: Token) -> None:
-    amount = VELOCITY_STEP if token.number is None else token.number
-    state = interpreter.state
-    state.velocity = interpreter.clamp(
-        token, state.velocity + (amount if token.key == "/" else -amount)
-    )
-
-
-def set_chance(interpreter: Interpreter, token: Token) -> None:
-    interpreter.state.chance = (
-        100 if token.number is None else interpreter.clamp(token, token.number)
-    )
+def choose_controller(interpreter: Interpreter, token: Token) -> None:
+    assert token.number is not None
+    if interpreter.check_range(token):
+        interpreter.state.controller = token.number
 
 
 def press_channel(interpreter: Interpreter, token: Token) -> None:
@@ -69,20 +37,3 @@ def change_control(interpreter: Interpreter, token: Token) -> None:
     interpreter.send(
         bytes((CONTROL | state.channel, state.controller, interpreter.clamp(token, token.number)))
     )
-
-
-def show(interpreter: Interpreter, token: Token) -> None:
-    if interpreter.problems.is_full(INFO):
-        return
-    item, properties = (
-        (interpreter.frame.token_list, interpreter.index),
-        properties_of(interpreter.state),
-    )
-    if interpreter.shown.get(item) != properties:
-        interpreter.shown[item] = properties
-        label = "" if token.number is None else f"{token.number}: "
-        interpreter.problems.add(INFO, f"{label}{interpreter.state}", interpreter.place())
-
-
-def do_nothing(interpreter: Interpreter, token: Token) -> None:
-    return None

@@ -1,4 +1,4 @@
-"""Defining and calling macros."""
+"""`!text!name` defines a macro, and its name calls it. An included file runs like a call."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _MOST_SUGGESTIONS = 50
 
 def define(interpreter: Interpreter, token: Token) -> None:
     macro: Macro = token.value
-    if interpreter.macros.define(macro, interpreter.redefined):
+    if interpreter.macros.define(macro, interpreter.options.redefined):
         interpreter.defined.add(macro.name)
 
 
@@ -43,11 +43,14 @@ def call(interpreter: Interpreter, token: Token) -> Frame | None:
 def skip_call(
     interpreter: Interpreter, token_list: TokenList, index: int, caller: Place | None
 ) -> None:
-    """Of a macro that is unknown, or running."""
+    """Reports a call of a macro that is unknown, or already running."""
     interpreter.part.has_error = True
-    if interpreter.problems.is_full(ERROR) or (token_list, index) in interpreter.skipped_calls:
+    if (
+        interpreter.problems.is_full(ERROR)
+        or (token_list, index) in interpreter.reported.skipped_calls
+    ):
         return
-    interpreter.skipped_calls.add((token_list, index))
+    interpreter.reported.skipped_calls.add((token_list, index))
     name, place = token_list.tokens[index].value[0], token_list.place(index, caller)
     if name in interpreter.macros.by_name:
         interpreter.error(f"macro {quote(name)} calls itself; to repeat it, give it a count", place)
@@ -58,12 +61,20 @@ def skip_call(
 def _suggestion(interpreter: Interpreter, name: str) -> str:
     if (stem := re.sub("[0-9]*[=~.,:].*", "", name)) in interpreter.macros.by_name:
         return f"; a name runs on to the next space, so put one after {quote(stem)}"
-    if interpreter.suggestions >= _MOST_SUGGESTIONS:
+    if interpreter.reported.suggestions >= _MOST_SUGGESTIONS:
         return ""
     from difflib import get_close_matches
 
-    interpreter.suggestions += 1
+    interpreter.reported.suggestions += 1
     nearest = get_close_matches(name[:100], interpreter.macros.by_name, 1, 0.5)
     if nearest:
         return f"; did you mean {quote(nearest[0])}?"
     return "; a macro is defined as !text!name before it is called"
+
+
+def include(interpreter: Interpreter, token: Token) -> Frame:
+    outer = interpreter.frame
+    frame = Frame(token.value, 0, len(token.value.tokens), 1, outer.caller, outer.turn)
+    if interpreter.options.loops:
+        frame.includer = outer.rest()
+    return frame

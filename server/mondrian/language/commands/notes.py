@@ -1,8 +1,9 @@
-"""Notes and rests, and the notes that `h` holds until `N`."""
+"""Notes, `r`, `h`, `N` and `a`: playing, resting, holding, releasing and pressing a key."""
 
 from __future__ import annotations
 
 from mondrian.common.midi import KEY_PRESSURE, NOTE_OFF, NOTE_ON
+from mondrian.language.commands.chance import wins_draw
 from mondrian.language.model.problems import WARNING
 from mondrian.language.model.score import Event
 from mondrian.language.model.state import State
@@ -24,8 +25,8 @@ def play(interpreter: Interpreter, token: Token) -> None:
     interpreter.resolution_is_fixed = True
     is_timed, moves_on = token.number is not None, token.key == NOTE
     if (
-        (state.chance == 100 or not is_timed or _wins_draw(interpreter, is_chord_note=not moves_on))
-        and not interpreter.skips_notes
+        (state.chance == 100 or not is_timed or wins_draw(interpreter, is_chord_note=not moves_on))
+        and not interpreter.options.skips_notes
         and (0 <= state.note <= 127 or _is_on_keyboard(interpreter))
         and state.velocity
     ):
@@ -63,17 +64,6 @@ def _finish_note(interpreter: Interpreter, note: Event) -> None:
         interpreter.add_groove(note)
     elif note.length is not None:
         note.length = max(note.length - state.gap, 0)
-
-
-def _wins_draw(interpreter: Interpreter, *, is_chord_note: bool) -> bool:
-    """An `h` hands its draw to the next note at its clock: a chord sounds whole or not at all."""
-    state, part = interpreter.state, interpreter.part
-    if not 0 <= state.note <= 127 or not state.velocity:
-        return True  # It is silent anyway, and takes no draw.
-    handed = part.chord_draw
-    draw = handed[1] if handed and handed[0] == interpreter.clock else interpreter.draw(100)
-    part.chord_draw = (interpreter.clock, draw) if is_chord_note else None
-    return draw < state.chance
 
 
 def rest(interpreter: Interpreter, token: Token) -> None:

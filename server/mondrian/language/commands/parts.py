@@ -20,13 +20,11 @@ def enter_part(interpreter: Interpreter, token: Token) -> None:
         )
         return
     is_new = name not in parts
-    if is_new and len(parts) > interpreter.max_track:
-        interpreter.error(
-            f"part {quote(name)} needs track {len(parts)}; tracks are 1..{interpreter.max_track}"
-        )
+    if is_new and len(parts) > (most := interpreter.options.max_track):
+        interpreter.error(f"part {quote(name)} needs track {len(parts)}; tracks are 1..{most}")
         return
-    if interpreter.stays_in_part:
-        interpreter.stop_here()
+    if interpreter.part.pass_number is not None:  # A later pass is of one part alone.
+        interpreter.stop()
         return
     interpreter.leave_part()
     if is_new:
@@ -41,7 +39,7 @@ def enter_part(interpreter: Interpreter, token: Token) -> None:
     part.place = part.place or interpreter.place()
     part.was_entered = True
     interpreter.state, interpreter.clock = part.state, part.clock
-    if interpreter.may_go_round:
+    if interpreter.options.loops:
         _record_entry(interpreter, part)
     if is_new:
         interpreter.send(TRACK_NAME + name.encode("utf-8", "replace")).time = 0

@@ -1,4 +1,4 @@
-"""Moving the note: by scale steps, by semitones, or to a key."""
+"""`>`, `<`, `+`, `-`, `n` and `$…$`: moving the note, and the scale that it moves in."""
 
 from __future__ import annotations
 
@@ -39,6 +39,12 @@ def step(interpreter: Interpreter, token: Token) -> None:
         moved = interval(pitch_class, steps, state.scale)
         intervals.setdefault(token, {})[pitch_class] = moved
         state.note += moved
+
+
+def set_note(interpreter: Interpreter, token: Token) -> None:
+    assert token.number is not None
+    if interpreter.check_range(token):
+        interpreter.state.note = token.number
 
 
 def transpose(interpreter: Interpreter, token: Token) -> None:

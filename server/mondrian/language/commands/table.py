@@ -1,81 +1,160 @@
-"""The table of commands and forms. The parser, the interpreter and the editors all go by it."""
+"""The table of commands. The parser, the interpreter and the editors all go by it."""
 
 from __future__ import annotations
 
-from mondrian.language.commands import controls, notes, pitch, rhythm
+from functools import lru_cache
+
+from mondrian.language.commands import (
+    chance,
+    channels,
+    controls,
+    notes,
+    parentheses,
+    pitch,
+    repeats,
+    rhythm,
+    show,
+    stacks,
+    tempo,
+    velocity,
+)
 from mondrian.language.model.limits import DEFAULT_MAX_TRACK
-from mondrian.language.model.tokens import NOTE, Handler
+from mondrian.language.model.problems import number_of
+from mondrian.language.model.time import written_length
+from mondrian.language.model.tokens import NOTE, REPEAT, Handler, Token, do_nothing
 
 NOTHING = "nothing"
 
+# What a command's number is. The first three kinds may be random, and so may a length in ticks.
+CHOICE = "choice"  # A near miss would be the wrong thing, so one out of range is skipped.
+AMOUNT = "amount"  # The nearest in range will do.
+CHANGE = "change"  # Only what it leads to can be out of range.
+LENGTH, LITERAL = "length", "literal"
+
 
 class Command:
-    __slots__ = ("alone", "bounds", "key", "meaning", "run", "subject")
-
     def __init__(
         self,
         key: str,
-        meaning: str,
-        alone: str,
+        kind: str,
         run: Handler,
+        meaning: str,
+        alone: str = NOTHING,
+        *,
         subject: str = "",
         bounds: tuple[int, int] = (0, 127),
+        sends: bool = False,
+        glide_rank: int = 0,
+        result: str = "",
     ) -> None:
         self.key = key
-        self.meaning = meaning  # with a number, which stands for {n}
-        self.alone = alone
+        self.kind = kind
         self.run = run
+        self.meaning = meaning  # with a number, which stands for {n}
+        self.alone = alone  # its meaning without one
         self.subject = subject  # what `bounds` are the bounds of
         self.bounds = bounds
+        self.sends = sends  # a MIDI message
+        self.glide_rank = glide_rank  # its place in the list of those that may glide, from 1
+        self.result = result  # ends its description; assist/description.py fills in the fields
 
 
-_BEND, _SHIFT, _TRACKS = (-8192, 8191), (-16, 16), (1, DEFAULT_MAX_TRACK)
+_BEND, _SHIFT = (-8192, 8191), (-16, 16)
+_TO_NOTE, _TO_VELOCITY, _FACTOR = (
+    ", to {note}",
+    ", to {state.velocity}",
+    ": lengths are times {factor}",
+)
 
 # fmt: off
 COMMANDS = {command.key: command for command in (
-    Command(">", "up {n} steps", "up a step", pitch.step),
-    Command("<", "down {n} steps", "down a step", pitch.step),
-    Command("+", "up {n} semitones", "up a semitone", pitch.transpose),
-    Command("-", "down {n} semitones", "down a semitone", pitch.transpose),
-    Command("n", "note {n}", NOTHING, controls.choose("note"), "note"),
-    Command("/", "velocity up by {n}", "velocity up by 16", controls.swell, "velocity"),
-    Command("\\", "velocity down by {n}", "velocity down by 16", controls.swell, "velocity"),
-    Command("v", "velocity {n}", NOTHING, controls.adjust("velocity"), "velocity"),
-    Command("o", "off velocity {n}", NOTHING, controls.adjust("off_velocity"), "off velocity"),
-    Command("c", "channel {n}", NOTHING, controls.choose("channel"), "channel", (0, 15)),
-    Command("t", "track {n}", NOTHING, controls.choose("track"), "track", _TRACKS),
-    Command("C", "controller {n}", NOTHING, controls.choose("controller"), "controller"),
-    Command("r", "rest of length {n}", NOTHING, notes.rest),
-    Command("h", "note of length {n}; the clock stays", "hold the note", notes.play),
-    Command("N", "release key {n}", "release the note", notes.release, "key"),
-    Command("g", "gap of length {n}", "no gap", rhythm.set_gap),
-    Command("w", "offset of length {n}", "no offset", rhythm.set_offset),
-    Command("d", "time shift up by {n}", "no time shift", rhythm.shift_time, "time shift", _SHIFT),
-    Command("D", "time shift down by {n}", "no time shift", rhythm.shift_time, "time shift",
-            _SHIFT),
-    Command("x", "tuplet {n}", "no tuplet", rhythm.set_tuplet),
-    Command("a", "key pressure {n}", "key pressure at the velocity", notes.press_key, "pressure"),
-    Command("p", "channel pressure {n}", "channel pressure at the velocity",
-            controls.press_channel, "pressure"),
-    Command("b", "bend up by {n}", "no bend", controls.bend, "bend", _BEND),
-    Command("B", "bend down by {n}", "no bend", controls.bend, "bend", _BEND),
-    Command("P", "program {n}", NOTHING, controls.change_program, "program"),
-    Command("V", "set the controller to {n}", NOTHING, controls.change_control,
-            "controller value"),
-    Command("T", "tempo {n}", NOTHING, rhythm.set_tempo, "tempo", (1, 600)),
-    Command("R", "resolution {n}", NOTHING, rhythm.set_resolution, "resolution", (24, 960)),
-    Command("%", "a chance of {n} in 100 for each note", "every note sounds", controls.set_chance,
-            "chance", (0, 100)),
-    Command("s", "show {n} and the state", "show the state", controls.show),
+    Command(">", CHANGE, pitch.step, "up {n} steps", "up a step", result=_TO_NOTE),
+    Command("<", CHANGE, pitch.step, "down {n} steps", "down a step", result=_TO_NOTE),
+    Command("+", CHANGE, pitch.transpose, "up {n} semitones", "up a semitone", result=_TO_NOTE),
+    Command("-", CHANGE, pitch.transpose, "down {n} semitones", "down a semitone", result=_TO_NOTE),
+    Command("n", CHOICE, pitch.set_note, "note {n}", subject="note", result=", {note}"),
+    Command("/", CHANGE, velocity.step_velocity, "velocity up by {n}", "velocity up by 16",
+            subject="velocity", result=_TO_VELOCITY),
+    Command("\\", CHANGE, velocity.step_velocity, "velocity down by {n}", "velocity down by 16",
+            subject="velocity", result=_TO_VELOCITY),
+    Command("v", AMOUNT, velocity.set_velocity, "velocity {n}", subject="velocity", glide_rank=6),
+    Command("o", AMOUNT, velocity.set_off_velocity, "off velocity {n}", subject="off velocity"),
+    Command("c", CHOICE, channels.set_channel, "channel {n}", subject="channel", bounds=(0, 15)),
+    Command("t", CHOICE, channels.set_track, "track {n}",
+            subject="track", bounds=(1, DEFAULT_MAX_TRACK)),
+    Command("C", CHOICE, controls.choose_controller, "controller {n}", subject="controller"),
+    Command("r", LENGTH, notes.rest, "rest of length {n}", result=", {where}"),
+    Command("h", LENGTH, notes.play, "note of length {n}; the clock stays", "hold the note",
+            sends=True),
+    Command("N", CHOICE, notes.release, "release key {n}", "release the note",
+            subject="key", sends=True),
+    Command("g", LENGTH, rhythm.set_gap, "gap of length {n}", "no gap"),
+    Command("w", LENGTH, rhythm.set_offset, "offset of length {n}", "no offset"),
+    Command("d", CHANGE, rhythm.shift_time, "time shift up by {n}", "no time shift",
+            subject="time shift", bounds=_SHIFT, result=_FACTOR),
+    Command("D", CHANGE, rhythm.shift_time, "time shift down by {n}", "no time shift",
+            subject="time shift", bounds=_SHIFT, result=_FACTOR),
+    Command("x", LITERAL, rhythm.set_tuplet, "tuplet {n}", "no tuplet"),
+    Command("a", AMOUNT, notes.press_key, "key pressure {n}", "key pressure at the velocity",
+            subject="pressure", sends=True),
+    Command("p", AMOUNT, controls.press_channel, "channel pressure {n}",
+            "channel pressure at the velocity", subject="pressure", sends=True, glide_rank=2),
+    Command("b", AMOUNT, controls.bend, "bend up by {n}", "no bend",
+            subject="bend", bounds=_BEND, sends=True, glide_rank=3),
+    Command("B", AMOUNT, controls.bend, "bend down by {n}", "no bend",
+            subject="bend", bounds=_BEND, sends=True, glide_rank=4),
+    Command("P", CHOICE, controls.change_program, "program {n}",
+            subject="program", sends=True, result=", on channel {state.channel}"),
+    Command("V", AMOUNT, controls.change_control, "set the controller to {n}",
+            subject="controller value", sends=True, glide_rank=1,
+            result=" (controller {state.controller}, channel {state.channel})"),
+    Command("T", AMOUNT, tempo.set_tempo, "tempo {n}",
+            subject="tempo", bounds=(1, 600), sends=True, glide_rank=5),
+    Command("R", LITERAL, tempo.set_resolution, "resolution {n}",
+            subject="resolution", bounds=(24, 960)),
+    Command("%", AMOUNT, chance.set_chance, "a chance of {n} in 100 for each note",
+            "every note sounds", subject="chance", bounds=(0, 100)),
+    Command("s", LITERAL, show.show, "show {n} and the state", "show the state",
+            result=": {state}"),
 )}
 # fmt: on
 
+BRACKETS = {
+    "[": stacks.open_stack,
+    "|": stacks.next_line,
+    "]": stacks.close_stack,
+    "(": parentheses.save_state,
+    ")": parentheses.restore_state,
+}
 LETTERS = "".join(key for key in COMMANDS if key.isalpha())
-PLAIN = frozenset((NOTE, *COMMANDS))  # They run no other tokens, and so need no cursor.
-TAKE_A_LENGTH = frozenset("rhgw")
-SEND_A_MESSAGE = frozenset("hNapbBPVT")
-MAY_BE_RANDOM = "><+-n/\\voctCNdDapbBPVT%"
-MAY_GLIDE = "VpbBTv"
+MAY_BE_RANDOM = "".join(c.key for c in COMMANDS.values() if c.kind in (CHOICE, AMOUNT, CHANGE))
+MAY_GLIDE = "".join(
+    c.key for c in sorted(COMMANDS.values(), key=lambda c: c.glide_rank) if c.glide_rank
+)
+
+
+@lru_cache(4096)
+def command_token(digits: str, in_ticks: bool, key: str) -> Token:
+    """`key` is a command's, or `*` for a repeat, or empty for a note. Raises BadItem."""
+    size, number = len(digits) + in_ticks + len(key), number_of(digits) if digits else None
+    if command := COMMANDS.get(key):
+        if number is None and command.alone == NOTHING:
+            return Token(key, do_nothing, size)
+        token = Token(key, command.run, size, digits)
+        token.range = (command.subject, *command.bounds)
+        # What sends a message with a length sends its note-off too.
+        token.events = command.sends + (command.sends and command.kind == LENGTH and bool(digits))
+    elif key == "*":
+        token = Token(REPEAT, repeats.repeat, size)
+        token.runs = number or 0
+    else:
+        token = Token(NOTE, notes.play, size)
+        token.events = 2
+    token.number = number
+    if digits and (command.kind == LENGTH if command else not key):
+        token.length, token.in_ticks = written_length(digits), in_ticks
+    return token
+
 
 # What else a pattern is written with: an example of each, and what it does.
 FORMS = {

@@ -7,7 +7,7 @@ from functools import partial
 
 from mondrian.language.analysis.releases import pair_releases
 from mondrian.language.analysis.track_ports import PortMap
-from mondrian.language.commands.stacks import close_all
+from mondrian.language.commands.brackets import close_all
 from mondrian.language.compile.event_summary import EventSummary
 from mondrian.language.compile.shared_channels import hint_at_shared_channels
 from mondrian.language.model.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK, MAX_TICKS, TOO_LONG
@@ -17,6 +17,7 @@ from mondrian.language.model.source import Place, Source
 from mondrian.language.model.time import WHOLE, Time, to_ticks
 from mondrian.language.model.tokens import TokenList
 from mondrian.language.runtime.interpreter import Interpreter
+from mondrian.language.runtime.options import RunOptions
 from mondrian.language.syntax.includes import Includes
 from mondrian.language.syntax.parser import Parser
 
@@ -45,22 +46,25 @@ def compile_sources(
     if bars is not None and (type(bars) is not int or bars < 1):
         raise ValueError(f"bars is {bars!r}; it takes a whole number, 1 or more")
     problems, summary = ProblemLog(), EventSummary()
-    parser, interpreter = Parser(problems, resolver), Interpreter(problems, max_track=max_track)
 
     def poll(interpreter: Interpreter) -> None:
-        if listener and not bars and (events := interpreter.take_events()):
+        # A held note's length, and every tick until the resolution is fixed, may still change.
+        are_final = interpreter.resolution_is_fixed and not interpreter.holds_and_releases
+        if listener and not bars and are_final and (events := interpreter.take_events()):
             summary.take(events, interpreter)
             listener(events, interpreter.resolution)
         if progress:
             so_far = (
                 interpreter.clock / (bars * (interpreter.first_bar or WHOLE))
                 if bars
-                else interpreter.share_run
+                else interpreter.budget.share_run
             )
             progress("running", float(so_far))
 
-    interpreter.on_poll = poll
-    parser.progress = progress and partial(progress, "reading")
+    parser = Parser(problems, resolver, progress=progress and partial(progress, "reading"))
+    interpreter = Interpreter(
+        problems, RunOptions(max_track=max_track, loops=bool(bars), poll=poll)
+    )
     token_lists = [parser.read(source) for source in sources]
     run_piece(interpreter, token_lists, bars)
     score = finish_score(interpreter, summary)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from mondrian.common.pass_position import PassPosition, first_pass
 from mondrian.language.analysis.releases import pair_releases
 from mondrian.language.analysis.track_ports import PortMap
-from mondrian.language.commands.stacks import close_all
+from mondrian.language.commands.brackets import close_all
 from mondrian.language.compile.passes import PassRunner
 from mondrian.language.model.limits import (
     BYTES_AN_EVENT,
@@ -25,7 +25,7 @@ from mondrian.language.runtime.interpreter import Interpreter
 
 def loop_for_bars(interpreter: Interpreter, token_lists: Sequence[TokenList], bars: int) -> None:
     """What stands before the first `@` sounds once. Raises Refused past a limit."""
-    beginning, interpreter.may_go_round = Checkpoint.of(interpreter), True
+    beginning = Checkpoint.of(interpreter)
     for token_list in token_lists:
         interpreter.run(token_list)
     close_all(interpreter)
@@ -45,7 +45,8 @@ def loop_for_bars(interpreter: Interpreter, token_lists: Sequence[TokenList], ba
     messages, in_pass_0 = _messages_in(interpreter.events), len(interpreter.events)
     while coming and coming[0][0] < end:
         start, rank, position = heapq.heappop(coming)
-        sent, interpreter.part, interpreter.clock = len(interpreter.events), parts[rank], start
+        sent = len(interpreter.events)
+        interpreter.move_to(parts[rank], start)
         passes.run(interpreter, parts[rank].name, *position.key)
         if (messages := messages + _messages_in(interpreter.events[sent:])) > MAX_EVENTS:
             raise refusal(f"with that many bars, {TOO_MANY_EVENTS}", passes.top)
@@ -81,4 +82,4 @@ def _cut(interpreter: Interpreter, end: Time) -> None:
         events[:] = [event for event in events if (event.releases or event).time < end]
     for part in interpreter.parts.values():
         part.clock = end if part.name or len(interpreter.parts) == 1 else part.clock
-    interpreter.clock = end
+    interpreter.move_to(interpreter.part, end)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from mondrian.language.commands.stacks import close_all
+from mondrian.language.commands.brackets import close_all
 from mondrian.language.model.macro_table import MacroTable
 from mondrian.language.model.score import PartEntry
 from mondrian.language.model.source import Place
@@ -27,28 +27,21 @@ class PassRunner:
     def run(self, interpreter: Interpreter, name: str | None, number: int, elapsed: Time) -> None:
         """From the interpreter's clock. `elapsed` is the length of the passes before."""
         start = self._start_of(name)
-        start.take_up(interpreter, number)
-        interpreter.part.origin, interpreter.part.elapsed, interpreter.part.chord_draw = (
-            interpreter.clock,
-            elapsed,
-            None,
-        )
-        interpreter.pass_number, interpreter.stays_in_part = number, True
+        start.begin_pass(interpreter, number, elapsed)
         entries = self._entries[name]
         if name == self._beginning.part:
             self._run_section(interpreter, None)
         changes = 0 if name == self._beginning.part else entries[0].macro_changes
         for entry in entries:
-            interpreter.macros.replay(self._history[changes : entry.macro_changes])
-            changes, interpreter.bar = entry.macro_changes, entry.bar
+            interpreter.reenter_part(self._history[changes : entry.macro_changes], entry.bar)
+            changes = entry.macro_changes
             self._run_section(interpreter, entry)
         close_all(interpreter)
         interpreter.leave_part()
         copied = len(start.macros.by_name) + len(interpreter.macros.history)
-        interpreter.count_in(commands=copied // _MACROS_A_COMMAND, place=self.top)
+        interpreter.charge(commands=copied // _MACROS_A_COMMAND, place=self.top)
 
     def _run_section(self, interpreter: Interpreter, entry: PartEntry | None) -> None:
-        interpreter.has_stopped = False
         for stretch in self._tokens_from(entry):
             interpreter.execute(*stretch)
             if interpreter.has_stopped:

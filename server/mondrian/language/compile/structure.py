@@ -11,8 +11,9 @@ from mondrian.language.compile.compiler import run_piece
 from mondrian.language.model.problems import ProblemLog
 from mondrian.language.model.source import Place, Source
 from mondrian.language.model.time import Time
-from mondrian.language.model.tokens import Frame
-from mondrian.language.runtime.interpreter import TOP_LEVEL, Interpreter
+from mondrian.language.model.tokens import Frame, Token
+from mondrian.language.runtime.interpreter import Interpreter
+from mondrian.language.runtime.options import RunOptions, Tracer
 from mondrian.language.syntax.parser import Parser
 
 
@@ -32,7 +33,7 @@ class Span:
     key: int | None = None  # of its first note; None if it is silent
     inside: list[Span] = field(default_factory=list)
 
-    def take_in(self, other: Span) -> None:
+    def extend_by(self, other: Span) -> None:
         self.end = max(self.end, other.end)
         self.key = other.key if self.key is None else self.key
 
@@ -45,9 +46,12 @@ def structure_of(
     Nothing shorter than `grain` keeps what is inside it, which bounds a huge piece's structure.
     """
     problems = ProblemLog()  # The compiler has reported them.
-    parser, interpreter = Parser(problems), _SpanTracer(problems, max_track, grain)
+    parser, tracer = Parser(problems), _SpanTracer(grain)
+    options = RunOptions(max_track=max_track, loops=bool(bars), tracer=tracer)
+    interpreter = Interpreter(problems, options)
     run_piece(interpreter, [parser.read(source) for source in sources], bars)
-    piece = interpreter.whole_piece(end)
+    interpreter.leave_part()
+    piece = tracer.whole_piece(end)
     pending = [piece] if bars else []
     while pending:  # The last passes may reach beyond the last bar.
         span = pending.pop()
@@ -56,54 +60,49 @@ def structure_of(
     return piece
 
 
-class _SpanTracer(Interpreter):
-    """Watches a run from between its tokens, so that the language pays nothing for pictures."""
+class _SpanTracer(Tracer):
+    """Before each token, it works out from the clock and the stacks what the last one did."""
 
-    def __init__(self, problems: ProblemLog, max_track: int, grain: Time) -> None:
-        super().__init__(problems, max_track=max_track)
-        self.shortcuts = self._shortcuts_given = 0  # It must see each item's cursor.
+    def __init__(self, grain: Time) -> None:
         self._grain = grain
-        self._lines = {self.part: Span(Kind.LINE, 0, 0)}
-        self._open = [self._lines[self.part]]  # outermost first
+        self._lines: dict[str | None, Span] = {None: Span(Kind.LINE, 0, 0)}  # by part
+        self._open = [self._lines[None]]  # outermost first
         self._calls: list[tuple[Place | None, Span]] = []
         self._stack_depth = 0
         self._last_key = ""
         self._last_clock: Time = 0
         self._struck: int | None = None  # since the clock last moved on: `h 2r N` is no rest
-        self._block: Frame | None = None  # a step, or an item that is to be moved
-        self._seen = 0  # of the events
+        self._opaque: Frame | None = None  # a step, or an item that is to be moved
+        self._events_seen = 0
 
-    @property
-    def index(self) -> int:
-        return self._index
+    def run_token(self, interpreter: Interpreter, token: Token) -> Frame | None:
+        self._arrive(interpreter)
+        return token.run(interpreter, token)
 
-    @index.setter
-    def index(self, index: int) -> None:
-        """The interpreter sets this before it runs each token."""
-        self._index = index
-        if self._block and self._block.count:
+    def end_item(self, interpreter: Interpreter) -> None:
+        self._arrive(interpreter)
+
+    def end_part(self, interpreter: Interpreter) -> None:
+        self._follow_last_token(interpreter)
+        self._leave_calls(None)
+        self._last_key = ""
+
+    def _arrive(self, interpreter: Interpreter) -> None:
+        if self._opaque and self._opaque.count:
             return
-        self._follow_last_token()
-        frame = self.frame
+        self._follow_last_token(interpreter)
+        frame, index, clock = interpreter.frame, interpreter.index, interpreter.clock
         if frame.macro and frame.caller and index == frame.first:
             self._leave_calls(frame.caller.caller)
-            self._open.append(Span(Kind.CALL, self.clock, self.clock, frame.macro.name))
+            self._open.append(Span(Kind.CALL, clock, clock, frame.macro.name))
             self._calls.append((frame.caller, self._open[-1]))
         else:
             self._leave_calls(frame.caller)
         self._last_key = frame.token_list.tokens[index].key
         if frame.is_opaque:
-            self._block, self._last_key = frame, ""
-
-    def leave_part(self) -> None:
-        """At the end of a pass, too."""
-        self._follow_last_token()
-        self._leave_calls(None)
-        self._last_key = ""
-        super().leave_part()
+            self._opaque, self._last_key = frame, ""
 
     def whole_piece(self, end: Time) -> Span:
-        self.leave_part()
         while self._stack_depth:
             self._close_stack()
         if self._struck is not None:
@@ -115,31 +114,30 @@ class _SpanTracer(Interpreter):
             piece.end = end
         return piece
 
-    def _follow_last_token(self) -> None:
-        for event in self.events[self._seen :]:
+    def _follow_last_token(self, interpreter: Interpreter) -> None:
+        clock, part, depth = interpreter.clock, interpreter.part.name, len(interpreter.stacks)
+        for event in interpreter.events[self._events_seen :]:
             is_new = event.time >= self._last_clock  # A glide puts its events before older ones.
             if is_new and is_note_on(event.message) and self._struck is None:
                 self._struck = event.message[1]
-        if self.outer_depths is TOP_LEVEL:  # No form will look at them again.
-            self.events.clear()
-        self._seen, self._block = len(self.events), None
-        if self._lines.get(self.part) is not self._open[0]:
-            line = Span(Kind.LINE, self.clock, self.clock, self.part.name or "")
-            self._open = [self._lines.setdefault(self.part, line)]
+        interpreter.take_events()  # The score has them already, and they would fill the memory.
+        self._events_seen, self._opaque = len(interpreter.events), None
+        if self._lines.get(part) is not self._open[0]:
+            self._open = [self._lines.setdefault(part, Span(Kind.LINE, clock, clock, part or ""))]
             self._struck = None
-        elif len(self.stacks) > self._stack_depth:
+        elif depth > self._stack_depth:
             self._stack_depth += 1
-            self._open += (Span(kind, self.clock, self.clock) for kind in (Kind.STACK, Kind.LINE))
-        elif len(self.stacks) < self._stack_depth:
-            while len(self.stacks) < self._stack_depth:
+            self._open += (Span(kind, clock, clock) for kind in (Kind.STACK, Kind.LINE))
+        elif depth < self._stack_depth:
+            while depth < self._stack_depth:
                 self._close_stack()
-        elif self._last_key == "|" and self.stacks:
+        elif self._last_key == "|" and depth:
             self._close_line()
-            self._open.append(Span(Kind.LINE, self.clock, self.clock))
-        elif self.clock > self._last_clock:
-            self._add(Span(Kind.NOTES, self._last_clock, self.clock, key=self._struck))
+            self._open.append(Span(Kind.LINE, clock, clock))
+        elif clock > self._last_clock:
+            self._add(Span(Kind.NOTES, self._last_clock, clock, key=self._struck))
             self._struck = None
-        self._last_clock = self.clock
+        self._last_clock = clock
 
     def _leave_calls(self, caller: Place | None) -> None:
         while self._calls and self._calls[-1][0] is not caller:
@@ -155,7 +153,7 @@ class _SpanTracer(Interpreter):
         line, stack = self._open.pop(), self._open[-1]
         if line.inside:
             stack.inside.append(line)
-            stack.take_in(line)
+            stack.extend_by(line)
 
     def _close_stack(self) -> None:
         self._stack_depth -= 1
@@ -177,11 +175,11 @@ class _SpanTracer(Interpreter):
         if span.end <= span.start:
             return
         row = self._open[-1]
-        row.take_in(span)
+        row.extend_by(span)
         if span.end - span.start < self._grain:
             span = Span(Kind.NOTES, span.start, span.end, key=span.key)
             last = row.inside[-1] if row.inside else None
             if last and last.end - last.start < self._grain:
-                last.take_in(span)
+                last.extend_by(span)
                 return
         row.inside.append(span)

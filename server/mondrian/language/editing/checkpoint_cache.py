@@ -1,8 +1,8 @@
 """Checkpoints along a long buffer, kept so that a request need not read or run all the text above.
 
-A cached checkpoint stands at the start of a line. It holds for as long as nothing has changed that the text
-above it depends on: that text, the included files, the names that decide how it is read, and the
-macros that it calls without defining them.
+Each stands at the start of a line. It is valid until something changes that the text above it
+depends on: that text, the included files, the names that decide how it is parsed, and the macros
+that it calls without defining them.
 """
 
 from bisect import bisect_left
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from mondrian.language.model.macro_table import MacroTable
 from mondrian.language.model.source import Place, Source
-from mondrian.language.model.tokens import INVALID, Macro, TokenList
+from mondrian.language.model.tokens import INVALID, Macro, TokenList, text_of
 from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.syntax.includes import BadInclude, Includes
 
@@ -30,7 +30,7 @@ class CachedCheckpoint(NamedTuple):
         """Whether the macros that it has from the server, or from below, are the same there."""
         table = self.checkpoint.macros
         return all(
-            _text(table.by_name.get(name)) == _text(macros.get(name))
+            text_of(table.by_name.get(name)) == text_of(macros.get(name))
             for name in self.checkpoint.called - table.top_level
         )
 
@@ -45,10 +45,6 @@ class CachedCheckpoint(NamedTuple):
         return self.checkpoint._replace(macros=table, stacks=stacks)
 
 
-def _text(macro: Macro | None) -> str | None:
-    return macro.text if macro else None
-
-
 def _moved(macro: Macro, source: Source) -> Macro:
     old, body = macro.body, TokenList(source)
     body.tokens, body.starts, body.item_ends = old.tokens, old.starts, old.item_ends
@@ -57,7 +53,7 @@ def _moved(macro: Macro, source: Source) -> Macro:
 
 
 def checkpoint_positions(token_list: TokenList, end: int) -> Iterator[tuple[int, int]]:
-    """Where cached checkpoints may stand up to the token `end`: a token's index, and its line's start."""
+    """Yields where checkpoints may stand before `end`: a token's index, and its line's start."""
     spacing = max(SPACING, end // _MOST_ADDED_AT_ONCE)
     if end < spacing:
         return
@@ -78,21 +74,21 @@ def checkpoint_positions(token_list: TokenList, end: int) -> Iterator[tuple[int,
 
 
 def _first_unclosed(token_list: TokenList, end: int) -> int:
-    """A definition, a scale, an item or alternatives that are at fault may yet be closed below."""
-    for index in (i for i, token in enumerate(token_list.tokens[:end]) if token.key == INVALID):
-        spelling = token_list.place(index).text
-        if spelling[0] in "!$" or spelling[-1] in "*=^`&?:" or ".." in spelling:
+    """Text below may yet close an invalid definition or scale, or give an operator its operand."""
+    text, starts = token_list.source.text, token_list.starts
+    for index, token in enumerate(token_list.tokens[:end]):
+        if token.key == INVALID and (token.value or text[starts[index]] in "!$"):
             return index
     return end
 
 
 def has_stray_separator(token_list: TokenList) -> bool:
-    """Read from a cached checkpoint, its bracket may be above: what that leaves is then another matter."""
+    """Its bracket may be above where parsing began, which makes that checkpoint wrong."""
     text = token_list.source.text
     if not token_list.tokens or max(text.find(sign, token_list.starts[0]) for sign in "&?") < 0:
         return False
-    faults = (index for index, token in enumerate(token_list.tokens) if token.key == INVALID)
-    return any(text[token_list.starts[index]] in "&?" for index in faults)
+    invalid = (index for index, token in enumerate(token_list.tokens) if token.key == INVALID)
+    return any(text[token_list.starts[index]] in "&?" for index in invalid)
 
 
 class WatchedIncludes(Includes):
@@ -122,12 +118,12 @@ class WatchedIncludes(Includes):
 
 
 class CheckpointCache:
-    """The cached checkpoints of the last few buffers. Any thread may use it: a trail is replaced whole."""
+    """It serves the last few buffers. Any thread may use it, as each list is replaced whole."""
 
     def __init__(self) -> None:
         self._buffers: dict[object, tuple[list[CachedCheckpoint], WatchedIncludes]] = {}
 
-    def trail(
+    def lookup(
         self, key: object, source: Source, includes: WatchedIncludes
     ) -> list[CachedCheckpoint]:
         """Those whose text and files are unchanged, from the top down."""
@@ -139,6 +135,6 @@ class CheckpointCache:
 
         return known[0][: bisect_left(known[0], True, key=has_changed)]
 
-    def keep(self, key: object, trail: list[CachedCheckpoint], includes: WatchedIncludes) -> None:
+    def store(self, key: object, cached: list[CachedCheckpoint], includes: WatchedIncludes) -> None:
         others = [entry for entry in self._buffers.items() if entry[0] != key]
-        self._buffers = dict([*others[1 - _MOST_BUFFERS :], (key, (trail, includes))])
+        self._buffers = dict([*others[1 - _MOST_BUFFERS :], (key, (cached, includes))])

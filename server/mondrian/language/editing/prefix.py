@@ -1,4 +1,4 @@
-"""Runs the text above a range, for what it leaves. It sets out from the nearest cached checkpoint."""
+"""Runs the text above a range, from the nearest cached checkpoint, for the state it leaves."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Mapping
@@ -18,6 +18,7 @@ from mondrian.language.model.source import Place
 from mondrian.language.model.tokens import Macro, TokenList
 from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.runtime.interpreter import Interpreter
+from mondrian.language.runtime.options import RunOptions
 from mondrian.language.syntax.lexer import lexer_for
 from mondrian.language.syntax.parser import Parser
 from mondrian.language.syntax.token_cache import is_ambiguous
@@ -50,40 +51,39 @@ class Prefix:
         ambiguous_names = frozenset(filter(is_ambiguous, {*known, *names_defined(source)}))
         reading = ambiguous_names, frozenset(self._shadowed), lexer_for(source.text)
         key = source.path, text.directory, reading
-        trail = checkpoint_cache.trail(key, source, self._includes)
-        nearest = next((mark for mark in reversed(trail) if mark.offset <= start), None)
+        cached = checkpoint_cache.lookup(key, source, self._includes)
+        nearest = next((one for one in reversed(cached) if one.offset <= start), None)
         macros = self._read_from(nearest)
         if nearest and (not nearest.is_valid_with(macros) or has_stray_separator(self.rest)):
-            nearest, trail, macros = None, [], self._read_from(None)
+            nearest, cached, macros = None, [], self._read_from(None)
+        options = RunOptions(is_live=True, skips_notes=True, poll=lambda _: poll())
         if nearest:
-            interpreter = nearest.checkpoint_in(source, macros).resume(ProblemLog())
+            interpreter = nearest.checkpoint_in(source, macros).resume(ProblemLog(), options)
         else:
-            interpreter = Interpreter(ProblemLog(), macros, is_live=True)
-        if laid := self._run(interpreter, start, trail[-1].offset if trail else 0):
-            checkpoint_cache.keep(key, trail + laid, self._includes)
+            interpreter = Interpreter(ProblemLog(), options, macros)
+        if added := self._run(interpreter, start, cached[-1].offset if cached else 0):
+            checkpoint_cache.store(key, cached + added, self._includes)
         self.checkpoint = Checkpoint.of(interpreter)
 
     def _read_from(self, cached: CachedCheckpoint | None) -> dict[str, Macro]:
         """Gives the macros that a name stands for until the text defines it."""
         defined = cached.checkpoint.defined if cached else frozenset()
-        self._parser = Parser(ProblemLog(), self._includes, [*self._known, *defined])
-        self._parser.shadowed = self._shadowed | (defined & COMMANDS.keys())
-        self._parser.progress = lambda _: self._poll()
+        names, shadowed = [*self._known, *defined], self._shadowed | (defined & COMMANDS.keys())
+        self._parser = Parser(ProblemLog(), self._includes, names, shadowed, lambda _: self._poll())
         self.rest = self._parser.read(self._source, cached.offset if cached else 0)
         return {**self._known, **own_macros(self.rest)}
 
-    def _run(self, interpreter: Interpreter, start: int, trail_end: int) -> list[CachedCheckpoint]:
-        """Gives new cached checkpoints, beyond `trail_end`."""
-        rest, first, end, laid = self.rest, 0, tokens_before(self.rest, start), []
-        interpreter.skips_notes, interpreter.on_poll = True, lambda _: self._poll()
+    def _run(self, interpreter: Interpreter, start: int, cached_to: int) -> list[CachedCheckpoint]:
+        """Gives new cached checkpoints, beyond `cached_to`."""
+        rest, first, end, added = self.rest, 0, tokens_before(self.rest, start), []
         interpreter.check_size(rest, 0, end)
         for index, offset in checkpoint_positions(rest, end):
             interpreter.execute(rest, first, index)
             first = index
-            if trail_end < offset <= start and not interpreter.saved:
-                laid.append(CachedCheckpoint(self._source, offset, Checkpoint.of(interpreter)))
+            if cached_to < offset <= start and not interpreter.saved:
+                added.append(CachedCheckpoint(self._source, offset, Checkpoint.of(interpreter)))
         interpreter.execute(rest, first, end)
-        return laid
+        return added
 
     def read(
         self,
@@ -93,6 +93,5 @@ class Prefix:
     ) -> list[TokenList]:
         """Those stretches of the buffer, each by itself."""
         shadowed = self._shadowed | (self.checkpoint.defined & COMMANDS.keys())
-        self._parser.restart(problems, shadowed)
-        self._parser.pairs_elsewhere = pairs_elsewhere
+        self._parser.restart(problems, shadowed, pairs_elsewhere)
         return [self._parser.read(self._source, *piece) for piece in pieces]

@@ -3,23 +3,66 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
-from copy import copy
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
+from mondrian.common.midi import META
 from mondrian.language.editing.text import Text, read_buffer
 from mondrian.language.model.macro_table import own_macros
 from mondrian.language.model.problems import ProblemLog
 from mondrian.language.model.score import Event
 from mondrian.language.model.time import Time
 from mondrian.language.model.tokens import DEFINITION, NOTE, PART, Frame, Macro, Token, TokenList
+from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.runtime.interpreter import Interpreter
+from mondrian.language.runtime.options import RunOptions, Tracer
 
-_MOMENT = b"\xff"
+Position = tuple[TokenList, int]  # of a token
 
 
 class _Reached(Exception):
     pass
+
+
+class _Breakpoint(Tracer):
+    def __init__(self, token_list: TokenList, index: int) -> None:
+        self._token_list, self._index = token_list, index
+
+    def run_token(self, interpreter: Interpreter, token: Token) -> Frame | None:
+        if interpreter.index == self._index and interpreter.frame.token_list is self._token_list:
+            raise _Reached
+        return token.run(interpreter, token)
+
+
+class _Marker(Event):
+    """It stands among the events where a token ran, so that forms move it as they move notes."""
+
+    __slots__ = ("position",)
+    position: Position
+
+
+class _Timer(Tracer):
+    def __init__(self, positions: Iterable[Position]) -> None:
+        self._positions = set(positions)
+
+    def run_token(self, interpreter: Interpreter, token: Token) -> Frame | None:
+        if (position := (interpreter.frame.token_list, interpreter.index)) not in self._positions:
+            return token.run(interpreter, token)
+        # It goes in first, as a form may drop what is sent from its start on.
+        marker = _Marker(interpreter.clock, 0, bytes((META,)), interpreter.place(), None)
+        marker.position = position
+        interpreter.events.append(marker)
+        inner = token.run(interpreter, token)
+        if token.key in (PART, "|", "]"):
+            marker.time = interpreter.clock
+        elif token.key == NOTE:
+            marker.length = interpreter.clock - marker.time
+        return inner
+
+
+def _earliest_times(events: list[Event]) -> dict[Position, Time]:
+    markers = (event for event in events if isinstance(event, _Marker))
+    return {m.position: m.time for m in sorted(markers, key=lambda m: m.time, reverse=True)}
 
 
 class ItemAtCursor:
@@ -36,52 +79,33 @@ class ItemAtCursor:
         self.place = self.token_list.place(self.index)
 
     def reach(self) -> Interpreter:
-        """The interpreter just before the item first runs. Raises Refused past a limit.
+        """Returns the interpreter just before the item first runs. Raises Refused past a limit.
 
         A macro that is never called is run where it is defined, and an alternative as if taken.
         """
-        token_list, stop = self.token_list, copy(self.token)
-        stop.run = _stop
-        with _standing_in(stop, token_list, self.index), suppress(_Reached):
-            if token_list is not self._whole:
-                interpreter = self._new_interpreter()
+        is_in_a_macro = self.token_list is not self._whole
+        tracer = _Breakpoint(self.token_list, self.index) if is_in_a_macro else None
+        options = RunOptions(is_live=True, skips_notes=True, tracer=tracer)
+        with suppress(_Reached):
+            if is_in_a_macro:
+                interpreter = Interpreter(ProblemLog(), options, self._macros)
                 interpreter.run(self._whole)
-            interpreter = self._new_interpreter()
-            interpreter.run(self._whole, self._outer)
-            if token_list is not self._whole:
-                interpreter.run(token_list, self.index)
-        interpreter.skips_notes, interpreter.problems = False, ProblemLog()
-        return interpreter
+            interpreter = Interpreter(ProblemLog(), options, self._macros)
+            interpreter.run(self._whole, 0, self._outer)
+            if is_in_a_macro:
+                interpreter.run(self.token_list, 0, self.index)
+        running = [self.token.value] if self.token.key == DEFINITION else []
+        return interpreter.handed_over(RunOptions(is_live=True), running)
 
     def run(self, interpreter: Interpreter) -> Time:
         """Runs just the item, or a definition's text, and gives the time that it takes."""
         start = interpreter.clock
         if self.token.key == DEFINITION:
-            interpreter.running = {self.token.value}
             interpreter.run(self.token.value.body)
         else:
-            interpreter.running = set()
             end = self.token_list.item_ends.get(self.index, self.index + 1)
-            interpreter.run(self.token_list, end, first=self.index)
+            interpreter.run(self.token_list, self.index, end)
         return interpreter.clock - start
-
-    def _new_interpreter(self) -> Interpreter:
-        interpreter = Interpreter(ProblemLog(), self._macros, is_live=True)
-        interpreter.skips_notes = True
-        return interpreter
-
-
-@contextmanager
-def _standing_in(token: Token, token_list: TokenList, index: int) -> Iterator[None]:
-    original, token_list.tokens[index] = token_list.tokens[index], token
-    try:
-        yield
-    finally:
-        token_list.tokens[index] = original
-
-
-def _stop(interpreter: Interpreter, token: Token) -> None:
-    raise _Reached
 
 
 def _index_at(token_list: TokenList, offset: int) -> int | None:
@@ -106,7 +130,7 @@ def item_at(text: Text, offset: int, macros: Mapping[str, Macro]) -> ItemAtCurso
     return ItemAtCursor(whole, macros, outer, None)
 
 
-def time_at(whole: TokenList, offset: int, interpreter: Interpreter) -> Time | None:
+def time_at(whole: TokenList, offset: int, start: Checkpoint) -> Time | None:
     """The earliest clock at which the item at the offset, or else the next, runs.
 
     A macro that is never called counts where it is defined, and an alternative that is not taken
@@ -117,34 +141,26 @@ def time_at(whole: TokenList, offset: int, interpreter: Interpreter) -> Time | N
     watched = _with_those_around(whole, index)
     if whole.tokens[index].key == DEFINITION and (body := whole.tokens[index].value.body).tokens:
         watched[:0] = _with_those_around(body, _index_from(body, offset) or 0)
-    with ExitStack() as stand_ins:
-        for rank, (token_list, index) in enumerate(watched):
-            stand_ins.enter_context(
-                _standing_in(_timed(token_list.tokens[index], rank), token_list, index)
-            )
-        interpreter.skips_notes = True
-        interpreter.run(whole)
-    moments = (
-        (event.track, event.time) for event in interpreter.events if event.message == _MOMENT
-    )
-    return min(moments, default=(0, None))[1]
+    options = RunOptions(is_live=True, skips_notes=True, tracer=_Timer(watched))
+    interpreter = start.resume(ProblemLog(), options)
+    interpreter.run(whole)
+    times = _earliest_times(interpreter.events)
+    return next((times[position] for position in watched if position in times), None)
 
 
 def first_times(whole: TokenList, indices: Iterable[int]) -> tuple[dict[int, Time], list[Event]]:
-    """When each of those tokens first runs, if it does, and the events less the notes.
+    """Returns when each of those tokens first runs, if it does, and the events less the notes.
 
-    The token list is of no further use. Raises Refused past a limit.
+    Raises Refused past a limit.
     """
-    for index in indices:
-        whole.tokens[index] = _timed(whole.tokens[index], index)
-    interpreter = Interpreter(ProblemLog())
-    interpreter.skips_notes = True
+    timer = _Timer((whole, index) for index in indices)
+    interpreter = Interpreter(ProblemLog(), RunOptions(skips_notes=True, tracer=timer))
     interpreter.run(whole)
-    timed = sorted((e.time, e.track) for e in interpreter.events if e.message == _MOMENT)
-    return {index: time for time, index in reversed(timed)}, interpreter.events
+    times = {index: time for (_, index), time in _earliest_times(interpreter.events).items()}
+    return times, [event for event in interpreter.events if not isinstance(event, _Marker)]
 
 
-def _with_those_around(token_list: TokenList, index: int) -> list[tuple[TokenList, int]]:
+def _with_those_around(token_list: TokenList, index: int) -> list[Position]:
     """The token, and then the forms and alternatives that hold it, from the inside out."""
     around = (first for first, end in token_list.item_ends.items() if first < index < end)
     return [(token_list, first) for first in (index, *sorted(around, reverse=True))]
@@ -155,18 +171,3 @@ def _index_from(token_list: TokenList, offset: int) -> int | None:
     index = _index_at(token_list, offset)
     index = bisect_right(token_list.starts, offset) if index is None else index
     return index if index < len(token_list.tokens) else None
-
-
-def _timed(token: Token, rank: int) -> Token:
-    """It leaves an event, with `rank` for a track, which forms then move as they move its note."""
-
-    def run(interpreter: Interpreter, _: Token) -> Frame | None:
-        before, place, inner = interpreter.clock, interpreter.place(), token.run(interpreter, token)
-        time = interpreter.clock if token.key in (PART, "|", "]") else before
-        length = interpreter.clock - before if token.key == NOTE else None
-        interpreter.events.append(Event(time, rank, _MOMENT, place, None, length))
-        return inner
-
-    clone = copy(token)
-    clone.run = run
-    return clone

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from mondrian.common.errors import MondrianError
 from mondrian.language.analysis.releases import pair_releases
 from mondrian.language.analysis.track_ports import PortMap
-from mondrian.language.commands.stacks import partners
+from mondrian.language.commands.brackets import partners
 from mondrian.language.compile.compiler import piece_end
 from mondrian.language.compile.event_summary import EventSummary
 from mondrian.language.compile.passes import PassRunner
@@ -18,13 +18,22 @@ from mondrian.language.editing.text import Text, read_buffer
 from mondrian.language.model.macro_table import own_macros
 from mondrian.language.model.problems import ProblemLog
 from mondrian.language.model.random_stream import Stream
-from mondrian.language.model.score import Event, Part, Score
+from mondrian.language.model.score import Event, Score
 from mondrian.language.model.source import Place
 from mondrian.language.model.state import State
 from mondrian.language.model.time import DEFAULT_RESOLUTION, WHOLE, Time, to_ticks
-from mondrian.language.model.tokens import DEFINITION, PART, SEPARATOR, WEIGHT, Macro, TokenList
+from mondrian.language.model.tokens import (
+    DEFINITION,
+    PART,
+    SEPARATOR,
+    WEIGHT,
+    Macro,
+    TokenList,
+    text_of,
+)
 from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.runtime.interpreter import Interpreter
+from mondrian.language.runtime.options import RunOptions
 
 LIVE, BUFFER, FRESH = "live", "buffer", "fresh"
 
@@ -55,7 +64,8 @@ class Selection:
         if self.is_whole:
             whole = read_buffer(text, self._known, self._reading_problems)
             macros = {} if start_from == FRESH else {**self._known, **own_macros(whole)}
-            self._token_lists, above = [whole], Checkpoint.of(Interpreter(ProblemLog(), macros))
+            self._token_lists = [whole]
+            above = Checkpoint.of(Interpreter(ProblemLog(), RunOptions(), macros))
         else:
             prefix = Prefix(text, start, self._known, session_state.checkpoint_cache)
             pieces = _pieces(prefix.rest, start, end)
@@ -97,8 +107,8 @@ class Selection:
 
     def moment_of(self, offset: int, score: Score) -> Time:
         """In a whole buffer: when the item there, or else the next, first sounds."""
-        interpreter = self._checkpoint.resume(ProblemLog())
-        moment = time_at(self._token_lists[0], offset, interpreter) if self._token_lists else None
+        lists = self._token_lists
+        moment = time_at(lists[0], offset, self._checkpoint) if lists else None
         if moment is None or moment >= score.end:
             line = self.source.position(offset)[0] + 1
             raise MondrianError(f"nothing sounds from there (line {line}) on; choose a note before")
@@ -144,20 +154,21 @@ class Selection:
         redefined, macros = dict(self.redefined), checkpoint.macros.copy()
         macros.by_name.update(redefined)
         checkpoint = checkpoint._replace(macros=macros)
-        interpreter = checkpoint.resume(self._reading_problems.copy())
-        interpreter.redefined, interpreter.pairs_elsewhere = redefined, self._pairs_elsewhere
-        interpreter.may_go_round = True
+        options = RunOptions(
+            is_live=True, loops=True, redefined=redefined, pairs_elsewhere=self._pairs_elsewhere
+        )
+        interpreter = checkpoint.resume(self._reading_problems.copy(), options)
         for token_list in self._token_lists:
             interpreter.run(token_list)
         score = self._score(interpreter)
         if varying := [part for part in interpreter.parts.values() if part.varies]:
             passes = PassRunner(self._token_lists, checkpoint, interpreter)
             zero = interpreter.parts[None].clock
-            score.later_pass = partial(
-                self._later_pass, passes, redefined, interpreter.resolution, zero
-            )
+            blank = Checkpoint.of(Interpreter(ProblemLog(), options))
+            blank = blank._replace(resolution=interpreter.resolution)
+            score.later_pass = partial(self._later_pass, passes, blank, options, zero)
             for part in varying:
-                called = [(name, _text_of(score.macros.get(name))) for name in sorted(part.calls)]
+                called = [(name, text_of(score.macros.get(name))) for name in sorted(part.calls)]
                 part.recipe = (
                     hash((*passes.recipe(part.name), *called, interpreter.resolution)) or 1
                 )
@@ -166,19 +177,17 @@ class Selection:
     def _later_pass(
         self,
         passes: PassRunner,
-        redefined: Mapping[str, Macro],
-        resolution: int,
+        blank: Checkpoint,
+        options: RunOptions,
         zero: Time,
         part: str | None,
         number: int,
         elapsed: Time,
     ) -> Score:
-        """Of just that part, which begins where it did in pass 0."""
-        interpreter = Interpreter(ProblemLog(), is_live=True)
-        interpreter.redefined, interpreter.pairs_elsewhere = redefined, self._pairs_elsewhere
-        interpreter.clock, interpreter.resolution = zero if part else 0, resolution
-        interpreter.part.clock = interpreter.clock
-        interpreter.part = interpreter.parts.setdefault(part, Part(part, interpreter.state))
+        """Runs just that part, which begins where it did in pass 0."""
+        start = blank.state, zero if part else 0
+        parts = {None: start, part: start}
+        interpreter = blank._replace(parts=parts, part=part).resume(ProblemLog(), options)
         passes.run(interpreter, part, number, elapsed)
         return self._score(interpreter)
 
@@ -192,10 +201,6 @@ class Selection:
         score.chased, score.parts, score.state = self._chased, interpreter.parts, interpreter.state
         score.macros, score.defined = interpreter.macros.by_name, interpreter.defined
         return score
-
-
-def _text_of(macro: Macro | None) -> str | None:
-    return macro.text if macro else None
 
 
 def _with_session_state(above: Checkpoint, session_state: SessionState) -> Checkpoint:

@@ -22,9 +22,8 @@ class Text(NamedTuple):
 
 def read_buffer(text: Text, macros: Mapping[str, Macro], problems: ProblemLog) -> TokenList:
     """The whole of it. Raises Refused past a limit."""
-    parser = Parser(problems, Includes(text.directory), macros)
-    parser.shadowed = shadowed_by_server(text.source, macros)
-    return parser.read(text.source)
+    shadowed = shadowed_by_server(text.source, macros)
+    return Parser(problems, Includes(text.directory), macros, shadowed).read(text.source)
 
 
 def names_defined(source: Source) -> set[str]:

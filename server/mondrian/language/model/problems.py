@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mondrian.common.errors import MondrianError
+from mondrian.language.model.limits import MAX_DIGITS
 from mondrian.language.model.source import Place, Source
 
 ERROR, WARNING, HINT, INFO = "error", "warning", "hint", "info"
@@ -46,6 +47,23 @@ class Refused(MondrianError):
 
     def report(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+class BadItem(Exception):
+    """An item is misspelled. The parser reports that, and goes on."""
+
+
+class BadForm(BadItem):
+    """A form is misspelled, and its item is to run once."""
+
+
+def number_of(digits: str) -> int:
+    """Raises BadItem."""
+    if len(digits) > MAX_DIGITS:
+        raise BadItem(
+            f"{quote(digits)} has {len(digits)} digits; a number has at most {MAX_DIGITS}"
+        )
+    return int(digits)
 
 
 def refusal(message: str, place: Place) -> Refused:

@@ -106,6 +106,7 @@ class Part:
         self.clock = clock
         self.origin = origin  # where it began, or its pass did
         self.elapsed: Time = 0  # the length of the passes before
+        self.pass_number: int | None = None  # while it runs by itself, without the other parts
         self.chord_draw: tuple[Time, int] | None = None  # by an `h`, with its clock
         self.entries: list[PartEntry] = []
         self.varies = False  # Another pass may differ from this one.

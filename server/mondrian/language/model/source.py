@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from typing import BinaryIO
 
 
+SPACE = r"\s\ufeff\u200b\u2060"  # the inside of a regular expression's class
+
+
 def decode(data: bytes) -> str:
     """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; else Windows-1252."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):

@@ -17,29 +17,19 @@ Handler: TypeAlias = "Callable[[Any, Token], Frame | None]"
 # The key of a token that is no command. Brackets and `|` are their own keys.
 NOTE, CALL, REPEAT, DEFINITION, INCLUDE = "note", "call", "repeat", "definition", "include"
 SCALE, BRACES, PART, INVALID = "scale", "braces", "part", "invalid"
-EUCLID, GRID, FIT, REVERSE, ROTATE, GLIDE = "euclid", "grid", "fit", "reverse", "rotate", "glide"
-SEPARATOR, WEIGHT = "separator", "weight"
-INVALID_FORM = "invalid form"  # a form that is at fault, and runs its item once
-RUN_AN_ITEM_OFTEN = frozenset((REPEAT, EUCLID, GRID))  # as often as their number says
-TAKE_AN_ITEM = RUN_AN_ITEM_OFTEN | {FIT, REVERSE, ROTATE, GLIDE, INVALID_FORM}
-OPERATORS = TAKE_AN_ITEM | {SEPARATOR, WEIGHT}  # What they apply to is found once all is read.
+FORM, SEPARATOR, WEIGHT = "form", "separator", "weight"
+INVALID_FORM = "invalid form"  # It runs its item once.
+TAKE_AN_ITEM = frozenset((REPEAT, FORM, INVALID_FORM))
+OPERATORS = TAKE_AN_ITEM | {SEPARATOR, WEIGHT}  # Their operands are found once all is parsed.
 
 
 class Token:
     """One item. Equal spellings share one Token, so it knows its size but not its place."""
 
     __slots__ = (
-        "events",
-        "in_ticks",
-        "key",
-        "length",
-        "lowest",
-        "number",
-        "range",
-        "run",
-        "size",
-        "value",
-    )
+        "events", "form", "in_ticks", "key", "length", "lowest", "number", "range", "run", "runs",
+        "size", "value",
+    )  # fmt: skip
 
     def __init__(self, key: str, run: Handler, size: int, value: Any = None) -> None:
         self.key = key
@@ -51,6 +41,8 @@ class Token:
         self.length = 0  # the number, read as a length
         self.in_ticks = False
         self.events = 0  # the most MIDI messages that it sends
+        self.runs = 1  # the most times that it runs its item or its macro
+        self.form: Any = None  # its row in the table of forms
         self.range = ("", 0, 0)  # for a command: what its number is, the lowest and the highest
 
     def with_number(self, number: int, size: int = 0) -> Token:
@@ -59,6 +51,10 @@ class Token:
         clone.number, clone.in_ticks = number, self.in_ticks
         clone.events, clone.range = self.events, self.range
         return clone
+
+
+def do_nothing(interpreter: object, token: Token) -> None:
+    pass
 
 
 class Alternatives:
@@ -115,22 +111,17 @@ class Macro:
         return self.text_place.text
 
 
+def text_of(macro: Macro | None) -> str | None:
+    return macro.text if macro else None
+
+
 class Frame:
     """A run of tokens, to be gone through `count` times, each a turn later than the last."""
 
     __slots__ = (
-        "caller",
-        "count",
-        "end",
-        "first",
-        "includer",
-        "is_opaque",
-        "macro",
-        "next",
-        "on_end",
-        "token_list",
-        "turn",
-    )
+        "caller", "count", "end", "first", "includer", "is_opaque", "macro", "next", "on_end",
+        "token_list", "turn",
+    )  # fmt: skip
 
     def __init__(
         self,

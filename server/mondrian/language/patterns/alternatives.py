@@ -6,7 +6,8 @@ from bisect import bisect_right
 from functools import lru_cache
 from itertools import accumulate
 
-from mondrian.language.commands import stacks
+from mondrian.language.commands.table import BRACKETS
+from mondrian.language.model.problems import BadItem, number_of, quote
 from mondrian.language.model.tokens import WEIGHT, Alternatives, Frame, Token, TokenList
 from mondrian.language.patterns.operand import Operand, Steps
 from mondrian.language.patterns.typos import search_for_typos
@@ -16,19 +17,23 @@ IN_TURN, BY_THE_BAR, BY_CHANCE = "&", "&&", "?"
 _MOST_TOKENS_LIT = 16
 
 
+def read_weight(token: Token, digits: str, ticks: str) -> None:
+    token.number = 0 if ticks else number_of(digits)
+    if not token.number:
+        spelling = quote(f"{digits}{ticks}:")
+        raise BadItem(f"{spelling} is no weight; it takes 1 or more, as in [3: 2 & 1]")
+
+
 def opening_token(token_list: TokenList, delimiters: list[int]) -> Token:
-    """For the opening bracket. `delimiters` are its index, each separator's and the closing one's."""
+    """`delimiters` are the indices of the opening bracket, the separators and the closing one."""
     tokens, opener = token_list.tokens, delimiters[0]
+    weights = (tokens[index + 1] for index in delimiters[:-1])
     shape = [
-        (
-            delimiter - opener,
-            tokens[delimiter + 1].number if tokens[delimiter + 1].key == WEIGHT else None,
-        )
-        for delimiter in delimiters[:-1]
+        (index - opener, weight.number if weight.key == WEIGHT else None)
+        for index, weight in zip(delimiters, weights, strict=False)
     ]
-    return _opening_token(
-        tokens[opener].key, tokens[delimiters[1]].value, delimiters[-1] - opener, *shape
-    )
+    kind = tokens[delimiters[1]].value
+    return _opening_token(tokens[opener].key, kind, delimiters[-1] - opener, *shape)
 
 
 @lru_cache(1024)
@@ -42,7 +47,7 @@ def _opening_token(bracket: str, kind: str, closer: int, *shape: tuple[int, int 
 
 
 def _open(interpreter: Interpreter, token: Token) -> Frame | None:
-    stacks.HANDLERS[token.key](interpreter, token)
+    BRACKETS[token.key](interpreter, token)
     choice: Alternatives = token.value
     outer, opener = interpreter.frame, interpreter.index
     closer = opener + choice.delimiters[-1]
@@ -55,7 +60,7 @@ def _open(interpreter: Interpreter, token: Token) -> Frame | None:
     outer.next = closer
     taken, turn = choose(interpreter, choice)
     first, end = choice.spans[taken]
-    if first == end and not interpreter.is_live:
+    if first == end and not interpreter.options.is_live:
         return None
     operand = Operand(interpreter, opener + first, opener + end, has_own_stack=token.key == "[")
     return operand.begin(_run_one(interpreter, operand, turn, range(opener + first, opener + end)))
@@ -78,7 +83,7 @@ def choose(interpreter: Interpreter, choice: Alternatives) -> tuple[int, int]:
 def _run_one(interpreter: Interpreter, operand: Operand, turn: int, indices: range) -> Steps:
     start = interpreter.clock
     yield operand.run(turn, is_opaque=False)
-    if interpreter.is_live:
+    if interpreter.options.is_live:
         # One that takes no time has no note to light. It is heard in the notes that follow.
         lit = indices[:_MOST_TOKENS_LIT] if interpreter.clock == start else ()
         interpreter.state.light(

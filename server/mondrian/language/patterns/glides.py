@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from mondrian.language.commands.table import COMMANDS, MAY_GLIDE, command_token
+from mondrian.language.model.problems import BadItem, number_of, quote
 from mondrian.language.model.time import WHOLE, Time
 from mondrian.language.model.tokens import Token
 from mondrian.language.patterns.operand import Capture, Operand, Steps, accent
@@ -14,12 +16,18 @@ _STEP = WHOLE // 128
 _CURE = " 0"
 
 
+def read(token: Token, first: str, last: str, ticks: str, key: str) -> None:
+    ends = number_of(first), number_of(last)
+    if ticks or key not in COMMANDS or not COMMANDS[key].glide_rank:
+        where = f"before {quote(ticks + key)}" if ticks + key else "alone"
+        cure = f"it goes before one of {' '.join(MAY_GLIDE)} and then an item, as in 0..127V 0"
+        raise BadItem(f"a glide cannot stand {where}; {cure}")
+    token.value = command_token(last, False, key), *ends
+
+
 def glide(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
     command, first, last = token.value
-    first, last = (
-        clamp_number(interpreter, command, first),
-        clamp_number(interpreter, command, last),
-    )
+    first, last = (clamp_number(interpreter, command, end) for end in (first, last))
     if command.key == "v":
         return _swell(interpreter, operand, first or 1, last or 1)
     return _sweep(interpreter, operand, command, first, last)
@@ -51,7 +59,7 @@ def _sweep(
     yield operand.run(operand.turn, is_opaque=False)
     after, end, back = interpreter.state, interpreter.clock, len(interpreter.events)
     values = list(_values(end - start, first, last))
-    interpreter.count_in(events=len(values))
+    interpreter.charge(events=len(values))
     interpreter.state = before
     for time, value in values:
         interpreter.clock = start + time

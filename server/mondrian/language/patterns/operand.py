@@ -1,6 +1,6 @@
-"""What the forms of a pattern share: each runs its item, and then has its say on what that sent.
+"""What the forms share: each runs its item, and may then change the events that this sent.
 
-A form is a generator, which yields a cursor each time that it wants tokens run.
+A form is a generator, which yields a frame each time that it wants its item run.
 """
 
 from __future__ import annotations
@@ -8,34 +8,22 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from mondrian.common.midi import is_note_on
-from mondrian.language.commands.stacks import close_all
-from mondrian.language.commands.table import PLAIN
+from mondrian.language.commands.brackets import close_all
 from mondrian.language.model.problems import HINT, quote
 from mondrian.language.model.score import Event
 from mondrian.language.model.source import Place
-from mondrian.language.model.state import State
 from mondrian.language.model.tokens import CALL, INVALID, Frame, Handler, Token
 from mondrian.language.runtime.groove import apply_groove
 from mondrian.language.runtime.interpreter import Interpreter
 
-Steps = Iterator[Frame | None]
-_Unheard = tuple[State, int, int | None, int, int, int]  # how the music stood before a silent step
+Steps = Iterator[Frame]
 
 
 class Operand:
-    """The tokens that a form runs. The form yields what `run` gives, and goes on when they have."""
+    """The tokens that a form runs. The form yields `run(…)`, and resumes once they have run."""
 
     __slots__ = (
-        "_depths",
-        "_end",
-        "_first",
-        "_index",
-        "_interpreter",
-        "_only_token",
-        "_outer",
-        "_outer_depths",
-        "_steps",
-        "_unheard",
+        "_depths", "_end", "_first", "_index", "_interpreter", "_outer", "_outer_depths", "_steps",
         "turn",
     )  # fmt: skip
 
@@ -45,72 +33,46 @@ class Operand:
         self._outer, self._index = interpreter.frame, interpreter.index
         self._first, self._end = first, end
         stacks = len(interpreter.stacks)
-        self._depths, self._outer_depths = (
-            (stacks, stacks - has_own_stack, len(interpreter.saved)),
-            interpreter.outer_depths,
-        )
-        # A note or a command by itself is the commonest item, and needs no cursor or fence.
-        token = interpreter.frame.token_list.tokens[first]
-        self._only_token = token if end - first == 1 and token.key in PLAIN else None
-        self._unheard: _Unheard | None = None
+        self._depths = stacks, stacks - has_own_stack, len(interpreter.saved)
+        self._outer_depths = interpreter.outer_depths
 
     def begin(self, steps: Steps) -> Frame | None:
-        self._steps = filter(None, steps)
-        return next(self._steps, None)
+        """Until the form ends, the item's brackets pair only among themselves."""
+        self._steps, self._interpreter.outer_depths = steps, self._depths
+        return self._resume()
 
-    def run(self, turn: int, is_opaque: bool = True) -> Frame | None:
-        """Its brackets pair among themselves. A picture does not look inside a block."""
-        interpreter, outer = self._interpreter, self._outer
-        if (token := self._only_token) and interpreter.shortcuts:
-            interpreter.shortcuts -= 1
-            interpreter.index = self._first
-            token.run(interpreter, token)
-            interpreter.index = self._index
-            if self._unheard:
-                self._take_back(self._unheard)
-            return None
-        interpreter.outer_depths = self._depths
+    def run(self, turn: int, is_opaque: bool = True) -> Frame:
+        outer = self._outer
         frame = Frame(outer.token_list, self._first, self._end, 1, outer.caller, turn)
         frame.is_opaque, frame.on_end = is_opaque, self._on_end
         return frame
 
-    def run_silently(self, turn: int) -> Frame | None:
-        """Only its time is left, and the random numbers that it has used up."""
+    def run_silently(self, turn: int) -> Steps:
+        """Only the item's time is left, and the random numbers that it has used up."""
         interpreter = self._interpreter
-        sent, held, ungrooved = (
-            interpreter.events,
-            interpreter.holds_and_releases,
-            interpreter.ungrooved or (),
-        )
-        self._unheard = (
-            interpreter.state,
-            interpreter.bar,
-            interpreter.first_bar,
-            len(sent),
-            len(held),
-            len(ungrooved),
-        )
-        interpreter.state = interpreter.state.copy()
-        return self.run(turn)
-
-    def _take_back(self, before: _Unheard) -> None:
-        interpreter, self._unheard = self._interpreter, None
-        interpreter.state, interpreter.bar, interpreter.first_bar, sent, held, ungrooved = before
-        if len(interpreter.events) > sent:
-            del interpreter.events[sent:], interpreter.holds_and_releases[held:]
-            if interpreter.ungrooved:
-                del interpreter.ungrooved[ungrooved:]
+        state, bar, first_bar = interpreter.state, interpreter.bar, interpreter.first_bar
+        events, held = interpreter.events, interpreter.holds_and_releases
+        ungrooved = [] if interpreter.ungrooved is None else interpreter.ungrooved
+        sizes = len(events), len(held), len(ungrooved)
+        interpreter.state = state.copy()
+        yield self.run(turn)
+        interpreter.state, interpreter.bar, interpreter.first_bar = state, bar, first_bar
+        del events[sizes[0] :], held[sizes[1] :], ungrooved[sizes[2] :]
 
     def _on_end(self) -> Frame | None:
         interpreter = self._interpreter
         interpreter.frame, interpreter.index = self._outer, self._index
+        if interpreter.options.tracer:
+            interpreter.options.tracer.end_item(interpreter)
         stacks, _, saved = self._depths
         if len(interpreter.stacks) > stacks or len(interpreter.saved) > saved:
             close_all(interpreter)
-        interpreter.outer_depths = self._outer_depths
-        if self._unheard:
-            self._take_back(self._unheard)
-        return next(self._steps, None)
+        return self._resume()
+
+    def _resume(self) -> Frame | None:
+        if not (frame := next(self._steps, None)):
+            self._interpreter.outer_depths = self._outer_depths
+        return frame
 
     def hint_at_zero_length(self, cure: str) -> None:
         """`cure` is an item that takes time."""
@@ -160,7 +122,7 @@ class Capture:
         """Those sent since it was opened, to be changed. Each counts as a command."""
         events = self._interpreter.events[self._first :]
         if events:
-            self._interpreter.count_in(commands=len(events))
+            self._interpreter.charge(commands=len(events))
         return events
 
     def close(self) -> None:

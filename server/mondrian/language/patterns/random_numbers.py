@@ -4,39 +4,62 @@ from __future__ import annotations
 
 from functools import lru_cache
 
+from mondrian.language.commands.table import (
+    AMOUNT,
+    CHOICE,
+    COMMANDS,
+    LENGTH,
+    MAY_BE_RANDOM,
+    command_token,
+)
+from mondrian.language.model.problems import BadItem, number_of, quote
 from mondrian.language.model.tokens import REPEAT, Frame, Token
 from mondrian.language.patterns.typos import search_for_typos
 from mondrian.language.runtime.interpreter import Interpreter
 
-# A number that names something is skipped when out of range, and an amount takes the nearest.
-# The other commands check where their number leads, which only the draw can tell.
-_NAMES, _AMOUNTS = frozenset("nNctCP"), frozenset("voapbBVT%")
 _numbered = lru_cache(4096)(Token.with_number)
 
 
-def roll(interpreter: Interpreter, token: Token) -> Frame | None:
-    """Both ends are checked first, so that a problem does not wait for its luck."""
+def random_token(first: str, last: str, ticks: str, key: str, form: Token | None) -> Token:
+    """`form` is what the higher number and the rest spell, if that is a form. Raises BadItem."""
+    low, high = number_of(first), number_of(last)
+    lengths = (command.key for command in COMMANDS.values() if command.kind == LENGTH)
+    if form and form.in_ticks:
+        plain = form
+    elif key in (("", *lengths) if ticks else (*MAY_BE_RANDOM, "*")):
+        plain = command_token(last, bool(ticks), key)
+    else:
+        where = f"before {quote(ticks + key)}" if key else "alone"
+        raise BadItem(
+            f"a random number cannot stand {where}; it goes before one of "
+            f"{' '.join(MAY_BE_RANDOM)} or a plain *, as in 60~100v, "
+            "or it counts ticks, as in 0~6'w"
+        )
+    if low > high:
+        raise BadItem(f"{low}~{high} runs backwards; the lower number goes first: {high}~{low}")
+    token = plain.with_number(high)
+    token.run, token.value, token.lowest, token.runs = _draw, plain, low, plain.runs
+    return token
+
+
+def _draw(interpreter: Interpreter, token: Token) -> Frame | None:
+    """Both ends are checked first, so that whether there is a problem does not depend on luck."""
     plain: Token = token.value
     low, high = token.lowest, token.number
     assert low is not None and high is not None
-    if plain.key in _NAMES and not all(
+    kind = COMMANDS[plain.key].kind if plain.key in COMMANDS else None
+    if kind == CHOICE and not all(
         interpreter.check_range(_numbered(plain, n)) for n in (low, high)
     ):
         return None
-    if plain.key in _AMOUNTS and not plain.range[1] <= low <= high <= plain.range[2]:
-        low, high = (
-            clamp_number(interpreter, plain, low),
-            clamp_number(interpreter, plain, high),
-        )
-    if (
-        plain.key == REPEAT and not low and interpreter.is_live
-    ):  # A later pass may call what this skips.
-        search_for_typos(
-            interpreter, interpreter.frame.token_list.item_ends[interpreter.index], reports=False
-        )
-    return plain.run(
-        interpreter, _numbered(plain, low + interpreter.draw(high - low + 1), token.size)
-    )
+    if kind == AMOUNT and not plain.range[1] <= low <= high <= plain.range[2]:
+        low, high = (clamp_number(interpreter, plain, end) for end in (low, high))
+    if plain.key == REPEAT and not low and interpreter.options.is_live:
+        # A later pass may call what this one skips.
+        end = interpreter.frame.token_list.item_ends[interpreter.index]
+        search_for_typos(interpreter, end, reports=False)
+    number = low + interpreter.draw(high - low + 1)
+    return plain.run(interpreter, _numbered(plain, number, token.size))
 
 
 def clamp_number(interpreter: Interpreter, command: Token, number: int) -> int:

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from mondrian.language.model.time import Time, divide
+from mondrian.language.model.problems import number_of
+from mondrian.language.model.time import Time, divide, written_length
 from mondrian.language.model.tokens import Token
 from mondrian.language.patterns.operand import Capture, Operand, Steps
 from mondrian.language.runtime.interpreter import Interpreter
 
 _FINEST = 2**128  # Fits inside fits could make fractions that take for ever to add.
+
+
+def read_length(token: Token, digits: str, ticks: str) -> None:
+    token.number = number_of(digits)
+    token.length, token.in_ticks = written_length(digits), bool(ticks)
 
 
 def fit(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:

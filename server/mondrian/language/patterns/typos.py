@@ -30,8 +30,8 @@ def search_for_typos(interpreter: Interpreter, end: int, *, reports: bool = True
         len(interpreter.macros.history),
         frozenset(interpreter.running),
     )
-    if key not in interpreter.looked_through:
-        interpreter.looked_through.add(key)
+    if key not in interpreter.reported.typo_searches:
+        interpreter.reported.typo_searches.add(key)
         search = _Search(interpreter, reports)
         trampoline(search.through(token_list, interpreter.index, end, interpreter.frame.caller))
 
@@ -59,7 +59,7 @@ class _Search:
         self, token_list: TokenList, first: int, end: int, caller: Place | None
     ) -> Generator[Any, Any, None]:
         indices = _calls_and_errors(token_list, first, end)
-        self._interpreter.count_in(commands=len(indices))
+        self._interpreter.charge(commands=len(indices))
         for index in map((token_list.calls_and_errors or []).__getitem__, indices):
             token = token_list.tokens[index]
             if token.key == CALL:

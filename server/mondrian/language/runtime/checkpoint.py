@@ -11,6 +11,7 @@ from mondrian.language.model.source import Place
 from mondrian.language.model.state import State
 from mondrian.language.model.time import Time
 from mondrian.language.runtime.interpreter import Interpreter, Stack
+from mondrian.language.runtime.options import RunOptions
 
 
 class Checkpoint(NamedTuple):
@@ -46,7 +47,7 @@ class Checkpoint(NamedTuple):
             tuple(interpreter.events),
             frozenset(interpreter.defined),
             frozenset(name for part in interpreter.parts.values() for name in part.calls),
-            interpreter.commands_run,
+            interpreter.budget.commands_run,
         )
 
     @property
@@ -72,23 +73,30 @@ class Checkpoint(NamedTuple):
             commands_run=0,
         )
 
-    def resume(self, problems: ProblemLog) -> Interpreter:
-        interpreter = Interpreter(problems, is_live=True)
+    def resume(self, problems: ProblemLog, options: RunOptions) -> Interpreter:
+        interpreter = Interpreter(problems, options)
         for name, (state, clock) in self.parts.items():
             origin = self.parts[None][1] if name else 0
             interpreter.parts[name] = Part(name, _copies([state])[0], clock, origin)
             interpreter.parts[name].chord_draw = self.chord_draws.get(name)
         part = interpreter.part = interpreter.parts[self.part]
         interpreter.clock, interpreter.resolution = part.clock, self.resolution
-        self.take_up(interpreter, 0)
+        self._restore(interpreter, 0)
         interpreter.events += self.settings
         interpreter.defined |= self.defined
         part.calls |= self.called
-        interpreter.commands_run = self.commands_run
+        interpreter.budget.commands_run = self.commands_run
         return interpreter
 
-    def take_up(self, interpreter: Interpreter, pass_number: int) -> None:
-        """Gives it the state, the macros and the open brackets, with that pass's random numbers."""
+    def begin_pass(self, interpreter: Interpreter, number: int, elapsed: Time) -> None:
+        """Its part starts again at the interpreter's clock, after passes that took `elapsed`."""
+        self._restore(interpreter, number)
+        part = interpreter.part
+        part.origin, part.elapsed = interpreter.clock, elapsed
+        part.pass_number, part.chord_draw = number, None
+
+    def _restore(self, interpreter: Interpreter, pass_number: int) -> None:
+        """Sets the state, the macros and the open brackets, with that pass's random numbers."""
         states = [self.parts[self.part][0], *(state for state, _ in self.saved)]
         interpreter.state, *saved = _copies(states, pass_number)
         interpreter.saved = list(zip(saved, (place for _, place in self.saved), strict=True))

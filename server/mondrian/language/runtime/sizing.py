@@ -1,9 +1,8 @@
-"""Works out from the counts how much a text would run, to refuse an oversized one unrun."""
+"""Holds a run to its limits. Most oversized texts are refused from their counts, unrun."""
 
 from __future__ import annotations
 
-from collections.abc import Container, Generator
-from operator import attrgetter
+from collections.abc import Callable, Container, Generator
 
 from mondrian.language.model.limits import (
     MAX_COMMANDS,
@@ -13,88 +12,78 @@ from mondrian.language.model.limits import (
 )
 from mondrian.language.model.macro_table import MacroTable
 from mondrian.language.model.problems import refusal
-from mondrian.language.model.tokens import (
-    CALL,
-    DEFINITION,
-    INCLUDE,
-    RUN_AN_ITEM_OFTEN,
-    TAKE_AN_ITEM,
-    Macro,
-    TokenList,
-)
+from mondrian.language.model.tokens import CALL, DEFINITION, INCLUDE, TAKE_AN_ITEM, Macro, TokenList
 from mondrian.language.runtime.recursion import trampoline
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_STRUCTURE = TAKE_AN_ITEM | {CALL, INCLUDE, DEFINITION, "(", ")"}
+_STRUCTURE = frozenset((CALL, INCLUDE, DEFINITION, "(", ")"))
 _FAR_TOO_MANY = 10 * MAX_COMMANDS  # Sizes stop here, to keep the numbers small.
-_STRETCH, _MOST_AT_A_GLANCE = 10_000, 1_000_000  # tokens
-_events_of = attrgetter("events")
+_MOST_ESTIMATED = 100_000  # tokens
+_POLL_INTERVAL = 4_000  # tokens
+
+Size = tuple[int, int]  # commands and events
+
+
+def broken_limit(commands: int, events: int) -> str | None:
+    if commands > MAX_COMMANDS:
+        return TOO_MANY_COMMANDS
+    return TOO_MANY_EVENTS if events > MAX_EVENTS else None
+
+
+class Budget:
+    """What a run has used of the limits, and what it will."""
+
+    def __init__(self) -> None:
+        self.commands_run = self.events_taken = 0
+        self.expected: Size = 0, 0  # the most by the end of the current text, as it was sized
+        self.extra_commands = self.extra_events = 0  # what the sizer could not know of
+        self.next_poll = 0  # in commands and extras
+
+    @property
+    def work_done(self) -> int:
+        return self.commands_run + self.extra_commands + self.extra_events
+
+    @property
+    def share_run(self) -> float:
+        return self.commands_run / max(self.expected[0], self.commands_run, 1)
 
 
 class Sizer:
     def __init__(
-        self, macros: MacroTable, redefined: Container[str], commands: int, events: int
+        self, macros: MacroTable, redefined: Container[str], poll: Callable[[], object]
     ) -> None:
         self._macros = macros.copy()
         self._redefined = redefined
-        self._commands = commands
-        self._events = events
-        self._sizes: dict[object, tuple[int, int]] = {}  # of macros, files, and items' tokens
-        self._counted: list[tuple[TokenList, int, int]] = []
+        self._poll = poll
+        self._until_poll = _POLL_INTERVAL
+        self._sizes: dict[object, Size] = {}  # of macros, files and items
 
-    def check(self, token_list: TokenList, first: int, end: int) -> tuple[int, int]:
-        """The most commands and events by then. Raises Refused at the item that is too much."""
-        if not token_list.item_ends and end - first <= _MOST_AT_A_GLANCE:
-            kinds = set(token_list.tokens[first:end])
-            commands = self._commands + end - first
-            events = self._events + (end - first) * max(map(_events_of, kinds), default=0)
-            is_plain = not any(token.key in (CALL, INCLUDE) for token in kinds)
-            if is_plain and commands <= MAX_COMMANDS and events <= MAX_EVENTS:
-                return commands, events
-        return self.count(token_list, first, end)
+    def check(self, token_list: TokenList, first: int, end: int, before: Size) -> Size:
+        """Returns the most that has run by `end`. Raises Refused at the item that is too much."""
+        if not token_list.item_ends and end - first <= _MOST_ESTIMATED:
+            # Where each token runs once, an upper bound usually shows that all is well.
+            kinds, count = set(token_list.tokens[first:end]), end - first
+            most_events = max((token.events for token in kinds), default=0)
+            size = before[0] + count, before[1] + count * most_events
+            if not broken_limit(*size) and all(t.key not in (CALL, INCLUDE) for t in kinds):
+                return size
+        return trampoline(self._walk(token_list, first, end, *before))
 
-    def count(self, token_list: TokenList, first: int, end: int) -> tuple[int, int]:
-        """The same, exactly, so that it can go on with more tokens."""
-        for start in range(first, end, _STRETCH):
-            if not self._count_plain(token_list, start, min(start + _STRETCH, end)):
-                self._follow_parentheses()
-                trampoline(self._walk(token_list, start, end))
-                break
-        return self._commands, self._events
+    def _count_token(self) -> None:
+        self._until_poll -= 1
+        if not self._until_poll:
+            self._until_poll = _POLL_INTERVAL
+            self._poll()
 
-    def _count_plain(self, token_list: TokenList, first: int, end: int) -> bool:
-        """Counts those tokens, if each runs just once and they are within the limits."""
-        tokens = token_list.tokens[first:end]
-        kinds = set(tokens)
-        keys = {token.key for token in kinds}
-        if token_list.item_ends or not keys.isdisjoint((CALL, INCLUDE, DEFINITION)):
-            return False
-        events = sum(map(_events_of, tokens)) if any(map(_events_of, kinds)) else 0
-        if self._commands + len(tokens) > MAX_COMMANDS or self._events + events > MAX_EVENTS:
-            return False
-        self._commands += len(tokens)
-        self._events += events
-        if "(" in keys or ")" in keys:
-            self._counted.append((token_list, first, end))
-        return True
-
-    def _follow_parentheses(self) -> None:
-        """Of the tokens that were only counted. They matter once there is a macro to size up."""
-        for token_list, first, end in self._counted:
-            for token in token_list.tokens[first:end]:
-                if token.key == "(":
-                    self._macros.save()
-                elif token.key == ")" and self._macros.restore():
-                    self._sizes.clear()
-        self._counted.clear()
-
-    def _walk(self, token_list: TokenList, first: int, end: int) -> Generator[Any, Any, None]:
-        """The top level, where definitions come and go."""
+    def _walk(
+        self, token_list: TokenList, first: int, end: int, commands: int, events: int
+    ) -> Generator[Any, Any, Size]:
+        """Sizes the top level, where definitions come and go."""
         tokens, item_ends, sizes = token_list.tokens, token_list.item_ends, self._sizes
-        commands, events = self._commands, self._events
+        poll_at = first + _POLL_INTERVAL
         while (index := first) < end:
             token = tokens[index]
             key, first = token.key, index + 1
@@ -114,9 +103,9 @@ class Sizer:
                 self._macros.define(token.value, self._redefined)
                 sizes.clear()
             elif key == INCLUDE and token.value.defines:
-                self._commands, self._events = commands, events
-                yield self._walk(token.value, 0, len(token.value.tokens))
-                commands, events = self._commands, self._events
+                inner = token.value
+                commands, events = yield self._walk(inner, 0, len(inner.tokens), commands, events)
+                self._poll()
             elif key == CALL and token.value[0] not in self._macros.by_name:
                 pass
             elif (item_end := item_ends.get(index, first)) <= end:
@@ -130,21 +119,22 @@ class Sizer:
                 raise refusal(TOO_MANY_COMMANDS, token_list.place(index))
             if events > MAX_EVENTS:
                 raise refusal(TOO_MANY_EVENTS, token_list.place(index))
-        self._commands, self._events = commands, events
+            if index > poll_at:
+                poll_at = index + _POLL_INTERVAL
+                self._poll()
+        return commands, events
 
-    def _measure(
-        self, token_list: TokenList, index: int, end: int
-    ) -> Generator[Any, Any, tuple[int, int]]:
-        """The commands and events of tokens among which no definition occurs."""
+    def _measure(self, token_list: TokenList, index: int, end: int) -> Generator[Any, Any, Size]:
+        """Sizes tokens among which no definition occurs."""
         commands = events = 0
         while index < end:
+            self._count_token()
             token = token_list.tokens[index]
-            count = 1 if token.number is None else token.number
+            count = token.runs
             index += 1
             commands += 1
             events += token.events
             if token.key in TAKE_AN_ITEM:
-                count = count if token.key in RUN_AN_ITEM_OFTEN else 1
                 first, index = index, token_list.item_ends[index - 1]
                 size = (yield self._measure(token_list, first, index)) if count else (0, 0)
             elif token.key in "([" and token.value:  # The largest alternative counts.
@@ -168,7 +158,7 @@ class Sizer:
 
     def _measure_once(
         self, owner: Macro | TokenList, token_list: TokenList
-    ) -> Generator[Any, Any, tuple[int, int]]:
+    ) -> Generator[Any, Any, Size]:
         if owner not in self._sizes:
             self._sizes[owner] = (0, 0)  # A macro's call of itself is skipped.
             self._sizes[owner] = yield self._measure(token_list, 0, len(token_list.tokens))

@@ -1,15 +1,13 @@
-"""Makes a token of one item's spelling."""
+"""Makes the tokens of notes, commands, calls and forms, and those that stand for errors."""
 
 from __future__ import annotations
 
 from functools import lru_cache
 
-from mondrian.language.commands import controls, macros, notes, repeats
-from mondrian.language.commands.table import COMMANDS, NOTHING, SEND_A_MESSAGE, TAKE_A_LENGTH
-from mondrian.language.model.limits import MAX_DIGITS
-from mondrian.language.model.problems import quote
-from mondrian.language.model.time import written_length
-from mondrian.language.model.tokens import CALL, INVALID, NOTE, REPEAT, Token
+from mondrian.language.commands import macros, repeats
+from mondrian.language.commands.table import COMMANDS, command_token
+from mondrian.language.model.problems import BadItem, number_of, quote
+from mondrian.language.model.tokens import CALL, INVALID, INVALID_FORM, Frame, Token
 from mondrian.language.runtime.interpreter import Interpreter
 from mondrian.language.syntax.lexer import normal
 
@@ -27,67 +25,73 @@ _STRAYS = {
 }
 
 
-class BadItem(Exception):
-    fallback: Token | None = None  # what runs in its place, if it is not just skipped
-
-
-def number_of(digits: str) -> int:
-    """Raises BadItem."""
-    if len(digits) > MAX_DIGITS:
-        raise BadItem(
-            f"{quote(digits)} has {len(digits)} digits; a number has at most {MAX_DIGITS}"
-        )
-    return int(digits)
-
-
-def is_pattern(digits: str, rest: str) -> bool:
-    """Whether an item, split, is for `pattern_words`."""
-    return bool(rest) and rest[0] in ("=^:~.," if digits else "^`&?")
-
-
 def split_item(spelling: str) -> tuple[str, bool, str]:
-    """Its digits, whether they count ticks, and the rest."""
+    """Returns its digits, whether they count ticks, and the rest."""
     rest = spelling.lstrip("0123456789")
     digits = spelling[: len(spelling) - len(rest)]
     in_ticks = bool(digits) and rest.startswith("'")
     return digits, in_ticks, rest[in_ticks:]
 
 
+def is_plain(digits: str, rest: str) -> bool:
+    """Says whether a split item is a note, a command, a repeat or a call."""
+    return not rest or rest in COMMANDS or (rest == "*" and bool(digits)) or _is_name(rest)
+
+
+def _is_name(text: str) -> bool:
+    return text[0] == "_" or (text[0].isalnum() and not text[0].isdecimal())
+
+
+def plain_token(digits: str, in_ticks: bool, rest: str) -> Token:
+    """Raises BadItem."""
+    if rest in COMMANDS or rest in ("", "*"):
+        return command_token(digits, in_ticks, rest)
+    return call_token(digits, in_ticks, rest)
+
+
 @lru_cache(4096)
-def make_token(digits: str, in_ticks: bool, rest: str, is_call: bool = False) -> Token:
-    """A note, a command, a repeat or a call. Raises BadItem."""
-    size = len(digits) + in_ticks + len(rest)
-    number = number_of(digits) if digits else None
-    if not rest:
-        token = Token(NOTE, notes.play, size)
-        token.events = 2
-    elif rest in COMMANDS and not is_call:
-        command = COMMANDS[rest]
-        if not digits and command.alone == NOTHING:
-            return Token(rest, controls.do_nothing, size)
-        token = Token(rest, command.run, size, digits)
-        token.range = (command.subject, *command.bounds)
-        token.events = (rest in SEND_A_MESSAGE) + (rest == "h" and bool(digits))
-    elif rest == "*" and digits:
-        token = Token(REPEAT, repeats.repeat, size)
-    elif rest[0] == "_" or (rest[0].isalnum() and not rest[0].isdecimal()):
-        shadowed_command = make_token(digits, in_ticks, rest) if rest in COMMANDS else None
-        token = Token(CALL, macros.call, size, (normal(rest), shadowed_command))
-    else:
-        raise BadItem(
-            _STRAYS.get(rest) or f"{quote(rest)} means nothing here; '#' starts a comment"
-        )
+def call_token(digits: str, in_ticks: bool, name: str) -> Token:
+    """Raises BadItem."""
+    shadowed_command = command_token(digits, in_ticks, name) if name in COMMANDS else None
+    size = len(digits) + in_ticks + len(name)
+    token = Token(CALL, macros.call, size, (normal(name), shadowed_command))
     if digits:
-        token.number = number
-        if token.key == NOTE or token.key in TAKE_A_LENGTH:
-            token.length, token.in_ticks = written_length(digits), in_ticks
+        token.number = token.runs = number_of(digits)
     return token
 
 
+def pattern_token(spelling: str) -> Token:
+    """Makes the token of any item that is not plain. Raises BadItem."""
+    from mondrian.language.patterns.table import form_token  # Most texts need no forms.
+
+    if token := form_token(spelling):
+        return token
+    if spelling[0] in "0123456789":
+        kind = "random number" if "~" in spelling else "glide"
+        cure = "60~100v or 0~6'w" if "~" in spelling else "0..127V 0"
+        raise BadItem(f"{quote(spelling)} is no {kind}; write two plain numbers, as in {cure}")
+    if spelling.startswith("??"):
+        raise BadItem("'??' is kept free; one '?' chooses by chance, as in [2 ? 3 3]")
+    raise BadItem(
+        _STRAYS.get(spelling) or f"{quote(spelling)} means nothing here; '#' starts a comment"
+    )
+
+
 @lru_cache(256)
-def invalid_token(size: int) -> Token:
-    """Stands where an item was skipped, so that a loop knows that it holds an error."""
-    return Token(INVALID, _flag_error, size)
+def invalid_token(size: int, lacks_operand: bool = False) -> Token:
+    """It stands where an item was skipped, so that a loop knows that it holds an error."""
+    return Token(INVALID, _flag_error, size, lacks_operand)
+
+
+def invalid_form_token(size: int) -> Token:
+    token = Token(INVALID_FORM, _run_item_once, size)
+    token.number = 1
+    return token
+
+
+def _run_item_once(interpreter: Interpreter, token: Token) -> Frame | None:
+    _flag_error(interpreter, token)
+    return repeats.repeat(interpreter, token)
 
 
 def _flag_error(interpreter: Interpreter, token: Token) -> None:

@@ -8,8 +8,6 @@ import stat
 import mondrian
 from mondrian.language.model.problems import quote
 from mondrian.language.model.source import Source
-from mondrian.language.model.tokens import Frame, Token
-from mondrian.language.runtime.interpreter import Interpreter
 from mondrian.language.syntax.lexer import normal
 
 LIBRARY = os.path.join(os.path.dirname(os.path.abspath(mondrian.__file__)), "library")
@@ -69,11 +67,3 @@ class Includes:
         if source.is_midi:
             raise BadInclude(f"{quote(path)} is a MIDI file; `mondrian import` turns it into text")
         return source
-
-
-def include(interpreter: Interpreter, token: Token) -> Frame:
-    outer = interpreter.frame
-    frame = Frame(token.value, 0, len(token.value.tokens), 1, outer.caller, outer.turn)
-    if interpreter.may_go_round:
-        frame.includer = outer.rest()
-    return frame

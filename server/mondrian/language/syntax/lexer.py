@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from mondrian.language.commands.table import LETTERS
+from mondrian.language.model.source import SPACE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Literal
 
 QUOTES = '"\u201c\u201d\u201e'
-SPACE = r"\s\ufeff\u200b\u2060"
-_ASCII_SPACE = r"\t-\r\x1c- "  # the same, for a text with no others: it is quicker
+_ASCII_SPACE = r"\t-\r\x1c- "  # It is quicker than SPACE, for a text with no other spaces.
 _COMMENT = r"#.*"
 CLOSED_BRACES = r"\{.*?(?<!\\)(?:\\\\)*\}"
 _GRID = r"`[^`!#\n]*`?"
@@ -55,6 +55,7 @@ class Lexer:
         self.name_pattern = name = rf"{letter}[\w\-+=;:.,~@{marks}]*"
         goes_on = f"{letter}|[{marks}]" if marks else letter
         command = rf"[-+<>/\\*%]|[{LETTERS}](?!{goes_on})|{name}"
+        # Each spelling in patterns/table.py must come out of this as one item.
         euclid = r"(?:,-?[0-9][0-9~.']*){1,3}\*"
         numbers = r"[0-9]+'?(?:(?:~|\.\.)[0-9]+'?){0,3}"
         self._item = re.compile(

@@ -1,11 +1,12 @@
-"""Finds, in a token list that is read, where each item ends and which brackets hold alternatives."""
+"""Finds where each operator's item ends, and which brackets hold alternatives."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
 from operator import attrgetter
 
-from mondrian.language.commands.stacks import CLOSERS, partners
+from mondrian.language.commands.brackets import CLOSERS, partners
 from mondrian.language.commands.table import COMMANDS
 from mondrian.language.model.limits import MAX_NESTING, too_deep
 from mondrian.language.model.problems import quote, refusal
@@ -36,10 +37,11 @@ _STRAY_WEIGHT = "a weight such as {} stands only at the start of an alternative,
 _IN_ALTERNATIVE = "an alternative cannot hold a definition or an '@'; put it before the brackets"
 
 
-def find_operands(token_list: TokenList) -> dict[int, str]:
-    """Fills in the token list's `item_ends`, and says what is wrong with tokens that are to be skipped.
+def find_operands(token_list: TokenList, poll: Callable[[int], None]) -> dict[int, str]:
+    """Fills in `item_ends`, and returns an error for each token that is to be skipped.
 
-    A long one goes a piece at a time, or the tables of its brackets would fill the memory.
+    A long list goes a piece at a time, or the tables of its brackets would fill the memory.
+    `poll` is told how many tokens each piece had.
     """
     if len(token_list.tokens) <= _PIECE:
         return _OperandFinder(token_list).errors
@@ -48,19 +50,17 @@ def find_operands(token_list: TokenList) -> dict[int, str]:
         piece = TokenList(token_list.source)
         piece.tokens, piece.starts = token_list.tokens[first:end], token_list.starts[first:end]
         piece.defines = token_list.defines
-        errors |= {
-            first + index: message for index, message in _OperandFinder(piece).errors.items()
-        }
-        token_list.item_ends |= {
-            first + index: first + after for index, after in piece.item_ends.items()
-        }
+        errors |= {first + index: error for index, error in _OperandFinder(piece).errors.items()}
+        token_list.item_ends |= {first + i: first + after for i, after in piece.item_ends.items()}
         token_list.tokens[first:end] = piece.tokens
+        poll(end - first)
     return errors
 
 
-def _cuts(tokens: list[Token]) -> list[int]:
-    """Where no bracket is open, and no form waits for its item."""
-    cuts, due, stacks, parentheses = [0], _PIECE, 0, 0
+def _cuts(tokens: list[Token]) -> Iterator[int]:
+    """Yields places where no bracket is open, and no form waits for its item."""
+    yield 0
+    due, stacks, parentheses = _PIECE, 0, 0
     for end, key in enumerate(map(attrgetter("key"), tokens), 1):
         if key == "[":
             stacks += 1
@@ -71,24 +71,21 @@ def _cuts(tokens: list[Token]) -> list[int]:
         elif key == ")" and parentheses:
             parentheses -= 1
         if end >= due and not stacks and not parentheses and key not in TAKE_AN_ITEM:
-            cuts.append(end)
+            yield end
             due = end + _PIECE
-    return [*cuts, len(tokens)]
+    yield len(tokens)
 
 
 class _OperandFinder:
     def __init__(self, token_list: TokenList) -> None:
         self.errors: dict[int, str] = {}
-        if not (
-            operators := [
-                index for index, token in enumerate(token_list.tokens) if token.key in OPERATORS
-            ]
-        ):
+        tokens = token_list.tokens
+        operators = [index for index, token in enumerate(tokens) if token.key in OPERATORS]
+        if not operators:
             return
         self._token_list = token_list
         self._closers = partners(token_list)
         self._separators: dict[int, list[int]] = {}  # by the opening bracket
-        tokens = token_list.tokens
         self._find_pairs([index for index in operators if tokens[index].key == SEPARATOR])
         self._find_items([index for index in operators if tokens[index].key in TAKE_AN_ITEM])
         if self._closers:  # Only brackets can cross.

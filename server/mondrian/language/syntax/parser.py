@@ -30,7 +30,7 @@ from mondrian.language.model.tokens import (
     TokenList,
 )
 from mondrian.language.runtime.recursion import trampoline
-from mondrian.language.syntax import command_tokens, includes
+from mondrian.language.syntax import command_tokens
 from mondrian.language.syntax.includes import BadInclude, Includes
 from mondrian.language.syntax.lexer import (
     QUOTES,
@@ -46,9 +46,9 @@ if TYPE_CHECKING:
     from typing import Any
 
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 2**8, 2**13  # characters; no other thread runs within a block
-_library_cache: dict[
-    object, TokenList
-] = {}  # Reading gm.mon anew would double the time to a first note.
+_POLL_INTERVAL, _DEFINITION_COST = 1_000, 4  # items
+# Parsing gm.mon anew would double the time to a first note.
+_library_cache: dict[object, TokenList] = {}
 
 
 class _Block:
@@ -62,25 +62,34 @@ class Parser:
     """Reads one text after another. What a token means depends on the macro names met so far."""
 
     def __init__(
-        self, problems: ProblemLog, resolver: Includes | None = None, names: Iterable[str] = ()
+        self,
+        problems: ProblemLog,
+        resolver: Includes | None = None,
+        names: Iterable[str] = (),
+        shadowed: Iterable[str] = (),
+        progress: Callable[[float], object] | None = None,
     ) -> None:
+        """`names` are those of known macros, and `shadowed` the commands that macros hide.
+
+        `progress` is given the share that is parsed, every few milliseconds, and may raise.
+        """
         self.problems = problems
         self.included: dict[str, Source] = {}  # by real path
-        self.shadowed: set[str] = set()
-        # For a selection: separators and weights whose brackets lie outside it.
-        self.pairs_elsewhere: Callable[[Place], bool] = lambda place: False
-        self.progress: Callable[[float], object] | None = None  # is given the share that is read
+        self.shadowed = set(shadowed)
+        # For a selection: it finds separators and weights whose brackets lie outside.
+        self._pairs_elsewhere: Callable[[Place], bool] = lambda place: False
+        self._progress = progress
+        self._share = 0.0
         self._resolver = resolver or Includes()
         self.token_cache = TokenCache()
         self.size = self._definitions = 0
         self._open: set[str] = set()
-        self._depth = self._next_look = 0
+        self._depth = self._since_poll = 0
         self._finished: dict[tuple[str, int], tuple[ParsedFile, TokenList]] = {}
         self.token_cache.learn(names)
 
     def read(self, source: Source, start: int = 0, end: int | None = None) -> TokenList:
         """Raises Refused past a limit."""
-        self._next_look = start + _LARGEST_BLOCK
         top = Place(source, 0, 0)
         if source.is_midi:
             raise refusal("this is a MIDI file; `mondrian import` turns it into text", top)
@@ -94,9 +103,15 @@ class Parser:
         self.shadowed = file.shadowed
         return token_list
 
-    def restart(self, problems: ProblemLog, shadowed: Iterable[str]) -> None:
+    def restart(
+        self,
+        problems: ProblemLog,
+        shadowed: Iterable[str],
+        pairs_elsewhere: Callable[[Place], bool],
+    ) -> None:
         """To read a piece of a text again: the names stay known, and problems count anew."""
         self.problems, self.shadowed = problems, set(shadowed)
+        self._pairs_elsewhere = pairs_elsewhere
         self.size = self._definitions = 0
         self._finished.clear()
         self.token_cache.tokens.clear()
@@ -112,6 +127,7 @@ class Parser:
         for definition in find_definitions(file.source.text, start, end, file.lexer):
             definitions.append(definition)
             self._definitions += 1
+            self._poll(_DEFINITION_COST)
             if self._definitions > MAX_DEFINITIONS:
                 raise refusal(TOO_MANY_DEFINITIONS, Place(file.source, definition.start, 1))
         self.token_cache.learn(definition.name for definition in definitions)
@@ -119,6 +135,7 @@ class Parser:
             yield from self._read_tokens(file, token_list, start, definition.start)
             yield from self._read_definition(file, token_list, definition)
             start = definition.end
+            self._poll(_DEFINITION_COST)
         yield from self._read_tokens(file, token_list, start, end)
         self._find_operands(token_list)
         return token_list
@@ -165,8 +182,9 @@ class Parser:
                 tokens, starts = list(filter(None, tokens)), list(compress(starts, tokens))
             token_list.tokens += tokens
             token_list.starts.fromlist(starts)
-            if not in_macro and start > self._next_look:
-                self._look_up(token_list, start)
+            if not self._depth:
+                self._share = start / len(text)
+            self._poll(len(block))
 
     def _fill_in(
         self, file: ParsedFile, token_list: TokenList, block: _Block, end: int, in_macro: bool
@@ -201,11 +219,12 @@ class Parser:
                 tokens[index + 1 : after] = [None] * (after - index - 1)
                 token_cache.cache_pair(pair, token)
 
-    def _look_up(self, token_list: TokenList, reached: int) -> None:
-        if not self._depth:
-            self._next_look = reached + _LARGEST_BLOCK
-        if self.progress:
-            self.progress(reached / len(token_list.source.text))
+    def _poll(self, items: int) -> None:
+        """Counts work, as a number of items, and reports the progress once there is enough."""
+        self._since_poll += items
+        if self._progress and self._since_poll >= _POLL_INTERVAL:
+            self._since_poll = 0
+            self._progress(self._share)
 
     def _include(
         self, file: ParsedFile, token_list: TokenList, item: str, at: int, in_macro: bool
@@ -235,11 +254,13 @@ class Parser:
             return
         from mondrian.language.syntax.operands import find_operands
 
-        for index, message in find_operands(token_list).items():
+        for index, message in find_operands(token_list, self._poll).items():
             token, place = token_list.tokens[index], token_list.place(index)
-            if token.key not in (SEPARATOR, WEIGHT) or not self.pairs_elsewhere(place):
+            if token.key not in (SEPARATOR, WEIGHT) or not self._pairs_elsewhere(place):
                 self.problems.add(ERROR, message, place)
-                token_list.tokens[index] = command_tokens.invalid_token(token.size)
+                token_list.tokens[index] = command_tokens.invalid_token(
+                    token.size, lacks_operand=True
+                )
 
     def _read_include(
         self, file: ParsedFile, place: Place, in_macro: bool
@@ -271,7 +292,7 @@ class Parser:
         if in_macro and token_list.defines:
             raise BadInclude(f"{quote(name)} holds definitions, so no macro's text can include it")
         file.shadowed |= inner.shadowed
-        return Token(INCLUDE, includes.include, place.size, token_list)
+        return Token(INCLUDE, macros.include, place.size, token_list)
 
     def _read_included_file(
         self, path: str, real_path: str, place: Place

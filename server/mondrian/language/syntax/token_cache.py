@@ -5,14 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from mondrian.language.commands import parts, pitch, stacks
-from mondrian.language.commands.braces import BadBraces, read_braces
-from mondrian.language.commands.table import COMMANDS, LETTERS
-from mondrian.language.model.problems import ERROR, HINT, ProblemLog, quote
+from mondrian.language.commands import parts, pitch
+from mondrian.language.commands.braces import read_braces
+from mondrian.language.commands.table import BRACKETS, COMMANDS, LETTERS
+from mondrian.language.model.problems import ERROR, HINT, BadForm, BadItem, ProblemLog, quote
 from mondrian.language.model.source import Place, Source
 from mondrian.language.model.tokens import CALL, OPERATORS, PART, SCALE, Token
 from mondrian.language.syntax import command_tokens
-from mondrian.language.syntax.command_tokens import BadItem
 from mondrian.language.syntax.lexer import CLOSED_BRACES, lexer_for, normal, strip_item
 
 _CACHE_SIZE = 50_000
@@ -66,10 +65,12 @@ class TokenCache:
         spelling, problems_before = strip_item(item), problems.count
         try:
             token = self._new_token(file, spelling, at, end, problems)
-        except (BadItem, BadBraces) as error:
+        except BadItem as error:
             problems.add(ERROR, str(error), Place(file.source, at, len(spelling)))
-            fallback = error.fallback if isinstance(error, BadItem) else None
-            token = fallback or command_tokens.invalid_token(len(spelling))
+            if isinstance(error, BadForm):
+                token = command_tokens.invalid_form_token(len(spelling))
+            else:
+                token = command_tokens.invalid_token(len(spelling))
         if token.key in OPERATORS:
             self.has_operators = True
         # Once no more problems are shown, none need be made.
@@ -103,16 +104,17 @@ class TokenCache:
             if not re.fullmatch(CLOSED_BRACES, spelling):
                 raise BadItem("'{' is not closed on its line; it needs a '}'")
             return read_braces(spelling)
-        if first in stacks.HANDLERS:
-            return Token(first, stacks.HANDLERS[first], 1)
+        if first in BRACKETS:
+            return Token(first, BRACKETS[first], 1)
         if first == "@" and len(spelling) > 1:
             return Token(PART, parts.enter_part, len(spelling), normal(spelling[1:]))
         digits, in_ticks, rest = command_tokens.split_item(spelling)
         after = at + len(spelling)
-        if command_tokens.is_pattern(digits, rest):
+        if not command_tokens.is_plain(digits, rest):
             return self._pattern_token(file, spelling, at, end, problems)
         name = self._ambiguous_name_at(file, after - 1, end) if rest in self._initials else ""
-        token = command_tokens.make_token(digits, in_ticks, name or rest, bool(name))
+        make = command_tokens.call_token if name else command_tokens.plain_token
+        token = make(digits, in_ticks, name or rest)
         if in_ticks and not token.in_ticks:
             problems.add(ERROR, command_tokens.MISPLACED_TICKS, Place(file.source, at, token.size))
         elif not digits and not name and rest in COMMANDS and rest.isalpha():
@@ -122,8 +124,6 @@ class TokenCache:
     def _pattern_token(
         self, file: ParsedFile, spelling: str, at: int, end: int, problems: ProblemLog
     ) -> Token:
-        from mondrian.language.syntax.pattern_tokens import make_pattern_token
-
         last = at + len(spelling) - 1
         could_be_a_call = spelling[-1] in self._initials and spelling[-2] in _END_OF_A_COUNT
         if could_be_a_call and (name := self._ambiguous_name_at(file, last, end)):
@@ -131,7 +131,7 @@ class TokenCache:
             place = Place(file.source, at, last + len(name) - at)
             problems.add(ERROR, message, place)
             return command_tokens.invalid_token(place.size)
-        return make_pattern_token(spelling)
+        return command_tokens.pattern_token(spelling)
 
     def _ambiguous_name_at(self, file: ParsedFile, start: int, end: int) -> str:
         # A decomposed letter takes up to four characters.

@@ -1,0 +1,47 @@
+"""How the brackets of stacks and parentheses pair up, and what happens if they do not."""
+
+from __future__ import annotations
+
+from mondrian.language.model.source import Place
+from mondrian.language.model.tokens import TokenList
+from mondrian.language.runtime.interpreter import TOP_LEVEL, Interpreter
+
+STACKS, LINES, PARENTHESES = range(3)  # the indices of `Depths`
+CLOSERS = {"(": ")", "[": "]"}
+_KEYS = frozenset("[|]()")
+
+
+def close_all(interpreter: Interpreter) -> None:
+    """Closes those that the current item or alternative, or else the text, has left open."""
+    while len(interpreter.stacks) > interpreter.outer_depths[STACKS]:
+        stack = interpreter.stacks.pop()
+        interpreter.clock = max(stack.latest, interpreter.clock)
+        report_unpaired(interpreter, "'[' is never closed; it needs a ']'", stack.place)
+    while len(interpreter.saved) > interpreter.outer_depths[PARENTHESES]:
+        interpreter.state, place = interpreter.saved.pop()
+        interpreter.macros.restore()
+        report_unpaired(interpreter, "'(' is never closed; it needs a ')'", place)
+
+
+def report_unpaired(interpreter: Interpreter, message: str, place: Place) -> None:
+    if interpreter.outer_depths is not TOP_LEVEL:
+        interpreter.error(f"{message}, inside the same alternative or item of a pattern", place)
+    elif not interpreter.options.pairs_elsewhere(place):
+        interpreter.error(message, place)
+
+
+def partners(token_list: TokenList) -> dict[int, int]:
+    """For each bracket and `|` that pairs up within the token list, the index of its partner."""
+    found: dict[int, int] = {}
+    open_ones: dict[str, list[int]] = {")": [], "]": []}
+    for index, token in enumerate(token_list.tokens):
+        if (key := token.key) not in _KEYS:
+            continue
+        if key in CLOSERS:
+            open_ones[CLOSERS[key]].append(index)
+        elif key == "|" and open_ones["]"]:
+            found[index] = open_ones["]"][-1]
+        elif open_ones.get(key):
+            found[index] = open_ones[key].pop()
+            found[found[index]] = index
+    return found

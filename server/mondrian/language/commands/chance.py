@@ -1,0 +1,23 @@
+"""`%`: the chance that each note has of sounding."""
+
+from __future__ import annotations
+
+from mondrian.language.model.tokens import Token
+from mondrian.language.runtime.interpreter import Interpreter
+
+
+def set_chance(interpreter: Interpreter, token: Token) -> None:
+    interpreter.state.chance = (
+        100 if token.number is None else interpreter.clamp(token, token.number)
+    )
+
+
+def wins_draw(interpreter: Interpreter, *, is_chord_note: bool) -> bool:
+    """An `h` hands its draw to the next note at its clock: a chord sounds whole or not at all."""
+    state, part = interpreter.state, interpreter.part
+    if not 0 <= state.note <= 127 or not state.velocity:
+        return True  # It is silent anyway, and takes no draw.
+    shared = part.chord_draw
+    draw = shared[1] if shared and shared[0] == interpreter.clock else interpreter.draw(100)
+    part.chord_draw = (interpreter.clock, draw) if is_chord_note else None
+    return draw < state.chance

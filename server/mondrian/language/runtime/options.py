@@ -1,0 +1,57 @@
+"""How a text is to be run, and the hook through which a run can be watched."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container
+
+from mondrian.language.model.limits import DEFAULT_MAX_TRACK
+from mondrian.language.model.source import Place
+from mondrian.language.model.tokens import Frame, Token
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Final
+
+
+class Tracer:
+    """A subclass overrides what it watches. Each method is given the interpreter."""
+
+    def run_token(self, interpreter: Any, token: Token) -> Frame | None:
+        """It is called in place of the token's handler, and returns what that returns."""
+        return token.run(interpreter, token)
+
+    def end_item(self, interpreter: Any) -> None:
+        """A form's item or an alternative has run once. The form has not yet changed its events."""
+
+    def end_part(self, interpreter: Any) -> None:
+        """The run leaves a part, for another or at the end of a pass."""
+
+
+class RunOptions:
+    """It is frozen by hand, since importing `dataclasses` would slow every start."""
+
+    def __init__(
+        self,
+        *,
+        max_track: int = DEFAULT_MAX_TRACK,
+        is_live: bool = False,
+        skips_notes: bool = False,
+        loops: bool = False,
+        redefined: Container[str] = (),
+        pairs_elsewhere: Callable[[Place], bool] = lambda place: False,
+        poll: Callable[[Any], object] = lambda interpreter: None,
+        tracer: Tracer | None = None,
+    ) -> None:
+        self.max_track: Final = max_track
+        self.is_live: Final = is_live  # No file's limits apply, and events say what to light.
+        self.skips_notes: Final = skips_notes  # Only the state and the other events are wanted.
+        self.loops: Final = loops  # It records where parts are entered, for later passes.
+        self.redefined: Final = redefined  # The text's own definitions of these do not count.
+        self.pairs_elsewhere: Final = pairs_elsewhere  # finds brackets that a selection cuts
+        self.poll: Final = poll  # It is called every few milliseconds, and may raise.
+        self.tracer: Final = tracer
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if hasattr(self, name):
+            raise AttributeError(f"the option {name} cannot be changed")
+        super().__setattr__(name, value)
