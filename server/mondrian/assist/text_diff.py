@@ -49,7 +49,7 @@ def _anchors(old: str, new: str, piece: re.Pattern[str], equally_often: bool) ->
         if not equally_often or len(offsets) == len(in_new[text])
         for was_at, is_at in zip(offsets, in_new[text], strict=False)
     ]
-    return _joined(_most_in_order(sorted(pairs)))
+    return _joined(_most_in_order(sorted(pairs, key=lambda pair: pair.was_at)))
 
 
 def _offsets(text: str, piece: re.Pattern[str]) -> defaultdict[str, list[int]]:
