@@ -235,8 +235,8 @@ class Session:
 
     def part_labels(self, source: Source) -> list[PartLabel]:
         with self._editing:
-            voices, riffs = self.supervisor.state.voices, self._planner.latest_riffs()
-        return label_parts(source, voices, riffs)
+            voices, sent = self.supervisor.state.voices, self._planner.latest_riffs()
+        return label_parts(source, voices, sent)
 
     def save(self, path: str) -> dict[str, Any]:
         output_format(path, ["MIDI"])
