@@ -139,13 +139,13 @@ def test_caching_gives_way_too_and_the_last_check_leaves_the_cache_warm(client, 
     client.call("check", text=f"{LONG}\n2", buffer=1, version=2)
     caching.opened.set()
     wait_until(lambda: caching.outcomes == ["superseded", "done"])
-    counts, go_through = [], Interpreter.go_through
+    counts, execute = [], Interpreter.execute
 
     def counting(interpreter, tokens, first, end):
         counts.append(end - first)
-        go_through(interpreter, tokens, first, end)
+        execute(interpreter, tokens, first, end)
 
-    monkeypatch.setattr(Interpreter, "go_through", counting)
+    monkeypatch.setattr(Interpreter, "execute", counting)
     cursor = {"line": 1501, "character": 0}
     client.call("loop", text=f"{LONG}\n2", range="paragraph", position=cursor, state="buffer")
     assert 0 < sum(counts) < 500
