@@ -21,7 +21,11 @@ class _Snapshot(NamedTuple):
 
 
 def _copy_fields(part: object) -> dict[str, Any]:
-    return {name: v.copy() if type(v) in _CONTAINERS else v for name, v in vars(part).items()}
+    fields = vars(part).copy()
+    for name, value in fields.items():
+        if type(value) in _CONTAINERS:
+            fields[name] = value.copy()
+    return fields
 
 
 class Rollback:

@@ -1,7 +1,7 @@
 """The keys of one output. A key never gets two note-ons in a row."""
 
 from mondrian.common import midi
-from mondrian.common.held_notes import goes_first
+from mondrian.common.held_notes import goes_first, key_of
 from mondrian.player.scheduling.voices import Note, Outgoing
 
 Key = tuple[int, int]  # channel, counted on through the ports, and key
@@ -70,7 +70,8 @@ class OutputKeys:
         played: list[Sent],
         struck: dict[Key, int],
     ) -> None:
-        key = midi.channel_of(track, message) & self.channel_bits, message[1]
+        channel, number = note.key if note else key_of(track, message)
+        key = channel & self.channel_bits, number
         striker, notes = self._down.get(key, (track, frozenset()))
         if note is None:  # A bare `N` goes out, unless it would cut another voice's note.
             if not notes:

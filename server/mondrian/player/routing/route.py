@@ -1,6 +1,7 @@
 """One output as the config gives it, and the events on their way there."""
 
 from collections import deque
+from collections.abc import Iterable, Sequence
 
 from mondrian.common import midi
 from mondrian.common.midi import rest_position
@@ -10,7 +11,7 @@ from mondrian.player.devices.capabilities import capabilities_of
 from mondrian.player.devices.output import RUN_AHEAD, TOO_LATE, Output
 from mondrian.player.devices.output_events import MidiEvent, OutputEvent
 from mondrian.player.routing.output_clock import OutputClock
-from mondrian.player.routing.output_keys import OutputKeys, note_off
+from mondrian.player.routing.output_keys import OutputKeys, Sent, note_off
 from mondrian.player.routing.output_settings import OutputSettings
 
 Timed = tuple[float, OutputEvent]  # with when the device is to get it
@@ -54,16 +55,21 @@ class Route:
         for events in (self._queue, self._sent, self._rewound):
             events.clear()
 
-    def event_for(self, track: int, message: bytes) -> MidiEvent:
-        capabilities = self.capabilities
-        port = (track >> midi.TRACK_BITS) % capabilities.ports
-        return MidiEvent(message, port, track & midi.TRACK_MASK if capabilities.takes_tracks else 0)
+    def events_for(self, messages: Iterable[Sent]) -> list[MidiEvent]:
+        ports = self.capabilities.ports
+        track_mask = midi.TRACK_MASK if self.capabilities.takes_tracks else 0
+        return [
+            MidiEvent(message, (track >> midi.TRACK_BITS) % ports, track & track_mask)
+            for track, message in messages
+        ]
 
-    def add(self, seconds: float, event: OutputEvent) -> None:
-        """`seconds` is when it is to be heard."""
+    def add(self, seconds: float, events: Sequence[OutputEvent]) -> None:
+        """`seconds` is when they are to be heard."""
         if self.output:
-            self._queue.append((seconds - self.latency, event))
-            self.count += 1
+            due = seconds - self.latency
+            for event in events:
+                self._queue.append((due, event))
+            self.count += len(events)
 
     @property
     def next_handover(self) -> float:
@@ -71,7 +77,7 @@ class Route:
             return _NEVER
         due, event = self._queue[0]
         is_ahead = self.output.can_recall and not event.is_sysex
-        return due - self.output.lead - RUN_AHEAD * is_ahead
+        return due - self.output.lead - (RUN_AHEAD if is_ahead else 0)
 
     @property
     def next_due(self) -> float:
@@ -81,15 +87,16 @@ class Route:
         """Sends the next event, and those of the same instant up to a sysex."""
         output, queue, sent, due = self.output, self._queue, self._sent, self.next_due
         assert output
+        is_in_time, can_recall = due > now - TOO_LATE, output.can_recall
+        if (is_sysex := queue[0][1].is_sysex) or not can_recall:
+            self.committed = max(self.committed, due + self.latency)
         while True:
             entry = _, event = queue.popleft()
-            if due > now - TOO_LATE or not event.is_note_on:
+            if is_in_time or not event.is_note_on:
                 output.play(event, due)
-            if output.can_recall and not event.is_sysex:
+            if can_recall and not is_sysex:
                 sent.append(entry)
-            else:
-                self.committed = max(self.committed, due + self.latency)
-            if not queue or queue[0][0] != due or queue[0][1].is_sysex:
+            if not queue or queue[0][0] != due or (is_sysex := queue[0][1].is_sysex):
                 break
         while sent and sent[0][0] < now - 1:
             sent.popleft()

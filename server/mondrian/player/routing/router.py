@@ -10,7 +10,7 @@ from mondrian.player.devices.output import RUN_AHEAD, Output
 from mondrian.player.devices.output_events import BeatEvent, MidiEvent
 from mondrian.player.protocol.clip import Lane
 from mondrian.player.protocol.events import ChannelRestored, Recorded
-from mondrian.player.routing.output_keys import Key, note_off, silence
+from mondrian.player.routing.output_keys import Key, Sent, note_off, silence
 from mondrian.player.routing.output_settings import MOST_SYSEX
 from mondrian.player.routing.route import Route
 from mondrian.player.scheduling.interfaces import Sink
@@ -56,28 +56,29 @@ class Router(Sink):
                 self.settings.note(track, message, None)
         for route in self.routes:
             own: list[Outgoing] = []
-            for item in outgoing:
-                if item[1][0] > midi.SYSEX:
-                    own += ((0, message, None) for message in route.clock.messages_for(item[1]))
-                elif self.takes(route, item[0]):
-                    own.append(item)
+            takes_all = route.tracks is None and not self._named
+            for entry in outgoing:
+                if entry[1][0] > midi.SYSEX:
+                    own += ((0, message, None) for message in route.clock.messages_for(entry[1]))
+                elif takes_all or self.takes(route, entry[0]):
+                    own.append(entry)
             self.queue(route, seconds, route.settings.filter_repeats(route.keys.play(own)))
 
     def emit_beat(self, seconds: float, beat: BeatEvent) -> None:
         for route in self.routes:
             if route.capabilities.takes_beats:
-                route.add(seconds, beat)
+                route.add(seconds, [beat])
 
     def record(self, change: Recorded) -> None:
         self.played.append(change)
 
-    def queue(self, route: Route, seconds: float, played: list[tuple[int, bytes]]) -> None:
+    def queue(self, route: Route, seconds: float, played: list[Sent]) -> None:
         earlier = self.routes[: self.routes.index(route)]
+        route.add(seconds, route.events_for(played))
         for track, message in played:
-            route.add(seconds, route.event_for(track, message))
             # A track that goes to several outputs is recorded once.
-            is_twin = earlier and any(self.takes(other, track) for other in earlier)
-            if message[0] <= midi.SYSEX and not is_twin:
+            is_duplicate = earlier and any(self.takes(other, track) for other in earlier)
+            if message[0] <= midi.SYSEX and not is_duplicate:
                 self.played.append((self._last_pulse, track, message))
 
     def undo(self, route: Route, pulse: int, seconds: float, messages: list[Setting]) -> None:
@@ -87,7 +88,7 @@ class Router(Sink):
             if not route.output:
                 route.deferred.note(track, message, None)
             if message == sysex.GM_OFF:  # It is for our synthesizer, and not for a take.
-                route.add(seconds, route.event_for(track, message))
+                route.add(seconds, route.events_for([(track, message)]))
             else:
                 self.queue(route, seconds, [(track, message)])
 
@@ -100,9 +101,7 @@ class Router(Sink):
     def send_now(
         self, route: Route, messages: list[Setting], first: Iterable[MidiEvent] = ()
     ) -> None:
-        route.send_now(
-            [*first, *(route.event_for(*setting) for setting in messages)], self._clock.now()
-        )
+        route.send_now([*first, *route.events_for(messages)], self._clock.now())
 
     def moving_parts(self) -> list[object]:
         clocks = (route.clock for route in self.routes if route.clock.is_wanted)
@@ -155,7 +154,7 @@ class Router(Sink):
             self.queue(route, now, route.keys.lift_all())
             stop = [MidiEvent(midi.STOP)] if route.clock.is_wanted and route not in routes else []
             lifted = route.settings.filter_repeats(route.settings.releases())
-            route.send_now([*(route.event_for(*setting) for setting in lifted), *stop], now)
+            route.send_now([*route.events_for(lifted), *stop], now)
         self.routes, self._named = routes, named
         self.measure()
         for route in routes:

@@ -33,7 +33,7 @@ class EchoFinder:
         context.catch_up()
         self._last_probe = now
         for route in self.suspects:
-            route.add(now, MidiEvent(self._probe_for(route)))
+            route.add(now, [MidiEvent(self._probe_for(route))])
         return True
 
     def _probe_for(self, route: Route) -> bytes:
