@@ -12,10 +12,11 @@ from mondrian.player.devices.capabilities import capabilities_of
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.fallback import Choice, Fallback
 from mondrian.player.devices.opening import open_output
-from mondrian.player.devices.output import Device, DeviceAbsent, DeviceContext, Output
+from mondrian.player.devices.output import DeviceAbsent, DeviceContext, Output
 from mondrian.player.devices.timed_call import close_all
 from mondrian.player.devices.wiring import Wiring
 from mondrian.player.engine import Engine
+from mondrian.player.keyboard_input import KeyboardInput
 from mondrian.player.protocol.commands import Connect, Sync
 from mondrian.player.protocol.events import Answer, Notice, PlayerEvent, Standing
 from mondrian.player.routing.route import Route
@@ -25,7 +26,7 @@ _CHECK_INTERVAL = 0.5
 _SHORTEST_CHECK_INTERVAL = 0.05  # however many alerts come
 _WARNING_INTERVAL = 10  # for the same words
 _TIME_TO_CLOSE = 1
-_INPUT, _FALLBACK = "input", "fallback"  # keys beside the outputs' `to`
+_FALLBACK = "fallback"  # a key beside the outputs' `to`
 _CHECK, _LEAVE = "check", "leave"
 
 _Job = tuple[int, Connect | Sync] | str
@@ -46,10 +47,9 @@ class DeviceManager:
         self._send_event = send_event
         self._context = DeviceContext(clock, None, self._alert, self._warn)
         self._routes: list[Route] = []
-        self._input_name: str | None = None
-        self._input: Device | None = None
         self._is_automatic = self._is_alerted = False
         self._fallback, self._wiring = Fallback(), Wiring()
+        self._keyboard = KeyboardInput(self._wiring, self._post_event)
         self._selector = SyncSelector(engine, post, self._post_and_wait)
         self._problems: dict[str, Notice] = {}  # of the outputs that are open
         self._notices: dict[str, Notice] = {}  # what a client that comes later is told
@@ -84,7 +84,7 @@ class DeviceManager:
                 self._is_alerted = False
                 self._check()
                 self._post_changes()
-                time.sleep(_SHORTEST_CHECK_INTERVAL * self._is_alerted)
+                time.sleep(_SHORTEST_CHECK_INTERVAL if self._is_alerted else 0)
                 continue
             answer = Answer(command[0])
             try:
@@ -98,11 +98,12 @@ class DeviceManager:
             self._post(partial(self._engine.answer, answer))
         self._post_and_wait(partial(self._engine.reroute, []))
         self._selector.close()
-        close_all([*(route.output for route in self._routes), self._input], _TIME_TO_CLOSE)
+        outputs = (route.output for route in self._routes)
+        close_all([*outputs, self._keyboard.device], _TIME_TO_CLOSE)
 
     def _next_job(self) -> _Job:
         is_silent = not any(route.capabilities.has_device for route in self._routes)
-        is_idle = is_silent and not self._input_name and not self._is_automatic
+        is_idle = is_silent and not self._keyboard.name and not self._is_automatic
         is_idle &= self._selector.command.source != "midi"
         try:
             return self._jobs.get(timeout=None if is_idle else _CHECK_INTERVAL)
@@ -123,14 +124,14 @@ class DeviceManager:
         for route in self._routes:
             if route.output:
                 self._wiring.note(route.table["to"], route.output)
-        if self._input:
-            self._wiring.note(_INPUT, self._input)
+        self._keyboard.note_peers()
         new_problems = self._update_problems()
-        notices = [*self._notices.values(), *self._problems.values(), self._selector.problem]
-        news = Standing([*filter(None, notices)], self._wiring.peers())
-        if news != self._last_status:
-            self._last_status = news
-            self._post_event(PlayerEvent(standing=news))
+        notices = [*self._notices.values(), self._keyboard.problem]
+        notices += *self._problems.values(), self._selector.problem
+        status = Standing([*filter(None, notices)], self._wiring.peers())
+        if status != self._last_status:
+            self._last_status = status
+            self._post_event(PlayerEvent(standing=status))
         for problem in new_problems:  # Only now, or a client that came in between would never hear.
             self._post_event(PlayerEvent(notice=problem))
 
@@ -158,22 +159,12 @@ class DeviceManager:
             self._take(self._fallback.choose(self._context), [])
         self._is_automatic = not outputs
         # JACK delays the connection that closes a circle, and that must not be the notes'.
-        if input_name and not self._input_name:
-            try:
-                self._input = self._open_input(input_name)
-            except DeviceAbsent as error:
-                if "input" not in may_wait:
-                    raise
-                self._notices[_INPUT] = "warning", f"waiting for the input: {error}"
-                # It went with the last player, and so do its keys.
-                if self._wiring.earlier(_INPUT):
-                    self._post_event(PlayerEvent(key=b""))
-            self._input_name = input_name
+        if input_name and not self._keyboard.name:
+            self._keyboard.open(input_name, self._context, may_wait="input" in may_wait)
 
     def _replace(self, routes: list[Route], notices: dict[str, Notice]) -> None:
         unused = {route.output for route in self._routes} - {route.output for route in routes}
-        self._routes = routes
-        self._notices = {key: n for key, n in self._notices.items() if key == _INPUT} | notices
+        self._routes, self._notices = routes, notices
         self._post_and_wait(partial(self._engine.reroute, routes))
         close_all(unused)
 
@@ -209,16 +200,8 @@ class DeviceManager:
             self._wiring.expect_listeners(to)
             self._wiring.restore(to, output)
 
-    def _open_input(self, name: str) -> Device:
-        from mondrian.player.devices.ports import open_input
-
-        earlier = self._wiring.earlier(_INPUT)
-        return open_input(
-            name, self._context, earlier, lambda message: self._post_event(PlayerEvent(key=message))
-        )
-
     def _check(self) -> None:
-        lost: list[Device | None] = []
+        lost: list[Output] = []
         for route in self._routes:
             to, output = route.table["to"], route.output
             if output and not output.is_there():
@@ -226,42 +209,30 @@ class DeviceManager:
                 self._plug(route, None, ("warning", f"output {to} is gone; the rest play on"))
             elif output and self._wiring.restore(to, output):
                 self._post_and_wait(partial(self._engine.plug, route, output))
-        if self._input and not self._input.is_there():
-            lost.append(self._input)
-            self._input = None
-            self._post_event(
-                PlayerEvent(key=b"", notice=("warning", f"input {self._input_name} is gone"))
-            )
-        close_all(lost)
-        if news := self._selector.check(self._context):
-            self._post_event(PlayerEvent(notice=news))
-        self._retry()
+        close_all([*lost, self._keyboard.drop_if_gone()])
+        if notice := self._selector.check(self._context):
+            self._post_event(PlayerEvent(notice=notice))
+        self._keyboard.retry(self._context)
+        self._retry_outputs()
         self._improve()
 
-    def _retry(self) -> None:
-        if self._input_name and not self._input:
-            try:
-                self._input = self._open_input(self._input_name)
-                self._notices.pop(_INPUT, None)
-                self._post_event(PlayerEvent(notice=("info", f"input {self._input_name} is back")))
-            except MondrianError as error:
-                self._note_failure(_INPUT, f"input {self._input_name}", error)
+    def _retry_outputs(self) -> None:
         for route in self._routes:
             if not route.output:
                 to = route.table["to"]
                 try:
                     output = self._open_output(to)
                 except MondrianError as error:
-                    self._note_failure(to, f"output {to}", error)
+                    self._note_failure(to, error)
                     continue
                 self._notices.pop(to, None)
                 self._plug(route, output, ("info", f"output {to} is back"))
 
-    def _note_failure(self, key: str, title: str, error: MondrianError) -> None:
+    def _note_failure(self, to: str, error: MondrianError) -> None:
         """That a device is away has been said. Any other cause is said once."""
-        notice = "warning", f"{title}: {error}"
-        if not isinstance(error, DeviceAbsent) and self._notices.get(key) != notice:
-            self._notices[key] = notice
+        notice = "warning", f"output {to}: {error}"
+        if not isinstance(error, DeviceAbsent) and self._notices.get(to) != notice:
+            self._notices[to] = notice
             self._post_event(PlayerEvent(notice=notice))
 
     def _improve(self) -> None:
