@@ -45,7 +45,8 @@ class Reporter:
 
     @property
     def next_sample(self) -> float:
-        return min(self._next_lights, self._next_state if self._sequencer.has_news else _NEVER)
+        lights = self._next_lights
+        return min(lights, self._next_state) if self._sequencer.has_news else lights
 
     def sample(self, moment: float) -> None:
         """Takes what has changed, unless that is too soon. The music has been run to `moment`."""

@@ -7,6 +7,8 @@ from mondrian.player.scheduling.voices import Note, Outgoing
 Key = tuple[int, int]  # channel, counted on through the ports, and key
 Sent = tuple[int, bytes]  # track and message
 
+_NO_NOTES: frozenset[Note] = frozenset()
+
 
 def note_off(key: Key, velocity: int = 64) -> bytes:
     return bytes((midi.NOTE_OFF | key[0] & 0x0F, key[1], velocity))
@@ -52,7 +54,7 @@ class OutputKeys:
                 self._down[key] = first_track, self._down[key][1] | {note}
                 fresh.add(note)
             else:
-                earlier_track, notes = self._down.get(key, (track, frozenset()))
+                earlier_track, notes = self._down.get(key, (track, _NO_NOTES))
                 if notes:
                     offs.append((earlier_track, note_off(key)))
                 fresh.add(note)
@@ -72,7 +74,7 @@ class OutputKeys:
     ) -> None:
         channel, number = note.key if note else key_of(track, message)
         key = channel & self.channel_bits, number
-        striker, notes = self._down.get(key, (track, frozenset()))
+        striker, notes = self._down.get(key, (track, _NO_NOTES))
         if note is None:  # A bare `N` goes out, unless it would cut another voice's note.
             if not notes:
                 played.append((track, message))

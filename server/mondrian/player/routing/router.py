@@ -132,11 +132,15 @@ class Router(Sink):
                 if (handover := route.next_handover) < soonest:
                     soonest, first = handover, route
             if not first or not first.output or soonest > now + EARLY:
-                polls = [route.output.poll(now) for route in self.routes if route.output]
-                return min([soonest - EARLY, *polls])
+                break
             if first.output.plays_on_receipt:
                 self._clock.spin_until(first.next_due)
             first.hand_over(now)
+        wake = soonest - EARLY
+        for route in self.routes:
+            if route.output and (poll := route.output.poll(now)) < wake:
+                wake = poll
+        return wake
 
     def panic(self) -> None:
         """After the notes have been ended: their note-offs go now, and then all the rest."""

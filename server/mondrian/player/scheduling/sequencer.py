@@ -189,19 +189,19 @@ class Sequencer:
         if playing.is_cut or playing.voice.is_stopped:
             return
         if playing.opening:
-            playing.opening = self._listener.filter_opening(playing.voice, playing.opening)
+            opening = self._listener.filter_opening(playing.voice, playing.opening)
+            playing.opening = ()
+            for track, message in opening:
+                self._set(playing.voice, track, message, is_chased=True)
         playing.voice.has_begun = True
-        for track, message in playing.opening:
-            self._set(playing.voice, track, message, is_chased=True)
-        playing.opening = ()
         pulses, index, due = playing.clip.pulses, playing.index, self.now - playing.start
-        last = min(len(pulses), index + max(self._budget, 1))
-        while index < last and pulses[index] == due:
+        size, last = len(pulses), index + (self._budget or 1)
+        while index < size and index < last and pulses[index] == due:
             self._perform(playing.voice, playing.clip, index)
             index += 1
         self._budget -= index - playing.index
         playing.index = index
-        if index < len(pulses):
+        if index < size:
             self.at(playing.start + pulses[index], _EVENTS, self._play_due_events, playing)
 
     def _perform(self, voice: Voice, clip: Clip, index: int) -> None:

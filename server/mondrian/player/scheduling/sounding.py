@@ -47,16 +47,16 @@ class Sounding:
         self.outgoing.append((note.track, message, note))
 
     def give_length(self, note: Note) -> None:
-        """It no longer waits for an `N`."""
-        if self.notes[note]:
-            self._held[note.key] = tuple(n for n in self._held[note.key] if n is not note)
-            self.notes[note] = False
-            self.timed_notes += 1
+        """A held note no longer waits for an `N`."""
+        self._held[note.key] = tuple(n for n in self._held[note.key] if n is not note)
+        self.notes[note] = False
+        self.timed_notes += 1
 
     def end(self, note: Note, off_velocity: int | None = None) -> None:
         if note not in self.notes:
             return
-        self.give_length(note)
+        if self.notes[note]:
+            self.give_length(note)
         del self.notes[note]
         self.timed_notes -= 1
         if off_velocity is None:
