@@ -139,9 +139,10 @@ def test_what_is_sent_flashes(silent_emacs):
     emacs.open(PIECE)
     emacs.go(3)
     lit = "(test-lit 'mondrian-flash)"
-    assert emacs.eval(f"(progn (mondrian-play) {lit})") == [
-        ["mondrian-flash", 3, "62n 5 63n 5\n64n 5"]
-    ]
+    keep = f"(lambda (&rest _) (setq test-flashed {lit}))"
+    emacs.do(f"(setq test-flashed nil) (advice-add 'mondrian--flash :after {keep}) (mondrian-play)")
+    flashed = emacs.wait_for(lambda: emacs.eval("test-flashed"))
+    assert flashed == [["mondrian-flash", 3, "62n 5 63n 5\n64n 5"]]
     emacs.wait_for(lambda: emacs.eval(lit) == [])
 
 

@@ -188,7 +188,7 @@ def test_panic_overtakes_a_long_text_which_then_makes_no_sound(sandbox, device):
 
 
 def test_save_does_not_write_over_a_text(served):
-    with pytest.raises(RpcError, match=r"a recording is a \.mid file"):
+    with pytest.raises(RpcError, match=r"a name for text.*MIDI \(\.mid\)"):
         served.connect().call("save", path=str(served.folder / "song.mon"))
 
 
