@@ -39,7 +39,7 @@ class _StoredTrack:
     """Holds its messages as a file stores them, in the order written."""
 
     def __init__(self) -> None:
-        self.slots = array("q")
+        self.slots = array("Q")
         self.messages: list[bytes] = []
         self.ports: set[bytes] = set()
 
@@ -70,7 +70,7 @@ class _StoredTrack:
         count, messages = len(self.slots), self.messages
         keys = [slot * count + index for index, slot in enumerate(self.slots)]
         keys.sort()
-        return array("q", (key // count for key in keys)), [messages[key % count] for key in keys]
+        return array("Q", (key // count for key in keys)), [messages[key % count] for key in keys]
 
 
 class _Delays(dict[int, bytes]):
@@ -150,7 +150,7 @@ class Writer:
             wanted[event.track][index] = found[note.track].port_at[self._indices[note]]
         for number, track in self._tracks.items():
             timed = found[number].with_note_offs_on(wanted[number])
-            track.slots = array("q", (tick * _SLOTS_A_TICK for tick, _ in timed))
+            track.slots = array("Q", (tick * _SLOTS_A_TICK for tick, _ in timed))
             track.messages = [message for _, message in timed]
 
     def finish(self, score: Score) -> bytes:

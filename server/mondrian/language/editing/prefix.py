@@ -69,7 +69,8 @@ class Prefix:
         """Gives the macros that a name stands for until the text defines it."""
         defined = cached.checkpoint.defined if cached else frozenset()
         names, shadowed = [*self._known, *defined], self._shadowed | (defined & COMMANDS.keys())
-        self._parser = Parser(ProblemLog(), self._includes, names, shadowed, lambda _: self._poll())
+        poll = self._poll  # A reference to `self` would leave the tokens to the garbage collector.
+        self._parser = Parser(ProblemLog(), self._includes, names, shadowed, lambda _: poll())
         self.rest = self._parser.read(self._source, cached.offset if cached else 0)
         return {**self._known, **own_macros(self.rest)}
 
