@@ -8,7 +8,7 @@ from pathlib import Path
 from mondrian.cli import guarded, main
 from mondrian.common.errors import MondrianError
 from mondrian.environment.socket_file import socket_path
-from mondrian.rpc.client import Client
+from mondrian.rpc.client import RpcClient
 from mondrian.rpc.starter import ensure_server
 
 ROUND = Path(__file__).resolve().parents[1] / "examples" / "frere-jacques.mon"
@@ -16,7 +16,7 @@ ROUND = Path(__file__).resolve().parents[1] / "examples" / "frere-jacques.mon"
 
 def demo() -> int:
     ensure_server(socket_path(), [])
-    with Client(socket_path()) as server:
+    with RpcClient(socket_path()) as server:
         outputs = [output["to"] for output in server.call("status")["outputs"]]
         if outputs in (["none"], ["virtual"]):
             return leave_files()
@@ -26,7 +26,9 @@ def demo() -> int:
             while server.call("status")["playing"]:
                 time.sleep(0.2)
         except KeyboardInterrupt:
-            with Client(socket_path()) as another:  # The first may be in the middle of an answer.
+            with RpcClient(
+                socket_path()
+            ) as another:  # The first may be in the middle of an answer.
                 another.call("stop", once=True)
     if sys.stdin.isatty() and sys.stdout.isatty():
         subprocess.run([sys.executable, "-m", "mondrian", "edit", ROUND], check=False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from mondrian import assist
+from mondrian.assist.checking import cache_checkpoints
 from mondrian.language.editing import checkpoint_cache
 from mondrian.language.editing.checkpoint_cache import CheckpointCache
 from mondrian.language.editing.selection import Selection, SessionState
@@ -74,7 +74,7 @@ def keys(text, session_state):
 
 def test_after_a_check_only_the_last_lines_above_are_run(monkeypatch):
     session_state, counts, execute = SessionState(), [], Interpreter.execute
-    assist.check(Text(Source(f"!> 2!m 72n\n{LINES}m")), session_state)
+    cache_checkpoints(Text(Source(f"!> 2!m 72n\n{LINES}m")), session_state)
 
     def counting(interpreter, token_list, first, end):
         counts.append(end - first)

@@ -1,8 +1,7 @@
 """Help while typing. None of it makes a sound or changes the server's state."""
 
-from mondrian.assist.checking import check
 from mondrian.assist.completion import complete
 from mondrian.assist.definitions import definition
 from mondrian.assist.description import describe
 
-__all__ = ["check", "complete", "definition", "describe"]
+__all__ = ["complete", "definition", "describe"]

@@ -48,10 +48,3 @@ def cache_checkpoints(text: Text, session_state: SessionState, poll: Poll = lamb
                 session_state.checkpoint_cache,
                 poll,
             )
-
-
-def check(text: Text, session_state: SessionState) -> list[Problem]:
-    """It also caches checkpoints, as a selection of the buffer is likely to be played next."""
-    problems = problems_in(text)
-    cache_checkpoints(text, session_state)
-    return problems

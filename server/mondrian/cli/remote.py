@@ -10,7 +10,7 @@ from argparse import ArgumentParser, Namespace
 from mondrian.cli import CommandHandler
 from mondrian.cli.bar_flags import bars_of, declare_bars
 from mondrian.environment.socket_file import socket_path
-from mondrian.rpc.client import Client
+from mondrian.rpc.client import RpcClient
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def _declare_when(parser: ArgumentParser, *more: str) -> None:
 
 
 def _call(options: Namespace, method: str, **params: object) -> Any:
-    with Client(socket_path(options.socket)) as client:
+    with RpcClient(socket_path(options.socket)) as client:
         return client.call(method, **params)
 
 
@@ -177,7 +177,7 @@ def run_status(options: Namespace) -> int:
 
 
 def run_quit(options: Namespace) -> int:
-    with Client(socket_path(options.socket)) as client:
+    with RpcClient(socket_path(options.socket)) as client:
         client.call("shutdown")
         client.wait_for_goodbye()
     return 0

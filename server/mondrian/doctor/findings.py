@@ -17,7 +17,7 @@ from mondrian.environment.config import Config, config_path, load_config
 from mondrian.environment.socket_file import socket_path
 from mondrian.player.devices.names import choose_port
 from mondrian.player.devices.timed_call import call_with_timeout
-from mondrian.rpc.client import Client, NoServer
+from mondrian.rpc.client import NoServer, RpcClient
 from mondrian.synthesis.fluid import load_fluidsynth
 from mondrian.synthesis.soundfont import check_general_midi, find_soundfont
 
@@ -165,7 +165,7 @@ def _server(status: dict[str, Any]) -> str:
     """Fills `status` in, if a server runs."""
     path = socket_path()
     try:
-        with Client(path, 3) as client:
+        with RpcClient(path, 3) as client:
             status |= client.call("status")
     except NoServer:
         return f"none runs; an editor will start one on {path}"

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from mondrian.importer.bars import Barlines, Stretch
+from mondrian.importer.bars import BarContents, Barlines
 from mondrian.importer.event_writer import EventWriter
 from mondrian.importer.fragments import (
     CONTROLLER,
@@ -80,7 +80,7 @@ class BarWriter:
         # Thirty-seconds and triplets are short of a sixteenth too, with no gap.
         return gap if is_usual and (gap % (self._whole // 96) or gap < self._whole // 48) else 0
 
-    def rest(self, stretch: Stretch, *, in_bars: bool) -> Fragment:
+    def rest(self, stretch: BarContents, *, in_bars: bool) -> Fragment:
         start, end = stretch.start, stretch.end
         fragments = []
         for count, ticks in self._bars.between(start, end) if in_bars else [(1, end - start)]:
@@ -90,7 +90,7 @@ class BarWriter:
             )
         return in_straight_time(chain(fragments))
 
-    def bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Fragment:
+    def bar(self, stretch: BarContents, scale: tuple[int, ...]) -> Fragment:
         """A bar that comes again is written once."""
         bar, origin = stretch.bar, stretch.bar.start
         cache_key = (
@@ -101,13 +101,13 @@ class BarWriter:
             fragment = self._written[cache_key] = self._bar(stretch, scale)
         return fragment
 
-    def in_semitones(self, stretch: Stretch, in_steps: Fragment) -> Fragment:
+    def in_semitones(self, stretch: BarContents, in_steps: Fragment) -> Fragment:
         """Which repeats are worth counting depends on their spelling. Nothing else does."""
         return (
             self.bar(stretch, ()) if id(in_steps) in self._with_repeats else in_semitones(in_steps)
         )
 
-    def _bar(self, stretch: Stretch, scale: tuple[int, ...]) -> Fragment:
+    def _bar(self, stretch: BarContents, scale: tuple[int, ...]) -> Fragment:
         lines, main = stack_of(stretch.events, self._is_played)
         times, notation = self._times(stretch)
         fragments: list[Fragment] = []
@@ -131,7 +131,7 @@ class BarWriter:
     def _notation(self, tuplets: tuple[str, ...]) -> Notation:
         return notation_of(self._whole, self._finest, tuplets, not self._has_triplets)
 
-    def _times(self, stretch: Stretch) -> tuple[Times, Notation]:
+    def _times(self, stretch: BarContents) -> tuple[Times, Notation]:
         if self._is_played or self._has_triplets:
             return None, self._plain
         origin, whole = stretch.bar.start, self._whole
@@ -150,7 +150,7 @@ class BarWriter:
     def _beats(
         self,
         line: StackLine,
-        stretch: Stretch,
+        stretch: BarContents,
         times: Times,
         notation: Notation,
         scale: tuple[int, ...],

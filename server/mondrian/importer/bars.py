@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from mondrian.common import midi
 from mondrian.common.meters import MeterMap
-from mondrian.importer.piece import Event, Piece
+from mondrian.importer.piece import FileEvent, Piece
 
 _UNITS_A_TICK = 256  # The shortest beat of a meter is a whole number of these.
 
@@ -21,7 +21,7 @@ class Bar:
 
 
 @dataclass(slots=True)
-class Stretch:
+class BarContents:
     """A bar's events, and the ticks at which the clock enters and leaves them.
 
     Those are the bar lines, unless a note is tied across one. With no events, it is a rest.
@@ -30,7 +30,7 @@ class Stretch:
     bar: Bar
     start: int
     end: int
-    events: list[Event]
+    events: list[FileEvent]
 
 
 class Barlines:
@@ -73,7 +73,7 @@ class Barlines:
             yield times, ticks
             start += times * ticks
 
-    def stretches(self, events: list[Event], end_tick: int) -> list[Stretch]:
+    def stretches(self, events: list[FileEvent], end_tick: int) -> list[BarContents]:
         found = []
         ticks = [event.tick for event in events]
         clock = index = 0
@@ -84,7 +84,7 @@ class Barlines:
             held, index = events[index:stop], stop
             start = first if first < bar.start else bar.start
             if clock < start:
-                found.append(Stretch(self.at(clock), clock, start, []))
+                found.append(BarContents(self.at(clock), clock, start, []))
                 clock = start
             if stop < len(ticks):
                 end = self._end_of(bar, held, ticks[stop])
@@ -92,11 +92,11 @@ class Barlines:
                 end = self._end_of(bar, held, end_tick)
             else:
                 end = ticks[-1]
-            found.append(Stretch(bar, clock, end, held))
+            found.append(BarContents(bar, clock, end, held))
             clock = end
         return found
 
-    def _end_of(self, bar: Bar, events: list[Event], limit: int) -> int:
+    def _end_of(self, bar: Bar, events: list[FileEvent], limit: int) -> int:
         """A note that ends before the next event may carry the clock past the bar line."""
         end = bar.end
         for event in events:

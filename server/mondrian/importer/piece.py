@@ -31,9 +31,6 @@ class FileEvent:
         self.key = message[1]
 
 
-Event = FileEvent
-
-
 @dataclass(frozen=True)
 class Piece:
     resolution: int

@@ -5,7 +5,7 @@ from itertools import groupby, takewhile
 
 from mondrian.common import midi
 from mondrian.importer.bar_writer import BarWriter
-from mondrian.importer.bars import Barlines, Stretch
+from mondrian.importer.bars import BarContents, Barlines
 from mondrian.importer.fragments import (
     CONTROLLER,
     Fragment,
@@ -80,7 +80,7 @@ def rows_of(events: list[FileEvent], context: PieceContext, *, fills_piece: bool
     stretches = context.bars.stretches(events[len(set_up) :], context.end_tick)
     clock = stretches[-1].end if stretches else 0
     if fills_piece and clock < context.end_tick:
-        stretches.append(Stretch(context.bars.at(clock), clock, context.end_tick, []))
+        stretches.append(BarContents(context.bars.at(clock), clock, context.end_tick, []))
     keys = _keys_of(stretches, context.keys)
     fragments = _bar_fragments(bar_writer, stretches, [key.scale for key in keys], context)
     has_steps = True
@@ -111,7 +111,7 @@ def heading_of(messages: list[FileEvent], context: PieceContext) -> Words:
     return rows_of(messages, context, fills_piece=False)[0].body
 
 
-def _keys_of(stretches: list[Stretch], keys: KeyMap) -> list[Tonality]:
+def _keys_of(stretches: list[BarContents], keys: KeyMap) -> list[Tonality]:
     """A voice takes up a new key when it next has a pitch to write."""
     found, key = [], keys.at(0)
     for stretch in stretches:
@@ -125,7 +125,7 @@ def _keys_of(stretches: list[Stretch], keys: KeyMap) -> list[Tonality]:
 
 def _bar_fragments(
     bar_writer: BarWriter,
-    stretches: list[Stretch],
+    stretches: list[BarContents],
     scales: list[tuple[int, ...]],
     context: PieceContext,
 ) -> list[Fragment]:
@@ -140,7 +140,7 @@ def _bar_fragments(
     return fragments
 
 
-def _is_chromatic(stretches: list[Stretch], keys: list[Tonality]) -> bool:
+def _is_chromatic(stretches: list[BarContents], keys: list[Tonality]) -> bool:
     outside = [
         event.key % 12 not in key.scale
         for stretch, key in zip(stretches, keys, strict=True)

@@ -10,7 +10,7 @@ from mondrian.language.model.problems import ProblemLog, Refused
 from mondrian.language.model.tokens import TokenList
 from mondrian.lsp.capabilities import TOKEN_TYPES
 from mondrian.lsp.document import Document
-from mondrian.lsp.stdio import Json
+from mondrian.rpc.framing import Json
 from mondrian.rpc.params import Params
 
 _TYPES = {

@@ -10,7 +10,7 @@ from mondrian.common.errors import MondrianError
 from mondrian.environment.socket_file import socket_path
 from mondrian.lsp import stdio
 from mondrian.lsp.stdio import Stdio
-from mondrian.rpc.client import Client, NoReply, NoServer
+from mondrian.rpc.client import NoReply, NoServer, RpcClient
 from mondrian.rpc.framing import Json
 
 _TIME_TO_ANSWER = 3
@@ -38,7 +38,7 @@ class Remote:
             is_silenced.wait(_TIME_TO_ANSWER)  # A stop is not for what comes after it.
             if sounds:
                 self._ensure_server(path)
-            with Client(path) as server:
+            with RpcClient(path) as server:
                 if sounds and len(self._silences) > silences:  # A stop has overtaken it.
                     return
                 answer = _call(server, method, params)
@@ -57,7 +57,7 @@ class Remote:
         def work() -> None:
             path = socket_path(self._socket)
             try:
-                with suppress(NoServer), Client(path, _TIME_TO_ANSWER) as server:
+                with suppress(NoServer), RpcClient(path, _TIME_TO_ANSWER) as server:
                     server.call(method)
             except NoReply:
                 _start_server(path)  # That ends one which hangs, and its music with it.
@@ -68,16 +68,18 @@ class Remote:
 
     def _ensure_server(self, path: str) -> None:
         try:
-            with Client(path, _TIME_TO_ANSWER) as server:
+            with RpcClient(path, _TIME_TO_ANSWER) as server:
                 server.call("ping")
         except (NoServer, NoReply):
             _start_server(path)
             self._listener = None
         if not self._listener or not self._listener.is_alive():
-            self._listener = threading.Thread(target=self._listen, args=[Client(path)], daemon=True)
+            self._listener = threading.Thread(
+                target=self._listen, args=[RpcClient(path)], daemon=True
+            )
             self._listener.start()
 
-    def _listen(self, server: Client) -> None:
+    def _listen(self, server: RpcClient) -> None:
         """The server stays for as long as this is connected, as it does for a plugin."""
         with server:
             with suppress(MondrianError):  # The request that follows reports a server's failure.
@@ -87,11 +89,11 @@ class Remote:
                 self._stdio.tell(_SEVERITIES.get(notice["severity"], stdio.INFO), notice["message"])
 
 
-def _is_older(server: Client) -> bool:
+def _is_older(server: RpcClient) -> bool:
     return bool(server.call("status").get("protocol", 1) < _PROTOCOL_NEEDED)
 
 
-def _call(server: Client, method: str, params: Json) -> Json:
+def _call(server: RpcClient, method: str, params: Json) -> Json:
     try:
         return dict(server.call(method, **params))
     except (NoServer, NoReply):

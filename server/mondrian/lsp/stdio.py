@@ -8,8 +8,7 @@ import threading
 from collections.abc import Iterator
 from io import BufferedIOBase, BufferedReader
 
-from mondrian.rpc.framing import BadFraming, frame, read_body
-from mondrian.rpc.framing import Json as Json
+from mondrian.rpc.framing import BadFraming, Json, frame, read_body
 
 PARSE_ERROR, INVALID_REQUEST, UNKNOWN_METHOD, INVALID_PARAMS = -32700, -32600, -32601, -32602
 INTERNAL_ERROR, NOT_INITIALIZED, CANCELLED, FAILED = -32603, -32002, -32800, -32803

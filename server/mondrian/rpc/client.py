@@ -26,7 +26,7 @@ class NoReply(MondrianError):
     pass
 
 
-class Client:
+class RpcClient:
     def __init__(self, path: str, timeout_seconds: float = 60) -> None:
         if not check_socket(path):
             raise NoServer
@@ -77,7 +77,7 @@ class Client:
         self._stream.close()
         self._socket.close()
 
-    def __enter__(self) -> Client:
+    def __enter__(self) -> RpcClient:
         return self
 
     def __exit__(self, *_: object) -> None:

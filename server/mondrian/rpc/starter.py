@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from mondrian.common.errors import MondrianError
 from mondrian.environment import socket_file
-from mondrian.rpc.client import Client, NoReply, NoServer
+from mondrian.rpc.client import NoReply, NoServer, RpcClient
 
 READY = "ready"
 _TIME_TO_ANSWER = 3
@@ -33,7 +33,7 @@ def ensure_server(path: str, flags: list[str]) -> None:
 def _answers(path: str) -> bool:
     pid = socket_file.holder(path)
     try:
-        with Client(path, _TIME_TO_ANSWER) as client:
+        with RpcClient(path, _TIME_TO_ANSWER) as client:
             client.call("ping")
     except NoServer:
         return False
