@@ -49,13 +49,13 @@ OPEN_AND_CLOSE = """
 import sys, time
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices import rtmidi_ports
-from mondrian.player.devices.output import Venue
+from mondrian.player.devices.output import DeviceContext
 
 sys.setswitchinterval(0.0001)
-venue = Venue(Clock(), None, lambda: None, print)
-[name] = [name for name in rtmidi_ports.port_names(venue, is_input=True) if sys.argv[1] in name]
+context = DeviceContext(Clock(), warn=print)
+[name] = [name for name in rtmidi_ports.port_names(context, is_input=True) if sys.argv[1] in name]
 for _ in range(20):
-    port = rtmidi_ports.open_input(name, venue, lambda message: None)
+    port = rtmidi_ports.open_input(name, context, lambda message: None)
     end = time.monotonic() + 0.01
     while time.monotonic() < end:
         pass

@@ -48,10 +48,10 @@ import sys, time
 import psutil
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.jack_ports import open_output
-from mondrian.player.devices.output import Venue
+from mondrian.player.devices.output import DeviceContext
 
 server, clock = psutil.Process(int(sys.argv[1])), Clock()
-output = open_output(None, Venue(clock, None, lambda: None, print))
+output = open_output(None, DeviceContext(clock, warn=print))
 output.send(b"\\xf8", clock.now() + 1000)
 assert not output.drained, "what is not yet due counts"
 output.recall(1)
