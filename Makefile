@@ -13,7 +13,8 @@ demo: demo-packages .venv/installed
 test: lint
 	$(BIN)/pytest -n auto -m 'not slow'
 
-test-systems: $(SYSTEM_TESTS)
+test-systems: test-packages .venv/installed-test
+	@sh scripts/test-systems all
 
 $(SYSTEM_TESTS): test-packages .venv/installed-test
 	@sh scripts/test-systems $(@:test-%=%)
