@@ -18,17 +18,17 @@ _blank = object.__new__
 
 def play(interpreter: Interpreter, token: Token) -> None:
     """A note, or an `h`. Most of a piece's time is spent here, so it fills in the event itself."""
-    state, start = interpreter.state, interpreter.clock
+    state, start, frame = interpreter.state, interpreter.clock, interpreter.frame
     length: Time = token.length
-    if state.stretch or token.in_ticks:
+    if state.stretch is not None or token.in_ticks:
         length = interpreter.length_of(token)
     interpreter.resolution_is_fixed = True
-    is_timed, moves_on = token.number is not None, token.key == NOTE
+    is_timed, moves_on = token.number is not None, token.key is NOTE
     if (
         (state.chance == 100 or not is_timed or wins_draw(interpreter, is_chord_note=not moves_on))
         and not interpreter.options.skips_notes
         and (0 <= state.note <= 127 or _is_on_keyboard(interpreter))
-        and state.velocity
+        and state.velocity > 0
     ):
         note = _blank(Event)
         note.time = start
@@ -38,10 +38,10 @@ def play(interpreter: Interpreter, token: Token) -> None:
         note.off_velocity = state.off_velocity
         note.part = interpreter.part.name
         note.releases = note.tempo = None
-        note.source = (token_list := interpreter.frame.token_list).source
+        note.source = (token_list := frame.token_list).source
         note.start = token_list.starts[interpreter.index]
         note.size = token.size
-        note.caller = interpreter.frame.caller
+        note.caller = frame.caller
         note.lights = state.lights
         interpreter.events.append(note)
         if not is_timed or state.offset or state.swing or state.gap:

@@ -29,16 +29,16 @@ def stepped(note: int, steps: int, scale: tuple[int, ...]) -> int:
 
 def step(interpreter: Interpreter, token: Token) -> None:
     state = interpreter.state
+    note = state.note
     try:
-        state.note += state.scale.intervals[token][state.note % 12]
+        state.note = note + state.scale.intervals[token][note % 12]
     except KeyError:
-        intervals, pitch_class = state.scale.intervals, state.note % 12
+        intervals = state.scale.intervals
         if len(intervals) > _CACHE_SIZE:
             intervals.clear()
         steps = (1 if token.number is None else token.number) * (1 if token.key == ">" else -1)
-        moved = interval(pitch_class, steps, state.scale)
-        intervals.setdefault(token, {})[pitch_class] = moved
-        state.note += moved
+        moved = intervals.setdefault(token, {})[note % 12] = interval(note % 12, steps, state.scale)
+        state.note = note + moved
 
 
 def set_note(interpreter: Interpreter, token: Token) -> None:

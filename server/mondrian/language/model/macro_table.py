@@ -39,10 +39,10 @@ class MacroTable:
 
     def restore(self) -> bool:
         """Whether that changed any macro."""
-        level = self._undo.pop() if self._undo else {}
-        if level:
+        if self._undo and (level := self._undo.pop()):
             self.replay(list(level.items()))
-        return bool(level)
+            return True
+        return False
 
     def replay(self, changes: list[tuple[str, Macro | None]]) -> None:
         self.history += changes

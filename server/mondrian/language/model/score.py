@@ -79,6 +79,8 @@ class Event:
 class EventList(list[Event]):
     """Freeing a long list in one go would stop every thread, and keep a panic waiting."""
 
+    __slots__ = ()
+
     def __del__(self) -> None:
         while self:
             del self[-2000:]

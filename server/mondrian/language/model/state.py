@@ -20,6 +20,7 @@ class Scale(tuple[int, ...]):
 
 C_MAJOR = Scale((0, 2, 4, 5, 7, 9, 11))
 _MOST_LIGHTS = 6
+_blank = object.__new__
 
 Swing = tuple[int, int]  # the percentage that the first of two steps takes, and a step's length
 
@@ -51,7 +52,7 @@ class State:
 
     def copy(self) -> State:
         """Written out, as that is several times as quick as any general way."""
-        clone = object.__new__(State)
+        clone = _blank(State)
         clone.note = self.note
         clone.velocity = self.velocity
         clone.off_velocity = self.off_velocity

@@ -138,12 +138,13 @@ class Interpreter:
             frame = self.frame = frames[-1]
             tokens = frame.token_list.tokens
             while (index := frame.next) < frame.end:
-                if not left:
+                if left == 0:
                     return _SLICE
                 left -= 1
                 self.index, frame.next = index, index + 1
                 token = tokens[index]
-                if inner := tracer.run_token(self, token) if tracer else token.run(self, token):
+                inner = token.run(self, token) if tracer is None else tracer.run_token(self, token)
+                if inner is not None:
                     frames.append(inner)
                     if inner.macro:
                         self.running.add(inner.macro)

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from typing import Literal
 
 QUOTES = '"\u201c\u201d\u201e'
-_ASCII_SPACE = r"\t-\r\x1c- "  # It is quicker than SPACE, for a text with no other spaces.
 _COMMENT = r"#.*"
 CLOSED_BRACES = r"\{.*?(?<!\\)(?:\\\\)*\}"
 _GRID = r"`[^`!#\n]*`?"
@@ -22,7 +21,6 @@ _OPAQUE = rf"{_COMMENT}|{_GRID}|{CLOSED_BRACES}|\{{.*|[{QUOTES}][^{QUOTES}\n]*[{
 _SCALE = r"\$[^$#\n]*\$|\$.*"
 # Not inside the numbers of a pattern, which would fall apart without their end.
 _may_cut_after = re.compile(r"[^-0-9,~.']|(?<!,)-").search
-_only_signs = re.compile(r"[-+<>/\\()\[\]|]+").fullmatch
 _spaces = re.compile(f"[{SPACE}]+").match
 _OPENERS = "#`{$" + QUOTES
 
@@ -50,7 +48,10 @@ def normal(name: str, form: Literal["NFC", "NFD"] = "NFC") -> str:
 class Lexer:
     """The patterns for one text. They depend on its combining marks, which `re` has no class of."""
 
-    def __init__(self, marks: str, spaces: str = SPACE) -> None:
+    def __init__(self, marks: str, is_ascii: bool = False) -> None:
+        # Classes of ASCII alone are quicker to compile, and to match.
+        spaces = r"\t-\r\x1c- " if is_ascii else SPACE
+        opaque = _OPAQUE.replace(QUOTES, '"') if is_ascii else _OPAQUE
         letter = r"[^\W\d]"
         self.name_pattern = name = rf"{letter}[\w\-+=;:.,~@{marks}]*"
         goes_on = f"{letter}|[{marks}]" if marks else letter
@@ -61,7 +62,7 @@ class Lexer:
         self._item = re.compile(
             r"(?:[-+<>()\[\]|]|[0-9]++(?:(?=[ )\n])|[-+<>])"  # The commonest, for speed alone.
             rf"|{numbers}(?:{command}|[=^:]|{euclid}|)|{command}"
-            rf"|@{name}|{_OPAQUE}|{_SCALE}|&&|\?\?+|[^{spaces}])[{spaces}]*+"
+            rf"|@{name}|{opaque}|{_SCALE}|&&|\?\?+|[^{spaces}])[{spaces}]*+"
         )
 
     def items(self, text: str, start: int, end: int, about: int) -> list[str]:
@@ -69,8 +70,6 @@ class Lexer:
         cut = _may_cut_after(text, start + about, end) if start + about < end else None
         if not cut:
             return self._item.findall(text, start, end)
-        if _only_signs(text, start, cut.end()):  # No other text has as many items to its size.
-            return list(text[start : cut.end() - 1])
         # The last may be cut short.
         if found := self._item.findall(text, start, cut.end())[:-1]:
             return found
@@ -87,7 +86,7 @@ _lexer = lru_cache(16)(Lexer)
 
 def lexer_for(text: str) -> Lexer:
     if text.isascii():
-        return _lexer("", _ASCII_SPACE)
+        return _lexer("", True)
     from unicodedata import category
 
     return _lexer("".join(sorted(c for c in set(text) if category(c).startswith("M"))))

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable
 
 from mondrian.language.commands import parts, pitch
-from mondrian.language.commands.braces import read_braces
 from mondrian.language.commands.table import BRACKETS, COMMANDS, LETTERS
 from mondrian.language.model.problems import ERROR, HINT, BadForm, BadItem, ProblemLog, quote
 from mondrian.language.model.source import Place, Source
@@ -103,6 +102,8 @@ class TokenCache:
         if first == "{":
             if not re.fullmatch(CLOSED_BRACES, spelling):
                 raise BadItem("'{' is not closed on its line; it needs a '}'")
+            from mondrian.language.commands.braces import read_braces
+
             return read_braces(spelling)
         if first in BRACKETS:
             return Token(first, BRACKETS[first], 1)
