@@ -7,7 +7,9 @@ import pytest
 
 import mondrian
 from mondrian.common.midi import note_name
-from mondrian.language.commands.table import COMMANDS, FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.commands.table import COMMANDS, MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.patterns.grids import GRID_STEPS
+from mondrian.language.patterns.table import FORMS
 from rig import ROOT
 
 PATTERNS, TIDAL = (
@@ -86,7 +88,8 @@ def test_the_table_of_forms_is_the_interpreters_and_each_example_sounds():
     rows = table(PATTERNS, "| form | does | example |")
     meanings = {form: re.match(r"\[(.*)\]", meaning)[1] for form, meaning, _ in rows}
     assert meanings.pop("75%") == COMMANDS["%"].meaning.format(n=75)
-    assert {form: does for form, does in meanings.items() if form[0] != "{"} == FORMS
+    forms = {sample: form.meaning for sample, form in FORMS.items()}
+    assert {form: does for form, does in meanings.items() if form[0] != "{"} == forms
     assert [example for *_, example in rows if not notes_of(read(example))] == []
 
 

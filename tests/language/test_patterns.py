@@ -1,4 +1,4 @@
-"""The forms of patterns: in corners, inside each other, and as laws that hold for any of them."""
+"""The forms of patterns: in corners, inside each other, and as properties of any of them."""
 
 from fractions import Fraction
 from itertools import pairwise

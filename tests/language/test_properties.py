@@ -1,4 +1,4 @@
-"""Laws that hold for any music, and for any text at all."""
+"""Properties that hold for any music, and for any text at all."""
 
 from collections import Counter
 from fractions import Fraction

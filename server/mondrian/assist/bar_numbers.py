@@ -1,4 +1,4 @@
-"""The bar at which each line of a buffer starts."""
+"""Finds the bar at which each line of a buffer starts."""
 
 from bisect import bisect_left
 
@@ -18,7 +18,7 @@ def bar_and_beat(meters: "MeterMap[Time]", time: Time) -> str:
 
 
 def of_lines(text: Text, start: int, end: int) -> list[tuple[int, str]]:
-    """For those lines that are run: where each ends, and its bar. Definitions have none."""
+    """Returns the end and the bar of each line that is run. Definitions have none."""
     source = text.source.text
     try:
         whole = read_buffer(text, {}, ProblemLog())

@@ -30,13 +30,13 @@ class Completion(NamedTuple):
 
 
 def brief(macro: Macro, most: int = 60) -> str:
-    """A macro's text on one line."""
+    """Puts a macro's text on one line."""
     text = " ".join(re.sub(rf"({CLOSED_BRACES})|#.*", r"\1", macro.text[: 40 * most]).split())
     return text if len(text) <= most else text[: most - 3] + "..."
 
 
 def complete(text: Text, offset: int, macros: Mapping[str, Macro]) -> tuple[int, list[Completion]]:
-    """Where the word before `offset` starts, and what may take its place."""
+    """Returns where the word before `offset` starts, and what may take its place."""
     source = text.source.text
     lexer = lexer_for(source)
     line_start = source.rfind("\n", 0, offset) + 1

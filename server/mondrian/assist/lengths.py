@@ -1,4 +1,4 @@
-"""Lengths, in a musician's words."""
+"""Puts lengths in a musician's words."""
 
 from fractions import Fraction
 

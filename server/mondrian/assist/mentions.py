@@ -1,4 +1,4 @@
-"""Where a macro is defined and called, and whether it can take another name."""
+"""Finds where a macro is defined and called, and whether it can take another name."""
 
 import re
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ class Mention(NamedTuple):
 
 
 def _token_lists(text: Text) -> Iterator[TokenList]:
-    """The buffer's, its macros' and its included files'. Raises Refused past a limit."""
+    """Yields those of the buffer, its macros and its includes. Raises Refused past a limit."""
     pending, seen = [read_buffer(text, {}, ProblemLog())], set()
     while pending:
         yield (token_list := pending.pop())
@@ -50,7 +50,7 @@ def _mentions(text: Text) -> list[Mention]:
 
 
 def _at(mentions: list[Mention], source: Source, offset: int) -> Mention | None:
-    """The one that the cursor is on, or just behind."""
+    """Finds the one that the cursor is on, or just behind."""
     own = (mention for mention in reversed(mentions) if mention.place.source is source)
     return next(
         (mention for mention in own if mention.place.start <= offset <= mention.place.end), None

@@ -56,7 +56,7 @@ def semantic_tokens(document: Document, params: Params) -> Json:
 
 
 def _tokens(token_list: TokenList, reached: int, limit: int) -> Iterator[_Coloured]:
-    """None reaches over a line's end. Between two tokens there are only spaces and comments."""
+    """No colour reaches over a line's end. Between two tokens are only spaces and comments."""
     text = token_list.source.text
     for token, start in zip(token_list.tokens, token_list.starts, strict=True):
         if start - reached > 1:

@@ -1,4 +1,4 @@
-"""How the brackets of stacks and parentheses pair up, and what happens if they do not."""
+"""Pairs the brackets of stacks and parentheses, and reports those that have no partner."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def report_unpaired(interpreter: Interpreter, message: str, place: Place) -> Non
 
 
 def partners(token_list: TokenList) -> dict[int, int]:
-    """For each bracket and `|` that pairs up within the token list, the index of its partner."""
+    """Maps the index of each bracket and `|` that pairs up in the list to its partner's."""
     found: dict[int, int] = {}
     open_ones: dict[str, list[int]] = {")": [], "]": []}
     for index, token in enumerate(token_list.tokens):

@@ -13,7 +13,7 @@ def set_chance(interpreter: Interpreter, token: Token) -> None:
 
 
 def wins_draw(interpreter: Interpreter, *, is_chord_note: bool) -> bool:
-    """An `h` hands its draw to the next note at its clock: a chord sounds whole or not at all."""
+    """An `h` shares its draw with the next note at its clock: a chord sounds or not, whole."""
     state, part = interpreter.state, interpreter.part
     if not 0 <= state.note <= 127 or not state.velocity:
         return True  # It is silent anyway, and takes no draw.

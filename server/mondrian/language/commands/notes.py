@@ -17,7 +17,7 @@ _blank = object.__new__
 
 
 def play(interpreter: Interpreter, token: Token) -> None:
-    """A note, or an `h`. Most of a piece's time is spent here, so it fills in the event itself."""
+    """Plays a note or an `h`. Most time is spent here, so it fills in the event itself."""
     state, start, frame = interpreter.state, interpreter.clock, interpreter.frame
     length: Time = token.length
     if state.stretch is not None or token.in_ticks:

@@ -53,7 +53,7 @@ def transpose(interpreter: Interpreter, token: Token) -> None:
 
 
 def scale_offsets(text: str) -> tuple[int, ...] | None:
-    """What stands between two `$`, if it is a scale: ascending numbers from 0 to 11."""
+    """Reads what stands between two `$`. A scale is ascending numbers from 0 to 11."""
     numbers = text.split()
     if not numbers or not all(n.isascii() and n.isdigit() and len(n) <= 12 for n in numbers):
         return None

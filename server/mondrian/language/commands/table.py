@@ -54,6 +54,7 @@ class Command:
         self.alone = alone  # its meaning without one
         self.subject = subject  # what `bounds` are the bounds of
         self.bounds = bounds
+        self.range = subject, *bounds
         self.sends = sends  # a MIDI message
         self.glide_rank = glide_rank  # its place in the list of those that may glide, from 1
         self.result = result  # ends its description; assist/description.py fills in the fields
@@ -140,8 +141,8 @@ def command_token(digits: str, in_ticks: bool, key: str) -> Token:
     if command := COMMANDS.get(key):
         if number is None and command.alone == NOTHING:
             return Token(key, do_nothing, size)
-        token = Token(key, command.run, size, digits)
-        token.range = (command.subject, *command.bounds)
+        token = Token(key, command.run, size, digits if command.kind == LITERAL else None)
+        token.range = command.range
         # What sends a message with a length sends its note-off too.
         token.events = command.sends + (command.sends and command.kind == LENGTH and bool(digits))
     elif key == "*":

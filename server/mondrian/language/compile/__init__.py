@@ -1,1 +1,1 @@
-"""From whole texts to a finished score."""
+"""Turns whole texts into a finished score, its later passes, or its structure."""

@@ -1,4 +1,4 @@
-"""Whole texts to a finished score."""
+"""Compiles whole texts to a finished score."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def compile_sources(
     listener: Listener | None = None,
     progress: Progress | None = None,
 ) -> Score:
-    """The texts, read in a row. Raises Refused past a limit and, if `strict`, at any fault.
+    """Raises Refused past a limit and, if `strict`, at any error or warning.
 
     A `listener` gets the events in batches, in the order written, and the score then has none.
     """
@@ -83,7 +83,7 @@ def compile_sources(
 
 
 def run_piece(interpreter: Interpreter, token_lists: list[TokenList], bars: int | None) -> None:
-    """Once, or round and round for that many bars."""
+    """Runs it once, or loops it for that many bars."""
     if bars:
         from mondrian.language.compile.looping import loop_for_bars
 

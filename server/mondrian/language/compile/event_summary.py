@@ -1,4 +1,4 @@
-"""What the end of a piece must know of its events, which need not be kept until then."""
+"""Collects what the end of a piece must know of its events, so that they need not be kept."""
 
 from __future__ import annotations
 

@@ -25,7 +25,7 @@ class PassRunner:
         self._starts = {beginning.part: beginning}
 
     def run(self, interpreter: Interpreter, name: str | None, number: int, elapsed: Time) -> None:
-        """From the interpreter's clock. `elapsed` is the length of the passes before."""
+        """The pass starts at the clock. `elapsed` is the length of the passes before."""
         start = self._start_of(name)
         start.begin_pass(interpreter, number, elapsed)
         entries = self._entries[name]
@@ -42,13 +42,13 @@ class PassRunner:
         interpreter.charge(commands=copied // _MACROS_A_COMMAND, place=self.top)
 
     def _run_section(self, interpreter: Interpreter, entry: PartEntry | None) -> None:
-        for stretch in self._tokens_from(entry):
-            interpreter.execute(*stretch)
+        for tokens in self._tokens_from(entry):
+            interpreter.execute(*tokens)
             if interpreter.has_stopped:
                 return
 
     def _tokens_from(self, entry: PartEntry | None) -> Iterator[tuple[TokenList, int, int]]:
-        """All the tokens from there on: the rest of an included file, and then of its includers."""
+        """Yields the rest of an included file, of its includers, and then the later texts."""
         rest = entry.rest if entry else None
         while rest:
             yield rest.token_list, rest.first, rest.end
@@ -68,14 +68,14 @@ class PassRunner:
             )
         return self._starts[name]
 
-    def recipe(self, name: str | None) -> list[object]:
-        """All that a part's passes depend on, but for the macros that it calls."""
+    def dependencies(self, name: str | None) -> list[object]:
+        """Lists all that a part's passes depend on, but for the macros that it calls."""
         start = self._start_of(name)
         entries = [*([None] if name == self._beginning.part else []), *self._entries[name]]
-        recipe: list[object] = [str(start.state), start.state.stream.position, start.bar]
+        dependencies: list[object] = [str(start.state), start.state.stream.position, start.bar]
         for entry in entries:
-            recipe += entry and entry.bar, *self._token_texts(entry)
-        return recipe
+            dependencies += entry and entry.bar, *self._token_texts(entry)
+        return dependencies
 
     def _token_texts(self, entry: PartEntry | None) -> Iterator[str]:
         for token_list, first, end in self._tokens_from(entry):

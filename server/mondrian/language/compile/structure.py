@@ -1,4 +1,4 @@
-"""A piece as spans of time inside each other: its stacks, their lines, its macro calls."""
+"""Turns a piece into nested spans of time: its stacks, their lines and its macro calls."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ class Span:
 def structure_of(
     sources: Sequence[Source], max_track: int, bars: int | None, end: Time, grain: Time
 ) -> Span:
-    """The line that is the whole piece, its parts being a last stack.
+    """Returns the whole piece as a line, of which the parts are a last stack.
 
     Nothing shorter than `grain` keeps what is inside it, which bounds a huge piece's structure.
     """

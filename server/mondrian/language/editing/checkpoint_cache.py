@@ -1,4 +1,4 @@
-"""Checkpoints along a long buffer, kept so that a request need not read or run all the text above.
+"""Keeps checkpoints along a long buffer, so that a request need not run all the text above.
 
 Each stands at the start of a line. It is valid until something changes that the text above it
 depends on: that text, the included files, the names that decide how it is parsed, and the macros
@@ -27,7 +27,7 @@ class CachedCheckpoint(NamedTuple):
     checkpoint: Checkpoint
 
     def is_valid_with(self, macros: Mapping[str, Macro]) -> bool:
-        """Whether the macros that it has from the server, or from below, are the same there."""
+        """The macros that it has from the server, or from below, must be the same there."""
         table = self.checkpoint.macros
         return all(
             text_of(table.by_name.get(name)) == text_of(macros.get(name))
@@ -35,7 +35,7 @@ class CachedCheckpoint(NamedTuple):
         )
 
     def checkpoint_in(self, source: Source, macros: Mapping[str, Macro]) -> Checkpoint:
-        """As if `source` had been run, from `macros`. Lit notes and problems need its places."""
+        """Moves it onto `source` and `macros`, as lit notes and problems need their places."""
         kept, table = self.checkpoint.macros, MacroTable(macros)
         for name in kept.top_level:
             macro = kept.by_name[name]
@@ -126,7 +126,7 @@ class CheckpointCache:
     def lookup(
         self, key: object, source: Source, includes: WatchedIncludes
     ) -> list[CachedCheckpoint]:
-        """Those whose text and files are unchanged, from the top down."""
+        """Returns those whose text and files are unchanged, from the top down."""
         if not (known := self._buffers.get(key)) or not includes.finds_the_same_as(known[1]):
             return []
 

@@ -30,7 +30,7 @@ def tokens_before(token_list: TokenList, offset: int) -> int:
 
 
 class Prefix:
-    """`rest` is the buffer from that cached checkpoint on, and `checkpoint` stands at `start`.
+    """`rest` is the buffer from where parsing began, and `checkpoint` stands at `start`.
 
     Raises Refused past a limit.
     """
@@ -92,7 +92,7 @@ class Prefix:
         problems: ProblemLog,
         pairs_elsewhere: Callable[[Place], bool],
     ) -> list[TokenList]:
-        """Those stretches of the buffer, each by itself."""
+        """Parses those pieces of the buffer, each by itself."""
         shadowed = self._shadowed | (self.checkpoint.defined & COMMANDS.keys())
         self._parser.restart(problems, shadowed, pairs_elsewhere)
         return [self._parser.read(self._source, *piece) for piece in pieces]

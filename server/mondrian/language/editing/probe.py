@@ -1,4 +1,4 @@
-"""Finds the item under the cursor, and the music as it stands when that item runs."""
+"""Finds the item under the cursor, and the state and the time at which it runs."""
 
 from __future__ import annotations
 
@@ -109,7 +109,7 @@ class ItemAtCursor:
 
 
 def _index_at(token_list: TokenList, offset: int) -> int | None:
-    """The token that the cursor is on, or just behind."""
+    """Finds the token that the cursor is on, or just behind."""
     index = bisect_right(token_list.starts, offset) - 1
     return index if index >= 0 and offset <= token_list.place(index).end else None
 
@@ -131,7 +131,7 @@ def item_at(text: Text, offset: int, macros: Mapping[str, Macro]) -> ItemAtCurso
 
 
 def time_at(whole: TokenList, offset: int, start: Checkpoint) -> Time | None:
-    """The earliest clock at which the item at the offset, or else the next, runs.
+    """Finds the earliest clock at which the item at the offset, or else the next, runs.
 
     A macro that is never called counts where it is defined, and an alternative that is not taken
     where its brackets open.
@@ -161,13 +161,13 @@ def first_times(whole: TokenList, indices: Iterable[int]) -> tuple[dict[int, Tim
 
 
 def _with_those_around(token_list: TokenList, index: int) -> list[Position]:
-    """The token, and then the forms and alternatives that hold it, from the inside out."""
+    """Lists the token, and then the forms and alternatives that hold it, from the inside out."""
     around = (first for first, end in token_list.item_ends.items() if first < index < end)
     return [(token_list, first) for first in (index, *sorted(around, reverse=True))]
 
 
 def _index_from(token_list: TokenList, offset: int) -> int | None:
-    """The token that the cursor is on or just behind, or else the next."""
+    """Finds the token that the cursor is on or just behind, or else the next."""
     index = _index_at(token_list, offset)
     index = bisect_right(token_list.starts, offset) if index is None else index
     return index if index < len(token_list.tokens) else None

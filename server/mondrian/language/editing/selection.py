@@ -1,4 +1,4 @@
-"""A range of a buffer, read and ready to be run from the checkpoint that it is to start at."""
+"""Parses a range of a buffer, and runs it from the checkpoint that it is to start at."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -60,16 +60,16 @@ class Selection:
         self._span = start, end = text.span or (0, len(source.text))
         self.is_whole = not source.text[:start].strip() and not source.text[end:].strip()
         self._known = {} if start_from == FRESH else session_state.macros
-        self._reading_problems = ProblemLog()
+        self._parsing_problems = ProblemLog()
         if self.is_whole:
-            whole = read_buffer(text, self._known, self._reading_problems)
+            whole = read_buffer(text, self._known, self._parsing_problems)
             macros = {} if start_from == FRESH else {**self._known, **own_macros(whole)}
             self._token_lists = [whole]
             above = Checkpoint.of(Interpreter(ProblemLog(), RunOptions(), macros))
         else:
             prefix = Prefix(text, start, self._known, session_state.checkpoint_cache)
             pieces = _pieces(prefix.rest, start, end)
-            self._token_lists = prefix.read(pieces, self._reading_problems, self._pairs_elsewhere)
+            self._token_lists = prefix.read(pieces, self._parsing_problems, self._pairs_elsewhere)
             above, self._rest = prefix.checkpoint, prefix.rest
         self._chased: list[Event] = []
         if start_from == BUFFER:
@@ -106,7 +106,7 @@ class Selection:
         return part in inside and not goes_on and not comes_again
 
     def moment_of(self, offset: int, score: Score) -> Time:
-        """In a whole buffer: when the item there, or else the next, first sounds."""
+        """Finds when the item there, or else the next, first sounds in a whole buffer."""
         lists = self._token_lists
         moment = time_at(lists[0], offset, self._checkpoint) if lists else None
         if moment is None or moment >= score.end:
@@ -149,7 +149,7 @@ class Selection:
         return is_outside or (place.source is self.source and place.start in self._paired)
 
     def run(self, state: State | None = None) -> Score:
-        """The range as pass 0, from time 0, with any macros that have been redefined since."""
+        """Runs the range as pass 0, from time 0, with any macros that have been redefined since."""
         checkpoint = self._checkpoint.with_state(state) if state else self._checkpoint
         redefined, macros = dict(self.redefined), checkpoint.macros.copy()
         macros.by_name.update(redefined)
@@ -157,7 +157,7 @@ class Selection:
         options = RunOptions(
             is_live=True, loops=True, redefined=redefined, pairs_elsewhere=self._pairs_elsewhere
         )
-        interpreter = checkpoint.resume(self._reading_problems.copy(), options)
+        interpreter = checkpoint.resume(self._parsing_problems.copy(), options)
         for token_list in self._token_lists:
             interpreter.run(token_list)
         score = self._score(interpreter)
@@ -170,7 +170,7 @@ class Selection:
             for part in varying:
                 called = [(name, text_of(score.macros.get(name))) for name in sorted(part.calls)]
                 part.recipe = (
-                    hash((*passes.recipe(part.name), *called, interpreter.resolution)) or 1
+                    hash((*passes.dependencies(part.name), *called, interpreter.resolution)) or 1
                 )
         return score
 
@@ -215,7 +215,7 @@ def _with_session_state(above: Checkpoint, session_state: SessionState) -> Check
 
 
 def _pieces(token_list: TokenList, start: int, end: int) -> list[tuple[int, int]]:
-    """The range, less the `!` and the name of any definition that it holds only part of."""
+    """Cuts out the `!` and the name of any definition that the range holds only part of."""
     pieces = []
     for offset in (start, end):
         index = tokens_before(token_list, offset)

@@ -21,7 +21,7 @@ class Text(NamedTuple):
 
 
 def read_buffer(text: Text, macros: Mapping[str, Macro], problems: ProblemLog) -> TokenList:
-    """The whole of it. Raises Refused past a limit."""
+    """Parses the whole of it. Raises Refused past a limit."""
     shadowed = shadowed_by_server(text.source, macros)
     return Parser(problems, Includes(text.directory), macros, shadowed).read(text.source)
 

@@ -1,4 +1,4 @@
-"""Which macro each name stands for."""
+"""Records which macro each name stands for."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class MacroTable:
         return clone
 
     def define(self, macro: Macro, redefined: Container[str]) -> bool:
-        """Whether it counts: outside parentheses, a macro `redefined` since stays as it is."""
+        """Returns whether it counts: outside parentheses, a `redefined` macro stays as it is."""
         if self._undo:
             self._undo[-1].setdefault(macro.name, self.by_name.get(macro.name))
         elif macro.name in redefined:
@@ -38,7 +38,7 @@ class MacroTable:
         self._undo.append({})
 
     def restore(self) -> bool:
-        """Whether that changed any macro."""
+        """Returns whether that changed any macro."""
         if self._undo and (level := self._undo.pop()):
             self.replay(list(level.items()))
             return True
@@ -54,7 +54,7 @@ class MacroTable:
 
 
 def definitions_in(token_list: TokenList, *, local_too: bool = False) -> Iterator[Macro]:
-    """The macros that a token list and its includes define, in the order written."""
+    """Yields the macros that a token list and its includes define, in the order written."""
     seen: set[TokenList] = set()
     pending, depth = [iter(token_list.tokens)] if token_list.defines else [], 0
     while pending:
@@ -75,5 +75,5 @@ def definitions_in(token_list: TokenList, *, local_too: bool = False) -> Iterato
 
 
 def own_macros(token_list: TokenList) -> dict[str, Macro]:
-    """The first definition of each name: what a call above all of them means."""
+    """Returns the first definition of each name, which is what a call above all of them means."""
     return {macro.name: macro for macro in reversed(list(definitions_in(token_list)))}

@@ -1,4 +1,4 @@
-"""What is wrong with a text, each thing said once."""
+"""Collects what is wrong with a text, and says each thing once."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _MOST_CALLS_NAMED = 6
 
 
 def quote(text: str) -> str:
-    """A user's text as a message shows it: short, on one line, with nothing unprintable."""
+    """Quotes a user's text for a message: short, on one line, with nothing unprintable."""
     shown = text if len(text) <= 40 else text[:37] + "..."
     return "'" + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in shown) + "'"
 
@@ -99,7 +99,7 @@ class ProblemLog:
         return self._counts[severity] > MOST_OF_A_SEVERITY
 
     def has(self, severity: str, source: Source, start: int) -> bool:
-        """One there already, or no room for it."""
+        """Says whether one is there already, or there is no room for it."""
         is_full = self._counts[severity] > MOST_OF_A_SEVERITY
         return is_full or (source, start, severity, "") in self._found
 
@@ -115,7 +115,7 @@ class ProblemLog:
         self._found[key] = Problem(severity, message, place)
 
     def in_order(self, sources: Sequence[Source]) -> list[Problem]:
-        """As a parser of `sources` would meet them."""
+        """Sorts them by their places in `sources`."""
         ranks = {source: rank for rank, source in enumerate(sources)}
 
         def order(problem: Problem) -> tuple[int, int]:

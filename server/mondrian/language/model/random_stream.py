@@ -21,14 +21,14 @@ class Stream:
             self.position += crc32(part.encode("utf-8", "replace"))
 
     def draw(self, count: int) -> int:
-        """One of 0..count-1."""
+        """Returns one of 0..count-1."""
         mixed = self.position = (self.position + 0x9E3779B97F4A7C15) & _MASK
         mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9 & _MASK
         mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB & _MASK
         return (mixed ^ mixed >> 31) * count >> 64
 
     def for_pass(self, number: int) -> Stream:
-        """A stream of its own. Pass 0 carries on from where this one stands."""
+        """Returns a separate stream. Pass 0 carries on from where this one stands."""
         clone = Stream(self.seed)
         clone.position = (self.position + number) & _MASK
         return clone

@@ -87,7 +87,7 @@ class EventList(list[Event]):
 
 
 class PartEntry:
-    """Where the text goes into a part, so that a later pass can go straight there."""
+    """It records where the text enters a part, so that a later pass can go straight there."""
 
     __slots__ = ("bar", "macro_changes", "rest", "state", "texts_begun")
 

@@ -17,7 +17,7 @@ SPACE = r"\s\ufeff\u200b\u2060"  # the inside of a regular expression's class
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; else Windows-1252."""
+    """Takes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; else Windows-1252."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return data.decode("utf-32", "replace")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -61,7 +61,7 @@ class Source:
         return self._line_starts
 
     def position(self, offset: int) -> tuple[int, int]:
-        """Line and character, from 0."""
+        """Returns the line and the character, from 0."""
         starts = self._lines()
         line = bisect_right(starts, offset) - 1
         return line, offset - starts[line]
@@ -113,14 +113,14 @@ class Place:
         return ()
 
     def trail(self) -> list[Place]:
-        """This place, then each call that led to it, innermost first."""
+        """Lists this place, then each call that led to it, innermost first."""
         places = [self]
         while places[-1].caller:
             places.append(places[-1].caller)
         return places
 
     def outermost(self) -> Place:
-        """The call or include, in a text that the user gave, through which this was reached."""
+        """Finds the call or include, in a text of the user's, through which this was reached."""
         place = self.trail()[-1]
         while place.source.included_at:
             place = place.source.included_at
@@ -145,7 +145,7 @@ Light = tuple[Place, list[Place], str]  # a grid or a pair of brackets, what it 
 
 
 class LitPlace(Place):
-    """Of a note in a grid's step, or after an alternative that chose its sound."""
+    """It is the place of a note in a grid's step, or after an alternative that chose its sound."""
 
     __slots__ = ("_lights",)
 

@@ -1,4 +1,4 @@
-"""The properties that `(` saves and `)` restores. Macros, which go with them, are in `macros`."""
+"""The properties that `(` saves and `)` restores. Macros, which go with them, are in a table."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ class State:
         self.lights: tuple[Light, ...] = ()  # live: the steps and alternatives that led here
 
     def copy(self) -> State:
-        """Written out, as that is several times as quick as any general way."""
+        """It is written out, as that is several times as quick as any general way."""
         clone = _blank(State)
         clone.note = self.note
         clone.velocity = self.velocity
@@ -81,7 +81,7 @@ class State:
         self.stretch = None if longer == shorter else (longer, shorter)
 
     def light(self, owner: Place, places: list[Place], kind: str) -> None:
-        """In place of what that grid or pair of brackets lit before."""
+        """Replaces what that grid or pair of brackets lit before."""
         others = [
             light
             for light in self.lights[1 - _MOST_LIGHTS :]

@@ -45,14 +45,13 @@ def to_beats(time: Time) -> Fraction:
 
 
 def to_ticks(time: Time, resolution: int) -> int:
-    """The nearest tick, halves up."""
+    """Rounds to the nearest tick, halves up."""
     beat = BEAT * time.denominator
     return (time.numerator * resolution + beat // 2) // beat
 
 
-@lru_cache(1024)
 def split_digits(digits: str) -> tuple[int, int]:
-    """The digits before the last (1 if there are none), and the last: lengths and tuplets."""
+    """Splits a length or a tuplet before its last digit. No digits there mean 1."""
     return int(digits[:-1] or 1), int(digits[-1])
 
 

@@ -1,4 +1,4 @@
-"""A text once it is read: token lists of tokens."""
+"""A parsed text is lists of tokens, and a frame is a place in one that is being run."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, TypeAlias
 
-# It is given the interpreter, which knows of tokens, so that tokens cannot know of it.
+# Its first argument is the interpreter, which this folder cannot import.
 Handler: TypeAlias = "Callable[[Any, Token], Frame | None]"
 
 # The key of a token that is no command. Brackets and `|` are their own keys.
@@ -46,7 +46,7 @@ class Token:
         self.range = ("", 0, 0)  # for a command: what its number is, the lowest and the highest
 
     def with_number(self, number: int, size: int = 0) -> Token:
-        """For a number that was drawn or worked out. As a length, it counts ticks."""
+        """Copies it with a number that was drawn or worked out. As a length, it counts ticks."""
         clone = Token(self.key, self.run, size or self.size, self.value)
         clone.number, clone.in_ticks = number, self.in_ticks
         clone.events, clone.range = self.events, self.range
@@ -84,9 +84,7 @@ class TokenList:
         self.starts = array("I")
         # From a form's index to the one after its item, and likewise for a pair of alternatives.
         self.item_ends: dict[int, int] = {}
-        self.calls_and_errors: list[int] | None = (
-            None  # where a typo may be, once that has been asked
-        )
+        self.calls_and_errors: list[int] | None = None  # their indices, for the typo search
         self.defines = False  # whether it, or a file that it includes, holds a definition
 
     def append(self, token: Token, start: int) -> None:
@@ -139,15 +137,15 @@ class Frame:
         self.caller = caller
         self.turn = turn
         self.macro: Macro | None = None
-        self.on_end: Callable[[], Frame | None] | None = None  # a form, when these tokens have run
-        self.is_opaque = False  # Its form may yet move or drop what it sends.
+        self.on_end: Callable[[], Frame | None] | None = None  # resumes its form
+        self.is_opaque = False  # Its form may move or drop what it sends, so no picture looks in.
         self.includer: Frame | None = None  # in an included file: the rest of the includer
 
     def place(self, index: int) -> Place:
         return self.token_list.place(index, self.caller)
 
     def rest(self) -> Frame:
-        """The tokens that it has yet to run, as they stand now."""
+        """Returns the tokens that it has yet to run, as they stand now."""
         rest = Frame(self.token_list, self.next, self.end)
         rest.includer = self.includer
         return rest

@@ -67,7 +67,7 @@ def _open(interpreter: Interpreter, token: Token) -> Frame | None:
 
 
 def choose(interpreter: Interpreter, choice: Alternatives) -> tuple[int, int]:
-    """Which one is taken, and the turn at which it runs."""
+    """Returns which one is taken, and the turn at which it runs."""
     turn, weight_sums, part = interpreter.frame.turn, choice.weight_sums, interpreter.part
     if choice.kind == BY_CHANCE:
         return bisect_right(weight_sums, interpreter.draw(weight_sums[-1])) - 1, turn

@@ -31,7 +31,7 @@ def read(token: Token, spelling: str) -> None:
 
 @lru_cache(256)
 def spread(hits: int, steps: int, rotation: int) -> str:
-    """By Bjorklund's algorithm, as `x..x..x.`; and then moved that many steps later."""
+    """Returns the likes of `x..x..x.`, by Bjorklund's algorithm, moved `rotation` steps later."""
     first, second = ["x"] * hits, ["."] * (steps - hits)
     while len(first) > 1 and len(second) > 1:
         pairs = [one + other for one, other in zip(first, second, strict=False)]

@@ -34,7 +34,7 @@ def glide(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
 
 
 def _value_at(time: Time, span: Time, first: int, last: int) -> int:
-    """To the nearest whole number, halves up."""
+    """Rounds to the nearest whole number, halves up."""
     return first + (2 * (last - first) * time + span) // (2 * span)
 
 
@@ -73,7 +73,7 @@ def _sweep(
 
 
 def _values(span: Time, first: int, last: int) -> Iterator[tuple[Time, int]]:
-    """Each new value and its time. However long the span, there are no more than values."""
+    """Yields each new value with its time. However long the span, there are no more than values."""
     time: Time = 0
     while time < span:
         yield time, (value := _value_at(time, span, first, last))

@@ -42,7 +42,7 @@ class Grid:
         self._short = list(self._steps()) if len(spelling) < _MOST_KEPT else None
 
     def steps(self) -> Iterable[tuple[str, int, int]]:
-        """Each one's symbol, its offset in the spelling, and how many ties follow it."""
+        """Gives each one's symbol, its offset in the spelling, and how many ties follow it."""
         return self._short or self._steps()
 
     def _steps(self) -> Iterator[tuple[str, int, int]]:

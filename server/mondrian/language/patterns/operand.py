@@ -106,7 +106,7 @@ def handler_of(steps: Callable[[Interpreter, Token, Operand], Steps]) -> Handler
 
 
 class Capture:
-    """While one is open, events lie on the clock: their gap, offset and swing come afterwards."""
+    """Collects events for a form to move. Their gap, offset and swing come when it closes."""
 
     __slots__ = ("_first", "_interpreter", "_is_outermost", "start")
 
@@ -119,7 +119,7 @@ class Capture:
             interpreter.ungrooved = []
 
     def events(self) -> list[Event]:
-        """Those sent since it was opened, to be changed. Each counts as a command."""
+        """Returns those sent since it was opened, to be changed. Each counts as a command."""
         events = self._interpreter.events[self._first :]
         if events:
             self._interpreter.charge(commands=len(events))

@@ -28,7 +28,7 @@ def fit(interpreter: Interpreter, token: Token, operand: Operand) -> Steps:
 
 
 def stretch(interpreter: Interpreter, capture: Capture, length: Time) -> None:
-    """What has run since the draft was opened now lasts that long."""
+    """What has run since the capture was opened now lasts that long."""
     start, span = capture.start, interpreter.clock - capture.start
 
     if span > 0:

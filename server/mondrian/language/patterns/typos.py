@@ -19,7 +19,7 @@ _SEARCHED = frozenset((CALL, INCLUDE, INVALID, INVALID_FORM))
 
 
 def search_for_typos(interpreter: Interpreter, end: int, *, reports: bool = True) -> None:
-    """From the token in hand to `end`. The part also learns of every macro that it may call."""
+    """Searches from the current token to `end`, and adds what it may call to the part's calls."""
     token_list = interpreter.frame.token_list
     if not _calls_and_errors(token_list, interpreter.index, end):
         return
@@ -37,7 +37,7 @@ def search_for_typos(interpreter: Interpreter, end: int, *, reports: bool = True
 
 
 def _calls_and_errors(token_list: TokenList, first: int, end: int) -> range:
-    """Which of the token list's suspects lie among those tokens."""
+    """Returns which of the list's `calls_and_errors` lie among those tokens."""
     if token_list.calls_and_errors is None:
         token_list.calls_and_errors = [
             i for i, token in enumerate(token_list.tokens) if token.key in _SEARCHED

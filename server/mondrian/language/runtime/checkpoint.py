@@ -62,7 +62,7 @@ class Checkpoint(NamedTuple):
         return self._replace(parts=self.parts | {self.part: (state, self.clock)})
 
     def rebased(self) -> "Checkpoint":
-        """With every clock at 0, and nothing sent, defined or called as yet."""
+        """Returns it with every clock at 0, and nothing sent, defined or called as yet."""
         return self._replace(
             parts={name: (state, 0) for name, (state, _) in self.parts.items()},
             stacks=tuple((0, 0, place) for _, _, place in self.stacks),

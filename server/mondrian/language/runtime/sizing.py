@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _STRUCTURE = frozenset((CALL, INCLUDE, DEFINITION, "(", ")"))
 _FAR_TOO_MANY = 10 * MAX_COMMANDS  # Sizes stop here, to keep the numbers small.
-_MOST_ESTIMATED = 100_000  # tokens
+_MOST_ESTIMATED = 1_000_000  # tokens
 _POLL_INTERVAL = 4_000  # tokens
 
 Size = tuple[int, int]  # commands and events

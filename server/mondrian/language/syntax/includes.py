@@ -1,4 +1,4 @@
-"""Finds and opens included files: the language's one door to the disk."""
+"""Finds and opens included files. Nothing else in the language reads the disk."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class Includes:
         return [*beside, *listed, self._working_folder, LIBRARY]
 
     def find(self, name: str, including: Source) -> str:
-        """The path of the regular file that `name` means. Raises BadInclude."""
+        """Returns the path of the regular file that `name` means. Raises BadInclude."""
         if not name.strip():
             raise BadInclude('this include is empty; it names a file, as in "gm.mon"')
         # A name is typed in one Unicode form, and may be stored in the other.
@@ -48,7 +48,7 @@ class Includes:
         )
 
     def names(self, including: Source, subfolder: str = "") -> list[str]:
-        """The .mon files that could be included, less their subfolder."""
+        """Lists the .mon files that could be included, less their subfolder."""
         found: set[str] = set()
         for folder in (os.path.join(f or ".", subfolder) for f in self.folders(including)):
             if os.path.isdir(folder) and os.access(folder, os.R_OK):

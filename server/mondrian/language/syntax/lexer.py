@@ -1,4 +1,4 @@
-"""How items are spelled, and where a text's definitions begin and end."""
+"""Splits a text into items, and finds where its definitions begin and end."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def skip_spaces(text: str, start: int, end: int) -> int:
 
 
 def strip_item(item: str) -> str:
-    """Those at its end, unless it is left open and so takes the rest of its line."""
+    """Strips the spaces at its end, unless it is left open and so takes the rest of its line."""
     if item[0] in _OPENERS:
         return re.match(f"{_OPAQUE}|{_SCALE}", item)[0]  # type: ignore[index]
     return item.rstrip() if item.isascii() else re.split(f"[{SPACE}]", item, maxsplit=1)[0]
@@ -46,7 +46,7 @@ def normal(name: str, form: Literal["NFC", "NFD"] = "NFC") -> str:
 
 
 class Lexer:
-    """The patterns for one text. They depend on its combining marks, which `re` has no class of."""
+    """Its expressions depend on the text's combining marks, for which `re` has no class."""
 
     def __init__(self, marks: str, is_ascii: bool = False) -> None:
         # Classes of ASCII alone are quicker to compile, and to match.
@@ -66,7 +66,7 @@ class Lexer:
         )
 
     def items(self, text: str, start: int, end: int, about: int) -> list[str]:
-        """Those from one at `start` on, for about that many characters, each with its spaces."""
+        """Splits off about that many characters from `start`. Each item keeps its spaces."""
         cut = _may_cut_after(text, start + about, end) if start + about < end else None
         if not cut:
             return self._item.findall(text, start, end)
@@ -126,7 +126,7 @@ def find_definitions(text: str, start: int, end: int, lexer: Lexer) -> Iterator[
 
 
 def find_at_signs(text: str, start: int, end: int, lexer: Lexer) -> Iterator[tuple[int, int]]:
-    """Where each `@name` starts and ends, in a stretch that holds no definition."""
+    """Yields where each `@name` starts and ends, in a stretch that holds no definition."""
     if text.find("@", start, end) < 0:
         return
     signs = re.compile(f"@{lexer.name_pattern}|{_OPAQUE}|{_SCALE}")

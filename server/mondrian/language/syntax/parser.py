@@ -168,7 +168,7 @@ class Parser:
     def _read_tokens(
         self, file: ParsedFile, token_list: TokenList, start: int, end: int, in_macro: bool = False
     ) -> Generator[Any, Any, None]:
-        """A block at a time. Most items have been met before, and take no step of Python."""
+        """Goes a block at a time. Most items are in the cache, and take no step of Python."""
         text, known, size = file.source.text, self.token_cache.tokens.get, _SMALLEST_BLOCK
         while (start := skip_spaces(text, start, end)) < end:
             block = file.lexer.items(text, start, end, size)
@@ -189,14 +189,15 @@ class Parser:
     def _fill_in(
         self, file: ParsedFile, token_list: TokenList, block: _Block, end: int, in_macro: bool
     ) -> Generator[Any, Any, None]:
-        """The tokens that are not remembered. It cuts the block short if the rest is misread."""
+        """Makes the tokens that are not cached, and cuts the block short if the rest is misread."""
         token_cache, tokens, starts, reached = self.token_cache, block.tokens, block.starts, 0
         ambiguous_names = len(token_cache.ambiguous_names)
         for index in compress(count(), map(not_, tokens)):
             item, at = block.items[index], starts[index]
             if at < reached or item[0] == "#":
                 continue
-            if token := token_cache.pairs.get(pair := "".join(block.items[index : index + 2])):
+            pair = "".join(block.items[index : index + 2]) if ambiguous_names else ""
+            if token := token_cache.pairs.get(pair):
                 tokens[index : index + 2], reached = (token, None), at + len(pair)
                 continue
             if item[0] in QUOTES:

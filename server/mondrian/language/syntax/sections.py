@@ -1,4 +1,4 @@
-"""Where a buffer's parts are written. It is found from the spelling, with nothing read or run."""
+"""Finds where a buffer's parts are written, with the lexer alone."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,7 +18,7 @@ _BLOCK = 2**12  # characters
 
 
 class PartSection(NamedTuple):
-    """From one `@name` to the next. A name that is used again has several."""
+    """It reaches from one `@name` to the next. A name that is used again has several."""
 
     name: str
     start: int
@@ -53,7 +53,7 @@ class PartMap:
         yield start, end
 
     def items(self, start: int, end: int) -> Iterator[tuple[int, str]]:
-        """Each with its offset, less the comments and the definitions."""
+        """Yields each with its offset, less the comments and the definitions."""
         for at, stop in self._between_definitions(start, end):
             while (at := skip_spaces(self._text, at, stop)) < stop:
                 for item in self._lexer.items(self._text, at, stop, _BLOCK):
@@ -79,7 +79,7 @@ class PartMap:
         return found
 
     def whole_parts(self, start: int, end: int) -> tuple[int, int, set[str] | None]:
-        """The range, grown to all of each part that it has music of, and those parts' names.
+        """Grows the range to all of each part that it has music of, and names those parts.
 
         The names are None unless other parts have come to lie in it too.
         """
@@ -102,7 +102,7 @@ class PartMap:
         return start, end, touched if others else None
 
     def _last_line_end(self, section: PartSection) -> int:
-        """Less the blank lines and the comments at its end, which lead up to the next."""
+        """Leaves out the blank lines and the comments at its end, which lead up to the next."""
         end = section.end
         while (start := self._text.rfind("\n", section.start, end)) >= 0:
             line = self._text[start:end].strip()

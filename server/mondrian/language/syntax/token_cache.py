@@ -1,4 +1,4 @@
-"""Which token an item is. That depends on the names of the macros that have been met."""
+"""Makes and caches each item's token, which depends on the macro names met so far."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable
 
 from mondrian.language.commands import parts, pitch
-from mondrian.language.commands.table import BRACKETS, COMMANDS, LETTERS
+from mondrian.language.commands.table import BRACKETS, COMMANDS, LETTERS, command_token
+from mondrian.language.model.limits import MAX_DIGITS
 from mondrian.language.model.problems import ERROR, HINT, BadForm, BadItem, ProblemLog, quote
 from mondrian.language.model.source import Place, Source
 from mondrian.language.model.tokens import CALL, OPERATORS, PART, SCALE, Token
@@ -14,11 +15,12 @@ from mondrian.language.syntax import command_tokens
 from mondrian.language.syntax.lexer import CLOSED_BRACES, lexer_for, normal, strip_item
 
 _CACHE_SIZE = 50_000
+_NUMBERED = frozenset(("", *COMMANDS))
 _END_OF_A_COUNT = "0123456789'"
 
 
 def is_ambiguous(name: str) -> bool:
-    """Whether a macro of this name changes how a command is read, as a1, D7 and c do."""
+    """Says whether a macro of this name changes how a command is read, as a1, D7 and c do."""
     return bool(name) and name[0] in LETTERS and not name[1:2].isalpha() and name[1:2] != "_"
 
 
@@ -32,7 +34,7 @@ class ParsedFile:
         self.size = 0  # with its includes
         self.includes: dict[object, tuple[Token, int]] = {}  # those it has met, with their sizes
         self.included: set[str] = set()  # the files that it includes, at any depth
-        self.cyclic: set[str] = set()  # those that it could not, as they were including it
+        self.cyclic: set[str] = set()  # those that it could not, as they include it
 
 
 class TokenCache:
@@ -60,7 +62,13 @@ class TokenCache:
             self.pairs[pair] = token
 
     def token(self, file: ParsedFile, item: str, at: int, end: int, problems: ProblemLog) -> Token:
-        """It may take in more of the text, up to `end`. It is remembered, where that is safe."""
+        """The token may take in more of the text, up to `end`. It is cached where that is safe."""
+        digits, in_ticks, key = command_tokens.split_item(item.rstrip())
+        # Only numbers can make millions of items differ, so a numbered command goes the short way.
+        if 0 < len(digits) <= MAX_DIGITS and key in _NUMBERED and key not in self._initials:
+            token = command_token(digits, in_ticks, key)
+            if token.in_ticks == in_ticks:
+                return self._cache(item, token)
         spelling, problems_before = strip_item(item), problems.count
         try:
             token = self._new_token(file, spelling, at, end, problems)
@@ -76,14 +84,18 @@ class TokenCache:
         severity = HINT if spelling in COMMANDS else ERROR
         if problems.count != problems_before and not problems.is_full(severity):
             return token
-        if self._is_context_free(spelling, item, problems):
-            if len(self.tokens) > _CACHE_SIZE:
-                self.tokens.clear()
-            self.tokens[item] = token
+        return (
+            self._cache(item, token) if self._is_context_free(spelling, item, problems) else token
+        )
+
+    def _cache(self, item: str, token: Token) -> Token:
+        if len(self.tokens) > _CACHE_SIZE:
+            self.tokens.clear()
+        self.tokens[item] = token
         return token
 
     def _is_context_free(self, spelling: str, item: str, problems: ProblemLog) -> bool:
-        """Whether it means the same whatever stands before and behind it."""
+        """Says whether it means the same whatever stands before and behind it."""
         last = spelling[-1]
         if spelling[0] == "$":
             return _is_closed_scale(spelling)
