@@ -71,7 +71,16 @@ def compile_in_one_gibibyte(text, *flags):
     return subprocess.run(words, preexec_fn=cap, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize(("make", "value", "place"), OVERSIZED.values(), ids=OVERSIZED)
+RUN_UP_TO_THE_LIMIT = ("many glides", "events moved again and again")
+
+
+@pytest.mark.parametrize(
+    ("make", "value", "place"),
+    [
+        pytest.param(*row, id=name, marks=pytest.mark.slow if name in RUN_UP_TO_THE_LIMIT else ())
+        for name, row in OVERSIZED.items()
+    ],
+)
 def test_an_oversized_text_is_refused_in_one_line(make, value, place):
     done = compile_in_one_gibibyte(make())
     assert done.returncode == 1
@@ -83,8 +92,8 @@ def test_an_oversized_text_is_refused_in_one_line(make, value, place):
     ("text", "bars", "value"),
     [
         ("2", "9" * 5000, TICKS),
-        ("512*9", "5000", EVENTS),
-        ("^" * 900 + "[999*9 | 40r]", "5000", COMMANDS),
+        pytest.param("512*9", "5000", EVENTS, marks=pytest.mark.slow),
+        pytest.param("^" * 900 + "[999*9 | 40r]", "5000", COMMANDS, marks=pytest.mark.slow),
     ],
     ids=["ticks", "events", "commands"],
 )

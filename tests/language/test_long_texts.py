@@ -57,12 +57,14 @@ FAR_TOO_MUCH = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", FAR_TOO_MUCH)
 def test_a_text_far_past_a_limit_is_refused(limit):
     with pytest.raises(mondrian.Refused, match=limit):
         compile_sources([Source(FAR_TOO_MUCH[limit]())])
 
 
+@pytest.mark.slow
 def test_the_server_refuses_it_and_the_loop_goes_on():
     live = SimulatedSession()
     live.loop("2")

@@ -17,7 +17,7 @@ from mondrian.language.runtime.checkpoint import Checkpoint
 from mondrian.language.runtime.interpreter import Interpreter
 from mondrian.language.runtime.options import RunOptions, Tracer
 
-Position = tuple[TokenList, int]  # of a token
+TokenAt = tuple[TokenList, int]  # a list, and an index in it
 
 
 class _Reached(Exception):
@@ -38,11 +38,11 @@ class _Marker(Event):
     """It stands among the events where a token ran, so that forms move it as they move notes."""
 
     __slots__ = ("position",)
-    position: Position
+    position: TokenAt
 
 
 class _Timer(Tracer):
-    def __init__(self, positions: Iterable[Position]) -> None:
+    def __init__(self, positions: Iterable[TokenAt]) -> None:
         self._positions = set(positions)
 
     def run_token(self, interpreter: Interpreter, token: Token) -> Frame | None:
@@ -60,7 +60,7 @@ class _Timer(Tracer):
         return inner
 
 
-def _earliest_times(events: list[Event]) -> dict[Position, Time]:
+def _earliest_times(events: list[Event]) -> dict[TokenAt, Time]:
     markers = (event for event in events if isinstance(event, _Marker))
     return {m.position: m.time for m in sorted(markers, key=lambda m: m.time, reverse=True)}
 
@@ -160,7 +160,7 @@ def first_times(whole: TokenList, indices: Iterable[int]) -> tuple[dict[int, Tim
     return times, [event for event in interpreter.events if not isinstance(event, _Marker)]
 
 
-def _with_those_around(token_list: TokenList, index: int) -> list[Position]:
+def _with_those_around(token_list: TokenList, index: int) -> list[TokenAt]:
     """Lists the token, and then the forms and alternatives that hold it, from the inside out."""
     around = (first for first, end in token_list.item_ends.items() if first < index < end)
     return [(token_list, first) for first in (index, *sorted(around, reverse=True))]
