@@ -23,7 +23,8 @@ def close_all(interpreter: Interpreter) -> None:
         report_unpaired(interpreter, "'(' is never closed; it needs a ')'", place)
 
 
-def report_unpaired(interpreter: Interpreter, message: str, place: Place) -> None:
+def report_unpaired(interpreter: Interpreter, message: str, place: Place | None = None) -> None:
+    place = place or interpreter.place()
     if interpreter.outer_depths is not TOP_LEVEL:
         interpreter.error(f"{message}, inside the same alternative or item of a pattern", place)
     elif not interpreter.options.pairs_elsewhere(place):

@@ -7,9 +7,8 @@ from mondrian.language.runtime.interpreter import Interpreter
 
 
 def set_chance(interpreter: Interpreter, token: Token) -> None:
-    interpreter.state.chance = (
-        100 if token.number is None else interpreter.clamp(token, token.number)
-    )
+    state = interpreter.state
+    state.chance = 100 if token.number is None else interpreter.clamp(token, token.number)
 
 
 def wins_draw(interpreter: Interpreter, *, is_chord_note: bool) -> bool:

@@ -33,7 +33,5 @@ def change_program(interpreter: Interpreter, token: Token) -> None:
 
 def change_control(interpreter: Interpreter, token: Token) -> None:
     assert token.number is not None
-    state = interpreter.state
-    interpreter.send(
-        bytes((CONTROL | state.channel, state.controller, interpreter.clamp(token, token.number)))
-    )
+    state, value = interpreter.state, interpreter.clamp(token, token.number)
+    interpreter.send(bytes((CONTROL | state.channel, state.controller, value)))

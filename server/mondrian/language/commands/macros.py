@@ -27,9 +27,8 @@ def call(interpreter: Interpreter, token: Token) -> Frame | None:
     if macro is None and shadowed_command:  # The macro that hid it went with its parentheses.
         return shadowed_command.run(interpreter, shadowed_command)  # type: ignore[no-any-return]
     if macro is None or macro in interpreter.running:
-        skip_call(
-            interpreter, interpreter.frame.token_list, interpreter.index, interpreter.frame.caller
-        )
+        outer = interpreter.frame
+        skip_call(interpreter, outer.token_list, interpreter.index, outer.caller)
     elif len(interpreter.running) >= MAX_NESTING:
         raise refusal(too_deep("macro calls"), interpreter.place())
     elif count and macro.body.tokens:

@@ -21,6 +21,4 @@ def restore_state(interpreter: Interpreter, token: Token) -> None:
         interpreter.state = interpreter.saved.pop()[0]
         interpreter.macros.restore()
     else:
-        report_unpaired(
-            interpreter, "')' closes nothing; it needs a '(' before it", interpreter.place()
-        )
+        report_unpaired(interpreter, "')' closes nothing; it needs a '(' before it")

@@ -18,11 +18,7 @@ def open_stack(interpreter: Interpreter, token: Token) -> None:
 def next_line(interpreter: Interpreter, token: Token) -> None:
     """`|` puts the clock back to where the stack began."""
     if len(interpreter.stacks) <= interpreter.outer_depths[LINES]:
-        report_unpaired(
-            interpreter,
-            "'|' stands outside any stack; it needs a '[' before it",
-            interpreter.place(),
-        )
+        report_unpaired(interpreter, "'|' stands outside any stack; it needs a '[' before it")
         return
     stack = interpreter.stacks[-1]
     stack.latest = max(stack.latest, interpreter.clock)
@@ -34,6 +30,4 @@ def close_stack(interpreter: Interpreter, token: Token) -> None:
     if len(interpreter.stacks) > interpreter.outer_depths[STACKS]:
         interpreter.clock = max(interpreter.stacks.pop().latest, interpreter.clock)
     else:
-        report_unpaired(
-            interpreter, "']' closes nothing; it needs a '[' before it", interpreter.place()
-        )
+        report_unpaired(interpreter, "']' closes nothing; it needs a '[' before it")

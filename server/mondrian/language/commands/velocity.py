@@ -15,10 +15,8 @@ def set_velocity(interpreter: Interpreter, token: Token) -> None:
 
 def step_velocity(interpreter: Interpreter, token: Token) -> None:
     amount = VELOCITY_STEP if token.number is None else token.number
-    state = interpreter.state
-    state.velocity = interpreter.clamp(
-        token, state.velocity + (amount if token.key == "/" else -amount)
-    )
+    velocity = interpreter.state.velocity + (amount if token.key == "/" else -amount)
+    interpreter.state.velocity = interpreter.clamp(token, velocity)
 
 
 def set_off_velocity(interpreter: Interpreter, token: Token) -> None:

@@ -53,18 +53,15 @@ def compile_sources(
         if listener and not bars and are_final and (events := interpreter.take_events()):
             summary.take(events, interpreter)
             listener(events, interpreter.resolution)
-        if progress:
-            so_far = (
-                interpreter.clock / (bars * (interpreter.first_bar or WHOLE))
-                if bars
-                else interpreter.budget.share_run
-            )
-            progress("running", float(so_far))
+        if progress and bars:
+            length = bars * (interpreter.first_bar or WHOLE)
+            progress("running", float(interpreter.clock / length))
+        elif progress:
+            progress("running", interpreter.budget.share_run)
 
     parser = Parser(problems, resolver, progress=progress and partial(progress, "reading"))
-    interpreter = Interpreter(
-        problems, RunOptions(max_track=max_track, loops=bool(bars), poll=poll)
-    )
+    options = RunOptions(max_track=max_track, loops=bool(bars), poll=poll)
+    interpreter = Interpreter(problems, options)
     token_lists = [parser.read(source) for source in sources]
     run_piece(interpreter, token_lists, bars)
     score = finish_score(interpreter, summary)

@@ -83,8 +83,5 @@ class PassRunner:
                 token = token_list.tokens[index]
                 if token.key == PART:
                     return
-                yield (
-                    token.value.source.text
-                    if token.key == INCLUDE
-                    else token_list.place(index).text
-                )
+                is_a_file = token.key == INCLUDE
+                yield token.value.source.text if is_a_file else token_list.place(index).text

@@ -77,9 +77,8 @@ class Selection:
             settings = (event for event in above.settings if event.time <= now)
             self._chased = sorted(settings, key=lambda event: event.time)
         else:
-            above = _with_session_state(
-                above, SessionState() if start_from == FRESH else session_state
-            )
+            carried = SessionState() if start_from == FRESH else session_state
+            above = _with_session_state(above, carried)
         self._checkpoint = above.rebased()
 
     @property
@@ -95,12 +94,7 @@ class Selection:
         if self.is_whole or part in self._checkpoint.parts:
             return self.is_whole
         below = self._rest.tokens[tokens_before(self._rest, self._span[1]) :]
-        inside = [
-            token.value
-            for token_list in self._token_lists
-            for token in token_list.tokens
-            if token.key == PART
-        ]
+        inside = [t.value for piece in self._token_lists for t in piece.tokens if t.key == PART]
         goes_on = inside[-1:] == [part] and below and below[0].key != PART
         comes_again = any(token.key == PART and token.value == part for token in below)
         return part in inside and not goes_on and not comes_again
@@ -115,9 +109,7 @@ class Selection:
         return moment
 
     def _starting_time(self, above: Checkpoint) -> Time:
-        first = next(
-            (token_list.tokens[0] for token_list in self._token_lists if token_list.tokens), None
-        )
+        first = next((piece.tokens[0] for piece in self._token_lists if piece.tokens), None)
         if first and first.key == "|" and above.stacks:
             return above.stacks[-1][0]
         if first and first.key == PART:
@@ -128,15 +120,10 @@ class Selection:
     def _paired(self) -> set[int]:
         """The offsets of the brackets, separators and weights that have a partner in the buffer."""
         whole = read_buffer(self.text, self._known, ProblemLog())
-        token_lists = (
-            whole,
-            *(token.value.body for token in whole.tokens if token.key == DEFINITION),
-        )
+        bodies = (token.value.body for token in whole.tokens if token.key == DEFINITION)
         paired: set[int] = set()
-        for token_list in token_lists:
-            inside = (
-                i for i, token in enumerate(token_list.tokens) if token.key in (SEPARATOR, WEIGHT)
-            )
+        for token_list in (whole, *bodies):
+            inside = (i for i, t in enumerate(token_list.tokens) if t.key in (SEPARATOR, WEIGHT))
             paired |= {token_list.starts[index] for index in (*partners(token_list), *inside)}
         return paired
 
@@ -169,9 +156,8 @@ class Selection:
             score.later_pass = partial(self._later_pass, passes, blank, options, zero)
             for part in varying:
                 called = [(name, text_of(score.macros.get(name))) for name in sorted(part.calls)]
-                part.recipe = (
-                    hash((*passes.dependencies(part.name), *called, interpreter.resolution)) or 1
-                )
+                dependencies = *passes.dependencies(part.name), *called, interpreter.resolution
+                part.recipe = hash(dependencies) or 1
         return score
 
     def _later_pass(

@@ -66,9 +66,7 @@ class Alternatives:
         self, kind: str, delimiters: list[int], spans: list[tuple[int, int]], weight_sums: list[int]
     ) -> None:
         self.kind = kind  # the separator
-        self.delimiters = (
-            delimiters  # the indices of the brackets, and of the separators between them
-        )
+        self.delimiters = delimiters  # the indices of the brackets and the separators
         self.spans = spans  # each one's tokens, less its weight
         self.weight_sums = weight_sums  # from 0, the weights laid side by side
 

@@ -13,7 +13,7 @@ from mondrian.language.patterns.operand import Operand, Steps
 from mondrian.language.patterns.typos import search_for_typos
 from mondrian.language.runtime.interpreter import Interpreter
 
-IN_TURN, BY_THE_BAR, BY_CHANCE = "&", "&&", "?"
+BY_THE_BAR, BY_CHANCE = "&&", "?"
 _MOST_TOKENS_LIT = 16
 
 
@@ -86,6 +86,5 @@ def _run_one(interpreter: Interpreter, operand: Operand, turn: int, indices: ran
     if interpreter.options.is_live:
         # One that takes no time has no note to light. It is heard in the notes that follow.
         lit = indices[:_MOST_TOKENS_LIT] if interpreter.clock == start else ()
-        interpreter.state.light(
-            interpreter.place(), list(map(interpreter.frame.token_list.place, lit)), "call"
-        )
+        places = list(map(interpreter.frame.token_list.place, lit))
+        interpreter.state.light(interpreter.place(), places, "call")

@@ -20,32 +20,24 @@ _SEARCHED = frozenset((CALL, INCLUDE, INVALID, INVALID_FORM))
 
 def search_for_typos(interpreter: Interpreter, end: int, *, reports: bool = True) -> None:
     """Searches from the current token to `end`, and adds what it may call to the part's calls."""
-    token_list = interpreter.frame.token_list
-    if not _calls_and_errors(token_list, interpreter.index, end):
+    frame, index = interpreter.frame, interpreter.index
+    if not _calls_and_errors(frame.token_list, index, end):
         return
-    key = (
-        token_list,
-        interpreter.index,
-        interpreter.part,
-        len(interpreter.macros.history),
-        frozenset(interpreter.running),
-    )
+    macros = len(interpreter.macros.history), frozenset(interpreter.running)
+    key = frame.token_list, index, interpreter.part, macros
     if key not in interpreter.reported.typo_searches:
         interpreter.reported.typo_searches.add(key)
-        search = _Search(interpreter, reports)
-        trampoline(search.through(token_list, interpreter.index, end, interpreter.frame.caller))
+        trampoline(
+            _Search(interpreter, reports).through(frame.token_list, index, end, frame.caller)
+        )
 
 
 def _calls_and_errors(token_list: TokenList, first: int, end: int) -> range:
     """Returns which of the list's `calls_and_errors` lie among those tokens."""
-    if token_list.calls_and_errors is None:
-        token_list.calls_and_errors = [
-            i for i, token in enumerate(token_list.tokens) if token.key in _SEARCHED
-        ]
-    return range(
-        bisect_left(token_list.calls_and_errors, first),
-        bisect_left(token_list.calls_and_errors, end),
-    )
+    if (found := token_list.calls_and_errors) is None:
+        found = [index for index, token in enumerate(token_list.tokens) if token.key in _SEARCHED]
+        token_list.calls_and_errors = found
+    return range(bisect_left(found, first), bisect_left(found, end))
 
 
 class _Search:
@@ -82,7 +74,6 @@ class _Search:
         elif macro and macro not in self._seen:
             self._seen.add(macro)
             self._running.add(macro)
-            yield self.through(
-                macro.body, 0, len(macro.body.tokens), token_list.place(index, caller)
-            )
+            place = token_list.place(index, caller)
+            yield self.through(macro.body, 0, len(macro.body.tokens), place)
             self._running.remove(macro)

@@ -98,11 +98,8 @@ class _OperandFinder:
             self._open_alternatives()
 
     def _reject(self, index: int, message: str, *others: str) -> None:
-        spelled = (
-            "*"
-            if self._token_list.tokens[index].key == REPEAT
-            else self._token_list.place(index).text
-        )
+        is_a_repeat = self._token_list.tokens[index].key == REPEAT
+        spelled = "*" if is_a_repeat else self._token_list.place(index).text
         self.errors[index] = message.format(quote(spelled), *others, spelled)
 
     def _find_pairs(self, separators: list[int]) -> None:
@@ -143,9 +140,8 @@ class _OperandFinder:
             elif key not in CLOSERS or index + 1 not in closers:
                 self._reject(index, _NO_ITEM)
             elif definitions and definitions[closers[index + 1]] > definitions[index]:
-                self._reject(
-                    index, _DEFINES if tokens[index].key == REPEAT else _HOLDS_A_DEFINITION
-                )
+                is_a_repeat = tokens[index].key == REPEAT
+                self._reject(index, _DEFINES if is_a_repeat else _HOLDS_A_DEFINITION)
             else:
                 ends[index] = closers[index + 1] + 1
 
@@ -171,15 +167,12 @@ class _OperandFinder:
         from mondrian.language.patterns.alternatives import opening_token
 
         tokens, searched_to = self._token_list.tokens, 0
-        may_be_at_reject = self._token_list.defines or any(
-            token.key == PART for token in set(tokens)
-        )
+        has_parts = any(token.key == PART for token in set(tokens))
         for opener in sorted(self._separators):
             closer = self._closers[opener]
-            tokens[opener] = opening_token(
-                self._token_list, [opener, *self._separators.pop(opener), closer]
-            )
-            if may_be_at_reject:
+            delimiters = [opener, *self._separators.pop(opener), closer]
+            tokens[opener] = opening_token(self._token_list, delimiters)
+            if has_parts or self._token_list.defines:
                 for index in range(max(opener, searched_to), closer):
                     if tokens[index].key == PART or _defines(tokens[index]):
                         self.errors[index] = _IN_ALTERNATIVE

@@ -97,9 +97,8 @@ class Parser:
             self._count(source.size, top)
         self._open = {os.path.realpath(source.path)} if source.path else set()
         file = ParsedFile(source, self.shadowed)
-        token_list = trampoline(
-            self._read_file(file, start, len(source.text) if end is None else end)
-        )
+        end = len(source.text) if end is None else end
+        token_list = trampoline(self._read_file(file, start, end))
         self.shadowed = file.shadowed
         return token_list
 
@@ -210,10 +209,8 @@ class Parser:
             if token.size > len(item) or len(token_cache.ambiguous_names) > ambiguous_names:
                 reached = skip_spaces(file.source.text, at + token.size, end)
                 after = bisect_left(starts, reached)
-                if (
-                    starts[after : after + 1] != [reached]
-                    or len(token_cache.ambiguous_names) > ambiguous_names
-                ):
+                has_new_names = len(token_cache.ambiguous_names) > ambiguous_names
+                if has_new_names or starts[after : after + 1] != [reached]:
                     del tokens[index + 1 :]
                     block.end = reached
                     return
@@ -275,16 +272,11 @@ class Parser:
         if real_path in self._open:
             file.cyclic.add(real_path)
             raise BadInclude(f"{quote(name)} includes itself, directly or not")
-        inner, token_list = self._finished.get(
-            (real_path, len(self.token_cache.ambiguous_names)), (None, None)
-        )
+        key = real_path, len(self.token_cache.ambiguous_names)
+        inner, token_list = self._finished.get(key, (None, None))
         # Reading a file once is what refuses includes that double at each level quickly.
-        if (
-            inner
-            and token_list
-            and inner.cyclic <= self._open
-            and inner.included.isdisjoint(self._open)
-        ):
+        is_reusable = inner and inner.cyclic <= self._open and inner.included.isdisjoint(self._open)
+        if inner and token_list and is_reusable:
             self._count(inner.size, place)
         else:
             inner, token_list = yield from self._read_included_file(path, real_path, place)
@@ -325,9 +317,8 @@ class Parser:
 
 def _cache_if_library(key: object, token_list: TokenList) -> None:
     """A file of definitions alone is reached only by calls, so no trace of its includer matters."""
-    if token_list.source.size < 2**16 and all(
-        token.key == DEFINITION for token in token_list.tokens
-    ):
+    only_defines = all(token.key == DEFINITION for token in token_list.tokens)
+    if only_defines and token_list.source.size < 2**16:
         if len(_library_cache) >= 32:
             _library_cache.clear()
         token_list.source.included_at = None

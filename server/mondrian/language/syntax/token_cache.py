@@ -84,9 +84,8 @@ class TokenCache:
         severity = HINT if spelling in COMMANDS else ERROR
         if problems.count != problems_before and not problems.is_full(severity):
             return token
-        return (
-            self._cache(item, token) if self._is_context_free(spelling, item, problems) else token
-        )
+        is_safe = self._is_context_free(spelling, item, problems)
+        return self._cache(item, token) if is_safe else token
 
     def _cache(self, item: str, token: Token) -> Token:
         if len(self.tokens) > _CACHE_SIZE:
