@@ -6,7 +6,9 @@ import re
 import pytest
 
 from mondrian.language.commands.braces import MEANINGS
-from mondrian.language.commands.table import FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.commands.table import MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.patterns.grids import GRID_STEPS
+from mondrian.language.patterns.table import FORMS
 
 # Each text as its runs of one colour: face, then characters.
 FORM_COLOURS = {

@@ -5,8 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mondrian.assist.buffers import Buffer
-from mondrian.language.commands.table import FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.commands.table import MAY_BE_RANDOM, MAY_GLIDE
 from mondrian.language.model.source import Place, Source
+from mondrian.language.patterns.grids import GRID_STEPS
+from mondrian.language.patterns.table import FORMS
 from rig.sandbox import Sandbox
 
 
@@ -75,7 +77,9 @@ def test_describe(ask, text, said):
     assert ask("describe", text)["text"].startswith(said)
 
 
-@pytest.mark.parametrize(("example", "meaning"), FORMS.items())
+@pytest.mark.parametrize(
+    ("example", "meaning"), [(sample, form.meaning) for sample, form in FORMS.items()]
+)
 def test_every_form_in_the_table_is_described_by_its_meaning(ask, example, meaning):
     around = {"3:": "[¦3: 2 & 2]"}.get(example) or f"[2 ¦{example} 2]"
     wanted = "one alternative" if example == "3:" else meaning.partition(" a length")[0]

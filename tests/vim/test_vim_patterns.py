@@ -6,7 +6,9 @@ import string
 import pytest
 
 from mondrian.language.commands.braces import MEANINGS
-from mondrian.language.commands.table import COMMANDS, FORMS, GRID_STEPS, MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.commands.table import COMMANDS, MAY_BE_RANDOM, MAY_GLIDE
+from mondrian.language.patterns.grids import GRID_STEPS
+from mondrian.language.patterns.table import FORMS
 
 # Each text as its runs of one colour: syntax group, then characters.
 FORM_COLOURS = {

@@ -155,28 +155,3 @@ def command_token(digits: str, in_ticks: bool, key: str) -> Token:
     if digits and (command.kind == LENGTH if command else not key):
         token.length, token.in_ticks = written_length(digits), in_ticks
     return token
-
-
-# What else a pattern is written with: an example of each, and what it does.
-FORMS = {
-    "&": "one alternative, in turn",
-    "&&": "one alternative, by the bar",
-    "?": "one alternative, by chance",
-    "3:": "a weight: how many times this alternative counts",
-    "60~100v": "a random number",
-    "3,8*": "a Euclidean rhythm",
-    "`x.X.`": "a step grid",
-    "1=": "fitted into a length",
-    "^": "backwards",
-    "2^": "begun a length in, and wrapped round",
-    "0..127V": "a glide across the item",
-}
-GRID_STEPS = {
-    "x": "the item",
-    "X": "the item, louder by 32",
-    "o": "the item, softer by 32",
-    ".": "a silent step",
-    "_": "one more step's time for the step before",
-    "2": "the item, that many scale steps up: 0 to 9",
-    "-2": "the item, that many scale steps down: -1 to -9",
-}
