@@ -355,9 +355,7 @@ def test_whatever_a_leader_says_no_note_is_left_on(doings):
     leader = Leader(live, jitter=0.002)
     for name, *words in doings:
         live.supervisor._crashes.clear()
-        getattr(next(it for it in (leader, live, live.supervisor) if hasattr(it, name)), name)(
-            *words
-        )
+        getattr(next(o for o in (leader, live, live.supervisor) if hasattr(o, name)), name)(*words)
     live.session.stop()
     assert not live.until(live.seconds + 0.5).tape.sounding
     assert not live.supervisor.recorder.has_notes or live.recording().length >= 0

@@ -21,7 +21,7 @@ _XG_DRUMS, GM2_DRUMS, GM2_MELODY = 127, 120, 121
 
 
 def controller_default(controller: int, *, is_synth: bool) -> int | None:
-    """None where each instrument has its own use for it: 0 might shut a filter."""
+    """Gives None where each instrument has its own use for it: 0 might shut a filter."""
     if not is_synth:
         return _CONTROLLERS.get(controller)
     if controller == _PORTAMENTO_FROM or controller >= midi.ALL_SOUND_OFF:
@@ -38,7 +38,7 @@ def parameter_default(parameter: Parameter, standard: str | None) -> tuple[int, 
 
 
 def bank_default(channel: int, standard: str | None, present: int) -> int:
-    """Its high byte. In XG and GM2, bank 0 would make a piano of the drums."""
+    """Gives its high byte. In XG and GM2, bank 0 would make a piano of the drums."""
     if channel != midi.DRUM_CHANNEL:
         return GM2_MELODY if standard == sysex.GM2 else 0
     if standard is None and present in (_XG_DRUMS, GM2_DRUMS):

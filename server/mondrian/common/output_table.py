@@ -13,7 +13,7 @@ class OutputTable(TypedDict):
 
 
 def osc_address(target: str) -> tuple[str, int] | None:
-    """The host and the port in what follows `osc:`. An IPv6 address stands in brackets."""
+    """Finds the host and port in what follows `osc:`. An IPv6 address stands in brackets."""
     found = re.fullmatch(r"(?:\[([^\s\]]+)\]:|([^\s:\[\]/]+):)?([0-9]{1,5})", target)
     if not found or not 1 <= int(found[3]) <= 65535:
         return None

@@ -119,7 +119,7 @@ class Settings(Generic[Source]):
         return self.held[key][-1][2]
 
     def chosen(self, channel: int) -> Parameter:
-        """The parameter that a value would go to. The channel counts on through the ports."""
+        """Gives the parameter that a value would go to. Channels count on through the ports."""
         return _chosen(self._choices.get(channel, ()))
 
     def forget(self, keys: Iterable[SettingKey]) -> None:
@@ -137,7 +137,7 @@ class Settings(Generic[Source]):
         self.forget(self.keys_where(lambda key: key[:2] == (track, channel)))
 
     def in_force(self) -> list[Received[Source]]:
-        """In the order in which they came."""
+        """Lists them in the order in which they came."""
         by_number = {
             received[0]: received for messages in self.held.values() for received in messages
         }
@@ -152,7 +152,7 @@ class Settings(Generic[Source]):
     def releases(
         self, release_of: Callable[[bytes], bytes | None] = midi.release_of
     ) -> list[tuple[Source, bytes]]:
-        """The messages that let go of the pedals and bends that are down."""
+        """Gives the messages that let go of the pedals and bends that are down."""
         last = sorted(
             (messages[-1] for messages in self.held.values()), key=lambda received: received[0]
         )
@@ -188,7 +188,7 @@ def is_setting(message: bytes) -> bool:
 
 
 def family_of(message: bytes) -> int:
-    """Equal for the messages of a channel that work together, as a bank and a program do."""
+    """Gives one number for the messages of a channel that work together, like bank and program."""
     kind = message[0] & 0xF0
     if kind != midi.CONTROL:
         return KEY_PRESSURES + message[1] if kind == midi.KEY_PRESSURE else kind

@@ -51,7 +51,7 @@ def _try(
 
 
 def examine() -> tuple[list[Finding], bool]:
-    """The findings, and whether a server could start and be heard."""
+    """Gives the findings, and whether a server could start and be heard."""
     config = Config()
     status: dict[str, Any] = {}
 
@@ -103,7 +103,7 @@ def examine() -> tuple[list[Finding], bool]:
 def _examine_synth(
     config: Config, audio: Callable[[], dict[str, Any]]
 ) -> tuple[list[Finding], bool]:
-    """The findings, and whether it can be heard. It can with the wrong instruments, too."""
+    """Gives the findings, and whether it can be heard, if only with the wrong instruments."""
 
     def general_midi() -> str:
         check_general_midi(path := find_soundfont(config.soundfont))

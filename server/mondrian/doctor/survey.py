@@ -16,7 +16,7 @@ _TIMEOUT_SECONDS = 20
 
 
 def survey(*questions: str, soundfont: str | None = None) -> dict[str, dict[str, Any]]:
-    """For each question, `{"found": …}` or `{"lack": why}`."""
+    """Gives for each question `{"found": …}` or `{"lack": why}`."""
     words = [sys.executable, "-P", "-m", "mondrian.doctor.survey", soundfont or "", *questions]
     try:
         done = subprocess.run(
@@ -31,7 +31,7 @@ def survey(*questions: str, soundfont: str | None = None) -> dict[str, dict[str,
 
 
 def describe_audio(audio: dict[str, Any]) -> str:
-    """The status's `audio`, in words."""
+    """Puts the status's `audio` in words."""
     return f"the {audio['driver']} driver, with {audio['latencyMs']:g} ms of latency"
 
 

@@ -18,7 +18,7 @@ class SysexGuard:
         self._router = router
 
     def head_of(self, opening: Sequence[Setting]) -> list[Setting]:
-        """Out of silence: its sysex up to the last reset that hardware needs time for."""
+        """Gives the opening's sysex up to the last reset that hardware needs time for."""
         hardware = [route for route in self._router.routes if route.capabilities.is_slow_to_reset]
         head = [setting for setting in dict.fromkeys(opening) if setting[1][0] == midi.SYSEX]
         while head and not (
@@ -29,7 +29,7 @@ class SysexGuard:
         return head
 
     def send_ahead(self, head: list[Setting]) -> None:
-        """The music then begins that much later."""
+        """Sends them now, and delays the music while the devices reset."""
         sequencer, self.sent_ahead = self._sequencer, set(head)
         sequencer.sounding.outgoing += ((track, message, None) for track, message in head)
         sequencer.flush()
@@ -70,6 +70,6 @@ class SysexGuard:
 
 
 def _is_drastic(message: bytes) -> bool:
-    """Whether it may cut notes, or hold them up."""
+    """Says whether it may cut notes, or hold them up."""
     is_mode = message[0] & 0xF0 == midi.CONTROL and message[1] >= midi.OMNI_OFF
     return is_mode or message[0] == midi.SYSEX

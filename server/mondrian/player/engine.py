@@ -110,7 +110,7 @@ class Engine(SequencerListener):
         )
 
     def _next_moment(self) -> float:
-        """When there would next be work, if the music were not run ahead."""
+        """Says when there would next be work, if the music were not run ahead."""
         sooner = min(
             self._sequencer.next_seconds - self.router.lookahead, self._reporter.next_sample
         )
@@ -222,7 +222,7 @@ class Engine(SequencerListener):
         return now
 
     def _catch_up(self) -> None:
-        """Before any change: the music stands at the earliest time that can still be heard."""
+        """Brings the music to the earliest time that can still change. Call it before a change."""
         now = self._reached = self._clock.now()
         self._rollback.rewind(now)
         self._reporter.rewind(now)
@@ -246,7 +246,7 @@ class Engine(SequencerListener):
         self.outputs_changed()
 
     def refresh_outputs(self) -> None:
-        """One of them has a problem, or has none any more."""
+        """Has the state sent again, as an output has a problem or has none any more."""
         self._catch_up()
         self._sequencer.has_news = True
 

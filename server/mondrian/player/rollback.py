@@ -50,11 +50,11 @@ class Rollback:
                 snapshots.popleft()
 
     def committed_counts(self) -> Counts:
-        """The router's counts, of just what no rewind can take back."""
+        """Gives the router's counts of just what no rewind can take back."""
         return self._snapshots[0].counts if self._snapshots else self._router.counts()
 
     def rewind(self, now: float) -> None:
-        """To the earliest instant that can still change."""
+        """Goes back to the earliest instant that can still change."""
         self.expire(now)
         if self._snapshots:
             for part, fields in self._snapshots[0].fields:

@@ -70,7 +70,7 @@ class SyncSelector:
         self._post(partial(self._engine.hear, message, seconds))
 
     def check(self, context: DeviceContext) -> Notice | None:
-        """Any news of the input."""
+        """Checks the clock's input, and gives a notice of any change."""
         title = f"the clock's input {self.command.input_name}"
         if self._input and not self._input.is_there():
             close_all([self._input])

@@ -46,7 +46,7 @@ def install_commands() -> tuple[str, str]:
 
 
 def load_fluidsynth() -> Any:
-    """The pyfluidsynth module. Raises MondrianError if the C library is missing."""
+    """Gives the pyfluidsynth module. Raises MondrianError if the C library is missing."""
     if sys.platform == "darwin":  # Where it looks last, as Python does not look there itself.
         os.environ.setdefault("HOMEBREW_PREFIX", "/opt/homebrew")
     try:
@@ -61,7 +61,7 @@ def load_fluidsynth() -> Any:
 
 
 def bind(name: str, result: Any, *types: Any) -> Any:
-    """One of the C functions that pyfluidsynth leaves out. None if this build lacks it."""
+    """Binds a C function that pyfluidsynth leaves out. Gives None if this build lacks it."""
     arguments = ((f"argument{number}", kind, 1) for number, kind in enumerate(types))
     return load_fluidsynth().cfunc(name, result, *arguments)
 
@@ -89,7 +89,7 @@ class FluidSynth:
         self._set_channels_apart()
 
     def _set_channels_apart(self) -> None:
-        """Or else a mode message on channel 0 would be for all, and on any other for none."""
+        """Without this, a mode message on channel 0 would be for all, and on others for none."""
         synth = self.engine.synth
         set_mode = _synth_function("set_basic_channel", *[c_int] * 3)
         set_type = _synth_function("set_channel_type", c_int, c_int)
@@ -117,7 +117,7 @@ class FluidSynth:
             self.make(call)
 
     def numbers_of(self, call: Call) -> Call:
-        """The arguments of one of `EVENTS`, as FluidSynth takes them."""
+        """Gives the arguments of one of `EVENTS`, as FluidSynth takes them."""
         return (call[1], self._font_number, *call[2:]) if call[0] == "program_select" else call[1:]
 
     def make(self, call: Call) -> None:
@@ -137,7 +137,7 @@ class FluidSynth:
                 self._calls[call[0]](self.engine.synth, *self.numbers_of(call))
 
     def _tune_keys(self, message: bytes) -> None:
-        """Whichever device it is addressed to."""
+        """Applies the tuning, whichever device it is addressed to."""
         data = message[1:2] + b"\x7f" + message[3:-1]
         if len(data) > 5:
             has_bank = data[3] in (4, 7)

@@ -21,7 +21,7 @@ class Damaged(Exception):
 
 
 def form_of(head: bytes) -> bytes | None:
-    """SOUNDFONT or DLS, by a file's first 12 bytes."""
+    """Gives SOUNDFONT or DLS, by a file's first 12 bytes."""
     return head[8:] if head[:4] == b"RIFF" and head[8:] in (SOUNDFONT, DLS) else None
 
 
@@ -64,7 +64,7 @@ def _dls_presets(file: BufferedReader, whole: _ChunkSpan) -> Iterator[tuple[tupl
 
 
 def _chunks(file: BufferedReader, span: _ChunkSpan) -> Iterator[tuple[bytes, _ChunkSpan]]:
-    """Each chunk's name and contents. A list goes by the name of its kind."""
+    """Yields each chunk's name and contents. A list goes by the name of its kind."""
     start, end = span
     while start + 8 <= end:
         file.seek(start)

@@ -143,7 +143,7 @@ class SoundModule:
 
 
 def _bank_of(standard: str | None, channel: _ChannelState) -> int:
-    """The SoundFont's. With no reset, banks are GS's, but for the two that only GM2 has."""
+    """Gives the SoundFont's bank. With no reset, banks are GS's, but for two that only GM2 has."""
     is_for_drums, high, low = channel
     if standard == sysex.XG and high is not None:
         return DRUM_BANK if high in _XG_DRUM_BANKS else high if high == _XG_EFFECTS else low

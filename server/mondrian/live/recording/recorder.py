@@ -116,7 +116,7 @@ class Recorder:
             self._forgotten_timing[kind_of(change)] = change
 
     def settings(self) -> list[Setting]:
-        """What we have set on the devices, and have not put back."""
+        """Lists what we have set on the devices, and have not put back."""
         with self._lock:
             return self._latest_settings.messages()
 
@@ -126,11 +126,11 @@ class Recorder:
         return [(pulse, *ending) for ending in offs + self._latest_settings.releases(release_of)]
 
     def end_notes(self) -> None:
-        """Those of a player that has died."""
+        """Ends the notes of a player that has died."""
         self.add(self._endings(0, midi.release_of))
 
     def to_midi(self, now: int) -> tuple[bytes, int]:
-        """The file and its number of notes. Notes, pedals and bends end at the pulse `now`."""
+        """Gives the file and its number of notes. Notes, pedals and bends end at `now`."""
         with self._lock:
             blocks = [bytes(block.packed) for block in self._blocks]
             endings = self._endings(now, _release_of)
@@ -165,7 +165,7 @@ class Recorder:
 
 
 def _file_tracks(tracks: Collection[int]) -> Iterator[tuple[int, int, list[tuple[int, bytes]]]]:
-    """Each with its number in the file, and the event that names its port, if any has one.
+    """Yields each with its number in the file, and its port's event if any track has a port.
 
     A track that has played on several ports becomes one for each.
     """

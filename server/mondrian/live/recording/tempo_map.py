@@ -61,5 +61,5 @@ def _steady_stretches(measured: list[MeasuredTempo]) -> list[Change]:
 
 
 def _plainest(tempo: float, share: float) -> float:
-    """With as few decimals as keep it within that share."""
+    """Rounds it to as few decimals as keep it within that share."""
     return next((t for n in range(3) if abs((t := round(tempo, n)) / tempo - 1) <= share), tempo)

@@ -98,7 +98,7 @@ class AlsaClient:
                 yield Address(number, alsa.snd_seq_port_info_get_port(port)), name, port
 
     def others(self, *, is_input: bool) -> dict[str, Address]:
-        """The ports that we can play to or, as our input, listen to."""
+        """Lists the ports that we can play to or, as our input, listen to."""
         needed = READABLE if is_input else WRITABLE
         with self._listing:
             ports = [

@@ -51,7 +51,7 @@ class AlsaPort(Device):
     system = SYSTEM
 
     def __init__(self, target: str | None, context: DeviceContext, *, is_input: bool) -> None:
-        """With no target, a port for others to connect to."""
+        """With no target, it opens a port for others to connect to."""
         self._client, self._is_input = client(context.alert), is_input
         if target:
             name, caps = ("in", WRITABLE) if is_input else ("out", READABLE)

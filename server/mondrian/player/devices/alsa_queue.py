@@ -27,7 +27,7 @@ class Sender:
         event.source.port, event.tag, event.queue = port, port, queue
 
     def send(self, message: bytes, stamp: int = 0, to: Address = ALL_SUBSCRIBERS) -> int:
-        """A message, or any piece of a sysex. Gives the library's result."""
+        """Sends a message, or any piece of a sysex. Gives the library's result."""
         event, data = self._event, ffi.from_buffer(message)
         event.flags = _REAL_TIME
         event.time.time.tv_sec, event.time.time.tv_nsec = divmod(max(stamp, 0), SECOND)
@@ -86,7 +86,7 @@ class Queue:
         return int(system * SECOND) + self._offset
 
     def put(self, stamp: int, message: bytes) -> bool:
-        """False if the kernel has no room just now. Raises OSError if it refuses the message."""
+        """Gives False if the kernel has no room now. Raises OSError if it refuses the message."""
         result = self._sender.send(message, stamp)
         if result < 0 and result != -errno.EAGAIN:
             raise OSError(-result, ffi.string(alsa.snd_strerror(result)).decode())

@@ -95,7 +95,7 @@ def _drivers() -> list[Driver]:
 
 @cache
 def _built_in() -> list[str]:
-    """The drivers of this build of FluidSynth. Setting one proves nothing: any name is taken."""
+    """Lists the drivers of this FluidSynth. Setting one proves nothing: any name is taken."""
     fluid, text = load_fluidsynth(), ctypes.c_char_p
     settings = fluid.new_fluid_settings()
     options = bind("fluid_settings_option_concat", text, ctypes.c_void_p, text, text)

@@ -21,7 +21,7 @@ class Clock:
 
     @property
     def offset(self) -> float:
-        """Our seconds, less the system's."""
+        """Gives our seconds, less the system's."""
         return self._shift + self._pace.offset if self._pace else self._shift
 
     @property
@@ -37,11 +37,11 @@ class Clock:
             self._shift, self._pace = self.offset - (pace.offset if pace else 0), pace
 
     def by(self, pace: Pace, seconds: float) -> float:
-        """A time of ours, as that clock will show it. Exact for the one that is followed."""
+        """Converts a time of ours to that clock's. This is exact for the one that is followed."""
         return seconds - (self._shift if pace is self._pace else self.offset - pace.offset)
 
     def spin_until(self, seconds: float) -> None:
-        """For the last millisecond or so, which no sleep can hit."""
+        """Spins for the last millisecond or so, which no sleep can hit."""
         deadline = seconds - self.offset
         while time.monotonic() < deadline:
             pass

@@ -26,7 +26,7 @@ class Fallback:
         self._next_search = 0.0
 
     def choose(self, context: DeviceContext, has_virtual: bool = False) -> Choice:
-        """The first that works of `synth`, `virtual` and `none`."""
+        """Opens the first that works of `synth`, `virtual` and `none`."""
         try:
             return _on_synth(open_output("synth", context), "playing on")
         except MondrianError as error:
@@ -41,7 +41,7 @@ class Fallback:
         return Choice("none", Output(), ("warning", news))
 
     def improve(self, context: DeviceContext, to: str) -> Choice | None:
-        """Something better than `virtual` or `none`, or than a `synth` on a bare sound card."""
+        """Looks for better than `virtual` or `none`, or than a `synth` on a bare sound card."""
         start = time.monotonic()
         if start < self._next_search:
             return None

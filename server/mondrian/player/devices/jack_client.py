@@ -39,7 +39,7 @@ def _may_be_running(thread: int) -> bool:
 
 
 class PassiveClient:
-    """A client with no ports, which JACK never waits for."""
+    """This client has no ports, and JACK never waits for it."""
 
     has_ended = False
     _shutdown_thread: int | None = None  # the thread that told of the server's end
@@ -78,7 +78,7 @@ class PassiveClient:
         return not self.has_ended
 
     def others(self, *, is_input: bool) -> list[str]:
-        """The ports that we can play to or, as our input, listen to."""
+        """Lists the ports that we can play to or, as our input, listen to."""
         ports = self.jack.get_ports(is_midi=True, is_input=not is_input, is_output=is_input)
         return [port.name for port in ports if not OWN_PORT.match(port.name)]
 
@@ -89,7 +89,7 @@ class PassiveClient:
 
 
 class Client(PassiveClient):
-    """A running client. All who `acquire` the same name share it."""
+    """This client runs in each period. All who `acquire` the same name share it."""
 
     _shared: ClassVar[dict[str, "Client"]] = {}
 
@@ -139,7 +139,7 @@ class Client(PassiveClient):
         return not self.has_ended
 
     def wait_two_periods(self) -> None:
-        """Until a change to the graph is in force, or a callback that was taken off is over."""
+        """Waits until a change to the graph is in force, or a removed callback is over."""
         end, deadline = self._periods + 2, time.monotonic() + 1
         while self._periods < end and not self.has_ended and time.monotonic() < deadline:
             time.sleep(0.002)

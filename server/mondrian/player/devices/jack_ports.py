@@ -48,7 +48,7 @@ def port_names(context: DeviceContext, *, is_input: bool) -> list[str]:
 
 
 def open_exact_output(name: str | None, context: DeviceContext) -> Output:
-    """The output `jack`."""
+    """Opens the output `jack`."""
     return JackOutput(CLIENT_NAME, "out", name, context, _EXACT_MARGIN)
 
 
@@ -87,7 +87,7 @@ class JackPort(Device):
         client.wait_two_periods()
 
     def _on_period(self) -> None:
-        """In JACK's thread."""
+        """Runs in JACK's thread."""
 
     def peers(self) -> list[str]:
         try:
@@ -209,7 +209,7 @@ class JackInput(JackPort):
 
 
 class JackClockInput(JackPort):
-    """A client of its own. With a DAW both before and behind one, JACK would delay a period."""
+    """It has its own client: with a DAW both before and behind one, JACK would delay a period."""
 
     def __init__(self, source: str, context: DeviceContext, on_clock: OnClock) -> None:
         super().__init__(f"{CLIENT_NAME}-clock", source, context)
@@ -222,7 +222,7 @@ class JackClockInput(JackPort):
                 self._on_clock(message, self._seconds_at(self._client.clock.frame + offset))
 
     def _seconds_at(self, frame: int) -> float:
-        """To the sample, if the player keeps its time by the same frames."""
+        """This is exact to the sample, if the player keeps its time by the same frames."""
         pace = self._clock.pace
         frames = (
             pace if isinstance(pace, FrameClock) and pace.is_near(frame) else self._client.clock

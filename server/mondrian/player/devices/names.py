@@ -36,13 +36,13 @@ class PortNumbers(Generic[Address]):
 
 
 def numbered(name: str) -> tuple[str, int]:
-    """A port that has no twin is number 1."""
+    """Splits off the number. A port whose name is unique is number 1."""
     match = _NUMBERED.fullmatch(name)
     return (match[1], int(match[2])) if match else (name, 1)
 
 
 def matching(wanted: str, names: Sequence[str]) -> list[str]:
-    """The name that is `wanted`, or else those that contain it, in any case."""
+    """Finds the name that is `wanted`, or else those that contain it, in any case."""
     if wanted in names:
         return [wanted]
     found = [name for name in names if wanted.casefold() in name.casefold()]
@@ -54,7 +54,7 @@ def matching(wanted: str, names: Sequence[str]) -> list[str]:
 
 
 def choose_port(wanted: str, names: Sequence[str], kind: str, earlier: Sequence[str] = ()) -> str:
-    """The one that matches. Of several, the one that was in use `earlier` will do."""
+    """Finds the one that matches. Of several, the one that was in use `earlier` will do."""
     matches = matching(wanted, names)
     matches = [name for name in matches if numbered(name) in map(numbered, earlier)] or matches
     if len(matches) > 1:

@@ -19,7 +19,7 @@ class DeviceAbsent(MondrianError):
 
 
 class DeviceContext(NamedTuple):
-    """What a device is opened with. Any thread may call `alert` and `warn`."""
+    """Every device is opened with this. Any thread may call `alert` and `warn`."""
 
     clock: Clock
     soundfont: str | None = None
@@ -36,11 +36,11 @@ class Device:
         return True
 
     def peers(self) -> list[str]:
-        """The names of the ports that it is connected to."""
+        """Lists the ports that it is connected to."""
         return []
 
     def connect(self, name: str) -> bool:
-        """To one more port, if that is there."""
+        """Connects it to one more port, if that is there."""
         return False
 
     def close(self) -> None:
@@ -57,17 +57,17 @@ class Output(Device):
 
     @property
     def lead(self) -> float:
-        """How many seconds before its time it needs a message."""
+        """Says how many seconds before its time it needs a message."""
         return 0.0
 
     @property
     def drained(self) -> float:
-        """The system's time until which something is still on its way, as far as it can tell."""
+        """Gives the system's time until which something is on its way, as far as it can tell."""
         return 0.0
 
     @property
     def audio(self) -> Audio | None:
-        """If it has an audio driver."""
+        """Describes its audio driver, if it has one."""
         return None
 
     @property

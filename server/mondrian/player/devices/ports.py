@@ -15,7 +15,7 @@ _SEQUENCER = "/dev/snd/seq"
 
 
 class MidiSystem(Protocol):
-    """A module. `load` may take long but cannot hang; the rest runs in timed calls."""
+    """A module implements this. `load` may be slow but cannot hang; the rest are timed calls."""
 
     SYSTEM: str
 
@@ -56,7 +56,7 @@ def _names_on(system: MidiSystem, context: DeviceContext, is_input: bool) -> lis
 
 
 def _systems(context: DeviceContext, is_input: bool) -> Iterator[tuple[MidiSystem, list[str]]]:
-    """Those that work, with their ports' names. JACK is asked only if it comes to that."""
+    """Yields those that work, with their ports' names. JACK is asked only if it comes to that."""
     finders: tuple[Callable[[], MidiSystem], ...] = (_native, lambda: jack_ports)
     errors = []
     for find in finders:
@@ -94,7 +94,7 @@ def _close(device: Device) -> None:
 
 
 def open_port(wanted: str | None, context: DeviceContext, earlier: Sequence[str]) -> Output:
-    """With no name wanted, a new port for others to connect to."""
+    """With no name wanted, it opens a new port for others to connect to."""
     if wanted:
         system, name = _find(wanted, context, earlier, is_input=False)
     else:

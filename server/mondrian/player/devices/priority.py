@@ -8,7 +8,7 @@ _PRIORITY = 4  # just below JACK's clients
 
 
 def take_realtime_priority(thread: int | None = None, *, below_music: bool = False) -> bool:
-    """For one thread: by default the calling one."""
+    """Takes it for one thread: by default the calling one."""
     if sys.platform != "linux":
         return False
     try:
@@ -19,7 +19,7 @@ def take_realtime_priority(thread: int | None = None, *, below_music: bool = Fal
 
 
 def make_player_realtime() -> bool:
-    """Its other threads too: one that is put aside while it holds Python's lock holds up all."""
+    """Raises every thread, as one that is preempted while it holds Python's lock holds up all."""
     for thread in threading.enumerate():
         take_realtime_priority(thread.native_id, below_music=True)
     return take_realtime_priority()

@@ -78,7 +78,7 @@ class _RtMidiClient:
         return [self.rtmidi.get_port_name(index, **options) or "" for index in indexes]
 
     def others(self) -> dict[str, int]:
-        """With their indexes, and without ALSA's numbers, which change with each plugging."""
+        """Gives the ports' indexes by name, without ALSA's numbers, which change on replugging."""
         names = enumerate(_ALSA_NUMBERS.sub("", name) for name in self.full_names())
         return PortNumbers[int]().label([port for port in names if not OWN_PORT.match(port[1])])
 
@@ -93,7 +93,7 @@ class Port(Device):
     system = SYSTEM
 
     def __init__(self, name: str | None, context: DeviceContext, *, is_input: bool) -> None:
-        """With no name, a new port for others to connect to."""
+        """With no name, it opens a new port for others to connect to."""
         client = self._client = _RtMidiClient(is_input)
         self._context, self._name, self._full_name = context, name, ""
         indexes = [i for n, i in client.others().items() if name and numbered(n) == numbered(name)]

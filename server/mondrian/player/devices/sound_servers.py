@@ -11,7 +11,7 @@ _NAMES_A_SERVER = re.compile(rb"(?m)^[ \t]*default-server[ \t]*=[ \t]*[^\s;#]")
 
 
 def never_start_one() -> None:
-    """For this process. It must come before any of those libraries is used."""
+    """This holds for the process. Call it before any of those libraries is used."""
     os.environ["JACK_NO_START_SERVER"] = "1"
     os.environ.pop("JACK_START_SERVER", None)
     # PulseAudio's library starts a server only if it has not been told where to find one.
@@ -35,7 +35,7 @@ def _pulse_homes() -> list[str]:
 
 
 def _is_pulse_named() -> bool:
-    """Whether the client.conf that is in force names a server."""
+    """Says whether the client.conf that is in force names a server."""
     paths = [f"{folder}/client.conf" for folder in (*_pulse_homes(), "/etc/pulse")]
     path = os.environ.get("PULSE_CLIENTCONFIG") or next(filter(os.path.exists, paths), paths[-1])
     for name in (path, *glob(f"{escape(path)}.d/*.conf")):
@@ -47,7 +47,7 @@ def _is_pulse_named() -> bool:
 
 
 def _pulse_folders() -> list[str]:
-    """Where the library would look by itself: the user's server, then the system's."""
+    """Lists where the library would look by itself: the user's server, then the system's."""
     if own := os.environ.get("PULSE_RUNTIME_PATH"):
         folders = [own]
     elif runtime := os.environ.get("XDG_RUNTIME_DIR"):

@@ -63,7 +63,7 @@ _latest: dict[str, _TimedCall[object]] = {}
 def call_with_timeout(
     system: str, work: Callable[[], Result], undo: Callable[[Result], object] | None = None
 ) -> Result:
-    """What `work` gives or raises. A result that comes too late goes to `undo`."""
+    """Gives what `work` gives, or raises. A result that comes too late goes to `undo`."""
     earlier = _latest.get(system)
     if not earlier or earlier.is_over_by(earlier.deadline):
         call = _TimedCall(system, work, undo)

@@ -20,7 +20,7 @@ class Wiring:
         self._awaited: dict[str, tuple[float, set[str]]] = {}  # with when to give up
 
     def inherit(self, peers: Peers) -> None:
-        """From the player before this one."""
+        """Takes over the connections of the player before this one."""
         for key, names in peers.items():
             self._seen.setdefault(key, dict.fromkeys(names, time.monotonic()))
 

@@ -26,7 +26,7 @@ PassKey = tuple[int, int]  # a pass's number, and how many pulses the passes bef
 
 
 class ExactTempo(bytes):
-    """A MIDI tempo event that also has its tempo from before the rounding to microseconds."""
+    """This MIDI tempo event also has its tempo from before the rounding to microseconds."""
 
     tempo: float
 
@@ -121,7 +121,7 @@ class Clip:
         return cls(serial, riff, length, extent, opening, packed)
 
     def __iter__(self) -> Iterator[object]:
-        """Its arguments, as it is sent."""
+        """Yields the constructor's arguments, for the codec."""
         return iter((self.serial, self.riff, *self._music, self.later))
 
     @property
@@ -142,31 +142,31 @@ class Clip:
 
     @property
     def keys(self) -> set[tuple[int, int]]:
-        """The channels and keys that it strikes."""
+        """Gives the channels and keys that it strikes."""
         return {divmod(key, 128) for key in self._keys}
 
     @cached_property
     def lanes(self) -> frozenset[Lane]:
-        """Where it plays or sets anything."""
+        """Gives the tracks and channels on which it plays or sets anything."""
         return frozenset(divmod(lane, 16) for lane in self._lanes)
 
     def message(self, index: int) -> bytes:
         return self._data[self._bounds[index] : self._bounds[index + 1]]
 
     def setting(self, index: int) -> bytes:
-        """Like `message`, for an event that is no note, but a tempo comes as an `ExactTempo`."""
+        """Gives the message of an event that is no note. A tempo comes as an `ExactTempo`."""
         message = self.message(index)
         if message[0] == META and (tempo := self._tempos[bisect_left(self.setting_indices, index)]):
             return exact_tempo(tempo)
         return message
 
     def keys_between(self, first: int, end: int) -> set[bytes]:
-        """The channels and keys that it strikes from that pulse up to the other."""
+        """Gives the channels and keys that it strikes from that pulse up to the other."""
         indices = range(bisect_left(self.pulses, first), bisect_left(self.pulses, end))
         return {m[:2] for m in map(self.message, indices) if m[0] & 0xF0 == NOTE_ON}
 
     def settings_before(self, pulse: int) -> list[Setting]:
-        """The tempo, the meter and the settings that it has left in force by then."""
+        """Gives the tempo, the meter and the settings that it has left in force by then."""
         count = bisect_left(self.setting_indices, bisect_left(self.pulses, pulse))
         summaries = bisect_left(self._summaries, count + 1, key=lambda summary: summary[0])
         gone_by, *counting = self._summaries[summaries - 1] if summaries else [0]
@@ -176,7 +176,7 @@ class Clip:
         return timing + [(track, message) for _, track, message in still if message[0] != META]
 
     def next_release(self, key: tuple[int, int], index: int) -> int | None:
-        """The pulse of the first `N` for that key from that event on, be it in the next pass."""
+        """Finds the pulse of the first `N` for that key from that event on, or in the next pass."""
         wanted = bytes((NOTE_OFF | key[0] & 0x0F, key[1]))
         for at, lap in ((self._bounds[index], 0), (0, self.length)):
             while (at := self._data.find(wanted, at)) >= 0:

@@ -68,13 +68,13 @@ class _Inbox:
 
 class RequestInbox(_Inbox):
     def take(self, data: bytes) -> Iterator[Request]:
-        """Those that are whole by now."""
+        """Yields those that have come whole by now."""
         self._unpacker.feed(data)
         yield from self._unpacker
 
 
 class EventInbox(_Inbox):
     def take(self, data: bytes) -> Iterator[PlayerEvent]:
-        """Those that are whole by now."""
+        """Yields those that have come whole by now."""
         self._unpacker.feed(data)
         yield from self._unpacker

@@ -18,8 +18,6 @@ Voices = Literal["all", "plays", "arpeggios"]
 
 
 class Position(NamedTuple):
-    """A place in a piece."""
-
     bar: int
     pulses_in: int
     meter: tuple[int, int]
@@ -34,7 +32,7 @@ class Connect(NamedTuple):
 
 
 class Sync(NamedTuple):
-    """Whom to follow from now on."""
+    """Chooses whom to follow from now on."""
 
     source: SyncSource = "off"
     input_name: str | None = None  # for MIDI clock
@@ -92,7 +90,7 @@ class Batch(NamedTuple):
 
 
 class Supply(NamedTuple):
-    """More passes, for the clips that vary."""
+    """Brings more passes for the clips that vary."""
 
     batches: Sequence[Batch]
 
@@ -105,7 +103,7 @@ class Hold(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """One loop, or else those voices."""
+    """Stops one loop, or else those voices."""
 
     loop: str | None = None
     voices: Voices = "all"

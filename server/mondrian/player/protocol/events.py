@@ -14,7 +14,7 @@ Lit = tuple[int, int]  # a clip's serial, and a note's index in it
 
 
 class MeasuredTempo(NamedTuple):
-    """A leader's mean tempo over the beat from that pulse on. The recorder may smooth it."""
+    """This is a leader's mean tempo over the beat from that pulse. The recorder may smooth it."""
 
     pulse: int
     tempo: float

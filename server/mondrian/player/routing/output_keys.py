@@ -15,7 +15,7 @@ def note_off(key: Key, velocity: int = 64) -> bytes:
 
 
 def silence() -> list[bytes]:
-    """Sustain off, all sound off, all notes off and no bend, on every channel."""
+    """Gives sustain off, all sound off, all notes off and no bend, on every channel."""
     controllers = (midi.SUSTAIN, midi.ALL_SOUND_OFF, midi.ALL_NOTES_OFF)
     return [
         message
@@ -35,7 +35,7 @@ class OutputKeys:
         self._down: dict[Key, tuple[int, frozenset[Note]]] = {}
 
     def play(self, outgoing: list[Outgoing]) -> list[Sent]:
-        """One instant's messages: the note-offs, then the rest in order."""
+        """Gives one instant's messages: the note-offs, then the rest in order."""
         offs: list[Sent] = []
         rest: list[Sent] = []
         struck: dict[Key, int] = {}  # where in `rest`

@@ -22,7 +22,7 @@ class OutputSettings(Settings[int]):
         self._patches: dict[tuple[int, int], _Patch] = {}
 
     def device_of(self, track: int) -> int:
-        """Track 0 of the port that this output plays it on."""
+        """Gives track 0 of the port that this output plays it on."""
         return track & self._port_bits
 
     def filter_repeats(self, messages: list[Setting]) -> list[Setting]:
@@ -68,7 +68,7 @@ class OutputSettings(Settings[int]):
         return in_force
 
     def correction(self, port: int, stray: bytes, *, is_synth: bool) -> list[bytes]:
-        """What undoes a message that the device got, though it should not have."""
+        """Gives what undoes a message that the device got, though it should not have."""
         device, channel, family = midi.on_port(0, port), stray[0] & 0x0F, family_of(stray)
         right = [
             message

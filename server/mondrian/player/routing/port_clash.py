@@ -7,7 +7,7 @@ from mondrian.player.protocol.clip import Lane
 
 
 def port_clash(lanes: Iterable[Lane], ports: int) -> str | None:
-    """None unless two of the lanes come to share a channel on a device with that many ports."""
+    """Gives None unless two lanes come to share a channel on a device with that many ports."""
     taken: dict[tuple[int, int], int] = {}
     for port, channel in sorted({(midi.port_of(track), channel) for track, channel in lanes}):
         if (other := taken.setdefault((port % ports, channel), port)) != port:

@@ -85,7 +85,7 @@ class _Undoer:
                 yield self._track_at(key), start
 
     def _start_of(self, device: int, message: bytes) -> bytes | None:
-        """None for banks, programs and parameters, which take several messages."""
+        """Gives None for banks, programs and parameters, which take several messages."""
         kind = message[0] & 0xF0
         if kind == midi.SYSEX:
             return sysex.undoing(message)

@@ -43,7 +43,7 @@ class Router(Sink):
         return track not in self._named if route.tracks is None else track in route.tracks
 
     def channels_of(self, route: Route, lanes: Iterable[Lane]) -> set[int]:
-        """The channels of its device that those lanes are played on."""
+        """Gives the channels of its device that those lanes are played on."""
         own = (lane for lane in lanes if self.takes(route, lane[0]))
         return {
             midi.port_of(track) % route.capabilities.ports << 4 | channel for track, channel in own
@@ -143,7 +143,7 @@ class Router(Sink):
         return wake
 
     def panic(self) -> None:
-        """After the notes have been ended: their note-offs go now, and then all the rest."""
+        """Sends the waiting note-offs now, and then silences all. End the notes first."""
         for route in self.routes:
             route.send_now(_silence(route.keys.touched), self._clock.now())
 
@@ -174,7 +174,7 @@ class Router(Sink):
             self._clear_device(route, route.keys.touched, route.settings.start_over())
 
     def take_over(self, settings: Iterable[Setting], keys: set[Key]) -> None:
-        """From a player that died with those settings made, and perhaps with those keys down."""
+        """Takes over from a player that died with those settings, and perhaps those keys down."""
         for track, message in settings:
             self.settings.note(track, message, None)
         for route in self.routes:
@@ -200,7 +200,7 @@ class Router(Sink):
         self.measure()
 
     def measure(self) -> None:
-        """The others wait for the slowest device."""
+        """Works out the lookahead, so that the others wait for the slowest device."""
         for route in self.routes:
             route.follow(self._is_led)
         outputs = [route.output for route in self.routes if route.output]
@@ -214,6 +214,6 @@ class Router(Sink):
 
 
 def _silence(keys: Iterable[Key]) -> list[MidiEvent]:
-    """On each port that has been played."""
+    """Silences each port that has been played."""
     ports = sorted({0, *(channel >> 4 for channel, _ in keys)})
     return [MidiEvent(message, port) for port in ports for message in silence()]

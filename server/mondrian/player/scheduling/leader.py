@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class AskedTempo(NamedTuple):
-    """A `T` that was played while another program leads."""
+    """This `T` was played while another program leads."""
 
     number: int  # from 1
     seconds: float
@@ -18,13 +18,13 @@ class Leader:
     has_transport = False  # It alone starts the loops, and always in step.
 
     def granted(self, tempo: float) -> float | None:
-        """For a leader outside: what the tempo becomes when the music asks for that one."""
+        """Gives what a leader outside makes of the tempo when the music asks for that one."""
         return None
 
     def pulses_into_phrase(self, downbeat: int, seconds: float) -> int | None:
-        """Out of silence: how far its phrase has got by then. That pulse stands for its start."""
+        """Says how far its phrase has got as the music starts. `downbeat` stands for its start."""
         return None
 
     def first_line(self, earliest: int, bar: int) -> int | None:
-        """Where the first loops are to begin, if they must wait for one of its bar lines."""
+        """Says where the first loops are to begin, if they must wait for one of its bar lines."""
         return None

@@ -80,11 +80,11 @@ class Sequencer:
         return budget - self._budget
 
     def move_to(self, horizon: float) -> None:
-        """Before a request: `now` becomes the earliest pulse that can still be heard on time."""
+        """Moves `now`, before a request, to the earliest pulse that can still be heard on time."""
         self.now = max(self.now, self.tempo_map.pulse_at(horizon))
 
     def entry(self, when: When, *, replaces: bool) -> int:
-        """The next such pulse. What `replaces` other music comes too late for one just played."""
+        """Gives the next such pulse. What `replaces` music is too late for one just played."""
         pulse = max(self.now, self._last_played + 1) if replaces else self.now
         if when == "beat":
             return self.bars.beat_from(pulse)
@@ -247,7 +247,7 @@ class Sequencer:
     def begin_bar(
         self, line: int, number: int, since: int, meter: tuple[int, int] | None = None
     ) -> None:
-        """For a leader outside: that bar begins at `line`. Its beats count from `since` on."""
+        """Begins that bar at `line`, for a leader outside. Its beats count from `since` on."""
         bars = self.bars
         section = meter_section(line, number, meter or bars.meter_at(line))
         if meter:

@@ -90,7 +90,7 @@ class Sounding:
         self.outgoing.append((track, message, None))
 
     def forget_pedals(self, track: int, message: bytes) -> None:
-        """Those that this message lets go of, whoever pressed them."""
+        """Forgets those that this message lets go of, whoever pressed them."""
         is_reset = sysex.reset_to(message)
         for pressed_track, rest in list(self._pressed):
             resets_channel = message == midi.control_message(rest[0], midi.RESET_CONTROLLERS, 0)

@@ -13,7 +13,7 @@ PARKED = 2**62  # the start of a pass that waits for a leader's Start
 
 
 class Voice:
-    """One play, one loop or one arpeggio. Stopping it ends its notes and lifts its pedals."""
+    """A voice is a play, a loop or an arpeggio. Stopping it ends its notes and lifts its pedals."""
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
@@ -27,7 +27,7 @@ class Voice:
         return [self]
 
     def clips(self) -> list[Clip]:
-        """Those that it plays, or is going to."""
+        """Lists those that it plays, or is going to."""
         return [self.current.clip] if self.current else []
 
     def takes_tempo(self, tempo: float) -> bool:
@@ -35,7 +35,7 @@ class Voice:
 
 
 class Pass:
-    """One time through a clip. While it waits in a loop, `start` is the soonest it may begin."""
+    """A pass is one time through a clip. While it waits, `start` is the soonest it may begin."""
 
     def __init__(
         self, voice: Voice, clip: Clip, start: int, *, cuts: bool = False, in_step: bool = False
@@ -61,7 +61,7 @@ class Note:
         self.key = key_of(self.track, message)
 
     def is_repeated_by(self, other: "Note") -> bool:
-        """By a note of the same key, in a later pass. A pass that varies is a clip of its own."""
+        """`other` has the same key, and is later. A pass that varies is a clip of its own."""
         if other.clip is self.clip:
             return other.index == self.index
         return other.voice is self.voice and other.clip.riff == self.clip.riff

@@ -97,7 +97,7 @@ class LinkFollower(SyncFollower):
         )
 
     def _session(self, until: float = float("inf")) -> Any:
-        """Link's timeline, as it will be once it has been given our changes of tempo up to then."""
+        """Gives Link's timeline as it will be once it has our changes of tempo up to then."""
         for _ in range(3):
             before, micros = self._sync_context.clock.now(), self._link_clock.micros()
             if self._sync_context.clock.now() - before < _LONGEST_READING:
@@ -142,7 +142,7 @@ class LinkFollower(SyncFollower):
             self._origin = zero
 
     def _share_tempo(self, now: float) -> None:
-        """Only once a change is heard: until then it may be taken back."""
+        """Shares a change only once it is heard: until then it may be taken back."""
         heard = [
             t
             for t in self._sequencer.conductor.tempos_asked_since(self._tempos_seen)
@@ -153,7 +153,7 @@ class LinkFollower(SyncFollower):
             self._tempos_seen = heard[-1].number
 
     def _beats_behind(self, session: Any, pulse: int) -> float:
-        """To the nearest place where their phrase is at the point that ours is."""
+        """Measures to the nearest place where their phrase is at the point that ours is."""
         phrase = self._phrase if self._sequencer.is_running else TICK
         phase = self._phase(session, self._sequencer.tempo_map.seconds_at(pulse))
         return ((phase - pulse + self._origin + phrase // 2) % phrase - phrase // 2) / PULSES_A_BEAT
@@ -228,7 +228,7 @@ class LinkFollower(SyncFollower):
         self._they_play, self._we_play = they_play, transport.is_moving
 
     def _start_with_them(self, asked: float) -> None:
-        """On the first line of a phrase from when they asked, which may be just past."""
+        """Starts on the first line of a phrase from when they asked, which may be just past."""
         sequencer, transport = self._sequencer, self._sync_context.transport
         sequencer.wake()
         earliest = sequencer.tempo_map.pulse_at(

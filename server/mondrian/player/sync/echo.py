@@ -42,7 +42,7 @@ class EchoFinder:
         )
 
     def hear(self, message: bytes) -> bool:
-        """Whether that was an echo."""
+        """Says whether that was an echo."""
         return self.cut_off([route for route in self.suspects if self._probe_for(route) == message])
 
     def cut_off(self, routes: list[Route]) -> bool:

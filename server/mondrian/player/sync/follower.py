@@ -20,7 +20,7 @@ _SAME_TEMPO = 0.001  # as a share
 
 
 class SyncContext(NamedTuple):
-    """What a follower works with, on the music's thread."""
+    """A follower works with these, on the music's thread."""
 
     clock: Clock
     sequencer: Sequencer
@@ -52,7 +52,7 @@ class SyncFollower(Leader):
         """Takes up from another player, once its loops are back."""
 
     def hear(self, message: bytes, seconds: float) -> None:
-        """From the input that has the clock."""
+        """Takes a message from the input that has the clock."""
 
     def outputs_changed(self) -> None:
         pass
@@ -72,7 +72,7 @@ class SyncFollower(Leader):
             self._sync_context.router.follow(is_outside)
 
     def _next_pulse(self, now: float) -> int:
-        """One that the map holds for as it stands: no change of tempo lies beyond it."""
+        """Gives a pulse for which the map holds as it is: no change of tempo lies beyond it."""
         sequencer = self._sequencer
         return max(
             sequencer.now, sequencer.tempo_map.pulse_at(now + self._sync_context.router.lookahead)
@@ -86,7 +86,7 @@ class SyncFollower(Leader):
         return self._is_bending or abs(error) > CLOSE_ENOUGH or abs(own / tempo - 1) > _SAME_TEMPO
 
     def _steer(self, error: float, tempo: float) -> None:
-        """From `now`, which has been caught up."""
+        """Steers from `now`, which has been caught up."""
         sequencer, tempo_map = self._sequencer, self._sequencer.tempo_map
         was_bending, seconds = self._is_bending, tempo_map.seconds_at(sequencer.now)
         self._is_bending = abs(error) > (_NEARLY_GONE if was_bending else _LARGEST_STEP)

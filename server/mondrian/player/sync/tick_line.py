@@ -51,7 +51,7 @@ class TickLine:
         self._latest, self.count = seconds, self.count + 1
 
     def _unless_outlier(self, following: float, jitter: float) -> float:
-        """One that was held up, or came early, is put between its neighbours."""
+        """Gives the latest tick's time, or its neighbours' mean if it was late or early."""
         if not self.is_steady:
             return self._latest
         before, own = self._last_two[-1], self._latest
@@ -69,7 +69,7 @@ class TickLine:
         self._sums.append((plain + nanoseconds, weighted + (self.count - 1) * nanoseconds))
 
     def _line(self, size: int) -> tuple[tuple[float, float], float]:
-        """By least squares: its middle, and its period."""
+        """Fits a line by least squares, and gives its middle and its period."""
         (plain, weighted), (old_plain, old_weighted) = self._sums[-1], self._sums[-1 - size]
         total, twice_middle = plain - old_plain, 2 * self.count - 1 - size
         moment = 2 * (weighted - old_weighted) - twice_middle * total

@@ -20,7 +20,7 @@ class Transport:
         return any(voice.kind == LOOP or voice is self._keeper for voice in self._sequencer.active)
 
     def keep_time(self, kind: str | None) -> None:
-        """With a voice of that kind, or with none."""
+        """Keeps the bars going with a silent voice of that kind, or stops doing so."""
         active = self._sequencer.active
         active -= {self._keeper}
         self._keeper = Voice(kind) if kind else None
@@ -48,7 +48,7 @@ class Transport:
         self.voice_manager.unpark(since, played_to)
 
     def start_now(self) -> None:
-        """For loops that wait for a leader that we no longer follow."""
+        """Starts the loops that wait for a leader that we no longer follow."""
         sequencer = self._sequencer
         self.keep_time(None)
         if self.voice_manager.is_parked and self.voice_manager.loops:
