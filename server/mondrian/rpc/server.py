@@ -40,7 +40,6 @@ class Server:
         self._config = config
         self._is_for_editors = is_for_editors
         self._is_leaving = False
-        self._deadline = time.monotonic() + _TIME_FOR_FIRST_CLIENT
         self._wake_receiver, self._wake_sender = socket.socketpair()
 
     def run(self, on_ready: Callable[[], None], on_notice: Callable[[Notice], None]) -> None:
@@ -98,6 +97,8 @@ class Server:
     def _serve(
         self, listener: socket.socket, subscribers: Subscribers, methods: RpcMethods
     ) -> None:
+        self._deadline = time.monotonic() + _TIME_FOR_FIRST_CLIENT
+
         def remove_client(client: Connection) -> None:
             self._deadline = time.monotonic() + _TIME_AFTER_LAST_CLIENT
             subscribers.remove(client)
