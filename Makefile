@@ -48,7 +48,6 @@ benchmark: test-packages .venv/installed-benchmark
 	sh scripts/system-packages benchmark
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/limits.py
-	$(BIN)/python benchmarks/importing.py
 	$(BIN)/python benchmarks/language_server.py
 	$(BIN)/python benchmarks/keys.py
 	$(BIN)/python benchmarks/timing.py

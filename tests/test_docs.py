@@ -9,7 +9,7 @@ from mondrian.cli import COMMANDS
 from mondrian.environment.config import load_config
 from rig import ROOT
 
-PAGES = {path: path.read_text() for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+PAGES = {path: path.read_text() for path in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]}
 
 
 def blocks(kind):
