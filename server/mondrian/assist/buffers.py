@@ -30,6 +30,7 @@ class Buffer:
     def __init__(self) -> None:
         self.view = View()  # It is replaced whole, as another thread reads it.
         self.newest: Source | None = None  # the last text received, which `view` may lag behind
+        self.lights_sent: dict[str, Any] = {}
 
     def update(self, source: Source, label: dict[str, Any], will_sound: bool) -> None:
         old, new = self.view, View(source, label)

@@ -1,6 +1,6 @@
 """The problems that the compiler would find."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from mondrian.language.compile.compiler import compile_sources
@@ -9,6 +9,7 @@ from mondrian.language.editing.prefix import Prefix
 from mondrian.language.editing.selection import SessionState
 from mondrian.language.editing.text import Text
 from mondrian.language.model.problems import Problem, Refused
+from mondrian.language.model.source import Place, Source
 from mondrian.language.syntax.includes import Includes
 
 # It is called every few milliseconds, and may raise to end the work.
@@ -30,21 +31,17 @@ def problems_in(text: Text, poll: Poll = lambda: None) -> list[Problem]:
     return [
         problem
         for problem in problems
-        if any(
-            place.source is text.source and start <= place.start < end
-            for place in (*problem.place.trail(), problem.place.outermost())
-        )
+        if any(start <= way.start < end for way in ways_to(problem.place, text.source))
     ]
 
 
-def cache_checkpoints(text: Text, session_state: SessionState, poll: Poll = lambda: None) -> None:
+def ways_to(place: Place, source: Source) -> Iterator[Place]:
+    """Of a place and the calls and includes that led to it, gives those that are in `source`."""
+    return (way for way in (*place.trail(), place.outermost()) if way.source is source)
+
+
+def cache_checkpoints(text: Text, state: SessionState, poll: Poll = lambda: None) -> None:
     """Readies a long buffer, so that a selection far down in it sounds at once."""
     if len(text.source.text) > SPACING:
         with suppress(Refused):  # With the server's macros it may be, and playing will say so.
-            Prefix(
-                text,
-                len(text.source.text),
-                session_state.macros,
-                session_state.checkpoint_cache,
-                poll,
-            )
+            Prefix(text, len(text.source.text), state.macros, state.checkpoint_cache, poll)

@@ -2,7 +2,7 @@
 
 from mondrian import assist
 from mondrian.assist import bar_numbers, mentions
-from mondrian.assist.checking import Poll, problems_in
+from mondrian.assist.checking import Poll, problems_in, ways_to
 from mondrian.language.model.problems import ERROR, HINT, INFO, WARNING, Problem
 from mondrian.language.syntax.sections import PartMap
 from mondrian.lsp.document import Document
@@ -30,7 +30,7 @@ def _diagnostic(document: Document, problem: Problem) -> Json:
     found: Json = {"severity": _SEVERITIES[problem.severity], "source": "mondrian"}
     if place.source is document.source:
         return found | {"range": document.range_of(place), "message": problem.message}
-    ways = (way for way in (*place.trail(), place.outermost()) if way.source is document.source)
+    ways = ways_to(place, document.source)
     return found | {
         "range": next(map(document.range_of, ways), document.range(0, 0)),
         "message": f"{place}: {problem.message}",

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from mondrian.common.version import __version__
-from mondrian.lsp.stdio import INVALID_PARAMS, Refusal
-from mondrian.rpc.framing import Json
+from mondrian.rpc.framing import INVALID_PARAMS, Json, Refusal
 
 PLAY, PLAY_PART, LOOP = "mondrian.play", "mondrian.playPart", "mondrian.loop"
 MUTE, SOLO, STOP_PART = "mondrian.mute", "mondrian.solo", "mondrian.stopPart"
@@ -25,16 +24,16 @@ def _within(value: object, *keys: str) -> object:
 class ClientCapabilities:
     def __init__(self, params: object) -> None:
         if not isinstance(params, dict):
-            raise Refusal(INVALID_PARAMS, "params is an object, with the client's capabilities")
+            raise Refusal("params is an object, with the client's capabilities", INVALID_PARAMS)
         offered = _within(params, "capabilities", "general", "positionEncodings")
         offered = offered if isinstance(offered, list) else []
         # Our own offsets count code points, so that is the best.
         self.encoding = next((name for name in ("utf-32", "utf-8") if name in offered), "utf-16")
-        of_documents = _within(params, "capabilities", "textDocument")
+        features = _within(params, "capabilities", "textDocument")
         self.nests_symbols = _within(
-            of_documents, "documentSymbol", "hierarchicalDocumentSymbolSupport"
+            features, "documentSymbol", "hierarchicalDocumentSymbolSupport"
         )
-        self.prepares_renames = _within(of_documents, "rename", "prepareSupport")
+        self.prepares_renames = _within(features, "rename", "prepareSupport")
         # Helix's cursor is a selection of one character.
         self.cursor_width = int(_within(params, "clientInfo", "name") == "helix")
 

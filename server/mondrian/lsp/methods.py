@@ -4,17 +4,16 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import TypeVar
 
 from mondrian.lsp import actions, answers, colours
 from mondrian.lsp.capabilities import COMMANDS, PANIC, STOP, ClientCapabilities
 from mondrian.lsp.document import Document, lines_of
 from mondrian.lsp.remote import Remote
-from mondrian.lsp.stdio import INVALID_PARAMS, UNKNOWN_METHOD, Refusal, Stdio
+from mondrian.lsp.stdio import Stdio
+from mondrian.rpc.framing import UNKNOWN_METHOD, Json, Refusal
 from mondrian.rpc.params import BadParams, Params
 from mondrian.rpc.work_queue import KeysFirst, Superseded, Work
 
-Result = TypeVar("Result")
 QueuedWork = tuple[str, Work]  # The work of one queue is done in order, on one thread.
 PROBLEMS, HELP, DECORATION, SOUND, SILENCE = "problems", "help", "decoration", "sound", "silence"
 
@@ -33,6 +32,7 @@ class LspMethods:
             "didSave": self._save,
             "didClose": self._close,
         }
+        symbols = answers.symbols if client.nests_symbols else answers.symbol_list
         self._requests: dict[str, tuple[str, Callable[[Document, Params], object]]] = {
             "hover": (HELP, answers.hover),
             "completion": (HELP, answers.completion),
@@ -40,10 +40,7 @@ class LspMethods:
             "references": (HELP, answers.references),
             "prepareRename": (HELP, answers.prepare_rename),
             "rename": (HELP, answers.rename),
-            "documentSymbol": (
-                HELP,
-                answers.symbols if client.nests_symbols else answers.symbol_list,
-            ),
+            "documentSymbol": (HELP, symbols),
             "codeAction": (HELP, partial(actions.offered, client)),
             "inlayHint": (DECORATION, answers.inlay_hints),
             "semanticTokens/full": (DECORATION, colours.semantic_tokens),
@@ -54,19 +51,14 @@ class LspMethods:
         """Does at once what changes the documents. An unknown notification is ignored."""
         group, _, name = method.partition("/")
         name = name if group == "textDocument" else ""
-        if not is_request and name not in self._notifications:
-            return None
-        if is_request and name not in self._requests and method != "workspace/executeCommand":
-            raise Refusal(UNKNOWN_METHOD, f"unknown method {method[:80]!r}")
-        queue_name, work = _with_good_params(lambda: self._work(name, Params(fields), is_request))
-        return queue_name, partial(_with_good_params, work)
-
-    def _work(self, name: str, params: Params, is_request: bool) -> QueuedWork:
         if not is_request:
-            return self._notifications[name](params)
-        if not name:
-            return self._command(params)
-        queue_name, answer = self._requests[name]
+            handle = self._notifications.get(name)
+            return handle(Params(fields)) if handle else None
+        if method == "workspace/executeCommand":
+            return self._command(Params(fields))
+        if name not in self._requests:
+            raise Refusal(f"unknown method {method[:80]!r}", UNKNOWN_METHOD)
+        (queue_name, answer), params = self._requests[name], Params(fields)
         return queue_name, partial(answer, self._document(_uri_in(params)), params)
 
     def _document(self, uri: str) -> Document:
@@ -104,18 +96,15 @@ class LspMethods:
     def _check(self) -> None:
         """Checks only the latest version of each, however many edits have come meanwhile."""
         while self._unchecked:
-            uri = self._unchecked.pop()
             with suppress(Superseded):  # The newer version is among the unchecked.
-                if document := self._documents.get(uri):
-                    found = answers.diagnostics(document, partial(self._poll, document))
-                else:
-                    found = {"uri": uri, "diagnostics": []}
+                found = self._diagnostics(self._unchecked.pop())
                 self._stdio.notify("textDocument/publishDiagnostics", found)
 
-    def _poll(self, document: Document) -> None:
-        self._keys_first.stand_aside()
-        if self._documents.get(document.uri) is not document:
-            raise Superseded
+    def _diagnostics(self, uri: str) -> Json:
+        if not (document := self._documents.get(uri)):
+            return {"uri": uri, "diagnostics": []}
+        poll = self._keys_first.begin(lambda: self._documents.get(uri) is not document)
+        return answers.diagnostics(document, poll)
 
     def _command(self, params: Params) -> QueuedWork:
         command, arguments = params.required("command", str), params.optional("arguments", list)
@@ -141,10 +130,3 @@ class LspMethods:
 
 def _uri_in(params: Params) -> str:
     return str(Params(params.required("textDocument", dict)).required("uri", str))
-
-
-def _with_good_params(work: Callable[[], Result]) -> Result:
-    try:
-        return work()
-    except BadParams as error:
-        raise Refusal(INVALID_PARAMS, str(error)) from None

@@ -74,9 +74,8 @@ class Remote:
             _start_server(path)
             self._listener = None
         if not self._listener or not self._listener.is_alive():
-            self._listener = threading.Thread(
-                target=self._listen, args=[RpcClient(path)], daemon=True
-            )
+            server = RpcClient(path)
+            self._listener = threading.Thread(target=self._listen, args=[server], daemon=True)
             self._listener.start()
 
     def _listen(self, server: RpcClient) -> None:

@@ -14,8 +14,8 @@ from collections.abc import Callable
 from mondrian.common.errors import MondrianError
 from mondrian.lsp import stdio
 from mondrian.lsp.capabilities import ClientCapabilities, answer_to_initialize
-from mondrian.lsp.stdio import Refusal, Stdio
-from mondrian.rpc.framing import Json
+from mondrian.lsp.stdio import Stdio
+from mondrian.rpc.framing import INTERNAL_ERROR, Json, Refusal
 from mondrian.rpc.work_queue import WorkQueue
 
 TYPE_CHECKING = False
@@ -45,12 +45,12 @@ class LanguageServer:
         method, params, is_request = message["method"], message.get("params"), "id" in message
         if self._is_shut_down or (self._abilities is None and method != "initialize"):
             if is_request and self._is_shut_down:
-                raise Refusal(stdio.INVALID_REQUEST, "after shutdown, only exit is allowed")
+                raise Refusal("after shutdown, only exit is allowed")
             if is_request:
-                raise Refusal(stdio.NOT_INITIALIZED, "the first request is initialize")
+                raise Refusal("the first request is initialize", stdio.NOT_INITIALIZED)
         elif method == "initialize" and is_request:
             if self._abilities:
-                raise Refusal(stdio.INVALID_REQUEST, "initialize is sent only once")
+                raise Refusal("initialize is sent only once")
             self._abilities = ClientCapabilities(params)
             self._stdio.answer(message["id"], answer_to_initialize(self._abilities))
         elif method == "shutdown" and is_request:
@@ -67,10 +67,8 @@ class LanguageServer:
             self._stdio.fail(request_id, stdio.CANCELLED, "cancelled")
 
     def _dispatch(self, message: Json, abilities: ClientCapabilities) -> None:
-        if not self._methods:
-            from mondrian.lsp.methods import (
-                LspMethods,  # The language loads after the first answer.
-            )
+        if not self._methods:  # The language loads after the first answer.
+            from mondrian.lsp.methods import LspMethods
 
             self._methods = LspMethods(self._stdio, abilities, self._socket)
         is_request = "id" in message
@@ -102,7 +100,7 @@ class LanguageServer:
         except Exception as error:
             if os.environ.get("MONDRIAN_DEBUG"):
                 sys.excepthook(type(error), error, error.__traceback__)
-            code = stdio.INTERNAL_ERROR
+            code = INTERNAL_ERROR
             reason = f"internal error: {error!r}; MONDRIAN_DEBUG=1 shows where"
         if "id" in message:
             self._stdio.fail(message["id"], code, reason)

@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-import json
 import os
 import threading
 from collections.abc import Iterator
 from io import BufferedIOBase, BufferedReader
 
-from mondrian.rpc.framing import BadFraming, Json, frame, read_body
+from mondrian.rpc import framing
+from mondrian.rpc.framing import INVALID_REQUEST, BadFraming, Json, Refusal
 
-PARSE_ERROR, INVALID_REQUEST, UNKNOWN_METHOD, INVALID_PARAMS = -32700, -32600, -32601, -32602
-INTERNAL_ERROR, NOT_INITIALIZED, CANCELLED, FAILED = -32603, -32002, -32800, -32803
+NOT_INITIALIZED, CANCELLED, FAILED = -32002, -32800, -32803
 ERROR, WARNING, INFO = 1, 2, 3  # of a message for the user
 _HEADER = b"content-length:"
-
-
-class Refusal(Exception):
-    def __init__(self, code: int, message: str) -> None:
-        super().__init__(message)
-        self.code = code
 
 
 class _Input(BufferedIOBase):
@@ -56,26 +49,19 @@ class Stdio:
         """Yields the requests and notifications, until the client hangs up."""
         while True:
             try:
-                if (body := read_body(self._input)) is None:
+                if (body := framing.read_body(self._input)) is None:
                     return
-                message = json.loads(body.decode("utf-8", "replace"))
-            except BadFraming as error:
-                self.fail(None, INVALID_REQUEST, str(error))
-                self._input.skip_to_a_header()
-            except (ValueError, RecursionError) as error:
-                self.fail(None, PARSE_ERROR, f"broken JSON: {error}")
-            else:
-                if self._is_for_us(message):
-                    yield message
-
-    def _is_for_us(self, message: object) -> bool:
-        if not isinstance(message, dict) or type(message.get("id")) not in (int, str, type(None)):
-            self.fail(None, INVALID_REQUEST, "a request is one object, its id a number or a string")
-        elif message.get("jsonrpc") == "2.0" and isinstance(message.get("method"), str):
-            return True
-        elif "result" not in message and "error" not in message:  # An answer is never answered.
-            self.fail(message.get("id"), INVALID_REQUEST, 'it needs "jsonrpc": "2.0" and a method')
-        return False
+                message = framing.parse(body)
+            except Refusal as error:
+                self.fail(None, error.code, str(error))
+                if isinstance(error, BadFraming):
+                    self._input.skip_to_a_header()
+                continue
+            if framing.calls_a_method(message):
+                yield message
+            elif "result" not in message and "error" not in message:  # An answer is never answered.
+                reason = 'it needs "jsonrpc": "2.0" and a method'
+                self.fail(message.get("id"), INVALID_REQUEST, reason)
 
     def answer(self, request_id: object, result: object) -> None:
         self._send({"id": request_id, "result": result})
@@ -90,7 +76,7 @@ class Stdio:
         self.notify("window/showMessage", {"type": severity, "message": message})
 
     def _send(self, message: Json) -> None:
-        data = memoryview(frame({"jsonrpc": "2.0", **message}))
+        data = memoryview(framing.frame({"jsonrpc": "2.0", **message}))
         with self._lock:
             try:
                 while data:

@@ -10,7 +10,7 @@ from mondrian.language.editing.text import Text
 from mondrian.live.session import Session
 from mondrian.rpc.connection import CACHING, Connection
 from mondrian.rpc.framing import Json
-from mondrian.rpc.params import Params, problems_as_json
+from mondrian.rpc.params import Params, problem_as_json
 from mondrian.rpc.work_queue import KeysFirst, Superseded, Work
 
 
@@ -45,26 +45,15 @@ class Checker:
         return partial(self._check, client, text, check)
 
     def _check(self, client: Connection, text: Text, check: _Check) -> Json:
-        def poll() -> None:
-            self._keys_first.stand_aside()
-            if check.is_stale:
-                raise Superseded
-
         try:
-            poll()
-            problems = problems_in(text, poll)
+            problems = problems_in(text, self._keys_first.begin(lambda: check.is_stale))
         except Superseded:
             return {"problems": [], "superseded": True}
-        answer = {"problems": problems_as_json(problems, text)}
+        answer = {"problems": [problem_as_json(problem, text) for problem in problems]}
         client.do_later(CACHING, "check", partial(self._cache, text, check))
         return answer
 
     def _cache(self, text: Text, check: _Check) -> None:
-        def poll() -> None:
-            self._keys_first.stand_aside()
-            if check.newer:
-                raise Superseded
-
         with suppress(Superseded):
-            poll()
+            poll = self._keys_first.begin(lambda: check.newer is not None)
             cache_checkpoints(text, self._session.session_state, poll)

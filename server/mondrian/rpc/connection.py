@@ -1,22 +1,20 @@
 """One client's connection. It has threads of its own, so that it can hold up no other."""
 
-import json
 import queue
 import socket
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 from mondrian.assist.keys import OutsideParts
 from mondrian.common.errors import MondrianError
 from mondrian.environment.log import log, log_path
-from mondrian.rpc.framing import BadFraming, Json, frame, read_body
-from mondrian.rpc.params import BadParams, Params
+from mondrian.rpc import framing
+from mondrian.rpc.framing import INTERNAL_ERROR, BadFraming, Json, Refusal
+from mondrian.rpc.params import Params
 from mondrian.rpc.work_queue import Work, WorkQueue
 
-PARSE_ERROR, INVALID_REQUEST, UNKNOWN_METHOD, INVALID_PARAMS = -32700, -32600, -32601, -32602
-INTERNAL_ERROR, FAILED, OUTSIDE_PARTS = -32603, -32000, -32001
+FAILED, OUTSIDE_PARTS = -32000, -32001
 
 # Where a request is served: on the reading thread itself, or in one of the connection's queues.
 AT_ONCE, IN_ORDER, HELP, CHECKS = range(4)
@@ -28,8 +26,7 @@ _MOST_UNSENT_MESSAGES = 10_000
 _MOST_WAITING = 256  # requests in a queue; then the client is no longer read
 
 # It takes the connection, a method's name and its params, and gives the queue and the work.
-# It gives None for an unknown method.
-Dispatch = Callable[["Connection", str, Params], tuple[int, Work] | None]
+Dispatch = Callable[["Connection", str, Params], tuple[int, Work]]
 
 
 class Connection:
@@ -61,7 +58,7 @@ class Connection:
         self._queues[queue_name].put(lambda: self._guard({"method": method}, work))
 
     def _send(self, message: Json) -> None:
-        data = frame({"jsonrpc": "2.0", **message})
+        data = framing.frame({"jsonrpc": "2.0", **message})
         with self._unsent_lock:
             if self._is_dropped:
                 return
@@ -89,10 +86,10 @@ class Connection:
     def _read(self) -> None:
         try:
             with self._socket.makefile("rb") as stream:
-                while (body := read_body(stream)) is not None:
+                while (body := framing.read_body(stream)) is not None:
                     self._receive(body)
         except BadFraming as error:
-            self._fail(None, INVALID_REQUEST, str(error))
+            self._fail(None, error.code, str(error))
         except OSError as error:
             log.info("a client's connection broke: %s", error)
         finally:
@@ -106,28 +103,18 @@ class Connection:
 
     def _receive(self, body: bytes) -> None:
         try:
-            # Vim passes on whatever bytes a buffer holds.
-            request = json.loads(body.decode("utf-8", "replace"))
-        except (ValueError, RecursionError) as error:
-            self._fail(None, PARSE_ERROR, f"broken JSON: {error}")
+            request = framing.parse(body)
+        except Refusal as error:
+            self._fail(None, error.code, str(error))
             return
-        if not isinstance(request, dict) or type(request.get("id")) not in (int, str, type(None)):
-            self._fail(
-                None, INVALID_REQUEST, "a request is one object, its id a number or a string"
-            )
-        elif request.get("jsonrpc") != "2.0" or not isinstance(request.get("method"), str):
-            self._fail(
-                request.get("id"), INVALID_REQUEST, 'a request has "jsonrpc": "2.0" and a method'
-            )
-        else:
+        if framing.calls_a_method(request):
             self._guard(request, lambda: self._accept(request))
+        else:
+            reason = 'a request has "jsonrpc": "2.0" and a method'
+            self._fail(request.get("id"), framing.INVALID_REQUEST, reason)
 
     def _accept(self, request: Json) -> None:
-        found = self._dispatch(self, request["method"], Params(request.get("params")))
-        if not found:
-            self._refuse(request, UNKNOWN_METHOD, f"unknown method {request['method'][:80]!r}")
-            return
-        queue_name, work = found
+        queue_name, work = self._dispatch(self, request["method"], Params(request.get("params")))
 
         def answer() -> None:
             result = work()
@@ -142,8 +129,8 @@ class Connection:
     def _guard(self, request: Json, action: Work) -> None:
         try:
             action()
-        except BadParams as error:
-            self._refuse(request, INVALID_PARAMS, str(error))
+        except Refusal as error:
+            self._refuse(request, error.code, str(error))
         except OutsideParts as error:
             self._refuse(request, OUTSIDE_PARTS, str(error))
         except MondrianError as error:
@@ -161,5 +148,5 @@ class Connection:
             log.warning("%s: %s", request["method"][:80], message)
             self.notify("notice", {"severity": "error", "message": message})
 
-    def _fail(self, request_id: Any, code: int, message: str) -> None:
+    def _fail(self, request_id: object, code: int, message: str) -> None:
         self._send({"id": request_id, "error": {"code": code, "message": message}})

@@ -1,4 +1,4 @@
-"""Messages behind a Content-Length header, as in the Language Server Protocol."""
+"""JSON-RPC messages behind a Content-Length header, as in the Language Server Protocol."""
 
 from __future__ import annotations
 
@@ -11,13 +11,36 @@ if TYPE_CHECKING:
 
 Json = dict[str, "Any"]
 
+PARSE_ERROR, INVALID_REQUEST, UNKNOWN_METHOD, INVALID_PARAMS = -32700, -32600, -32601, -32602
+INTERNAL_ERROR = -32603
+
 MOST_BYTES = 32 * 2**20
 _LONGEST_HEADER = 1024
 _MOST_HEADERS = 16
 
 
-class BadFraming(Exception):
+class Refusal(Exception):
+    def __init__(self, message: str, code: int = INVALID_REQUEST) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class BadFraming(Refusal):
     """After this, nobody can tell where the next message begins."""
+
+
+def parse(body: bytes) -> Json:
+    try:
+        message = json.loads(body.decode("utf-8", "replace"))  # Vim passes on any bytes it has.
+    except (ValueError, RecursionError) as error:
+        raise Refusal(f"broken JSON: {error}", PARSE_ERROR) from None
+    if not isinstance(message, dict) or type(message.get("id")) not in (int, str, type(None)):
+        raise Refusal("a request is one object, its id a number or a string")
+    return message
+
+
+def calls_a_method(message: Json) -> bool:
+    return message.get("jsonrpc") == "2.0" and isinstance(message.get("method"), str)
 
 
 def frame(message: object) -> bytes:

@@ -1,7 +1,7 @@
 """The protocol's methods."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from mondrian import assist
@@ -10,9 +10,9 @@ from mondrian.environment.config import BadSetting, output_tables
 from mondrian.language.editing.selection import BUFFER, FRESH, LIVE
 from mondrian.language.editing.text import Text
 from mondrian.language.model.problems import Problem
-from mondrian.live.loops import cancel_tokens
+from mondrian.language.model.tokens import Macro
 from mondrian.live.loops.arpeggiator import CHORD, KEYS
-from mondrian.live.loops.cancel_tokens import CancelToken
+from mondrian.live.loops.cancel_tokens import ARP, LOOP, PLAY, CancelToken
 from mondrian.live.loops.planner import DEFAULT_NAME, LoopOptions
 from mondrian.live.session import Session
 from mondrian.live.status import outputs_of, status_of, sync_label, sync_of
@@ -20,8 +20,8 @@ from mondrian.player.protocol import commands
 from mondrian.player.protocol.state import Switch, SyncSource, When
 from mondrian.rpc.checks import Checker
 from mondrian.rpc.connection import AT_ONCE, CHECKS, HELP, IN_ORDER, Connection
-from mondrian.rpc.framing import Json
-from mondrian.rpc.params import BadParams, Params, path_of, place_range, problems_as_json, range_of
+from mondrian.rpc.framing import UNKNOWN_METHOD, Json, Refusal
+from mondrian.rpc.params import BadParams, Params, path_of, place_range, problem_as_json, range_of
 from mondrian.rpc.subscribers import EVENTS, Subscribers
 from mondrian.rpc.work_queue import KeysFirst, Work
 
@@ -43,24 +43,24 @@ class RpcMethods:
         self._checker = Checker(session, self._keys_first)
         # These run in order, and each has the kind of cancel token that it takes.
         self._sounding: dict[str, tuple[str, Callable[[Connection, Params, CancelToken], Json]]] = {
-            "play": (cancel_tokens.PLAY, self._play),
-            "loop": (cancel_tokens.LOOP, self._loop),
-            "queue": (cancel_tokens.LOOP, self._queue),
-            "arp": (cancel_tokens.ARP, self._arp),
-            "hold": (cancel_tokens.ARP, self._hold),
+            "play": (PLAY, self._play),
+            "loop": (LOOP, self._loop),
+            "queue": (LOOP, partial(self._loop, queue=True)),
+            "arp": (ARP, self._arp),
+            "hold": (ARP, self._hold),
         }
         # Each has its queue.
         self._others: dict[str, tuple[int, Callable[[Connection, Params], Json | None]]] = {
             "stop": (AT_ONCE, self._stop),
             "panic": (AT_ONCE, self._panic),
-            "ping": (AT_ONCE, self._ping),
+            "ping": (AT_ONCE, lambda client, params: {}),
             "shutdown": (AT_ONCE, self._shutdown),
             "complete": (HELP, self._complete),
             "describe": (HELP, self._describe),
             "definition": (HELP, self._definition),
             "parts": (HELP, self._parts),
-            "mute": (IN_ORDER, self._mute),
-            "solo": (IN_ORDER, self._solo),
+            "mute": (IN_ORDER, partial(self._switch, "mute")),
+            "solo": (IN_ORDER, partial(self._switch, "solo")),
             "reset": (IN_ORDER, self._reset),
             "status": (IN_ORDER, self._status),
             "outputs": (IN_ORDER, self._outputs),
@@ -70,32 +70,30 @@ class RpcMethods:
             "changed": (IN_ORDER, self._changed),
         }
 
-    def dispatch(self, client: Connection, method: str, params: Params) -> tuple[int, Work] | None:
+    def dispatch(self, client: Connection, method: str, params: Params) -> tuple[int, Work]:
         if method == "check":
             return CHECKS, self._checker.accept(client, params)
         if method in self._sounding:
             kind, sound = self._sounding[method]
             token = self._session.cancel_tokens.take(kind)
-            work: Work = partial(self._with_cancel_token, partial(sound, client, params), token)
+            work: Work = partial(self._with_token, partial(sound, client, params), token)
             return IN_ORDER, partial(self._keys_first.serve_key, work)
         if method not in self._others:
-            return None
+            raise Refusal(f"unknown method {method[:80]!r}", UNKNOWN_METHOD)
         queue_name, handle = self._others[method]
         if method == "stop" and (params.choice("when", _WHEN) != "now" or params.has("position")):
             queue_name = IN_ORDER  # It is for what was sent before it too.
         work = partial(handle, client, params)
         return queue_name, work if queue_name == HELP else partial(self._keys_first.serve_key, work)
 
-    def _with_cancel_token(
-        self, work: Callable[[CancelToken], Json], cancel_token: CancelToken
-    ) -> Json:
+    def _with_token(self, work: Callable[[CancelToken], Json], token: CancelToken) -> Json:
         try:
-            return work(cancel_token)
+            return work(token)
         finally:
-            self._session.cancel_tokens.release(cancel_token)
+            self._session.cancel_tokens.release(token)
             self._subscribers.send_status()
 
-    def _play(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
+    def _play(self, client: Connection, params: Params, token: CancelToken) -> Json:
         state, when = params.choice("state", _STATES), params.choice("when", _WHEN)
         loop_states = (loop.word for loop in self._session.supervisor.state.voices.loops)
         when_looping = params.choice("whenLooping", _WHEN) if params.has("whenLooping") else when
@@ -108,13 +106,13 @@ class RpcMethods:
         if params.has("from"):
             text, offset = text._replace(span=None), params.offset("from", text.source)
         problems, names = self._session.play(
-            text, state, cancel_token, when=when, bars=bars, from_offset=offset, update=update
+            text, state, token, when=when, bars=bars, from_offset=offset, update=update
         )
         answer = _answer(problems, text, params.asks_for_paragraph)
         return answer | {"loops": names} if update else answer
 
     def _loop(
-        self, client: Connection, params: Params, cancel_token: CancelToken, queue: bool = False
+        self, client: Connection, params: Params, token: CancelToken, queue: bool = False
     ) -> Json:
         state, name = params.choice("state", _STATES), params.optional("name", str) or None
         when = params.choice("when", _WHEN_TO_LOOP[:1] if queue else _WHEN_TO_LOOP)
@@ -125,21 +123,18 @@ class RpcMethods:
         elif params.optional("selected", bool) and keys.is_whole_piece(text):
             state = FRESH
         options = LoopOptions(name, when, queue, only=only)
-        problems, names = self._session.loop(text, state, cancel_token, options, bars)
+        problems, names = self._session.loop(text, state, token, options, bars)
         return _answer(problems, text, grows) | {"loops": names}
 
-    def _queue(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
-        return self._loop(client, params, cancel_token, queue=True)
-
-    def _arp(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
+    def _arp(self, client: Connection, params: Params, token: CancelToken) -> Json:
         state, mode = params.choice("state", _STATES), params.choice("mode", (KEYS, CHORD))
         text = _text_meant(params, keys.paragraph_to_play)
         self._subscribers.follow(client, params, text.source, will_sound=True)
-        problems = self._session.arp(text, state, mode, cancel_token)
+        problems = self._session.arp(text, state, mode, token)
         return _answer(problems, text, params.asks_for_paragraph)
 
-    def _hold(self, client: Connection, params: Params, cancel_token: CancelToken) -> Json:
-        self._session.hold(params.keys(), cancel_token)
+    def _hold(self, client: Connection, params: Params, token: CancelToken) -> Json:
+        self._session.hold(params.keys(), token)
         return {}
 
     def _stop(self, client: Connection, params: Params) -> Json:
@@ -148,7 +143,7 @@ class RpcMethods:
         self._session.stop(part or name, once=bool(once), when=params.choice("when", _WHEN))
         return {"name": part} if part else {}
 
-    def _switch(self, what: Switch, params: Params) -> Json:
+    def _switch(self, what: Switch, client: Connection, params: Params) -> Json:
         part = None if params.has("name") else self._loop_at_position(params)
         name, on = part or params.required("name", str), params.optional("on", bool, str)
         if isinstance(on, str):
@@ -162,12 +157,6 @@ class RpcMethods:
         source, loops = params.text().source, self._session.supervisor.state.voices.loops
         default = DEFAULT_NAME if any(loop.name == DEFAULT_NAME for loop in loops) else None
         return keys.loop_at(source, params.offset("position", source), default)
-
-    def _mute(self, client: Connection, params: Params) -> Json:
-        return self._switch("mute", params)
-
-    def _solo(self, client: Connection, params: Params) -> Json:
-        return self._switch("solo", params)
 
     def _panic(self, client: Connection, params: Params) -> Json:
         self._session.panic()
@@ -192,7 +181,9 @@ class RpcMethods:
         supervisor = self._session.supervisor
         if (outputs := params.optional("outputs", list)) is not None:
             # What this method answers can be changed and sent back.
-            outputs = [_without_connected(output) for output in outputs]
+            for output in outputs:
+                if isinstance(output, dict):
+                    output.pop("connected", None)
             try:
                 supervisor.set_outputs(output_tables(outputs))
             except BadSetting as error:
@@ -220,9 +211,6 @@ class RpcMethods:
         self._subscribers.follow(client, params, params.text().source, will_sound=False)
         return {}
 
-    def _ping(self, client: Connection, params: Params) -> Json:
-        return {}
-
     def _shutdown(self, client: Connection, params: Params) -> Json:
         self._shut_down()
         return {}
@@ -236,25 +224,23 @@ class RpcMethods:
         ]
         return {"parts": parts}
 
-    def _complete(self, client: Connection, params: Params) -> Json:
+    def _at_cursor(self, params: Params) -> tuple[Text, int, Mapping[str, Macro]]:
         text = params.text()
-        offset = params.offset("position", text.source)
-        start, items = assist.complete(text, offset, self._session.session_state.macros)
-        return {
-            "range": range_of(text.source, start, offset),
-            "items": [i._asdict() for i in items],
-        }
+        return text, params.offset("position", text.source), self._session.session_state.macros
+
+    def _complete(self, client: Connection, params: Params) -> Json:
+        text, offset, macros = self._at_cursor(params)
+        start, found = assist.complete(text, offset, macros)
+        items = [item._asdict() for item in found]
+        return {"range": range_of(text.source, start, offset), "items": items}
 
     def _describe(self, client: Connection, params: Params) -> Json | None:
-        text = params.text()
-        offset = params.offset("position", text.source)
-        found = assist.describe(text, offset, self._session.session_state.macros)
+        found = assist.describe(*self._at_cursor(params))
         return {"text": found[0], "range": place_range(found[1])} if found else None
 
     def _definition(self, client: Connection, params: Params) -> Json | None:
-        text = params.text()
-        offset = params.offset("position", text.source)
-        place = assist.definition(text, offset, self._session.session_state.macros)
+        text, offset, macros = self._at_cursor(params)
+        place = assist.definition(text, offset, macros)
         if not place or not (place.path or place.source is text.source):
             return None
         in_text = place.source is text.source
@@ -269,15 +255,7 @@ def _text_meant(params: Params, paragraph: Callable[[Text, int], Text]) -> Text:
 
 
 def _answer(problems: list[Problem], text: Text, gives_range: bool) -> Json:
-    answer: Json = {"problems": problems_as_json(problems, text)}
+    answer: Json = {"problems": [problem_as_json(problem, text) for problem in problems]}
     if gives_range and text.span:
         answer["range"] = range_of(text.source, *text.span)
     return answer
-
-
-def _without_connected(output: object) -> object:
-    return (
-        {k: v for k, v in output.items() if k != "connected"}
-        if isinstance(output, dict)
-        else output
-    )

@@ -6,11 +6,12 @@ import re
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+from mondrian.assist.checking import ways_to
 from mondrian.language.analysis.excerpt import BarRange
 from mondrian.language.editing.text import Text
 from mondrian.language.model.problems import Problem, quote
 from mondrian.language.model.source import Place, Source
-from mondrian.rpc.framing import Json
+from mondrian.rpc.framing import INVALID_PARAMS, Json, Refusal
 
 Choice = TypeVar("Choice", bound=str)
 
@@ -18,8 +19,9 @@ _TYPE_NAMES = {str: "a string", int: "a whole number", bool: "true or false", li
 _PITCH_CLASSES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 
 
-class BadParams(Exception):
-    pass
+class BadParams(Refusal):
+    def __init__(self, message: str) -> None:
+        super().__init__(message, INVALID_PARAMS)
 
 
 class Params:
@@ -133,20 +135,11 @@ def path_of(place: Place, text: Text) -> str | None:
     return place.path if place.source is text.source else place.path and os.path.abspath(place.path)
 
 
-def problems_as_json(problems: list[Problem], text: Text) -> list[Json]:
-    return [_problem_as_json(problem, text) for problem in problems]
-
-
-def _problem_as_json(problem: Problem, text: Text) -> Json:
+def problem_as_json(problem: Problem, text: Text) -> Json:
     place = problem.place
-    fields = {
-        "path": path_of(place, text),
-        "range": place_range(place),
-        "severity": problem.severity,
-        "message": problem.message,
-    }
+    fields: Json = {"path": path_of(place, text), "range": place_range(place)}
+    fields |= {"severity": problem.severity, "message": problem.message}
     if place.source is not text.source:
-        start = text.span[0] if text.span else 0
-        ways = (way for way in (*place.trail(), place.outermost()) if way.source is text.source)
-        fields["via"] = place_range(next(ways, Place(text.source, start, 0)))
+        start = Place(text.source, text.span[0] if text.span else 0, 0)
+        fields["via"] = place_range(next(ways_to(place, text.source), start))
     return fields

@@ -50,24 +50,20 @@ class Server:
         # A thread that reads a long text gives way at once to one that has a panic to pass on.
         sys.setswitchinterval(0.0002)
         no_log = open_log()
-        supervisor = PlayerSupervisor(
-            partial(PlayerProcess, server_socket=self._path), self._config
-        )
+        launch = partial(PlayerProcess, server_socket=self._path)
+        supervisor = PlayerSupervisor(launch, self._config)
         try:
             supervisor.open()
             session = Session(supervisor)
             threading.Thread(target=session.prefetcher.run, daemon=True).start()
-            subscribers = Subscribers(session)
+            subscribers = Subscribers(session, on_notice)
             subscribers.standing_notices += [("warning", no_log)] if no_log else []
-            supervisor.on_notice = lambda notice: _tell_all(
-                notice, subscribers.send_notice, on_notice
-            )
             with self._listen() as listener:
                 log.info("listening on %s", self._path)
                 on_ready()
                 for notice in supervisor.notices + subscribers.standing_notices:
                     on_notice(notice)
-                self._serve(listener, subscribers, RpcMethods(session, subscribers, self.shut_down))
+                self._serve(listener, subscribers, session)
         finally:
             supervisor.close()
             socket_file.release(self._path, self._lock)
@@ -94,9 +90,8 @@ class Server:
         listener.listen(128)
         return listener
 
-    def _serve(
-        self, listener: socket.socket, subscribers: Subscribers, methods: RpcMethods
-    ) -> None:
+    def _serve(self, listener: socket.socket, subscribers: Subscribers, session: Session) -> None:
+        methods = RpcMethods(session, subscribers, self.shut_down)
         self._deadline = time.monotonic() + _TIME_FOR_FIRST_CLIENT
 
         def remove_client(client: Connection) -> None:
@@ -123,11 +118,6 @@ class Server:
                 client = Connection(peer, methods.dispatch, remove_client)
                 subscribers.add(client)
                 client.start()
-
-
-def _tell_all(notice: Notice, *listeners: Callable[[Notice], None]) -> None:
-    for listener in listeners:
-        listener(notice)
 
 
 def _accept(listener: socket.socket) -> socket.socket | None:

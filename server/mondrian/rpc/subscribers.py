@@ -1,7 +1,7 @@
 """The clients, and the notifications that they have asked for."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from mondrian.assist.buffers import Buffer
 from mondrian.language.model.source import Place, Source
@@ -18,15 +18,15 @@ _MOST_MARKS = 256
 
 
 class Subscribers:
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, echo: Callable[[Notice], None] = lambda _: None) -> None:
+        self._echo = echo  # It gets every notice too.
         self.standing_notices: list[Notice] = []
         self._session = session
         self._lock = threading.RLock()
         self._clients: dict[Connection, dict[object, Buffer]] = {}
-        self._last_sent: dict[Buffer, Json] = {}
         self._last_status: Json = {}
         session.supervisor.on_state = self.send_status
-        session.supervisor.on_notice = self.send_notice
+        session.supervisor.on_notice = self._send_notice
         session.supervisor.on_lit = self._light
 
     def __len__(self) -> int:
@@ -38,8 +38,7 @@ class Subscribers:
 
     def remove(self, client: Connection) -> None:
         with self._lock:
-            for buffer in self._clients.pop(client).values():
-                self._last_sent.pop(buffer, None)
+            del self._clients[client]
         if "sounding" in client.events:
             self._session.supervisor.send_lights(self._wants("sounding"))
 
@@ -65,10 +64,11 @@ class Subscribers:
         else:
             self._last_status = {}
 
-    def send_notice(self, notice: Notice) -> None:
+    def _send_notice(self, notice: Notice) -> None:
         with self._lock:
             for client in self._clients:
                 client.notify("notice", _notice_as_json(notice))
+        self._echo(notice)
 
     def follow(self, client: Connection, params: Params, source: Source, will_sound: bool) -> None:
         """Takes `source` as the latest text of one of the client's buffers.
@@ -98,9 +98,9 @@ class Subscribers:
         with self._lock:
             for client, buffers in self._clients.items():
                 for buffer in buffers.values() if "sounding" in client.events else ():
-                    sounding, last = _sounding(buffer, notes), self._last_sent.get(buffer)
-                    if sounding != last and (sounding["marks"] or (last and last["marks"])):
-                        self._last_sent[buffer] = sounding
+                    sounding, last = _sounding(buffer, notes), buffer.lights_sent
+                    if sounding != last and (sounding["marks"] or last.get("marks")):
+                        buffer.lights_sent = sounding
                         client.notify("sounding", sounding)
 
 
@@ -113,12 +113,11 @@ def _sounding(buffer: Buffer, notes: list[tuple[Place, int]]) -> Json:
         for place, kind in lit:
             if len(marks) < _MOST_MARKS and (start := view.start_of(place)) is not None:
                 marks.setdefault((start, start + place.size), (kind, colour))
-    return view.label | {
-        "marks": [
-            {"range": range_of(view.source, *span), "kind": kind, "colour": colour}
-            for span, (kind, colour) in sorted(marks.items())
-        ]
-    }
+    found = [
+        {"range": range_of(view.source, *span), "kind": kind, "colour": colour}
+        for span, (kind, colour) in sorted(marks.items())
+    ]
+    return view.label | {"marks": found}
 
 
 def _notice_as_json(notice: Notice) -> Json:

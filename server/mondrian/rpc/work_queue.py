@@ -61,3 +61,14 @@ class KeysFirst:
         """The pause is bounded, so that a very long play slows a check and does not starve it."""
         with self._changed:
             self._changed.wait_for(lambda: not self._keys_under_way, _LONGEST_PAUSE_SECONDS)
+
+    def begin(self, is_stale: Callable[[], bool]) -> Work:
+        """Gives the poll for a check, having called it once. It raises Superseded when stale."""
+
+        def poll() -> None:
+            self.stand_aside()
+            if is_stale():
+                raise Superseded
+
+        poll()
+        return poll
