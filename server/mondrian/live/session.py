@@ -5,7 +5,7 @@ Any thread may call it. Texts are read outside every lock, so that a long one ho
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from typing import Any
 
@@ -18,9 +18,9 @@ from mondrian.language.model.problems import ERROR, Problem, Refused
 from mondrian.language.model.score import Score
 from mondrian.language.model.source import Source
 from mondrian.live.clips.clip_maker import UNITS_A_PULSE
-from mondrian.live.loops import cancel_tokens, loop_source
+from mondrian.live.loops import loop_source
 from mondrian.live.loops.arpeggiator import Arpeggiator
-from mondrian.live.loops.cancel_tokens import CancelToken, CancelTokens
+from mondrian.live.loops.cancel_tokens import ARP, PLAY, CancelToken, CancelTokens
 from mondrian.live.loops.part_labels import PartLabel, label_parts
 from mondrian.live.loops.planner import LoopOptions, LoopPlanner
 from mondrian.live.loops.plays import play_command
@@ -44,9 +44,8 @@ class Session:
 
     def _selection(self, text: Text, start_from: str) -> Selection:
         section = self.supervisor.state.coming_section or self.supervisor.state.section
-        return Selection(
-            text, start_from, replace(self.session_state, bar=section.bar * UNITS_A_PULSE)
-        )
+        state = replace(self.session_state, bar=section.bar * UNITS_A_PULSE)
+        return Selection(text, start_from, state)
 
     def _with_selection(
         self, text: Text, start_from: str, use: Callable[[Selection, Score], list[Problem]]
@@ -64,7 +63,7 @@ class Session:
         self,
         text: Text,
         start_from: str,
-        cancel_token: CancelToken,
+        token: CancelToken,
         *,
         when: When = "now",
         bars: BarRange | None = None,
@@ -78,32 +77,23 @@ class Session:
         names: list[str] = []
 
         def use(selection: Selection, score: Score) -> list[Problem]:
-            if update:
-                problems = self._update(
-                    selection, score, LoopOptions(when=update), cancel_token, names
-                )
-                if problems is not None:
-                    return problems
+            problems = self._update(selection, score, update, token, names) if update else None
+            if problems is not None:
+                return problems
             window = window_of(score, bars) if bars else None
             if from_offset is not None:
                 window = selection.moment_of(from_offset, score), score.end
             command = play_command(self.supervisor, selection, score, window, when)
-            self.supervisor.ask_if_wanted(lambda: None if cancel_token.is_stopped else command)
+            self.supervisor.ask_if_wanted(lambda: None if token.is_stopped else command)
             with self._editing:
-                self.session_state = replace(
-                    self.session_state, state=score.state, resolution=score.resolution
-                )
+                old = self.session_state
+                self.session_state = replace(old, state=score.state, resolution=score.resolution)
                 return self._define(score)
 
         return self._with_selection(text, start_from, use), names
 
     def _update(
-        self,
-        selection: Selection,
-        score: Score,
-        options: LoopOptions,
-        cancel_token: CancelToken,
-        names: list[str],
+        self, selection: Selection, score: Score, when: When, token: CancelToken, names: list[str]
     ) -> list[Problem] | None:
         """Adds the loops that it updates to `names`. Gives None if no such part is looping."""
         problems, updates = [], self._planner.updates(selection, score)
@@ -112,10 +102,11 @@ class Session:
             if start_from:
                 part_selection = self._selection(selection.text._replace(span=None), start_from)
                 part_score = part_selection.run()
-            part_options = options._replace(window=window, only=parts)
+            options = LoopOptions(when=when, window=window, only=parts)
             with self._editing:
-                if self._cue(part_selection, part_score, part_options, cancel_token, names):
-                    problems += [p for p in part_score.problems if p.severity == ERROR]
+                taken, is_held_back = self._cue(part_selection, part_score, options, token)
+            names += taken
+            problems += [p for p in part_score.problems if is_held_back and p.severity == ERROR]
         with self._editing:
             return (problems or self._define(score, selection, replaced=names)) if updates else None
 
@@ -123,7 +114,7 @@ class Session:
         self,
         text: Text,
         start_from: str,
-        cancel_token: CancelToken,
+        token: CancelToken,
         options: LoopOptions,
         bars: BarRange | None = None,
     ) -> tuple[list[Problem], list[str]]:
@@ -131,66 +122,52 @@ class Session:
         names: list[str] = []
 
         def use(selection: Selection, score: Score) -> list[Problem]:
-            window = window_of(score, bars) if bars else None
+            in_bars = options._replace(window=window_of(score, bars) if bars else None)
             with self._editing:
-                if self._cue(
-                    selection, score, options._replace(window=window), cancel_token, names
-                ):
-                    return []
-                return self._define(score, selection, replaced=[] if options.queue else names)
+                names[:], is_held_back = self._cue(selection, score, in_bars, token)
+                replaced = [] if options.queue else names
+                return [] if is_held_back else self._define(score, selection, replaced)
 
         return self._with_selection(text, start_from, use), names
 
     def _cue(
-        self,
-        selection: Selection,
-        score: Score,
-        options: LoopOptions,
-        cancel_token: CancelToken,
-        names: list[str],
-    ) -> bool:
-        """Adds the loops that took it to `names`, and says whether an error held any back."""
+        self, selection: Selection, score: Score, options: LoopOptions, token: CancelToken
+    ) -> tuple[list[str], bool]:
+        """Gives the loops that took it, and says whether an error held any back."""
         score = excerpt(score, options.window, repeats=True) if options.window else score
         cue, is_held_back = self._planner.cue(selection, score, options)
-        self.supervisor.ask_if_wanted(lambda: _still_wanted(cue, cancel_token))
-        names += [*cue.clips, *cue.unchanged]
-        return is_held_back
+        self.supervisor.ask_if_wanted(lambda: _still_wanted(cue, token))
+        return [*cue.clips, *cue.unchanged], is_held_back
 
-    def arp(
-        self, text: Text, start_from: str, mode: str, cancel_token: CancelToken
-    ) -> list[Problem]:
+    def arp(self, text: Text, start_from: str, mode: str, token: CancelToken) -> list[Problem]:
         def use(selection: Selection, score: Score) -> list[Problem]:
             with self._editing:
                 problems = self._define(score)
-                self.arpeggiator.arm(selection, score, mode, cancel_token)
+                self.arpeggiator.arm(selection, score, mode, token)
             self.supervisor.ask(commands.Refresh())
             return problems
 
         return self._with_selection(text, start_from, use)
 
-    def hold(self, keys: dict[int, int], cancel_token: CancelToken) -> None:
-        if keys and not self.arpeggiator.describe() and not cancel_token.is_stopped:
+    def hold(self, keys: dict[int, int], token: CancelToken) -> None:
+        if keys and not self.arpeggiator.describe() and not token.is_stopped:
             raise MondrianError(
                 "the arpeggiator has nothing to play; send it a text with arp first"
             )
-        self.arpeggiator.hold(keys, cancel_token)
+        self.arpeggiator.hold(keys, token)
         self.supervisor.ask(commands.Refresh())
 
     def _define(
-        self,
-        score: Score,
-        own: Selection | None = None,
-        replaced: list[str] | None = None,
+        self, score: Score, own: Selection | None = None, replaced: Container[str] = ()
     ) -> list[Problem]:
         """Keeps a text's macros. Those that it defined or called are now the latest, for loops."""
         names = score.defined | score.calls
         sent = {name: score.macros[name] for name in names if name in score.macros}
-        self.session_state = replace(
-            self.session_state, macros={**score.macros, **self.session_state.macros, **sent}
-        )
-        others = [loop for loop in self._planner.riffs(replaced or []) if loop.selection is not own]
+        old = self.session_state
+        self.session_state = replace(old, macros={**score.macros, **old.macros, **sent})
+        others = [loop for loop in self._planner.sources(replaced) if loop.selection is not own]
         loop_clips, loop_errors = loop_source.revise(others, sent)
-        self._planner.stock_revised(loop_clips)
+        self._planner.preload_revised(loop_clips)
         arp_clips, arp_errors = self.arpeggiator.revise(sent)
         if loop_clips or arp_clips:
             self.supervisor.ask(commands.Revise(loop_clips + arp_clips))
@@ -199,10 +176,10 @@ class Session:
     def stop(self, name: str | None = None, *, once: bool = False, when: When = "now") -> None:
         """Only a stop for now catches up with the texts that are still being read."""
         is_now = when == "now"
-        if name is not None and name != cancel_tokens.ARP:
+        if name is not None and name != ARP:
             self._stop_loop(name, when, is_expected=is_now and self.cancel_tokens.stop_loop(name))
             return
-        kind = cancel_tokens.ARP if name else cancel_tokens.PLAY if once else None
+        kind = ARP if name else PLAY if once else None
         if is_now:
             self.cancel_tokens.stop(kind)
         if name:  # A loop may have that name too.
@@ -235,7 +212,7 @@ class Session:
 
     def part_labels(self, source: Source) -> list[PartLabel]:
         with self._editing:
-            voices, sent = self.supervisor.state.voices, self._planner.latest_riffs()
+            voices, sent = self.supervisor.state.voices, self._planner.latest_sources()
         return label_parts(source, voices, sent)
 
     def save(self, path: str) -> dict[str, Any]:
@@ -248,8 +225,6 @@ class Session:
         return {"path": os.path.abspath(path), "notes": notes}
 
 
-def _still_wanted(cue: commands.Cue, cancel_token: CancelToken) -> commands.Cue | None:
-    clips = {
-        name: clip for name, clip in cue.clips.items() if name not in cancel_token.stopped_names
-    }
-    return None if cancel_token.is_stopped else cue._replace(clips=clips)
+def _still_wanted(cue: commands.Cue, token: CancelToken) -> commands.Cue | None:
+    clips = {name: clip for name, clip in cue.clips.items() if name not in token.stopped_names}
+    return None if token.is_stopped else cue._replace(clips=clips)

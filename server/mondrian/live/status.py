@@ -49,11 +49,8 @@ def outputs_of(player: PlayerState) -> list[dict[str, object]]:
 
 
 def sync_of(player: PlayerState) -> dict[str, object]:
-    return {
-        "source": player.sync.source,
-        "peers": player.sync.peers,
-        "locked": player.sync.is_locked,
-    }
+    sync = player.sync
+    return {"source": sync.source, "peers": sync.peers, "locked": sync.is_locked}
 
 
 def sync_label(sync: SyncState) -> str:
@@ -92,10 +89,8 @@ def _waiting(player: PlayerState) -> list[dict[str, Any]]:
             found.add((play.start, "play", ""))
         if play.stop_at is not None:
             found.add((play.stop_at, "stop", ""))
-    found |= {
-        (at, switch if on else f"un{switch}", name)
-        for switch, name, at, on in voices.coming_switches
-    }
+    for switch, name, at, on in voices.coming_switches:
+        found.add((at, switch if on else f"un{switch}", name))
     return [
         {"what": what, "name": name or None}
         | dict(zip(("bar", "beat"), player.bars.position(at), strict=True))

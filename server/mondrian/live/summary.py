@@ -11,10 +11,9 @@ _MOST_WAITING_NAMED = 4
 def summaries_of(status: dict[str, Any], sync: str, has_plays: bool) -> list[str]:
     """The longest comes first. Each is the one before, less what then matters least."""
     silence = _why_silent(status, has_plays or bool(status["arp"]))
-    outputs = [
-        o["to"] if o["connected"] else f"{o['to']} (not connected)" for o in status["outputs"]
-    ]
-    lost = "" if all(o["connected"] for o in status["outputs"]) else "an output is not connected"
+    outputs = status["outputs"]
+    names = (o["to"] if o["connected"] else f"{o['to']} (not connected)" for o in outputs)
+    lost = "" if all(o["connected"] for o in outputs) else "an output is not connected"
     fields = {
         "tempo": f"{round(status['tempo'], 2):g} bpm",
         "bar": f"{status['bar']}:{status['beat']}" if status["playing"] else "",
@@ -22,7 +21,7 @@ def summaries_of(status: dict[str, Any], sync: str, has_plays: bool) -> list[str
         "waiting": _waiting(status["waiting"]),
         "loops": _loops_by_name(status),
         "note": f"note {note_name(status['state']['note'])}",
-        "output": f"no sound: {silence}" if silence else f"to {', '.join(outputs)}",
+        "output": f"no sound: {silence}" if silence else f"to {', '.join(names)}",
     }
     cuts = [
         ("note", ""),

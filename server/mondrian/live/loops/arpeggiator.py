@@ -41,10 +41,10 @@ class Arpeggiator:
     def describe(self) -> dict[str, object] | None:
         return {"mode": self.mode, "keys": sorted(self._keys)} if self._selection else None
 
-    def arm(self, selection: Selection, score: Score, mode: str, cancel_token: CancelToken) -> None:
+    def arm(self, selection: Selection, score: Score, mode: str, token: CancelToken) -> None:
         """Keys that are down change to the selection in step. An error leaves the old one armed."""
         with self._lock:
-            if not cancel_token.is_stopped and not (self._selection and score.has_error):
+            if not token.is_stopped and not (self._selection and score.has_error):
                 self._selection, self.mode, self._voices, self._pending = selection, mode, {}, {}
                 self._used = macros_used(score, score.calls)
                 self._reported = set(map(problem_key, score.problems))
@@ -63,9 +63,9 @@ class Arpeggiator:
             self._voices = {}
             self._sound()
 
-    def hold(self, keys: dict[int, int], cancel_token: CancelToken | None = None) -> None:
+    def hold(self, keys: dict[int, int], token: CancelToken | None = None) -> None:
         with self._lock:
-            if cancel_token and cancel_token.is_stopped:
+            if token and token.is_stopped:
                 return
             self._keys, self._under_fingers, self._is_pedal_down = keys, set(keys), False
             self._sound()
@@ -78,8 +78,10 @@ class Arpeggiator:
                 self.hold({})
                 return
             if kind == midi.NOTE_ON and message[2]:
-                if message[1] in self._keys:  # Struck again under the pedal, it starts anew.
-                    self._sound_without(message[1])
+                # Struck again under the pedal, a key starts anew.
+                if self.mode == KEYS and message[1] in self._keys:
+                    del self._keys[message[1]]
+                    self._sound()
                 self._keys[message[1]] = message[2]
                 self._under_fingers.add(message[1])
             elif kind in (midi.NOTE_ON, midi.NOTE_OFF):
@@ -90,11 +92,6 @@ class Arpeggiator:
                 return
             if not self._is_pedal_down:
                 self._keys = {k: v for k, v in self._keys.items() if k in self._under_fingers}
-            self._sound()
-
-    def _sound_without(self, key: int) -> None:
-        if self.mode == KEYS:
-            del self._keys[key]
             self._sound()
 
     def _states(self) -> dict[int, State]:
@@ -113,17 +110,12 @@ class Arpeggiator:
         assert self._selection
         score = self._selection.run(state=state)
         opening = chased_settings(score, score.events)
-        span = 0, score.clock
-        clip = make_clip(
-            score.events, span, score, colours_of(score), riff=source_id, opening=opening
-        )
+        span, colours = (0, score.clock), colours_of(score)
+        clip = make_clip(score.events, span, score, colours, riff=source_id, opening=opening)
         if recipes := tuple(score.parts[name].recipe for name in _varying_parts(score)):
-            set_pass_maker(
-                clip, hash(recipes) or 1, partial(_later_clip, score, source_id), self._reported
-            )
-            preload_arpeggio(
-                self._supervisor.state, clip, self._supervisor.state.voices.arpeggios.get(key)
-            )
+            make, player = partial(_later_clip, score, source_id), self._supervisor.state
+            set_pass_maker(clip, hash(recipes) or 1, make, self._reported)
+            preload_arpeggio(player, clip, player.voices.arpeggios.get(key))
         return clip
 
     def _sound(self) -> None:

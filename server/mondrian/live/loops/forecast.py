@@ -32,9 +32,8 @@ def passes_until(
             if state.start >= until:
                 return
             clip = clip_of(state.clip)
-            position = pass_in_step(
-                state.start, zero, clip.length if clip and clip.repeats else None
-            )
+            pass_length = clip.length if clip and clip.repeats else None
+            position = pass_in_step(state.start, zero, pass_length)
         else:
             position = pass_after(last, last_end if last and not state.cuts else state.start, zero)
         end = following.start if following else until
@@ -64,8 +63,8 @@ def possible_queues(
     if when != "pass" and state.voices.zero is not None:
         for asked in (now, (now + soon) // 2):
             lines = {"now": asked, "beat": bars.beat_from(asked), "bar": bars.line_from(asked)}
-            entry = lines[when]
-            yield [PassState(serial, max(entry, state.voices.zero), cuts=True, in_step=True)]
+            entry = max(lines[when], state.voices.zero)
+            yield [PassState(serial, entry, cuts=True, in_step=True)]
     elif current:
         yield [current, PassState(serial, bars.line_from(current.end), cuts=True)]
     else:

@@ -16,11 +16,12 @@ from mondrian.live.clips.lights import Colours, colours_of
 from mondrian.live.loops.prefetcher import problem_key, set_pass_maker
 from mondrian.player.protocol.clip import Clip
 
+EventsByPart = dict[str | None, list[Event]]
 _ids = count(1)
 
 
-def events_by_part(score: Score) -> dict[str | None, list[Event]]:
-    parts: dict[str | None, list[Event]] = {name: [] for name in score.parts}
+def events_by_part(score: Score) -> EventsByPart:
+    parts: EventsByPart = {name: [] for name in score.parts}
     for event in filter(is_played, score.events):
         parts[event.part].append(event)
     return parts

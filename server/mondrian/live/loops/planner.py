@@ -1,16 +1,16 @@
 """Turns a selection into a cue: which loop gets which part, and which loops run on."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Container
 from typing import NamedTuple
 
 from mondrian.language.analysis.excerpt import Window
 from mondrian.language.editing.selection import BUFFER, FRESH, Selection
-from mondrian.language.model.score import Event, Score
+from mondrian.language.model.score import Score
 from mondrian.live.clips.chase import chased_settings, put_back_for, timing_for
 from mondrian.live.clips.clip_maker import make_clip
 from mondrian.live.clips.lights import COLOURS, colours_of
-from mondrian.live.loops.loop_source import LoopSource, events_by_part
+from mondrian.live.loops.loop_source import EventsByPart, LoopSource, events_by_part
 from mondrian.live.loops.prefetcher import preload
 from mondrian.live.player_link.supervisor import PlayerSupervisor
 from mondrian.player.protocol.clip import Clip
@@ -18,6 +18,10 @@ from mondrian.player.protocol.commands import Cue, Refresh
 from mondrian.player.protocol.state import LoopState, When
 
 DEFAULT_NAME = "main"
+
+# A loop that is more than a selection holds is made from the whole buffer instead. This has the
+# state to start from, or "" for the selection itself, and the bars to keep.
+Origin = tuple[str, Window | None]
 
 
 class LoopOptions(NamedTuple):
@@ -38,32 +42,25 @@ class LoopPlanner:
     def _loops(self) -> dict[str, LoopState]:
         return {loop.name: loop for loop in self._supervisor.state.voices.loops}
 
-    def _sources_of(self, loops: Iterable[LoopState]) -> list[LoopSource]:
-        clips = (self._supervisor.clip(state.clip) for loop in loops for state in loop.passes)
+    def _sources_of(self, loop: LoopState) -> list[LoopSource]:
+        clips = (self._supervisor.clip(state.clip) for state in loop.passes)
         return [self._sources[clip.riff] for clip in clips if clip and clip.riff in self._sources]
 
-    def riffs(self, except_in: Container[str]) -> list[LoopSource]:
+    def sources(self, except_in: Container[str] = ()) -> list[LoopSource]:
         """Gives the sources that the loops play or have waiting."""
-        return self._sources_of(
-            loop for name, loop in self._loops().items() if name not in except_in
-        )
+        loops = (loop for name, loop in self._loops().items() if name not in except_in)
+        return [source for loop in loops for source in self._sources_of(loop)]
 
-    def latest_riffs(self) -> dict[str, LoopSource]:
+    def latest_sources(self) -> dict[str, LoopSource]:
         """Gives the source that each loop was last sent."""
-        found = {name: self._sources_of([loop]) for name, loop in self._loops().items()}
+        found = {name: self._sources_of(loop) for name, loop in self._loops().items()}
         return {name: sources[-1] for name, sources in found.items() if sources}
 
-    def updates(
-        self, selection: Selection, score: Score
-    ) -> dict[tuple[str, Window | None], set[str]]:
-        """Gives the looping parts that the selection has music for, grouped by their new source.
-
-        The key "" means the selection itself. A loop that is more than the selection holds is made
-        from the whole buffer instead; its key has the state to start from, and the bars to keep.
-        """
+    def updates(self, selection: Selection, score: Score) -> dict[Origin, set[str]]:
+        """Gives the looping parts that the selection has music for, grouped by their new source."""
         loops, found = self._loops(), defaultdict(set)
         for part in _parts_by_loop(selection, score, events_by_part(score), LoopOptions()).values():
-            sources = self._sources_of([loops[part]]) if part in loops else []
+            sources = self._sources_of(loops[part]) if part in loops else []
             if not part or not sources or not _has_length(score, part):
                 continue
             old, window = sources[-1].selection, sources[-1].window
@@ -77,7 +74,7 @@ class LoopPlanner:
 
     def cue(self, selection: Selection, score: Score, options: LoopOptions) -> tuple[Cue, bool]:
         """It also says whether an error kept a running loop from being replaced."""
-        self._sources = {source.id: source for source in self.riffs(except_in=())}
+        self._sources = {source.id: source for source in self.sources()}
         events, loops, is_held_back = events_by_part(score), self._loops(), False
         parts = _parts_by_loop(selection, score, events, options)
         has_prelude = selection.first_part is None and None not in parts.values()
@@ -109,9 +106,8 @@ class LoopPlanner:
         # After an error, a part may only seem to be gone: an open bracket hides the next `@`.
         is_the_set = selection.start_from == FRESH and selection.is_whole and options.only is None
         if is_the_set and not score.has_error:
-            finished = [
-                n for n in loops if n not in parts and self._was_a_part(loops[n], selection)
-            ]
+            gone = (loop for name, loop in loops.items() if name not in parts)
+            finished = [loop.name for loop in gone if self._was_a_part(loop, selection)]
         self._preload(clips | unchanged, options)
         put_back = put_back_for(selection.start_from, score, chased) if clips or intro else None
         cue = Cue(clips, unchanged, intro, finished, options.queue, options.when, put_back)
@@ -125,23 +121,19 @@ class LoopPlanner:
                 passes = loops[name].passes if name in loops else []
                 preload(state, clip, passes, options.when, options.queue)
 
-    def stock_revised(self, clips: list[Clip]) -> None:
+    def preload_revised(self, clips: list[Clip]) -> None:
         """Each clip comes in as its loop was last told to."""
         by_source = {clip.riff: clip for clip in clips if clip.recipe}
         if by_source:
             self._supervisor.ask(Refresh())
         for loop in self._loops().values() if by_source else ():
-            for source in self._sources_of([loop]):
+            for source in self._sources_of(loop):
                 if source.id in by_source:
                     preload(self._supervisor.state, by_source[source.id], loop.passes, loop.when)
 
     def _same_source(self, loop: LoopState, clip: Clip) -> int | None:
         """Gives the id of the source that the loop will repeat, if that sounds like the clip."""
-        if (
-            not loop.passes
-            or len(loop.waiting) > 1
-            or not all(state.cuts for state in loop.waiting)
-        ):
+        if not loop.passes or len(loop.waiting) > 1 or not all(w.cuts for w in loop.waiting):
             return None
         earlier = self._supervisor.clip(loop.passes[-1].clip)
         return earlier.riff if earlier and earlier.sounds_like(clip) else None
@@ -150,15 +142,12 @@ class LoopPlanner:
         """Says whether the loop was made from a part of this same file."""
         return any(
             source.part == loop.name and source.selection.source.path == selection.source.path
-            for source in self._sources_of([loop])
+            for source in self._sources_of(loop)
         )
 
 
 def _parts_by_loop(
-    selection: Selection,
-    score: Score,
-    events: dict[str | None, list[Event]],
-    options: LoopOptions,
+    selection: Selection, score: Score, events: EventsByPart, options: LoopOptions
 ) -> dict[str, str | None]:
     first = selection.first_part
     entered = [part.name for part in score.parts.values() if part.was_entered]

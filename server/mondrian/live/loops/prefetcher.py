@@ -14,9 +14,7 @@ from mondrian.player.protocol.clip import PULSES_A_BEAT, Clip, PassKey
 from mondrian.player.protocol.state import PassState, PlayerState, When
 
 SECONDS_AHEAD = 4.5
-_SECONDS_AT_ONCE = (
-    0.3  # These go with a new clip itself; the rest follows when it has queued place.
-)
+_SECONDS_AT_ONCE = 0.3  # These go with a new clip itself; the rest follows when it has its place.
 _SECONDS_FOR_A_LOOP = 0.02  # of work at a go, so that a heavy loop cannot starve the others
 
 # It takes a pass's number and the pulses before it, and gives a clip. It may raise Refused.
@@ -39,9 +37,8 @@ class PassCache:
                 self.passes[key], problems = self._make(*key)
             except Refused as refusal:  # Pass 0 is known to fit the limits.
                 self.passes[key], problems = self._make(0, 0)[0], refusal.problems
-            self.new_problems += (
-                p for p in problems if p.is_fault and problem_key(p) not in self._reported
-            )
+            faults = (problem for problem in problems if problem.is_fault)
+            self.new_problems += (p for p in faults if problem_key(p) not in self._reported)
             self._reported.update(map(problem_key, self.new_problems))
         return self.passes[key]
 
@@ -78,9 +75,8 @@ def preload_arpeggio(state: PlayerState, clip: Clip, current: PassState | None) 
     soon = state.pulse + _pulses(state, _SECONDS_AT_ONCE)
     _preload(state, clip, [[PassState(clip.serial, state.pulse, cuts=True)]], soon)
     if current and current.position:
-        lacking = current._replace(
-            clip=clip.serial, position=current.position._replace(is_dry=True)
-        )
+        dry = current.position._replace(is_dry=True)
+        lacking = current._replace(clip=clip.serial, position=dry)
         _preload(state, clip, [[lacking]], soon + state.section.beat)
 
 
@@ -106,7 +102,7 @@ class Prefetcher:
         self._supervisor = supervisor
 
     def run(self) -> None:
-        """It needs a thread of queued own."""
+        """It needs a thread of its own."""
         while True:
             self._supervisor.has_news.wait()
             try:
@@ -128,9 +124,8 @@ class Prefetcher:
                 self._supervisor.ask(commands.Supply(batches))
 
     def _batches(self, state: PlayerState, passes: list[PassState]) -> Iterator[commands.Batch]:
-        clips = {
-            queued.clip: clip for queued in passes if (clip := self._supervisor.clip(queued.clip))
-        }
+        find = self._supervisor.clip
+        clips = {queued.clip: clip for queued in passes if (clip := find(queued.clip))}
         if not any(clip.recipe for clip in clips.values()):
             return
         needed: dict[Clip, int] = {}  # the number of the first pass

@@ -104,9 +104,8 @@ class PlayerSupervisor:
 
     def _connect(self, config: Config) -> None:
         devices = config.outputs, config.input, config.soundfont
-        self._send(commands.Connect(*devices, [*config.may_wait], self._peers)).wait(
-            _TIME_TO_CONNECT
-        )
+        command = commands.Connect(*devices, [*config.may_wait], self._peers)
+        self._send(command).wait(_TIME_TO_CONNECT)
         # A later player takes the same outputs, and waits for any that are away.
         self._config = replace(config, may_wait=Config.may_wait)
 
@@ -118,18 +117,16 @@ class PlayerSupervisor:
 
     def _sync(self, config: Config, *, may_wait: bool, may_take_time: bool) -> None:
         link, port = (config.link_bars, config.link_transport), config.clock_input or config.input
-        self._send(commands.Sync(config.sync, port, *link, may_wait, may_take_time)).wait(
-            _TIME_TO_CONNECT
-        )
+        command = commands.Sync(config.sync, port, *link, may_wait, may_take_time)
+        self._send(command).wait(_TIME_TO_CONNECT)
 
     def set_sync(self, source: SyncSource, clock_input: str | None = None) -> None:
         """If that fails, nothing changes."""
         self._await_player()
-        config = replace(
-            self._config, sync=source, clock_input=clock_input or self._config.clock_input
-        )
+        port = clock_input or self._config.clock_input
+        config = replace(self._config, sync=source, clock_input=port)
         self._sync(config, may_wait=False, may_take_time=True)
-        self._config = replace(self._config, sync=source, clock_input=config.clock_input)
+        self._config = replace(self._config, sync=source, clock_input=port)
         self._sync_notices = []
 
     def send_lights(self, on: bool) -> None:
