@@ -206,7 +206,7 @@ class SimulatedSession:
             while self.inbox:
                 self._player.engine.hear(*self.inbox.pop(0))
             wait = self._player.engine.step()
-            if not self.inbox and not (self.is_supplied and self.supervisor.has_news.is_set()):
+            if not self.inbox and not (self.is_supplied and self.supervisor.has_changed.is_set()):
                 return wait
 
     def stall(self, seconds):

@@ -11,7 +11,7 @@ from rig.jack_server import JackServer
 # Its callback lingers, as any does on a busy machine. In a process of its own, as it could freeze.
 CLOSE_AT_THE_FIRST_WORD = """
 import threading, time
-from mondrian.player.devices.jack_client import Client
+from mondrian.player.devices.jack_client import JackClient
 
 client, is_told = None, threading.Event()
 
@@ -23,7 +23,7 @@ def alert():
             pass
         print("heard out", flush=True)
 
-client = Client.acquire("mondrian", alert)
+client = JackClient.acquire("mondrian", alert)
 print("open", flush=True)
 is_told.wait()
 client.release()

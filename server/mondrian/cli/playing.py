@@ -20,6 +20,7 @@ from mondrian.language.model.score import Score
 from mondrian.live.loops.plays import clip_of_piece
 from mondrian.live.player_link.player_process import PlayerProcess
 from mondrian.live.player_link.supervisor import PlayerSupervisor
+from mondrian.player.devices.capabilities import capabilities_of
 from mondrian.player.protocol.clip import PULSES_A_BEAT
 from mondrian.player.protocol.commands import Play, Refresh
 from mondrian.player.protocol.events import Notice
@@ -70,7 +71,7 @@ def _play(supervisor: PlayerSupervisor, score: Score) -> None:
             bar.update(min((supervisor.state.pulse - start) // PULSES_A_BEAT, beats) - bar.n)
     if supervisor.has_given_up:
         raise MondrianError("one player after another stopped before the end of the piece")
-    has_synth = any(table["to"] == "synth" for table, _ in supervisor.state.outputs)
+    has_synth = any(capabilities_of(table["to"]).is_synth for table, _ in supervisor.state.outputs)
     supervisor.ask(Refresh())
     # Putting a program or a volume back would cut into the last notes' decay.
     awaits_decay = has_synth or bool(supervisor.recorder.settings())

@@ -43,7 +43,7 @@ def run_render(options: Namespace) -> int:
     score = read_bars(options)
     clip = clip_of_piece(score)
     schedule = schedule_of(clip)
-    if clash := port_clash(clip.lanes, midi.SYNTH_PORTS):
+    if clash := port_clash(clip.track_channels, midi.SYNTH_PORTS):
         print(f"mondrian: the synthesizer {clash}", file=sys.stderr)
     inputs = [*score.paths, soundfont]
     output = nullcontext(sys.stdout.buffer) if path == "-" else whole_file(path, inputs)

@@ -16,7 +16,7 @@ class PassPosition(NamedTuple, Generic[T]):
     start: T
     origin: T  # where pass 0 began, or would have
     is_in_step: bool = False
-    is_dry: bool = False  # The loop lacks this pass, and repeats another.
+    is_missing: bool = False  # The loop lacks this pass, and repeats another.
 
     @property
     def key(self) -> tuple[int, T]:

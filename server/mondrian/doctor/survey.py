@@ -60,7 +60,7 @@ def _answer(soundfont: str | None, questions: list[str]) -> dict[str, dict[str, 
     def try_synth() -> object:
         synth = opening.open_output("synth", context)
         timed_call.close_all([synth])
-        return synth.audio and synth.audio.spelled()
+        return synth.audio and synth.audio.to_json()
 
     checks: dict[str, Callable[[], object]] = {
         "outputs": lambda: ports.port_names(context, is_input=False),

@@ -35,7 +35,7 @@ def status_of(session: Session) -> dict[str, Any]:
         "waiting": _waiting(player),
         "arp": session.arpeggiator.describe(),
         "outputs": outputs_of(player),
-        "audio": player.audio and player.audio.spelled(),
+        "audio": player.audio and player.audio.to_json(),
         "realtime": player.is_realtime,
         "sync": sync_of(player),
     }
@@ -67,7 +67,7 @@ def sync_label(sync: SyncState) -> str:
 def _loop(loop: LoopState) -> dict[str, Any]:
     return {
         "name": loop.name,
-        "state": loop.word,
+        "state": loop.status,
         "muted": "mute" in loop.switches,
         "solo": "solo" in loop.switches,
         "queued": max(len(loop.passes) - 1, 0),

@@ -18,7 +18,7 @@ from mondrian.player.devices.wiring import Wiring
 from mondrian.player.engine import Engine
 from mondrian.player.keyboard_input import KeyboardInput
 from mondrian.player.protocol.commands import Connect, Sync
-from mondrian.player.protocol.events import Answer, Notice, PlayerEvent, Standing
+from mondrian.player.protocol.events import Answer, DeviceStatus, Notice, PlayerEvent
 from mondrian.player.routing.route import Route
 from mondrian.player.sync_selector import SyncSelector
 
@@ -53,7 +53,7 @@ class DeviceManager:
         self._selector = SyncSelector(engine, post, self._post_and_wait)
         self._problems: dict[str, Notice] = {}  # of the outputs that are open
         self._notices: dict[str, Notice] = {}  # what a client that comes later is told
-        self._last_status: Standing | None = None
+        self._last_status: DeviceStatus | None = None
         self._last_warnings: dict[str, float] = {}
         self._jobs: queue.SimpleQueue[_Job] = queue.SimpleQueue()
         self.thread = threading.Thread(target=self._run, daemon=True)
@@ -128,10 +128,10 @@ class DeviceManager:
         new_problems = self._update_problems()
         notices = [*self._notices.values(), self._keyboard.problem]
         notices += *self._problems.values(), self._selector.problem
-        status = Standing([*filter(None, notices)], self._wiring.peers())
+        status = DeviceStatus([*filter(None, notices)], self._wiring.peers())
         if status != self._last_status:
             self._last_status = status
-            self._post_event(PlayerEvent(standing=status))
+            self._post_event(PlayerEvent(devices=status))
         for problem in new_problems:  # Only now, or a client that came in between would never hear.
             self._post_event(PlayerEvent(notice=problem))
 

@@ -6,7 +6,7 @@ from mondrian.common import midi
 from mondrian.common.settings import WHOLE_DEVICE, Setting
 from mondrian.player.chased_sysex import SysexGuard
 from mondrian.player.protocol import commands
-from mondrian.player.protocol.clip import Lane
+from mondrian.player.protocol.clip import TrackChannel
 from mondrian.player.protocol.events import Notice
 from mondrian.player.routing.port_clash import port_clash
 from mondrian.player.routing.put_back import channels_changed, put_back
@@ -30,13 +30,13 @@ class DeviceSetup:
         self._notify = notify
         self.sysex_guard = SysexGuard(sequencer, router)
 
-    def _in_use(self, left_out: Container[Voice] = ()) -> set[Lane]:
+    def _in_use(self, left_out: Container[Voice] = ()) -> set[TrackChannel]:
         """Gives what is used by held notes, and by voices that play, are muted or wait."""
         voices = self._voice_manager.everyone()
         clips = (clip for voice in voices if voice not in left_out for clip in voice.clips())
         notes = (note for note in self._sequencer.sounding.notes if note.voice not in left_out)
         held = {(note.track, note.key[0] & 0x0F) for note in notes}
-        return held.union(*(clip.lanes for clip in clips))
+        return held.union(*(clip.track_channels for clip in clips))
 
     def before(self, command: commands.PlayerCommand) -> None:
         """New music sends its programs again, unless that would cut the notes of other music."""
@@ -82,8 +82,8 @@ class DeviceSetup:
         for route in router.routes:
             busy = router.channels_of(route, in_use)
             channels, is_idle = channels_changed(route.settings) - busy, not busy
-            if request.lanes is not None:
-                channels &= (own := router.channels_of(route, request.lanes))
+            if request.track_channels is not None:
+                channels &= (own := router.channels_of(route, request.track_channels))
                 is_idle &= bool(own)
             coming = [setting for setting in request.coming if router.takes(route, setting[0])]
             messages = put_back(
@@ -96,10 +96,14 @@ class DeviceSetup:
             router.undo(route, pulse, seconds, messages)
             for setting in messages:
                 self._sequencer.sounding.forget_pedals(*setting)
-            for lane in [lane for lane in done if router.takes(route, lane[0])]:
-                is_whole = lane[1] == WHOLE_DEVICE
-                if not (is_idle if is_whole else router.channels_of(route, [lane]) <= channels):
-                    done.remove(lane)
+            for track_channel in [
+                track_channel for track_channel in done if router.takes(route, track_channel[0])
+            ]:
+                is_whole = track_channel[1] == WHOLE_DEVICE
+                if not (
+                    is_idle if is_whole else router.channels_of(route, [track_channel]) <= channels
+                ):
+                    done.remove(track_channel)
         router.forget(sorted(done))
 
     def leave(self) -> None:
@@ -113,9 +117,13 @@ class DeviceSetup:
         """An output says once that it plays two ports on one."""
         in_use = self._in_use()
         for route in self._router.routes if any(midi.port_of(track) for track, _ in in_use) else ():
-            lanes = [lane for lane in in_use if self._router.takes(route, lane[0])]
+            track_channels = [
+                track_channel
+                for track_channel in in_use
+                if self._router.takes(route, track_channel[0])
+            ]
             if not route.has_warned_of_ports and (
-                clash := port_clash(lanes, route.capabilities.ports)
+                clash := port_clash(track_channels, route.capabilities.ports)
             ):
                 route.has_warned_of_ports = True
                 self._notify(("warning", f"output {route.table['to']} {clash}"))

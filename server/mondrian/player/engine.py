@@ -52,16 +52,16 @@ class Engine(SequencerListener):
             clock, sequencer, router, transport, self._catch_up, self._notify
         )
         self._follower = SyncFollower(self._sync_context)
-        self._rollback = Rollback(router, self._moving_parts)
+        self._rollback = Rollback(router, self._snapshot_objects)
         self._reporter = Reporter(sequencer, router, self._state, self._take_played)
         self._clips: WeakValueDictionary[int, Clip] = WeakValueDictionary()
         self._last_command = 0
         self._reached = -_NEVER  # The music has been run as if it were this late.
 
-    def _moving_parts(self) -> list[object]:
+    def _snapshot_objects(self) -> list[object]:
         return [
-            *self._sequencer.moving_parts(),
-            *self._voice_manager.moving_parts(),
+            *self._sequencer.snapshot_objects(),
+            *self._voice_manager.snapshot_objects(),
             self._clock_out,
         ]
 
@@ -157,11 +157,11 @@ class Engine(SequencerListener):
             case commands.Revise():
                 for clip in command.clips:
                     self._voice_manager.revise(clip)
-            case commands.Supply():
+            case commands.AddPasses():
                 for serial, passes, first_kept in command.batches:
                     if first := self._clips.get(serial):
                         first.take_in(passes, first_kept)
-                self._voice_manager.take_up_supply()
+                self._voice_manager.use_new_passes()
             case commands.Hold():
                 self._voice_manager.hold(command.keys, command.clips)
             case commands.Stop():
@@ -178,7 +178,7 @@ class Engine(SequencerListener):
                 self._resume(command)
             case commands.SendLights():
                 self._reporter.sends_lights = self._sequencer.sounding.has_moved = command.on
-            case commands.Hasten():
+            case commands.RequestRealtime():
                 self._is_realtime = make_player_realtime()
             case commands.Connect() | commands.Sync():
                 return None  # The device manager opens the devices, and then calls `answer`.
@@ -236,19 +236,19 @@ class Engine(SequencerListener):
             ticks=any(route.clock.is_wanted for route in routes),
             in_silence=any(route.clock.ticks_in_silence for route in routes),
         )
-        self._sequencer.has_news = True
+        self._sequencer.has_changed = True
         self.outputs_changed()
 
     def plug(self, route: Route, output: Output | None) -> None:
         self._catch_up()
         self.router.plug(route, output)
-        self._sequencer.has_news = True
+        self._sequencer.has_changed = True
         self.outputs_changed()
 
     def refresh_outputs(self) -> None:
         """Has the state sent again, as an output has a problem or has none any more."""
         self._catch_up()
-        self._sequencer.has_news = True
+        self._sequencer.has_changed = True
 
     def leave(self) -> None:
         """Silences the devices and puts them back, and sends the last of the recording."""
@@ -288,7 +288,7 @@ class Engine(SequencerListener):
 
     def _state(self) -> PlayerState:
         sequencer = self._sequencer
-        sequencer.has_news, now = False, sequencer.now
+        sequencer.has_changed, now = False, sequencer.now
         outputs = [route.output for route in self.router.routes if route.output]
         return PlayerState(
             command=self._last_command,

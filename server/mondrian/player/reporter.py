@@ -46,7 +46,7 @@ class Reporter:
     @property
     def next_sample(self) -> float:
         lights = self._next_lights
-        return min(lights, self._next_state) if self._sequencer.has_news else lights
+        return min(lights, self._next_state) if self._sequencer.has_changed else lights
 
     def sample(self, moment: float) -> None:
         """Takes what has changed, unless that is too soon. The music has been run to `moment`."""
@@ -58,7 +58,7 @@ class Reporter:
             self._lights.append((moment, [(note.clip.serial, note.index) for note in notes]))
             # A note too short to be seen stays lit until the next update.
             sounding.has_moved, sounding.struck = len(notes) > len(sounding.notes), []
-        if self._sequencer.has_news and moment >= self._next_state:
+        if self._sequencer.has_changed and moment >= self._next_state:
             self._states.append((moment, self._state()))
             self._next_state = moment + _STATE_INTERVAL
 
@@ -68,7 +68,7 @@ class Reporter:
             self._sequencer.sounding.has_moved = True
         if self._states:
             self._states.clear()
-            self._sequencer.has_news, self._next_state = True, now
+            self._sequencer.has_changed, self._next_state = True, now
 
     def send(self, now: float, send_event: Callable[[PlayerEvent], None]) -> float:
         """Returns when to call again."""

@@ -29,14 +29,14 @@ def _copy_fields(part: object) -> dict[str, Any]:
 
 
 class Rollback:
-    def __init__(self, router: Router, moving_parts: Callable[[], Iterable[object]]) -> None:
+    def __init__(self, router: Router, snapshot_objects: Callable[[], Iterable[object]]) -> None:
         self._router = router
-        self._moving_parts = moving_parts
+        self._snapshot_objects = snapshot_objects
         self._snapshots: deque[_Snapshot] = deque()
 
     def add(self, seconds: float) -> None:
         router = self._router
-        parts = {*self._moving_parts(), *router.moving_parts()}
+        parts = {*self._snapshot_objects(), *router.snapshot_objects()}
         fields = [(part, _copy_fields(part)) for part in parts]
         self._snapshots.append(_Snapshot(seconds, fields, router.counts()))
 

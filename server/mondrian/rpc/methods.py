@@ -95,7 +95,7 @@ class RpcMethods:
 
     def _play(self, client: Connection, params: Params, token: CancelToken) -> Json:
         state, when = params.choice("state", _STATES), params.choice("when", _WHEN)
-        loop_states = (loop.word for loop in self._session.supervisor.state.voices.loops)
+        loop_states = (loop.status for loop in self._session.supervisor.state.voices.loops)
         when_looping = params.choice("whenLooping", _WHEN) if params.has("whenLooping") else when
         when = when_looping if keys.has_beat_to_wait_for(loop_states) else when
         update = params.choice("update", _WHEN_TO_LOOP) if params.has("update") else None

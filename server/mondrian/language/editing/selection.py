@@ -157,7 +157,7 @@ class Selection:
             for part in varying:
                 called = [(name, text_of(score.macros.get(name))) for name in sorted(part.calls)]
                 dependencies = *passes.dependencies(part.name), *called, interpreter.resolution
-                part.recipe = hash(dependencies) or 1
+                part.fingerprint = hash(dependencies) or 1
         return score
 
     def _later_pass(

@@ -112,7 +112,7 @@ class Part:
         self.chord_draw: tuple[Time, int] | None = None  # by an `h`, with its clock
         self.entries: list[PartEntry] = []
         self.varies = False  # Another pass may differ from this one.
-        self.recipe = 0  # live, if it varies: equal for parts whose passes are all the same
+        self.fingerprint = 0  # live, if it varies: equal for parts whose passes are all the same
         self.calls: set[str] = set()  # the names of macros
         self.place: Place | None = None  # of its first `@` in this run
         self.assigned_channel: int | None = None  # if `@` chose its channel

@@ -8,7 +8,7 @@ from mondrian.language.analysis.track_ports import ports_of
 from mondrian.language.editing.selection import FRESH, LIVE
 from mondrian.language.model.score import Event, Score
 from mondrian.live.player_link.supervisor import PlayerSupervisor
-from mondrian.player.protocol.clip import Lane, exact_tempo
+from mondrian.player.protocol.clip import TrackChannel, exact_tempo
 from mondrian.player.protocol.commands import PutBack
 
 
@@ -25,8 +25,10 @@ def timing_for(supervisor: PlayerSupervisor, start_from: str, score: Score) -> l
 
 def put_back_for(start_from: str, score: Score, chased: Sequence[Setting]) -> PutBack | None:
     """A fresh start puts all channels back, and a selection of a buffer only its own."""
-    lanes = None if start_from == FRESH else sorted(_lanes_of(score, score.events))
-    if start_from == LIVE or lanes == []:
+    track_channels = (
+        None if start_from == FRESH else sorted(_track_channels_of(score, score.events))
+    )
+    if start_from == LIVE or track_channels == []:
         return None
     coming, played, track_of = list(chased), set(), ports_of(score).track_of
     for event in score.events:
@@ -37,10 +39,10 @@ def put_back_for(start_from: str, score: Score, chased: Sequence[Setting]) -> Pu
             elif is_setting(message):  # It is in time for all of its channel's notes, or too late.
                 is_late = message[0] != midi.SYSEX and midi.channel_of(track, message) in played
                 coming += [] if is_late else [(track, message)]
-    return PutBack(lanes, coming)
+    return PutBack(track_channels, coming)
 
 
-def _lanes_of(score: Score, events: Iterable[Event]) -> set[Lane]:
+def _track_channels_of(score: Score, events: Iterable[Event]) -> set[TrackChannel]:
     track_of = ports_of(score).track_of
     return {(track_of(e), e.message[0] & 0x0F) for e in events if e.message[0] < midi.SYSEX}
 
@@ -53,7 +55,9 @@ def chased_settings(score: Score, events: Iterable[Event] | None = None) -> list
     in_force = settings.messages()
     if events is None or not in_force:
         return in_force
-    channels = {midi.port_of(track) << 4 | channel for track, channel in _lanes_of(score, events)}
+    channels = {
+        midi.port_of(track) << 4 | channel for track, channel in _track_channels_of(score, events)
+    }
     return [
         (track, message)
         for track, message in (in_force if channels else ())

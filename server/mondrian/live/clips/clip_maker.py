@@ -40,7 +40,7 @@ def make_clip(
     score: Score,
     colours: lights.Colours,
     *,
-    riff: int = 0,
+    source_id: int = 0,
     opening: Sequence[Setting] = (),
     lifts_pedals: bool = False,
     ports: PortMap | None = None,
@@ -62,6 +62,6 @@ def make_clip(
             if message[0] & 0xF0 == midi.CONTROL and (rest := midi.release_of(message)):
                 yield max(pulse, length), NO_LENGTH, track, rest, 0
 
-    clip = Clip.of(next(_serials), riff, length, opening, entries())
+    clip = Clip.of(next(_serials), source_id, length, opening, entries())
     lights.remember(clip, ordered, colours)
     return clip

@@ -111,10 +111,10 @@ class Arpeggiator:
         score = self._selection.run(state=state)
         opening = chased_settings(score, score.events)
         span, colours = (0, score.clock), colours_of(score)
-        clip = make_clip(score.events, span, score, colours, riff=source_id, opening=opening)
-        if recipes := tuple(score.parts[name].recipe for name in _varying_parts(score)):
+        clip = make_clip(score.events, span, score, colours, source_id=source_id, opening=opening)
+        if fingerprints := tuple(score.parts[name].fingerprint for name in _varying_parts(score)):
             make, player = partial(_later_clip, score, source_id), self._supervisor.state
-            set_pass_maker(clip, hash(recipes) or 1, make, self._reported)
+            set_pass_maker(clip, hash(fingerprints) or 1, make, self._reported)
             preload_arpeggio(player, clip, player.voices.arpeggios.get(key))
         return clip
 
@@ -154,7 +154,9 @@ class Arpeggiator:
 def _varying_parts(score: Score) -> list[str | None]:
     """What stands before the first `@` is always pass 0."""
     has_parts = len(score.parts) > 1
-    return [name for name, part in score.parts.items() if part.recipe and (name or not has_parts)]
+    return [
+        name for name, part in score.parts.items() if part.fingerprint and (name or not has_parts)
+    ]
 
 
 def _later_clip(
@@ -168,5 +170,5 @@ def _later_clip(
     events += (event for score in scores for event in score.events)
     steady = [part.clock for name, part in first.parts.items() if name not in varying]
     span = 0, max(steady + [score.clock for score in scores])
-    clip = make_clip(events, span, first, colours_of(first), riff=source_id)
+    clip = make_clip(events, span, first, colours_of(first), source_id=source_id)
     return clip, [problem for score in scores for problem in score.problems]

@@ -26,7 +26,7 @@ def passes_until(
     for state, following in zip(passes, [*passes[1:], None], strict=False):
         is_due = True  # One pass is played, whatever waits behind it.
         if state.position:
-            last, last_end, is_due = state.position, state.end, state.position.is_dry
+            last, last_end, is_due = state.position, state.end, state.position.is_missing
             position = last if is_due else last.next(last_end)
         elif state.in_step:
             if state.start >= until:

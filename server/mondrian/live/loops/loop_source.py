@@ -60,10 +60,10 @@ class LoopSource:
         self.used = macros_used(score, part.calls | prelude.calls)
         colours = colours_of(score, self._colour)
         clip = self._clip(score, events, colours, ports_of(score), self.opening)
-        if part.recipe and score.later_pass:
+        if part.fingerprint and score.later_pass:
             self._reported.update(map(problem_key, score.problems))
             make = partial(self._later_clip, score.later_pass, colours, ports_of(score))
-            set_pass_maker(clip, hash((part.recipe, self.window)) or 1, make, self._reported)
+            set_pass_maker(clip, hash((part.fingerprint, self.window)) or 1, make, self._reported)
         return clip
 
     def _clip(
@@ -75,7 +75,9 @@ class LoopSource:
         opening: list[Setting],
     ) -> Clip:
         span = score.parts[None].clock if self.part else 0, score.parts[self.part].clock
-        return make_clip(events, span, score, colours, riff=self.id, opening=opening, ports=ports)
+        return make_clip(
+            events, span, score, colours, source_id=self.id, opening=opening, ports=ports
+        )
 
     def _later_clip(
         self, later_pass: LaterPass, colours: Colours, ports: PortMap, number: int, elapsed: int

@@ -41,7 +41,7 @@ def _state(loop: LoopState, has_solo: bool) -> str:
         return "stopping"
     if "mute" in loop.switches or (has_solo and "solo" not in loop.switches):
         return "muted"
-    return "waiting" if loop.waiting else loop.word
+    return "waiting" if loop.waiting else loop.status
 
 
 def _has_new_macro(parts: PartMap, used: Mapping[str, str | None]) -> bool:

@@ -44,7 +44,11 @@ class LoopPlanner:
 
     def _sources_of(self, loop: LoopState) -> list[LoopSource]:
         clips = (self._supervisor.clip(state.clip) for state in loop.passes)
-        return [self._sources[clip.riff] for clip in clips if clip and clip.riff in self._sources]
+        return [
+            self._sources[clip.source_id]
+            for clip in clips
+            if clip and clip.source_id in self._sources
+        ]
 
     def sources(self, except_in: Container[str] = ()) -> list[LoopSource]:
         """Gives the sources that the loops play or have waiting."""
@@ -94,7 +98,7 @@ class LoopPlanner:
             clip = source.clip(score, events[part])
             may_run_on = part and options.when == "pass" and not options.queue
             if loop and may_run_on and (same := self._same_source(loop, clip)):
-                source.id = clip.riff = same
+                source.id = clip.source_id = same
                 unchanged[loop_name] = clip
             else:
                 clips[loop_name] = clip
@@ -114,7 +118,7 @@ class LoopPlanner:
         return cue, is_held_back
 
     def _preload(self, clips: dict[str, Clip], options: LoopOptions) -> None:
-        if any(clip.recipe for clip in clips.values()):
+        if any(clip.fingerprint for clip in clips.values()):
             self._supervisor.ask(Refresh())
             state, loops = self._supervisor.state, self._loops()
             for name, clip in clips.items():
@@ -123,7 +127,7 @@ class LoopPlanner:
 
     def preload_revised(self, clips: list[Clip]) -> None:
         """Each clip comes in as its loop was last told to."""
-        by_source = {clip.riff: clip for clip in clips if clip.recipe}
+        by_source = {clip.source_id: clip for clip in clips if clip.fingerprint}
         if by_source:
             self._supervisor.ask(Refresh())
         for loop in self._loops().values() if by_source else ():
@@ -136,7 +140,7 @@ class LoopPlanner:
         if not loop.passes or len(loop.waiting) > 1 or not all(w.cuts for w in loop.waiting):
             return None
         earlier = self._supervisor.clip(loop.passes[-1].clip)
-        return earlier.riff if earlier and earlier.sounds_like(clip) else None
+        return earlier.source_id if earlier and earlier.sounds_like(clip) else None
 
     def _was_a_part(self, loop: LoopState, selection: Selection) -> bool:
         """Says whether the loop was made from a part of this same file."""

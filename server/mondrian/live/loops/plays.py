@@ -9,7 +9,7 @@ from mondrian.live.clips.clip_maker import UNITS_A_PULSE, make_clip
 from mondrian.live.clips.lights import colours_of
 from mondrian.live.player_link.supervisor import PlayerSupervisor
 from mondrian.player.protocol.clip import Clip
-from mondrian.player.protocol.commands import Play, Position
+from mondrian.player.protocol.commands import BarPosition, Play
 from mondrian.player.protocol.state import When
 
 
@@ -23,7 +23,7 @@ def play_command(
     position = None
     if window:
         bar, time_in, meter = meters_of(score.events, score.chased).position(window[0])
-        position = Position(bar, time_in // UNITS_A_PULSE, meter)
+        position = BarPosition(bar, time_in // UNITS_A_PULSE, meter)
         score = excerpt(score, window)
     # Some bars of a whole piece leave every channel as the piece would.
     chased = chased_settings(score, None if selection.is_whole else score.events)

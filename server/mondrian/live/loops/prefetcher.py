@@ -50,9 +50,9 @@ def problem_key(problem: Problem) -> object:
     return problem.place.source, problem.place.start, problem.severity
 
 
-def set_pass_maker(clip: Clip, recipe: int, make: PassMaker, reported: set[object]) -> None:
+def set_pass_maker(clip: Clip, fingerprint: int, make: PassMaker, reported: set[object]) -> None:
     """`clip` is pass 0. `make` must not keep it alive."""
-    clip.recipe, _pass_caches[clip] = recipe, PassCache(make, reported)
+    clip.fingerprint, _pass_caches[clip] = fingerprint, PassCache(make, reported)
 
 
 def _pulses(state: PlayerState, seconds: float) -> int:
@@ -75,7 +75,7 @@ def preload_arpeggio(state: PlayerState, clip: Clip, current: PassState | None) 
     soon = state.pulse + _pulses(state, _SECONDS_AT_ONCE)
     _preload(state, clip, [[PassState(clip.serial, state.pulse, cuts=True)]], soon)
     if current and current.position:
-        dry = current.position._replace(is_dry=True)
+        dry = current.position._replace(is_missing=True)
         lacking = current._replace(clip=clip.serial, position=dry)
         _preload(state, clip, [[lacking]], soon + state.section.beat)
 
@@ -104,7 +104,7 @@ class Prefetcher:
     def run(self) -> None:
         """It needs a thread of its own."""
         while True:
-            self._supervisor.has_news.wait()
+            self._supervisor.has_changed.wait()
             try:
                 self.catch_up()
             except MondrianError as error:  # The next player is given all that has been made.
@@ -115,24 +115,24 @@ class Prefetcher:
 
     def catch_up(self) -> None:
         """Sends the passes that the player's latest state calls for. One comes on every beat."""
-        while self._supervisor.has_news.is_set():
-            self._supervisor.has_news.clear()
+        while self._supervisor.has_changed.is_set():
+            self._supervisor.has_changed.clear()
             state = self._supervisor.state
             loops = [loop.passes for loop in state.voices.loops]
             loops += ([current] for current in state.voices.arpeggios.values())
             if batches := [batch for passes in loops for batch in self._batches(state, passes)]:
-                self._supervisor.ask(commands.Supply(batches))
+                self._supervisor.ask(commands.AddPasses(batches))
 
     def _batches(self, state: PlayerState, passes: list[PassState]) -> Iterator[commands.Batch]:
         find = self._supervisor.clip
         clips = {queued.clip: clip for queued in passes if (clip := find(queued.clip))}
-        if not any(clip.recipe for clip in clips.values()):
+        if not any(clip.fingerprint for clip in clips.values()):
             return
         needed: dict[Clip, int] = {}  # the number of the first pass
 
         def length_of(queued: PassState, key: PassKey) -> int:
             clip = clips.get(queued.clip)
-            if clip and clip.recipe and any(key):
+            if clip and clip.fingerprint and any(key):
                 needed.setdefault(clip, key[0])
                 return _pass_caches[clip].get(key).length
             return clip.length if clip else 0

@@ -52,7 +52,7 @@ class PlayerSupervisor:
     def __init__(self, launch: Launch, config: Config) -> None:
         self.recorder = Recorder()
         self.has_given_up = False  # on some music, as one player after another died
-        self.has_news = threading.Event()  # set with each state, for the prefetcher
+        self.has_changed = threading.Event()  # set with each state, for the prefetcher
         # These are called from the connection's thread, which must never wait for the player.
         self.on_state: Callable[[], None] = lambda: None
         self.on_notice: Callable[[Notice], None] = lambda notice: None
@@ -99,7 +99,7 @@ class PlayerSupervisor:
                 self._config = replace(self._config, sync="off")
                 self._sync_notices = [("warning", f"sync is off: {error}")]
         if self._config.realtime:
-            self._send(commands.Hasten()).wait()
+            self._send(commands.RequestRealtime()).wait()
         self._send(commands.SendLights(self._sends_lights)).wait()
 
     def _connect(self, config: Config) -> None:
@@ -178,13 +178,13 @@ class PlayerSupervisor:
 
     def _on_event(self, event: PlayerEvent) -> None:
         self.recorder.add(event.played)
-        if event.standing:
-            self._device_notices, self._peers = [*event.standing.notices], event.standing.peers
+        if event.devices:
+            self._device_notices, self._peers = [*event.devices.notices], event.devices.peers
         if event.lit is not None:
             self.on_lit(event.lit)
         if (state := event.state) and not self._is_restarting:
             self.state, kept = state, set(state.clips)
-            self.has_news.set()
+            self.has_changed.set()
             for serial, (number, _) in list(self._clips.items()):
                 if number <= state.command and serial not in kept:
                     del self._clips[serial]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mondrian.common.errors import MondrianError
 from mondrian.player.devices import jack_client
 from mondrian.player.devices.heartbeat import Heartbeat
-from mondrian.player.devices.jack_client import Client, PassiveClient
+from mondrian.player.devices.jack_client import JackClient, PassiveClient
 from mondrian.player.devices.output import DeviceAbsent, DeviceContext
 from mondrian.player.devices.sound_servers import is_pulse_served_by_pipewire
 from mondrian.player.devices.synth import Synth
@@ -135,7 +135,7 @@ class LiveSynth(Synth):
         """FluidSynth does not notice JACK going. PipeWire tells only a running client the rate."""
         if not jack_client.is_pipewire():
             return PassiveClient()
-        client = Client.acquire(jack_client.CLIENT_NAME, context.alert)
+        client = JackClient.acquire(jack_client.CLIENT_NAME, context.alert)
         client.wait_two_periods()
         return client
 

@@ -88,10 +88,10 @@ class PassiveClient:
         self._open.discard(self)
 
 
-class Client(PassiveClient):
+class JackClient(PassiveClient):
     """This client runs in each period. All who `acquire` the same name share it."""
 
-    _shared: ClassVar[dict[str, "Client"]] = {}
+    _shared: ClassVar[dict[str, "JackClient"]] = {}
 
     def __init__(self, name: str, alert: Callable[[], None]) -> None:
         self._name, self._alert = name, alert
@@ -113,7 +113,7 @@ class Client(PassiveClient):
             raise DeviceAbsent(f"JACK does not take a client: {error}") from error
 
     @classmethod
-    def acquire(cls, name: str, alert: Callable[[], None]) -> "Client":
+    def acquire(cls, name: str, alert: Callable[[], None]) -> "JackClient":
         client = cls._shared[name] = cls._shared.get(name) or cls(name, alert)
         client._users += 1
         return client

@@ -8,7 +8,13 @@ from itertools import count
 from typing import Any
 
 from mondrian.common import midi
-from mondrian.player.devices.jack_client import CLIENT_NAME, SYSTEM, Client, PassiveClient, library
+from mondrian.player.devices.jack_client import (
+    CLIENT_NAME,
+    SYSTEM,
+    JackClient,
+    PassiveClient,
+    library,
+)
 from mondrian.player.devices.jack_clock import FrameClock
 from mondrian.player.devices.output import (
     TOO_LATE,
@@ -69,7 +75,7 @@ class JackPort(Device):
     system = SYSTEM
 
     def __init__(self, client_name: str, target: str | None, context: DeviceContext) -> None:
-        self._client = Client.acquire(client_name, context.alert)
+        self._client = JackClient.acquire(client_name, context.alert)
         self._target = target
         self._port: Any = None
 

@@ -21,7 +21,7 @@ _SETTINGS_A_SUMMARY = 64  # at least
 
 # pulse, length, track with its port, message, off velocity
 Entry = tuple[int, int, int, bytes, int]
-Lane = tuple[int, int]  # a track, with its port, and a channel
+TrackChannel = tuple[int, int]  # a track, with its port, and a channel
 PassKey = tuple[int, int]  # a pass's number, and how many pulses the passes before it took
 
 
@@ -50,18 +50,20 @@ class Clip:
     def __init__(
         self,
         serial: int,
-        riff: int,
+        source_id: int,
         length: int,
         extent: int,
         opening: Sequence[Setting],
         columns: Sequence[bytes],
-        recipe: int = 0,
+        fingerprint: int = 0,
         later: Mapping[PassKey, "Clip"] = {},
     ) -> None:
-        self.recipe = recipe  # 0 if its passes are all alike; else equal only if all of them are
+        self.fingerprint = (
+            fingerprint  # 0 if its passes are all alike; else equal only if all of them are
+        )
         self.later = later  # the prefetched passes, if it varies. It is pass 0 itself.
         self.serial = serial
-        self.riff = riff  # Revisions of one text share this number.
+        self.source_id = source_id  # Revisions of one text share this number.
         self.length = length  # of a pass
         self.extent = extent  # to its last event or note-off
         self.opening = tuple(opening)  # what the text above has set; sent as the clip comes in
@@ -72,9 +74,9 @@ class Clip:
         self.tracks = memoryview(tracks).cast("I")
         self._bounds = memoryview(bounds).cast("I")
         self._tempos = memoryview(tempos).cast("d")  # for each of `setting_indices`; 0 if none
-        # Its keys and lanes, packed; the indices of all but its notes; and now and then a summary:
+        # Its keys and channels; the indices of all but its notes; and now and then a summary:
         # how many of those have gone by, and then the indices of the ones that still count.
-        self._keys, self._lanes, self.setting_indices, *self._summaries = (
+        self._keys, self._track_channels, self.setting_indices, *self._summaries = (
             memoryview(column).cast("I") for column in columns[7:]
         )
 
@@ -82,7 +84,7 @@ class Clip:
     def of(
         cls,
         serial: int,
-        riff: int,
+        source_id: int,
         length: int,
         opening: Sequence[Setting],
         entries: Iterable[Entry],
@@ -106,11 +108,11 @@ class Clip:
             extent = max(extent, pulse, pulse + pulses_long)
         keys = {midi.channel_of(track, note) << 7 | note[1] for track, note in notes}
         used = (*notes, *opening, *(setting[1:] for setting in settings))
-        lanes = {
+        track_channels = {
             track << 4 | message[0] & 0x0F for track, message in used if message[0] < midi.SYSEX
         }
         indices = [index for index, _, _ in settings]
-        numbers = sorted(keys), sorted(lanes), indices, *_summaries(settings)
+        numbers = sorted(keys), sorted(track_channels), indices, *_summaries(settings)
         tempos = array("d", (m.tempo if isinstance(m, ExactTempo) else 0 for _, _, m in settings))
         columns = (pulses, lengths, tracks, bounds, data, off_velocities)
         packed = [
@@ -118,18 +120,18 @@ class Clip:
             tempos.tobytes(),
             *(array("I", column).tobytes() for column in numbers),
         ]
-        return cls(serial, riff, length, extent, opening, packed)
+        return cls(serial, source_id, length, extent, opening, packed)
 
     def __iter__(self) -> Iterator[object]:
         """Yields the constructor's arguments, for the codec."""
-        return iter((self.serial, self.riff, *self._music, self.later))
+        return iter((self.serial, self.source_id, *self._music, self.later))
 
     @property
     def _music(self) -> tuple[object, ...]:
-        return self.length, self.extent, self.opening, self._columns, self.recipe
+        return self.length, self.extent, self.opening, self._columns, self.fingerprint
 
     def pass_at(self, key: PassKey) -> "Clip | None":
-        return self.later.get(key) if self.recipe and any(key) else self
+        return self.later.get(key) if self.fingerprint and any(key) else self
 
     def take_in(self, passes: Mapping[PassKey, "Clip"], first_kept: int) -> None:
         """Replaces `later` whole, as another thread may be reading it."""
@@ -146,9 +148,9 @@ class Clip:
         return {divmod(key, 128) for key in self._keys}
 
     @cached_property
-    def lanes(self) -> frozenset[Lane]:
+    def track_channels(self) -> frozenset[TrackChannel]:
         """Gives the tracks and channels on which it plays or sets anything."""
-        return frozenset(divmod(lane, 16) for lane in self._lanes)
+        return frozenset(divmod(track_channel, 16) for track_channel in self._track_channels)
 
     def message(self, index: int) -> bytes:
         return self._data[self._bounds[index] : self._bounds[index + 1]]

@@ -9,18 +9,18 @@ from mondrian.common.meters import MeterSection
 from mondrian.common.pass_position import PassPosition
 from mondrian.player.protocol.clip import Clip, ExactTempo, exact_tempo
 from mondrian.player.protocol.commands import (
+    BarPosition,
     Batch,
     PlayerCommand,
-    Position,
     PutBack,
     Request,
 )
 from mondrian.player.protocol.events import (
     Answer,
     ChannelRestored,
+    DeviceStatus,
     MeasuredTempo,
     PlayerEvent,
-    Standing,
 )
 from mondrian.player.protocol.state import (
     Audio,
@@ -34,8 +34,8 @@ from mondrian.player.protocol.state import (
 )
 
 _STATES = (PassState, LoopState, PlayState, SwitchState, VoicesState, SyncState, PlayerState)
-_IN_COMMANDS = (Request, *get_args(PlayerCommand), Clip, Batch, Position, PutBack)
-_IN_EVENTS = (PlayerEvent, Answer, Standing, MeasuredTempo, ChannelRestored)
+_IN_COMMANDS = (Request, *get_args(PlayerCommand), Clip, Batch, BarPosition, PutBack)
+_IN_EVENTS = (PlayerEvent, Answer, DeviceStatus, MeasuredTempo, ChannelRestored)
 _RECORDS: dict[str, Callable[..., object]] = {
     kind.__name__: kind
     for kind in (*_STATES, PassPosition, MeterSection, Audio, *_IN_COMMANDS, *_IN_EVENTS)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from mondrian.common.output_table import OutputTable
 from mondrian.common.settings import Setting
-from mondrian.player.protocol.clip import Clip, Lane, PassKey
+from mondrian.player.protocol.clip import Clip, PassKey, TrackChannel
 from mondrian.player.protocol.state import (
     Peers,
     PlayerState,
@@ -17,7 +17,7 @@ from mondrian.player.protocol.state import (
 Voices = Literal["all", "plays", "arpeggios"]
 
 
-class Position(NamedTuple):
+class BarPosition(NamedTuple):
     bar: int
     pulses_in: int
     meter: tuple[int, int]
@@ -42,7 +42,7 @@ class Sync(NamedTuple):
     may_take_time: bool = True  # It answers once Link has had time to find its peers.
 
 
-class Hasten(NamedTuple):
+class RequestRealtime(NamedTuple):
     """Takes real-time priority, where that is granted."""
 
 
@@ -53,7 +53,7 @@ class SendLights(NamedTuple):
 class PutBack(NamedTuple):
     """What earlier music has changed is undone first, where no running music uses it."""
 
-    lanes: Sequence[Lane] | None = None  # on just their channels
+    track_channels: Sequence[TrackChannel] | None = None  # on just their channels
     coming: Sequence[Setting] = ()  # What these are about to set is left to them.
 
 
@@ -61,7 +61,7 @@ class Play(NamedTuple):
     clip: Clip
     is_fresh: bool  # It takes the place of an earlier fresh one.
     when: When = "now"
-    position: Position | None = None  # Out of silence, the bars count on from there.
+    position: BarPosition | None = None  # Out of silence, the bars count on from there.
     put_back: PutBack | None = None
 
 
@@ -78,7 +78,7 @@ class Cue(NamedTuple):
 
 
 class Revise(NamedTuple):
-    """Each clip takes the place of the others of its riff."""
+    """Each clip takes the place of the others from its source."""
 
     clips: Sequence[Clip]
 
@@ -89,7 +89,7 @@ class Batch(NamedTuple):
     first_kept: int  # Passes with lower numbers are over.
 
 
-class Supply(NamedTuple):
+class AddPasses(NamedTuple):
     """Brings more passes for the clips that vary."""
 
     batches: Sequence[Batch]
@@ -141,8 +141,8 @@ class Resume(NamedTuple):
 
 
 PlayerCommand = (
-    Connect | Sync | Hasten | SendLights | Refresh | Resume
-    | Play | Cue | Revise | Supply | Hold | Stop | Mix | Panic | Reset
+    Connect | Sync | RequestRealtime | SendLights | Refresh | Resume
+    | Play | Cue | Revise | AddPasses | Hold | Stop | Mix | Panic | Reset
 )  # fmt: skip
 
 
@@ -157,7 +157,7 @@ def clips_in(command: PlayerCommand) -> list[Clip]:
 
 def _outer_clips(command: PlayerCommand) -> list[Clip]:
     match command:
-        case Supply():
+        case AddPasses():
             return [clip for batch in command.batches for clip in batch.passes.values()]
         case Play():
             return [command.clip]

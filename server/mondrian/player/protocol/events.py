@@ -36,7 +36,7 @@ class Answer(NamedTuple):
     error: str | None = None
 
 
-class Standing(NamedTuple):
+class DeviceStatus(NamedTuple):
     """The state of the devices is kept for clients that connect later, and for the next player."""
 
     notices: Sequence[Notice]
@@ -48,6 +48,6 @@ class PlayerEvent(NamedTuple):
     state: PlayerState | None = None
     played: Sequence[Recorded] = ()
     lit: Sequence[Lit] | None = None
-    standing: Standing | None = None
+    devices: DeviceStatus | None = None
     key: bytes | None = None  # a message from the MIDI input; empty if that has gone
     notice: Notice | None = None

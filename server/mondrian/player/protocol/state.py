@@ -18,7 +18,7 @@ class Audio(NamedTuple):
     driver: str
     latency_ms: float
 
-    def spelled(self) -> dict[str, object]:
+    def to_json(self) -> dict[str, object]:
         """Gives it in the form of the RPC status."""
         return {"driver": self.driver, "latencyMs": self.latency_ms}
 
@@ -42,7 +42,7 @@ class LoopState(NamedTuple):
     stop_at: int | None
 
     @property
-    def word(self) -> str:
+    def status(self) -> str:
         return "running" if self.current else "waiting" if self.waiting else "paused"
 
     @property

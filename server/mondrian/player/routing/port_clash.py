@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 
 from mondrian.common import midi
-from mondrian.player.protocol.clip import Lane
+from mondrian.player.protocol.clip import TrackChannel
 
 
-def port_clash(lanes: Iterable[Lane], ports: int) -> str | None:
-    """Gives None unless two lanes come to share a channel on a device with that many ports."""
+def port_clash(track_channels: Iterable[TrackChannel], ports: int) -> str | None:
+    """Gives None unless two MIDI ports come to share a channel on a device with that many ports."""
     taken: dict[tuple[int, int], int] = {}
-    for port, channel in sorted({(midi.port_of(track), channel) for track, channel in lanes}):
+    for port, channel in sorted(
+        {(midi.port_of(track), channel) for track, channel in track_channels}
+    ):
         if (other := taken.setdefault((port % ports, channel), port)) != port:
             clash = f"so ports {other} and {port} share channel {channel} and its program"
             if ports > 1:

@@ -8,7 +8,7 @@ from mondrian.common.settings import Setting, Settings
 from mondrian.player.devices.clock import Clock
 from mondrian.player.devices.output import RUN_AHEAD, Output
 from mondrian.player.devices.output_events import BeatEvent, MidiEvent
-from mondrian.player.protocol.clip import Lane
+from mondrian.player.protocol.clip import TrackChannel
 from mondrian.player.protocol.events import ChannelRestored, Recorded
 from mondrian.player.routing.output_keys import Key, Sent, note_off, silence
 from mondrian.player.routing.output_settings import MOST_SYSEX
@@ -42,9 +42,11 @@ class Router(Sink):
         track &= midi.TRACK_MASK
         return track not in self._named if route.tracks is None else track in route.tracks
 
-    def channels_of(self, route: Route, lanes: Iterable[Lane]) -> set[int]:
-        """Gives the channels of its device that those lanes are played on."""
-        own = (lane for lane in lanes if self.takes(route, lane[0]))
+    def channels_of(self, route: Route, track_channels: Iterable[TrackChannel]) -> set[int]:
+        """Gives the channels of its device that those of the tracks are played on."""
+        own = (
+            track_channel for track_channel in track_channels if self.takes(route, track_channel[0])
+        )
         return {
             midi.port_of(track) % route.capabilities.ports << 4 | channel for track, channel in own
         }
@@ -92,9 +94,9 @@ class Router(Sink):
             else:
                 self.queue(route, seconds, [(track, message)])
 
-    def forget(self, lanes: Iterable[Lane]) -> None:
+    def forget(self, track_channels: Iterable[TrackChannel]) -> None:
         """They have been put back, so neither a new output nor a new player is to set them."""
-        for track, channel in lanes:
+        for track, channel in track_channels:
             self.settings.forget_channel(track, channel)
             self.played.append(ChannelRestored(track, channel))
 
@@ -103,7 +105,7 @@ class Router(Sink):
     ) -> None:
         route.send_now([*first, *route.events_for(messages)], self._clock.now())
 
-    def moving_parts(self) -> list[object]:
+    def snapshot_objects(self) -> list[object]:
         clocks = (route.clock for route in self.routes if route.clock.is_wanted)
         memories = (part for route in self.routes for part in (route.keys, route.settings))
         deferred = (route.deferred for route in self.routes if not route.output)

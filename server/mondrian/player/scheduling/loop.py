@@ -49,7 +49,7 @@ class Loop(Voice):
     def has_company(self) -> bool:
         return any(v.kind == LOOP and v is not self for v in self._sequencer.active)
 
-    def moving_parts(self) -> list[object]:
+    def snapshot_objects(self) -> list[object]:
         return [self, *self.waiting, *filter(None, [self.current])]
 
     def clips(self) -> list[Clip]:
@@ -122,7 +122,7 @@ class Loop(Voice):
         self.waiting.clear()
         playing = self.current
         is_in_step = playing and playing.start == self._start_in_step(clip, playing.start)
-        if clip.recipe:  # Its passes may differ in length.
+        if clip.fingerprint:  # Its passes may differ in length.
             is_in_step = playing and self.position.is_in_step
         if is_in_step and self._source.sounds_like(clip):
             self.clip = clip
@@ -138,10 +138,10 @@ class Loop(Voice):
 
     def revise(self, clip: Clip) -> None:
         """A new clip from the same source takes the old one's place from its next pass."""
-        if self.clip and self.clip.riff == clip.riff:
+        if self.clip and self.clip.source_id == clip.source_id:
             self.clip = clip
         for coming in self.waiting:
-            if coming.clip.riff == clip.riff:
+            if coming.clip.source_id == clip.source_id:
                 coming.clip = clip
 
     def join(self, clip: Clip, start: int, position: PassPosition[int] | None = None) -> None:
@@ -155,9 +155,9 @@ class Loop(Voice):
         self._begin(playing, self._sequencer.now + 1)
         self._schedule_next_pass()
 
-    def take_up_supply(self) -> None:
+    def use_new_passes(self) -> None:
         """A loop that lacked a pass is back in step as soon as it has the pass for now."""
-        if (old := self.current) and self.position.is_dry:
+        if (old := self.current) and self.position.is_missing:
             playing = self._pass_for_now(old)
             if playing is not old:
                 entry = self._sequencer.entry("now", replaces=True)
@@ -172,16 +172,16 @@ class Loop(Voice):
     def _pass_for_now(self, substitute: Pass) -> Pass:
         """Moves the position on to the pass for now. If that has not come, `substitute` plays."""
         source, now = self._source, self._sequencer.now
-        if not source.recipe:
-            self.position = self.position._replace(start=substitute.start, is_dry=False)
+        if not source.fingerprint:
+            self.position = self.position._replace(start=substitute.start, is_missing=False)
             return Pass(self, source, substitute.start)
-        was_dry, position = self.position.is_dry, self.position
+        was_missing, position = self.position.is_missing, self.position
         while (clip := source.pass_at(position.key)) and clip.repeats:
             if position.start + clip.length > now:
                 break
             position = position.next(position.start + clip.length)
-        self.position = position._replace(is_dry=not clip)
-        self._sequencer.has_news |= was_dry or not clip
+        self.position = position._replace(is_missing=not clip)
+        self._sequencer.has_changed |= was_missing or not clip
         return Pass(self, clip, position.start) if clip else substitute
 
     def _schedule_next_pass(self) -> None:
@@ -211,7 +211,7 @@ class Loop(Voice):
         elif is_over and self.current and self.clip:
             if self.clip is not self._source:
                 self._let_go()
-            if self.clip is not self._source or not self.position.is_dry:
+            if self.clip is not self._source or not self.position.is_missing:
                 self.position = self.position.next(now)
             self._source, self.passes_begun = self.clip, self.passes_begun + 1
             playing = self._pass_for_now(Pass(self, self.current.clip, now))
@@ -226,14 +226,14 @@ class Loop(Voice):
         self.clip = self._source = clip
         playing = self._pass_for_now(Pass(self, clip, self.position.start))
         # The wrong pass would be worse than a moment's wait for the right one.
-        playing.is_cut, self._came_in = self.position.is_dry, now
+        playing.is_cut, self._came_in = self.position.is_missing, now
         if coming.in_step:
             opening = (*opening, *playing.clip.settings_before(now - playing.start))
             self._let_notes_finish()
             self._let_go(spared=opening)
         elif coming.cuts:
             self._let_go()
-        self._sequencer.has_news, self.passes_begun = True, self.passes_begun + 1
+        self._sequencer.has_changed, self.passes_begun = True, self.passes_begun + 1
         self._begin(playing, now, opening)
         if clip.serial == SILENCE.serial:
             self._on_end()
@@ -250,7 +250,7 @@ class Loop(Voice):
         self.current = sequencer.begin(playing, entry, opening)
         if not clip.repeats:  # It plays once, and the loop pauses.
             self.current = None
-            sequencer.has_news = True
+            sequencer.has_changed = True
             if not clip.extent and not len(clip.pulses):
                 self._let_go()
             sequencer.at(sequencer.now + clip.extent, TURNS, self._go_idle, None)

@@ -10,7 +10,7 @@ from mondrian.common import midi
 from mondrian.common.settings import Setting
 from mondrian.player.devices.output_events import BeatEvent
 from mondrian.player.protocol.clip import NO_LENGTH, Clip, ExactTempo
-from mondrian.player.protocol.commands import Position
+from mondrian.player.protocol.commands import BarPosition
 from mondrian.player.protocol.state import When
 from mondrian.player.protocol.timeline import BarGrid, TempoMap, meter_section
 from mondrian.player.scheduling.conductor import Conductor
@@ -35,7 +35,7 @@ class Sequencer:
         self.zero: int | None = None  # where the first loops of the running music began
         self.active: set[Voice] = set()  # the voices that play, or wait to
         self.is_running = False
-        self.has_news = False  # for the status
+        self.has_changed = False  # for the status
         self._sink = sink
         self._listener = listener
         self._agenda: list[tuple[int, int, int, Callable[[Any], None], Any]] = []
@@ -57,10 +57,10 @@ class Sequencer:
     def next_seconds(self) -> float:
         return self.tempo_map.seconds_at(self._agenda[0][0]) if self._agenda else _FAR_FUTURE
 
-    def moving_parts(self) -> list[object]:
+    def snapshot_objects(self) -> list[object]:
         """Lists what `advance` may change, for a snapshot."""
         passes = [entry[4] for entry in self._agenda if entry[1] == _EVENTS]
-        voices = [part for voice in self.active for part in voice.moving_parts()]
+        voices = [part for voice in self.active for part in voice.snapshot_objects()]
         return [self, self.tempo_map, self.bars, self.conductor, self.sounding, *passes, *voices]
 
     def advance(self, horizon: float, stale: float, budget: int = WORK_BUDGET) -> int:
@@ -110,7 +110,7 @@ class Sequencer:
             self._last_emitted = max(self.now, self._last_emitted)
         return self._last_emitted + self.conductor.record_shift, self.tempo_map.seconds_at(self.now)
 
-    def wake(self, position: Position | None = None) -> None:
+    def wake(self, position: BarPosition | None = None) -> None:
         """Out of silence, now is that position or a downbeat, so recordings lie on the grid.
 
         With Link's peers it is wherever they are in their phrase.
@@ -134,18 +134,18 @@ class Sequencer:
         self.run_on()
 
     def run_on(self) -> None:
-        self.is_running = self.has_news = True
+        self.is_running = self.has_changed = True
         self._beat_from(self.now)
         self.conductor.begin_measuring(self.now)
         self._listener.on_start()
 
     def change_leader(self, leader: Leader) -> None:
         self.conductor.change_leader(self.now, leader)
-        self.has_news = True
+        self.has_changed = True
 
     def _halt(self) -> None:
         self._listener.before_halt()
-        self.is_running, self.has_news, self.zero = False, True, None
+        self.is_running, self.has_changed, self.zero = False, True, None
         self._last_emitted = max(self.now, self._last_emitted)
         self._agenda.clear()
         self._listener.after_halt()
@@ -157,7 +157,7 @@ class Sequencer:
     def _beat(self, chain: int) -> None:
         if chain != self._beats:
             return
-        self.has_news = True
+        self.has_changed = True
         if self.active or self.sounding.timed_notes:
             beat = BeatEvent(*self.bars.position(self.now), self.tempo_map.tempo)
             self._sink.emit_beat(self.tempo_map.seconds_at(self.now), beat)
@@ -233,9 +233,11 @@ class Sequencer:
             self.sounding.control(voice, track, message)
         elif isinstance(message, ExactTempo):
             if voice.takes_tempo(tempo := message.tempo):
-                self.has_news |= self.conductor.ask_for_tempo(self.now, tempo, is_chased=is_chased)
+                self.has_changed |= self.conductor.ask_for_tempo(
+                    self.now, tempo, is_chased=is_chased
+                )
         elif meter := midi.meter_of(message):
-            self.has_news |= self.conductor.change_meter(self.now, meter)
+            self.has_changed |= self.conductor.change_meter(self.now, meter)
 
     def restart_bars(self, _: None = None) -> None:
         """Makes now a bar line, if it is none."""
@@ -257,16 +259,18 @@ class Sequencer:
         else:
             bars.current, bars.coming = section, None
             self._beat_from(since)
-        self.has_news = True
+        self.has_changed = True
 
     def reset(self) -> None:
         self.wake()
-        self.has_news |= self.conductor.ask_for_tempo(self.now, midi.DEFAULT_TEMPO, is_chased=True)
-        self.has_news |= self.conductor.change_meter(self.now, midi.COMMON_TIME)
+        self.has_changed |= self.conductor.ask_for_tempo(
+            self.now, midi.DEFAULT_TEMPO, is_chased=True
+        )
+        self.has_changed |= self.conductor.change_meter(self.now, midi.COMMON_TIME)
 
     def stop(self, is_meant: Callable[[Voice], bool]) -> None:
         for voice in list(filter(is_meant, self.active)):
             voice.is_stopped = True
             self.active.remove(voice)
         self.sounding.let_go(is_meant)
-        self.has_news = True
+        self.has_changed = True

@@ -27,7 +27,7 @@ class VoiceManager:
         self.was_cued = False  # since then
         self._sequencer = sequencer
 
-    def moving_parts(self) -> list[object]:
+    def snapshot_objects(self) -> list[object]:
         return [self, self.mute_solo, self.arpeggios, *self.loops.values()]
 
     def keep(self, unchanged: Mapping[str, Clip], when: When) -> None:
@@ -78,11 +78,11 @@ class VoiceManager:
             loop.revise(clip)
             if loop.when != "pass" and loop.current and loop.clip is clip and not loop.waiting:
                 loop.come_in_step(clip, self._sequencer.entry(loop.when, replaces=True))
-                self._sequencer.has_news = True
+                self._sequencer.has_changed = True
 
-    def take_up_supply(self) -> None:
+    def use_new_passes(self) -> None:
         for loop in (*self.loops.values(), *self.arpeggios.by_key.values()):
-            loop.take_up_supply()
+            loop.use_new_passes()
 
     def hold(self, keys: Iterable[int], clips: Mapping[int, Clip]) -> None:
         self.arpeggios.hold(keys, clips)
@@ -163,7 +163,7 @@ class VoiceManager:
         for name, loop in self.loops.items():
             loop.is_silenced = self.mute_solo.silences(name)
         self._sequencer.sounding.let_go(lambda voice: voice.is_silenced)
-        self._sequencer.has_news = True
+        self._sequencer.has_changed = True
 
     def _existing(self, name: str) -> Loop:
         if name not in self.loops:

@@ -22,7 +22,7 @@ class Voice:
         self.is_stopped = False
         self.has_begun = False  # to send
 
-    def moving_parts(self) -> list[object]:
+    def snapshot_objects(self) -> list[object]:
         """Lists what changes as it plays, for a snapshot."""
         return [self]
 
@@ -64,7 +64,7 @@ class Note:
         """`other` has the same key, and is later. A pass that varies is a clip of its own."""
         if other.clip is self.clip:
             return other.index == self.index
-        return other.voice is self.voice and other.clip.riff == self.clip.riff
+        return other.voice is self.voice and other.clip.source_id == self.clip.source_id
 
 
 # A track, a message, and the note that it starts or ends, if any.

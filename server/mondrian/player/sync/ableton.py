@@ -130,7 +130,7 @@ class LinkFollower(SyncFollower):
                 self._find_phrase()
             elif not peers and self._is_bending:
                 self._sequencer.tempo_map.change_tempo(self._sequencer.now, self._tempo)
-            self._peers, self._sequencer.has_news = peers, True
+            self._peers, self._sequencer.has_changed = peers, True
             self._set_outside(bool(peers))
 
     def _find_phrase(self) -> None:
@@ -169,7 +169,7 @@ class LinkFollower(SyncFollower):
             behind = self._beats_behind(session, sequencer.now)
             self._steer(behind * 60 / session.tempo(), session.tempo())
         if is_news:
-            self._tempo, sequencer.has_news = tempo, True
+            self._tempo, sequencer.has_changed = tempo, True
 
     def _is_sure(self, is_off: bool, is_plain: bool, now: float) -> bool:
         self._off_since = (self._off_since or now) if is_off else None

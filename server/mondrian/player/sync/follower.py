@@ -90,7 +90,7 @@ class SyncFollower(Leader):
         sequencer, tempo_map = self._sequencer, self._sequencer.tempo_map
         was_bending, seconds = self._is_bending, tempo_map.seconds_at(sequencer.now)
         self._is_bending = abs(error) > (_NEARLY_GONE if was_bending else _LARGEST_STEP)
-        sequencer.has_news |= self._is_bending != was_bending
+        sequencer.has_changed |= self._is_bending != was_bending
         if self._is_bending:
             tempo_map.pin(sequencer.now, seconds, _bent(tempo, error))
         else:

@@ -85,7 +85,7 @@ class MidiClockFollower(SyncFollower):
         self._start_line(60 / 24 / self._sequencer.tempo_map.tempo)
 
     def _start_line(self, period: float) -> None:
-        self._line, self._tick_zero, self._sequencer.has_news = TickLine(period), None, True
+        self._line, self._tick_zero, self._sequencer.has_changed = TickLine(period), None, True
 
     def _tick(self, seconds: float, now: float) -> None:
         line, gap = self._line, seconds - self._last_tick
@@ -181,5 +181,5 @@ class MidiClockFollower(SyncFollower):
         # The tempo is shown anew each eighth note. Several ticks may have come since the last look.
         is_due, self._eighth = line.count // 12 != self._eighth or line.count < 12, line.count // 12
         if is_due and abs(tempo - self._shown_tempo) > 0.07:
-            self._shown_tempo, self._sequencer.has_news = round(tempo, 1), True
-        self._sequencer.has_news |= line.count < 12
+            self._shown_tempo, self._sequencer.has_changed = round(tempo, 1), True
+        self._sequencer.has_changed |= line.count < 12
