@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from mondrian.language.analysis.releases import pair_releases
-from mondrian.language.analysis.track_ports import PortMap
 from mondrian.language.commands.brackets import close_all
 from mondrian.language.compile.event_summary import EventSummary
 from mondrian.language.compile.shared_channels import hint_at_shared_channels
@@ -93,7 +91,7 @@ def run_piece(interpreter: Interpreter, token_lists: list[TokenList], bars: int 
 def finish_score(interpreter: Interpreter, summary: EventSummary) -> Score:
     """Ends the piece, as a file needs it: no bracket open and no note held."""
     end, last = piece_end(interpreter, summary), summary.last_note
-    for note in pair_releases(interpreter.holds_and_releases, PortMap(summary.port_changes)):
+    for note in _notes_left_held(interpreter, summary):
         message = f"note {note.message[1]} is still held at the end; 'N' releases it"
         interpreter.problems.add(WARNING, message, note.place)
         note.length = end - note.time
@@ -106,6 +104,15 @@ def finish_score(interpreter: Interpreter, summary: EventSummary) -> Score:
     return Score(interpreter.events, end, end_tick, interpreter.resolution)
 
 
+def _notes_left_held(interpreter: Interpreter, summary: EventSummary) -> list[Event]:
+    if not interpreter.holds_and_releases:  # Most texts hold none, and so start sooner.
+        return []
+    from mondrian.language.analysis.releases import pair_releases
+    from mondrian.language.analysis.track_ports import PortMap
+
+    return pair_releases(interpreter.holds_and_releases, PortMap(summary.port_changes))
+
+
 def piece_end(interpreter: Interpreter, summary: EventSummary) -> Time:
     """Closes what is open. The end is the longest part's, or the last event's. Raises Refused."""
     close_all(interpreter)
@@ -115,7 +122,6 @@ def piece_end(interpreter: Interpreter, summary: EventSummary) -> Time:
     end = max(summary.end, *(part.clock for part in interpreter.parts.values()))
     if to_ticks(end, interpreter.resolution) > MAX_TICKS:
         rest = interpreter.last_rest and interpreter.last_rest[0].place(interpreter.last_rest[1])
-        raise refusal(
-            TOO_LONG, summary.beyond or rest or Place(interpreter.frame.token_list.source, 0, 0)
-        )
+        top = Place(interpreter.frame.token_list.source, 0, 0)
+        raise refusal(TOO_LONG, summary.beyond or rest or top)
     return end
