@@ -3,17 +3,12 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Generator
 
 from mondrian.language.commands.macros import skip_call
 from mondrian.language.model.source import Place
 from mondrian.language.model.tokens import CALL, INCLUDE, INVALID, INVALID_FORM, Macro, TokenList
 from mondrian.language.runtime.interpreter import Interpreter
-from mondrian.language.runtime.recursion import trampoline
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from mondrian.language.runtime.recursion import Recursive, trampoline
 
 _SEARCHED = frozenset((CALL, INCLUDE, INVALID, INVALID_FORM))
 
@@ -27,9 +22,8 @@ def search_for_typos(interpreter: Interpreter, end: int, *, reports: bool = True
     key = frame.token_list, index, interpreter.part, macros
     if key not in interpreter.reported.typo_searches:
         interpreter.reported.typo_searches.add(key)
-        trampoline(
-            _Search(interpreter, reports).through(frame.token_list, index, end, frame.caller)
-        )
+        search = _Search(interpreter, reports)
+        trampoline(search.through(frame.token_list, index, end, frame.caller))
 
 
 def _calls_and_errors(token_list: TokenList, first: int, end: int) -> range:
@@ -49,7 +43,7 @@ class _Search:
 
     def through(
         self, token_list: TokenList, first: int, end: int, caller: Place | None
-    ) -> Generator[Any, Any, None]:
+    ) -> Recursive[None]:
         indices = _calls_and_errors(token_list, first, end)
         self._interpreter.charge(commands=len(indices))
         for index in map((token_list.calls_and_errors or []).__getitem__, indices):
@@ -62,9 +56,7 @@ class _Search:
                 self._seen.add(token.value)
                 yield self.through(token.value, 0, len(token.value.tokens), caller)
 
-    def _call(
-        self, token_list: TokenList, index: int, caller: Place | None
-    ) -> Generator[Any, Any, None]:
+    def _call(self, token_list: TokenList, index: int, caller: Place | None) -> Recursive[None]:
         interpreter, (name, shadowed_command) = self._interpreter, token_list.tokens[index].value
         interpreter.part.calls.add(name)
         macro = interpreter.macros.by_name.get(name)

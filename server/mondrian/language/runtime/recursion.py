@@ -9,9 +9,12 @@ if TYPE_CHECKING:
     from typing import Any, TypeVar
 
     Result = TypeVar("Result")
+    Recursive = Generator[Any, Any, Result]  # a call that `trampoline` runs, by what it returns
+else:
+    Recursive = Generator
 
 
-def trampoline(outermost: Generator[Any, Any, Result]) -> Result:
+def trampoline(outermost: Recursive[Result]) -> Result:
     """Runs a generator that calls others by yielding them, and is sent what they return."""
     calls, result = [outermost], None
     while calls:

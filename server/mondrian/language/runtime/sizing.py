@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Generator
+from collections.abc import Callable, Container
 
 from mondrian.language.model.limits import (
     MAX_COMMANDS,
@@ -13,11 +13,7 @@ from mondrian.language.model.limits import (
 from mondrian.language.model.macro_table import MacroTable
 from mondrian.language.model.problems import refusal
 from mondrian.language.model.tokens import CALL, DEFINITION, INCLUDE, TAKE_AN_ITEM, Macro, TokenList
-from mondrian.language.runtime.recursion import trampoline
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from mondrian.language.runtime.recursion import Recursive, trampoline
 
 _STRUCTURE = frozenset((CALL, INCLUDE, DEFINITION, "(", ")"))
 _FAR_TOO_MANY = 10 * MAX_COMMANDS  # Sizes stop here, to keep the numbers small.
@@ -80,7 +76,7 @@ class Sizer:
 
     def _walk(
         self, token_list: TokenList, first: int, end: int, commands: int, events: int
-    ) -> Generator[Any, Any, Size]:
+    ) -> Recursive[Size]:
         """Sizes the top level, where definitions come and go."""
         tokens, item_ends, sizes = token_list.tokens, token_list.item_ends, self._sizes
         poll_at = first + _POLL_INTERVAL
@@ -124,9 +120,9 @@ class Sizer:
                 self._poll()
         return commands, events
 
-    def _measure(self, token_list: TokenList, index: int, end: int) -> Generator[Any, Any, Size]:
+    def _measure(self, token_list: TokenList, index: int, end: int) -> Recursive[Size]:
         """Sizes tokens among which no definition occurs."""
-        commands = events = 0
+        commands, events, macros = 0, 0, self._macros.by_name
         while index < end:
             self._count_token()
             token = token_list.tokens[index]
@@ -145,9 +141,7 @@ class Sizer:
                     size = max(size[0], one[0]), max(size[1], one[1])
             elif token.key == INCLUDE:
                 size = yield from self._measure_once(token.value, token.value)
-            elif (
-                token.key == CALL and count and (macro := self._macros.by_name.get(token.value[0]))
-            ):
+            elif token.key == CALL and count and (macro := macros.get(token.value[0])):
                 size = yield from self._measure_once(macro, macro.body)
                 commands += count - 1
             else:
@@ -156,9 +150,7 @@ class Sizer:
             events += count * size[1]
         return min(commands, _FAR_TOO_MANY), min(events, _FAR_TOO_MANY)
 
-    def _measure_once(
-        self, owner: Macro | TokenList, token_list: TokenList
-    ) -> Generator[Any, Any, Size]:
+    def _measure_once(self, owner: Macro | TokenList, token_list: TokenList) -> Recursive[Size]:
         if owner not in self._sizes:
             self._sizes[owner] = (0, 0)  # A macro's call of itself is skipped.
             self._sizes[owner] = yield self._measure(token_list, 0, len(token_list.tokens))

@@ -42,13 +42,6 @@ def _is_name(text: str) -> bool:
     return text[0] == "_" or (text[0].isalnum() and not text[0].isdecimal())
 
 
-def plain_token(digits: str, in_ticks: bool, rest: str) -> Token:
-    """Raises BadItem."""
-    if rest in COMMANDS or rest in ("", "*"):
-        return command_token(digits, in_ticks, rest)
-    return call_token(digits, in_ticks, rest)
-
-
 @lru_cache(4096)
 def call_token(digits: str, in_ticks: bool, name: str) -> Token:
     """Raises BadItem."""

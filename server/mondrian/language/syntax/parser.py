@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import os
-from bisect import bisect_left
-from collections.abc import Callable, Generator, Iterable
-from itertools import accumulate, compress, count
-from operator import not_
+from collections.abc import Callable, Iterable
+from itertools import accumulate
 
 from mondrian.language.commands import macros
 from mondrian.language.commands.table import COMMANDS
@@ -29,8 +27,8 @@ from mondrian.language.model.tokens import (
     Token,
     TokenList,
 )
-from mondrian.language.runtime.recursion import trampoline
-from mondrian.language.syntax import command_tokens
+from mondrian.language.runtime.recursion import Recursive, trampoline
+from mondrian.language.syntax.command_tokens import invalid_token
 from mondrian.language.syntax.includes import BadInclude, Includes
 from mondrian.language.syntax.lexer import (
     QUOTES,
@@ -41,21 +39,12 @@ from mondrian.language.syntax.lexer import (
 )
 from mondrian.language.syntax.token_cache import ParsedFile, TokenCache
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 2**8, 2**13  # characters; no other thread runs within a block
 _POLL_INTERVAL, _DEFINITION_COST = 1_000, 4  # items
 # Parsing gm.mon anew would double the time to a first note.
 _library_cache: dict[object, TokenList] = {}
 
-
-class _Block:
-    """Some items in a row, up to the offset `end`. An item that is no token has None for one."""
-
-    def __init__(self, items: list[str], starts: list[int], tokens: list[Any], end: int) -> None:
-        self.items, self.starts, self.tokens, self.end = items, starts, tokens, end
+_Block = Iterable[tuple[str, int]]  # items in a row, with their offsets
 
 
 class Parser:
@@ -81,7 +70,7 @@ class Parser:
         self._progress = progress
         self._share = 0.0
         self._resolver = resolver or Includes()
-        self.token_cache = TokenCache()
+        self.token_cache = TokenCache(problems)
         self.size = self._definitions = 0
         self._open: set[str] = set()
         self._depth = self._since_poll = 0
@@ -114,13 +103,14 @@ class Parser:
         self.size = self._definitions = 0
         self._finished.clear()
         self.token_cache.tokens.clear()
+        self.token_cache.problems = problems
 
     def _count(self, size: int, place: Place) -> None:
         self.size += size
         if self.size > MAX_SOURCE_BYTES:
             raise refusal(TOO_MUCH_SOURCE, place)
 
-    def _read_file(self, file: ParsedFile, start: int, end: int) -> Generator[Any, Any, TokenList]:
+    def _read_file(self, file: ParsedFile, start: int, end: int) -> Recursive[TokenList]:
         token_list = TokenList(file.source)
         definitions = []
         for definition in find_definitions(file.source.text, start, end, file.lexer):
@@ -141,7 +131,7 @@ class Parser:
 
     def _read_definition(
         self, file: ParsedFile, token_list: TokenList, at: Definition
-    ) -> Generator[Any, Any, None]:
+    ) -> Recursive[None]:
         source = file.source
         if at.close is None:
             self._skip(token_list, at.start, 1, "'!' is never closed; a definition is !text!name")
@@ -166,56 +156,51 @@ class Parser:
 
     def _read_tokens(
         self, file: ParsedFile, token_list: TokenList, start: int, end: int, in_macro: bool = False
-    ) -> Generator[Any, Any, None]:
-        """Goes a block at a time. Most items are in the cache, and take no step of Python."""
-        text, known, size = file.source.text, self.token_cache.tokens.get, _SMALLEST_BLOCK
+    ) -> Recursive[None]:
+        """Goes a block at a time. A block whose items are all cached takes no step of Python."""
+        text, cache, size = file.source.text, self.token_cache, _SMALLEST_BLOCK
         while (start := skip_spaces(text, start, end)) < end:
-            block = file.lexer.items(text, start, end, size)
-            starts = list(accumulate(map(len, block), initial=start))
-            tokens: list[Any] = list(map(known, block))
+            items = file.lexer.items(text, start, end, size)
+            starts = list(accumulate(map(len, items), initial=start))
+            tokens = list(map(cache.tokens.get, items))
             start, size = starts.pop(), min(2 * size, _LARGEST_BLOCK)
-            if not all(tokens):
-                rest = _Block(block, starts, tokens, start)
-                yield from self._fill_in(file, token_list, rest, end, in_macro)
-                start, size = rest.end, size if rest.end == start else _SMALLEST_BLOCK
-                tokens, starts = list(filter(None, tokens)), list(compress(starts, tokens))
-            token_list.tokens += tokens
-            token_list.starts.fromlist(starts)
+            if all(tokens):
+                token_list.tokens += tokens  # type: ignore[arg-type]
+                token_list.starts.fromlist(starts)
+            else:
+                block = zip(items, starts, strict=True)
+                if resume := (yield from self._read_items(file, token_list, block, end, in_macro)):
+                    start, size = resume, _SMALLEST_BLOCK
             if not self._depth:
                 self._share = start / len(text)
-            self._poll(len(block))
+            self._poll(len(items))
 
-    def _fill_in(
+    def _read_items(
         self, file: ParsedFile, token_list: TokenList, block: _Block, end: int, in_macro: bool
-    ) -> Generator[Any, Any, None]:
-        """Makes the tokens that are not cached, and cuts the block short if the rest is misread."""
-        token_cache, tokens, starts, reached = self.token_cache, block.tokens, block.starts, 0
-        ambiguous_names = len(token_cache.ambiguous_names)
-        for index in compress(count(), map(not_, tokens)):
-            item, at = block.items[index], starts[index]
-            if at < reached or item[0] == "#":
-                continue
-            pair = "".join(block.items[index : index + 2]) if ambiguous_names else ""
-            if token := token_cache.pairs.get(pair):
-                tokens[index : index + 2], reached = (token, None), at + len(pair)
-                continue
-            if item[0] in QUOTES:
-                token = yield from self._include(file, token_list, item, at, in_macro)
-            else:
-                token = token_cache.tokens.get(item) or token_cache.token(
-                    file, item, at, end, self.problems
-                )
-            tokens[index] = token
-            if token.size > len(item) or len(token_cache.ambiguous_names) > ambiguous_names:
-                reached = skip_spaces(file.source.text, at + token.size, end)
-                after = bisect_left(starts, reached)
-                has_new_names = len(token_cache.ambiguous_names) > ambiguous_names
-                if has_new_names or starts[after : after + 1] != [reached]:
-                    del tokens[index + 1 :]
-                    block.end = reached
-                    return
-                tokens[index + 1 : after] = [None] * (after - index - 1)
-                token_cache.cache_pair(pair, token)
+    ) -> Recursive[int]:
+        """A token may take in several items, as the call `a1` does.
+
+        If one ends inside an item or ends the block, this returns where to go on, and otherwise 0.
+        """
+        cache, long_end = self.token_cache, 0
+        for item, at in block:
+            if long_end:
+                if at < long_end:
+                    continue
+                if file.source.text[long_end:at].strip():
+                    break
+                long_end = 0
+            if not (token := cache.tokens.get(item)):
+                if item[0] == "#":
+                    continue
+                if item[0] in QUOTES:
+                    token = yield from self._include(file, token_list, item, at, in_macro)
+                else:
+                    token = cache.token(file, item, at, end)
+                long_end = at + token.size if token.size > len(item) else 0
+            token_list.tokens.append(token)
+            token_list.starts.append(at)
+        return long_end
 
     def _poll(self, items: int) -> None:
         """Counts work, as a number of items, and reports the progress once there is enough."""
@@ -226,7 +211,7 @@ class Parser:
 
     def _include(
         self, file: ParsedFile, token_list: TokenList, item: str, at: int, in_macro: bool
-    ) -> Generator[Any, Any, Token]:
+    ) -> Recursive[Token]:
         key = item, in_macro, len(self.token_cache.ambiguous_names)
         if key in file.includes:
             token, size = file.includes[key]
@@ -237,7 +222,7 @@ class Parser:
                 token = yield from self._read_include(file, place, in_macro)
             except BadInclude as error:
                 self.problems.add(ERROR, str(error), place)
-                token = command_tokens.invalid_token(place.size)
+                token = invalid_token(place.size)
             if token.key == INCLUDE or self.problems.is_full(ERROR):
                 file.includes[key] = token, self.size - size_before
         token_list.defines |= token.key == INCLUDE and token.value.defines
@@ -245,7 +230,7 @@ class Parser:
 
     def _skip(self, token_list: TokenList, start: int, size: int, message: str) -> None:
         self.problems.add(ERROR, message, Place(token_list.source, start, size))
-        token_list.append(command_tokens.invalid_token(size), start)
+        token_list.append(invalid_token(size), start)
 
     def _find_operands(self, token_list: TokenList) -> None:
         if not self.token_cache.has_operators:
@@ -256,13 +241,9 @@ class Parser:
             token, place = token_list.tokens[index], token_list.place(index)
             if token.key not in (SEPARATOR, WEIGHT) or not self._pairs_elsewhere(place):
                 self.problems.add(ERROR, message, place)
-                token_list.tokens[index] = command_tokens.invalid_token(
-                    token.size, lacks_operand=True
-                )
+                token_list.tokens[index] = invalid_token(token.size, lacks_operand=True)
 
-    def _read_include(
-        self, file: ParsedFile, place: Place, in_macro: bool
-    ) -> Generator[Any, Any, Token]:
+    def _read_include(self, file: ParsedFile, place: Place, in_macro: bool) -> Recursive[Token]:
         spelling = place.text
         if len(spelling) < 2 or spelling[-1] not in QUOTES:
             raise BadInclude('this include is not closed on its line; it needs a second "')
@@ -289,7 +270,7 @@ class Parser:
 
     def _read_included_file(
         self, path: str, real_path: str, place: Place
-    ) -> Generator[Any, Any, tuple[ParsedFile, TokenList]]:
+    ) -> Recursive[tuple[ParsedFile, TokenList]]:
         if self._depth >= MAX_NESTING:
             raise refusal(too_deep("includes"), place)
         if real_path not in self.included:

@@ -12,11 +12,14 @@ from mondrian.language.model.problems import ERROR, HINT, BadForm, BadItem, Prob
 from mondrian.language.model.source import Place, Source
 from mondrian.language.model.tokens import CALL, OPERATORS, PART, SCALE, Token
 from mondrian.language.syntax import command_tokens
+from mondrian.language.syntax.command_tokens import MISPLACED_TICKS
 from mondrian.language.syntax.lexer import CLOSED_BRACES, lexer_for, normal, strip_item
 
 _CACHE_SIZE = 50_000
 _NUMBERED = frozenset(("", *COMMANDS))
 _END_OF_A_COUNT = "0123456789'"
+# A space must follow, or a name might go on; and a count in ticks is reported each time.
+_word_at = re.compile(r"[^\s']{1,40}\s").match
 
 
 def is_ambiguous(name: str) -> bool:
@@ -31,6 +34,7 @@ class ParsedFile:
         self.source = source
         self.lexer = lexer_for(source.text)
         self.shadowed = set(shadowed)  # the command letters that macros hide, by now
+        self.calls: dict[str, Token] = {}  # of ambiguous names, by the text up to a space
         self.size = 0  # with its includes
         self.includes: dict[object, tuple[Token, int]] = {}  # those it has met, with their sizes
         self.included: set[str] = set()  # the files that it includes, at any depth
@@ -38,9 +42,9 @@ class ParsedFile:
 
 
 class TokenCache:
-    def __init__(self) -> None:
+    def __init__(self, problems: ProblemLog) -> None:
+        self.problems = problems
         self.tokens: dict[str, Token] = {}  # by item, with the spaces behind it
-        self.pairs: dict[str, Token] = {}  # by two items that are one call, as `a` and `1 ` may be
         self.ambiguous_names: set[str] = set()
         self.has_operators = False  # It has made a form, a separator or a weight.
         self._initials: set[str] = set()
@@ -53,27 +57,23 @@ class TokenCache:
                 self._initials.add(name[0])
                 self._longest_name = max(self._longest_name, len(name))
                 self.tokens.clear()
-                self.pairs.clear()
 
-    def cache_pair(self, pair: str, token: Token) -> None:
-        """Spaces must follow, or the name might go on."""
-        is_whole = token.size == len(pair.rstrip()) < len(pair) and "'" not in pair
-        if token.key == CALL and is_whole and len(self.pairs) < _CACHE_SIZE:
-            self.pairs[pair] = token
-
-    def token(self, file: ParsedFile, item: str, at: int, end: int, problems: ProblemLog) -> Token:
+    def token(self, file: ParsedFile, item: str, at: int, end: int) -> Token:
         """The token may take in more of the text, up to `end`. It is cached where that is safe."""
+        word = _word_at(file.source.text, at, end) if self.ambiguous_names else None
+        if word and (token := file.calls.get(word[0])):
+            return token
         digits, in_ticks, key = command_tokens.split_item(item.rstrip())
         # Only numbers can make millions of items differ, so a numbered command goes the short way.
         if 0 < len(digits) <= MAX_DIGITS and key in _NUMBERED and key not in self._initials:
             token = command_token(digits, in_ticks, key)
             if token.in_ticks == in_ticks:
                 return self._cache(item, token)
-        spelling, problems_before = strip_item(item), problems.count
+        spelling, problems_before = strip_item(item), self.problems.count
         try:
-            token = self._new_token(file, spelling, at, end, problems)
+            token = self._new_token(file, spelling, at, end)
         except BadItem as error:
-            problems.add(ERROR, str(error), Place(file.source, at, len(spelling)))
+            self.problems.add(ERROR, str(error), Place(file.source, at, len(spelling)))
             if isinstance(error, BadForm):
                 token = command_tokens.invalid_form_token(len(spelling))
             else:
@@ -82,10 +82,14 @@ class TokenCache:
             self.has_operators = True
         # Once no more problems are shown, none need be made.
         severity = HINT if spelling in COMMANDS else ERROR
-        if problems.count != problems_before and not problems.is_full(severity):
+        if self.problems.count != problems_before and not self.problems.is_full(severity):
             return token
-        is_safe = self._is_context_free(spelling, item, problems)
-        return self._cache(item, token) if is_safe else token
+        if self._is_context_free(spelling, item):
+            return self._cache(item, token)
+        is_a_call = token.key == CALL and len(file.calls) < _CACHE_SIZE
+        if word and is_a_call and token.size == len(word[0]) - 1:
+            file.calls[word[0]] = token
+        return token
 
     def _cache(self, item: str, token: Token) -> Token:
         if len(self.tokens) > _CACHE_SIZE:
@@ -93,20 +97,18 @@ class TokenCache:
         self.tokens[item] = token
         return token
 
-    def _is_context_free(self, spelling: str, item: str, problems: ProblemLog) -> bool:
+    def _is_context_free(self, spelling: str, item: str) -> bool:
         """Says whether it means the same whatever stands before and behind it."""
         last = spelling[-1]
         if spelling[0] == "$":
             return _is_closed_scale(spelling)
         if last not in LETTERS or spelling[-2:-1] not in _END_OF_A_COUNT:
             return True
-        may_get_a_hint = len(item) == 1 and not problems.is_full(HINT)
+        may_get_a_hint = len(item) == 1 and not self.problems.is_full(HINT)
         may_run_on = item == spelling and (may_get_a_hint or last in self._initials)
         return not may_run_on and last not in self.ambiguous_names
 
-    def _new_token(
-        self, file: ParsedFile, spelling: str, at: int, end: int, problems: ProblemLog
-    ) -> Token:
+    def _new_token(self, file: ParsedFile, spelling: str, at: int, end: int) -> Token:
         first = spelling[0]
         if first == "$":
             return _read_scale(file.source.text, spelling, at, end)
@@ -123,25 +125,25 @@ class TokenCache:
         digits, in_ticks, rest = command_tokens.split_item(spelling)
         after = at + len(spelling)
         if not command_tokens.is_plain(digits, rest):
-            return self._pattern_token(file, spelling, at, end, problems)
+            return self._pattern_token(file, spelling, at, end)
         name = self._ambiguous_name_at(file, after - 1, end) if rest in self._initials else ""
-        make = command_tokens.call_token if name else command_tokens.plain_token
-        token = make(digits, in_ticks, name or rest)
+        if name or (rest not in _NUMBERED and rest != "*"):
+            token = command_tokens.call_token(digits, in_ticks, name or rest)
+        else:
+            token = command_token(digits, in_ticks, rest)
         if in_ticks and not token.in_ticks:
-            problems.add(ERROR, command_tokens.MISPLACED_TICKS, Place(file.source, at, token.size))
+            self.problems.add(ERROR, MISPLACED_TICKS, Place(file.source, at, token.size))
         elif not digits and not name and rest in COMMANDS and rest.isalpha():
-            _hint_at_a_number_behind(file.source, at, end, problems)
+            _hint_at_a_number_behind(file.source, at, end, self.problems)
         return token
 
-    def _pattern_token(
-        self, file: ParsedFile, spelling: str, at: int, end: int, problems: ProblemLog
-    ) -> Token:
+    def _pattern_token(self, file: ParsedFile, spelling: str, at: int, end: int) -> Token:
         last = at + len(spelling) - 1
         could_be_a_call = spelling[-1] in self._initials and spelling[-2] in _END_OF_A_COUNT
         if could_be_a_call and (name := self._ambiguous_name_at(file, last, end)):
             message = f"{quote(name)} is a macro, and a call takes only a plain count, as in 3name"
             place = Place(file.source, at, last + len(name) - at)
-            problems.add(ERROR, message, place)
+            self.problems.add(ERROR, message, place)
             return command_tokens.invalid_token(place.size)
         return command_tokens.pattern_token(spelling)
 
