@@ -41,9 +41,8 @@ def _mentions(text: Text) -> list[Mention]:
             elif token.key == CALL:
                 item = token_list.place(index)
                 size = len(item.text.lstrip("0123456789'"))
-                found.append(
-                    Mention(token.value[0], Place(item.source, item.end - size, size), True)
-                )
+                name = Place(item.source, item.end - size, size)
+                found.append(Mention(token.value[0], name, True))
     return sorted(
         found, key=lambda m: (m.place.source is not text.source, m.place.path or "", m.place.start)
     )
@@ -52,9 +51,7 @@ def _mentions(text: Text) -> list[Mention]:
 def _at(mentions: list[Mention], source: Source, offset: int) -> Mention | None:
     """Finds the one that the cursor is on, or just behind."""
     own = (mention for mention in reversed(mentions) if mention.place.source is source)
-    return next(
-        (mention for mention in own if mention.place.start <= offset <= mention.place.end), None
-    )
+    return next((m for m in own if m.place.start <= offset <= m.place.end), None)
 
 
 def of_macro_at(text: Text, offset: int) -> list[Mention]:

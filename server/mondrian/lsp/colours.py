@@ -27,16 +27,13 @@ _NUMBERS = {name: number for number, name in enumerate(TOKEN_TYPES)}
 _COMMENT = re.compile("#.*")
 _LINE = re.compile(".+")
 
-_Coloured = tuple[
-    int, int, str, bool
-]  # its start, its end, its type, and whether it is a definition
+_Coloured = tuple[int, int, str, bool]  # its start, end and type, and whether it is a definition
 
 
 def semantic_tokens(document: Document, params: Params) -> Json:
     text = document.source.text
-    first, last = (
-        document.span(params.required("range", dict)) if params.has("range") else (0, len(text))
-    )
+    span = params.has("range") and document.span(params.required("range", dict))
+    first, last = span or (0, len(text))
     try:
         whole = read_buffer(document.text, {}, ProblemLog())
     except Refused:  # The problems tell of the limit.

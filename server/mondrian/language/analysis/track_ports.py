@@ -58,12 +58,11 @@ def _on_port(track: int, time: Time, changes: _Changes) -> int:
 
 def _changes(events: Iterable[Event]) -> _Changes:
     changes: _Changes = {}
-    metas = [event for event in events if event.message[0] == midi.META]
-    for event in sorted(metas, key=lambda event: event.time):
-        if midi.names_port(event.message):
-            times, ports = changes.setdefault(event.track, ([], []))
-            times.append(event.time)
-            ports.append(event.message[2])
+    named = [e for e in events if e.message[0] == midi.META and midi.names_port(e.message)]
+    for event in sorted(named, key=lambda event: event.time):
+        times, ports = changes.setdefault(event.track, ([], []))
+        times.append(event.time)
+        ports.append(event.message[2])
     return changes
 
 

@@ -89,8 +89,6 @@ def _resolution(argument: str) -> int:
 
 def _text(keyword: str, argument: str) -> bytes:
     data = bytearray((midi.META, TEXT_TYPES[keyword]))
-    if "\\" not in argument:
-        return bytes(data) + argument.encode("utf-8", "replace")
     for index, piece in enumerate(re.split(r"\\(x[0-9a-fA-F]{2}|.?)", argument)):
         if index % 2 == 0:
             data += piece.encode("utf-8", "replace")

@@ -44,12 +44,10 @@ def skip_call(
 ) -> None:
     """Reports a call of a macro that is unknown, or already running."""
     interpreter.part.has_error = True
-    if (
-        interpreter.problems.is_full(ERROR)
-        or (token_list, index) in interpreter.reported.skipped_calls
-    ):
+    skipped = interpreter.reported.skipped_calls
+    if interpreter.problems.is_full(ERROR) or (token_list, index) in skipped:
         return
-    interpreter.reported.skipped_calls.add((token_list, index))
+    skipped.add((token_list, index))
     name, place = token_list.tokens[index].value[0], token_list.place(index, caller)
     if name in interpreter.macros.by_name:
         interpreter.error(f"macro {quote(name)} calls itself; to repeat it, give it a count", place)

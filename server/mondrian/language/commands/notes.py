@@ -44,8 +44,10 @@ def play(interpreter: Interpreter, token: Token) -> None:
         note.caller = frame.caller
         note.lights = state.lights
         interpreter.events.append(note)
-        if not is_timed or state.offset or state.swing or state.gap:
-            _finish_note(interpreter, note)
+        if not is_timed:
+            interpreter.holds_and_releases.append(note)
+        if state.offset or state.swing or state.gap:
+            interpreter.add_groove(note)
     if moves_on:
         interpreter.clock = start + length
 
@@ -54,16 +56,6 @@ def _note_ons(state: State) -> list[bytes]:
     messages = [bytes((NOTE_ON | state.channel, key, state.velocity)) for key in range(128)]
     _NOTE_ONS[state.channel][state.velocity] = messages
     return messages
-
-
-def _finish_note(interpreter: Interpreter, note: Event) -> None:
-    state = interpreter.state
-    if note.length is None:
-        interpreter.holds_and_releases.append(note)
-    if state.offset or state.swing or (state.gap and interpreter.ungrooved is not None):
-        interpreter.add_groove(note)
-    elif note.length is not None:
-        note.length = max(note.length - state.gap, 0)
 
 
 def rest(interpreter: Interpreter, token: Token) -> None:

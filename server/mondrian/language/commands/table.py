@@ -153,5 +153,5 @@ def command_token(digits: str, in_ticks: bool, key: str) -> Token:
         token.events = 2
     token.number = number
     if digits and (command.kind == LENGTH if command else not key):
-        token.length, token.in_ticks = written_length(digits), in_ticks
+        token.length, token.in_ticks = 0 if in_ticks else written_length(digits), in_ticks
     return token

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mondrian.common.midi import PORT
+from mondrian.common.midi import names_port
 from mondrian.language.compile.shared_channels import Use, uses_of
 from mondrian.language.model.limits import MAX_TICKS
 from mondrian.language.model.score import Event
@@ -30,7 +30,7 @@ class EventSummary:
                 if time > latest:
                     last, latest = event, time
                 time += event.length
-            elif event.message.startswith(PORT):
+            elif names_port(event.message):
                 self.port_changes.append(event)
             if time > end:
                 end = time

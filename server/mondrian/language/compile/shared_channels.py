@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from mondrian.common.midi import DRUM_CHANNEL, NOTE_ON, PORT, PROGRAM
+from mondrian.common.midi import DRUM_CHANNEL, NOTE_ON, PROGRAM, names_port
 from mondrian.language.model.problems import HINT, ProblemLog, quote
 from mondrian.language.model.score import Event, Part
 
@@ -22,7 +22,7 @@ def uses_of(events: Iterable[Event]) -> set[Use]:
             continue
         if kind in (NOTE_ON, PROGRAM):
             uses.add((part, track, channel, message[1] if kind == PROGRAM else _NOTES))
-        elif message.startswith(PORT) and len(message) == 3:
+        elif names_port(message):
             uses.add((None, track, None, message[2]))
     return uses
 

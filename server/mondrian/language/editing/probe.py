@@ -121,10 +121,8 @@ def item_at(text: Text, offset: int, macros: Mapping[str, Macro]) -> ItemAtCurso
     if outer is None:
         return None
     token = whole.tokens[outer]
-    if (
-        token.key == DEFINITION
-        and token.value.text_place.start <= offset < token.value.text_place.end
-    ):
+    inside = token.value.text_place if token.key == DEFINITION else None
+    if inside and inside.start <= offset < inside.end:
         inner = _index_at(token.value.body, offset)
         return None if inner is None else ItemAtCursor(whole, macros, outer, inner)
     return ItemAtCursor(whole, macros, outer, None)

@@ -180,9 +180,8 @@ class Selection:
     def _score(self, interpreter: Interpreter) -> Score:
         end = piece_end(interpreter, summary := EventSummary())
         pair_releases(interpreter.holds_and_releases, PortMap(summary.port_changes, self._chased))
-        score = Score(
-            interpreter.events, end, to_ticks(end, interpreter.resolution), interpreter.resolution
-        )
+        resolution = interpreter.resolution
+        score = Score(interpreter.events, end, to_ticks(end, resolution), resolution)
         score.problems = interpreter.problems.in_order([self.source])
         score.chased, score.parts, score.state = self._chased, interpreter.parts, interpreter.state
         score.macros, score.defined = interpreter.macros.by_name, interpreter.defined

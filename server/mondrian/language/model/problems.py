@@ -100,8 +100,7 @@ class ProblemLog:
 
     def has(self, severity: str, source: Source, start: int) -> bool:
         """Says whether one is there already, or there is no room for it."""
-        is_full = self._counts[severity] > MOST_OF_A_SEVERITY
-        return is_full or (source, start, severity, "") in self._found
+        return self.is_full(severity) or (source, start, severity, "") in self._found
 
     def add(self, severity: str, message: str, place: Place) -> None:
         self.count += 1

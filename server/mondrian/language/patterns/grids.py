@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from mondrian.language.commands.pitch import stepped
 from mondrian.language.model.problems import BadForm, BadItem, quote
@@ -23,7 +23,6 @@ GRID_STEPS = {
     "-2": "the item, that many scale steps down: -1 to -9",
 }
 ACCENTS = {"X": 32, "o": -32}
-_MOST_KEPT = 1_000  # characters
 _IGNORED = f"{SPACE}|"
 _STEP = re.compile(rf"(-[1-9]|[0-9xXo._])([_{_IGNORED}]*)")
 _NO_STEP = re.compile(rf"-(?![1-9])|[^-0-9xXo._{_IGNORED}]")
@@ -39,13 +38,9 @@ class Grid:
         first = _FIRST_STEP.search(inside)
         self.runs = self.hits + inside.count(".") + bool(first and first[0] == "_")
         self.stray = stray[0] if (stray := _NO_STEP.search(inside)) else None
-        self._short = list(self._steps()) if len(spelling) < _MOST_KEPT else None
 
-    def steps(self) -> Iterable[tuple[str, int, int]]:
-        """Gives each one's symbol, its offset in the spelling, and how many ties follow it."""
-        return self._short or self._steps()
-
-    def _steps(self) -> Iterator[tuple[str, int, int]]:
+    def steps(self) -> Iterator[tuple[str, int, int]]:
+        """Yields each one's symbol, its offset in the spelling, and how many ties follow it."""
         for step in _STEP.finditer(self._spelling):
             yield step[1], step.start(), step[2].count("_")
 

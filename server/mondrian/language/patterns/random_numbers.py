@@ -48,9 +48,8 @@ def _draw(interpreter: Interpreter, token: Token) -> Frame | None:
     low, high = token.lowest, token.number
     assert low is not None and high is not None
     kind = COMMANDS[plain.key].kind if plain.key in COMMANDS else None
-    if kind == CHOICE and not all(
-        interpreter.check_range(_numbered(plain, n)) for n in (low, high)
-    ):
+    ends = (_numbered(plain, end) for end in (low, high))
+    if kind == CHOICE and not all(map(interpreter.check_range, ends)):
         return None
     if kind == AMOUNT and not plain.range[1] <= low <= high <= plain.range[2]:
         low, high = (clamp_number(interpreter, plain, end) for end in (low, high))

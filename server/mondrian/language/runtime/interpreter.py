@@ -197,11 +197,7 @@ class Interpreter:
         self.part.state, self.part.clock = self.state, self.clock
 
     def place(self) -> Place:
-        frame, index = self.frame, self.index
-        token_list = frame.token_list
-        return Place(
-            token_list.source, token_list.starts[index], token_list.tokens[index].size, frame.caller
-        )
+        return self.frame.token_list.place(self.index, self.frame.caller)
 
     def call_place(self) -> Place:
         """Events keep their callers alive, so calls that are reached alike share one place."""
