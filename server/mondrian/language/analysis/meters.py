@@ -1,7 +1,5 @@
 """Finds the bars of a text from its meter events."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from mondrian.common.meters import Meter, MeterMap

@@ -1,7 +1,5 @@
 """Finds the `N` that ends each note that a bare `h` holds."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from mondrian.common import midi

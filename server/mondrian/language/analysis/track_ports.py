@@ -1,7 +1,5 @@
 """Finds the MIDI port of each event. `{meta 21 01}` gives its track 16 other channels."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections.abc import Iterable
 from weakref import WeakKeyDictionary

@@ -1,7 +1,5 @@
 """`{keyword …}`: everything else that a MIDI file holds, and swing and seeds."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from functools import partial

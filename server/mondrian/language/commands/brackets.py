@@ -1,7 +1,5 @@
 """Pairs the brackets of stacks and parentheses, and reports those that have no partner."""
 
-from __future__ import annotations
-
 from mondrian.language.model.source import Place
 from mondrian.language.model.tokens import TokenList
 from mondrian.language.runtime.interpreter import TOP_LEVEL, Interpreter

@@ -1,7 +1,5 @@
 """`%`: the chance that each note has of sounding."""
 
-from __future__ import annotations
-
 from mondrian.language.model.tokens import Token
 from mondrian.language.runtime.interpreter import Interpreter
 

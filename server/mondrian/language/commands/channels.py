@@ -1,7 +1,5 @@
 """`c` and `t`: the channel and the track that events go to."""
 
-from __future__ import annotations
-
 from mondrian.language.model.tokens import Token
 from mondrian.language.runtime.interpreter import Interpreter
 

@@ -1,7 +1,5 @@
 """`C`, `V`, `P`, `p`, `b` and `B`: controllers, programs, channel pressure and bend."""
 
-from __future__ import annotations
-
 from mondrian.common.midi import CHANNEL_PRESSURE, CONTROL, PROGRAM, bend_message
 from mondrian.language.model.tokens import Token
 from mondrian.language.runtime.interpreter import Interpreter

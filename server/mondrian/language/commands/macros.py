@@ -1,7 +1,5 @@
 """`!text!name` defines a macro, and its name calls it. An included file runs like a call."""
 
-from __future__ import annotations
-
 import re
 
 from mondrian.language.model.limits import MAX_NESTING, too_deep

@@ -1,7 +1,5 @@
 """Notes, `r`, `h`, `N` and `a`: playing, resting, holding, releasing and pressing a key."""
 
-from __future__ import annotations
-
 from mondrian.common.midi import KEY_PRESSURE, NOTE_OFF, NOTE_ON
 from mondrian.language.commands.chance import wins_draw
 from mondrian.language.model.problems import WARNING

@@ -1,7 +1,5 @@
 """`(` saves the state and the macros, and `)` restores them. The clock goes on."""
 
-from __future__ import annotations
-
 from mondrian.language.commands.brackets import PARENTHESES, report_unpaired
 from mondrian.language.model.limits import MAX_NESTING, too_deep
 from mondrian.language.model.problems import refusal

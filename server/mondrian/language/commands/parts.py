@@ -1,7 +1,5 @@
 """`@name` starts a part. Parts sound together."""
 
-from __future__ import annotations
-
 from mondrian.common.midi import DRUM_CHANNEL, TRACK_NAME
 from mondrian.language.model.problems import quote
 from mondrian.language.model.random_stream import Stream

@@ -1,7 +1,5 @@
 """`>`, `<`, `+`, `-`, `n` and `$…$`: moving the note, and the scale that it moves in."""
 
-from __future__ import annotations
-
 from bisect import bisect_left, bisect_right
 from functools import lru_cache
 from itertools import pairwise

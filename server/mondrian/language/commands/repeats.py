@@ -1,7 +1,5 @@
 """`n*` runs the next item n times."""
 
-from __future__ import annotations
-
 from mondrian.language.model.tokens import Frame, Token
 from mondrian.language.runtime.interpreter import Interpreter
 

@@ -1,7 +1,5 @@
 """`g`, `w`, `d`, `D` and `x`: gap, offset, time shift and tuplet."""
 
-from __future__ import annotations
-
 from mondrian.language.model.time import split_digits
 from mondrian.language.model.tokens import Token
 from mondrian.language.runtime.interpreter import Interpreter

@@ -1,7 +1,5 @@
 """`s` shows the state."""
 
-from __future__ import annotations
-
 from mondrian.language.model.problems import INFO
 from mondrian.language.model.state import properties_of
 from mondrian.language.model.tokens import Token

@@ -1,7 +1,5 @@
 """`[a | b]`: the lines of a stack sound together. It touches only the clock."""
 
-from __future__ import annotations
-
 from mondrian.language.commands.brackets import LINES, STACKS, report_unpaired
 from mondrian.language.model.limits import MAX_NESTING, too_deep
 from mondrian.language.model.problems import refusal

@@ -1,7 +1,5 @@
 """The table of commands. The parser, the interpreter and the editors all go by it."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from mondrian.language.commands import (

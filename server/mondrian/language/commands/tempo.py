@@ -1,7 +1,5 @@
 """`T` and `R`: the tempo, and the resolution of ticks."""
 
-from __future__ import annotations
-
 from mondrian.common.midi import SLOWEST_MICROSECONDS, tempo_message
 from mondrian.language.model.tokens import Token
 from mondrian.language.runtime.interpreter import Interpreter

@@ -1,7 +1,5 @@
 """`v`, `/`, `\\` and `o`: how hard a note is struck and released."""
 
-from __future__ import annotations
-
 from mondrian.language.model.tokens import Token
 from mondrian.language.runtime.interpreter import Interpreter
 

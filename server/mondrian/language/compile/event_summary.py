@@ -1,7 +1,5 @@
 """Collects what the end of a piece must know of its events, so that they need not be kept."""
 
-from __future__ import annotations
-
 from mondrian.common.midi import names_port
 from mondrian.language.compile.shared_channels import Use, uses_of
 from mondrian.language.model.limits import MAX_TICKS

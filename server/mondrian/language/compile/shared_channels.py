@@ -1,7 +1,5 @@
 """Parts on one channel have one program between them. A hint says so where that is a surprise."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping
 
 from mondrian.common.midi import DRUM_CHANNEL, NOTE_ON, PROGRAM, names_port

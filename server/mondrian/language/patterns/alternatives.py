@@ -1,7 +1,5 @@
 """`[a & b]`, `[a && b]` and `[a ? b]`: one of them runs, in turn, by the bar or by chance."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from functools import lru_cache
 from itertools import accumulate

@@ -1,7 +1,5 @@
 """`k,n*item`: k of n steps sound, spread as evenly as they can be."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from mondrian.language.model.problems import BadForm, BadItem, number_of, quote

@@ -1,7 +1,5 @@
 """`a..bV item`: a value moves from a to b across the item's span."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from mondrian.language.commands.table import COMMANDS, MAY_GLIDE, command_token

@@ -1,7 +1,5 @@
 """Step grids: between back quotes, a character says how the item is played on each step."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

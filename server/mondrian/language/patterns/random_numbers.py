@@ -1,7 +1,5 @@
 """`a~b`: a number that is drawn each time that its command runs."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from mondrian.language.commands.table import (

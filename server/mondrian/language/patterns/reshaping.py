@@ -1,7 +1,5 @@
 """Fitting, reversing and rotating: the item runs once, and then what it sent is moved."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from mondrian.language.model.problems import number_of

@@ -1,7 +1,5 @@
 """The table of forms. A text with no patterns loads neither this nor the forms."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """A typo must not wait for its turn: all alternatives are looked through when one of them runs."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 
 from mondrian.language.commands.macros import skip_call

@@ -1,7 +1,5 @@
 """Swing, gap and offset: what moves an event off the clock, once all else has placed it."""
 
-from __future__ import annotations
-
 from math import lcm
 
 from mondrian.language.model.score import Event

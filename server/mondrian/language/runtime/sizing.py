@@ -1,7 +1,5 @@
 """Holds a run to its limits. Most oversized texts are refused from their counts, unrun."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Container
 
 from mondrian.language.model.limits import (

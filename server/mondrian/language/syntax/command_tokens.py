@@ -1,7 +1,5 @@
 """Makes the tokens of notes, commands, calls and forms, and those that stand for errors."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from mondrian.language.commands import macros, repeats

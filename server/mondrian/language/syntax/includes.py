@@ -1,7 +1,5 @@
 """Finds and opens included files. Nothing else in the language reads the disk."""
 
-from __future__ import annotations
-
 import os
 import stat
 

@@ -1,7 +1,5 @@
 """Finds where each operator's item ends, and which brackets hold alternatives."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
 from operator import attrgetter

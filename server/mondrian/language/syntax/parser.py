@@ -1,7 +1,5 @@
 """Splits texts into tokens, following their includes."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable
 from itertools import accumulate

@@ -1,7 +1,5 @@
 """Makes and caches each item's token, which depends on the macro names met so far."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 
