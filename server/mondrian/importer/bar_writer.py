@@ -80,8 +80,8 @@ class BarWriter:
         # Thirty-seconds and triplets are short of a sixteenth too, with no gap.
         return gap if is_usual and (gap % (self._whole // 96) or gap < self._whole // 48) else 0
 
-    def rest(self, stretch: BarContents, *, in_bars: bool) -> Fragment:
-        start, end = stretch.start, stretch.end
+    def rest(self, contents: BarContents, *, in_bars: bool) -> Fragment:
+        start, end = contents.start, contents.end
         fragments = []
         for count, ticks in self._bars.between(start, end) if in_bars else [(1, end - start)]:
             rest = rest_of(ticks * TICK, self._plain)
@@ -90,30 +90,36 @@ class BarWriter:
             )
         return in_straight_time(chain(fragments))
 
-    def bar(self, stretch: BarContents, scale: tuple[int, ...]) -> Fragment:
+    def bar(self, contents: BarContents, scale: tuple[int, ...]) -> Fragment:
         """A bar that comes again is written once."""
-        bar, origin = stretch.bar, stretch.bar.start
+        bar, origin = contents.bar, contents.bar.start
         cache_key = (
-            (stretch.start - origin, stretch.end - origin, bar.end - origin, bar.beat_ticks, scale),
-            *[(e.tick - origin, e.message, e.ticks, e.release) for e in stretch.events],
+            (
+                contents.start - origin,
+                contents.end - origin,
+                bar.end - origin,
+                bar.beat_ticks,
+                scale,
+            ),
+            *[(e.tick - origin, e.message, e.ticks, e.release) for e in contents.events],
         )
         if not (fragment := self._written.get(cache_key)):
-            fragment = self._written[cache_key] = self._bar(stretch, scale)
+            fragment = self._written[cache_key] = self._bar(contents, scale)
         return fragment
 
-    def in_semitones(self, stretch: BarContents, in_steps: Fragment) -> Fragment:
+    def in_semitones(self, contents: BarContents, in_steps: Fragment) -> Fragment:
         """Which repeats are worth counting depends on their spelling. Nothing else does."""
         return (
-            self.bar(stretch, ()) if id(in_steps) in self._with_repeats else in_semitones(in_steps)
+            self.bar(contents, ()) if id(in_steps) in self._with_repeats else in_semitones(in_steps)
         )
 
-    def _bar(self, stretch: BarContents, scale: tuple[int, ...]) -> Fragment:
-        lines, main = stack_of(stretch.events, self._is_played)
-        times, notation = self._times(stretch)
+    def _bar(self, contents: BarContents, scale: tuple[int, ...]) -> Fragment:
+        lines, main = stack_of(contents.events, self._is_played)
+        times, notation = self._times(contents)
         fragments: list[Fragment] = []
         has_repeats = False
         for index, line in enumerate(lines):
-            beats = self._beats(line, stretch, times, notation, scale, index == main)
+            beats = self._beats(line, contents, times, notation, scale, index == main)
             folded, repeats = fold(beats) if self._compress else (list(map(chain, beats)), False)
             has_repeats |= repeats
             fragment = in_straight_time(chain(folded, cuts=True))
@@ -131,26 +137,26 @@ class BarWriter:
     def _notation(self, tuplets: tuple[str, ...]) -> Notation:
         return notation_of(self._whole, self._finest, tuplets, not self._has_triplets)
 
-    def _times(self, stretch: BarContents) -> tuple[Times, Notation]:
+    def _times(self, contents: BarContents) -> tuple[Times, Notation]:
         if self._is_played or self._has_triplets:
             return None, self._plain
-        origin, whole = stretch.bar.start, self._whole
-        edges = stretch.start - origin, stretch.end - origin
-        starts = {event.tick - origin for event in stretch.events}
-        ticks = starts.union(edges, [event.end - origin for event in stretch.events])
+        origin, whole = contents.bar.start, self._whole
+        edges = contents.start - origin, contents.end - origin
+        starts = {event.tick - origin for event in contents.events}
+        ticks = starts.union(edges, [event.end - origin for event in contents.events])
         tuplets = tuplets_among(starts, whole)
         cell, tuplet = common_grid(ticks, edges, whole)
         times = {origin + tick: on_grid(tick, cell) for tick in ticks} if cell % TICK else None
         if tuplet != STRAIGHT and tuplet not in tuplets:
             is_needed = times and any(time % TICK for time in times.values())
-            if is_needed or stretch.start != origin or stretch.end != stretch.bar.end:
+            if is_needed or contents.start != origin or contents.end != contents.bar.end:
                 tuplets += (tuplet,)
         return times, self._notation(tuplets) if tuplets else self._plain
 
     def _beats(
         self,
         line: StackLine,
-        stretch: BarContents,
+        contents: BarContents,
         times: Times,
         notation: Notation,
         scale: tuple[int, ...],
@@ -158,7 +164,7 @@ class BarWriter:
     ) -> list[list[Fragment]]:
         """Writes chords, messages and rests, beat by beat. Only the main line fills the bar."""
         timings = []
-        then = times[stretch.end] if times else stretch.end * TICK
+        then = times[contents.end] if times else contents.end * TICK
         for chord in reversed(line):
             event = chord[0]
             now = times[event.tick] if times else event.tick * TICK
@@ -166,11 +172,11 @@ class BarWriter:
             then = now
         values = values_of(tuple(timings[::-1]), notation, self._steady_gap)
 
-        origin, beat_ticks = stretch.bar.start - self._bars.early_ticks, stretch.bar.beat_ticks
+        origin, beat_ticks = contents.bar.start - self._bars.early_ticks, contents.bar.beat_ticks
         beat: list[Fragment] = []
         beats, number = [], None
-        if opening := then - (times[stretch.start] if times else stretch.start * TICK):
-            beat, number = [rest_of(opening, notation)], (stretch.start - origin) // beat_ticks
+        if opening := then - (times[contents.start] if times else contents.start * TICK):
+            beat, number = [rest_of(opening, notation)], (contents.start - origin) // beat_ticks
             beats.append(beat)
         event_writer, has_controller = self.event_writer, False
         for chord, value in zip(line, values, strict=True):

@@ -73,7 +73,7 @@ class Barlines:
             yield times, ticks
             start += times * ticks
 
-    def stretches(self, events: list[FileEvent], end_tick: int) -> list[BarContents]:
+    def contents_of(self, events: list[FileEvent], end_tick: int) -> list[BarContents]:
         found = []
         ticks = [event.tick for event in events]
         clock = index = 0

@@ -77,16 +77,16 @@ def rows_of(events: list[FileEvent], context: PieceContext, *, fills_piece: bool
     """The first row is the voice's set-up: what it sends before its first note, at tick 0."""
     bar_writer = BarWriter(events, context.bars, context.names, context.style)
     set_up = list(takewhile(lambda e: not e.tick and e.kind != midi.NOTE_ON, events))
-    stretches = context.bars.stretches(events[len(set_up) :], context.end_tick)
-    clock = stretches[-1].end if stretches else 0
+    bar_contents = context.bars.contents_of(events[len(set_up) :], context.end_tick)
+    clock = bar_contents[-1].end if bar_contents else 0
     if fills_piece and clock < context.end_tick:
-        stretches.append(BarContents(context.bars.at(clock), clock, context.end_tick, []))
-    keys = _keys_of(stretches, context.keys)
-    fragments = _bar_fragments(bar_writer, stretches, [key.scale for key in keys], context)
+        bar_contents.append(BarContents(context.bars.at(clock), clock, context.end_tick, []))
+    keys = _keys_of(bar_contents, context.keys)
+    fragments = _bar_fragments(bar_writer, bar_contents, [key.scale for key in keys], context)
     has_steps = True
-    if context.style.compress and _is_chromatic(stretches, keys):
+    if context.style.compress and _is_chromatic(bar_contents, keys):
         # A riff that moves by semitones keeps its spelling only if it is written in them.
-        chromatic = list(map(bar_writer.in_semitones, stretches, fragments))
+        chromatic = list(map(bar_writer.in_semitones, bar_contents, fragments))
         if _distinct_size(chromatic) < (1 - _SEMITONES_MUST_SAVE) * _distinct_size(fragments):
             fragments, has_steps = chromatic, False
 
@@ -95,7 +95,7 @@ def rows_of(events: list[FileEvent], context: PieceContext, *, fills_piece: bool
     heading = [bar_writer.event_writer.message(e.message, e.release, opening.scale) for e in set_up]
     writer.write_heading([*heading, Fragment((), _first_needs(fragments))])
     scale = opening.scale
-    numbers, start = [stretch.bar.number for stretch in stretches], 0
+    numbers, start = [contents.bar.number for contents in bar_contents], 0
     for key, section in groupby(keys):
         if has_steps and key.scale != scale:
             words, scale = context.scale_words(key), key.scale
@@ -111,13 +111,13 @@ def heading_of(messages: list[FileEvent], context: PieceContext) -> Words:
     return rows_of(messages, context, fills_piece=False)[0].body
 
 
-def _keys_of(stretches: list[BarContents], keys: KeyMap) -> list[Tonality]:
+def _keys_of(bar_contents: list[BarContents], keys: KeyMap) -> list[Tonality]:
     """A voice takes up a new key when it next has a pitch to write."""
     found, key = [], keys.at(0)
-    for stretch in stretches:
-        for event in stretch.events:
+    for contents in bar_contents:
+        for event in contents.events:
             if event.ticks and event.channel != midi.DRUM_CHANNEL:
-                key = keys.at(stretch.bar.start)
+                key = keys.at(contents.bar.start)
                 break
         found.append(key)
     return found
@@ -125,26 +125,26 @@ def _keys_of(stretches: list[BarContents], keys: KeyMap) -> list[Tonality]:
 
 def _bar_fragments(
     bar_writer: BarWriter,
-    stretches: list[BarContents],
+    bar_contents: list[BarContents],
     scales: list[tuple[int, ...]],
     context: PieceContext,
 ) -> list[Fragment]:
     in_bars = context.bars.at(context.end_tick).number * context.voices <= _MOST_COUNTED_BARS
     fragments = []
-    for stretch, scale in zip(stretches, scales, strict=True):
-        if stretch.events:
-            fragments.append(bar_writer.bar(stretch, scale))
-            context.progress.advance(len(stretch.events))
+    for contents, scale in zip(bar_contents, scales, strict=True):
+        if contents.events:
+            fragments.append(bar_writer.bar(contents, scale))
+            context.progress.advance(len(contents.events))
         else:
-            fragments.append(bar_writer.rest(stretch, in_bars=in_bars))
+            fragments.append(bar_writer.rest(contents, in_bars=in_bars))
     return fragments
 
 
-def _is_chromatic(stretches: list[BarContents], keys: list[Tonality]) -> bool:
+def _is_chromatic(bar_contents: list[BarContents], keys: list[Tonality]) -> bool:
     outside = [
         event.key % 12 not in key.scale
-        for stretch, key in zip(stretches, keys, strict=True)
-        for event in stretch.events
+        for contents, key in zip(bar_contents, keys, strict=True)
+        for event in contents.events
         if event.ticks and event.channel != midi.DRUM_CHANNEL
     ]
     return sum(outside) > _CHROMATIC_SHARE * len(outside)
