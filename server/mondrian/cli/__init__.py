@@ -1,9 +1,9 @@
 """The command line. Each command's module is loaded only when it is asked for."""
 
-import argparse
 import gc
 import os
 import sys
+from argparse import ArgumentParser, HelpFormatter, Namespace
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib import import_module
@@ -11,10 +11,8 @@ from importlib import import_module
 from mondrian.common.errors import MondrianError
 from mondrian.common.version import __version__
 
-# What adds a command's arguments, if it has any, and what runs it and gives the exit status.
-CommandHandler = tuple[
-    Callable[[argparse.ArgumentParser], None] | None, Callable[[argparse.Namespace], int]
-]
+# What adds a command's arguments, if it has any, and what runs it and gives any exit status but 0.
+CommandHandler = tuple[Callable[[ArgumentParser], None] | None, Callable[[Namespace], int | None]]
 
 # Each command's module, which has it in its `HANDLERS`, and what it does.
 COMMANDS = {
@@ -44,7 +42,7 @@ COMMANDS = {
     "doctor": ("devices", "check the set-up, and print the cure for each lack"),
 }
 # Given no width, argparse loads shutil to ask for one: a tenth of the time that `panic` takes.
-_FORMATTER = partial(argparse.HelpFormatter, width=80)
+_FORMATTER = partial(HelpFormatter, width=80)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -116,7 +114,7 @@ def run_command(name: str, words: list[str], program: str, **defaults: object) -
     gc.freeze()
     gc.enable()
     declare, run = handlers[name]
-    parser = argparse.ArgumentParser(
+    parser = ArgumentParser(
         prog=program,
         description=f"{summary[0].upper()}{summary[1:]}.",
         allow_abbrev=False,
@@ -127,7 +125,7 @@ def run_command(name: str, words: list[str], program: str, **defaults: object) -
     parser.set_defaults(usage_error=parser.error, **defaults)
     # Files between flags take a second way of parsing, which is slow to start.
     options, others = parser.parse_known_args(words)
-    return run(parser.parse_intermixed_args(words) if others else options)
+    return run(parser.parse_intermixed_args(words) if others else options) or 0
 
 
 def _overview() -> str:

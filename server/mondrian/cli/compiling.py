@@ -21,7 +21,7 @@ def declare_compile(parser: ArgumentParser) -> None:
     parser.set_defaults(is_bare=False)
 
 
-def run_compile(options: Namespace) -> int:
+def run_compile(options: Namespace) -> None:
     is_piped = options.is_bare and not options.output and not sys.stdout.isatty()
     path = "-" if is_piped else output_path(options, ".mid")
     if path == "-" and sys.stdout.isatty():
@@ -30,7 +30,6 @@ def run_compile(options: Namespace) -> int:
     writer = Writer()
     score = read_score(options, listener=writer.take)
     write_output(path, writer.finish(score), score.paths)
-    return 0
 
 
 def run_check(options: Namespace) -> int:

@@ -8,16 +8,15 @@ from mondrian.cli import CommandHandler
 from mondrian.doctor.survey import survey
 
 
-def run_ports(options: Namespace) -> int:
+def run_ports(options: Namespace) -> None:
     answers = survey("outputs", "inputs", "jack")
     if "lack" in answers["outputs"] and "lack" in answers["jack"]:
         print(f"mondrian: no ports: {answers['outputs']['lack']}", file=sys.stderr)
-        return 0
+        return
     outputs = [f"port:{name}" for name in answers["outputs"].get("found", ())]
     outputs += [f"jack:{name}" for name in answers["jack"].get("found", ())]
     for title, names in (("--output", outputs), ("--input", answers["inputs"].get("found"))):
         print(f"for {title}:", *names or ["(no ports)"], sep="\n  ")
-    return 0
 
 
 def declare_doctor(parser: ArgumentParser) -> None:

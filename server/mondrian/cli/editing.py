@@ -100,9 +100,8 @@ def run_edit(options: Namespace) -> int:
     os.execvp(command[0], command)
 
 
-def run_tutorial(options: Namespace) -> int:
+def run_tutorial(options: Namespace) -> None:
     sys.stdout.buffer.write(_TUTORIAL.read_bytes())
-    return 0
 
 
 HANDLERS: dict[str, CommandHandler] = {

@@ -4,12 +4,11 @@ import gc
 import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
-from collections.abc import Callable
 from functools import partial
 
 from mondrian.cli import CommandHandler
 from mondrian.cli.progress_bar import ProgressBar
-from mondrian.cli.reading import write_output
+from mondrian.cli.reading import number_in, write_output
 from mondrian.common.errors import MondrianError
 from mondrian.common.files import output_format
 from mondrian.importer.encodings import EXAMPLES, encoding_named
@@ -37,7 +36,7 @@ def declare_import(parser: ArgumentParser) -> None:
     parser.add_argument(
         "-q",
         "--quantize",
-        type=_number_in(0, FINEST_GRID),
+        type=number_in(0, FINEST_GRID),
         metavar="N",
         help="round starts and lengths to multiples of the length N: 4 is sixteenths",
     )
@@ -49,7 +48,7 @@ def declare_import(parser: ArgumentParser) -> None:
     parser.add_argument(
         "-v",
         "--velocity",
-        type=_number_in(1, 127),
+        type=number_in(1, 127),
         metavar="M",
         help="round velocities to multiples of M",
     )
@@ -64,15 +63,6 @@ def declare_import(parser: ArgumentParser) -> None:
     )
 
 
-def _number_in(low: int, high: int) -> Callable[[str], int]:
-    def number(text: str) -> int:
-        if not text.isdecimal() or not low <= int(text) <= high:
-            raise ArgumentTypeError(f"{text!r} is not a number in {low}..{high}")
-        return int(text)
-
-    return number
-
-
 def _encoding(name: str) -> str:
     try:
         return encoding_named(name)
@@ -80,7 +70,7 @@ def _encoding(name: str) -> str:
         raise ArgumentTypeError(str(error)) from error
 
 
-def run_import(options: Namespace) -> int:
+def run_import(options: Namespace) -> None:
     if options.triplets and options.quantize is None:
         options.usage_error(
             "--triplets goes with -q, as in -q 4 --triplets; without -q, no note is moved"
@@ -113,7 +103,6 @@ def run_import(options: Namespace) -> int:
     write_output(options.output, imported.text.encode(), ["/dev/stdin" if is_piped else shown])
     for warning in imported.warnings:
         print(f"{shown}: warning: {warning}", file=sys.stderr)
-    return 0
 
 
 def _read(path: str) -> bytes:

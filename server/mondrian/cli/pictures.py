@@ -25,7 +25,7 @@ def declare_paint(parser: ArgumentParser) -> None:
     )
 
 
-def run_paint(options: Namespace) -> int:
+def run_paint(options: Namespace) -> None:
     path = output_path(options, ".svg")
     output_format(path, ["SVG"])
     sources = read_sources(options)
@@ -36,7 +36,6 @@ def run_paint(options: Namespace) -> int:
     else:
         picture = painting(score, sources, options.max_track, title, options.bars)
     write_output(path, picture.encode(), score.paths)
-    return 0
 
 
 HANDLERS: dict[str, CommandHandler] = {"paint": (declare_paint, run_paint)}

@@ -34,7 +34,7 @@ def declare_play(parser: ArgumentParser) -> None:
     declare_outputs(parser)
 
 
-def run_play(options: Namespace) -> int:
+def run_play(options: Namespace) -> None:
     config = load_config(options.config).overridden(options.output)
     score = read_bars(options)
     for number in (signal.SIGTERM, signal.SIGHUP):
@@ -50,7 +50,6 @@ def run_play(options: Namespace) -> int:
         _play(supervisor, score)
     finally:
         supervisor.close()
-    return 0
 
 
 def _say(notice: Notice) -> None:

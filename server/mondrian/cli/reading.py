@@ -4,6 +4,7 @@ import gc
 import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 
 from mondrian.cli.bar_flags import bars_of
 from mondrian.cli.progress_bar import ProgressBar
@@ -30,7 +31,7 @@ def declare_sources(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--max-track",
-        type=_track_bound,
+        type=number_in(1, HIGHEST_MAX_TRACK),
         default=DEFAULT_MAX_TRACK,
         metavar="N",
         help=f"the highest track allowed (default: {DEFAULT_MAX_TRACK})",
@@ -50,10 +51,13 @@ def _bar_count(text: str) -> int:
     return int(digits[:20])  # Far fewer get the limit's refusal.
 
 
-def _track_bound(text: str) -> int:
-    if not text.isdecimal() or not 1 <= int(text) <= HIGHEST_MAX_TRACK:
-        raise ArgumentTypeError(f"{text!r} is not a number in 1..{HIGHEST_MAX_TRACK}")
-    return int(text)
+def number_in(low: int, high: int) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not text.isdecimal() or not low <= int(text) <= high:
+            raise ArgumentTypeError(f"{text!r} is not a number in {low}..{high}")
+        return int(text)
+
+    return number
 
 
 def read_sources(options: Namespace) -> list[Source]:

@@ -78,9 +78,8 @@ def declare_stop(parser: ArgumentParser) -> None:
     _declare_when(parser)
 
 
-def run_stop(options: Namespace) -> int:
+def run_stop(options: Namespace) -> None:
     _call(options, "stop", name=options.name, once=options.once, when=options.when)
-    return 0
 
 
 def declare_mute(parser: ArgumentParser) -> None:
@@ -90,14 +89,12 @@ def declare_mute(parser: ArgumentParser) -> None:
     _declare_when(parser)
 
 
-def run_mute(options: Namespace) -> int:
+def run_mute(options: Namespace) -> None:
     _call(options, "mute", name=options.name, on=not options.off, when=options.when)
-    return 0
 
 
-def run_solo(options: Namespace) -> int:
+def run_solo(options: Namespace) -> None:
     _call(options, "solo", name=options.name, on=not options.off, when=options.when)
-    return 0
 
 
 def declare_hold(parser: ArgumentParser) -> None:
@@ -105,9 +102,8 @@ def declare_hold(parser: ArgumentParser) -> None:
     parser.add_argument("notes", nargs="*", metavar="NOTE", help="60 or C4; none lets go")
 
 
-def run_hold(options: Namespace) -> int:
+def run_hold(options: Namespace) -> None:
     _call(options, "hold", notes=options.notes)
-    return 0
 
 
 def declare_output(parser: ArgumentParser) -> None:
@@ -115,10 +111,9 @@ def declare_output(parser: ArgumentParser) -> None:
     parser.add_argument("outputs", nargs="*", metavar="O", help="as for serve --output")
 
 
-def run_output(options: Namespace) -> int:
+def run_output(options: Namespace) -> None:
     for output in _call(options, "outputs", outputs=options.outputs or None)["outputs"]:
         print(output["to"] + ("" if output["connected"] else " (away)"))
-    return 0
 
 
 def declare_sync(parser: ArgumentParser) -> None:
@@ -127,9 +122,8 @@ def declare_sync(parser: ArgumentParser) -> None:
     parser.add_argument("input", nargs="?", metavar="NAME", help="for midi: the port of the clock")
 
 
-def run_sync(options: Namespace) -> int:
+def run_sync(options: Namespace) -> None:
     print(_call(options, "sync", source=options.source, input=options.input)["summary"])
-    return 0
 
 
 def declare_save(parser: ArgumentParser) -> None:
@@ -137,20 +131,17 @@ def declare_save(parser: ArgumentParser) -> None:
     parser.add_argument("path", metavar="OUT", help="the MIDI file")
 
 
-def run_save(options: Namespace) -> int:
+def run_save(options: Namespace) -> None:
     answer = _call(options, "save", path=os.path.abspath(options.path))
     print(f"{answer['notes']} notes saved in {options.path}")
-    return 0
 
 
-def run_panic(options: Namespace) -> int:
+def run_panic(options: Namespace) -> None:
     _call(options, "panic")
-    return 0
 
 
-def run_reset(options: Namespace) -> int:
+def run_reset(options: Namespace) -> None:
     _call(options, "reset")
-    return 0
 
 
 def declare_status(parser: ArgumentParser) -> None:
@@ -158,7 +149,7 @@ def declare_status(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="all of it, as the protocol gives it")
 
 
-def run_status(options: Namespace) -> int:
+def run_status(options: Namespace) -> None:
     status = _call(options, "status")
     if options.json:
         print(json.dumps(status, indent=2))
@@ -173,14 +164,12 @@ def run_status(options: Namespace) -> int:
             f"mondrian {status['version']}: server {status['pid']}, "
             f"player {status['playerPid']} at {priority} priority"
         )
-    return 0
 
 
-def run_quit(options: Namespace) -> int:
+def run_quit(options: Namespace) -> None:
     with RpcClient(socket_path(options.socket)) as client:
         client.call("shutdown")
         client.wait_for_goodbye()
-    return 0
 
 
 HANDLERS: dict[str, CommandHandler] = {

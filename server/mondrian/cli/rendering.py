@@ -33,7 +33,7 @@ def declare_render(parser: ArgumentParser) -> None:
     )
 
 
-def run_render(options: Namespace) -> int:
+def run_render(options: Namespace) -> None:
     path = output_path(options, ".wav")
     if path == "-" and sys.stdout.isatty():
         options.usage_error("a WAV file is not written to a terminal; give -o OUT, or redirect")
@@ -50,7 +50,6 @@ def run_render(options: Namespace) -> int:
     with output as file, ProgressBar(quiet_reports=0, clock="{remaining} left") as bar:
         show = partial(bar.show, "rendering") if sys.stderr.isatty() else lambda _: None
         write(schedule, soundfont, file, show)
-    return 0
 
 
 HANDLERS: dict[str, CommandHandler] = {"render": (declare_render, run_render)}

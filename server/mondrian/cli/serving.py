@@ -36,7 +36,7 @@ def declare_serve(parser: ArgumentParser) -> None:
     parser.add_argument("--inherit-lock", type=int, help=SUPPRESS)
 
 
-def run_serve(options: Namespace) -> int:
+def run_serve(options: Namespace) -> None:
     path = socket_file.socket_path(options.socket)
     if options.detach:
         flags = [f"--output={output}" for output in options.output or ()]
@@ -44,7 +44,7 @@ def run_serve(options: Namespace) -> int:
         flags += [f"--{name}={value}" for name, value in named.items() if value]
         ensure_server(path, flags)
         sys.stdout.buffer.write(os.fsencode(path) + b"\n")
-        return 0
+        return
     is_for_editors = options.inherit_lock is not None
     lock = options.inherit_lock if is_for_editors else socket_file.take_lock(path)
     if lock is None:
@@ -65,7 +65,6 @@ def run_serve(options: Namespace) -> int:
     on_ready = _leave_starter if is_for_editors else lambda: _say(f"listening on {path}")
     server = Server(path, lock, config, is_for_editors=is_for_editors)
     server.run(on_ready, lambda notice: _say(notice[1]))
-    return 0
 
 
 def _say(message: str) -> None:
