@@ -61,12 +61,12 @@ class BarWriter:
         """Says whether most notes start off the grid of sixteenths and their triplets."""
         near = TICK if self._bars.whole_ticks > 1000 else 0
         straight, triplet = self._whole // 16, self._whole // 24
-        starts = Counter(self._bars.places_of([note.tick for note in notes]))
-        on_a_grid = sum(
-            count
-            for start, count in starts.items()
-            if min((start * TICK + near) % straight, (start * TICK + near) % triplet) <= 2 * near
-        )
+        on_a_grid, bar = 0, self._bars.at(0)
+        for tick, count in Counter([note.tick for note in notes]).items():
+            bar = bar if bar.start <= tick < bar.end else self._bars.at(tick)
+            start = (tick - bar.start) * TICK + near
+            if min(start % straight, start % triplet) <= 2 * near:
+                on_a_grid += count
         return 5 * on_a_grid < 2 * len(notes)
 
     def _usual_gap(self, notes: list[FileEvent]) -> int:
@@ -85,9 +85,8 @@ class BarWriter:
         fragments = []
         for count, ticks in self._bars.between(start, end) if in_bars else [(1, end - start)]:
             rest = rest_of(ticks * TICK, self._plain)
-            fragments.append(
-                Fragment((f"{count}*", *rest.words), rest.needs) if count > 1 else rest
-            )
+            words = (f"{count}*", *rest.words) if count > 1 else rest.words
+            fragments.append(Fragment(words, rest.needs))
         return in_straight_time(chain(fragments))
 
     def bar(self, contents: BarContents, scale: tuple[int, ...]) -> Fragment:
@@ -109,9 +108,8 @@ class BarWriter:
 
     def in_semitones(self, contents: BarContents, in_steps: Fragment) -> Fragment:
         """Which repeats are worth counting depends on their spelling. Nothing else does."""
-        return (
-            self.bar(contents, ()) if id(in_steps) in self._with_repeats else in_semitones(in_steps)
-        )
+        has_repeats = id(in_steps) in self._with_repeats
+        return self.bar(contents, ()) if has_repeats else in_semitones(in_steps)
 
     def _bar(self, contents: BarContents, scale: tuple[int, ...]) -> Fragment:
         lines, main = stack_of(contents.events, self._is_played)

@@ -59,10 +59,6 @@ class Barlines:
         beat_ticks = self.whole_ticks * (3 if is_compound else 1) // unit
         return Bar(number, start, self._until_change(tick, end), beat_ticks, is_compound)
 
-    def places_of(self, ticks: list[int]) -> list[int]:
-        """Gives how far each tick is into its bar."""
-        return [self._meters.position(tick * _UNITS_A_TICK)[1] // _UNITS_A_TICK for tick in ticks]
-
     def between(self, start: int, end: int) -> Iterator[tuple[int, int]]:
         """Cuts the time into runs of equal bars, and pieces of bars: how many, and their ticks."""
         while start < end:
@@ -82,7 +78,7 @@ class Barlines:
             bar = self.at(first + self.early_ticks)
             stop = bisect_left(ticks, bar.end - self.early_ticks, index)
             held, index = events[index:stop], stop
-            start = first if first < bar.start else bar.start
+            start = min(first, bar.start)
             if clock < start:
                 found.append(BarContents(self.at(clock), clock, start, []))
                 clock = start
@@ -102,6 +98,4 @@ class Barlines:
         for event in events:
             if end < event.end <= limit:
                 end = event.end
-        if end > bar.end:
-            end += (bar.end - end) % max(self.whole_ticks // 16, 1)
-        return end if end < limit else limit
+        return min(end + (bar.end - end) % max(self.whole_ticks // 16, 1), limit)

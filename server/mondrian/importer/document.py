@@ -42,9 +42,7 @@ def write_document(piece: Piece, origin: str, style: Style, progress: ImportProg
     written, macros = _write(voices, context, None if names else longest)
     titles = {number: readable(name_in(track)) for number, track in piece.tracks.items()}
     labelled = [
-        WrittenVoice(
-            voice.track, _label(voice, titles.get(voice.track) or f"Track {voice.track}"), rows
-        )
+        WrittenVoice(voice.track, _label(voice, titles), rows)
         for voice, rows in zip(voices, written, strict=True)
     ]
     music = _as_parts(labelled, [f"@{name}" for name in names]) if names else _as_stack(labelled)
@@ -131,23 +129,21 @@ def _definitions(macros: Macros) -> list[list[str]]:
     return blocks
 
 
-def _label(voice: TrackVoice, name: str) -> str:
+def _label(voice: TrackVoice, titles: dict[int, str]) -> str:
     if voice.track == CONDUCTOR:
         return "Tempo, meter and key"
+    name = titles[voice.track] or f"Track {voice.track}"
     return f"{name}, {voice.role}" if voice.role else name
 
 
 def _stack(voices: list[WrittenVoice]) -> list[list[str]]:
     """Each voice is in parentheses, so that it starts from the state that the header leaves."""
-    blocks = [
-        lay_out(voice.rows, INDENT if len(voices) > 1 else "", numbered=True) for voice in voices
-    ]
     if len(voices) == 1:
-        return blocks
-    blocks = [
-        [f"{'|' if index else '['}(  # {voices[index].label}", *lines, ")"]
-        for index, lines in enumerate(blocks)
-    ]
+        return [lay_out(voices[0].rows, "", numbered=True)]
+    blocks: list[list[str]] = []
+    for voice in voices:
+        lines = lay_out(voice.rows, INDENT, numbered=True)
+        blocks.append([f"{'|' if blocks else '['}(  # {voice.label}", *lines, ")"])
     blocks[-1][-1] += "]"
     return blocks
 

@@ -1,8 +1,6 @@
 """Steps count in the key signature's scale, unless the notes clearly belong to another."""
 
 from bisect import bisect_right
-from collections import Counter
-from operator import itemgetter
 
 from mondrian.common import midi
 from mondrian.importer.piece import Piece
@@ -18,9 +16,7 @@ class Tonality:
         """`tonic` is a pitch class."""
         self.tonic, self.is_minor = tonic, is_minor
         self.scale = tuple(sorted((tonic + 3 * is_minor + offset) % 12 for offset in C_MAJOR))
-        # These pick from a list that has something for each pitch class.
-        self.in_scale = itemgetter(*self.scale)
-        self.in_triad = itemgetter(*((tonic + offset) % 12 for offset in (0, 4 - is_minor, 7)))
+        self.triad = tuple((tonic + offset) % 12 for offset in (0, 4 - is_minor, 7))
 
 
 _KEYS = {(tonic, minor): Tonality(tonic, minor) for tonic in range(12) for minor in (False, True)}
@@ -35,11 +31,9 @@ class KeyMap:
                 signed[event.tick] = _KEYS[(7 * sharps + 9 * is_minor) % 12, bool(is_minor)]
         self._starts = list(signed)
         heard = [[0] * 12 for _ in signed]
-        starts, notes = self._starts, piece.notes()
-        pitched = [note for note in notes if note.channel != midi.DRUM_CHANNEL]
-        counts = Counter([bisect_right(starts, note.tick) * 12 + note.key % 12 for note in pitched])
-        for place, count in counts.items():
-            heard[place // 12 - 1][place % 12] = count
+        for note in piece.notes():
+            if note.channel != midi.DRUM_CHANNEL:
+                heard[bisect_right(self._starts, note.tick) - 1][note.key % 12] += 1
         self._keys = list(map(_best_key, signed.values(), heard))
 
     def at(self, tick: int) -> Tonality:
@@ -50,10 +44,7 @@ def _best_key(signed: Tonality | None, heard: list[int]) -> Tonality:
     """`heard` counts the notes of each pitch class."""
     if not any(heard):
         return signed or _KEYS[0, False]
-    if signed and sum(heard) <= _CLEARLY_MORE * sum(signed.in_scale(heard)):
-        return signed  # No key could hold clearly more.
-    held = {key: sum(key.in_scale(heard)) for key in _KEYS.values()}
-    most = max(held.values())
-    if signed and most <= _CLEARLY_MORE * held[signed]:
+    held = {key: sum(map(heard.__getitem__, key.scale)) for key in _KEYS.values()}
+    if signed and max(held.values()) <= _CLEARLY_MORE * held[signed]:
         return signed
-    return max((key for key in held if held[key] == most), key=lambda key: sum(key.in_triad(heard)))
+    return max(held, key=lambda key: (held[key], sum(map(heard.__getitem__, key.triad))))

@@ -12,6 +12,7 @@ _BARS_A_NUMBER = 4
 _CALLS_A_LINE = 4
 _ITEM_END = re.compile(r"(\b\d+'?[rVPbBpTN]?|[)}\]])$")
 _GAP = "\0"  # between words, until it is known to be a space: a lyric has spaces of its own
+_ends_an_item = lru_cache(1 << 14)(_ITEM_END.search)
 
 
 def lay_out(rows: list[Row], indent: str, *, numbered: bool) -> list[str]:
@@ -112,8 +113,3 @@ def _unbreakable(words: list[str]) -> list[str]:
             pieces.append(word)
         is_open = len(pieces[-1]) < WIDTH // 3 and not _ends_an_item(word)
     return pieces
-
-
-@lru_cache(1 << 14)
-def _ends_an_item(word: str) -> bool:
-    return bool(_ITEM_END.search(word))

@@ -9,7 +9,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import accumulate, chain, filterfalse, pairwise
-from operator import itemgetter
 
 from mondrian.importer.fragments import CUT, ENTRY, Words
 from mondrian.importer.lengths import STRAIGHT, TUPLETS
@@ -141,9 +140,8 @@ def _choose(rows: list[Row], ends: list[int]) -> dict[int, list[tuple[int, int]]
                 if start >= free_from and boundaries.find(1, start + 1, start + length) < 0:
                     starts.append(start)
                     free_from = start + length
-            if len(starts) < 2 or not _is_worth_a_name(
-                rows[starts[0] : starts[0] + length], len(starts)
-            ):
+            phrase = rows[starts[0] : starts[0] + length] if len(starts) > 1 else []
+            if not phrase or not _is_worth_a_name(phrase, len(starts)):
                 continue
             for start in starts:
                 calls.setdefault(start, []).append((starts[0], length))
@@ -157,24 +155,19 @@ def _recurring(rows: list[Row], ends: list[int]) -> Iterator[list[list[int]]]:
     """For lengths from 1 up, it groups the starts of equal phrases, each within one text."""
     numbers: dict[object, int] = {}
     bodies = [numbers.setdefault(row.body, len(numbers)) for row in rows]
-    leads = [row.lead for row in rows]
-    whole_rows = [numbers.setdefault(row, len(numbers)) for row in zip(leads, bodies, strict=True)]
+    whole_rows = [numbers.setdefault((row.lead, row.body), len(numbers)) for row in rows]
     whole_rows.append(0)
     for end in ends:
         whole_rows[end] = -1 - end  # like no other
-    groups = [list(range(len(rows)))] if len(rows) > 1 else []
+    groups = [list(range(len(rows)))]
     for offset in range(_LONGEST):
         symbols = whole_rows[offset:] if offset else bodies
         longer: list[list[int]] = []
         for group in groups:
-            following = itemgetter(*group)(symbols)
-            if following.count(following[0]) == len(group):
-                longer.append(group)
-            elif len(group) > 2:
-                split = defaultdict(list)
-                for start, symbol in zip(group, following, strict=True):
-                    split[symbol].append(start)
-                longer += [starts for starts in split.values() if len(starts) > 1]
+            split = defaultdict(list)
+            for start in group:
+                split[symbols[start]].append(start)
+            longer += [starts for starts in split.values() if len(starts) > 1]
         if not (groups := longer):
             return
         yield sorted(groups, key=len, reverse=True)

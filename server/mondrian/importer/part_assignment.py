@@ -59,9 +59,8 @@ def assign_parts(piece: Piece, *, shares_channels: bool) -> Assignment:
             for channel in {event.channel for event in track} - {None}
             if (found := by_channel.get((ports, channel)))
         }
-        common[number] = _distribute(
-            track, list(own[number].values()), receivers, has_port=bool(ports)
-        )
+        own_parts = list(own[number].values())
+        common[number] = _distribute(track, own_parts, receivers, has_port=bool(ports))
     parts = list(dict.fromkeys(part for of_track in own.values() for part in of_track.values()))
     for part in parts:
         part.events.sort(key=_TICK)

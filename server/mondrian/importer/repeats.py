@@ -1,7 +1,7 @@
 """Finds what is played several times in a row, for `n*`."""
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 
 from mondrian.importer.fragments import CUT, ENTRY, MARKS, Fragment, chain, enclosed
 
@@ -60,23 +60,13 @@ def fold(beats: list[list[Fragment]]) -> tuple[list[Fragment], bool]:
 
 def _counted(items: list[Fragment], chained: Fragment) -> Fragment:
     """Writes `4*3` for `3 3 3 3`. `chained` is the items as they stand."""
-    last = items[0]
-    for fragment in items[1:]:
-        if (
-            fragment.first is last.first
-            and fragment.words == last.words
-            and fragment.needs == last.needs
-        ):
-            break
-        last = fragment
-    else:
+    if not any(a.first is b.first and a.words == b.words for a, b in pairwise(items)):
         return chained
     fragments = []
     for fragment, run in groupby(items):
         count = len(list(run))
-        counted = (
-            count > 1 and (count - 1) * size_of(fragment.words) > 3 and with_count(fragment, count)
-        )
+        is_shorter = count > 1 and (count - 1) * size_of(fragment.words) > 3
+        counted = is_shorter and with_count(fragment, count)
         fragments += [counted] if counted else [fragment] * count
     return chain(fragments) if len(fragments) < len(items) else chained
 
@@ -89,7 +79,5 @@ def with_count(fragment: Fragment, count: int) -> Fragment | None:
     depths = list(accumulate((word == "(") - (word == ")") for word in words))
     if words[0][0] == "{" or 0 in depths[:-1]:  # Braces cannot take a count.
         return None
-    body = fragment.words[fragment.words.index(words[0]) :]
-    return Fragment(
-        (f"{count}*", *body), fragment.needs, fragment.first, fragment.last, fragment.leaves
-    )
+    counted = (f"{count}*", *fragment.words[fragment.words.index(words[0]) :])
+    return Fragment(counted, fragment.needs, fragment.first, fragment.last, fragment.leaves)

@@ -6,14 +6,7 @@ from itertools import groupby, takewhile
 from mondrian.common import midi
 from mondrian.importer.bar_writer import BarWriter
 from mondrian.importer.bars import BarContents, Barlines
-from mondrian.importer.fragments import (
-    CONTROLLER,
-    Fragment,
-    Needs,
-    PropertyCommands,
-    Words,
-    chain,
-)
+from mondrian.importer.fragments import CONTROLLER, Fragment, Needs, PropertyCommands, Words, chain
 from mondrian.importer.keys import KeyMap, Tonality
 from mondrian.importer.lengths import STRAIGHT
 from mondrian.importer.library_names import SCALES, LibraryNames
@@ -41,9 +34,8 @@ class Row:
     lead: Words  # from the state that the row above leaves
     body: Words
     bar: int = 0  # none for a row that takes no time
-    lead_ends: tuple[PropertyCommands | None, Fragment] | None = (
-        None  # that state, and where the lead goes
-    )
+    # That state, and where the lead goes.
+    lead_ends: tuple[PropertyCommands | None, Fragment] | None = None
     is_call: bool = False
 
     def with_body(self, body: Words, *, is_call: bool = False) -> "Row":
@@ -82,7 +74,14 @@ def rows_of(events: list[FileEvent], context: PieceContext, *, fills_piece: bool
     if fills_piece and clock < context.end_tick:
         bar_contents.append(BarContents(context.bars.at(clock), clock, context.end_tick, []))
     keys = _keys_of(bar_contents, context.keys)
-    fragments = _bar_fragments(bar_writer, bar_contents, [key.scale for key in keys], context)
+    in_bars = context.bars.at(context.end_tick).number * context.voices <= _MOST_COUNTED_BARS
+    fragments = []
+    for contents, key in zip(bar_contents, keys, strict=True):
+        if contents.events:
+            fragments.append(bar_writer.bar(contents, key.scale))
+            context.progress.advance(len(contents.events))
+        else:
+            fragments.append(bar_writer.rest(contents, in_bars=in_bars))
     has_steps = True
     if context.style.compress and _is_chromatic(bar_contents, keys):
         # A riff that moves by semitones keeps its spelling only if it is written in them.
@@ -115,29 +114,10 @@ def _keys_of(bar_contents: list[BarContents], keys: KeyMap) -> list[Tonality]:
     """A voice takes up a new key when it next has a pitch to write."""
     found, key = [], keys.at(0)
     for contents in bar_contents:
-        for event in contents.events:
-            if event.ticks and event.channel != midi.DRUM_CHANNEL:
-                key = keys.at(contents.bar.start)
-                break
+        if any(event.ticks and event.channel != midi.DRUM_CHANNEL for event in contents.events):
+            key = keys.at(contents.bar.start)
         found.append(key)
     return found
-
-
-def _bar_fragments(
-    bar_writer: BarWriter,
-    bar_contents: list[BarContents],
-    scales: list[tuple[int, ...]],
-    context: PieceContext,
-) -> list[Fragment]:
-    in_bars = context.bars.at(context.end_tick).number * context.voices <= _MOST_COUNTED_BARS
-    fragments = []
-    for contents, scale in zip(bar_contents, scales, strict=True):
-        if contents.events:
-            fragments.append(bar_writer.bar(contents, scale))
-            context.progress.advance(len(contents.events))
-        else:
-            fragments.append(bar_writer.rest(contents, in_bars=in_bars))
-    return fragments
 
 
 def _is_chromatic(bar_contents: list[BarContents], keys: list[Tonality]) -> bool:

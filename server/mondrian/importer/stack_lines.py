@@ -1,6 +1,7 @@
 """Sorts a bar's events into the lines of a stack."""
 
 from itertools import groupby, pairwise
+from operator import attrgetter
 
 from mondrian.common import midi
 from mondrian.importer.piece import FileEvent
@@ -68,15 +69,8 @@ def _chords(notes: list[FileEvent]) -> StackLine:
     """Of those that start together, the longest comes first, so that `h` can hold it."""
     if len({note.tick for note in notes}) == len(notes):
         return [[note] for note in notes]
-    chords: StackLine = []
-    tick = ticks = -1
-    for note in sorted(notes, key=lambda note: (note.tick, -note.ticks, note.key)):
-        if note.tick == tick and note.ticks == ticks:
-            chords[-1].append(note)
-        else:
-            chords.append([note])
-            tick, ticks = note.tick, note.ticks
-    return chords
+    in_order = sorted(notes, key=lambda note: (note.tick, -note.ticks, note.key))
+    return [list(chord) for _, chord in groupby(in_order, attrgetter("tick", "ticks"))]
 
 
 def _note_lines(notes: list[FileEvent]) -> list[StackLine]:

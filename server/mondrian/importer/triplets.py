@@ -88,12 +88,9 @@ class VoiceGrid:
         return beat if beat in self.triplet_beats else None
 
     def nearest(self, time: int) -> int:
-        beat = self._triplets_at(time)
-        return (
-            self._beat_grids.triplet_line(time, beat[0])
-            if beat
-            else self._beat_grids.straight_line(time)
-        )
+        if beat := self._triplets_at(time):
+            return self._beat_grids.triplet_line(time, beat[0])
+        return self._beat_grids.straight_line(time)
 
     def after(self, line: int) -> int:
         """Gives the next line. `line` may be one of another voice's."""

@@ -49,7 +49,6 @@ def _data_bytes(status: int) -> int:
 
 _MESSAGE_BYTES = [1 + _data_bytes(s) if midi.NOTE_OFF <= s < midi.SYSEX else 0 for s in range(256)]
 _LONGEST_PLAIN = 5  # bytes: two of time, and three of message
-_PLAIN_META = set(range(256)) - {midi.END_OF_TRACK[1], midi.KEY[1]}
 
 
 class _Reader:
@@ -92,7 +91,7 @@ class _Reader:
         return False
 
     def _read_plain_messages(self) -> int:
-        """This fast path reads nearly all of a file: valid channel messages and short meta events.
+        """This fast path reads nearly all of a file: its valid channel messages.
 
         It stops before any other event, and near the track's end, and returns that offset.
         """
@@ -111,13 +110,6 @@ class _Reader:
             elif data[start] < 128 and running:
                 end = start + _MESSAGE_BYTES[running[0]] - 1
                 message = running[:1] + data[start:end]
-            elif data[start] == midi.META and data[start + 1] in _PLAIN_META:
-                end = start + 3 + data[start + 2]
-                if data[start + 2] > 127 or end > self._limit:
-                    break
-                at, tick = end, tick + delta
-                events.append((tick, data[start : start + 2] + data[start + 3 : end]))
-                continue
             else:
                 break
             if message[1] > 127 or message[-1] > 127:
