@@ -86,11 +86,8 @@ class Settings(Generic[Source]):
             earlier = self.held.get(steps, ())  # They add up, until a value is given.
             if len(earlier) < _MOST_STEPS:
                 last = earlier[-1][0] if earlier else 0
-                self.held[steps] = (
-                    *earlier,
-                    *(choice for choice in choices if choice[0] > last),
-                    received,
-                )
+                newer = (choice for choice in choices if choice[0] > last)
+                self.held[steps] = (*earlier, *newer, received)
             return
         if controller == midi.DATA_ENTRY and chosen[0] != UNCHOSEN:
             self.held.pop(steps, None)
@@ -125,22 +122,18 @@ class Settings(Generic[Source]):
     def forget(self, keys: Iterable[SettingKey]) -> None:
         for key in keys:
             if key in self.held:
-                received = self.held.pop(key)[-1]
-                channel = midi.channel_of(received[1], received[2])
+                gone = self.held.pop(key)[-1]
+                channel = midi.channel_of(gone[1], gone[2])
                 for latest in (self._banks, self._choices):
                     if channel in latest:
-                        latest[channel] = tuple(
-                            old for old in latest[channel] if old is not received
-                        )
+                        latest[channel] = tuple(old for old in latest[channel] if old is not gone)
 
     def forget_channel(self, track: int, channel: int) -> None:
         self.forget(self.keys_where(lambda key: key[:2] == (track, channel)))
 
     def in_force(self) -> list[Received[Source]]:
         """Lists them in the order in which they came."""
-        by_number = {
-            received[0]: received for messages in self.held.values() for received in messages
-        }
+        by_number = {received[0]: received for chain in self.held.values() for received in chain}
         return [by_number[number] for number in sorted(by_number)]
 
     def messages(self) -> list[Setting]:
@@ -153,9 +146,7 @@ class Settings(Generic[Source]):
         self, release_of: Callable[[bytes], bytes | None] = midi.release_of
     ) -> list[tuple[Source, bytes]]:
         """Gives the messages that let go of the pedals and bends that are down."""
-        last = sorted(
-            (messages[-1] for messages in self.held.values()), key=lambda received: received[0]
-        )
+        last = sorted((chain[-1] for chain in self.held.values()), key=lambda received: received[0])
         return [(received[3], rest) for received in last if (rest := release_of(received[2]))]
 
 

@@ -36,7 +36,7 @@ class Player:
         self._is_leaving = self._has_server_gone = False
         clock = Clock()
         self._engine = Engine(clock, self._send_event)
-        self._device_manager = DeviceManager(self._engine, clock, self._post, self._send_event)
+        self._devices = DeviceManager(self._engine, clock, self._post, self._send_event)
 
     def run(self) -> None:
         for channel in (self._server, self._wakeup_reader, self._wakeup_writer):
@@ -44,10 +44,10 @@ class Player:
         signal.set_wakeup_fd(self._wakeup_writer.fileno(), warn_on_full_buffer=False)
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, lambda *_: self._post(self._leave))
-        self._device_manager.thread.start()
+        self._devices.thread.start()
         gc.freeze()
         try:
-            while self._device_manager.thread.is_alive():
+            while self._devices.thread.is_alive():
                 self._wait(self._engine.step())
         finally:
             if not self._is_leaving:  # A bug must not leave a note sounding either.
@@ -59,13 +59,11 @@ class Player:
             self._is_leaving = True
             signal.alarm(_TIME_TO_CLOSE)  # A driver that hangs does not keep the process.
             self._engine.leave()
-            self._device_manager.close()
+            self._devices.close()
 
     def _wait(self, seconds: float) -> None:
-        readers = (
-            [self._wakeup_reader] if self._has_server_gone else [self._wakeup_reader, self._server]
-        )
-        writers = [self._server] if self._unsent and not self._has_server_gone else []
+        server = [] if self._has_server_gone else [self._server]
+        readers, writers = [self._wakeup_reader, *server], server if self._unsent else []
         # Linux lets a sleep run over by a thousandth of its length, so a long one stops short.
         seconds = min(max(seconds, 0), 0.01 if self._is_leaving else _LONGEST_SLEEP)
         readable, writable, _ = select.select(readers, writers, [], seconds * 0.998)
@@ -91,7 +89,7 @@ class Player:
                 return
             self._engine.handle(request)
             if isinstance(request.command, Connect | Sync):
-                self._device_manager.submit(request.number, request.command)
+                self._devices.submit(request.number, request.command)
 
     def _post(self, action: Callable[[], None]) -> None:
         self._posted.append(action)

@@ -44,9 +44,7 @@ class SysexGuard:
         if not drastic:
             return opening
         sequencer, needless = self._sequencer, set(self.sent_ahead)
-        is_amid_music = sequencer.sounding.notes or any(
-            other.has_begun for other in sequencer.active
-        )
+        is_amid_music = sequencer.sounding.notes or any(v.has_begun for v in sequencer.active)
         if is_amid_music:
             needless |= {setting for setting in drastic if sysex.reset_to(setting[1])}
         if is_amid_music or voice.kind == ARP:

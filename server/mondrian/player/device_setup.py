@@ -20,20 +20,20 @@ class DeviceSetup:
     def __init__(
         self,
         sequencer: Sequencer,
-        voice_manager: VoiceManager,
+        voices: VoiceManager,
         router: Router,
         notify: Callable[[Notice], None],
     ) -> None:
         self._sequencer = sequencer
-        self._voice_manager = voice_manager
+        self._voices = voices
         self._router = router
         self._notify = notify
         self.sysex_guard = SysexGuard(sequencer, router)
 
     def _in_use(self, left_out: Container[Voice] = ()) -> set[TrackChannel]:
         """Gives what is used by held notes, and by voices that play, are muted or wait."""
-        voices = self._voice_manager.everyone()
-        clips = (clip for voice in voices if voice not in left_out for clip in voice.clips())
+        voices = (voice for voice in self._voices.everyone() if voice not in left_out)
+        clips = (clip for voice in voices for clip in voice.clips())
         notes = (note for note in self._sequencer.sounding.notes if note.voice not in left_out)
         held = {(note.track, note.key[0] & 0x0F) for note in notes}
         return held.union(*(clip.track_channels for clip in clips))
@@ -55,10 +55,9 @@ class DeviceSetup:
     def reset_ahead(self, opening: Sequence[Setting], request: commands.PutBack | None) -> bool:
         """Out of silence, puts back and sends the opening's resets early. Says whether it has."""
         sequencer = self._sequencer
-        cannot_wait = (
-            sequencer.is_running or sequencer.leader.is_outside or sequencer.sounding.notes
-        )
-        if cannot_wait or not (head := self.sysex_guard.head_of(opening)):
+        if sequencer.is_running or sequencer.leader.is_outside or sequencer.sounding.notes:
+            return False
+        if not (head := self.sysex_guard.head_of(opening)):
             return False
         if request:
             self.put_back(request)
@@ -85,46 +84,32 @@ class DeviceSetup:
             if request.track_channels is not None:
                 channels &= (own := router.channels_of(route, request.track_channels))
                 is_idle &= bool(own)
-            coming = [setting for setting in request.coming if router.takes(route, setting[0])]
-            messages = put_back(
-                route.settings,
-                channels,
-                coming,
-                whole_device=is_idle,
-                is_synth=route.capabilities.is_synth,
-            )
+            coming = router.share_of(route, request.coming)
+            messages = put_back(route.settings, channels, coming, whole_device=is_idle)
             router.undo(route, pulse, seconds, messages)
             for setting in messages:
                 self._sequencer.sounding.forget_pedals(*setting)
-            for track_channel in [
-                track_channel for track_channel in done if router.takes(route, track_channel[0])
-            ]:
-                is_whole = track_channel[1] == WHOLE_DEVICE
-                if not (
-                    is_idle if is_whole else router.channels_of(route, [track_channel]) <= channels
-                ):
-                    done.remove(track_channel)
+            for used in router.share_of(route, done):
+                is_whole = used[1] == WHOLE_DEVICE
+                if not (is_idle if is_whole else router.channels_of(route, [used]) <= channels):
+                    done.remove(used)
         router.forget(sorted(done))
 
     def leave(self) -> None:
         """Puts everything back. The recorder is not told, as another player may take over."""
         for route in self._router.routes:
-            channels, is_synth = channels_changed(route.settings), route.capabilities.is_synth
-            if undoing := put_back(route.settings, channels, whole_device=True, is_synth=is_synth):
+            channels = channels_changed(route.settings)
+            if undoing := put_back(route.settings, channels, whole_device=True):
                 self._router.send_now(route, undoing)
 
     def check_ports(self) -> None:
         """An output says once that it plays two ports on one."""
         in_use = self._in_use()
-        for route in self._router.routes if any(midi.port_of(track) for track, _ in in_use) else ():
-            track_channels = [
-                track_channel
-                for track_channel in in_use
-                if self._router.takes(route, track_channel[0])
-            ]
-            if not route.has_warned_of_ports and (
-                clash := port_clash(track_channels, route.capabilities.ports)
-            ):
+        if not any(midi.port_of(track) for track, _ in in_use):
+            return
+        for route in self._router.routes:
+            clash = port_clash(self._router.share_of(route, in_use), route.capabilities.ports)
+            if clash and not route.has_warned_of_ports:
                 route.has_warned_of_ports = True
                 self._notify(("warning", f"output {route.table['to']} {clash}"))
 

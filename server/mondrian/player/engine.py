@@ -43,15 +43,15 @@ class Engine(SequencerListener):
         self._clock = clock
         self._send_event = send_event
         sequencer = self._sequencer = Sequencer(TempoMap(clock.now()), router, self)
-        voice_manager = self._voice_manager = VoiceManager(sequencer)
-        self._device_setup = DeviceSetup(sequencer, voice_manager, router, self._notify)
+        voices = self._voices = VoiceManager(sequencer)
+        self._setup = DeviceSetup(sequencer, voices, router, self._notify)
         self._clock_out = ClockOut(sequencer)
-        self._launcher = Launcher(sequencer, voice_manager, self._clock_out)
-        transport = Transport(sequencer, voice_manager, self._clock_out)
-        self._sync_context = SyncContext(
+        self._launcher = Launcher(sequencer, voices, self._clock_out)
+        transport = Transport(sequencer, voices, self._clock_out)
+        self._context = SyncContext(
             clock, sequencer, router, transport, self._catch_up, self._notify
         )
-        self._follower = SyncFollower(self._sync_context)
+        self._follower = SyncFollower(self._context)
         self._rollback = Rollback(router, self._snapshot_objects)
         self._reporter = Reporter(sequencer, router, self._state, self._take_played)
         self._clips: WeakValueDictionary[int, Clip] = WeakValueDictionary()
@@ -61,7 +61,7 @@ class Engine(SequencerListener):
     def _snapshot_objects(self) -> list[object]:
         return [
             *self._sequencer.snapshot_objects(),
-            *self._voice_manager.snapshot_objects(),
+            *self._voices.snapshot_objects(),
             self._clock_out,
         ]
 
@@ -72,13 +72,13 @@ class Engine(SequencerListener):
         self._clock_out.on_start()
 
     def before_halt(self) -> None:
-        self._voice_manager.make_all_changes()
+        self._voices.make_all_changes()
 
     def after_halt(self) -> None:
         self._clock_out.on_halt()
 
     def filter_opening(self, voice: Voice, opening: Sequence[Setting]) -> Sequence[Setting]:
-        return self._device_setup.sysex_guard.filter_opening(voice, opening)
+        return self._setup.sysex_guard.filter_opening(voice, opening)
 
     @property
     def tempo(self) -> float:
@@ -87,7 +87,7 @@ class Engine(SequencerListener):
     def follow(self, make: Callable[[SyncContext], SyncFollower]) -> None:
         self._catch_up()
         self._follower.end()
-        self._follower = make(self._sync_context)
+        self._follower = make(self._context)
         self._sequencer.change_leader(self._follower)
         self._follower.begin()
 
@@ -105,16 +105,13 @@ class Engine(SequencerListener):
         wake = self.router.dispatch(self._sequencer.next_seconds)
         self._rollback.expire(now)
         news = self._reporter.send(now, self._send_event)
-        return (
-            min(wake, news, poll, self._next_moment() - self.router.run_ahead) - self._clock.now()
-        )
+        work = self._next_moment() - self.router.run_ahead
+        return min(wake, news, poll, work) - self._clock.now()
 
     def _next_moment(self) -> float:
         """Says when there would next be work, if the music were not run ahead."""
-        sooner = min(
-            self._sequencer.next_seconds - self.router.lookahead, self._reporter.next_sample
-        )
-        return max(sooner, self._reached)
+        music = self._sequencer.next_seconds - self.router.lookahead
+        return max(min(music, self._reporter.next_sample), self._reached)
 
     def _run_ahead(self, now: float) -> None:
         sequencer, router, work = self._sequencer, self.router, 0
@@ -134,7 +131,7 @@ class Engine(SequencerListener):
         sequencer, self._last_command = self._sequencer, request.number
         self._clips.update((clip.serial, clip) for clip in commands.clips_in(request.command))
         self._catch_up()
-        self._device_setup.before(request.command)
+        self._setup.before(request.command)
         try:
             answer = self._execute(*request)
         except MondrianError as error:
@@ -144,7 +141,7 @@ class Engine(SequencerListener):
         if self.router.run_ahead:  # What the devices have played meanwhile is not to be sent again.
             self._play_what_is_due()
         self.router.dispatch(sequencer.next_seconds)
-        self._device_setup.after(request.command)
+        self._setup.after(request.command)
         if answer:
             self._answer(answer)
 
@@ -156,23 +153,23 @@ class Engine(SequencerListener):
                 self._cue(command)
             case commands.Revise():
                 for clip in command.clips:
-                    self._voice_manager.revise(clip)
+                    self._voices.revise(clip)
             case commands.AddPasses():
                 for serial, passes, first_kept in command.batches:
                     if first := self._clips.get(serial):
                         first.take_in(passes, first_kept)
-                self._voice_manager.use_new_passes()
+                self._voices.use_new_passes()
             case commands.Hold():
-                self._voice_manager.hold(command.keys, command.clips)
+                self._voices.hold(command.keys, command.clips)
             case commands.Stop():
-                self._voice_manager.stop(command)
+                self._voices.stop(command)
             case commands.Mix():
-                return Answer(number, self._voice_manager.mix(command))
+                return Answer(number, self._voices.mix(command))
             case commands.Panic():
                 self._panic()
             case commands.Reset():
                 self._stop_all()
-                self._device_setup.put_back(commands.PutBack())
+                self._setup.put_back(commands.PutBack())
                 self._sequencer.reset()
             case commands.Resume():
                 self._resume(command)
@@ -190,23 +187,23 @@ class Engine(SequencerListener):
 
     def _play(self, play: commands.Play) -> None:
         if play.is_fresh:
-            self._voice_manager.stop_fresh(play.when)
-        has_put_back = self._device_setup.reset_ahead(play.clip.opening, play.put_back)
+            self._voices.stop_fresh(play.when)
+        has_put_back = self._setup.reset_ahead(play.clip.opening, play.put_back)
         entry, newcomers = self._launcher.play(play)
         if play.put_back and not has_put_back:
-            self._device_setup.put_back_at(entry, newcomers, play.put_back)
+            self._setup.put_back_at(entry, newcomers, play.put_back)
 
     def _cue(self, cue: commands.Cue) -> None:
-        self._voice_manager.keep(cue.unchanged, cue.when)
+        self._voices.keep(cue.unchanged, cue.when)
         if not cue.clips and not cue.intro and not cue.finished:
             return
         clips = filter(None, (cue.intro, *cue.clips.values()))
         opening = [setting for clip in clips for setting in clip.opening]
-        is_parked = self._voice_manager.is_parked
-        has_put_back = not is_parked and self._device_setup.reset_ahead(opening, cue.put_back)
+        is_parked = self._voices.is_parked
+        has_put_back = not is_parked and self._setup.reset_ahead(opening, cue.put_back)
         entry, newcomers = self._launcher.cue(cue)
         if cue.put_back and not has_put_back:
-            self._device_setup.put_back_at(entry, newcomers, cue.put_back)
+            self._setup.put_back_at(entry, newcomers, cue.put_back)
 
     def answer(self, answer: Answer) -> None:
         """Answers a `Connect` or a `Sync`."""
@@ -231,7 +228,7 @@ class Engine(SequencerListener):
     def reroute(self, routes: list[Route]) -> None:
         self._catch_up()
         self.router.replace(routes, self._sequencer.now + self._sequencer.conductor.record_shift)
-        self._device_setup.check_ports()
+        self._setup.check_ports()
         self._clock_out.want(
             ticks=any(route.clock.is_wanted for route in routes),
             in_silence=any(route.clock.ticks_in_silence for route in routes),
@@ -254,15 +251,15 @@ class Engine(SequencerListener):
         """Silences the devices and puts them back, and sends the last of the recording."""
         self._catch_up()
         self._follower.end()
-        self._follower = SyncFollower(self._sync_context)  # The peers' music is not ours to stop.
-        self._sync_context.transport.keep_time(None)
+        self._follower = SyncFollower(self._context)  # The peers' music is not ours to stop.
+        self._context.transport.keep_time(None)
         if self._sequencer.is_running or not self._sequencer.sounding.is_empty:
             self._panic()
-        self._device_setup.leave()
+        self._setup.leave()
         self._send_event(PlayerEvent(played=self._take_played()))
 
     def _stop_all(self) -> None:
-        self._voice_manager.stop(commands.Stop())
+        self._voices.stop(commands.Stop())
         self._sequencer.flush()
 
     def _panic(self) -> None:
@@ -278,9 +275,7 @@ class Engine(SequencerListener):
         sequencer.now, sequencer.conductor.record_shift = state.pulse, state.record_shift
         sequencer.run_on()
         self._clock_out.take_up(state.clock_origin)
-        handover.take_up(
-            self._voice_manager, sequencer, state.voices, {c.serial: c for c in resume.clips}
-        )
+        handover.take_up(self._voices, sequencer, state.voices, {c.serial: c for c in resume.clips})
         self._follower.resume(state.sync)
 
     def _take_played(self) -> list[Recorded]:
@@ -289,7 +284,8 @@ class Engine(SequencerListener):
     def _state(self) -> PlayerState:
         sequencer = self._sequencer
         sequencer.has_changed, now = False, sequencer.now
-        outputs = [route.output for route in self.router.routes if route.output]
+        routes = self.router.routes
+        outputs = [route.output for route in routes if route.output]
         return PlayerState(
             command=self._last_command,
             clips=list(self._clips),
@@ -300,10 +296,8 @@ class Engine(SequencerListener):
             tempo=sequencer.tempo_map.tempo,
             section=sequencer.bars.current,
             coming_section=sequencer.bars.coming,
-            voices=handover.describe(self._voice_manager, sequencer),
-            outputs=[
-                (r.table, bool(r.output and not r.output.problem)) for r in self.router.routes
-            ],
+            voices=handover.describe(self._voices, sequencer),
+            outputs=[(r.table, bool(r.output and not r.output.problem)) for r in routes],
             audio=next(filter(None, (output.audio for output in outputs)), None),
             is_realtime=self._is_realtime,
             sync=self._follower.state(),

@@ -43,9 +43,8 @@ class Rollback:
     def expire(self, now: float) -> None:
         """Forgets those that it is too late to go back to."""
         if snapshots := self._snapshots:
-            committed = max(
-                [now + self._router.lookahead, *(r.committed for r in self._router.routes)]
-            )
+            router = self._router
+            committed = max([now + router.lookahead, *(r.committed for r in router.routes)])
             while snapshots and snapshots[0].seconds <= committed + 1e-8:
                 snapshots.popleft()
 

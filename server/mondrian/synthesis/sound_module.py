@@ -47,9 +47,8 @@ Ports = tuple[_PortState, ...]
 
 class SoundModule:
     def __init__(self, has_preset: Callable[[int, int], bool]) -> None:
-        self.ports: Ports = (
-            _PortState(),
-        ) * midi.SYNTH_PORTS  # To take messages back, put it back.
+        # To take messages back, put back the value that this had before them.
+        self.ports: Ports = (_PortState(),) * midi.SYNTH_PORTS
         self._has_preset = has_preset
         # What a reset may have to undo. These only grow, so they hold whatever is taken back.
         self._controllers: set[tuple[int, int]] = set()
@@ -83,9 +82,8 @@ class SoundModule:
 
     def _change(self, channel: int, new: _ChannelState) -> None:
         (standard, old), number = self.ports[channel >> 4], channel & 0x0F
-        self._change_port(
-            channel >> 4, _PortState(standard, (*old[:number], new, *old[number + 1 :]))
-        )
+        channels = (*old[:number], new, *old[number + 1 :])
+        self._change_port(channel >> 4, _PortState(standard, channels))
 
     def _change_port(self, port: int, new: _PortState) -> None:
         self.ports = (*self.ports[:port], new, *self.ports[port + 1 :])

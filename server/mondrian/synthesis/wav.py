@@ -81,10 +81,8 @@ class _Synthesizer(FluidSynth):
         self._write_floats = bind("fluid_synth_write_float", c_int, c_void_p, c_int, *sides)
         self._write_samples = load_fluidsynth().fluid_synth_write_s16
         self._buffer = create_string_buffer(8 * _BLOCK_FRAMES)
-        try:
-            with (
-                _standard_error_silenced()
-            ):  # The loader that it tries second has a log of its own.
+        try:  # The loader that it tries second has a log of its own.
+            with _standard_error_silenced():
                 self.load(soundfont)
         except MondrianError:
             self.close()

@@ -147,9 +147,8 @@ class Recorder:
                 end = max(end, pulse)
                 tracks.setdefault(track, bytearray()).extend(_pack(pulse, track, message))
         timing = smoothed(sorted(recorded, key=lambda change: change[0]))
-        start = _bar_line_before(
-            max(first_note or 0, end - MAX_TICKS // 1000 * PULSES_A_BEAT), timing
-        )
+        earliest = end - MAX_TICKS // 1000 * PULSES_A_BEAT
+        start = _bar_line_before(max(first_note or 0, earliest), timing)
 
         def tick(pulse: int) -> int:
             return (max(pulse - start, 0) * RESOLUTION + PULSES_A_BEAT // 2) // PULSES_A_BEAT

@@ -52,9 +52,8 @@ def _steady_stretches(measured: list[MeasuredTempo]) -> list[Change]:
         if miss > _TOLERANCE:
             pending += (worst, last), (first, worst)
         else:
-            tempo = _plainest(
-                60 / PULSES_A_BEAT / pace, _TOLERANCE / 2 / (seconds[last] - seconds[first])
-            )
+            share = _TOLERANCE / 2 / (seconds[last] - seconds[first])
+            tempo = _plainest(60 / PULSES_A_BEAT / pace, share)
             if not changes or changes[-1][1] != midi.tempo_message(tempo):
                 changes.append((pulses[first], midi.tempo_message(tempo)))
     return changes

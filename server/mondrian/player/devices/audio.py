@@ -59,10 +59,9 @@ def open_synth(context: DeviceContext, *, needs_server: bool = False) -> "LiveSy
     for driver in _drivers():
         if driver is _ALSA and (needs_server or stuck or is_restarting):
             break
+        start = partial(LiveSynth, driver, context)
         try:
-            synth = call_with_timeout(
-                driver.system, partial(LiveSynth, driver, context), LiveSynth.close
-            )
+            synth = call_with_timeout(driver.system, start, LiveSynth.close)
         except DeviceAbsent as error:
             stuck = error if isinstance(error, DeviceTimeout) and driver is not _JACK else stuck
             continue

@@ -45,9 +45,8 @@ class Fallback:
         start = time.monotonic()
         if start < self._next_search:
             return None
-        choice = (
-            self._find_server(context) if to == "synth" else self.choose(context, to == "virtual")
-        )
+        has_virtual = to == "virtual"
+        choice = self._find_server(context) if to == "synth" else self.choose(context, has_virtual)
         pause = (time.monotonic() - start) * _PAUSE_TO_SEARCH
         self._next_search = time.monotonic() + min(max(pause, _SHORTEST_PAUSE), _LONGEST_PAUSE)
         if not choice or choice.to == "none":

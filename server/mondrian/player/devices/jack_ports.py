@@ -115,9 +115,7 @@ class JackPort(Device):
 
     def close(self) -> None:
         client = self._client
-        client.period_callbacks = tuple(
-            callback for callback in client.period_callbacks if callback != self._on_period
-        )
+        client.period_callbacks = tuple(c for c in client.period_callbacks if c != self._on_period)
         try:
             if self._port and not client.has_ended:
                 client.wait_two_periods()
@@ -230,7 +228,6 @@ class JackClockInput(JackPort):
     def _seconds_at(self, frame: int) -> float:
         """This is exact to the sample, if the player keeps its time by the same frames."""
         pace = self._clock.pace
-        frames = (
-            pace if isinstance(pace, FrameClock) and pace.is_near(frame) else self._client.clock
-        )
+        own = self._client.clock
+        frames = pace if isinstance(pace, FrameClock) and pace.is_near(frame) else own
         return frames.seconds_at(frame) - self._clock.by(frames, 0)

@@ -52,9 +52,7 @@ class OscOutput(Output):
             try:
                 found = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
                 # IPv4 if there is a choice: SuperCollider listens to nothing else.
-                family, *_, address = min(
-                    found, key=lambda destination: destination[0] != socket.AF_INET
-                )
+                family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
                 channel = socket.socket(family, socket.SOCK_DGRAM)
             except (OSError, UnicodeError) as error:
                 self._set_problem(f"cannot find {host}: {getattr(error, 'strerror', 0) or error}")

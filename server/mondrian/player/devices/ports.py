@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from mondrian.player.devices import jack_ports, rtmidi_ports
 from mondrian.player.devices.names import choose_port, matching
@@ -12,6 +12,7 @@ from mondrian.player.devices.output import Device, DeviceAbsent, DeviceContext, 
 from mondrian.player.devices.timed_call import call_with_timeout
 
 _SEQUENCER = "/dev/snd/seq"
+_Opened = TypeVar("_Opened", bound=Device)
 
 
 class MidiSystem(Protocol):
@@ -89,8 +90,9 @@ def _find(
     return system, choose_port(wanted, seen, "MIDI input" if is_input else "MIDI output", earlier)
 
 
-def _close(device: Device) -> None:
-    device.close()
+def _open(system: MidiSystem, opener: Callable[[], _Opened]) -> _Opened:
+    """A device that opens too late is closed again."""
+    return call_with_timeout(system.SYSTEM, opener, lambda device: device.close())
 
 
 def open_port(wanted: str | None, context: DeviceContext, earlier: Sequence[str]) -> Output:
@@ -99,28 +101,22 @@ def open_port(wanted: str | None, context: DeviceContext, earlier: Sequence[str]
         system, name = _find(wanted, context, earlier, is_input=False)
     else:
         system, name = next(_systems(context, False))[0], None
-    return call_with_timeout(system.SYSTEM, partial(system.open_output, name, context), _close)
+    return _open(system, partial(system.open_output, name, context))
 
 
 def open_jack(wanted: str | None, context: DeviceContext, earlier: Sequence[str]) -> Output:
     jack_ports.load()
     name = wanted and choose_port(wanted, jack_port_names(context), "JACK MIDI port", earlier)
-    return call_with_timeout(
-        jack_ports.SYSTEM, partial(jack_ports.open_exact_output, name, context), _close
-    )
+    return _open(jack_ports, partial(jack_ports.open_exact_output, name, context))
 
 
 def open_input(
     wanted: str, context: DeviceContext, earlier: Sequence[str], on_message: Callable[[bytes], None]
 ) -> Device:
     system, name = _find(wanted, context, earlier, is_input=True)
-    return call_with_timeout(
-        system.SYSTEM, partial(system.open_input, name, context, on_message), _close
-    )
+    return _open(system, partial(system.open_input, name, context, on_message))
 
 
 def open_clock_input(wanted: str, context: DeviceContext, on_clock: OnClock) -> Device:
     system, name = _find(wanted, context, (), is_input=True)
-    return call_with_timeout(
-        system.SYSTEM, partial(system.open_clock_input, name, context, on_clock), _close
-    )
+    return _open(system, partial(system.open_clock_input, name, context, on_clock))

@@ -58,9 +58,8 @@ class Clip:
         fingerprint: int = 0,
         later: Mapping[PassKey, "Clip"] = {},
     ) -> None:
-        self.fingerprint = (
-            fingerprint  # 0 if its passes are all alike; else equal only if all of them are
-        )
+        # It is 0 if its passes are all alike; else equal only if all of them are.
+        self.fingerprint = fingerprint
         self.later = later  # the prefetched passes, if it varies. It is pass 0 itself.
         self.serial = serial
         self.source_id = source_id  # Revisions of one text share this number.
@@ -108,18 +107,13 @@ class Clip:
             extent = max(extent, pulse, pulse + pulses_long)
         keys = {midi.channel_of(track, note) << 7 | note[1] for track, note in notes}
         used = (*notes, *opening, *(setting[1:] for setting in settings))
-        track_channels = {
-            track << 4 | message[0] & 0x0F for track, message in used if message[0] < midi.SYSEX
-        }
+        channels = {track << 4 | m[0] & 0x0F for track, m in used if m[0] < midi.SYSEX}
         indices = [index for index, _, _ in settings]
-        numbers = sorted(keys), sorted(track_channels), indices, *_summaries(settings)
+        numbers = sorted(keys), sorted(channels), indices, *_summaries(settings)
         tempos = array("d", (m.tempo if isinstance(m, ExactTempo) else 0 for _, _, m in settings))
         columns = (pulses, lengths, tracks, bounds, data, off_velocities)
-        packed = [
-            *map(bytes, columns),
-            tempos.tobytes(),
-            *(array("I", column).tobytes() for column in numbers),
-        ]
+        packed = [*map(bytes, columns), tempos.tobytes()]
+        packed += (array("I", column).tobytes() for column in numbers)
         return cls(serial, source_id, length, extent, opening, packed)
 
     def __iter__(self) -> Iterator[object]:

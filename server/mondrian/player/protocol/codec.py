@@ -1,45 +1,24 @@
 """Packs commands and events with msgpack, for the socket between the two processes."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, get_args
+from typing import Any, Generic, TypeVar
 
 import msgpack
 
-from mondrian.common.meters import MeterSection
-from mondrian.common.pass_position import PassPosition
+from mondrian.player.protocol import commands, events, state
 from mondrian.player.protocol.clip import Clip, ExactTempo, exact_tempo
-from mondrian.player.protocol.commands import (
-    BarPosition,
-    Batch,
-    PlayerCommand,
-    PutBack,
-    Request,
-)
-from mondrian.player.protocol.events import (
-    Answer,
-    ChannelRestored,
-    DeviceStatus,
-    MeasuredTempo,
-    PlayerEvent,
-)
-from mondrian.player.protocol.state import (
-    Audio,
-    LoopState,
-    PassState,
-    PlayerState,
-    PlayState,
-    SwitchState,
-    SyncState,
-    VoicesState,
-)
+from mondrian.player.protocol.commands import Request
+from mondrian.player.protocol.events import PlayerEvent
 
-_STATES = (PassState, LoopState, PlayState, SwitchState, VoicesState, SyncState, PlayerState)
-_IN_COMMANDS = (Request, *get_args(PlayerCommand), Clip, Batch, BarPosition, PutBack)
-_IN_EVENTS = (PlayerEvent, Answer, DeviceStatus, MeasuredTempo, ChannelRestored)
+_Message = TypeVar("_Message", Request, PlayerEvent)
+
+# Every named tuple that these modules define or import can travel.
 _RECORDS: dict[str, Callable[..., object]] = {
     kind.__name__: kind
-    for kind in (*_STATES, PassPosition, MeterSection, Audio, *_IN_COMMANDS, *_IN_EVENTS)
-} | {ExactTempo.__name__: exact_tempo}
+    for module in (commands, events, state)
+    for kind in vars(module).values()
+    if hasattr(kind, "_fields")
+} | {Clip.__name__: Clip, ExactTempo.__name__: exact_tempo}
 
 
 def _plain(value: Any) -> object:
@@ -59,22 +38,17 @@ def pack(message: Request | PlayerEvent) -> bytes:
     return bytes(packer.pack(message))
 
 
-class _Inbox:
+class _Inbox(Generic[_Message]):
     def __init__(self) -> None:
         self._unpacker = msgpack.Unpacker(
             object_hook=_record, use_list=False, strict_map_key=False, max_buffer_size=2**31 - 1
         )
 
-
-class RequestInbox(_Inbox):
-    def take(self, data: bytes) -> Iterator[Request]:
+    def take(self, data: bytes) -> Iterator[_Message]:
         """Yields those that have come whole by now."""
         self._unpacker.feed(data)
         yield from self._unpacker
 
 
-class EventInbox(_Inbox):
-    def take(self, data: bytes) -> Iterator[PlayerEvent]:
-        """Yields those that have come whole by now."""
-        self._unpacker.feed(data)
-        yield from self._unpacker
+RequestInbox = _Inbox[Request]
+EventInbox = _Inbox[PlayerEvent]

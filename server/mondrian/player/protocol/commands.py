@@ -6,13 +6,7 @@ from typing import Literal, NamedTuple
 from mondrian.common.output_table import OutputTable
 from mondrian.common.settings import Setting
 from mondrian.player.protocol.clip import Clip, PassKey, TrackChannel
-from mondrian.player.protocol.state import (
-    Peers,
-    PlayerState,
-    Switch,
-    SyncSource,
-    When,
-)
+from mondrian.player.protocol.state import Peers, PlayerState, Switch, SyncSource, When
 
 Voices = Literal["all", "plays", "arpeggios"]
 
@@ -162,11 +156,8 @@ def _outer_clips(command: PlayerCommand) -> list[Clip]:
         case Play():
             return [command.clip]
         case Cue():
-            return [
-                *command.clips.values(),
-                *command.unchanged.values(),
-                *filter(None, [command.intro]),
-            ]
+            intro = [command.intro] if command.intro else []
+            return [*command.clips.values(), *command.unchanged.values(), *intro]
         case Hold():
             return [*command.clips.values()]
         case Revise() | Resume():

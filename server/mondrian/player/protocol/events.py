@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mondrian.player.protocol.state import (
-    Peers,
-    PlayerState,
-)
+from mondrian.player.protocol.state import Peers, PlayerState
 
 Notice = tuple[str, str]  # severity and message
 Played = tuple[int, int, bytes]  # pulse, track, message; track 0 has tempo and meter

@@ -11,11 +11,17 @@ MOST_SYSEX = 1024  # that are kept, while playing, for a device that returns
 _Patch = tuple[int, bytes]  # a port of the music's, and the messages that chose a bank or program
 
 
+def at_rest(message: bytes) -> bytes:
+    """Gives a bend, a pressure or a program as it is when a device is switched on."""
+    return midi.rest_position(message) or message[:-1] + b"\0"
+
+
 class OutputSettings(Settings[int]):
     """To a device all tracks are one. A message's source is the track that it came on."""
 
-    def __init__(self, ports: int) -> None:
+    def __init__(self, ports: int, *, is_synth: bool) -> None:
         super().__init__(MOST_SYSEX)
+        self.is_synth = is_synth
         self.standards: dict[int, str] = {}  # by port: the one that a reset has put it in
         self._port_bits = midi.on_port(0, ports - 1)
         # By channel and bank controller, or program: what the device is known to have.
@@ -36,9 +42,7 @@ class OutputSettings(Settings[int]):
                 return False
         elif message[0] == midi.SYSEX and sysex.may_change_patch(message):
             port = midi.port_of(device)
-            self._patches = {
-                key: patch for key, patch in self._patches.items() if key[0] >> 4 != port
-            }
+            self._patches = {key: old for key, old in self._patches.items() if key[0] >> 4 != port}
             if standard := sysex.reset_to(message):
                 self.standards[port] = standard
         self.note(device, message, track)
@@ -67,7 +71,7 @@ class OutputSettings(Settings[int]):
         self.forget_patches()
         return in_force
 
-    def correction(self, port: int, stray: bytes, *, is_synth: bool) -> list[bytes]:
+    def correction(self, port: int, stray: bytes) -> list[bytes]:
         """Gives what undoes a message that the device got, though it should not have."""
         device, channel, family = midi.on_port(0, port), stray[0] & 0x0F, family_of(stray)
         right = [
@@ -80,6 +84,7 @@ class OutputSettings(Settings[int]):
         if midi.control_of(stray) in map(midi.control_of, right):
             return right
         if stray[0] & 0xF0 != midi.CONTROL:
-            return right or [midi.rest_position(stray) or stray[:-1] + b"\0"]
-        start = 0 if family == midi.PROGRAM else controller_default(stray[1], is_synth=is_synth)
+            return right or [at_rest(stray)]
+        default = controller_default(stray[1], is_synth=self.is_synth)
+        start = 0 if family == midi.PROGRAM else default
         return right if start is None else [stray[:2] + bytes((start,)), *right]

@@ -6,12 +6,10 @@ from mondrian.common import midi
 from mondrian.player.protocol.clip import TrackChannel
 
 
-def port_clash(track_channels: Iterable[TrackChannel], ports: int) -> str | None:
+def port_clash(used: Iterable[TrackChannel], ports: int) -> str | None:
     """Gives None unless two MIDI ports come to share a channel on a device with that many ports."""
     taken: dict[tuple[int, int], int] = {}
-    for port, channel in sorted(
-        {(midi.port_of(track), channel) for track, channel in track_channels}
-    ):
+    for port, channel in sorted({(midi.port_of(track), channel) for track, channel in used}):
         if (other := taken.setdefault((port % ports, channel), port)) != port:
             clash = f"so ports {other} and {port} share channel {channel} and its program"
             if ports > 1:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from mondrian.common import defaults, midi, sysex
 from mondrian.common.settings import NULL, UNCHOSEN, WHOLE_DEVICE, Setting, SettingKey, Settings
-from mondrian.player.routing.output_settings import OutputSettings
+from mondrian.player.routing.output_settings import OutputSettings, at_rest
 
 
 def channels_changed(settings: OutputSettings) -> set[int]:
@@ -17,13 +17,12 @@ def put_back(
     coming: Sequence[Setting] = (),
     *,
     whole_device: bool,
-    is_synth: bool,
 ) -> list[Setting]:
     """Leaves out what the `coming` messages are about to set. `settings` forgets the rest."""
     next_up: Settings[None] = Settings()
     for track, message in coming:
         next_up.note(settings.device_of(track), message, None)
-    undoer = _Undoer(settings, next_up, is_synth)
+    undoer = _Undoer(settings, next_up)
     messages = list(undoer.whole_device()) if whole_device else []
     for channel in sorted(channels):
         messages += undoer.channel(channel)
@@ -31,17 +30,15 @@ def put_back(
 
 
 class _Undoer:
-    def __init__(self, settings: OutputSettings, coming: Settings[None], is_synth: bool) -> None:
+    def __init__(self, settings: OutputSettings, coming: Settings[None]) -> None:
         self._settings = settings
         self._coming = coming
-        self._is_synth = is_synth
+        self._is_synth = settings.is_synth
 
     def whole_device(self) -> Iterator[Setting]:
         """Only our own synthesizer leaves the standard that a piece has put it in."""
-        settings = self._settings
-        keys = settings.keys_where(
-            lambda key: key[1] == WHOLE_DEVICE and key not in self._coming.held
-        )
+        settings, coming = self._settings, self._coming.held
+        keys = settings.keys_where(lambda key: key[1] == WHOLE_DEVICE and key not in coming)
         if self._is_synth:
             for device, track in {key[0]: self._track_at(key) for key in keys}.items():
                 settings.standards.pop(midi.port_of(device), None)
@@ -90,11 +87,7 @@ class _Undoer:
         if kind == midi.SYSEX:
             return sysex.undoing(message)
         if kind != midi.CONTROL:
-            return (
-                None
-                if kind == midi.PROGRAM
-                else midi.rest_position(message) or message[:-1] + b"\0"
-            )
+            return None if kind == midi.PROGRAM else at_rest(message)
         channel, controller = message[0] & 0x0F, message[1]
         if controller == midi.MONO:
             return midi.control_message(channel, midi.POLY, 0)

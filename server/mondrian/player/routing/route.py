@@ -31,7 +31,7 @@ class Route:
         capabilities = self.capabilities = capabilities_of(table["to"])
         self.has_warned_of_ports = False
         self.keys = OutputKeys(capabilities.ports)
-        self.settings = OutputSettings(capabilities.ports)
+        self.settings = OutputSettings(capabilities.ports, is_synth=capabilities.is_synth)
         self.deferred: Settings[None] = Settings()  # what was put back while its device was away
         self.clock = OutputClock(table, capabilities.takes_clock)
         self.slack = 0.0  # how far a leader's steering may have moved an event
@@ -45,10 +45,9 @@ class Route:
         """With others, what is heard must lie on the beat, so the synthesizer's buffers count."""
         self.slack = _STEERING if is_led else 0
         if "latency_ms" not in self.table:
-            audio = self.output.audio if self.output and is_led else None
-            self.latency = (
-                audio.latency_ms / 1000 - self.output.lead if self.output and audio else 0
-            )
+            output = self.output
+            audio = output.audio if output and is_led else None
+            self.latency = audio.latency_ms / 1000 - output.lead if output and audio else 0
 
     def plug(self, output: Output | None) -> None:
         self.output = output
@@ -146,7 +145,7 @@ class Route:
             return [sent._replace(message=undoing)]
         if not is_setting(message) or any(_overwrites(later, sent) for _, later in self._queue):
             return []
-        right = self.settings.correction(sent.port, message, is_synth=self.capabilities.is_synth)
+        right = self.settings.correction(sent.port, message)
         return [sent._replace(message=correction) for correction in right]
 
     def send_now(self, events: list[MidiEvent], now: float) -> None:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable
+from typing import TypeVar
 
 from mondrian.common import midi, sysex
 from mondrian.common.settings import Setting, Settings
@@ -22,6 +23,7 @@ EARLY = 0.006 if sys.platform == "darwin" else 0.0015
 PROMPT = 0.0005  # For a request it is awake already, and needs only this long to prepare.
 _NEVER = float("inf")
 
+_OnTrack = TypeVar("_OnTrack", Setting, TrackChannel)
 Counts = tuple[int, list[int]]  # how much has been played, and how much each route has been given
 
 
@@ -42,14 +44,14 @@ class Router(Sink):
         track &= midi.TRACK_MASK
         return track not in self._named if route.tracks is None else track in route.tracks
 
-    def channels_of(self, route: Route, track_channels: Iterable[TrackChannel]) -> set[int]:
+    def share_of(self, route: Route, entries: Iterable[_OnTrack]) -> list[_OnTrack]:
+        """Gives those that are on the tracks which it takes."""
+        return [entry for entry in entries if self.takes(route, entry[0])]
+
+    def channels_of(self, route: Route, used: Iterable[TrackChannel]) -> set[int]:
         """Gives the channels of its device that those of the tracks are played on."""
-        own = (
-            track_channel for track_channel in track_channels if self.takes(route, track_channel[0])
-        )
-        return {
-            midi.port_of(track) % route.capabilities.ports << 4 | channel for track, channel in own
-        }
+        own, ports = self.share_of(route, used), route.capabilities.ports
+        return {midi.port_of(track) % ports << 4 | channel for track, channel in own}
 
     def emit(self, pulse: int, seconds: float, outgoing: list[Outgoing]) -> None:
         self._last_pulse = pulse
@@ -100,10 +102,8 @@ class Router(Sink):
             self.settings.forget_channel(track, channel)
             self.played.append(ChannelRestored(track, channel))
 
-    def send_now(
-        self, route: Route, messages: list[Setting], first: Iterable[MidiEvent] = ()
-    ) -> None:
-        route.send_now([*first, *route.events_for(messages)], self._clock.now())
+    def send_now(self, route: Route, messages: list[Setting]) -> None:
+        route.send_now(route.events_for(messages), self._clock.now())
 
     def snapshot_objects(self) -> list[object]:
         clocks = (route.clock for route in self.routes if route.clock.is_wanted)
@@ -188,14 +188,11 @@ class Router(Sink):
         stop = [MidiEvent(message) for message in route.clock.messages_for(midi.STOP)]
         offs = [MidiEvent(note_off(key), key[0] >> 4) for key in sorted(keys)]
         deferred, route.deferred = route.deferred.messages(), Settings()
-        self.send_now(
-            route,
-            deferred + route.settings.filter_repeats(settings),
-            [*stop, *offs, *_silence(keys)],
-        )
+        events = route.events_for(deferred + route.settings.filter_repeats(settings))
+        route.send_now([*stop, *offs, *_silence(keys), *events], self._clock.now())
 
     def _settings_for(self, route: Route) -> list[Setting]:
-        return [setting for setting in self.settings.messages() if self.takes(route, setting[0])]
+        return self.share_of(route, self.settings.messages())
 
     def follow(self, is_led: bool) -> None:
         self._is_led = is_led

@@ -60,18 +60,16 @@ class ClockOut:
     def _tick(self, chain: int) -> None:
         """It goes before the notes of its instant, and a cue before that."""
         sequencer, now = self._sequencer, self._sequencer.now
-        is_ending = sequencer.is_running and not (
-            sequencer.active or sequencer.sounding.timed_notes
-        )
+        has_music = sequencer.active or sequencer.sounding.timed_notes
+        is_ending = sequencer.is_running and not has_music
         if chain != self._chain or is_ending:  # The ticks of silence will begin with this instant.
             return
         messages = [midi.CLOCK]
         if self.origin is not None and now >= self.origin and sequencer.active:
             sixteenths, rest = divmod(now - self.origin, SIXTEENTH)
             section = sequencer.bars.section_at(now)
-            if now == self._cue_at or (
-                not rest and (now - section.start) % section.bar < SIXTEENTH
-            ):
+            opens_bar = not rest and (now - section.start) % section.bar < SIXTEENTH
+            if now == self._cue_at or opens_bar:
                 messages.insert(0, midi.song_position(sixteenths % _SONG_POSITIONS))
         outgoing = sequencer.sounding.outgoing
         after_stop = next((n + 1 for n, entry in enumerate(outgoing) if entry[1] == midi.STOP), 0)

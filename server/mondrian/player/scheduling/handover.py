@@ -12,27 +12,27 @@ from mondrian.player.scheduling.voices import ARP, Pass
 _SWITCHES: tuple[Switch, Switch] = ("mute", "solo")
 
 
-def describe(voice_manager: VoiceManager, sequencer: Sequencer) -> VoicesState:
+def describe(voices: VoiceManager, sequencer: Sequencer) -> VoicesState:
     loops = [
         LoopState(
             name,
-            [switch for switch in _SWITCHES if voice_manager.mute_solo.is_on(switch, name)],
+            [switch for switch in _SWITCHES if voices.mute_solo.is_on(switch, name)],
             _current(loop),
             [PassState(p.clip.serial, p.start, p.cuts, p.in_step) for p in loop.waiting],
             loop.when,
             loop.last_tempo,
-            voice_manager.leaving.get(loop),
+            voices.leaving.get(loop),
         )
-        for name, loop in voice_manager.loops.items()
+        for name, loop in voices.loops.items()
     ]
     plays = [
-        PlayState(voice.kind, playing.clip.serial, playing.start, voice_manager.leaving.get(voice))
+        PlayState(voice.kind, playing.clip.serial, playing.start, voices.leaving.get(voice))
         for voice in sequencer.active
         if (playing := voice.current) and not isinstance(voice, Loop)
     ]
-    by_key = voice_manager.arpeggios.by_key.items()
+    by_key = voices.arpeggios.by_key.items()
     arpeggios = {key: current for key, loop in by_key if (current := _current(loop))}
-    return VoicesState(sequencer.zero, loops, plays, arpeggios, voice_manager.mute_solo.coming())
+    return VoicesState(sequencer.zero, loops, plays, arpeggios, voices.mute_solo.coming())
 
 
 def _current(loop: Loop) -> PassState | None:
@@ -44,11 +44,11 @@ def _current(loop: Loop) -> PassState | None:
 
 
 def take_up(
-    voice_manager: VoiceManager, sequencer: Sequencer, state: VoicesState, clips: Mapping[int, Clip]
+    voices: VoiceManager, sequencer: Sequencer, state: VoicesState, clips: Mapping[int, Clip]
 ) -> None:
     sequencer.zero = state.zero
     for saved in state.loops:
-        loop = voice_manager.loop_named(saved.name)
+        loop = voices.loop_named(saved.name)
         loop.when, loop.last_tempo = saved.when, saved.last_tempo
         if saved.current:
             loop.passes_begun = 2  # Its tempo has been set.
@@ -56,17 +56,17 @@ def take_up(
         for serial, start, cuts, in_step, *_ in saved.waiting:
             loop.add(Pass(loop, clips.get(serial, SILENCE), start, cuts=cuts, in_step=in_step))
         for switch in saved.switches:
-            voice_manager.switch_at(sequencer.now, switch, saved.name, True)
+            voices.switch_at(sequencer.now, switch, saved.name, True)
         if saved.stop_at is not None:
-            voice_manager.stop_at(saved.stop_at, [loop])
-    voice_manager.remix()
+            voices.stop_at(saved.stop_at, [loop])
+    voices.remix()
     for switch, name, at, on in state.coming_switches:
-        voice_manager.switch_at(at, switch, name, on)
+        voices.switch_at(at, switch, name, on)
     for kind, serial, start, stop_at in state.plays:
         clip = clips.get(serial, SILENCE)  # The server has none that the player made.
         voice = sequencer.play_once(kind, clip, start, is_under_way=start <= sequencer.now)
         if stop_at is not None:
-            voice_manager.stop_at(stop_at, [voice])
+            voices.stop_at(stop_at, [voice])
     for key, current in state.arpeggios.items():
-        arpeggio = voice_manager.arpeggios.by_key[key] = Loop(sequencer, ARP)
+        arpeggio = voices.arpeggios.by_key[key] = Loop(sequencer, ARP)
         arpeggio.join(clips[current.clip], current.start, current.position)

@@ -42,12 +42,10 @@ class Launcher:
         if cue.clips or cue.intro:
             sequencer.wake()
         loops = [self._voices.loop_named(name) for name in cue.clips]
-        is_in_step, replaces = (
-            cue.when != "pass",
-            cue.finished or any(loop.current for loop in loops),
-        )
+        is_in_step = cue.when != "pass"
         if is_in_step:
-            entry = max(sequencer.entry(cue.when, replaces=bool(replaces)), sequencer.zero or 0)
+            replaces = bool(cue.finished) or any(loop.current for loop in loops)
+            entry = max(sequencer.entry(cue.when, replaces=replaces), sequencer.zero or 0)
         else:
             entries = (self._entry_by_pass(loop, cue.queue) for loop in loops)
             entry = max(entries, default=sequencer.bars.line_from(sequencer.now))
@@ -61,9 +59,8 @@ class Launcher:
         start = self._play_intro(cue.intro, entry, is_in_step) if cue.intro else entry
         if is_first:
             sequencer.zero = start
-        if (was_silent and cue.intro and not sequencer.leader.is_outside) or (
-            is_first and is_in_step
-        ):  # A pickup is before bar 1.
+        opens_with_intro = was_silent and cue.intro and not sequencer.leader.is_outside
+        if opens_with_intro or (is_first and is_in_step):  # A pickup is before bar 1.
             sequencer.at(start, TURNS, sequencer.restart_bars, None)
         for loop, clip in zip(loops, cue.clips.values(), strict=True):
             self._voices.leaving.pop(loop, None)
@@ -88,10 +85,8 @@ class Launcher:
             settings[:0] = *cue.intro.opening, *cue.intro.settings_before(pickup + 1)
         meters = (meter for _, message in reversed(settings) if (meter := meter_of(message)))
         meter = next(meters, sequencer.bars.meter_at(sequencer.now))
-        line = sequencer.leader.first_line(
-            sequencer.now + pickup, bar_length(meter, PULSES_A_WHOLE)
-        )
-        if line is None:
+        bar = bar_length(meter, PULSES_A_WHOLE)
+        if (line := sequencer.leader.first_line(sequencer.now + pickup, bar)) is None:
             return alone
         sequencer.begin_bar(line, 1, line, meter)
         self._clock_out.wait_for(line)
@@ -104,9 +99,8 @@ class Launcher:
         if cue.intro:
             self._sequencer.wake()
             settings = cue.intro.settings_before(cue.intro.extent + 1)
-            self._play_intro(
-                _settings_clip(cue.intro.opening, settings), self._sequencer.now, False
-            )
+            intro = _settings_clip(cue.intro.opening, settings)
+            self._play_intro(intro, self._sequencer.now, is_in_step=False)
         for name, clip in cue.clips.items():
             loop = self._voices.loop_named(name)
             loop.when, self._voices.was_cued = "bar" if cue.when == "pass" else cue.when, True
@@ -143,6 +137,5 @@ class Launcher:
 
 def _settings_clip(chased: Sequence[Setting], played: Iterable[Setting]) -> Clip:
     """Makes a clip that takes no time."""
-    return Clip.of(
-        SILENCE.serial, 0, 0, chased, ((0, NO_LENGTH, *setting, 0) for setting in played)
-    )
+    entries = ((0, NO_LENGTH, *setting, 0) for setting in played)
+    return Clip.of(SILENCE.serial, 0, 0, chased, entries)

@@ -193,9 +193,8 @@ class Loop(Voice):
         self._generation += 1
         if turns:
             pulse, rank = min(turns)
-            self._sequencer.at(
-                max(pulse, self._sequencer.now), rank, self._next_pass, self._generation
-            )
+            pulse = max(pulse, self._sequencer.now)
+            self._sequencer.at(pulse, rank, self._next_pass, self._generation)
 
     def _next_pass(self, generation: int) -> None:
         if generation != self._generation or self.is_stopped:

@@ -126,9 +126,8 @@ class Sequencer:
             self.conductor.change_meter(self.now, position.meter)
         self.bars.restart(self.now, position.bar if position else 1)
         into_phrase = self.leader.pulses_into_phrase(self.now, seconds)
-        self.now += (
-            into_phrase if into_phrase is not None else position.pulses_in if position else 0
-        )
+        into_bar = position.pulses_in if position else 0
+        self.now += into_bar if into_phrase is None else into_phrase
         self._last_emitted, self._last_played = self.now, self.now - 1
         self.tempo_map.pin(self.now, seconds, self.tempo_map.tempo)
         self.run_on()
@@ -218,11 +217,8 @@ class Sequencer:
             if not voice.is_silenced:
                 self.sounding.release(voice, clip.tracks[index], message)
         else:
-            self._set(
-                voice,
-                clip.tracks[index],
-                clip.setting(index) if message[0] == midi.META else message,
-            )
+            setting = clip.setting(index) if message[0] == midi.META else message
+            self._set(voice, clip.tracks[index], setting)
 
     def end_at(self, pulse: int, held: Note) -> None:
         self.sounding.give_length(held)
@@ -232,12 +228,13 @@ class Sequencer:
         if message[0] != midi.META:
             self.sounding.control(voice, track, message)
         elif isinstance(message, ExactTempo):
-            if voice.takes_tempo(tempo := message.tempo):
-                self.has_changed |= self.conductor.ask_for_tempo(
-                    self.now, tempo, is_chased=is_chased
-                )
+            if voice.takes_tempo(message.tempo):
+                self._ask_for_tempo(message.tempo, is_chased=is_chased)
         elif meter := midi.meter_of(message):
             self.has_changed |= self.conductor.change_meter(self.now, meter)
+
+    def _ask_for_tempo(self, tempo: float, *, is_chased: bool) -> None:
+        self.has_changed |= self.conductor.ask_for_tempo(self.now, tempo, is_chased=is_chased)
 
     def restart_bars(self, _: None = None) -> None:
         """Makes now a bar line, if it is none."""
@@ -263,9 +260,7 @@ class Sequencer:
 
     def reset(self) -> None:
         self.wake()
-        self.has_changed |= self.conductor.ask_for_tempo(
-            self.now, midi.DEFAULT_TEMPO, is_chased=True
-        )
+        self._ask_for_tempo(midi.DEFAULT_TEMPO, is_chased=True)
         self.has_changed |= self.conductor.change_meter(self.now, midi.COMMON_TIME)
 
     def stop(self, is_meant: Callable[[Voice], bool]) -> None:

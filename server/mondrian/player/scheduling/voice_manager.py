@@ -42,7 +42,7 @@ class VoiceManager:
 
     def park(self) -> None:
         self.make_all_changes()
-        self._dismiss(self._voices((INTRO,)))
+        self._dismiss(self._of_kinds((INTRO,)))
         self.is_parked, self.was_cued = True, False
         for name, loop in list(self.loops.items()):
             loop.park()
@@ -90,16 +90,16 @@ class VoiceManager:
 
     def stop(self, stop: commands.Stop) -> None:
         if stop.loop is None:
-            self._stop_voices(self._voices(_KINDS[stop.voices]), stop.when)
+            self._stop_voices(self._of_kinds(_KINDS[stop.voices]), stop.when)
         else:
             self._stop_voices({self._existing(stop.loop)}, stop.when)
 
     def stop_fresh(self, when: When) -> None:
         """Makes way for a fresh play."""
-        self._stop_voices(self._voices((FRESH,)), when)
+        self._stop_voices(self._of_kinds((FRESH,)), when)
         self._sequencer.flush()
 
-    def _voices(self, kinds: tuple[str, ...]) -> set[Voice]:
+    def _of_kinds(self, kinds: tuple[str, ...]) -> set[Voice]:
         """Includes those that play no more, but have left a note or a pedal down."""
         sequencer = self._sequencer
         idle = (*self.loops.values(), *self.arpeggios.by_key.values(), *sequencer.sounding.voices())

@@ -40,6 +40,7 @@ class LinkFollower(SyncFollower):
 
     def __init__(self, context: SyncContext, link: Any, command: Sync) -> None:
         super().__init__(context)
+        self._voices = context.transport.voices
         self._link, self._link_clock = link, link.clock()
         self._bars, self._shares_transport = command.link_bars, command.link_transport
         self._peers, self._tempo = 0, context.sequencer.tempo_map.tempo
@@ -56,16 +57,12 @@ class LinkFollower(SyncFollower):
 
     def resume(self, state: SyncState) -> None:
         self._find_phrase()
-        self._sync_context.transport.voice_manager.is_parked = state.is_parked
+        self._voices.is_parked = state.is_parked
 
     def state(self) -> SyncState:
-        is_locked, is_parked = self.is_outside and not self._is_bending, self._voices_are_parked
+        is_locked = self.is_outside and not self._is_bending
         tempo = round(self._tempo, 2) if self.is_outside else None
-        return SyncState("link", self._peers, is_locked, tempo, is_parked)
-
-    @property
-    def _voices_are_parked(self) -> bool:
-        return self._sync_context.transport.voice_manager.is_parked
+        return SyncState("link", self._peers, is_locked, tempo, self._voices.is_parked)
 
     def granted(self, tempo: float) -> float:
         return _allowed(tempo)
@@ -92,15 +89,14 @@ class LinkFollower(SyncFollower):
         return round((seconds + self._offset) * 1e6)
 
     def _phase(self, session: Any, seconds: float) -> int:
-        return int(
-            session.phaseAtTime(self._micros(seconds), self._phrase / PULSES_A_BEAT) * PULSES_A_BEAT
-        )
+        beats = session.phaseAtTime(self._micros(seconds), self._phrase / PULSES_A_BEAT)
+        return int(beats * PULSES_A_BEAT)
 
     def _session(self, until: float = float("inf")) -> Any:
         """Gives Link's timeline as it will be once it has our changes of tempo up to then."""
         for _ in range(3):
-            before, micros = self._sync_context.clock.now(), self._link_clock.micros()
-            if self._sync_context.clock.now() - before < _LONGEST_READING:
+            before, micros = self._context.clock.now(), self._link_clock.micros()
+            if self._context.clock.now() - before < _LONGEST_READING:
                 break
         self._offset = micros / 1e6 - before
         session = self._link.captureAppSessionState()
@@ -125,7 +121,7 @@ class LinkFollower(SyncFollower):
 
     def _count_peers(self) -> None:
         if (peers := self._link.numPeers()) != self._peers:
-            self._sync_context.catch_up()
+            self._context.catch_up()
             if not self._peers:
                 self._find_phrase()
             elif not peers and self._is_bending:
@@ -143,12 +139,8 @@ class LinkFollower(SyncFollower):
 
     def _share_tempo(self, now: float) -> None:
         """Shares a change only once it is heard: until then it may be taken back."""
-        heard = [
-            t
-            for t in self._sequencer.conductor.tempos_asked_since(self._tempos_seen)
-            if t.seconds <= now
-        ]
-        if heard:
+        asked = self._sequencer.conductor.tempos_asked_since(self._tempos_seen)
+        if heard := [tempo for tempo in asked if tempo.seconds <= now]:
             self._link.commitAppSessionState(self._session(until=now))
             self._tempos_seen = heard[-1].number
 
@@ -163,7 +155,7 @@ class LinkFollower(SyncFollower):
         tempo, is_news = session.tempo(), abs(session.tempo() - self._tempo) > 0.005
         error = self._beats_behind(session, self._next_pulse(now)) * 60 / tempo
         if self._is_sure(self._is_off(error, tempo), is_news or abs(error) > _MAY_BE_NOISE, now):
-            self._sync_context.catch_up()
+            self._context.catch_up()
             session = self._session()
             self._skip_bars(self._beats_behind(session, sequencer.now))
             behind = self._beats_behind(session, sequencer.now)
@@ -185,7 +177,7 @@ class LinkFollower(SyncFollower):
             self._origin -= bars * bar
             if sequencer.zero is not None:
                 line = max(sequencer.entry("bar", replaces=True), sequencer.zero)
-                self._sync_context.transport.roll(
+                self._context.transport.roll(
                     line, line - sequencer.zero + bars * bar, is_a_jump=True
                 )
 
@@ -207,20 +199,18 @@ class LinkFollower(SyncFollower):
             self._link.commitAppSessionState(session)
 
     def _share_transport(self, now: float) -> None:
-        session, transport = self._link.captureAppSessionState(), self._sync_context.transport
+        session, transport = self._link.captureAppSessionState(), self._context.transport
         they_play = session.isPlaying()
-        if self._voices_are_parked and (
-            transport.voice_manager.was_cued or not transport.voice_manager.loops
-        ):
-            self._sync_context.catch_up()
+        if self._voices.is_parked and (self._voices.was_cued or not self._voices.loops):
+            self._context.catch_up()
             transport.start_now()
         if they_play != self._they_play and self.is_outside:
-            self._sync_context.catch_up()
+            self._context.catch_up()
             if they_play and not transport.is_moving:
                 self._start_with_them(session.timeForIsPlaying() / 1e6 - self._offset)
             elif not they_play:
                 transport.park()
-                transport.voice_manager.is_parked = bool(transport.voice_manager.loops)
+                self._voices.is_parked = bool(self._voices.loops)
         elif transport.is_moving != self._we_play and transport.is_moving != they_play:
             they_play = transport.is_moving
             session.setIsPlaying(they_play, self._micros(now))
@@ -229,11 +219,10 @@ class LinkFollower(SyncFollower):
 
     def _start_with_them(self, asked: float) -> None:
         """Starts on the first line of a phrase from when they asked, which may be just past."""
-        sequencer, transport = self._sequencer, self._sync_context.transport
+        sequencer, transport = self._sequencer, self._context.transport
         sequencer.wake()
-        earliest = sequencer.tempo_map.pulse_at(
-            max(asked - _MAY_BE_NOISE, self._sync_context.clock.now() - 1)
-        )
+        seconds = max(asked - _MAY_BE_NOISE, self._context.clock.now() - 1)
+        earliest = sequencer.tempo_map.pulse_at(seconds)
         line = self.first_line(earliest, sequencer.bars.current.bar)
         assert line is not None
         since = line if line > sequencer.now - PULSES_A_BEAT // 4 else sequencer.now

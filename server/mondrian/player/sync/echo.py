@@ -16,18 +16,18 @@ _INTERVAL = 2  # seconds
 
 class EchoFinder:
     def __init__(self, context: SyncContext) -> None:
-        self._sync_context = context
+        self._context = context
         self._head = bytes((midi.SYSEX, 0x7D, *(byte & 0x7F for byte in os.urandom(4))))
         self._last_probe = -float("inf")
 
     @property
     def suspects(self) -> list[Route]:
-        routes = self._sync_context.router.routes
+        routes = self._context.router.routes
         return [r for r in routes if r.output and r.clock.is_wanted and not r.clock.is_echoed]
 
     def probe(self, *, is_urgent: bool = False) -> bool:
         """Says whether it did."""
-        context, now = self._sync_context, self._sync_context.clock.now()
+        context, now = self._context, self._context.clock.now()
         if not self.suspects or (now < self._last_probe + _INTERVAL and not is_urgent):
             return False
         context.catch_up()
@@ -37,9 +37,7 @@ class EchoFinder:
         return True
 
     def _probe_for(self, route: Route) -> bytes:
-        return self._head + bytes(
-            (self._sync_context.router.routes.index(route) & 0x7F, midi.SYSEX_END)
-        )
+        return self._head + bytes((self._context.router.routes.index(route) & 0x7F, midi.SYSEX_END))
 
     def hear(self, message: bytes) -> bool:
         """Says whether that was an echo."""
@@ -47,6 +45,6 @@ class EchoFinder:
 
     def cut_off(self, routes: list[Route]) -> bool:
         for route in routes:
-            self._sync_context.catch_up()
+            self._context.catch_up()
             route.clock.is_echoed, route.clock.is_rolling = True, False
         return bool(routes)

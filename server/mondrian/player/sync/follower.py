@@ -34,19 +34,19 @@ class SyncFollower(Leader):
     """This base class follows nobody."""
 
     def __init__(self, context: SyncContext) -> None:
-        self._sync_context = context
+        self._context = context
         self._sequencer = context.sequencer
         self._is_bending = False
         self._tempos_seen = context.sequencer.conductor.tempos_asked
 
     def begin(self) -> None:
-        self._sync_context.transport.start_now()
+        self._context.transport.start_now()
 
     def end(self) -> None:
         """The leader's tempo stays."""
         if self._is_bending and (tempo := self.state().tempo):
             self._steer(0, tempo)
-        self._sync_context.router.follow(False)
+        self._context.router.follow(False)
 
     def resume(self, state: SyncState) -> None:
         """Takes up from another player, once its loops are back."""
@@ -66,16 +66,16 @@ class SyncFollower(Leader):
 
     def _set_outside(self, is_outside: bool) -> None:
         if is_outside != self.is_outside:
-            self._sync_context.catch_up()
+            self._context.catch_up()
             self.is_outside, self._is_bending = is_outside, False
             self._sequencer.change_leader(self)
-            self._sync_context.router.follow(is_outside)
+            self._context.router.follow(is_outside)
 
     def _next_pulse(self, now: float) -> int:
         """Gives a pulse for which the map holds as it is: no change of tempo lies beyond it."""
         sequencer = self._sequencer
         return max(
-            sequencer.now, sequencer.tempo_map.pulse_at(now + self._sync_context.router.lookahead)
+            sequencer.now, sequencer.tempo_map.pulse_at(now + self._context.router.lookahead)
         )
 
     def _is_off(self, error: float, tempo: float) -> bool:

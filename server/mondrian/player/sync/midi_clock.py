@@ -40,7 +40,7 @@ class MidiClockFollower(SyncFollower):
 
     def end(self) -> None:
         super().end()
-        for route in self._sync_context.router.routes:
+        for route in self._context.router.routes:
             route.clock.is_echoed = False
 
     def resume(self, state: SyncState) -> None:
@@ -48,7 +48,7 @@ class MidiClockFollower(SyncFollower):
         self._run_on(not state.is_parked)
 
     def _run_on(self, is_playing: bool) -> None:
-        self._is_playing, self._transport.voice_manager.is_parked = is_playing, not is_playing
+        self._is_playing, self._transport.voices.is_parked = is_playing, not is_playing
         self._transport.keep_time(SONG_TIME if is_playing else None)
 
     def outputs_changed(self) -> None:
@@ -56,11 +56,11 @@ class MidiClockFollower(SyncFollower):
 
     def state(self) -> SyncState:
         is_locked = self._line.is_steady and not self._is_bending
-        is_parked = self._transport.voice_manager.is_parked
+        is_parked = self._transport.voices.is_parked
         return SyncState("midi", 0, is_locked, self._shown_tempo, is_parked, self._position)
 
     def hear(self, message: bytes, seconds: float) -> None:
-        now = self._sync_context.clock.now()
+        now = self._context.clock.now()
         if message == midi.STOP:
             self._is_playing = self._is_armed = False
             self._park_at = min(now + _GRACE, self._park_at)
@@ -81,7 +81,7 @@ class MidiClockFollower(SyncFollower):
 
     def _forget_echoes(self, now: float) -> None:
         """Some of the last ticks were ours, and more are on their way."""
-        self._deaf_until = now + _TIME_FOR_AN_ECHO + self._sync_context.router.lookahead
+        self._deaf_until = now + _TIME_FOR_AN_ECHO + self._context.router.lookahead
         self._start_line(60 / 24 / self._sequencer.tempo_map.tempo)
 
     def _start_line(self, period: float) -> None:
@@ -108,8 +108,8 @@ class MidiClockFollower(SyncFollower):
         sequencer, seconds = self._sequencer, self._line.seconds_at(number)
         if self._tick_zero is not None and not self._is_armed:
             return
-        self._sync_context.catch_up()
-        is_a_jump, tempo = not self._transport.voice_manager.is_parked, 60 / 24 / self._line.period
+        self._context.catch_up()
+        is_a_jump, tempo = not self._transport.voices.is_parked, self._line.tempo
         if not sequencer.is_running:
             sequencer.wake()
             pulse = sequencer.now = sequencer.now + self._position % sequencer.bars.current.bar
@@ -132,7 +132,7 @@ class MidiClockFollower(SyncFollower):
     def poll(self, now: float) -> float:
         if now >= self._park_at:
             self._park_at, self._tick_zero = NEVER, None
-            self._sync_context.catch_up()
+            self._context.catch_up()
             self._transport.park()
         if self._has_new_tick and now >= self._wary_until:
             self._has_new_tick = False
@@ -140,22 +140,20 @@ class MidiClockFollower(SyncFollower):
         gone_at = self._last_tick + _LONGEST_GAP if self._line.count else NEVER
         if now >= gone_at:
             self._hold_tempo()
-        if (
-            not self._has_refused_tempo
-            and self._sequencer.conductor.tempos_asked > self._tempos_seen
-        ):
+        is_asked = self._sequencer.conductor.tempos_asked > self._tempos_seen
+        if is_asked and not self._has_refused_tempo:
             self._has_refused_tempo = True
-            self._sync_context.notify(("info", "T is ignored: the tempo comes from the MIDI clock"))
+            self._context.notify(("info", "T is ignored: the tempo comes from the MIDI clock"))
         return min(self._park_at, gone_at if gone_at > now else NEVER)
 
     def _hold_tempo(self) -> None:
-        self._sync_context.catch_up()
+        self._context.catch_up()
         if self._is_bending:
-            self._steer(0, 60 / 24 / self._line.period)
+            self._steer(0, self._line.tempo)
         self._start_line(self._line.period)
         if self._is_playing:
             news = f"the MIDI clock has ceased with no Stop; holding {self._shown_tempo:g} bpm"
-            self._sync_context.notify(("warning", news))
+            self._context.notify(("warning", news))
 
     def _error_at(self, pulse: int) -> float:
         if self._tick_zero is None:  # While the song is stopped, only the tempo is followed.
@@ -164,10 +162,10 @@ class MidiClockFollower(SyncFollower):
         return self._sequencer.tempo_map.seconds_at(pulse) - true
 
     def _steer_by_line(self) -> None:
-        self._steer(self._error_at(self._sequencer.now), 60 / 24 / self._line.period)
+        self._steer(self._error_at(self._sequencer.now), self._line.tempo)
 
     def _follow(self, now: float) -> None:
-        line, tempo = self._line, 60 / 24 / self._line.period
+        line, tempo = self._line, self._line.tempo
         if (
             line.is_steady
             and tempo > _RUNAWAY_TEMPO
@@ -176,7 +174,7 @@ class MidiClockFollower(SyncFollower):
             self._forget_echoes(now)  # A thru that lets no sysex pass is known by its effect.
             return
         if line.count and self._is_off(self._error_at(self._next_pulse(now)), tempo):
-            self._sync_context.catch_up()
+            self._context.catch_up()
             self._steer_by_line()
         # The tempo is shown anew each eighth note. Several ticks may have come since the last look.
         is_due, self._eighth = line.count // 12 != self._eighth or line.count < 12, line.count // 12

@@ -24,19 +24,21 @@ class TickLine:
         self._last_two: deque[float] = deque(maxlen=2)
         self._latest = 0.0  # The latest is judged when the next has come.
         self._sums = deque([(0, 0)], maxlen=_WINDOWS[-1] + 1)  # of times, and numbers times times
-        self._second_differences: deque[float] = deque(maxlen=192)  # squares of second differences
+        self._squares: deque[float] = deque(maxlen=192)  # of the times' second differences
 
     @property
     def is_steady(self) -> bool:
         return self.count > _WINDOWS[0]
 
     @property
+    def tempo(self) -> float:
+        return 60 / 24 / self.period
+
+    @property
     def jitter(self) -> float:
-        if len(self._second_differences) < 12:
+        if len(self._squares) < 12:
             return _UNKNOWN_JITTER
-        return max(
-            sqrt(sum(self._second_differences) / len(self._second_differences) / 6), _LEAST_JITTER
-        )
+        return max(sqrt(sum(self._squares) / len(self._squares) / 6), _LEAST_JITTER)
 
     def seconds_at(self, number: float) -> float:
         return self._anchor[1] + (number - self._anchor[0]) * self.period
@@ -61,9 +63,7 @@ class TickLine:
 
     def _take(self, seconds: float) -> None:
         if len(self._last_two) == 2:
-            self._second_differences.append(
-                (seconds - 2 * self._last_two[1] + self._last_two[0]) ** 2
-            )
+            self._squares.append((seconds - 2 * self._last_two[1] + self._last_two[0]) ** 2)
         self._last_two.append(seconds)
         nanoseconds, (plain, weighted) = round(seconds * _NANO), self._sums[-1]
         self._sums.append((plain + nanoseconds, weighted + (self.count - 1) * nanoseconds))

@@ -7,10 +7,8 @@ from mondrian.player.scheduling.voices import LOOP, Voice
 
 
 class Transport:
-    def __init__(
-        self, sequencer: Sequencer, voice_manager: VoiceManager, clock_out: ClockOut
-    ) -> None:
-        self.voice_manager = voice_manager
+    def __init__(self, sequencer: Sequencer, voices: VoiceManager, clock_out: ClockOut) -> None:
+        self.voices = voices
         self.clock_out = clock_out
         self._sequencer = sequencer
         self._keeper: Voice | None = None  # silent; it keeps the bars going when no loop does
@@ -29,7 +27,7 @@ class Transport:
     def park(self) -> None:
         """The loops fall silent and wait. Plays and arpeggios go on."""
         self.keep_time(None)
-        self.voice_manager.park()
+        self.voices.park()
         self.clock_out.stop()
         self._sequencer.zero = None
         self._sequencer.flush()
@@ -45,15 +43,15 @@ class Transport:
         sequencer.now, sequencer.zero = min(sequencer.now, since), since - position
         sequencer.begin_bar(line, position // bar + 1, since)
         self.clock_out.start(since - position, played_to if is_a_jump else since)
-        self.voice_manager.unpark(since, played_to)
+        self.voices.unpark(since, played_to)
 
     def start_now(self) -> None:
         """Starts the loops that wait for a leader that we no longer follow."""
         sequencer = self._sequencer
         self.keep_time(None)
-        if self.voice_manager.is_parked and self.voice_manager.loops:
+        if self.voices.is_parked and self.voices.loops:
             sequencer.wake()
             line = sequencer.leader.first_line(sequencer.now, sequencer.bars.current.bar)
             self.roll(sequencer.bars.line_from(sequencer.now) if line is None else line, 0)
-        self.voice_manager.is_parked = False
+        self.voices.is_parked = False
         sequencer.flush()
