@@ -27,6 +27,7 @@ else:
     _MIDI_CURE = "load ALSA's sequencer with `sudo modprobe snd-seq`, or start JACK"
 _PORT_CURE = "plug it in, or take a name from `mondrian ports`"
 _PRIORITY_CURE = "optional: join a group that has rtprio in /etc/security/limits.d, often audio"
+_SERVER_CURE = "the next key in an editor replaces it"
 _SYNTH_CURE = "correct `soundfont` in the config"
 
 
@@ -63,12 +64,7 @@ def examine() -> tuple[list[Finding], bool]:
     basics = [
         Finding("mondrian", True, f"{__version__}, on Python {sys.version.split()[0]}"),
         _try("config", read_config, "correct it, or move it away"),
-        _try(
-            "server",
-            partial(_server, status),
-            "the next key in an editor replaces it",
-            is_cured_within=True,
-        ),
+        _try("server", partial(_server, status), _SERVER_CURE, is_cured_within=True),
     ]
     # A synth that is playing is the best evidence, and may hold the only sound card.
     known = {"synth": {"found": status["audio"]}} if status.get("audio") else {}

@@ -20,7 +20,7 @@ from mondrian.player.keyboard_input import KeyboardInput
 from mondrian.player.protocol.commands import Connect, Sync
 from mondrian.player.protocol.events import Answer, DeviceStatus, Notice, PlayerEvent
 from mondrian.player.routing.route import Route
-from mondrian.player.sync_selector import SyncSelector
+from mondrian.player.sync_selector import Post, SyncSelector
 
 _CHECK_INTERVAL = 0.5
 _SHORTEST_CHECK_INTERVAL = 0.05  # however many alerts come
@@ -36,11 +36,7 @@ class DeviceManager:
     """`post` runs a function on the music's thread, which alone touches the engine."""
 
     def __init__(
-        self,
-        engine: Engine,
-        clock: Clock,
-        post: Callable[[Callable[[], None]], None],
-        send_event: Callable[[PlayerEvent], None],
+        self, engine: Engine, clock: Clock, post: Post, send_event: Callable[[PlayerEvent], None]
     ) -> None:
         self._engine = engine
         self._post = post

@@ -13,18 +13,13 @@ from mondrian.player.protocol.commands import Sync
 from mondrian.player.protocol.events import Notice
 from mondrian.player.sync.follower import SyncFollower
 
-Action = Callable[[], None]
+Post = Callable[[Callable[[], None]], None]
 
 
 class SyncSelector:
     """`post` runs a function on the music's thread, and `post_and_wait` waits for it too."""
 
-    def __init__(
-        self,
-        engine: Engine,
-        post: Callable[[Action], None],
-        post_and_wait: Callable[[Action], None],
-    ) -> None:
+    def __init__(self, engine: Engine, post: Post, post_and_wait: Post) -> None:
         self.command = Sync()
         self.problem: Notice | None = None  # while the input is away
         self._engine, self._post, self._post_and_wait = engine, post, post_and_wait

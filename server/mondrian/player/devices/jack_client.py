@@ -97,9 +97,7 @@ class JackClient(PassiveClient):
         self._name, self._alert = name, alert
         super().__init__(name)
         self.clock = FrameClock(self.jack.samplerate, self.jack.blocksize)
-        self.period_callbacks: tuple[
-            Callable[[], None], ...
-        ] = ()  # for each period, in JACK's thread
+        self.period_callbacks: tuple[Callable[[], None], ...] = ()  # They run in JACK's thread.
         self._users = self._periods = 0
         self._is_freewheeling = False
         self._heartbeat = Heartbeat()

@@ -8,13 +8,8 @@ from itertools import count
 from typing import Any
 
 from mondrian.common import midi
-from mondrian.player.devices.jack_client import (
-    CLIENT_NAME,
-    SYSTEM,
-    JackClient,
-    PassiveClient,
-    library,
-)
+from mondrian.player.devices import jack_client
+from mondrian.player.devices.jack_client import CLIENT_NAME, JackClient, PassiveClient
 from mondrian.player.devices.jack_clock import FrameClock
 from mondrian.player.devices.output import (
     TOO_LATE,
@@ -25,16 +20,7 @@ from mondrian.player.devices.output import (
     Output,
 )
 
-__all__ = [
-    "SYSTEM",
-    "load",
-    "open_clock_input",
-    "open_exact_output",
-    "open_input",
-    "open_output",
-    "port_names",
-]
-
+SYSTEM = jack_client.SYSTEM
 _VIRTUAL = "Mondrian"
 # Seconds, beyond a period, that a request has for its first notes. Later ones are sent ahead.
 _EXACT_MARGIN, _PROMPT_MARGIN = 0.02, 0.003
@@ -42,7 +28,7 @@ _AT_ONCE = -float("inf")
 
 
 def load() -> None:
-    library()
+    jack_client.library()
 
 
 def port_names(context: DeviceContext, *, is_input: bool) -> list[str]:

@@ -17,14 +17,11 @@ def note_off(key: Key, velocity: int = 64) -> bytes:
 def silence() -> list[bytes]:
     """Gives sustain off, all sound off, all notes off and no bend, on every channel."""
     controllers = (midi.SUSTAIN, midi.ALL_SOUND_OFF, midi.ALL_NOTES_OFF)
-    return [
-        message
-        for channel in range(16)
-        for message in (
-            *(bytes((midi.CONTROL | channel, controller, 0)) for controller in controllers),
-            midi.bend_message(channel, 0),
-        )
-    ]
+    messages = []
+    for channel in range(16):
+        messages += [midi.control_message(channel, controller, 0) for controller in controllers]
+        messages.append(midi.bend_message(channel, 0))
+    return messages
 
 
 class OutputKeys:

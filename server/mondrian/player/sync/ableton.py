@@ -177,9 +177,8 @@ class LinkFollower(SyncFollower):
             self._origin -= bars * bar
             if sequencer.zero is not None:
                 line = max(sequencer.entry("bar", replaces=True), sequencer.zero)
-                self._context.transport.roll(
-                    line, line - sequencer.zero + bars * bar, is_a_jump=True
-                )
+                position = line - sequencer.zero + bars * bar
+                self._context.transport.roll(line, position, is_a_jump=True)
 
     def _lead(self, now: float) -> None:
         """The wait to be sure also covers the moment in which Link has moved to a peer's timeline,

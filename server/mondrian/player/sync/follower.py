@@ -73,10 +73,8 @@ class SyncFollower(Leader):
 
     def _next_pulse(self, now: float) -> int:
         """Gives a pulse for which the map holds as it is: no change of tempo lies beyond it."""
-        sequencer = self._sequencer
-        return max(
-            sequencer.now, sequencer.tempo_map.pulse_at(now + self._context.router.lookahead)
-        )
+        sequencer, lookahead = self._sequencer, self._context.router.lookahead
+        return max(sequencer.now, sequencer.tempo_map.pulse_at(now + lookahead))
 
     def _is_off(self, error: float, tempo: float) -> bool:
         """`error` is how many seconds too late our beats are."""

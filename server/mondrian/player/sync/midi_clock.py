@@ -166,11 +166,8 @@ class MidiClockFollower(SyncFollower):
 
     def _follow(self, now: float) -> None:
         line, tempo = self._line, self._line.tempo
-        if (
-            line.is_steady
-            and tempo > _RUNAWAY_TEMPO
-            and self._echoes.cut_off(self._echoes.suspects)
-        ):
+        is_running_away = line.is_steady and tempo > _RUNAWAY_TEMPO
+        if is_running_away and self._echoes.cut_off(self._echoes.suspects):
             self._forget_echoes(now)  # A thru that lets no sysex pass is known by its effect.
             return
         if line.count and self._is_off(self._error_at(self._next_pulse(now)), tempo):
