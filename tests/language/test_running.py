@@ -54,7 +54,7 @@ def test_a_form_that_begins_with_a_silent_step_has_its_time(form):
     text = Text(Source(f"0\n{form}"))
     assert [bar for _, bar in bar_numbers.of_lines(text, 0, 99)] == ["bar 1", "bar 2"]
     selection = Selection(text, "fresh", SessionState())
-    assert selection.moment_of(2, selection.run()) == 4 * BEAT
+    assert selection.time_of(2, selection.run()) == 4 * BEAT
 
 
 class GiveWay(Exception):

@@ -3,41 +3,34 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from mondrian.cli import CommandHandler
-from mondrian.cli.reading import (
-    declare_output_file,
-    declare_sources,
-    output_path,
-    read_score,
-    write_output,
-)
+from mondrian.cli import CommandHandler, reading
 from mondrian.common.files import output_format
 from mondrian.midifile.writer import Writer
 
 
 def declare_compile(parser: ArgumentParser) -> None:
-    declare_sources(parser)
-    declare_output_file(parser, "MIDI")
+    reading.declare_sources(parser)
+    reading.declare_output_file(parser, "MIDI")
     parser.set_defaults(is_bare=False)
 
 
 def run_compile(options: Namespace) -> None:
     is_piped = options.is_bare and not options.output and not sys.stdout.isatty()
-    path = "-" if is_piped else output_path(options, ".mid")
+    path = "-" if is_piped else reading.output_path(options, ".mid")
     if path == "-" and sys.stdout.isatty():
         options.usage_error("a MIDI file is not written to a terminal; give -o OUT, or redirect")
     output_format(path, ["MIDI"])
     writer = Writer()
-    score = read_score(options, listener=writer.take)
-    write_output(path, writer.finish(score), score.paths)
+    score = reading.read_score(options, listener=writer.take)
+    reading.write_output(path, writer.finish(score), score.paths)
 
 
 def run_check(options: Namespace) -> int:
-    score = read_score(options, listener=lambda events, resolution: None)
+    score = reading.read_score(options, listener=lambda events, resolution: None)
     return int(any(problem.is_fault for problem in score.problems))
 
 
 HANDLERS: dict[str, CommandHandler] = {
     "compile": (declare_compile, run_compile),
-    "check": (declare_sources, run_check),
+    "check": (reading.declare_sources, run_check),
 }

@@ -33,9 +33,8 @@ def output_format(path: str, formats: Collection[str]) -> str:
     It refuses the suffix of any other format, and lets only text go through a link to a .mon file.
     """
     choices = " or ".join(f"{name} ({_SUFFIXES[name][0]})" for name in formats)
-    if "text" not in formats and any(
-        name.lower().endswith(".mon") for name in (path, os.path.realpath(path))
-    ):
+    names = path, os.path.realpath(path)
+    if "text" not in formats and any(name.lower().endswith(".mon") for name in names):
         raise MondrianError(f"{path} is a name for text, and is not written over; choose {choices}")
     suffix = os.path.splitext(path)[1].lower()
     asked = next((name for name in _SUFFIXES if suffix in _SUFFIXES[name]), next(iter(formats)))

@@ -107,9 +107,8 @@ def may_change_patch(message: bytes) -> bool:
         return True
     if standard == GM or len(address) < 3:
         return standard != GM
-    is_part = (
-        (address[0] | 0x10, address[1] >> 4) == (0x50, 1) if standard == GS else address[0] == 8
-    )
+    is_gs_part = (address[0] | 0x10, address[1] >> 4) == (0x50, 1)
+    is_part = is_gs_part if standard == GS else address[0] == 8
     return len(value) > 4 or (is_part and address[2] <= 3)
 
 

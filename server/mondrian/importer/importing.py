@@ -3,18 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from mondrian.importer import rounding
 from mondrian.importer.braces import readable
 from mondrian.importer.document import write_document, write_parts
 from mondrian.importer.encodings import mention_foreign_text, recode
 from mondrian.importer.parts import split_into_parts
 from mondrian.importer.piece import Piece, piece_of
 from mondrian.importer.progress import READ, ImportProgress
-from mondrian.importer.rounding import (
-    notes_on_triplets,
-    quantize,
-    quantize_with_triplets,
-    round_velocities,
-)
 from mondrian.importer.style import Style
 from mondrian.language.model.limits import MAX_SOURCE_BYTES
 from mondrian.midifile.contents import BadMidi, Repairs
@@ -47,13 +42,13 @@ def import_midi(
     flags = " --parts" if parts else ""
     has_triplets = False
     if grid is not None:
-        in_triplets = quantize_with_triplets(piece, grid) if triplets else None
+        in_triplets = rounding.quantize_with_triplets(piece, grid) if triplets else None
         if not triplets:
             _mention_triplets(piece, grid, repairs)
-        piece, has_triplets = in_triplets or quantize(piece, grid), bool(in_triplets)
+        piece, has_triplets = in_triplets or rounding.quantize(piece, grid), bool(in_triplets)
         flags += f" -q {grid}{' --triplets' if triplets else ''}"
     if velocity_step is not None:
-        piece = round_velocities(piece, velocity_step)
+        piece = rounding.round_velocities(piece, velocity_step)
         flags += f" -v {velocity_step}"
     if encoding:
         recode(piece, encoding, repairs)
@@ -76,7 +71,7 @@ def import_midi(
 
 
 def _mention_triplets(piece: Piece, grid: int, repairs: Repairs) -> None:
-    if count := notes_on_triplets(piece, grid):
+    if count := rounding.notes_on_triplets(piece, grid):
         notes = f"{count:,} notes that lay exactly on triplets"
         notes = notes if count > 1 else "1 note that lay exactly on a triplet"
         repairs.add(f"-q {grid} moved {notes}; --triplets lets each beat take triplets")

@@ -82,7 +82,7 @@ class Session:
                 return problems
             window = window_of(score, bars) if bars else None
             if from_offset is not None:
-                window = selection.moment_of(from_offset, score), score.end
+                window = selection.time_of(from_offset, score), score.end
             command = play_command(self.supervisor, selection, score, window, when)
             self.supervisor.ask_if_wanted(lambda: None if token.is_stopped else command)
             with self._editing:

@@ -8,13 +8,7 @@ from mondrian.language.analysis.releases import pair_releases
 from mondrian.language.analysis.track_ports import PortMap
 from mondrian.language.commands.brackets import close_all
 from mondrian.language.compile.passes import PassRunner
-from mondrian.language.model.limits import (
-    BYTES_AN_EVENT,
-    MAX_EVENTS,
-    MAX_TICKS,
-    TOO_LONG,
-    TOO_MANY_EVENTS,
-)
+from mondrian.language.model import limits
 from mondrian.language.model.problems import refusal
 from mondrian.language.model.score import Event
 from mondrian.language.model.time import WHOLE, Time, to_ticks
@@ -34,13 +28,12 @@ def loop_for_bars(interpreter: Interpreter, token_lists: Sequence[TokenList], ba
     parts = [part for part in interpreter.parts.values() if part.name] or [interpreter.part]
     zero = parts[0].origin
     end = zero + bars * (interpreter.first_bar or WHOLE)
-    if to_ticks(end, interpreter.resolution) > MAX_TICKS:
-        raise refusal(f"with that many bars, {TOO_LONG}", passes.top)
+    if to_ticks(end, interpreter.resolution) > limits.MAX_TICKS:
+        raise refusal(f"with that many bars, {limits.TOO_LONG}", passes.top)
     # The passes are run in the order in which they begin, as they are live.
     first: PassPosition[Time] = first_pass(zero)
-    coming = [
-        (p.clock, rank, first.next(p.clock)) for rank, p in enumerate(parts) if p.clock > zero
-    ]
+    ends = enumerate(part.clock for part in parts)
+    coming = [(clock, rank, first.next(clock)) for rank, clock in ends if clock > zero]
     heapq.heapify(coming)
     messages, in_pass_0 = _messages_in(interpreter.events), len(interpreter.events)
     while coming and coming[0][0] < end:
@@ -48,8 +41,8 @@ def loop_for_bars(interpreter: Interpreter, token_lists: Sequence[TokenList], ba
         sent = len(interpreter.events)
         interpreter.move_to(parts[rank], start)
         passes.run(interpreter, parts[rank].name, *position.key)
-        if (messages := messages + _messages_in(interpreter.events[sent:])) > MAX_EVENTS:
-            raise refusal(f"with that many bars, {TOO_MANY_EVENTS}", passes.top)
+        if (messages := messages + _messages_in(interpreter.events[sent:])) > limits.MAX_EVENTS:
+            raise refusal(f"with that many bars, {limits.TOO_MANY_EVENTS}", passes.top)
         if interpreter.clock > start:
             heapq.heappush(coming, (interpreter.clock, rank, position.next(interpreter.clock)))
     _keep_others_tempo(interpreter.events, in_pass_0)
@@ -57,7 +50,7 @@ def loop_for_bars(interpreter: Interpreter, token_lists: Sequence[TokenList], ba
 
 
 def _messages_in(events: list[Event]) -> int:
-    return sum(1 + (e.length is not None) + len(e.message) // BYTES_AN_EVENT for e in events)
+    return sum(1 + (e.length is not None) + len(e.message) // limits.BYTES_AN_EVENT for e in events)
 
 
 def _keep_others_tempo(events: list[Event], in_pass_0: int) -> None:

@@ -99,7 +99,7 @@ class Selection:
         comes_again = any(token.key == PART and token.value == part for token in below)
         return part in inside and not goes_on and not comes_again
 
-    def moment_of(self, offset: int, score: Score) -> Time:
+    def time_of(self, offset: int, score: Score) -> Time:
         """Finds when the item there, or else the next, first sounds in a whole buffer."""
         lists = self._token_lists
         moment = time_at(lists[0], offset, self._checkpoint) if lists else None

@@ -6,14 +6,7 @@ from itertools import accumulate
 
 from mondrian.language.commands import macros
 from mondrian.language.commands.table import COMMANDS
-from mondrian.language.model.limits import (
-    MAX_DEFINITIONS,
-    MAX_NESTING,
-    MAX_SOURCE_BYTES,
-    TOO_MANY_DEFINITIONS,
-    TOO_MUCH_SOURCE,
-    too_deep,
-)
+from mondrian.language.model import limits
 from mondrian.language.model.problems import ERROR, HINT, ProblemLog, quote, refusal
 from mondrian.language.model.source import Place, Source
 from mondrian.language.model.tokens import (
@@ -105,8 +98,8 @@ class Parser:
 
     def _count(self, size: int, place: Place) -> None:
         self.size += size
-        if self.size > MAX_SOURCE_BYTES:
-            raise refusal(TOO_MUCH_SOURCE, place)
+        if self.size > limits.MAX_SOURCE_BYTES:
+            raise refusal(limits.TOO_MUCH_SOURCE, place)
 
     def _read_file(self, file: ParsedFile, start: int, end: int) -> Recursive[TokenList]:
         token_list = TokenList(file.source)
@@ -115,8 +108,8 @@ class Parser:
             definitions.append(definition)
             self._definitions += 1
             self._poll(_DEFINITION_COST)
-            if self._definitions > MAX_DEFINITIONS:
-                raise refusal(TOO_MANY_DEFINITIONS, Place(file.source, definition.start, 1))
+            if self._definitions > limits.MAX_DEFINITIONS:
+                raise refusal(limits.TOO_MANY_DEFINITIONS, Place(file.source, definition.start, 1))
         self.token_cache.learn(definition.name for definition in definitions)
         for definition in definitions:
             yield from self._read_tokens(file, token_list, start, definition.start)
@@ -269,8 +262,8 @@ class Parser:
     def _read_included_file(
         self, path: str, real_path: str, place: Place
     ) -> Recursive[tuple[ParsedFile, TokenList]]:
-        if self._depth >= MAX_NESTING:
-            raise refusal(too_deep("includes"), place)
+        if self._depth >= limits.MAX_NESTING:
+            raise refusal(limits.too_deep("includes"), place)
         if real_path not in self.included:
             self.included[real_path] = self._resolver.load(path)
             self.included[real_path].included_at = place

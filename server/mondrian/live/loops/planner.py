@@ -44,11 +44,7 @@ class LoopPlanner:
 
     def _sources_of(self, loop: LoopState) -> list[LoopSource]:
         clips = (self._supervisor.clip(state.clip) for state in loop.passes)
-        return [
-            self._sources[clip.source_id]
-            for clip in clips
-            if clip and clip.source_id in self._sources
-        ]
+        return [source for clip in clips if clip and (source := self._sources.get(clip.source_id))]
 
     def sources(self, except_in: Container[str] = ()) -> list[LoopSource]:
         """Gives the sources that the loops play or have waiting."""

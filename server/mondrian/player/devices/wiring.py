@@ -45,11 +45,8 @@ class Wiring:
         if time.monotonic() > deadline:
             names.clear()
         try:
-            back = {
-                name
-                for name in names
-                if call_with_timeout(device.system, partial(device.connect, name))
-            }
+            call = partial(call_with_timeout, device.system)
+            back = {name for name in names if call(partial(device.connect, name))}
         except DeviceTimeout:  # The next check of the device reports that.
             return False
         names -= back
