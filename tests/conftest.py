@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import sys
@@ -25,6 +26,11 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 # The tests start a thousand Pythons, and without cached bytecode each would compile the package.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+
+
+def pytest_collection_finish():
+    """The garbage collector would go through all the collected tests again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -12,6 +12,8 @@ import pytest
 from emacs.conftest import lisp
 from rig import MONDRIAN, ROOT, wait_until
 
+pytestmark = pytest.mark.slow
+
 MANUAL = (ROOT / "docs" / "emacs.md").read_text()
 QUESTION = "Mondrian needs its program"
 BLOCK = "#+begin_src mondrian\n72n 5\n#+end_src\n"
@@ -155,7 +157,6 @@ def wait_for_installation(emacs):
 
 
 @pytest.mark.early
-@pytest.mark.slow
 @pytest.mark.timeout(900)
 def test_the_first_key_installs_a_program_that_follows_the_clone(sandbox, start_emacs, device, url):
     clone = clone_into(sandbox, url, "my $(plugins) 100%s é/mondrian")
@@ -228,7 +229,7 @@ def give_python_a_flaw(sandbox, flaw):
     [
         ("sys.version_info = (3, 10, 0)", "Python 3.11 or later"),
         ("sys.modules['ensurepip'] = None", "python3-venv"),
-        pytest.param("", "check the network", marks=pytest.mark.slow),
+        ("", "check the network"),
     ],
     ids=["old", "no venv", "no network"],
 )

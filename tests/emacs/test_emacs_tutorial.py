@@ -206,6 +206,7 @@ def grow_a_set(pupil):
     pupil.stops()
 
 
+@pytest.mark.slow
 @pytest.mark.early
 def test_the_tutorial_works_word_for_word(emacs, device):
     emacs.command("mondrian-tutorial")

@@ -96,6 +96,7 @@ def events_in(data):
     return Counter(e for e in events if not e[1].startswith(b"\xff\x03")), music
 
 
+@pytest.mark.slow
 @given(songs(), st.booleans(), st.sampled_from([{}, {"grid": 4, "velocity_step": 16}]))
 def test_any_file_has_the_same_events_in_parts_of_one_length(there_and_back, data, short, flags):
     text = import_midi(data, parts=True, compress=short, **flags).text

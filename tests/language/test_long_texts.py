@@ -29,6 +29,7 @@ def outcome(text):
     return writer.finish(score), [(str(p), p.place.text) for p in score.problems]
 
 
+@pytest.mark.slow
 @given(TEXTS, st.integers(1, 9))
 def test_blocks_and_batches_of_any_size(text, size):
     with pytest.MonkeyPatch.context() as patch:

@@ -171,6 +171,7 @@ def test_a_silent_step_leaves_only_its_time(text):
     assert (after.beat, after.beats, after.message) == (span_of(text), 1, b"\x90<@")
 
 
+@pytest.mark.slow
 @given(PATTERNS, st.sampled_from(["", "> {seed 3} 3r @other 0~3+ 32 @solo"]))
 def test_a_pass_alone_equals_that_pass_of_a_long_run(text, head):
     text, part = f"{head} {{marker pass}} {text} 1r", "solo" if head else None

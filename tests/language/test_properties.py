@@ -3,6 +3,7 @@
 from collections import Counter
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -98,6 +99,7 @@ def test_a_stack_is_as_long_as_its_longest_line(voices):
     assert clock_after(f"[{'|'.join(voices)}]") == max(map(clock_after, voices))
 
 
+@pytest.mark.slow
 @given(st.lists(MUSIC, min_size=1, max_size=4))
 def test_a_piece_is_as_long_as_its_longest_part(voices):
     text = " ".join(f"@part{number} {voice}" for number, voice in enumerate(voices))

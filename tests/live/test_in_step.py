@@ -351,6 +351,7 @@ def onsets_from_zero(text, until):
     return found
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(list(METERS)),
     st.lists(st.tuples(st.integers(1, 500), edits), min_size=1, max_size=8),

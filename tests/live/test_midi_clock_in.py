@@ -348,6 +348,7 @@ DOINGS = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.lists(DOINGS, max_size=14))
 def test_whatever_a_leader_says_no_note_is_left_on(doings):

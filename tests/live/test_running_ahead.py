@@ -73,6 +73,7 @@ def assert_alike(ours, theirs):
     assert [at for at, _ in ours] == pytest.approx([at for at, _ in theirs], abs=1e-6)
 
 
+@pytest.mark.slow
 @given(sets)
 def test_the_same_is_heard_and_recorded_as_with_no_queue(requests):
     table = {"to": "tape", "clock": True}
@@ -82,6 +83,7 @@ def test_the_same_is_heard_and_recorded_as_with_no_queue(requests):
     assert_alike(recorded(ahead), recorded(plain))
 
 
+@pytest.mark.slow
 @given(sets, st.sampled_from([0.005, 0.05]))
 def test_nothing_is_left_on_by_what_could_not_be_taken_back(requests, no_recall_seconds):
     tape = perform(

@@ -67,6 +67,7 @@ def test_the_recording_of_a_set_is_what_bars_compiles(live):
     assert messages(live.until(25).recording()) == wanted
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.lists(PATTERNS, min_size=1, max_size=2))
 def test_any_set_is_recorded_as_bars_compiles_it(parts):

@@ -94,6 +94,7 @@ def test_a_client_that_leaves_does_not_take_the_music_along(sandbox, device):
     assert stayer.call("status")["playing"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("output", ["port:comeback", "jack:comeback", "virtual", "synth"])
 def test_jack_stops_and_starts_again(output):
     with JackServer() as jack, Sandbox(jack, output) as sandbox:
@@ -113,6 +114,7 @@ def test_jack_stops_and_starts_again(output):
                 assert b"\x80\x30\x40" in device.messages
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "output, port", [("jack", "mondrian:out"), ("virtual", "Mondrian:Mondrian")]
 )

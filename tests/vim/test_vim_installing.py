@@ -11,6 +11,8 @@ import pytest
 from rig import MONDRIAN, ROOT, wait_until
 from vim.editor import COMPLAINTS
 
+pytestmark = pytest.mark.slow
+
 MANUAL = (ROOT / "docs" / "vim.md").read_text()
 GIT = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
 QUESTION = "Mondrian needs its program"
@@ -142,7 +144,6 @@ def wait_for_installation(editor):
 
 
 @pytest.mark.early
-@pytest.mark.slow
 @pytest.mark.timeout(600)
 def test_the_first_key_installs_the_program_which_follows_the_clone(launch, sandbox, device, url):
     clone = without_program(sandbox, url)
@@ -210,7 +211,7 @@ def test_a_program_whose_python_has_gone_is_named_with_its_cure(launch, silent_s
     [
         ("sys.version_info = (3, 10, 0)", "it needs Python 3.11 or later; install that"),
         ("sys.modules['ensurepip'] = None", "sudo apt install python3-venv"),
-        pytest.param("", "pip failed; check the network", marks=pytest.mark.slow),
+        ("", "pip failed; check the network"),
     ],
     ids=["old", "no venv", "no network"],
 )

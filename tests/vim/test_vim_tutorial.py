@@ -147,6 +147,7 @@ def test_the_lessons(pupil, editor, device):
     pupil.goes_on("12. A LIVE SET")
 
 
+@pytest.mark.slow
 @pytest.mark.early
 def test_the_live_sets(pupil, editor, device):
     pupil.types(pupil.next_keys * 12)
