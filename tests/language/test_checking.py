@@ -6,11 +6,16 @@ import pytest
 
 from mondrian.assist.checking import problems_in
 from mondrian.language.editing.text import Text
+from mondrian.language.model.problems import Refused
 from mondrian.language.model.source import Source
 
 
 def messages(text):
-    return [problem.message for problem in problems_in(Text(Source(text)))]
+    try:
+        problems = problems_in(Text(Source(text)))
+    except Refused as refusal:
+        problems = refusal.problems
+    return [problem.message for problem in problems]
 
 
 def test_an_included_file_that_changes_comes_or_goes_is_noticed():

@@ -151,6 +151,16 @@ def test_caching_gives_way_too_and_the_last_check_leaves_the_cache_warm(client, 
     assert 0 < sum(counts) < 500
 
 
+def test_a_text_that_is_refused_is_not_read_again_for_the_cache(client, monkeypatch):
+    cached = []
+    monkeypatch.setattr(checks, "cache_checkpoints", lambda text, *_: cached.append(text))
+    [problem] = client.call("check", text="9999*9999*2", buffer=1)["problems"]
+    assert "limit" in problem["message"]
+    client.call("check", text=LONG, buffer=2)
+    wait_until(lambda: cached)
+    assert cached[0].source.text == LONG
+
+
 def test_a_check_stands_aside_until_the_key_is_served(monkeypatch):
     monkeypatch.setattr("mondrian.rpc.work_queue._LONGEST_PAUSE_SECONDS", DEADLINE)
     keys_first, events = KeysFirst(), []

@@ -17,16 +17,13 @@ Poll = Callable[[], object]
 
 
 def problems_in(text: Text, poll: Poll = lambda: None) -> list[Problem]:
-    """With a range, it gives only those that lie in it or are reached from it."""
-    try:
-        problems = compile_sources(
-            [text.source],
-            resolver=Includes(text.directory),
-            listener=lambda *_: None,
-            progress=lambda *_: poll(),
-        ).problems
-    except Refused as refusal:
-        return refusal.problems
+    """With a range, it gives those that lie in it or are reached from it. Raises Refused."""
+    problems = compile_sources(
+        [text.source],
+        resolver=Includes(text.directory),
+        listener=lambda *_: None,
+        progress=lambda *_: poll(),
+    ).problems
     start, end = text.span or (0, len(text.source.text))
     return [
         problem

@@ -3,7 +3,7 @@
 from mondrian import assist
 from mondrian.assist import bar_numbers, mentions
 from mondrian.assist.checking import Poll, problems_in, ways_to
-from mondrian.language.model.problems import ERROR, HINT, INFO, WARNING, Problem
+from mondrian.language.model.problems import ERROR, HINT, INFO, WARNING, Problem, Refused
 from mondrian.language.syntax.sections import PartMap
 from mondrian.lsp.document import Document
 from mondrian.rpc.framing import Json
@@ -19,7 +19,10 @@ def _offset(document: Document, params: Params) -> int:
 
 
 def diagnostics(document: Document, poll: Poll) -> Json:
-    problems = problems_in(document.text, poll)
+    try:
+        problems = problems_in(document.text, poll)
+    except Refused as refusal:
+        problems = refusal.problems
     found = {"uri": document.uri, "diagnostics": [_diagnostic(document, p) for p in problems]}
     return found if document.version is None else found | {"version": document.version}
 

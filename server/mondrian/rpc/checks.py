@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from mondrian.assist.checking import cache_checkpoints, problems_in
 from mondrian.language.editing.text import Text
+from mondrian.language.model.problems import Refused
 from mondrian.live.session import Session
 from mondrian.rpc.connection import CACHING, Connection
 from mondrian.rpc.framing import Json
@@ -49,9 +50,11 @@ class Checker:
             problems = problems_in(text, self._keys_first.begin(lambda: check.is_stale))
         except Superseded:
             return {"problems": [], "superseded": True}
-        answer = {"problems": [problem_as_json(problem, text) for problem in problems]}
-        client.do_later(CACHING, "check", partial(self._cache, text, check))
-        return answer
+        except Refused as refusal:  # Caching it would take as much memory again, for nothing.
+            problems = refusal.problems
+        else:
+            client.do_later(CACHING, "check", partial(self._cache, text, check))
+        return {"problems": [problem_as_json(problem, text) for problem in problems]}
 
     def _cache(self, text: Text, check: _Check) -> None:
         with suppress(Superseded):

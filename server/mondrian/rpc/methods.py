@@ -23,7 +23,7 @@ from mondrian.rpc.connection import AT_ONCE, CHECKS, HELP, IN_ORDER, Connection
 from mondrian.rpc.framing import UNKNOWN_METHOD, Json, Refusal
 from mondrian.rpc.params import BadParams, Params, path_of, place_range, problem_as_json, range_of
 from mondrian.rpc.subscribers import EVENTS, Subscribers
-from mondrian.rpc.work_queue import KeysFirst, Work
+from mondrian.rpc.work_queue import Work
 
 _SYNC_SOURCES: tuple[SyncSource, ...] = ("off", "link", "midi")
 _STATES = (LIVE, BUFFER, FRESH)
@@ -39,7 +39,7 @@ class RpcMethods:
         self._session = session
         self._subscribers = subscribers
         self._shut_down = shut_down
-        self._keys_first = KeysFirst()
+        self._keys_first = subscribers.keys_first
         self._checker = Checker(session, self._keys_first)
         # These run in order, and each has the kind of cancel token that it takes.
         self._sounding: dict[str, tuple[str, Callable[[Connection, Params, CancelToken], Json]]] = {

@@ -12,6 +12,7 @@ from mondrian.player.protocol.events import Lit, Notice
 from mondrian.rpc.connection import EDITS, Connection
 from mondrian.rpc.framing import Json
 from mondrian.rpc.params import Params, range_of
+from mondrian.rpc.work_queue import KeysFirst
 
 EVENTS = ("sounding", "status", "notice")
 _MOST_MARKS = 256
@@ -21,6 +22,7 @@ class Subscribers:
     def __init__(self, session: Session, echo: Callable[[Notice], None] = lambda _: None) -> None:
         self._echo = echo  # It gets every notice too.
         self.standing_notices: list[Notice] = []
+        self.keys_first = KeysFirst()
         self._session = session
         self._lock = threading.RLock()
         self._clients: dict[Connection, dict[object, Buffer]] = {}
@@ -85,6 +87,7 @@ class Subscribers:
         buffer.newest = source
 
         def update() -> None:
+            self.keys_first.stand_aside()
             if will_sound or buffer.newest is source:
                 buffer.update(source, label, will_sound)
                 if "sounding" in client.events:  # The player repeats its lights, at its own pace.
