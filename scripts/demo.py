@@ -26,9 +26,8 @@ def demo() -> int:
             while server.call("status")["playing"]:
                 time.sleep(0.2)
         except KeyboardInterrupt:
-            with RpcClient(
-                socket_path()
-            ) as another:  # The first may be in the middle of an answer.
+            # The first client may be in the middle of an answer.
+            with RpcClient(socket_path()) as another:
                 another.call("stop", once=True)
     if sys.stdin.isatty() and sys.stdout.isatty():
         subprocess.run([sys.executable, "-m", "mondrian", "edit", ROUND], check=False)

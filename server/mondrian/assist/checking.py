@@ -24,7 +24,7 @@ def problems_in(text: Text, poll: Poll = lambda: None) -> list[Problem]:
         listener=lambda *_: None,
         progress=lambda *_: poll(),
     ).problems
-    start, end = text.span or (0, len(text.source.text))
+    start, end = text.bounds
     return [
         problem
         for problem in problems

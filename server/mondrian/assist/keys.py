@@ -17,7 +17,7 @@ def paragraph_at(text: Text, cursor: int) -> tuple[int, int] | None:
 
     The blank line just after a paragraph counts as part of it, as typing often ends there.
     """
-    low, high = text.span or (0, len(text.source.text))
+    low, high = text.bounds
     visible = text.source.text[low:high]
     lines, first = visible.split("\n"), visible.count("\n", 0, max(cursor - low, 0))
     if first and not lines[first].strip():
@@ -49,19 +49,13 @@ def whole_parts(text: Text, loop_name: str | None) -> tuple[Text, set[str] | Non
 
     It also gives the names of those parts, if others have come to lie in the range too.
     """
-    start, end = text.span or (0, len(text.source.text))
+    start, end = text.bounds
     only = None
     if text.span and not loop_name:
         start, end, only = PartMap(text.source).whole_parts(start, end)
     if not text.source.text[start:end].strip():  # It would pause the loop.
         raise MondrianError("there is no paragraph or @part here")
     return text._replace(span=(start, end)), only
-
-
-def is_whole_piece(selected: Text) -> bool:
-    """Editors differ in whether selecting all takes the last line's end, so spaces do not count."""
-    start, end = selected.span or (0, len(selected.source.text))
-    return not selected.source.text[:start].strip() and not selected.source.text[end:].strip()
 
 
 def has_beat_to_wait_for(loop_states: Iterable[str]) -> bool:

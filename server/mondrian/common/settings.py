@@ -11,6 +11,7 @@ from mondrian.common import midi, sysex
 
 Source = TypeVar("Source")  # whatever the caller wants back with a message
 Setting = tuple[int, bytes]  # a track, with its port, and a message
+NumberedSetting = tuple[int, int, bytes]  # an index, and then the same
 SettingKey = tuple[int, int, Hashable]  # a track, a channel, and what is set there
 Received = tuple[int, int, bytes, Source]  # its number in order, its track, the message, its source
 Parameter = tuple[int, int | None, int | None]  # the controller of its high byte, and its number
@@ -172,6 +173,19 @@ def _chosen(choices: Iterable[Received[Source]]) -> Parameter:
 def _key_of_sysex(track: int, message: bytes) -> SettingKey:
     part = sysex.drum_part(message)
     return track, part[0] if part else WHOLE_DEVICE, sysex.parameter_of(message) or message
+
+
+def still_in_force(messages: Iterable[NumberedSetting]) -> list[NumberedSetting]:
+    """Picks out the settings that still count, and the last meta event of each type, in order."""
+    settings: Settings[NumberedSetting] = Settings()
+    metas = {}
+    for numbered in messages:
+        _, track, message = numbered
+        if message[0] == midi.META:
+            metas[message[1]] = numbered
+        else:
+            settings.note(track, message, numbered)
+    return sorted([*metas.values(), *settings.sources()])
 
 
 def is_setting(message: bytes) -> bool:

@@ -12,7 +12,7 @@ from mondrian.language.model.limits import DEFAULT_MAX_TRACK, HIGHEST_MAX_TRACK,
 from mondrian.midifile.contents import BadMidi, Repairs
 
 _CONDUCTOR = "conductor"
-_UNTIL_SET = (midi.tempo_message(midi.DEFAULT_TEMPO), midi.meter_message(4, 4))
+_UNTIL_SET = (midi.tempo_message(midi.DEFAULT_TEMPO), midi.meter_message(*midi.COMMON_TIME))
 
 PartLine = tuple[str, list[FileEvent]]  # a label, and the events of one line of a part
 

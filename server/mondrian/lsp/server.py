@@ -27,7 +27,7 @@ class LanguageServer:
     def __init__(self, streams: Stdio, socket: str | None) -> None:
         self._stdio = streams
         self._socket = socket
-        self._abilities: ClientCapabilities | None = None
+        self._client: ClientCapabilities | None = None
         self._methods: LspMethods | None = None
         self._is_shut_down = False
         self._queues: defaultdict[str, WorkQueue] = defaultdict(WorkQueue)
@@ -43,34 +43,34 @@ class LanguageServer:
 
     def _accept(self, message: Json) -> None:
         method, params, is_request = message["method"], message.get("params"), "id" in message
-        if self._is_shut_down or (self._abilities is None and method != "initialize"):
+        if self._is_shut_down or (self._client is None and method != "initialize"):
             if is_request and self._is_shut_down:
                 raise Refusal("after shutdown, only exit is allowed")
             if is_request:
                 raise Refusal("the first request is initialize", stdio.NOT_INITIALIZED)
         elif method == "initialize" and is_request:
-            if self._abilities:
+            if self._client:
                 raise Refusal("initialize is sent only once")
-            self._abilities = ClientCapabilities(params)
-            self._stdio.answer(message["id"], answer_to_initialize(self._abilities))
+            self._client = ClientCapabilities(params)
+            self._stdio.answer(message["id"], answer_to_initialize(self._client))
         elif method == "shutdown" and is_request:
             self._is_shut_down = True
             self._stdio.answer(message["id"], None)
         elif method == "$/cancelRequest" and not is_request:
             self._cancel(params.get("id") if isinstance(params, dict) else None)
-        elif self._abilities:
-            self._dispatch(message, self._abilities)
+        elif self._client:
+            self._dispatch(message, self._client)
 
     def _cancel(self, request_id: object) -> None:
         """A request that has begun is answered as usual."""
         if isinstance(request_id, int | str) and self._waiting.pop(request_id, None):
             self._stdio.fail(request_id, stdio.CANCELLED, "cancelled")
 
-    def _dispatch(self, message: Json, abilities: ClientCapabilities) -> None:
+    def _dispatch(self, message: Json, client: ClientCapabilities) -> None:
         if not self._methods:  # The language loads after the first answer.
             from mondrian.lsp.methods import LspMethods
 
-            self._methods = LspMethods(self._stdio, abilities, self._socket)
+            self._methods = LspMethods(self._stdio, client, self._socket)
         is_request = "id" in message
         queued = self._methods.work_for(message["method"], message.get("params"), is_request)
         if not queued:

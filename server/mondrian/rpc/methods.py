@@ -120,7 +120,7 @@ class RpcMethods:
         self._subscribers.follow(client, params, text.source, will_sound=True)
         if grows := params.optional("wholeParts", bool) or params.asks_for_paragraph:
             text, only = keys.whole_parts(text, name)
-        elif params.optional("selected", bool) and keys.is_whole_piece(text):
+        elif params.optional("selected", bool) and text.is_whole:
             state = FRESH
         options = LoopOptions(name, when, queue, only=only)
         problems, names = self._session.loop(text, state, token, options, bars)

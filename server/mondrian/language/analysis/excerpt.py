@@ -6,11 +6,11 @@ from itertools import takewhile
 
 from mondrian.common import midi, sysex
 from mondrian.common.errors import MondrianError
-from mondrian.common.settings import Settings, family_of, is_setting
+from mondrian.common.settings import Settings, family_of, is_setting, still_in_force
 from mondrian.language.analysis.meters import meters_of
 from mondrian.language.analysis.releases import releases_of
 from mondrian.language.analysis.track_ports import MovedEvent, PortMap, ports_of
-from mondrian.language.model.score import Event, EventList, Part, Score
+from mondrian.language.model.score import Event, EventList, Part, Score, is_played
 from mondrian.language.model.time import BEAT, Time, to_ticks
 
 BarRange = tuple[int, int | None]  # the first and the last, from 1; None is to the end
@@ -92,13 +92,8 @@ def _moved(event: Event, time: Time, track: int) -> Event:
 
 def _in_force(events: list[tuple[int, Event]]) -> list[tuple[int, Event]]:
     """Picks out the tempo, the meter and the settings that still count."""
-    settings: Settings[int] = Settings()
-    timing = {}
-    for index, (track, event) in enumerate(events):
-        settings.note(track, event.message, index)
-        if event.tempo or midi.meter_of(event.message):
-            timing[event.message[:2]] = index
-    return [events[index] for index in sorted([*timing.values(), *settings.sources()])]
+    played = ((i, track, e.message) for i, (track, e) in enumerate(events) if is_played(e))
+    return [events[index] for index, _, _ in still_in_force(played)]
 
 
 def _releases(events: list[Event], time: Time, ports: PortMap) -> list[Event]:

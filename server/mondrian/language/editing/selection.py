@@ -53,12 +53,12 @@ class Selection:
     """Raises Refused past a limit, and so does `run`."""
 
     def __init__(self, text: Text, start_from: str, session_state: SessionState) -> None:
-        source = self.source = text.source
+        self.source = text.source
         self.start_from = start_from
         self.redefined: dict[str, Macro] = {}  # These stand, whatever the text defines.
         self.text = text
-        self._span = start, end = text.span or (0, len(source.text))
-        self.is_whole = not source.text[:start].strip() and not source.text[end:].strip()
+        self._span = start, end = text.bounds
+        self.is_whole = text.is_whole
         self._known = {} if start_from == FRESH else session_state.macros
         self._parsing_problems = ProblemLog()
         if self.is_whole:

@@ -19,6 +19,17 @@ class Text(NamedTuple):
     span: tuple[int, int] | None = None
     directory: str = ""
 
+    @property
+    def bounds(self) -> tuple[int, int]:
+        """With no range, all of the buffer is meant."""
+        return self.span or (0, len(self.source.text))
+
+    @property
+    def is_whole(self) -> bool:
+        """Spaces do not count, as not every editor selects the last newline with the rest."""
+        start, end = self.bounds
+        return not self.source.text[:start].strip() and not self.source.text[end:].strip()
+
 
 def read_buffer(text: Text, macros: Mapping[str, Macro], problems: ProblemLog) -> TokenList:
     """Parses the whole of it. Raises Refused past a limit."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mondrian.common.midi import META, meter_of
 from mondrian.language.model.problems import Problem
 from mondrian.language.model.source import LitPlace, Place
 from mondrian.language.model.state import State
@@ -84,6 +85,12 @@ class EventList(list[Event]):
     def __del__(self) -> None:
         while self:
             del self[-2000:]
+
+
+def is_played(event: Event) -> bool:
+    """Of the meta events, only tempo and meter mean anything live."""
+    message = event.message
+    return message[0] != META or bool(event.tempo or meter_of(message))
 
 
 class PartEntry:

@@ -8,18 +8,12 @@ from mondrian.common.held_notes import goes_first
 from mondrian.common.settings import Setting
 from mondrian.language.analysis.track_ports import PortMap, ports_of
 from mondrian.language.model import time
-from mondrian.language.model.score import Event, EventList, Score
+from mondrian.language.model.score import Event, EventList, Score, is_played
 from mondrian.live.clips import lights
 from mondrian.player.protocol.clip import NO_LENGTH, PULSES_A_BEAT, Clip, Entry, exact_tempo
 
 UNITS_A_PULSE = time.BEAT // PULSES_A_BEAT
 _serials = count(1)
-
-
-def is_played(event: Event) -> bool:
-    """Of the meta events, only tempo and meter mean anything live."""
-    message = event.message
-    return message[0] != midi.META or bool(event.tempo or midi.meter_of(message))
 
 
 def _in_playing_order(events: Iterable[Event]) -> list[Event]:

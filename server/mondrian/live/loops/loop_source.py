@@ -9,9 +9,9 @@ from mondrian.language.analysis.excerpt import Window, excerpt
 from mondrian.language.analysis.track_ports import PortMap, ports_of
 from mondrian.language.editing.selection import Selection
 from mondrian.language.model.problems import ERROR, Problem, Refused
-from mondrian.language.model.score import Event, LaterPass, Score
-from mondrian.language.model.tokens import Macro
-from mondrian.live.clips.clip_maker import UNITS_A_PULSE, is_played, make_clip
+from mondrian.language.model.score import Event, LaterPass, Score, is_played
+from mondrian.language.model.tokens import Macro, text_of
+from mondrian.live.clips.clip_maker import UNITS_A_PULSE, make_clip
 from mondrian.live.clips.lights import Colours, colours_of
 from mondrian.live.loops.prefetcher import problem_key, set_pass_maker
 from mondrian.player.protocol.clip import Clip
@@ -29,7 +29,7 @@ def events_by_part(score: Score) -> EventsByPart:
 
 def macros_used(score: Score, names: Iterable[str]) -> dict[str, str | None]:
     """Gives their texts, and None for a name that has no macro."""
-    return {name: score.macros[name].text if name in score.macros else None for name in names}
+    return {name: text_of(score.macros.get(name)) for name in names}
 
 
 def is_outdated(used: Mapping[str, str | None], sent: Mapping[str, Macro]) -> bool:

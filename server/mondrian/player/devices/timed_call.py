@@ -12,7 +12,7 @@ from typing import Generic, TypeVar
 
 from mondrian.player.devices.output import Device, DeviceAbsent
 
-timeout_seconds = 3.0  # seconds
+timeout_seconds = 3.0
 
 Result = TypeVar("Result")
 

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from mondrian.common import midi
 from mondrian.common.midi import KEY_PRESSURE, META, NOTE_OFF, NOTE_ON, tempo_message
-from mondrian.common.settings import Setting, Settings
+from mondrian.common.settings import NumberedSetting, Setting, still_in_force
 
 # Musical time is whole pulses. A beat divides evenly by every tuplet, and by MIDI clock's 24.
 PULSES_A_BEAT = 2**14 * 63_000
@@ -167,7 +167,7 @@ class Clip:
         summaries = bisect_left(self._summaries, count + 1, key=lambda summary: summary[0])
         gone_by, *counting = self._summaries[summaries - 1] if summaries else [0]
         indices = (*counting, *self.setting_indices[gone_by:count])
-        still = _in_force((index, self.tracks[index], self.setting(index)) for index in indices)
+        still = still_in_force((i, self.tracks[i], self.setting(i)) for i in indices)
         timing = [(0, message) for _, _, message in still if message[0] == META]
         return timing + [(track, message) for _, track, message in still if message[0] != META]
 
@@ -186,26 +186,12 @@ class Clip:
         return self._music == other._music
 
 
-_Numbered = tuple[int, int, bytes]  # an index, a track and a message
-
-
-def _in_force(messages: Iterable[_Numbered]) -> list[_Numbered]:
-    settings: Settings[_Numbered] = Settings()
-    timing = {}
-    for numbered in messages:
-        if numbered[2][0] == META:
-            timing[numbered[2][:2]] = numbered
-        else:
-            settings.note(numbered[1], numbered[2], numbered)
-    return sorted([*timing.values(), *settings.sources()])
-
-
-def _summaries(settings: list[_Numbered]) -> Iterator[list[int]]:
+def _summaries(settings: list[NumberedSetting]) -> Iterator[list[int]]:
     """With these, coming in late in a long clip takes the player no longer than early."""
-    counting: list[_Numbered] = []
+    counting: list[NumberedSetting] = []
     done = 0
     while (end := done + max(_SETTINGS_A_SUMMARY, len(counting))) <= len(settings):
-        counting, done = _in_force(counting + settings[done:end]), end
+        counting, done = still_in_force(counting + settings[done:end]), end
         yield [done, *(index for index, _, _ in counting)]
 
 

@@ -58,7 +58,7 @@ class Route:
         ports = self.capabilities.ports
         track_mask = midi.TRACK_MASK if self.capabilities.takes_tracks else 0
         return [
-            MidiEvent(message, (track >> midi.TRACK_BITS) % ports, track & track_mask)
+            MidiEvent(message, midi.port_of(track) % ports, track & track_mask)
             for track, message in messages
         ]
 
