@@ -8,7 +8,7 @@ from mondrian.importer.fragments import GAP, TUPLET, Fragment, Needs, Words
 from mondrian.importer.lengths import Notation, notation_of, spell
 
 NO_GAP = "g"
-_CHANGE_COST = 7  # A gap should be steady: changing it costs more than known characters.
+_CHANGE_COST = 7  # A gap should be steady: changing it costs more than its characters.
 _MOST_CANDIDATES = 4
 
 

@@ -140,6 +140,6 @@ def problem_as_json(problem: Problem, text: Text) -> Json:
     fields: Json = {"path": path_of(place, text), "range": place_range(place)}
     fields |= {"severity": problem.severity, "message": problem.message}
     if place.source is not text.source:
-        start = Place(text.source, text.span[0] if text.span else 0, 0)
+        start = Place(text.source, text.bounds[0], 0)
         fields["via"] = place_range(next(ways_to(place, text.source), start))
     return fields

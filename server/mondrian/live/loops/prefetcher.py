@@ -75,8 +75,8 @@ def preload_arpeggio(state: PlayerState, clip: Clip, current: PassState | None) 
     soon = state.pulse + _pulses(state, _SECONDS_AT_ONCE)
     _preload(state, clip, [[PassState(clip.serial, state.pulse, cuts=True)]], soon)
     if current and current.position:
-        dry = current.position._replace(is_missing=True)
-        lacking = current._replace(clip=clip.serial, position=dry)
+        missing = current.position._replace(is_missing=True)
+        lacking = current._replace(clip=clip.serial, position=missing)
         _preload(state, clip, [[lacking]], soon + state.section.beat)
 
 

@@ -169,7 +169,7 @@ class AlsaOutput(AlsaPort, QueuedOutput[bytes]):
     def _silence(self, addresses: set[Address]) -> None:
         """A listener that is cut off in mid-note can still be sent its note-offs directly."""
         sender, keys = Sender(self._client, self._port.port_id), sorted(self._struck.copy())
-        pedals = {bytes((midi.CONTROL | key[0] & 0x0F, midi.SUSTAIN, 0)) for key in keys}
+        pedals = {midi.control_message(key[0], midi.SUSTAIN, 0) for key in keys}
         for name, address in self._client.others(is_input=False).items():
             if address in addresses:
                 for message in (*keys, *pedals):
